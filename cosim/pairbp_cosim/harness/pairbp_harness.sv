@@ -1,0 +1,61 @@
+// Plays in.hex through the design that `PAIRBP_DUT names, at full rate, and writes out.hex.
+// It ends by printing the first word's latency and the clocks from the first output to the last.
+module pairbp_harness #(
+    parameter integer S_DATA_W = 8,
+    parameter integer M_DATA_W = 8,
+    parameter integer PATIENCE = 1000  // clocks with no output, after which it gives up
+)
+`ifdef VERILATOR
+(input wire clk);
+`else
+;
+  logic clk = 0;
+  always #1 clk = !clk;
+`endif
+
+  logic rst = 1, s_axis_tvalid = 0;
+  logic [S_DATA_W-1:0] s_axis_tdata, word;
+  wire [M_DATA_W-1:0] m_axis_tdata;
+  wire s_axis_tready, m_axis_tvalid;
+  `PAIRBP_DUT dut (
+      .clk(clk), .rst(rst), .s_axis_tdata(s_axis_tdata), .s_axis_tvalid(s_axis_tvalid),
+      .s_axis_tready(s_axis_tready), .s_axis_tlast(1'b0), .s_axis_tuser(1'b0), .m_axis_tdata(m_axis_tdata),
+      .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(1'b1), .m_axis_tlast(), .m_axis_tuser()
+  );
+
+  integer source, sink, count, status, offered = 0, received = 0, quiet = 0;
+  longint clock = 0, first_in = -1, first_out = -1;
+  initial begin
+    source = $fopen("in.hex", "r");
+    sink = $fopen("out.hex", "w");
+    status = $value$plusargs("count=%d", count);
+  end
+
+  always @(posedge clk) begin
+    rst <= 0;
+    clock = clock + 1;
+    quiet = quiet + 1;
+    if (!rst) begin
+      if (s_axis_tvalid && s_axis_tready && first_in < 0) first_in = clock;
+      if (!s_axis_tvalid || s_axis_tready) begin
+        s_axis_tvalid <= offered < count;
+        if (offered < count) begin
+          status = $fscanf(source, "%h", word);
+          s_axis_tdata <= word;
+          offered = offered + 1;
+        end
+      end
+      if (m_axis_tvalid !== 1'b0) begin
+        $fdisplay(sink, "%h", m_axis_tvalid ? m_axis_tdata : ~m_axis_tdata);  // all X if valid is X
+        if (received == 0) first_out = clock;
+        received = received + 1;
+        quiet = 0;
+      end
+      if (received == count || quiet > PATIENCE) begin
+        $fclose(sink);
+        $display("latency %0d span %0d", first_out - first_in, clock - first_out);
+        $finish;
+      end
+    end
+  end
+endmodule

@@ -1,0 +1,40 @@
+"""Runs a tool, with no shell."""
+
+import os
+import re
+import subprocess
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from pairbp.errors import PairbpError
+
+_LINES_SHOWN = 20
+
+
+def run_tool(
+    what: str, command: Sequence[str | Path], cwd: Path | None = None, env: Mapping[str, str] | None = None
+) -> str:
+    """The tool's output. If it fails, the error says `what` failed, and shows where the output went wrong."""
+    try:
+        result = subprocess.run(
+            command,
+            cwd=cwd,
+            env={**os.environ, **(env or {})},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+        )
+    except OSError as error:
+        raise PairbpError(f"{what} failed: cannot run {command[0]}: {error.strerror}") from None
+    if result.returncode:
+        raise PairbpError(f"{what} failed with status {result.returncode}:\n{excerpt(result.stdout)}")
+    return result.stdout
+
+
+def excerpt(log: str) -> str:
+    """A few lines of a log: from its first error, or else its last."""
+    lines = log.strip().splitlines()
+    errors = [k for k, line in enumerate(lines) if re.search(r"\berror\b|%Warning", line, re.IGNORECASE)]
+    return "\n".join(lines[errors[0] :][:_LINES_SHOWN] if errors else lines[-_LINES_SHOWN:])

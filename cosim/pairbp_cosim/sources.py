@@ -1,0 +1,67 @@
+"""The RTL's files, and its parameters for a design."""
+
+import os
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pairbp.errors import PairbpError
+from pairbp.files.text import read_text
+from pairbp.fixed.formats import OVERFLOWS, ROUNDINGS, Format
+
+if TYPE_CHECKING:
+    from pairbp import Design
+
+_SIZE_LIMIT = 1 << 24
+
+
+def rtl_files() -> list[Path]:
+    """The RTL's source files, in an order that compiles. ``PAIRBP_RTL`` names a directory to use instead."""
+    here = Path(__file__).parent
+    packaged = here / "rtl" if (here / "rtl").is_dir() else here.parent.parent / "rtl"
+    directory = Path(os.environ.get("PAIRBP_RTL") or packaged)
+    package = directory / "pairbp_pkg.sv"
+    if not package.is_file():
+        raise PairbpError(f"no RTL in {directory}: it has no {package.name}")
+    return [package, *sorted(set(directory.glob("*.sv")) - {package})]
+
+
+def rtl_parameters(design: "Design") -> dict[str, int]:
+    """The parameters that make `pairbp_detector` compute this design."""
+    from pairbp.fixed.design import require_design
+    from pairbp.link.constellations import constellation
+
+    require_design(design)
+    return {
+        "RX": design.rx,
+        "TX": design.tx,
+        "BITS": constellation(design.modulation).bits,
+        "BP": int(design.detector[-1]),
+        "ITERATIONS": design.iterations,
+        "ANCHORED": int(design.rule == "anchored"),
+        "WEIGHT": round(design.weight * 8),
+        "LLR_SCALE": round(design.llr_scale * 16),
+        "SERIAL": int(design.schedule == "serial"),
+        "BEST_ORDER": int(design.order == "best"),
+        "HEADROOM": design.headroom,
+        "NOISE_FLOOR": design.noise_floor,
+        "CLOCKS": design.clocks,
+        **{f"{name.upper()}_FORMAT": format_code(form) for name, form in design.formats.items()},
+    }
+
+
+def format_code(form: Format) -> int:
+    """A format as the integer that pairbp_pkg::format makes of it."""
+    modes = form.signed * 100 + ROUNDINGS.index(form.rounding) * 10 + OVERFLOWS.index(form.overflow)
+    return modes * 10000 + form.width * 100 + form.frac
+
+
+def read_sources() -> dict[str, str]:
+    """The text of each RTL file, by file name."""
+    return {path.name: read_text(path, _SIZE_LIMIT) for path in rtl_files()}
+
+
+def module_parameters(module: str, design: "Design") -> dict[str, int]:
+    """Those of the design's parameters that `module` declares."""
+    declared = re.findall(r"\bparameter\s+(?:integer\s+)?(\w+)", read_sources().get(f"{module}.sv", ""))
+    return {name: value for name, value in rtl_parameters(design).items() if name in declared}

@@ -1,0 +1,40 @@
+"""Soft-output MIMO detection by belief propagation over pair-wise graphs.
+
+The names in ``__all__`` are the public interface; every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import PairbpError
+
+if TYPE_CHECKING:
+    from .detection import detect
+    from .fixed.design import Design
+    from .fixed.formats import Format
+    from .fixed.model import Trace, detect_words, trace
+    from .fixed.words import Words, quantise
+
+__all__ = ["Design", "Format", "PairbpError", "Trace", "Words", "detect", "detect_words", "quantise", "trace"]
+
+# Loaded on first use, so that `pairbp --help` does not wait for numba.
+_HOMES = {
+    "detect": ".detection",
+    "Design": ".fixed.design",
+    "Format": ".fixed.formats",
+    "Trace": ".fixed.model",
+    "detect_words": ".fixed.model",
+    "trace": ".fixed.model",
+    "Words": ".fixed.words",
+    "quantise": ".fixed.words",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pairbp' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,34 @@
+"""The error that every refusal raises, and the checks on names and numbers that word it."""
+
+from collections.abc import Collection
+from difflib import get_close_matches
+from numbers import Integral
+
+
+class PairbpError(ValueError):
+    """Bad input or a missing tool. The message names the cause; the command line exits 2."""
+
+
+class MismatchError(PairbpError):
+    """Hardware did not do what the model does. The command line exits 1."""
+
+
+def unknown(what: str, name: object, known: Collection[str]) -> PairbpError:
+    """An error for a name outside `known`, which offers the nearest one."""
+    nearest = get_close_matches(str(name).lower(), known, n=1)
+    hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
+    return PairbpError(f"unknown {what} {name!r}: {hint}")
+
+
+def choose(what: str, name: object, known: Collection[str]) -> str:
+    """The member of `known` that `name` spells, in any case."""
+    if isinstance(name, str) and name.strip().lower() in known:
+        return name.strip().lower()
+    raise unknown(what, name, known)
+
+
+def whole_number(what: str, value: object, least: int, most: int) -> int:
+    """`value` as an int, if it is one from `least` to `most`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise PairbpError(f"{what} must be a whole number from {least} to {most}, not {value!r}")
+    return int(value)

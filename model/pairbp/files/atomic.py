@@ -1,0 +1,46 @@
+"""Writes outputs whole or not at all, and only over files that pairbp wrote.
+
+Every output carries a mark, a fixed run of bytes near its start, by which a later run knows it.
+"""
+
+import os
+import secrets
+from pathlib import Path
+
+from ..errors import PairbpError
+
+_MARK_WITHIN = 4096
+
+
+def require_ours(path: Path, mark: bytes) -> None:
+    """Refuse a path that holds anything but an earlier output. Call it before long work, too."""
+    try:
+        if not path.exists():
+            return
+        if path.is_file():
+            with path.open("rb") as file:
+                if mark in file.read(_MARK_WITHIN):
+                    return
+    except OSError as error:
+        raise PairbpError(f"cannot write {path}: {error.strerror}") from None
+    raise PairbpError(f"{path} exists and pairbp did not write it: move it, or choose another output")
+
+
+def write_output(path: Path, data: bytes, mark: bytes) -> None:
+    """Put `data`, which holds `mark`, at `path`, making directories as needed."""
+    assert mark in data[:_MARK_WITHIN], "an output without its mark could never be replaced"
+    require_ours(path, mark)
+    target = Path(os.path.realpath(path))  # through a link, not over it
+    partial = target.with_name(f".pairbp-{secrets.token_hex(6)}.partial")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise PairbpError(f"cannot write {path}: {error.strerror}") from None

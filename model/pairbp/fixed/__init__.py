@@ -1,0 +1,1 @@
+"""The bit-accurate model: formats, designs, the specification and the fast kernels."""

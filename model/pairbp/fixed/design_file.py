@@ -1,0 +1,68 @@
+"""A design as TOML. Every value is spelt out, so a saved design never follows a change of defaults."""
+
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..errors import PairbpError, unknown
+from ..files.atomic import write_output
+from ..files.text import read_text
+from .formats import FORMAT_NAMES
+
+if TYPE_CHECKING:
+    from .design import Design
+
+VERSION = 1
+_MARK = "# pairbp design"
+_SIZE_LIMIT = 1 << 16
+
+
+def as_table(design: "Design") -> dict[str, Any]:
+    """The design as plain values, laid out as its file is."""
+    return {
+        "version": VERSION,
+        **vars(design),
+        "formats": {name: str(form) for name, form in design.formats.items()},
+    }
+
+
+def write(path: Path, design: "Design") -> None:
+    def lines(table: dict[str, Any]) -> list[str]:
+        # Every string is a checked name or a format, so none needs escaping.
+        return [f'{key} = "{v}"' if isinstance(v, str) else f"{key} = {v}" for key, v in table.items()]
+
+    table = as_table(design)
+    formats = table.pop("formats")
+    legend = "# signed or unsigned, width / fractional bits, rounding, overflow"
+    text = "\n".join([_MARK, *lines(table), "", "[formats]", legend, *lines(formats), ""])
+    write_output(path, text.encode(), _MARK.encode())
+
+
+def read(path: Path, settings: Sequence[str]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The file's settings and its formats, each with exactly the expected keys."""
+    try:
+        table = tomllib.loads(read_text(path, _SIZE_LIMIT))
+    except PairbpError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise PairbpError(f"{path} is not valid TOML: {error}") from None
+    try:
+        version = table.get("version", VERSION)
+        if type(version) is not int or version != VERSION:
+            raise PairbpError(f"format version {version!r} is not one that this pairbp reads ({VERSION})")
+        _require_keys("key", table, ["version", *settings, "formats"])
+        if not isinstance(table["formats"], dict):
+            raise PairbpError("formats must be a table: [formats]")
+        _require_keys("format", table["formats"], FORMAT_NAMES)
+    except PairbpError as error:
+        raise PairbpError(f"{path}: {error}") from None
+    return {name: table[name] for name in settings}, table["formats"]
+
+
+def _require_keys(what: str, table: dict[str, Any], expected: Sequence[str]) -> None:
+    for key in table:
+        if key not in expected:
+            raise unknown(what, key, expected)
+    if missing := [key for key in expected if key not in table]:
+        raise PairbpError(f"missing {what}{'s' * (len(missing) > 1)}: {', '.join(missing)}")

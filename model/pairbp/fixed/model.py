@@ -1,0 +1,94 @@
+"""The golden model on raw words: no gain control, and no floating point."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Ints
+from ..engines import engine_name, load_engine
+from ..errors import PairbpError, choose
+from ..link.constellations import constellation
+from .design import Design
+from .formats import Format
+from .kernels import Datapath
+from .signals import signal_formats
+from .words import Words, flat_words, is_fxp
+
+_LANES = 256
+
+
+@dataclass(frozen=True)
+class Trace:
+    """Everything that the model computed for a batch."""
+
+    signals: Mapping[str, Ints]
+    """Raw words of each named signal, behind the batch's leading axes."""
+    formats: Mapping[str, Format]
+    """The format of each named signal."""
+    saturations: Mapping[str, int]
+    """For each of the design's formats after the inputs, how many values saturated or wrapped."""
+
+    def fxp(self, name: str) -> Any:
+        """One signal as an `fxpmath.Fxp` array."""
+        name = choose("signal", name, self.signals)
+        return _as_fxp(self.signals[name], self.formats[name])
+
+
+def detect_words(y: Any, H: Any, noise_var: Any, design: Design, engine: str = "fixed") -> Any:
+    """LLR words, (..., tx, bits), from input words, exactly as they cross the RTL's ports.
+
+    Args:
+        y: (..., rx, 2) integers in the design's ``y`` format, I then Q.
+        H: (..., rx, tx, 2) integers in its ``h`` format.
+        noise_var: (...) integers in its ``noise_var`` format.
+        design: the detector.
+        engine: ``fixed``, ``icarus`` or ``verilator``.
+
+    Each input may instead be an `fxpmath.Fxp` in the same format; a complex one has no last axis of 2.
+    If `y` is an Fxp, so is the result.
+    """
+    engine = engine_name(engine)
+    if engine == "float":
+        raise PairbpError("engine 'float' has no words: use pairbp.detect")
+    words, shape = flat_words(design, y, H, noise_var)
+    llr = run_engine(design, words, engine)
+    llr = llr.reshape(shape + llr.shape[1:])
+    return _as_fxp(llr, design.formats.llr) if is_fxp(y) else llr
+
+
+def trace(y: Any, H: Any, noise_var: Any, design: Design) -> Trace:
+    """Run the model on the inputs of `detect_words`, and keep every signal and saturation count."""
+    words, shape = flat_words(design, y, H, noise_var)
+    datapath = Datapath(design, counting=True)
+    formats = signal_formats(design)
+    blocks = [datapath.run(block) for block in _blocks(words)]
+    signals = {}
+    for name in formats:
+        lanes = np.concatenate([block.pop(name) for block in blocks], axis=-1, dtype=np.int64)
+        signals[name] = np.moveaxis(lanes, -1, 0).reshape(shape + lanes.shape[:-1])
+    return Trace(signals, formats, datapath.saturations())
+
+
+def run_engine(design: Design, words: Words, engine: str) -> Ints:
+    """LLR words, (vectors, tx, bits), for a checked, flat batch."""
+    if not len(words.y):
+        return np.empty((0, design.tx, constellation(design.modulation).bits), np.int64)
+    if engine != "fixed":
+        return load_engine(engine)(design, words)
+    datapath = Datapath(design, counting=False)
+    return np.concatenate([np.moveaxis(datapath.run(block)["llr"], -1, 0) for block in _blocks(words)])
+
+
+def _blocks(words: Words) -> list[Words]:
+    starts = range(0, max(len(words.y), 1), _LANES)
+    return [Words(*(part[start : start + _LANES] for part in words)) for start in starts]
+
+
+def _as_fxp(raw: Ints, form: Format) -> Any:
+    from .spec.numbers import from_raw
+
+    if not raw.size:
+        raise PairbpError("fxpmath has no empty arrays: use raw words for an empty batch")
+    return from_raw(raw, form)

@@ -1,0 +1,96 @@
+"""Belief propagation on the coefficients, for the ring and for the array.
+
+A stored message includes its target's prior m, so it starts equal to m and is never negative.
+"""
+
+from typing import Any
+
+import numpy as np
+from fxpmath import Fxp
+
+from ...arrays import Ints
+from ...graph import make_graph
+from ...link.constellations import constellation
+from ..widths import LLR_SCALE_FRAC, WEIGHT_FRAC, level_biases
+from .numbers import Numbers, arrange, least, number, stack
+
+
+def core(numbers: Numbers, order: Ints, anchor: Fxp, edge: Fxp) -> dict[str, Any]:
+    """Priors, every step's inputs and messages, beliefs by node, and LLRs by stream."""
+    design = numbers.design
+    graph = make_graph(design.detector, design.tx, design.schedule, design.iterations)
+    prior = priors(numbers, anchor)
+    stored = [prior[:, target] for _, target in graph.edges]
+    incoming, message = [], []
+    for step in graph.steps:
+        sums = [
+            combine(numbers, prior[:, graph.edges[e, 0]], [stored[k] for k in graph.feeds[e]]) for e in step
+        ]
+        incoming.append(normalise_costs(numbers, stack(sums, 1)))
+        message.append(update(numbers, edge[:, step], incoming[-1]))
+        for slot, e in enumerate(step):
+            stored[e] = message[-1][:, slot]
+    belief = stack(
+        [combine(numbers, prior[:, j], [stored[k] for k in into]) for j, into in enumerate(graph.into)], 1
+    )
+    by_stream = np.argsort(order)[:, :, None]
+    return {
+        "prior": prior,
+        "incoming": stack(incoming, 1),
+        "message": stack(message, 1),
+        "belief": belief,
+        "llr": arrange(llrs(numbers, belief), lambda words: np.take_along_axis(words, by_stream, 1)),
+    }
+
+
+def distances(numbers: Numbers, scale: Fxp, centre_i: Fxp, centre_q: Fxp) -> Fxp:
+    """|scale·x − centre|² − e(x) for each symbol x, on a new last axis. Each axis is squared on its own."""
+    lattice = constellation(numbers.design.modulation).lattice
+    biases, squares = level_biases(numbers.design), []
+    for centre, axis in ((centre_i, lattice[:, 0]), (centre_q, lattice[:, 1])):
+        levels, which = np.unique(axis, return_inverse=True)
+        error = numbers.quantise(scale[..., None] * number(levels, 0) - centre[..., None], "error")
+        bias = number([biases[level] for level in levels], 2 * error.n_frac)
+        squares.append(numbers.quantise(error * error + bias, "cost")[..., which])
+    return squares[0] + squares[1]
+
+
+def normalise_costs(numbers: Numbers, costs: Fxp) -> Fxp:
+    """Costs above their minimum."""
+    return numbers.quantise(costs - least(costs, -1)[..., None], "cost")
+
+
+def priors(numbers: Numbers, anchor: Fxp) -> Fxp:
+    """m: each node's MMSE costs under the anchored rule, and zero under the paper's."""
+    design = numbers.design
+    if design.rule == "paper":
+        return number(
+            np.zeros((*anchor.shape[:2], len(constellation(design.modulation).lattice))),
+            design.formats.cost.frac,
+        )
+    return normalise_costs(numbers, distances(numbers, anchor[..., 0], anchor[..., 1], anchor[..., 2]))
+
+
+def combine(numbers: Numbers, prior: Fxp, messages: list[Fxp]) -> Fxp:
+    """m + ρ·Σ(message − m), exactly."""
+    weight = number(round(numbers.design.weight * (1 << WEIGHT_FRAC)), WEIGHT_FRAC)
+    result = prior
+    for message in messages:
+        result = result + weight * (message - prior)
+    return result
+
+
+def update(numbers: Numbers, edge: Fxp, incoming: Fxp) -> Fxp:
+    """The processing element: for each xj, the least over xi of |s·xj − g·xi − t|² − e(xj) + in(xi)."""
+    a, b = (number(axis, 0) for axis in constellation(numbers.design.modulation).lattice.T)
+    s, g_i, g_q, t_i, t_q = (edge[..., k : k + 1] for k in range(5))
+    costs = distances(numbers, s, t_i + g_i * a - g_q * b, t_q + g_q * a + g_i * b)
+    return normalise_costs(numbers, least(costs + incoming[..., None], -2))
+
+
+def llrs(numbers: Numbers, belief: Fxp) -> Fxp:
+    """The least cost with a bit set, less the least with it clear, times llr_scale."""
+    labels = constellation(numbers.design.modulation).labels
+    gaps = [least(belief[..., bit == 1], -1) - least(belief[..., bit == 0], -1) for bit in labels.T]
+    factor = number(round(numbers.design.llr_scale * (1 << LLR_SCALE_FRAC)), LLR_SCALE_FRAC)
+    return numbers.quantise(stack(gaps, -1) * factor, "llr")

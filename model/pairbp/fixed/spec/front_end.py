@@ -1,0 +1,153 @@
+"""From y, H and σ² to the coefficients of the graph's nodes and edges. docs/fixed-point.md derives it."""
+
+from typing import Any
+
+import numpy as np
+from fxpmath import Fxp
+
+from ...arrays import Ints
+from ...graph import make_graph, stream_pairs
+from ..widths import MAX_SHIFT, lattice_step, octaves, peak_bits
+from ..words import Words
+from .numbers import Numbers, arrange, conjugate_product, number, raw, shift, stack, total
+from .roots import mantissa, rsqrt, scale
+
+
+def front_end(numbers: Numbers, words: Words) -> dict[str, Any]:
+    """The stages in turn."""
+    f, s = numbers.design.formats, dict[str, Any]()
+    y, h, noise_var = (
+        number(words.y, f.y.frac),
+        number(words.H, f.h.frac),
+        number(words.noise_var, f.noise_var.frac),
+    )
+    s["shift"], s["noise"], s["gram"] = gram(numbers, y, h, noise_var)
+    s["factor"] = factor(numbers, s["gram"])
+    s |= normalise(numbers, s["factor"], s["noise"])
+    s["correlation"], s["estimate"] = correlate(numbers, s["unit"], s["factor"][:, :, -1])
+    s["node"] = node_coefficients(
+        numbers, s["spacing"], s["estimate"], s["gain"][:, -1], s["gain_exponent"][:, -1]
+    )
+    s["residual"] = residuals(numbers, s["correlation"])
+    s["score"], s["order"] = ring_order(numbers, s["residual"])
+    s["anchor"] = numbers.quantise(_pick(s["node"], s["order"]), "coefficient")
+    s["edge"] = edge_coefficients(numbers, s["order"], s["node"], s["correlation"], s["residual"])
+    return s
+
+
+def gram(numbers: Numbers, y: Fxp, h: Fxp, noise_var: Fxp) -> tuple[Ints, Fxp, Fxp]:
+    """The upper triangle of [HᴴH + σ²I | Hᴴy/2**headroom], and σ², scaled together to just below 1."""
+    design, tx, top = numbers.design, numbers.design.tx, peak_bits(numbers.design)
+    columns = [h[:, :, j] for j in range(tx)] + [shift(y, -design.headroom)]
+    rows, cols = np.triu_indices(tx, m=tx + 1)
+    sums = [total(conjugate_product(columns[i], columns[j]), 1) for i, j in zip(rows, cols, strict=True)]
+    entries = stack(sums, 1)
+
+    peak = arrange(entries, lambda words: words[:, rows == cols, 0].max(1)) + noise_var
+    zeros = [top + peak.n_frac - int(word).bit_length() if word else MAX_SHIFT for word in raw(peak)]
+    bits = np.minimum(zeros, MAX_SHIFT)
+
+    scaled = numbers.quantise(shift(entries, bits[:, None, None] - top), "gram")
+    noise = numbers.quantise(shift(noise_var, bits - top), "gram")
+    noise = arrange(noise, lambda words: np.maximum(words, 1 << noise.n_frac - design.noise_floor))
+    matrix = np.zeros((len(bits), tx, tx + 1, 2), np.int64)
+    matrix[:, rows, cols] = raw(scaled)
+    for j in range(tx):
+        matrix[:, j, j, 0] = raw(numbers.quantise(number(matrix[:, j, j, 0], noise.n_frac) + noise, "gram"))
+    return bits, noise, number(matrix, noise.n_frac)
+
+
+def factor(numbers: Numbers, matrix: Fxp) -> Fxp:
+    """Cholesky elimination of [A | b | εI] in place, where A = RᴴR.
+
+    The result holds W = εR⁻ᴴ on and below the diagonal, R above it, and p = R⁻ᴴb in the last column.
+    """
+    tx, frac, work, done = numbers.design.tx, matrix.n_frac, raw(matrix), []
+    for k in range(tx):
+        gain, exponent = rsqrt(numbers, number(work[:, k, k, 0], frac))
+        work[:, k, k] = 1 << frac - octaves(numbers.design), 0
+        row = scale(numbers, number(work[:, k], frac), gain, exponent, "factor")
+        for i in range(k + 1, tx):
+            live = [j for j in range(tx + 1) if j <= k or j >= i]
+            update = conjugate_product(row[:, i : i + 1], row[:, live])
+            work[:, i, live] = raw(numbers.quantise(number(work[:, i, live], frac) - update, "gram"))
+        done.append(row)
+    return stack(done, 1)
+
+
+def normalise(numbers: Numbers, factors: Fxp, noise: Fxp) -> dict[str, Any]:
+    """W's columns at unit length, each stream's lattice spacing, and 1/σ as the last gain."""
+    design, tx = numbers.design, numbers.design.tx
+    w = arrange(factors, lambda words: (words[:, :, :tx] * np.tri(tx, dtype=int)[:, :, None]).swapaxes(1, 2))
+    lengths = total(total(w * w, 3), 2)
+    variance = numbers.quantise(stack([*(lengths[:, j] for j in range(tx)), noise], 1), "variance")
+    gain, exponent = rsqrt(numbers, variance)
+    unit = scale(numbers, w, gain[:, :tx], exponent[:, :tx], "factor")
+    step = number(np.full(lengths.shape, lattice_step(design)), design.formats.factor.frac + octaves(design))
+    return {
+        "variance": variance,
+        "gain": gain,
+        "gain_exponent": exponent,
+        "unit": arrange(unit, lambda words: words.swapaxes(1, 2)),
+        "spacing": scale(numbers, step, gain[:, :tx], exponent[:, :tx], "correlation"),
+    }
+
+
+def correlate(numbers: Numbers, unit: Fxp, p: Fxp) -> tuple[Fxp, Fxp]:
+    """c = UᵢᴴUⱼ for each pair i < j, and the estimate Uⱼᴴp of each stream."""
+    i, j = np.transpose(stream_pairs(numbers.design.tx))
+    correlation = total(conjugate_product(unit[:, :, i], unit[:, :, j]), 1)
+    estimate = total(conjugate_product(unit, p[:, :, None]), 1)
+    return numbers.quantise(correlation, "correlation"), numbers.quantise(estimate, "correlation")
+
+
+def node_coefficients(numbers: Numbers, spacing: Fxp, estimate: Fxp, gain: Fxp, exponent: Ints) -> Fxp:
+    """r and z of each stream's MMSE cost |r·x − z|², for x on the odd-integer lattice."""
+    terms = stack([spacing, estimate[..., 0], estimate[..., 1]], -1)
+    return scale(numbers, terms, gain, exponent + numbers.design.headroom, "node")
+
+
+def residuals(numbers: Numbers, correlation: Fxp) -> Fxp:
+    """1 − |c|²: the share of a stream's variance that is left once the other is known."""
+    return numbers.quantise(number(1, 0) - total(correlation * correlation, 2), "residual")
+
+
+def ring_order(numbers: Numbers, residual: Fxp) -> tuple[Fxp, Ints]:
+    """Each pair's score, Mitchell's approximation of −log2(residual), and the stream at each position."""
+    design = numbers.design
+    zeros, fraction = mantissa(numbers, residual)
+    score = numbers.quantise(number(zeros + 1, 0) - fraction, "score")
+    orders = []
+    for words in raw(score).tolist():
+        of = {frozenset(pair): word for pair, word in zip(stream_pairs(design.tx), words, strict=True)}
+        ring = list(range(min(design.tx, 3) if design.order == "best" else design.tx))
+        for new in range(len(ring), design.tx):
+            gaps = sorted(zip(ring, ring[1:] + ring[:1], strict=True))  # a tie goes to the lowest stream
+            gains = [
+                of[frozenset((a, new))] + of[frozenset((new, b))] - of[frozenset((a, b))] for a, b in gaps
+            ]
+            ring.insert(ring.index(gaps[gains.index(max(gains))][0]) + 1, new)
+        orders.append(ring)
+    return score, np.array(orders)
+
+
+def edge_coefficients(numbers: Numbers, order: Ints, node: Fxp, correlation: Fxp, residual: Fxp) -> Fxp:
+    """s, g and t of each edge's cost |s·xj − g·xi − t|²."""
+    design = numbers.design
+    ends = make_graph(design.detector, design.tx, design.schedule, design.iterations).edges
+    i, j = order[:, ends[:, 0]], order[:, ends[:, 1]]
+    pair = np.maximum(i, j) * (np.maximum(i, j) - 1) // 2 + np.minimum(i, j)
+    stored, source, target = _pick(correlation, pair), _pick(node, i), _pick(node, j)
+    imaginary = numbers.quantise(stored[..., 1] * number(np.where(i < j, 1, -1), 0), "correlation")
+    c = stack([stored[..., 0], imaginary], -1)
+
+    r = stack([source[..., 0], number(np.zeros(i.shape), 0)], -1)
+    g = numbers.quantise(conjugate_product(c, r), "node")
+    t = numbers.quantise(target[..., 1:] - conjugate_product(c, source[..., 1:]), "node")
+    terms = stack([target[..., 0], g[..., 0], g[..., 1], t[..., 0], t[..., 1]], -1)
+    return scale(numbers, terms, *rsqrt(numbers, _pick(residual, pair)), "coefficient")
+
+
+def _pick(value: Fxp, index: Ints) -> Fxp:
+    """value[v, index[v]] for each vector v."""
+    return arrange(value, lambda words: words[np.arange(len(words))[:, None], index])

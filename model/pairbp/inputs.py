@@ -1,0 +1,92 @@
+"""Checks a user's y, H and noise variance, and broadcasts them to one flat batch."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .arrays import Complexes, Floats
+from .errors import PairbpError
+
+MAX_DIMENSION = 256
+
+
+class Batch(NamedTuple):
+    """Views of the inputs, each with the leading axes `shape`."""
+
+    y: NDArray[Any]
+    H: NDArray[Any]
+    noise_var: NDArray[Any]
+    shape: tuple[int, ...]
+
+    def pieces(self, size: int) -> Iterator[tuple[slice, Complexes, Complexes, Floats]]:
+        """Contiguous runs of at most `size` vectors, so that a shared channel is never copied in full."""
+        total = math.prod(self.shape)
+        for start in range(0, total, size):
+            span = slice(start, min(start + size, total))
+            yield (
+                span,
+                self._take(self.y, span, np.complex128),
+                self._take(self.H, span, np.complex128),
+                self._take(self.noise_var, span, np.float64),
+            )
+
+    def _take(self, array: NDArray[Any], span: slice, dtype: type) -> NDArray[Any]:
+        if len(self.shape) <= 1 or array.flags.c_contiguous:
+            piece = array.reshape(-1, *array.shape[len(self.shape) :])[span]
+        else:
+            piece = array[np.unravel_index(np.arange(span.start, span.stop), self.shape)]
+        # Always a writeable copy: numba compiles a second kernel for a read-only array.
+        return np.array(piece, dtype=dtype, order="C")
+
+
+def as_numbers(name: str, value: ArrayLike) -> NDArray[Any]:
+    """`value` as a numeric array, without a copy where it is one already."""
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError) as error:
+        raise PairbpError(f"{name} is not a rectangular array of numbers") from error
+    if array.dtype.kind not in "iufc":
+        raise PairbpError(f"{name} must hold numbers, not {array.dtype}")
+    return array
+
+
+def require_all(good: NDArray[np.bool_], name: str, array: NDArray[Any], rule: str) -> None:
+    """Refuse `array` at the first index where `good` is false."""
+    if not good.all():
+        index = np.unravel_index(np.argmin(good), good.shape)
+        where = f"[{', '.join(map(str, index))}]" if index else ""
+        raise PairbpError(f"{name}{where} is {array[index]}: it must be {rule}")
+
+
+def common_shape(leading: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
+    """The batch shape that the leading axes of y, H and noise_var broadcast to."""
+    try:
+        return np.broadcast_shapes(*leading)
+    except ValueError:
+        shapes = "y {}, H {} and noise_var {}".format(*leading)
+        raise PairbpError(f"the leading axes of {shapes} do not broadcast together") from None
+
+
+def make_batch(y: ArrayLike, H: ArrayLike, noise_var: ArrayLike) -> Batch:
+    """Validate y (..., rx), H (..., rx, tx) and noise_var (...)."""
+    y, H, noise_var = as_numbers("y", y), as_numbers("H", H), as_numbers("noise_var", noise_var)
+    if H.ndim < 2 or not all(1 <= n <= MAX_DIMENSION for n in H.shape[-2:]):
+        raise PairbpError(f"H must have shape (..., rx, tx), both from 1 to {MAX_DIMENSION}, not {H.shape}")
+    if y.shape[-1:] != H.shape[-2:-1]:
+        raise PairbpError(f"y must have shape (..., {H.shape[-2]}) to match H {H.shape}, not {y.shape}")
+    if noise_var.dtype.kind == "c":
+        require_all(noise_var.imag == 0, "noise_var", noise_var, "real")
+        noise_var = noise_var.real
+    require_all(np.isfinite(y), "y", y, "finite")
+    require_all(np.isfinite(H), "H", H, "finite")
+    require_all(np.isfinite(noise_var) & (noise_var > 0), "noise_var", noise_var, "positive and finite")
+    shape = common_shape([y.shape[:-1], H.shape[:-2], noise_var.shape])
+    return Batch(
+        np.broadcast_to(y, shape + y.shape[-1:]),
+        np.broadcast_to(H, shape + H.shape[-2:]),
+        np.broadcast_to(noise_var, shape),
+        shape,
+    )

@@ -1,0 +1,117 @@
+"""BP2 and BP3: one message update, run over the full graph or over the ring.
+
+With ρ the weight, m the prior and e(x) = |x|² under the anchored rule, and both zero under the paper's:
+
+    in(xi)     = m[i](xi) + ρ·Σ d[k→i](xi)        over the edges that feed i→j
+    d[i→j](xj) = min over xi of (|s·xj − g·xi − t|² + in(xi)) − e(xj) − m[j](xj)
+    belief(xj) = m[j](xj) + ρ·Σ d[k→j](xj)        over the edges into j
+"""
+
+import math
+
+import numpy as np
+
+from ..arrays import Complexes, Floats, Ints, kernel
+from ..graph import make_graph
+from ..link.constellations import Constellation
+from ..options import Options
+from .costs import bit_llrs, either, power
+from .mmse import mmse_costs
+from .posterior import inner
+from .ring_order import best_rings
+
+
+def pairwise(w: Complexes, p: Complexes, symbols: Constellation, detector: str, options: Options) -> Floats:
+    """LLRs from the posterior's square root."""
+    vectors, tx = p.shape
+    if detector == "bp3" and options.order == "best" and tx > 3:
+        orders = best_rings(w)
+    else:
+        orders = np.tile(np.arange(tx), (vectors, 1))
+    graph = make_graph(detector, tx, options.schedule, options.iterations)
+    llr = np.empty((vectors, tx, symbols.bits))
+    anchored = options.rule == "anchored"
+    _propagate(w, p, orders, *graph, symbols.points, anchored, options.weight, options.maxlog, llr)
+    return llr
+
+
+@kernel
+def edge_terms(source: Complexes, target: Complexes, p: Complexes) -> tuple[float, complex, complex]:
+    """s, g and t of the paper's eq45 as the cost |s·xj − g·xi − t|².
+
+    They come from the part of the target's vector that is orthogonal to the source's. Subtracting
+    vectors, not variances, keeps the digits when two columns of H nearly align.
+    """
+    slope = inner(target, source) * (1.0 / inner(source, source).real)
+    variance, mean, whole = 0.0, 0j, 0.0
+    for k in range(p.size):
+        rest = target[k] - source[k] * slope.conjugate()
+        variance += power(rest)
+        mean += rest.conjugate() * p[k]
+        whole += power(target[k])
+    s = 1.0 / math.sqrt(max(variance, 1e-30 * whole))
+    return s, s * slope, s * mean
+
+
+@kernel
+def _gather(prior: Floats, messages: Floats, edges: Ints, weight: float, total: Floats) -> None:
+    for x in range(total.size):
+        total[x] = prior[x]
+    for edge in edges:
+        for x in range(total.size):
+            total[x] += weight * messages[edge, x]
+
+
+@kernel
+def _update(terms: Complexes, incoming: Floats, points: Complexes, maxlog: bool, message: Floats) -> None:
+    s = terms[0].real
+    message[:] = np.inf
+    for xi in range(points.size):
+        centre = terms[1] * points[xi] + terms[2]
+        for xj in range(points.size):
+            cost = (s * points[xj].real - centre.real) ** 2 + (s * points[xj].imag - centre.imag) ** 2
+            message[xj] = either(message[xj], cost + incoming[xi], maxlog)
+
+
+@kernel
+def _propagate(
+    w: Complexes,
+    p: Complexes,
+    orders: Ints,
+    edges: Ints,
+    feeds: Ints,
+    into: Ints,
+    steps: Ints,
+    points: Complexes,
+    anchored: bool,
+    weight: float,
+    maxlog: bool,
+    llr: Floats,
+) -> None:
+    tx, size = p.shape[1], points.size
+    prior = np.zeros((tx, size))
+    terms = np.empty((len(edges), 3), np.complex128)
+    messages = np.empty((len(edges), size))
+    incoming = np.empty((steps.shape[1], size))
+    for v in range(len(p)):
+        order = orders[v]
+        if anchored:
+            for node in range(tx):
+                mmse_costs(w[v, order[node]], p[v], points, prior[node])
+        for e in range(len(edges)):
+            s, g, t = edge_terms(w[v, order[edges[e, 0]]], w[v, order[edges[e, 1]]], p[v])
+            terms[e, 0], terms[e, 1], terms[e, 2] = s, g, t
+        messages[:] = 0
+        for step in steps:
+            for slot, e in enumerate(step):
+                _gather(prior[edges[e, 0]], messages, feeds[e], weight, incoming[slot])
+            for slot, e in enumerate(step):
+                _update(terms[e], incoming[slot], points, maxlog, messages[e])
+                # A constant changes no LLR, but left in it would grow with every iteration.
+                least = messages[e].min()
+                for x in range(size):
+                    anchor = power(points[x]) + prior[edges[e, 1], x] if anchored else 0.0
+                    messages[e, x] -= least + anchor
+        for node in range(tx):
+            _gather(prior[node], messages, into[node], weight, incoming[0])
+            bit_llrs(incoming[0], maxlog, llr[v, order[node]])

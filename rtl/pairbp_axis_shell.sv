@@ -1,0 +1,83 @@
+`default_nettype none
+
+// AXI4-Stream handshakes round a datapath that never stalls.
+//
+// A word is accepted only on every CLOCKS-th clock, and only with a place reserved for its result in
+// the output queue. So back-pressure never reaches the datapath, and every output is a register.
+// tlast and tuser wait in the queue for their result. The shell adds 3 clocks to LATENCY.
+module pairbp_axis_shell #(
+    parameter integer IN_W = 12,
+    parameter integer OUT_W = 10,
+    parameter integer USER_W = 1,
+    parameter integer CLOCKS = 2,
+    parameter integer LATENCY = 5,
+    localparam integer S_DATA_W = pairbp_pkg::whole_bytes(IN_W),
+    localparam integer M_DATA_W = pairbp_pkg::whole_bytes(OUT_W)
+) (
+    input wire clk,
+    input wire rst,  // synchronous, active high; one clock is enough
+
+    input wire [S_DATA_W-1:0] s_axis_tdata,
+    input wire s_axis_tvalid,
+    output logic s_axis_tready,
+    input wire s_axis_tlast,
+    input wire [USER_W-1:0] s_axis_tuser,
+
+    output logic [M_DATA_W-1:0] m_axis_tdata,
+    output logic m_axis_tvalid,
+    input wire m_axis_tready,
+    output logic m_axis_tlast,
+    output logic [USER_W-1:0] m_axis_tuser,
+
+    output logic valid_o,
+    output logic [IN_W-1:0] data_o,
+    input wire valid_i,
+    input wire [OUT_W-1:0] data_i
+);
+  // Enough places for the full rate, from a word's reservation until its place is seen to be free.
+  localparam integer ADDRESS_W = $clog2(pairbp_pkg::ceil_div(LATENCY + 4, CLOCKS) + 1);
+  localparam integer PHASE_W = pairbp_pkg::index_width(CLOCKS);
+  localparam [ADDRESS_W:0] PLACES = 1 << ADDRESS_W;
+
+  // A place is written before it is read, and is free again only after that.
+  (* no_rw_check *) logic [OUT_W-1:0] results[0:(1<<ADDRESS_W)-1];
+  (* no_rw_check *) logic [USER_W:0] sidebands[0:(1<<ADDRESS_W)-1];
+  logic [ADDRESS_W:0] accepted_q, finished_q, sent_q;
+  logic [PHASE_W-1:0] phase_q;
+  logic [OUT_W-1:0] result_q;
+
+  wire accept = s_axis_tvalid && s_axis_tready;
+  wire output_free = !m_axis_tvalid || m_axis_tready;
+  wire send = output_free && sent_q != finished_q;
+  wire [ADDRESS_W:0] reserved = accepted_q - sent_q;
+  wire full = reserved == PLACES || (accept && reserved == PLACES - 1'b1);
+  wire unused_padding = ^s_axis_tdata;
+  assign m_axis_tdata = M_DATA_W'(result_q);
+
+  always_ff @(posedge clk) begin
+    if (accept) data_o <= s_axis_tdata[IN_W-1:0];
+    if (accept) sidebands[accepted_q[ADDRESS_W-1:0]] <= {s_axis_tlast, s_axis_tuser};
+    if (valid_i) results[finished_q[ADDRESS_W-1:0]] <= data_i;
+    if (send) begin
+      result_q <= results[sent_q[ADDRESS_W-1:0]];
+      {m_axis_tlast, m_axis_tuser} <= sidebands[sent_q[ADDRESS_W-1:0]];
+    end
+  end
+
+  always_ff @(posedge clk) begin
+    if (rst) begin
+      {accepted_q, finished_q, sent_q, phase_q} <= '0;
+      {s_axis_tready, m_axis_tvalid, valid_o} <= '0;
+    end else begin
+      phase_q <= phase_q == PHASE_W'(CLOCKS - 1) ? '0 : phase_q + 1'b1;
+      s_axis_tready <= phase_q == '0 && !full;
+      valid_o <= accept;
+      if (accept) accepted_q <= accepted_q + 1'b1;
+      if (valid_i) finished_q <= finished_q + 1'b1;
+      if (send) sent_q <= sent_q + 1'b1;
+      if (output_free) m_axis_tvalid <= send;
+    end
+  end
+endmodule
+
+`default_nettype wire

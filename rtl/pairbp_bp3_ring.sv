@@ -1,0 +1,92 @@
+`default_nettype none
+
+// BP3: messages travel both ways round a ring. A message starts as its target's prior.
+//
+// A flooding step updates every edge. A serial step updates the first edge of each direction, and
+// then turns that direction by one place. Steps share processing elements as far as CLOCKS allows.
+// Vectors must arrive a multiple of CLOCKS apart. Latency graph_latency(3, ...).
+module pairbp_bp3_ring #(
+    parameter integer TX = 4,
+    parameter integer BITS = 4,
+    parameter integer ITERATIONS = 1,
+    parameter integer ANCHORED = 1,
+    parameter integer WEIGHT = 6,
+    parameter integer SERIAL = 1,
+    parameter integer CLOCKS = 16,
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,
+    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,
+    parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT,
+    localparam integer EDGES = 2 * TX,
+    localparam integer EDGE_W = 5 * pairbp_pkg::width(COEFFICIENT_FORMAT),
+    localparam integer COSTS_W = pairbp_pkg::width(COST_FORMAT) << BITS
+) (
+    input wire clk_i,
+    input wire rst_i,
+    input wire valid_i,
+    input wire [TX*COSTS_W-1:0] prior_i,
+    input wire [EDGES*EDGE_W-1:0] edge_i,
+    output logic valid_o,
+    output logic [TX*COSTS_W-1:0] prior_o,
+    output logic [EDGES*COSTS_W-1:0] message_o
+);
+  localparam integer STEPS = SERIAL != 0 ? ITERATIONS * TX : ITERATIONS;
+  localparam integer PASSES = pairbp_pkg::share(STEPS, CLOCKS), LOOPS = STEPS / PASSES;
+  localparam integer LAP = pairbp_pkg::loop_lap(BITS, 1, PASSES, CLOCKS);
+  // From the LSB, an edge's slot holds its message, its source's prior and its coefficients.
+  localparam integer SLOT_W = 2 * COSTS_W + EDGE_W, STATE_W = EDGES * SLOT_W;
+
+  wire valid[0:LOOPS];
+  wire [STATE_W-1:0] state[0:LOOPS];
+  wire [STATE_W-1:0] first, last;
+  wire [TX*COSTS_W-1:0] priors;
+  wire [EDGES*COSTS_W-1:0] messages;
+  wire unused_coefficients = ^last;
+  assign valid[0] = valid_i, state[0] = first, last = state[LOOPS];
+  for (genvar e = 0; e < EDGES; e++) begin : g_slot
+    localparam integer SOURCE = pairbp_pkg::source(3, TX, e), TARGET = pairbp_pkg::target(3, TX, e);
+    assign first[e*SLOT_W+:SLOT_W] = {
+      edge_i[e*EDGE_W+:EDGE_W], prior_i[SOURCE*COSTS_W+:COSTS_W], prior_i[TARGET*COSTS_W+:COSTS_W]
+    };
+    assign messages[e*COSTS_W+:COSTS_W] = last[e*SLOT_W+:COSTS_W];
+    if (e < TX) begin : g_prior
+      assign priors[e*COSTS_W+:COSTS_W] = last[e*SLOT_W+COSTS_W+:COSTS_W];
+    end
+  end
+
+  for (genvar n = 0; n < LOOPS; n++) begin : g_loop
+    wire working;
+    wire [STATE_W-1:0] work, aged, next;
+    wire unused_slots = ^{work, aged};
+    assign state[n+1] = next;
+    pairbp_loop #(.WIDTH(STATE_W), .PASSES(PASSES), .CLOCKS(CLOCKS), .LAP(LAP)) u_loop (
+        .clk_i, .rst_i, .valid_i(valid[n]), .state_i(state[n]), .work_valid_o(working), .work_o(work),
+        .aged_o(aged), .next_i(next), .valid_o(valid[n+1])
+    );
+
+    for (genvar e = 0; e < EDGES; e++) begin : g_edge
+      localparam integer PREVIOUS = e % TX == 0 ? e + TX - 1 : e - 1;
+      localparam integer TO = SERIAL != 0 ? PREVIOUS : e;
+      if (SERIAL != 0 && e % TX != 0) begin : g_waiting
+        assign next[TO*SLOT_W+:SLOT_W] = aged[e*SLOT_W+:SLOT_W];
+      end else begin : g_updated
+        wire [COSTS_W-1:0] message;
+        assign next[TO*SLOT_W+:SLOT_W] = {aged[e*SLOT_W+COSTS_W+:COSTS_W+EDGE_W], message};
+        pairbp_processing_element #(
+            .BITS(BITS), .COUNT(1), .ANCHORED(ANCHORED), .WEIGHT(WEIGHT),
+            .CLOCKS(CLOCKS / PASSES), .LATENCY(LAP - 1),
+            .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT), .ERROR_FORMAT(ERROR_FORMAT), .COST_FORMAT(COST_FORMAT)
+        ) u_element (
+            .clk_i, .rst_i, .valid_i(working), .edge_i(work[e*SLOT_W+2*COSTS_W+:EDGE_W]),
+            .prior_i(work[e*SLOT_W+COSTS_W+:COSTS_W]), .messages_i(work[PREVIOUS*SLOT_W+:COSTS_W]),
+            .message_o(message)
+        );
+      end
+    end
+  end
+
+  pairbp_delay #(.WIDTH((TX + EDGES) * COSTS_W), .LATENCY(1), .CLOCKS(CLOCKS)) u_output (
+      .clk_i, .rst_i, .valid_i(valid[LOOPS]), .data_i({priors, messages}), .valid_o, .data_o({prior_o, message_o})
+  );
+endmodule
+
+`default_nettype wire

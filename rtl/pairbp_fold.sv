@@ -1,0 +1,64 @@
+`default_nettype none
+
+// Shares pipelined units among ITEMS held items, so that all are done within CLOCKS clocks.
+//
+// The parent connects lanes(ITEMS, CLOCKS) units of latency UNIT between lanes_o and lanes_i. The
+// results are held, and come with the tag after fold_latency(ITEMS, CLOCKS, UNIT) clocks.
+module pairbp_fold #(
+    parameter integer ITEMS    = 5,
+    parameter integer CLOCKS   = 3,
+    parameter integer UNIT     = 2,
+    parameter integer ITEM_W   = 8,
+    parameter integer RESULT_W = 6,
+    parameter integer TAG_W    = 1
+) (
+    input  wire                                                  clk_i,
+    input  wire                                                  rst_i,
+    input  wire                                                  valid_i,
+    input  wire  [                             ITEMS*ITEM_W-1:0] items_i,
+    input  wire  [                                    TAG_W-1:0] tag_i,
+    output logic [  pairbp_pkg::lanes(ITEMS, CLOCKS)*ITEM_W-1:0] lanes_o,
+    input  wire  [pairbp_pkg::lanes(ITEMS, CLOCKS)*RESULT_W-1:0] lanes_i,
+    output logic                                                 valid_o,
+    output logic [                           ITEMS*RESULT_W-1:0] results_o,
+    output logic [                                    TAG_W-1:0] tag_o
+);
+  localparam integer LANES = pairbp_pkg::lanes(ITEMS, CLOCKS);
+  localparam integer BEATS = pairbp_pkg::beats(ITEMS, CLOCKS);
+  localparam integer LAST = UNIT + BEATS;  // when the last beat's results arrive
+
+  logic [LAST:0] valid;
+  pairbp_pulse #(.DEPTH(LAST)) u_valid (.clk_i, .rst_i, .valid_i, .taps_o(valid));
+  pairbp_delay #(.WIDTH(TAG_W), .LATENCY(LAST + 1), .CLOCKS(CLOCKS)) u_tag (
+      .clk_i, .rst_i, .valid_i, .data_i(tag_i), .valid_o, .data_o(tag_o)
+  );
+
+  // A lane takes neighbouring items. They often share an operand, which then needs no multiplexer.
+  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+    localparam integer FIRST = lane * BEATS;
+    localparam integer COUNT = ITEMS - FIRST < BEATS ? ITEMS - FIRST : BEATS;
+
+    pairbp_serialise #(.WIDTH(ITEM_W), .BEATS(COUNT)) u_serialise (
+        .clk_i, .rst_i, .valid_i,
+        .words_i(items_i[FIRST*ITEM_W+:COUNT*ITEM_W]), .beat_o(lanes_o[lane*ITEM_W+:ITEM_W])
+    );
+
+    // Early results wait in a first rank of registers, so that all change on the output at once.
+    wire [RESULT_W-1:0] result = lanes_i[lane*RESULT_W+:RESULT_W];
+    wire [COUNT*RESULT_W-1:0] gathered;
+    logic [COUNT*RESULT_W-1:0] results_q;
+    for (genvar beat = 0; beat < COUNT; beat++) begin : g_beat
+      if (beat == BEATS - 1) begin : g_last
+        assign gathered[beat*RESULT_W+:RESULT_W] = result;
+      end else begin : g_early
+        logic [RESULT_W-1:0] early_q;
+        always_ff @(posedge clk_i) if (valid[UNIT+1+beat]) early_q <= result;
+        assign gathered[beat*RESULT_W+:RESULT_W] = early_q;
+      end
+    end
+    always_ff @(posedge clk_i) if (CLOCKS == 1 || valid[LAST]) results_q <= gathered;
+    assign results_o[FIRST*RESULT_W+:COUNT*RESULT_W] = results_q;
+  end
+endmodule
+
+`default_nettype wire

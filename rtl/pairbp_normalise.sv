@@ -1,0 +1,118 @@
+`default_nettype none
+
+// Brings the columns of W to unit length, and finds each stream's lattice spacing and 1/sqrt(noise).
+// `unit` is TX by TX and lower triangular. `p` is the factor's last column, passed along.
+module pairbp_normalise #(
+    parameter integer TX = 4,
+    parameter integer BITS = 4,
+    parameter integer HEADROOM = 2,
+    parameter integer NOISE_FLOOR = 14,
+    parameter integer CLOCKS = 16,
+    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,
+    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,
+    parameter integer VARIANCE_FORMAT = pairbp_pkg::VARIANCE_FORMAT,
+    parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,
+    localparam integer W = pairbp_pkg::width(FACTOR_FORMAT),
+    localparam integer NOISE_W = pairbp_pkg::width(GRAM_FORMAT),
+    localparam integer SPACINGS_W = TX * pairbp_pkg::width(CORRELATION_FORMAT),
+    localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR)
+) (
+    input wire clk_i,
+    input wire rst_i,
+    input wire valid_i,
+    input wire [TX*(TX+1)*2*W-1:0] factor_i,
+    input wire [NOISE_W-1:0] noise_i,
+    output logic valid_o,
+    output logic [TX*TX*2*W-1:0] unit_o,
+    output logic [TX*2*W-1:0] p_o,
+    output logic [SPACINGS_W-1:0] spacing_o,
+    output logic [ROOT_W-1:0] noise_root_o
+);
+  localparam integer VARIANCE_W = pairbp_pkg::width(VARIANCE_FORMAT);
+  localparam integer COLUMN_W = TX * 2 * W, LENGTH_W = 2 * COLUMN_W + 4, SCALE_W = W + ROOT_W;
+  localparam integer LOWER_W = TX * TX * W;  // the triangle, column by column, with no Q on the diagonal
+  localparam integer LANES = pairbp_pkg::lanes(TX + 1, CLOCKS), OCTAVES = pairbp_pkg::octaves(NOISE_FLOOR);
+  localparam integer STEP = pairbp_pkg::root_of_ratio(2 * (pairbp_pkg::frac(FACTOR_FORMAT) - HEADROOM), pairbp_pkg::energy(BITS));
+
+  wire measured, rooted, spaced;
+  wire [COLUMN_W-1:0] p, measured_p, rooted_p, spaced_p;
+  wire [LOWER_W-1:0] lower, measured_lower, rooted_lower, spaced_lower, unit;
+
+  wire [TX*LENGTH_W-1:0] columns;
+  wire [TX*2*VARIANCE_W-1:0] lengths;
+  wire [NOISE_W-1:0] noise;
+  pairbp_dot_bank #(
+      .ITEMS(TX), .CLOCKS(CLOCKS), .TERMS(TX), .TAG_W(NOISE_W + COLUMN_W + LOWER_W),
+      .A_FORMAT(FACTOR_FORMAT), .B_FORMAT(FACTOR_FORMAT), .FORMAT(VARIANCE_FORMAT)
+  ) u_lengths (
+      .clk_i, .rst_i, .valid_i, .items_i(columns), .tag_i({noise_i, p, lower}),
+      .valid_o(measured), .results_o(lengths), .tag_o({noise, measured_p, measured_lower})
+  );
+  wire unused_r_and_q = ^{factor_i, lengths};
+
+  wire [(TX+1)*VARIANCE_W-1:0] variances;
+  wire [LANES*VARIANCE_W-1:0] lane_variances;
+  wire [LANES*ROOT_W-1:0] lane_roots;
+  wire [(TX+1)*ROOT_W-1:0] roots, spaced_roots;
+  pairbp_requantise #(.WIDTH(NOISE_W), .FRAC(pairbp_pkg::frac(GRAM_FORMAT)), .FORMAT(VARIANCE_FORMAT)) u_noise (
+      .value_i(noise), .value_o(variances[TX*VARIANCE_W+:VARIANCE_W])
+  );
+  pairbp_fold #(
+      .ITEMS(TX + 1), .CLOCKS(CLOCKS), .UNIT(pairbp_pkg::RSQRT_LATENCY),
+      .ITEM_W(VARIANCE_W), .RESULT_W(ROOT_W), .TAG_W(COLUMN_W + LOWER_W)
+  ) u_roots (
+      .clk_i, .rst_i, .valid_i(measured), .items_i(variances), .tag_i({measured_p, measured_lower}),
+      .lanes_o(lane_variances), .lanes_i(lane_roots),
+      .valid_o(rooted), .results_o(roots), .tag_o({rooted_p, rooted_lower})
+  );
+  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
+    pairbp_rsqrt #(.NOISE_FLOOR(NOISE_FLOOR), .VALUE_FORMAT(VARIANCE_FORMAT), .ROOT_FORMAT(ROOT_FORMAT)) u_root (
+        .clk_i, .value_i(lane_variances[lane*VARIANCE_W+:VARIANCE_W]), .root_o(lane_roots[lane*ROOT_W+:ROOT_W])
+    );
+  end
+
+  wire [TX*SCALE_W-1:0] steps;
+  wire [SPACINGS_W-1:0] spacing;
+  pairbp_scale_bank #(
+      .ITEMS(TX), .CLOCKS(CLOCKS), .NOISE_FLOOR(NOISE_FLOOR), .OFFSET(-OCTAVES),
+      .VALUE_FORMAT(FACTOR_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FORMAT(CORRELATION_FORMAT),
+      .TAG_W((TX + 1) * ROOT_W + COLUMN_W + LOWER_W)
+  ) u_spacing (
+      .clk_i, .rst_i, .valid_i(rooted), .items_i(steps), .tag_i({roots, rooted_p, rooted_lower}),
+      .valid_o(spaced), .results_o(spacing), .tag_o({spaced_roots, spaced_p, spaced_lower})
+  );
+
+  wire [TX*TX*SCALE_W-1:0] unscaled;
+  pairbp_scale_bank #(
+      .ITEMS(TX * TX), .CLOCKS(CLOCKS), .NOISE_FLOOR(NOISE_FLOOR), .TAG_W(ROOT_W + SPACINGS_W + COLUMN_W),
+      .VALUE_FORMAT(FACTOR_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FORMAT(FACTOR_FORMAT)
+  ) u_unit (
+      .clk_i, .rst_i, .valid_i(spaced), .items_i(unscaled),
+      .tag_i({spaced_roots[TX*ROOT_W+:ROOT_W], spacing, spaced_p}),
+      .valid_o, .results_o(unit), .tag_o({noise_root_o, spacing_o, p_o})
+  );
+
+  for (genvar j = 0; j < TX; j++) begin : g_column
+    wire [COLUMN_W-1:0] column;
+    assign p[j*2*W+:2*W] = factor_i[(j*(TX+1)+TX)*2*W+:2*W];
+    assign columns[j*LENGTH_W+:LENGTH_W] = {4'd0, column, column};
+    assign variances[j*VARIANCE_W+:VARIANCE_W] = lengths[j*2*VARIANCE_W+:VARIANCE_W];
+    assign steps[j*SCALE_W+:SCALE_W] = {roots[j*ROOT_W+:ROOT_W], W'(STEP)};
+
+    for (genvar n = 0; n < 2 * TX; n++) begin : g_real
+      localparam integer AT = ((n / 2 * TX + j) * 2 + n % 2) * W;
+      localparam integer REAL = TX * TX - (TX - j) * (TX - j) + (n == 2 * j ? 0 : n - 2 * j - 1);
+      if (n < 2 * j || n == 2 * j + 1) begin : g_zero
+        assign column[n*W+:W] = '0, unit_o[AT+:W] = '0;
+      end else begin : g_live
+        assign column[n*W+:W] = factor_i[((n/2*(TX+1)+j)*2+n%2)*W+:W];
+        assign lower[REAL*W+:W] = column[n*W+:W];
+        assign unscaled[REAL*SCALE_W+:SCALE_W] = {spaced_roots[j*ROOT_W+:ROOT_W], spaced_lower[REAL*W+:W]};
+        assign unit_o[AT+:W] = unit[REAL*W+:W];
+      end
+    end
+  end
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,17 @@
+`default_nettype none
+
+// A pulse at each delay from 0 to DEPTH clocks. Reset clears the pulses in flight.
+module pairbp_pulse #(
+    parameter integer DEPTH = 2
+) (
+    input  wire            clk_i,
+    input  wire            rst_i,
+    input  wire            valid_i,
+    output logic [DEPTH:0] taps_o
+);
+  logic [DEPTH:1] taps_q;
+  always_ff @(posedge clk_i) taps_q <= rst_i ? '0 : taps_o[DEPTH-1:0];
+  assign taps_o = {taps_q, valid_i};
+endmodule
+
+`default_nettype wire

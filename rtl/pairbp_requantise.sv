@@ -1,0 +1,48 @@
+`default_nettype none
+
+// Rounds and limits a signed value with FRAC fractional bits to FORMAT. No register.
+module pairbp_requantise #(
+    parameter integer WIDTH  = 12,
+    parameter integer FRAC   = 6,
+    parameter integer FORMAT = pairbp_pkg::LLR_FORMAT
+) (
+    input  wire  [                    WIDTH-1:0] value_i,
+    output logic [pairbp_pkg::width(FORMAT)-1:0] value_o
+);
+  localparam integer OUT_W = pairbp_pkg::width(FORMAT);
+  localparam integer SIGNED = pairbp_pkg::is_signed(FORMAT);
+  localparam integer ROUNDING = pairbp_pkg::rounding(FORMAT);
+  localparam integer LEFT = pairbp_pkg::max(pairbp_pkg::frac(FORMAT) - FRAC, 0);
+  localparam integer DROP = pairbp_pkg::max(FRAC - pairbp_pkg::frac(FORMAT), 0);
+  localparam integer WIDE_W = pairbp_pkg::max(WIDTH + LEFT, DROP + OUT_W) + 1;
+  localparam integer TOP = DROP + OUT_W - SIGNED;  // the lowest bit that the format has no room for
+
+  wire [WIDE_W-1:0] wide = {{(WIDE_W - WIDTH) {value_i[WIDTH-1]}}, value_i} << LEFT;
+  wire [OUT_W-1:0] floored = wide[DROP+:OUT_W];
+  wire negative = wide[WIDE_W-1];
+
+  wire up;
+  if (DROP == 0 || ROUNDING == pairbp_pkg::FLOOR) begin : g_floor
+    assign up = 1'b0;
+  end else if (ROUNDING == pairbp_pkg::HALF_UP) begin : g_half_up
+    assign up = wide[DROP-1];
+  end else begin : g_half_even
+    wire [DROP-1:0] below_half = wide[DROP-1:0] << 1;
+    assign up = wide[DROP-1] && (floored[0] || below_half != '0);
+  end
+  wire unused_dropped = ^wide;
+
+  if (pairbp_pkg::overflow(FORMAT) == pairbp_pkg::WRAP) begin : g_wrap
+    wire unused_sign = negative;
+    assign value_o = floored + OUT_W'(up);
+  end else begin : g_saturate
+    // The range check reads the value before rounding, beside the carry chain and not after it.
+    // That misses only the greatest word rounding up, which `full` catches.
+    localparam [OUT_W-1:0] MOST = {OUT_W{1'b1}} >> SIGNED;
+    wire outside = SIGNED != 0 ? wide[WIDE_W-1:TOP] != {(WIDE_W - TOP) {negative}} : wide[WIDE_W-1:TOP] != '0;
+    wire full = floored == MOST;
+    assign value_o = outside ? (negative ? ~MOST : MOST) : full ? MOST : floored + OUT_W'(up);
+  end
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,32 @@
+`default_nettype none
+
+// A signed value times a reciprocal square root and 2**OFFSET, in FORMAT. Latency SCALE_LATENCY.
+module pairbp_scale #(
+    parameter integer NOISE_FLOOR = 14,
+    parameter integer OFFSET = 0,
+    parameter integer VALUE_FORMAT = pairbp_pkg::GRAM_FORMAT,
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,
+    parameter integer FORMAT = pairbp_pkg::FACTOR_FORMAT,
+    localparam integer VALUE_W = pairbp_pkg::width(VALUE_FORMAT),
+    localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR)
+) (
+    input wire clk_i,
+    input wire [VALUE_W-1:0] value_i,
+    input wire [ROOT_W-1:0] root_i,
+    output logic [pairbp_pkg::width(FORMAT)-1:0] result_o
+);
+  localparam integer GAIN_W = pairbp_pkg::width(ROOT_FORMAT);
+
+  logic signed [VALUE_W+GAIN_W-1:0] product_q;
+  logic [ROOT_W-GAIN_W-1:0] exponent_q;
+  always_ff @(posedge clk_i) begin
+    product_q  <= $signed(value_i) * $signed({1'b0, root_i[GAIN_W-1:0]});
+    exponent_q <= root_i[ROOT_W-1:GAIN_W];
+  end
+  pairbp_shift #(
+      .WIDTH(VALUE_W + GAIN_W), .FRAC(pairbp_pkg::frac(VALUE_FORMAT) + pairbp_pkg::frac(ROOT_FORMAT) - OFFSET),
+      .EXPONENT_W(ROOT_W - GAIN_W), .FORMAT(FORMAT)
+  ) u_shift (.clk_i, .value_i(product_q), .exponent_i(exponent_q), .result_o);
+endmodule
+
+`default_nettype wire

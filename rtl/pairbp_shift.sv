@@ -1,0 +1,29 @@
+`default_nettype none
+
+// A signed value with FRAC fractional bits, times 2**exponent, in FORMAT. Latency SHIFT_LATENCY.
+module pairbp_shift #(
+    parameter integer WIDTH = 24,
+    parameter integer FRAC = 22,
+    parameter integer EXPONENT_W = 3,
+    parameter integer FORMAT = pairbp_pkg::GRAM_FORMAT,
+    localparam integer OUT_W = pairbp_pkg::width(FORMAT)
+) (
+    input wire clk_i,
+    input wire [WIDTH-1:0] value_i,
+    input wire [EXPONENT_W-1:0] exponent_i,
+    output logic [OUT_W-1:0] result_o
+);
+  localparam integer SHIFTED_W = WIDTH + (1 << EXPONENT_W) - 1;
+
+  logic [SHIFTED_W-1:0] shifted_q;
+  wire [OUT_W-1:0] rounded;
+  pairbp_requantise #(.WIDTH(SHIFTED_W), .FRAC(FRAC), .FORMAT(FORMAT)) u_round (
+      .value_i(shifted_q), .value_o(rounded)
+  );
+  always_ff @(posedge clk_i) begin
+    shifted_q <= {{(SHIFTED_W - WIDTH) {value_i[WIDTH-1]}}, value_i} << exponent_i;
+    result_o  <= rounded;
+  end
+endmodule
+
+`default_nettype wire
