@@ -35,7 +35,8 @@ module pairbp_factor_step #(
 
   wire rooted, scaled;
   wire [ROOT_W-1:0] root;
-  wire [MATRIX_W-1:0] waiting, passed, with_row;
+  wire [MATRIX_W-1:0] waiting, passed, row_placed;
+  wire [MATRIX_W-1:0] with_row = row_placed;  // a copy, which Icarus slices far faster
   wire [TAG_W-1:0] waiting_tag, passed_tag;
   pairbp_rsqrt #(.NOISE_FLOOR(NOISE_FLOOR), .VALUE_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT)) u_root (
       .clk_i, .value_i(matrix_i[K*ROW_W+K*2*W+:GRAM_W]), .root_o(root)
@@ -58,15 +59,15 @@ module pairbp_factor_step #(
   for (genvar n = 0; n < 2 * (TX + 1); n++) begin : g_real
     localparam integer REAL = n > 2 * K ? n - 1 : n;
     if (n == 2 * K + 1) begin : g_zero
-      assign with_row[K*ROW_W+n*W+:W] = '0;
+      assign row_placed[K*ROW_W+n*W+:W] = '0;
     end else begin : g_scaled
       assign unscaled[REAL*SCALE_W+:SCALE_W] = {root, n == 2 * K ? EPSILON : waiting[K*ROW_W+n*W+:GRAM_W]};
-      assign with_row[K*ROW_W+n*W+:W] = W'($signed(row[REAL*FACTOR_W+:FACTOR_W]));
+      assign row_placed[K*ROW_W+n*W+:W] = W'($signed(row[REAL*FACTOR_W+:FACTOR_W]));
     end
   end
   for (genvar i = 0; i < TX; i++) begin : g_row
     if (i != K) begin : g_other
-      assign with_row[i*ROW_W+:ROW_W] = passed[i*ROW_W+:ROW_W];
+      assign row_placed[i*ROW_W+:ROW_W] = passed[i*ROW_W+:ROW_W];
     end
   end
 

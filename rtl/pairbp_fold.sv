@@ -27,6 +27,7 @@ module pairbp_fold #(
   localparam integer BEATS = pairbp_pkg::beats(ITEMS, CLOCKS);
   localparam integer LAST = UNIT + BEATS;  // when the last beat's results arrive
 
+  wire [ITEMS*ITEM_W-1:0] items = items_i;  // a copy, which Icarus slices far faster than a port
   logic [LAST:0] valid;
   pairbp_pulse #(.DEPTH(LAST)) u_valid (.clk_i, .rst_i, .valid_i, .taps_o(valid));
   pairbp_delay #(.WIDTH(TAG_W), .LATENCY(LAST + 1), .CLOCKS(CLOCKS)) u_tag (
@@ -40,7 +41,7 @@ module pairbp_fold #(
 
     pairbp_serialise #(.WIDTH(ITEM_W), .BEATS(COUNT)) u_serialise (
         .clk_i, .rst_i, .valid_i,
-        .words_i(items_i[FIRST*ITEM_W+:COUNT*ITEM_W]), .beat_o(lanes_o[lane*ITEM_W+:ITEM_W])
+        .words_i(items[FIRST*ITEM_W+:COUNT*ITEM_W]), .beat_o(lanes_o[lane*ITEM_W+:ITEM_W])
     );
 
     // Early results wait in a first rank of registers, so that all change on the output at once.

@@ -13,7 +13,7 @@ module pairbp_rsqrt #(
     output logic [ROOT_W-1:0] root_o
 );
   localparam integer GAIN_W = pairbp_pkg::width(ROOT_FORMAT), EXPONENT_W = ROOT_W - GAIN_W;
-  localparam integer SEGMENT_W = pairbp_pkg::max(pairbp_pkg::frac(ROOT_FORMAT) / 2 - 2, 1);
+  localparam integer SEGMENT_W = pairbp_pkg::max((pairbp_pkg::frac(ROOT_FORMAT) - 3) / 2, 1);
   localparam integer PLACE_W = pairbp_pkg::frac(ROOT_FORMAT) + 1 - SEGMENT_W;  // the place within a segment
   localparam integer TABLE_FRAC = pairbp_pkg::frac(ROOT_FORMAT) + 2;
   localparam integer START_W = TABLE_FRAC + 2, FALL_W = TABLE_FRAC - SEGMENT_W + 1;

@@ -13,6 +13,7 @@ module pairbp_tree #(
 );
   localparam integer LEAVES = 1 << $clog2(COUNT);
 
+  wire [COUNT*WIDTH-1:0] words = words_i;  // a copy, which Icarus slices far faster than a port
   // A heap: node n joins nodes 2n and 2n + 1, and the words are the first COUNT leaves.
   wire signed [WIDTH-1:0] node[1:2*LEAVES-1];
   for (genvar n = 1; n < 2 * LEAVES; n++) begin : g_node
@@ -21,7 +22,7 @@ module pairbp_tree #(
     if (FIRST >= COUNT) begin : g_empty
       assign node[n] = '0;
     end else if (n >= LEAVES) begin : g_leaf
-      assign node[n] = words_i[FIRST*WIDTH+:WIDTH];
+      assign node[n] = words[FIRST*WIDTH+:WIDTH];
     end else begin : g_join
       logic signed [WIDTH-1:0] node_q;
       always_ff @(posedge clk_i) begin

@@ -19,7 +19,7 @@ def cache_root() -> Path:
 
 
 def cached(kind: str, content: object, build: Callable[[Path], None]) -> Path:
-    """The directory that `build` filled for this `content`, which must hold all that the result depends on."""
+    """The directory that `build` filled for this `content`, which holds all that the result depends on."""
     digest = hashlib.sha256(json.dumps(content).encode()).hexdigest()[:24]
     done = cache_root() / f"{kind}-{digest}"
     if done.is_dir():

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pairbp.errors import MismatchError
-
 from .packing import Bytes, Field, unpack
 
 
@@ -27,10 +25,3 @@ def mismatches(fields: Sequence[Field], model: Bytes, rtl: Bytes, first: int = 0
             where = f"{place}: {field.name} is {ours[index]} in the model and {theirs[index]} in the RTL"
             break
     return wrong.size, f"vector {first + vector}, {where}"
-
-
-def require_equal(fields: Sequence[Field], model: Bytes, rtl: Bytes, first: int = 0) -> None:
-    """Raise MismatchError at the first difference."""
-    count, message = mismatches(fields, model, rtl, first)
-    if count:
-        raise MismatchError(message)

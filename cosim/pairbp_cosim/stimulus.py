@@ -1,4 +1,4 @@
-"""Input words that exercise a design: ordinary links from −5 to 40 dB, and the inputs that break detectors."""
+"""Input words for the benches: ordinary links from −5 to 40 dB, and the inputs that break detectors."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from pairbp import Design, Words, quantise
 from pairbp.link.constellations import constellation
 
 
-def stimulus(design: Design, count: int, seed: int) -> Words:
+def stimulus(design: Design, count: int, seed: int | tuple[int, int]) -> Words:
     """`count` vectors. Of every 16, seven are ordinary and nine are each one hard kind."""
     rng, rx, tx = np.random.default_rng(seed), design.rx, design.tx
     kind = np.arange(count) % 16

@@ -40,12 +40,14 @@ def build_harness(sim: Simulator, top: Top, sources: dict[str, str] | None = Non
     return sim.build(Job("pairbp_harness", parameters, files, cocotb=False))
 
 
-def run_stream(command: list[str], top: Top, inputs: Bytes) -> Run:
-    """Every input at full rate. A long run is split over the cores."""
+def run_stream(command: list[str], top: Top, inputs: Bytes, first: int = 0) -> Run:
+    """Every input at full rate. A long run is split over the cores. Vectors are numbered from `first`."""
     pieces = min(core_count(), 1 + len(inputs) * top.clocks // (4 * top.latency), len(inputs))
     starts = [len(inputs) * k // pieces for k in range(pieces + 1)]
     with ThreadPoolExecutor(pieces) as pool:
-        runs = list(pool.map(lambda a, b: _run_piece(command, top, inputs[a:b], a), starts, starts[1:]))
+        runs = list(
+            pool.map(lambda a, b: _run_piece(command, top, inputs[a:b], first + a), starts, starts[1:])
+        )
     return Run(
         np.concatenate([run.outputs for run in runs]), runs[0].latency, max(run.clocks for run in runs)
     )

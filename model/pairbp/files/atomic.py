@@ -16,6 +16,9 @@ def require_ours(path: Path, mark: bytes) -> None:
     """Refuse a path that holds anything but an earlier output. Call it before long work, too."""
     try:
         if not path.exists():
+            parent = next(parent for parent in path.absolute().parents if parent.exists())
+            if not parent.is_dir() or not os.access(parent, os.W_OK | os.X_OK):
+                raise PairbpError(f"cannot write {path}: {parent} is not a directory that can be written")
             return
         if path.is_file():
             with path.open("rb") as file:

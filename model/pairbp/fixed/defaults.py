@@ -22,14 +22,15 @@ _FRONT_END = {
 
 def default_settings(tx: int, bits: int, detector: str) -> dict[str, Any]:
     """Everything in a design but its link and its algorithm."""
-    if tx <= 4:
-        frac, core = 5, {"error": "s6/3", "cost": "u6/2", "llr": "s8/3"}
-    elif detector == "bp3":
-        frac, core = 6, {"error": "s7/4", "cost": "u7/3", "llr": "s9/4"}
-    else:
-        # A belief here sums many messages and takes the prior off each, which multiplies both their
-        # rounding and the harm of a saturated prior.
-        frac, core = 7, {"error": "s8/4", "cost": "u9/4", "llr": "s10/4"}
+    # A BP2 belief sums tx - 1 messages and takes the prior off each. That multiplies their rounding,
+    # and turns a saturated prior into an error floor, so the array has the wider costs.
+    frac, error, cost, llr = {
+        ("bp3", False): (5, "s6/3", "u6/2", "s8/3"),
+        ("bp3", True): (6, "s7/4", "u7/3", "s9/4"),
+        ("bp2", False): (5, "s7/3", "u7/2", "s9/3"),
+        ("bp2", True): (7, "s8/4", "u9/4", "s10/4"),
+    }[detector, tx > 4]
+    core = {"error": error, "cost": cost, "llr": llr}
     if bits == 6:
         frac = 7  # a coefficient's rounding is multiplied by levels of up to 7
     formats: dict[str, Any] = {**_FRONT_END, **core, "coefficient": f"s{10 + frac}/{frac}"}

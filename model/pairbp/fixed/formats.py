@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass
 
 from ..errors import PairbpError, choose, whole_number
 
@@ -73,33 +72,49 @@ def integer_bits(form: Format) -> int:
     return form.width - form.frac - form.signed
 
 
-def _signal(signed: bool, widest: int) -> Any:
-    return field(metadata={"signed": signed, "widest": widest})
+# Whether each format is signed, and its greatest width.
+_LIMITS = {
+    "h": (True, 32),
+    "y": (True, 32),
+    "noise_var": (False, 36),
+    "gram": (True, 32),
+    "root": (False, 23),
+    "factor": (True, 32),
+    "variance": (False, 48),
+    "correlation": (True, 32),
+    "node": (True, 32),
+    "residual": (False, 48),
+    "score": (False, 16),
+    "coefficient": (True, 24),
+    "error": (True, 9),  # it indexes the table of squares
+    "cost": (False, 12),
+    "llr": (True, 24),
+}
+FORMAT_NAMES = tuple(_LIMITS)
 
 
 @dataclass(frozen=True)
 class Formats:
     """One format for each place that loses bits. Every other width is derived, and exact."""
 
-    h: Format = _signal(True, 32)
-    y: Format = _signal(True, 32)
-    noise_var: Format = _signal(False, 36)
-    gram: Format = _signal(True, 32)
-    root: Format = _signal(False, 23)
-    factor: Format = _signal(True, 32)
-    variance: Format = _signal(False, 48)
-    correlation: Format = _signal(True, 32)
-    node: Format = _signal(True, 32)
-    residual: Format = _signal(False, 48)
-    score: Format = _signal(False, 16)
-    coefficient: Format = _signal(True, 24)
-    error: Format = _signal(True, 9)  # it indexes the table of squares
-    cost: Format = _signal(False, 12)
-    llr: Format = _signal(True, 24)
+    h: Format
+    y: Format
+    noise_var: Format
+    gram: Format
+    root: Format
+    factor: Format
+    variance: Format
+    correlation: Format
+    node: Format
+    residual: Format
+    score: Format
+    coefficient: Format
+    error: Format
+    cost: Format
+    llr: Format
 
     def __post_init__(self) -> None:
-        for signal in fields(self):
-            name, signed, widest = signal.name, signal.metadata["signed"], signal.metadata["widest"]
+        for name, (signed, widest) in _LIMITS.items():
             form = getattr(self, name)
             try:
                 form = form if isinstance(form, Format) else Format.parse(form)
@@ -114,6 +129,3 @@ class Formats:
     def items(self) -> Iterator[tuple[str, Format]]:
         """Names and formats, in the order of the datapath."""
         return ((name, getattr(self, name)) for name in FORMAT_NAMES)
-
-
-FORMAT_NAMES = tuple(signal.name for signal in fields(Formats))

@@ -42,8 +42,8 @@ def peak_bits(design: "Design") -> int:
 
 
 def segment_bits(root_frac: int) -> int:
-    """The root table has 2**this segments an octave, which keeps its chords within about an LSB."""
-    return max(root_frac // 2 - 2, 1)
+    """The root table has 2**this segments an octave, which keeps its chords within four LSBs."""
+    return max((root_frac - 3) // 2, 1)
 
 
 @cache
@@ -92,10 +92,11 @@ def require_exact(design: "Design") -> None:
         return sum(map(integer_bits, forms)) + shift, sum(form.frac for form in forms)
 
     peak = peak_bits(design)
-    matched = bits("h", "y", shift=clog2(2 * design.rx) - design.headroom)[0]
+    # By Cauchy-Schwarz, Hᴴy shrinks with the root of the peak, so it grows by only half of the shift.
+    matched = (MAX_SHIFT - peak + clog2(2 * design.rx) + 1) // 2 + integer_bits(f.y) - design.headroom
     needs = {
         "gram": max(
-            total((max(peak, matched) - peak + MAX_SHIFT, gram_frac(design) + peak), bits("gram")),
+            total((matched, gram_frac(design) + peak), bits("gram")),
             total(bits("gram"), bits("factor", "factor"), count=3),
         ),
         "factor": max(

@@ -9,15 +9,14 @@ import numpy as np
 from ...arrays import Ints
 from ..design import Design
 from ..words import Words
-from .core import core
-from .front_end import front_end
+from . import core, front_end
 from .numbers import Numbers, raw
 
 
 def specify(design: Design, words: Words) -> tuple[dict[str, Ints], dict[str, int]]:
     """Raw words of every named signal, and the saturation counts, for a flat batch."""
     numbers = Numbers(design)
-    signals = front_end(numbers, words)
-    signals |= core(numbers, signals["order"], signals["anchor"], signals["edge"])
+    signals = front_end.front_end(numbers, words)
+    signals |= core.core(numbers, signals["order"], signals["anchor"], signals["edge"])
     raws = {name: value if isinstance(value, np.ndarray) else raw(value) for name, value in signals.items()}
     return raws, numbers.saturations

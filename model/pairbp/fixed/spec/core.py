@@ -43,16 +43,23 @@ def core(numbers: Numbers, order: Ints, anchor: Fxp, edge: Fxp) -> dict[str, Any
     }
 
 
+def squares(numbers: Numbers, scale: Fxp, centre: Fxp, levels: Ints) -> Fxp:
+    """(scale·level − centre)², less the level's share of e(x), for each level of one axis."""
+    biases = level_biases(numbers.design)
+    error = numbers.quantise(scale[..., None] * number(levels, 0) - centre[..., None], "error")
+    return numbers.quantise(
+        error * error + number([biases[level] for level in levels], 2 * error.n_frac), "cost"
+    )
+
+
 def distances(numbers: Numbers, scale: Fxp, centre_i: Fxp, centre_q: Fxp) -> Fxp:
-    """|scale·x − centre|² − e(x) for each symbol x, on a new last axis. Each axis is squared on its own."""
-    lattice = constellation(numbers.design.modulation).lattice
-    biases, squares = level_biases(numbers.design), []
-    for centre, axis in ((centre_i, lattice[:, 0]), (centre_q, lattice[:, 1])):
-        levels, which = np.unique(axis, return_inverse=True)
-        error = numbers.quantise(scale[..., None] * number(levels, 0) - centre[..., None], "error")
-        bias = number([biases[level] for level in levels], 2 * error.n_frac)
-        squares.append(numbers.quantise(error * error + bias, "cost")[..., which])
-    return squares[0] + squares[1]
+    """|scale·x − centre|² − e(x) for each symbol x, on a new last axis."""
+    i, q = (np.unique_inverse(axis) for axis in constellation(numbers.design.modulation).lattice.T)
+    along_i, along_q = (
+        squares(numbers, scale, centre_i, i.values),
+        squares(numbers, scale, centre_q, q.values),
+    )
+    return along_i[..., i.inverse_indices] + along_q[..., q.inverse_indices]
 
 
 def normalise_costs(numbers: Numbers, costs: Fxp) -> Fxp:
@@ -80,12 +87,17 @@ def combine(numbers: Numbers, prior: Fxp, messages: list[Fxp]) -> Fxp:
     return result
 
 
-def update(numbers: Numbers, edge: Fxp, incoming: Fxp) -> Fxp:
-    """The processing element: for each xj, the least over xi of |s·xj − g·xi − t|² − e(xj) + in(xi)."""
+def min_sum(numbers: Numbers, edge: Fxp, incoming: Fxp) -> Fxp:
+    """For each xj, the least over xi of |s·xj − g·xi − t|² − e(xj) + in(xi)."""
     a, b = (number(axis, 0) for axis in constellation(numbers.design.modulation).lattice.T)
     s, g_i, g_q, t_i, t_q = (edge[..., k : k + 1] for k in range(5))
     costs = distances(numbers, s, t_i + g_i * a - g_q * b, t_q + g_q * a + g_i * b)
-    return normalise_costs(numbers, least(costs + incoming[..., None], -2))
+    return least(costs + incoming[..., None], -2)
+
+
+def update(numbers: Numbers, edge: Fxp, incoming: Fxp) -> Fxp:
+    """An edge's new message."""
+    return normalise_costs(numbers, min_sum(numbers, edge, incoming))
 
 
 def llrs(numbers: Numbers, belief: Fxp) -> Fxp:

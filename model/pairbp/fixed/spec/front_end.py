@@ -62,17 +62,24 @@ def factor(numbers: Numbers, matrix: Fxp) -> Fxp:
 
     The result holds W = εR⁻ᴴ on and below the diagonal, R above it, and p = R⁻ᴴb in the last column.
     """
-    tx, frac, work, done = numbers.design.tx, matrix.n_frac, raw(matrix), []
-    for k in range(tx):
-        gain, exponent = rsqrt(numbers, number(work[:, k, k, 0], frac))
-        work[:, k, k] = 1 << frac - octaves(numbers.design), 0
-        row = scale(numbers, number(work[:, k], frac), gain, exponent, "factor")
-        for i in range(k + 1, tx):
-            live = [j for j in range(tx + 1) if j <= k or j >= i]
-            update = conjugate_product(row[:, i : i + 1], row[:, live])
-            work[:, i, live] = raw(numbers.quantise(number(work[:, i, live], frac) - update, "gram"))
-        done.append(row)
-    return stack(done, 1)
+    rows = []
+    for k in range(numbers.design.tx):
+        row, matrix = eliminate(numbers, matrix, k)
+        rows.append(row)
+    return stack(rows, 1)
+
+
+def eliminate(numbers: Numbers, matrix: Fxp, k: int) -> tuple[Fxp, Fxp]:
+    """Step k: the finished row, and the matrix with that row taken out of those below."""
+    tx, frac, work = numbers.design.tx, matrix.n_frac, raw(matrix)
+    gain, exponent = rsqrt(numbers, matrix[:, k, k, 0])
+    work[:, k, k] = 1 << frac - octaves(numbers.design), 0
+    row = scale(numbers, number(work[:, k], frac), gain, exponent, "factor")
+    for i in range(k + 1, tx):
+        live = [j for j in range(tx + 1) if j <= k or j >= i]
+        update = conjugate_product(row[:, i : i + 1], row[:, live])
+        work[:, i, live] = raw(numbers.quantise(number(work[:, i, live], frac) - update, "gram"))
+    return row, number(work, frac)
 
 
 def normalise(numbers: Numbers, factors: Fxp, noise: Fxp) -> dict[str, Any]:

@@ -1,0 +1,11 @@
+"""The plan that the runner leaves in a bench's working directory."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+PLAN = "plan.json"
+
+
+def load_plan() -> Any:
+    return json.loads(Path(PLAN).read_text(encoding="utf-8"))

@@ -1,0 +1,56 @@
+"""Model against RTL on many vectors of hard stimulus, in constant memory."""
+
+from typing import NamedTuple
+
+from tqdm import tqdm
+
+from pairbp import Design, detect_words
+from pairbp.errors import MismatchError, PairbpError
+
+from .compare import mismatches
+from .packing import pack
+from .stimulus import stimulus
+from .stream import run_stream
+from .tops import make_top
+
+_CHUNK = 1 << 14
+
+
+class Comparison(NamedTuple):
+    vectors: int
+    mismatches: int
+    """Vectors with any bit wrong."""
+    first_mismatch: str
+    latency: int
+    clocks: float
+
+    def __str__(self) -> str:
+        rate = f", {self.clocks:g} clocks a vector" if self.clocks else ""
+        return f"{self.vectors} vectors, {self.mismatches} mismatches, latency {self.latency} clocks{rate}"
+
+    def require_clean(self, design: Design) -> None:
+        """Raise MismatchError unless every bit, the latency and the rate are the design's."""
+        if self.mismatches:
+            raise MismatchError(self.first_mismatch)
+        if self.latency != design.latency or self.clocks not in (0, design.clocks):
+            raise MismatchError(
+                f"the design has latency {design.latency} and {design.clocks} clocks a vector, "
+                f"but the RTL has {self.latency} and {self.clocks:g}"
+            )
+
+
+def compare_volume(command: list[str], design: Design, vectors: int, seed: int) -> Comparison:
+    """Run the harness that `command` starts, built for the design's whole detector."""
+    if vectors < 1:
+        raise PairbpError("there are no vectors to compare")
+    top, wrong, first, runs = make_top(design), 0, "", []
+    with tqdm(total=vectors, unit=" vectors", disable=None, leave=False) as bar:
+        for start in range(0, vectors, _CHUNK):
+            words = stimulus(design, min(_CHUNK, vectors - start), (seed, start))
+            run = run_stream(command, top, pack(top.inputs, words), start)
+            expected = pack(top.outputs, [detect_words(*words, design)])
+            count, message = mismatches(top.outputs, expected, run.outputs, start)
+            wrong, first = wrong + count, first or message
+            runs.append((run.latency, run.clocks))
+            bar.update(len(expected))
+    return Comparison(vectors, wrong, first, *max(runs))

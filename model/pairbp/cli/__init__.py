@@ -1,0 +1,64 @@
+"""The ``pairbp`` command. Other packages add subcommands through the ``pairbp.commands`` entry points.
+
+A subcommand's module imports the heavy libraries only when it runs, so that help is quick.
+"""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import entry_points, version
+
+from ..errors import MismatchError, PairbpError
+from . import ber, design, detect
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Returns 0 on success, 1 on a mismatch, and 2 on bad input or a missing tool."""
+    parser = argparse.ArgumentParser(
+        prog="pairbp",
+        description="Soft-output MIMO detection by pair-wise belief propagation, from floating point to RTL.",
+        epilog="Exit status: 0 success, 1 a mismatch, 2 bad input or a missing tool.",
+    )
+    parser.add_argument("--version", action="version", version=f"pairbp {version('pairbp')}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    plugins = [entry.load() for entry in entry_points(group="pairbp.commands")]
+    for register in (detect.register, ber.register, design.register, *plugins):
+        register(commands)
+    args = parser.parse_args(_attach_snr(sys.argv[1:] if argv is None else argv))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a file's name may not suit the terminal
+    try:
+        args.run(args)
+        sys.stdout.flush()
+    except MismatchError as error:
+        return _fail(f"mismatch: {error}", 1)
+    except PairbpError as error:
+        return _fail(str(error), 2)
+    except MemoryError:
+        return _fail("out of memory", 2)
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again at exit
+        return 141
+    except OSError as error:
+        return _fail(str(error), 2)
+    return 0
+
+
+def _fail(message: str, status: int) -> int:
+    print(f"pairbp: {message}", file=sys.stderr)
+    return status
+
+
+def _attach_snr(argv: Sequence[str]) -> list[str]:
+    """argparse takes the value in ``--snr -2:1:4`` for an option, unless it is attached with ``=``."""
+    words: list[str] = []
+    for word in argv:
+        if words[-1:] == ["--snr"]:
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words

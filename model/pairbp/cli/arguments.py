@@ -1,0 +1,150 @@
+"""The arguments that choose a link, an algorithm and a design, which the subcommands share."""
+
+import argparse
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..errors import PairbpError
+
+if TYPE_CHECKING:
+    from ..fixed.design import Design
+
+    Commands = argparse._SubParsersAction[argparse.ArgumentParser]
+
+_OPTIONS = ("iterations", "maxlog", "rule", "weight", "llr_scale", "schedule", "order")
+_SETTINGS = ("clocks", "headroom", "noise_floor")
+
+
+def add_command(
+    commands: "Commands", name: str, summary: str, example: str, run: Callable[[argparse.Namespace], None]
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog=f"example:\n  pairbp {name} {example}".rstrip(),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # an abbreviation would break when a later flag shares its start
+    )
+    parser.set_defaults(run=run)
+    return parser
+
+
+def add_design_arguments(parser: argparse.ArgumentParser, detectors: str = "bp3 (default) or bp2") -> None:
+    link = parser.add_argument_group("design")
+    link.add_argument(
+        "--design", type=Path, metavar="FILE", help="stands in for size, modulation and detector"
+    )
+    link.add_argument("--size", metavar="RXxTX", help="antennas x streams (default: the input's, or 4x4)")
+    link.add_argument("--modulation", help="bpsk, qpsk, qam16 (default) or qam64")
+    link.add_argument("--detector", help=detectors)
+    link.add_argument("--preset", help="tuned (default) or paper")
+    link.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a format or fixed-point setting, as in cost=u7/3 or clocks=4; may be repeated",
+    )
+    algorithm = parser.add_argument_group("algorithm (defaults come from the preset or the design)")
+    algorithm.add_argument("--iterations", type=int, metavar="N")
+    algorithm.add_argument("--rule", help="anchored or paper")
+    algorithm.add_argument("--weight", type=float, help="on each message")
+    algorithm.add_argument("--schedule", help="serial or flooding (bp3)")
+    algorithm.add_argument("--order", help="best or natural (bp3)")
+    algorithm.add_argument("--llr-scale", type=float, metavar="SCALE")
+    algorithm.add_argument(
+        "--maxlog",
+        action=argparse.BooleanOptionalAction,
+        help="--no-maxlog is sum-product, in floating point",
+    )
+
+
+def positive_integer(text: str) -> int:
+    """An argparse type. It takes ``100000``, ``100_000`` and ``1e5``."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = 0
+    if not (1 <= value <= 1e15 and value.is_integer()):
+        raise argparse.ArgumentTypeError(f"must be a whole number from 1 to 1e15, not {text!r}")
+    return int(value)
+
+
+def seed(text: str) -> int:
+    """An argparse type."""
+    if not re.fullmatch(r"[0-9]{1,30}", text):
+        raise argparse.ArgumentTypeError(f"must be a whole number from 0 up, not {text!r}")
+    return int(text)
+
+
+def name_list(text: str) -> list[str]:
+    """Comma-separated names, each once."""
+    return list(dict.fromkeys(name.strip().lower() for name in text.split(",")))
+
+
+def given_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The algorithm options that the user gave."""
+    return {name: getattr(args, name) for name in _OPTIONS if getattr(args, name) is not None}
+
+
+def link_size(args: argparse.Namespace, known: tuple[int, ...] | None = None) -> tuple[int, int]:
+    """(rx, tx), from ``--size`` or as `known` from the data. The two must agree."""
+    if args.size is None:
+        return (known[0], known[1]) if known else (4, 4)
+    match = re.fullmatch(r"\s*([0-9]{1,4})\s*[xX×]\s*([0-9]{1,4})\s*", args.size)
+    if not match:
+        raise PairbpError(f"--size must be antennas x streams, as in 4x4, not {args.size!r}")
+    size = int(match[1]), int(match[2])
+    if known and size != known:
+        raise PairbpError(f"--size is {args.size}, but the input is {known[0]}x{known[1]}")
+    return size
+
+
+def load_design(args: argparse.Namespace, size: tuple[int, ...] | None = None) -> "Design | None":
+    """The design that ``--design`` names, if any, checked against the other arguments and the data's size."""
+    from ..fixed.design import Design, require_design
+    from ..link.constellations import constellation
+
+    if args.design is None:
+        return None
+    design = Design.load(args.design)
+    require_design(design, size)
+    link_size(args, (design.rx, design.tx))
+    if args.modulation is not None and constellation(args.modulation).name != design.modulation:
+        raise PairbpError(f"--modulation is {args.modulation}, but {args.design} is for {design.modulation}")
+    if args.preset is not None:
+        raise PairbpError("a design spells out every option, so --design cannot go with --preset")
+    return design
+
+
+def resolve_design(args: argparse.Namespace, size: tuple[int, ...] | None = None) -> "Design":
+    """The one design that the arguments describe."""
+    from ..fixed.design import Design
+    from ..options import Options, with_changes
+
+    design = load_design(args, size)
+    if design is None:
+        link = (*link_size(args, size), args.modulation or "qam16", args.detector or "bp3")
+        design = Design.default(*link, preset=args.preset)
+    elif args.detector is not None and args.detector.lower() != design.detector:
+        raise PairbpError(f"--detector is {args.detector}, but {args.design} is for {design.detector}")
+    with_changes(Options(), design.detector, given_options(args))  # names an option of another detector
+    return design.replace(**given_options(args), **given_settings(args))
+
+
+def given_settings(args: argparse.Namespace) -> dict[str, Any]:
+    """What ``--set`` gave."""
+    from ..errors import choose
+    from ..fixed.formats import FORMAT_NAMES
+
+    settings: dict[str, Any] = {}
+    for assignment in args.set:
+        name, equals, value = assignment.partition("=")
+        if not equals:
+            raise PairbpError(f"--set takes NAME=VALUE, as in cost=u7/3, not {assignment!r}")
+        name = choose("format or setting", name.replace("-", "_"), (*FORMAT_NAMES, *_SETTINGS))
+        settings[name] = int(value) if name in _SETTINGS and re.fullmatch(r" *[0-9]{1,9} *", value) else value
+    return settings

@@ -1,0 +1,51 @@
+"""Where a sweep's channels come from. Both sources have unit mean power an entry."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Complexes
+from ..errors import PairbpError
+from ..files.numpy_files import read_arrays
+from ..inputs import MAX_DIMENSION, require_all
+
+
+def gaussian(rng: np.random.Generator, *shape: int) -> Complexes:
+    """Independent CN(0, 1) samples."""
+    return (rng.standard_normal((*shape, 2)) * 0.5**0.5).view(np.complex128)[..., 0]
+
+
+@dataclass(frozen=True, eq=False)
+class Channels:
+    """I.i.d. Rayleigh fading, or, if `measured` is given, its rows picked at random."""
+
+    rx: int
+    tx: int
+    name: str = "i.i.d. Rayleigh"
+    measured: Complexes | None = None
+
+    @classmethod
+    def from_file(cls, path: Path) -> "Channels":
+        """H, (..., rx, tx), from an .npz or .npy file. One factor scales the whole set, so fades stay."""
+        (H,) = read_arrays(path, ["H"])
+        if H.ndim < 2 or not H.size or max(H.shape[-2:]) > MAX_DIMENSION:
+            raise PairbpError(
+                f"H in {path} has shape {H.shape}; it must be (count, rx, tx), with at least one channel "
+                f"and at most {MAX_DIMENSION} antennas and streams"
+            )
+        require_all(np.isfinite(H), f"{path}: H", H, "finite")
+        rx, tx = H.shape[-2:]
+        parts = np.array(H, np.complex128, order="C").reshape(-1, rx, tx).view(np.float64)
+        if not parts.any():
+            raise PairbpError(f"H in {path} is all zero, so it cannot be scaled to unit power")
+        parts /= np.abs(parts).max()  # first, so that the squares neither overflow nor vanish
+        parts /= np.sqrt(2 * np.mean(parts**2))
+        name = path.name.encode(errors="replace").decode()
+        return cls(rx, tx, name, parts.view(np.complex128))
+
+    def draw(self, rng: np.random.Generator, count: int) -> Complexes:
+        """(count, rx, tx)."""
+        if self.measured is None:
+            return gaussian(rng, count, self.rx, self.tx)
+        return self.measured[rng.integers(len(self.measured), size=count)]

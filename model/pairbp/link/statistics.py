@@ -1,0 +1,81 @@
+"""Error counts, their confidence intervals, and the loss in dB between two curves."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+_Z = 1.959964  # two-sided 95%
+LOSS_TARGETS = (6e-2, 1e-3)
+"""Uncoded BERs at which the loss is stated: where a rate-3/4 code starts to work, and a low one."""
+
+
+@dataclass
+class Count:
+    """Bit errors of one curve at one SNR. A vector's errors come together, so squares are kept too."""
+
+    snr_db: float
+    vectors: int = 0
+    bits: int = 0
+    errors: int = 0
+    squares: int = 0
+    """The sum over vectors of their errors squared."""
+    gap_squares: int = 0
+    """The same for the difference from floating point's errors on the same vector."""
+
+    @property
+    def ber(self) -> float:
+        return self.errors / self.bits
+
+    def interval(self) -> tuple[float, float]:
+        """Wilson's 95% interval, on as many independent bits as would give the observed variance."""
+        p = self.ber
+        if 0 < p < 1:
+            clustering = max((self.squares - self.errors**2 / self.vectors) / (self.bits * p * (1 - p)), 1)
+        else:
+            clustering = self.bits / self.vectors  # nothing seen, so allow the worst
+        slack = _Z**2 * clustering / self.bits
+        centre, half = p + slack / 2, math.sqrt(slack * (p * (1 - p) + slack / 4))
+        return (centre - half) / (1 + slack) if p else 0.0, min((centre + half) / (1 + slack), 1.0)
+
+
+class Loss(NamedTuple):
+    """The extra SNR that a curve needs to reach `ber`, and the half-width of its 95% interval."""
+
+    ber: float
+    db: float
+    margin_db: float
+
+
+def losses(reference: Sequence[Count], curve: Sequence[Count]) -> list[Loss]:
+    """The loss at each target that both curves cross. If they cross none, at the middle of their range."""
+    found = [loss for target in LOSS_TARGETS if (loss := loss_at(reference, curve, target))]
+    rates = [count.ber for count in reference if count.errors]
+    if not found and rates and (loss := loss_at(reference, curve, math.sqrt(min(rates) * max(rates)))):
+        return [loss]
+    return found
+
+
+def loss_at(reference: Sequence[Count], curve: Sequence[Count], target: float) -> Loss | None:
+    """Each curve is taken as straight in log BER between its points. The draws are common to both."""
+    crossings = [_crossing(counts, target) for counts in (reference, curve)]
+    if crossings[0] is None or crossings[1] is None:
+        return None
+    (reference_snr, *_), (snr, k, share, slope) = crossings[0], crossings[1]
+    # Neighbouring points share their draws too, so their uncertainties add in full.
+    spread = sum(
+        weight * math.sqrt(curve[n].gap_squares) / curve[n].errors
+        for n, weight in ((k, 1 - share), (k + 1, share))
+    )
+    return Loss(target, snr - reference_snr, _Z * spread / slope)
+
+
+def _crossing(counts: Sequence[Count], target: float) -> tuple[float, int, float, float] | None:
+    """The SNR at `target`, the point before it, its share of the way to the next, and the fall per dB."""
+    for k, (above, below) in enumerate(pairwise(counts)):
+        if above.ber >= target >= below.ber > 0 and above.ber > below.ber:
+            fall, step = math.log(above.ber / below.ber), below.snr_db - above.snr_db
+            share = math.log(above.ber / target) / fall
+            return above.snr_db + share * step, k, share, fall / step
+    return None

@@ -1,0 +1,153 @@
+import csv
+import json
+import math
+
+import numpy as np
+import pytest
+
+from pairbp import Design
+from pairbp.cli.ber import parse_snrs
+from pairbp.link import sweep
+
+
+def curves(directory):
+    return json.loads((directory / "ber.json").read_text())["curves"]
+
+
+def test_one_antenna_matches_the_rayleigh_formula(cli, tmp_path):
+    words = (
+        "--size",
+        "1X1",
+        "--modulation",
+        "QPSK",
+        "--detector",
+        "ml,mmse",
+        "--snr",
+        "-2:6:10",
+        "--errors",
+        "8000",
+    )
+    assert cli("ber", *words, "-o", tmp_path)[0] == 0
+    ml, mmse = curves(tmp_path)
+    assert ml["points"] == mmse["points"]  # the same draws
+    for point in ml["points"]:
+        snr = 10 ** (point["snr_db"] / 10)
+        assert point["ber"] == pytest.approx(0.5 - 0.5 * math.sqrt(snr / (2 + snr)), rel=0.04)
+        assert 8000 <= point["errors"] < 8000 + 2 * sweep.CHUNK
+
+
+def test_a_channel_file_is_scaled_to_unit_power(cli, tmp_path):
+    np.savez(tmp_path / "$a$.npz", h=np.full((5, 1, 1), 300j, np.complex64))
+    words = ("--modulation", "bpsk", "--snr", "0", "--errors", "8000", "-o", tmp_path)
+    assert cli("ber", "--channels", tmp_path / "$a$.npz", *words)[0] == 0
+    assert curves(tmp_path)[0]["points"][0]["ber"] == pytest.approx(0.5 * math.erfc(1), rel=0.04)
+
+
+def test_every_output_tells_the_same_story(cli, tmp_path):
+    words = (
+        "ber",
+        "--modulation",
+        "qpsk",
+        "--detector",
+        "bp3,mmse",
+        "--engine",
+        "float,fixed",
+        "--snr",
+        "0,2,90",
+    )
+    for _ in range(2):  # the second run replaces the first's files
+        status, out, _ = cli(*words, "--vectors", "3e3", "--errors", "1e6", "-o", tmp_path / "a b")
+        assert status == 0
+    found = curves(tmp_path / "a b")
+    assert [(curve["detector"], curve["engine"]) for curve in found] == [
+        ("bp3", "float"),
+        ("bp3", "fixed"),
+        ("mmse", "float"),
+    ]
+    rows = list(csv.DictReader((tmp_path / "a b/ber.csv").read_text().splitlines()))
+    assert [int(row["errors"]) for row in rows] == [
+        point["errors"] for curve in found for point in curve["points"]
+    ]
+    assert {row["bits"] for row in rows} == {"24000"}
+    assert f"bp3 fixed: loss {found[1]['loss'][0]['db']:.3f} +/-" in out
+    assert out.startswith((tmp_path / "a b/ber.txt").read_text())
+    assert (tmp_path / "a b/ber.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_counts_depend_on_the_seed_and_not_on_the_cores(cli, monkeypatch):
+    tables = []
+    for cores, seed in ((1, 0), (3, 0), (3, 1)):
+        monkeypatch.setattr(sweep, "core_count", lambda cores=cores: cores)
+        tables.append(cli("ber", "--size", "2x2", "--snr", "15", "--seed", seed)[1])
+    assert tables[0] == tables[1] != tables[2]
+
+
+def test_a_design_stands_in_for_the_link(cli, tmp_path):
+    Design.default(3, 2, "qpsk", "bp2", cost="u3/0").save(tmp_path / "d.toml")
+    assert (
+        cli(
+            "ber", "--design", tmp_path / "d.toml", "--engine", "float,fixed", "--snr", "-1:3", "-o", tmp_path
+        )[0]
+        == 0
+    )
+    fixed = curves(tmp_path)[1]
+    assert fixed["design"]["formats"]["cost"] == "u3/0 half_up saturate"
+    assert fixed["loss"][0]["db"] > 0.1
+
+
+def test_the_rtl_is_held_to_the_model_along_a_sweep(cli, verilator, monkeypatch):
+    words = ("ber", "--engine", "fixed,verilator", "--snr", "10", "--vectors", "300")
+    assert "bp3 verilator: the same LLRs as fixed on all 300 vectors" in cli(*words)[1]
+
+    def one_llr_off(*data, engine, design):
+        llr = real(*data, engine="fixed", design=design)
+        llr[7, 2, 1] += engine == "verilator"
+        return llr
+
+    real = sweep.detect
+    monkeypatch.setattr(sweep, "detect", one_llr_off)
+    status, _, err = cli(*words)
+    assert status == 1 and "10 dB, vector 7, stream 2, bit 1" in err
+
+
+def test_a_users_file_in_the_way_stops_the_run_before_it_starts(cli, tmp_path):
+    (tmp_path / "ber.csv").write_text("mine\n")
+    status, out, err = cli("ber", "-o", tmp_path)
+    assert (status, out) == (2, "") and "ber.csv exists and pairbp did not write it" in err
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine\n"]
+    assert "is not a directory" in cli("ber", "-o", tmp_path / "ber.csv")[2]
+
+
+@pytest.mark.parametrize(
+    ("text", "snrs"),
+    [
+        ("-2:1:1", [-2, -1, 0, 1]),
+        ("0:0.1:0.3", [0, 0.1, 0.2, 0.3]),
+        ("4:-2:0", [0, 2, 4]),
+        ("9, 1:2,2", [1, 2, 9]),
+    ],
+)
+def test_snr_ranges(text, snrs):
+    assert parse_snrs(text) == snrs
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("--snr 5:1:0", "never gets from 5 to 0"),
+        ("--snr 0:0:1", "never gets"),
+        ("--snr nan", "--snr takes"),
+        ("--snr 0:1e-9:9", "limit of 1000 points"),
+        ("--size 4by4", "--size must be"),
+        ("--size 0x4", "each side of --size"),
+        ("--vectors 0", "--vectors: must be a whole number"),
+        ("--detector ml --engine fixed", "ml runs on engine 'float' only"),
+        ("--detector ml --size 8x8 --modulation qam64", "the limit is 2^24"),
+        ("--detector bp2 --order best", "--order is not an option of bp2"),
+        ("--set cost=u7/3", "no curve here uses"),
+        ("--channels missing.npz", "cannot read missing.npz"),
+    ],
+)
+def test_bad_arguments_exit_2_with_the_cause(cli, words, message):
+    status, _, err = cli("ber", *words.split())
+    assert status == 2 and message in err

@@ -1,0 +1,68 @@
+"""Every module's cocotb bench, under both simulators."""
+
+import itertools
+from functools import cache
+
+import pytest
+
+from pairbp import Design, Format
+from pairbp_cosim import rtl_files
+from pairbp_cosim.blocks import BLOCKS, Case, Context
+from pairbp_cosim.blocks.tables import bus, pipelined
+from pairbp_cosim.runner import run_axis_bench, run_block_bench
+from pairbp_cosim.sources import format_code
+from pairbp_cosim.tops import make_top
+from support import OVERFLOWS, ROUNDINGS, exact_requantise
+
+DEFAULT = Design.default()
+SMALL_RING = Design.default(2, 3, "qpsk", clocks=5)
+SMALL_ARRAY = Design.default(2, 3, "qpsk", "bp2", clocks=5)
+# The blocks that only join others are tested whole, at full size, in the detector.
+SMALLER = {
+    "factor": SMALL_RING,
+    "front_end": SMALL_RING,
+    "bp3_ring": SMALL_RING,
+    "core": SMALL_RING,
+    "bp2_array": SMALL_ARRAY,
+}
+
+
+@cache
+def context(design):
+    return Context(design, 16, seed=1)
+
+
+def test_every_module_has_a_bench():
+    no_logic, tops = {"pkg", "limits"}, {"detector", "front_end_axis", "core_axis"}
+    assert {path.stem.removeprefix("pairbp_") for path in rtl_files()} == set(BLOCKS) | tops | no_logic
+
+
+@pytest.mark.parametrize(
+    ("part", "design"),
+    [("detector", DEFAULT), ("front_end", Design.default(2, 2, clocks=9)), ("core", SMALL_ARRAY)],
+)
+def test_top(sim, part, design):
+    top = make_top(design, part)
+    if design == DEFAULT:
+        top = top._replace(parameters={})  # the RTL's own defaults must be the default design
+    run_axis_bench(sim, top, *top.buses(context(design).signals), seed=1)
+
+
+@pytest.mark.parametrize("block", BLOCKS)
+def test_block(sim, block):
+    run_block_bench(sim, BLOCKS[block](context(SMALLER.get(block, DEFAULT))))
+
+
+def test_requantise_equals_exact_integers_on_every_word_in_every_mode(sim):
+    modes = itertools.product((True, False), (0, 1, 2, 3), ROUNDINGS, OVERFLOWS)
+    forms = [Format(signed, 4, frac, rounding, overflow) for signed, frac, rounding, overflow in modes]
+    instances = "".join(
+        f"pairbp_requantise #(8, 2, {format_code(form)}) u{k} (value_i, value_o[{4 * k}+:4]);\n"
+        for k, form in enumerate(forms)
+    )
+    source = f"module every_mode (input wire [7:0] value_i, output wire [{4 * len(forms) - 1}:0] value_o);\n"
+    source += f"{instances}endmodule\n"
+    words = list(range(-128, 128))
+    expected = [[exact_requantise(word, 2, form) for form in forms] for word in words]
+    clocks = pipelined({"value_i": bus((words, 8))}, {"value_o": bus((expected, 4))}, 0)
+    run_block_bench(sim, Case("every_mode", {}, clocks, None, {"every_mode.sv": source}))

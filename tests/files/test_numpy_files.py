@@ -1,0 +1,82 @@
+import io
+import zipfile
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.lib import format as npy
+
+from pairbp import PairbpError
+from pairbp.files.numpy_files import read_arrays
+from pairbp.link.channels import Channels
+
+H = np.arange(1, 25).reshape(4, 3, 2) * (1 - 2j)
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda file: np.savez_compressed(file, other=np.array([None]), H=H),
+        lambda file: np.savez(file, h=np.asfortranarray(H).astype(">c8")),
+        lambda file: np.save(file, H),
+    ],
+)
+def test_how_an_array_was_saved_does_not_matter(tmp_path, save):
+    with (tmp_path / "capture").open("wb") as file:
+        save(file)
+    np.testing.assert_array_equal(read_arrays(tmp_path / "capture", ["H"])[0], H)
+
+
+def test_pickled_objects_are_refused(tmp_path):
+    np.savez(tmp_path / "a.npz", H=np.array([{}]))
+    with pytest.raises(PairbpError, match="pickled objects"):
+        read_arrays(tmp_path / "a.npz", ["H"])
+
+
+@pytest.mark.parametrize(
+    ("count", "stored", "message"),
+    [(2**40, 0, "the limit is"), (99, 0, "cut short"), (9 << 24, 9, "unpacks from")],
+)
+def test_an_array_larger_than_it_looks_is_refused(tmp_path, count, stored, message):
+    with (
+        zipfile.ZipFile(tmp_path / "a.npz", "w", zipfile.ZIP_DEFLATED) as archive,
+        archive.open("H.npy", "w") as file,
+    ):
+        npy.write_array_header_1_0(
+            file, {"descr": "<i2" if count == 99 else "|i1", "fortran_order": False, "shape": (count,)}
+        )
+        for _ in range(stored):
+            file.write(bytes(1 << 24))
+    with pytest.raises(PairbpError, match=message):
+        read_arrays(tmp_path / "a.npz", ["H"])
+
+
+@settings(max_examples=300)
+@given(st.data(), st.booleans())
+def test_damage_gives_an_error_or_the_right_array(tmp_path, data, cut):
+    buffer = io.BytesIO()
+    np.savez_compressed(buffer, H=H)
+    content = bytearray(buffer.getvalue())
+    place = data.draw(st.integers(0, len(content) - 1))
+    content[place] ^= data.draw(st.integers(1, 255))
+    (tmp_path / "a.npz").write_bytes(content[:place] if cut else content)
+    try:
+        np.testing.assert_array_equal(read_arrays(tmp_path / "a.npz", ["H"])[0], H)
+    except PairbpError as error:
+        assert "a.npz" in str(error)
+
+
+@pytest.mark.parametrize(
+    ("arrays", "message"),
+    [
+        ({"G": H}, r"no array named H: it has \['G'\]"),
+        ({"H": H[:0]}, "at least one channel"),
+        ({"H": 0 * H}, "all zero"),
+        ({"H": np.where(H[1, 2, 0] == H, np.nan, H)}, r"H\[1, 2, 0\] is"),
+    ],
+)
+def test_unusable_channels_are_refused(tmp_path, arrays, message):
+    np.savez(tmp_path / "a.npz", **arrays)
+    with pytest.raises(PairbpError, match=message):
+        Channels.from_file(tmp_path / "a.npz")

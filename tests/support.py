@@ -1,0 +1,75 @@
+"""Links, designs and exact arithmetic that the tests share. None of it comes from the code under test."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+from hypothesis import reject
+from hypothesis import strategies as st
+
+from pairbp import Design, Format, PairbpError
+
+BITS = {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6}
+ROUNDINGS = ("floor", "half_up", "half_even")
+OVERFLOWS = ("saturate", "wrap")
+
+
+def modulate(bits):
+    """The mappings of 3GPP TS 38.211 section 5.1, but with BPSK on the real axis."""
+    b = np.moveaxis(1 - 2 * np.asarray(bits), -1, 0)
+    if len(b) == 1:
+        return b[0] + 0j
+    if len(b) == 2:
+        return (b[0] + 1j * b[1]) / 2**0.5
+    if len(b) == 4:
+        return (b[0] * (2 - b[2]) + 1j * b[1] * (2 - b[3])) / 10**0.5
+    return (b[0] * (4 - b[2] * (2 - b[4])) + 1j * b[1] * (4 - b[3] * (2 - b[5]))) / 42**0.5
+
+
+def link(rx, tx, modulation, snr_db, count, seed=0):
+    """(y, H, noise_var) over Rayleigh fading, and the bits sent."""
+    rng = np.random.default_rng(seed)
+    H, noise = (rng.normal(size=(count, *shape, 2)) @ [1, 1j] / 2**0.5 for shape in ((rx, tx), (rx,)))
+    bits, noise_var = rng.integers(2, size=(count, tx, BITS[modulation])), 10 ** (-snr_db / 10)
+    return (np.einsum("vij,vj->vi", H, modulate(bits)) + noise * noise_var**0.5, H, noise_var), bits
+
+
+def exact_requantise(word, frac, form):
+    """A raw word with `frac` fractional bits in another format, by Python's fractions."""
+    value = Fraction(word) * Fraction(2) ** (form.frac - frac)
+    word = {
+        "floor": math.floor(value),
+        "half_up": math.floor(value + Fraction(1, 2)),
+        "half_even": round(value),
+    }
+    word, size = word[form.rounding], 2**form.width
+    low = -size // 2 if form.signed else 0
+    return (word - low) % size + low if form.overflow == "wrap" else min(max(word, low), low + size - 1)
+
+
+@st.composite
+def designs(draw, most_streams=5):
+    """Any algorithm and size, with every format moved off its default and any rounding and overflow."""
+    detector, tx = draw(st.sampled_from(["bp3", "bp2"])), draw(st.integers(2, most_streams))
+    base = Design.default(draw(st.integers(1, 6)), tx, draw(st.sampled_from(list(BITS))), detector)
+    changes = {
+        "iterations": draw(st.integers(1, 3)),
+        "rule": draw(st.sampled_from(["anchored", "paper"])),
+        "weight": draw(st.integers(1, 16)) / 8,
+        "llr_scale": draw(st.integers(1, 64)) / 16,
+        "headroom": draw(st.integers(1, 4)),
+        "noise_floor": draw(st.integers(4, 14)),
+        "clocks": draw(st.integers(1, 40)),
+    }
+    if detector == "bp3":
+        changes["schedule"] = draw(st.sampled_from(["serial", "flooding"]))
+        changes["order"] = draw(st.sampled_from(["best", "natural"]))
+    for name, form in base.formats.items():
+        frac = form.frac + draw(st.integers(-2, 1))
+        whole = max(form.width - form.frac + draw(st.integers(-1, 1)), form.signed)
+        overflow = draw(st.sampled_from(["saturate"] * 5 + ["wrap"]))
+        changes[name] = Format(form.signed, whole + frac, frac, draw(st.sampled_from(ROUNDINGS)), overflow)
+    try:
+        return base.replace(**changes)
+    except PairbpError:
+        reject()
