@@ -1,6 +1,6 @@
 `default_nettype none
 
-// One of COUNT words, by index. Latency 1.
+// One of COUNT words, by an index below COUNT. Latency 1.
 module pairbp_pick #(
     parameter integer WIDTH = 8,
     parameter integer COUNT = 3
@@ -10,17 +10,28 @@ module pairbp_pick #(
     input  wire  [pairbp_pkg::index_width(COUNT)-1:0] index_i,
     output logic [                         WIDTH-1:0] word_o
 );
-  // Each word sits at a power of two, so that the selection is a tree of two-way multiplexers.
-  localparam integer INDEX_W = pairbp_pkg::index_width(COUNT);
+  localparam integer INDEX_W = pairbp_pkg::index_width(COUNT), LEAVES = 1 << INDEX_W;
 
   wire [COUNT*WIDTH-1:0] words = words_i;  // a copy, which Icarus slices far faster than a port
-  wire [WIDTH-1:0] word[0:(1<<INDEX_W)-1];
-  for (genvar k = 0; k < 1 << INDEX_W; k++) begin : g_word
-    // An index past the end repeats an earlier word, which costs no logic.
-    localparam integer K = k < COUNT ? k : k - (1 << INDEX_W - 1);
-    assign word[k] = words[K*WIDTH+:WIDTH];
+
+  // A heap of two-way multiplexers: node n chooses between nodes 2n and 2n + 1. Synthesis then
+  // merges the subtrees of words that repeat.
+  wire [WIDTH-1:0] node[1:2*LEAVES-1]  /* verilator split_var */;
+  wire unused_index = ^index_i;  // when COUNT is 1
+  for (genvar n = 1; n < 2 * LEAVES; n++) begin : g_node
+    localparam integer HEIGHT = INDEX_W + 1 - $clog2(n + 1);
+    localparam integer FIRST = (n << HEIGHT) - LEAVES;
+    if (FIRST >= COUNT) begin : g_empty
+      assign node[n] = '0;
+    end else if (HEIGHT == 0) begin : g_leaf
+      assign node[n] = words[FIRST*WIDTH+:WIDTH];
+    end else if (FIRST + (1 << HEIGHT) / 2 >= COUNT) begin : g_only
+      assign node[n] = node[2*n];
+    end else begin : g_choice
+      assign node[n] = index_i[HEIGHT-1] ? node[2*n+1] : node[2*n];
+    end
   end
-  always_ff @(posedge clk_i) word_o <= word[index_i];
+  always_ff @(posedge clk_i) word_o <= node[1];
 endmodule
 
 `default_nettype wire

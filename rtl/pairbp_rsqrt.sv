@@ -17,7 +17,7 @@ module pairbp_rsqrt #(
   localparam integer PLACE_W = pairbp_pkg::frac(ROOT_FORMAT) + 1 - SEGMENT_W;  // the place within a segment
   localparam integer TABLE_FRAC = pairbp_pkg::frac(ROOT_FORMAT) + 2;
   localparam integer START_W = TABLE_FRAC + 2, FALL_W = TABLE_FRAC - SEGMENT_W + 1;
-  localparam integer CHORD_W = START_W + PLACE_W + 1;
+  localparam integer ENTRY_W = FALL_W + START_W, CHORD_W = START_W + PLACE_W + 1;
 
   wire [EXPONENT_W:0] zeros;
   wire [SEGMENT_W+PLACE_W-1:0] fraction;
@@ -26,16 +26,21 @@ module pairbp_rsqrt #(
   ) u_mantissa (.clk_i, .value_i, .zeros_o(zeros), .fraction_o(fraction));
 
   // sqrt(2/m) for an even count of zeros, then sqrt(4/m) for an odd one, with m from 1 to 2.
-  wire [FALL_W+START_W-1:0] segments[0:(2<<SEGMENT_W)-1];
+  wire [(2*ENTRY_W<<SEGMENT_W)-1:0] segments;
   for (genvar k = 0; k < 2 << SEGMENT_W; k++) begin : g_segment
     localparam integer POWER = 2 * TABLE_FRAC + SEGMENT_W + 1 + (k >> SEGMENT_W);
     localparam integer M = (1 << SEGMENT_W) + k % (1 << SEGMENT_W);
     localparam integer START = pairbp_pkg::root_of_ratio(POWER, M), FALL = START - pairbp_pkg::root_of_ratio(POWER, M + 1);
-    assign segments[k] = {FALL_W'(FALL), START_W'(START)};
+    assign segments[k*ENTRY_W+:ENTRY_W] = {FALL_W'(FALL), START_W'(START)};
   end
 
-  logic [START_W-1:0] start_q, start_qq;
-  logic [FALL_W-1:0] fall_q;
+  wire [START_W-1:0] start;
+  wire [FALL_W-1:0] fall;
+  pairbp_pick #(.WIDTH(ENTRY_W), .COUNT(2 << SEGMENT_W)) u_table (
+      .clk_i, .words_i(segments), .index_i({zeros[0], fraction[PLACE_W+:SEGMENT_W]}), .word_o({fall, start})
+  );
+
+  logic [START_W-1:0] start_q;
   logic [PLACE_W-1:0] place_q;
   logic [FALL_W+PLACE_W-1:0] drop_q;
   logic [CHORD_W-1:0] chord_q;
@@ -47,11 +52,10 @@ module pairbp_rsqrt #(
   );
   pairbp_pipe #(.WIDTH(EXPONENT_W), .DEPTH(4)) u_exponent (.clk_i, .data_i(zeros[EXPONENT_W:1]), .data_o(exponent));
   always_ff @(posedge clk_i) begin
-    {fall_q, start_q} <= segments[{zeros[0], fraction[PLACE_W+:SEGMENT_W]}];
     place_q <= fraction[PLACE_W-1:0];
-    start_qq <= start_q;
-    drop_q <= fall_q * place_q;
-    chord_q <= {1'b0, start_qq, {PLACE_W{1'b0}}} - CHORD_W'(drop_q);
+    start_q <= start;
+    drop_q <= fall * place_q;
+    chord_q <= {1'b0, start_q, {PLACE_W{1'b0}}} - CHORD_W'(drop_q);
     gain_q <= gain;
   end
   assign root_o = {exponent, gain_q};
