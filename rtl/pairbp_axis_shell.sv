@@ -55,7 +55,7 @@ module pairbp_axis_shell #(
   assign m_axis_tdata = M_DATA_W'(result_q);
 
   always_ff @(posedge clk) begin
-    if (accept) data_o <= s_axis_tdata[IN_W-1:0];
+    if (s_axis_tready) data_o <= s_axis_tdata[IN_W-1:0];  // not on `accept`: tvalid would drive every enable
     if (accept) sidebands[accepted_q[ADDRESS_W-1:0]] <= {s_axis_tlast, s_axis_tuser};
     if (valid_i) results[finished_q[ADDRESS_W-1:0]] <= data_i;
     if (send) begin

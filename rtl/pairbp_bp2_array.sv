@@ -29,6 +29,7 @@ module pairbp_bp2_array #(
 );
   localparam integer COUNT = pairbp_pkg::max(TX - 2, 1);
   localparam integer PASSES = pairbp_pkg::share(ITERATIONS, CLOCKS), LOOPS = ITERATIONS / PASSES;
+  localparam integer SLOT = pairbp_pkg::slot(BITS, PASSES, CLOCKS);
   localparam integer LAP = pairbp_pkg::loop_lap(BITS, COUNT, PASSES, CLOCKS);
   // From the LSB, the state holds the messages, the priors and the coefficients.
   localparam integer PRIORS = EDGES * COSTS_W, TERMS = PRIORS + TX * COSTS_W, STATE_W = TERMS + EDGES * EDGE_W;
@@ -50,7 +51,7 @@ module pairbp_bp2_array #(
     wire [PRIORS-1:0] messages;
     wire unused_messages = ^{work[PRIORS-1:0], aged[PRIORS-1:0]};
     assign next = {aged[STATE_W-1:PRIORS], messages}, state[n+1] = next;
-    pairbp_loop #(.WIDTH(STATE_W), .PASSES(PASSES), .CLOCKS(CLOCKS), .LAP(LAP)) u_loop (
+    pairbp_loop #(.WIDTH(STATE_W), .PASSES(PASSES), .SLOT(SLOT), .LAP(LAP)) u_loop (
         .clk_i, .rst_i, .valid_i(valid[n]), .state_i(state[n]), .work_valid_o(working), .work_o(work),
         .aged_o(aged), .next_i(next), .valid_o(valid[n+1])
     );
@@ -66,7 +67,7 @@ module pairbp_bp2_array #(
       end
       pairbp_processing_element #(
           .BITS(BITS), .COUNT(COUNT), .ANCHORED(ANCHORED), .WEIGHT(WEIGHT),
-          .CLOCKS(CLOCKS / PASSES), .LATENCY(LAP - 1),
+          .CLOCKS(SLOT), .LATENCY(LAP - 1),
           .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT), .ERROR_FORMAT(ERROR_FORMAT), .COST_FORMAT(COST_FORMAT)
       ) u_element (
           .clk_i, .rst_i, .valid_i(working), .edge_i(work[TERMS+e*EDGE_W+:EDGE_W]), .prior_i(prior),

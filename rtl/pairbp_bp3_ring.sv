@@ -31,9 +31,10 @@ module pairbp_bp3_ring #(
 );
   localparam integer STEPS = SERIAL != 0 ? ITERATIONS * TX : ITERATIONS;
   localparam integer PASSES = pairbp_pkg::share(STEPS, CLOCKS), LOOPS = STEPS / PASSES;
+  localparam integer SLOT = pairbp_pkg::slot(BITS, PASSES, CLOCKS);
   localparam integer LAP = pairbp_pkg::loop_lap(BITS, 1, PASSES, CLOCKS);
-  // From the LSB, an edge's slot holds its message, its source's prior and its coefficients.
-  localparam integer SLOT_W = 2 * COSTS_W + EDGE_W, STATE_W = EDGES * SLOT_W;
+  // From the LSB, an edge's place holds its message, its source's prior and its coefficients.
+  localparam integer PLACE_W = 2 * COSTS_W + EDGE_W, STATE_W = EDGES * PLACE_W;
 
   wire valid[0:LOOPS];
   wire [STATE_W-1:0] state[0:LOOPS];
@@ -42,23 +43,23 @@ module pairbp_bp3_ring #(
   wire [EDGES*COSTS_W-1:0] messages;
   wire unused_coefficients = ^last;
   assign valid[0] = valid_i, state[0] = first, last = state[LOOPS];
-  for (genvar e = 0; e < EDGES; e++) begin : g_slot
+  for (genvar e = 0; e < EDGES; e++) begin : g_place
     localparam integer SOURCE = pairbp_pkg::source(3, TX, e), TARGET = pairbp_pkg::target(3, TX, e);
-    assign first[e*SLOT_W+:SLOT_W] = {
+    assign first[e*PLACE_W+:PLACE_W] = {
       edge_i[e*EDGE_W+:EDGE_W], prior_i[SOURCE*COSTS_W+:COSTS_W], prior_i[TARGET*COSTS_W+:COSTS_W]
     };
-    assign messages[e*COSTS_W+:COSTS_W] = last[e*SLOT_W+:COSTS_W];
+    assign messages[e*COSTS_W+:COSTS_W] = last[e*PLACE_W+:COSTS_W];
     if (e < TX) begin : g_prior
-      assign priors[e*COSTS_W+:COSTS_W] = last[e*SLOT_W+COSTS_W+:COSTS_W];
+      assign priors[e*COSTS_W+:COSTS_W] = last[e*PLACE_W+COSTS_W+:COSTS_W];
     end
   end
 
   for (genvar n = 0; n < LOOPS; n++) begin : g_loop
     wire working;
     wire [STATE_W-1:0] work, aged, next;
-    wire unused_slots = ^{work, aged};
+    wire unused_places = ^{work, aged};
     assign state[n+1] = next;
-    pairbp_loop #(.WIDTH(STATE_W), .PASSES(PASSES), .CLOCKS(CLOCKS), .LAP(LAP)) u_loop (
+    pairbp_loop #(.WIDTH(STATE_W), .PASSES(PASSES), .SLOT(SLOT), .LAP(LAP)) u_loop (
         .clk_i, .rst_i, .valid_i(valid[n]), .state_i(state[n]), .work_valid_o(working), .work_o(work),
         .aged_o(aged), .next_i(next), .valid_o(valid[n+1])
     );
@@ -67,17 +68,17 @@ module pairbp_bp3_ring #(
       localparam integer PREVIOUS = e % TX == 0 ? e + TX - 1 : e - 1;
       localparam integer TO = SERIAL != 0 ? PREVIOUS : e;
       if (SERIAL != 0 && e % TX != 0) begin : g_waiting
-        assign next[TO*SLOT_W+:SLOT_W] = aged[e*SLOT_W+:SLOT_W];
+        assign next[TO*PLACE_W+:PLACE_W] = aged[e*PLACE_W+:PLACE_W];
       end else begin : g_updated
         wire [COSTS_W-1:0] message;
-        assign next[TO*SLOT_W+:SLOT_W] = {aged[e*SLOT_W+COSTS_W+:COSTS_W+EDGE_W], message};
+        assign next[TO*PLACE_W+:PLACE_W] = {aged[e*PLACE_W+COSTS_W+:COSTS_W+EDGE_W], message};
         pairbp_processing_element #(
             .BITS(BITS), .COUNT(1), .ANCHORED(ANCHORED), .WEIGHT(WEIGHT),
-            .CLOCKS(CLOCKS / PASSES), .LATENCY(LAP - 1),
+            .CLOCKS(SLOT), .LATENCY(LAP - 1),
             .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT), .ERROR_FORMAT(ERROR_FORMAT), .COST_FORMAT(COST_FORMAT)
         ) u_element (
-            .clk_i, .rst_i, .valid_i(working), .edge_i(work[e*SLOT_W+2*COSTS_W+:EDGE_W]),
-            .prior_i(work[e*SLOT_W+COSTS_W+:COSTS_W]), .messages_i(work[PREVIOUS*SLOT_W+:COSTS_W]),
+            .clk_i, .rst_i, .valid_i(working), .edge_i(work[e*PLACE_W+2*COSTS_W+:EDGE_W]),
+            .prior_i(work[e*PLACE_W+COSTS_W+:COSTS_W]), .messages_i(work[PREVIOUS*PLACE_W+:COSTS_W]),
             .message_o(message)
         );
       end

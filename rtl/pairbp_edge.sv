@@ -34,7 +34,9 @@ module pairbp_edge #(
   wire [C_W-1:0] oriented_q;
   logic [2*C_W-1:0] c_q;
   logic [3*W-1:0] source_q, target_q;
-  pairbp_requantise #(.WIDTH(C_W + 1), .FRAC(pairbp_pkg::frac(CORRELATION_FORMAT)), .FORMAT(CORRELATION_FORMAT)) u_orient (
+  pairbp_requantise #(
+      .WIDTH(C_W + 1), .FRAC(pairbp_pkg::frac(CORRELATION_FORMAT)), .FORMAT(CORRELATION_FORMAT)
+  ) u_orient (
       .value_i(reversed_i ? -stored_q : stored_q), .value_o(oriented_q)
   );
   always_ff @(posedge clk_i) begin
@@ -55,7 +57,9 @@ module pairbp_edge #(
       .TERMS(1), .SUBTRACT(1), .A_FORMAT(CORRELATION_FORMAT), .B_FORMAT(NODE_FORMAT),
       .BASE_FORMAT(NODE_FORMAT), .FORMAT(NODE_FORMAT)
   ) u_t (.clk_i, .a_i(c_q), .b_i(source_q[W+:2*W]), .base_i(target_q[W+:2*W]), .result_o(t));
-  pairbp_pipe #(.WIDTH(5 * W), .DEPTH(pairbp_pkg::RSQRT_LATENCY - 1)) u_terms (.clk_i, .data_i({t, g, s}), .data_o(terms));
+  pairbp_pipe #(.WIDTH(5 * W), .DEPTH(pairbp_pkg::RSQRT_LATENCY - 1)) u_terms (
+      .clk_i, .data_i({t, g, s}), .data_o(terms)
+  );
 
   for (genvar k = 0; k < 5; k++) begin : g_term
     pairbp_scale #(

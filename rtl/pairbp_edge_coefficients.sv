@@ -102,7 +102,8 @@ module pairbp_edge_coefficients #(
     end
   end
   pairbp_delay #(
-      .WIDTH(TX * 3 * OUT_W), .LATENCY(pairbp_pkg::fold_latency(EDGES, CLOCKS, pairbp_pkg::EDGE_LATENCY) - 1), .CLOCKS(CLOCKS)
+      .WIDTH(TX * 3 * OUT_W), .LATENCY(pairbp_pkg::fold_latency(EDGES, CLOCKS, pairbp_pkg::EDGE_LATENCY) - 1),
+      .CLOCKS(CLOCKS)
   ) u_anchors (.clk_i, .rst_i, .valid_i(late), .data_i(anchors), .valid_o(unused_valid), .data_o(anchor_o));
 endmodule
 

@@ -52,6 +52,7 @@ module pairbp_front_end_axis #(
   localparam integer LATENCY = pairbp_pkg::front_end_latency(BP, RX, TX, BEST_ORDER, CLOCKS);
 
   pairbp_limits #(
+      .HAS_CORE(0),
       .RX(RX), .TX(TX), .BITS(BITS), .BP(BP), .BEST_ORDER(BEST_ORDER), .HEADROOM(HEADROOM),
       .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .USER_W(USER_W), .H_FORMAT(H_FORMAT), .Y_FORMAT(Y_FORMAT),
       .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT),

@@ -42,7 +42,8 @@ module pairbp_gram #(
   localparam integer PEAK_W = FRAC + 1 + pairbp_pkg::max(
       2 * pairbp_pkg::integer_bits(H_FORMAT) + $clog2(2 * RX), pairbp_pkg::integer_bits(NOISE_VAR_FORMAT)
   );
-  localparam integer ALIGNED_W = pairbp_pkg::max(pairbp_pkg::max(PEAK_W + 1, SUM_W), H_W + Y_W + 1 + $clog2(RX) + HY_SHIFT);
+  localparam integer ALIGNED_W =
+      pairbp_pkg::max(pairbp_pkg::max(PEAK_W + 1, SUM_W), H_W + Y_W + 1 + $clog2(RX) + HY_SHIFT);
   localparam integer REALS = 2 * ENTRIES - TX + 1;  // no Q on the diagonal; the noise is last
   localparam integer LANES = pairbp_pkg::lanes(REALS, CLOCKS), ITEM_W = ALIGNED_W + 4;
   localparam integer FLOOR_BIT = pairbp_pkg::frac(GRAM_FORMAT) - NOISE_FLOOR;
@@ -88,7 +89,9 @@ module pairbp_gram #(
   wire [REALS*W-1:0] reals;
   wire unused_tag;
   assign items[(REALS-1)*ITEM_W+:ITEM_W] = {shift_q, ALIGNED_W'(late_noise_var) << NOISE_SHIFT};
-  pairbp_fold #(.ITEMS(REALS), .CLOCKS(CLOCKS), .UNIT(pairbp_pkg::SHIFT_LATENCY), .ITEM_W(ITEM_W), .RESULT_W(W)) u_fold (
+  pairbp_fold #(
+      .ITEMS(REALS), .CLOCKS(CLOCKS), .UNIT(pairbp_pkg::SHIFT_LATENCY), .ITEM_W(ITEM_W), .RESULT_W(W)
+  ) u_fold (
       .clk_i, .rst_i, .valid_i(measured), .items_i(items), .tag_i(1'b0), .lanes_o(operands), .lanes_i(shifted),
       .valid_o(scaled), .results_o(reals), .tag_o(unused_tag)
   );

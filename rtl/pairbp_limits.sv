@@ -3,6 +3,7 @@
 // Stops elaboration when a parameter is out of range, by naming a module that does not exist: the one
 // way to do so that Icarus, Verilator and Yosys all accept. It holds no logic.
 module pairbp_limits #(
+    parameter integer HAS_CORE = 1,
     parameter integer RX = 4,
     parameter integer TX = 4,
     parameter integer BITS = 4,
@@ -29,11 +30,12 @@ module pairbp_limits #(
     parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,
     parameter integer SCORE_FORMAT = pairbp_pkg::SCORE_FORMAT,
     parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,
-    parameter integer ERROR_FORMAT = pairbp_pkg::exact(2, 0),
+    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT,
     parameter integer LLR_FORMAT = pairbp_pkg::LLR_FORMAT
 );
   localparam integer OCTAVES = pairbp_pkg::octaves(NOISE_FLOOR);
+  localparam integer ERROR_FRAC = HAS_CORE != 0 ? pairbp_pkg::frac(ERROR_FORMAT) : 0;
 
   if (RX < 1 || RX > 16) begin : g_bad_rx
     pairbp_error_RX_must_be_1_to_16 u_error ();
@@ -90,7 +92,7 @@ module pairbp_limits #(
   if (pairbp_pkg::is_format(GRAM_FORMAT, 1, 32, 2 * OCTAVES) == 0) begin : g_bad_gram
     pairbp_error_GRAM_FORMAT_is_out_of_range u_error ();
   end
-  if (pairbp_pkg::is_format(ROOT_FORMAT, 0, 23, 2) == 0) begin : g_bad_root
+  if (pairbp_pkg::is_format(ROOT_FORMAT, 0, 23, 2) == 0 || pairbp_pkg::integer_bits(ROOT_FORMAT) < 1) begin : g_bad_root
     pairbp_error_ROOT_FORMAT_is_out_of_range u_error ();
   end
   if (pairbp_pkg::is_format(FACTOR_FORMAT, 1, 32, pairbp_pkg::max(OCTAVES, HEADROOM)) == 0) begin : g_bad_factor
@@ -111,7 +113,7 @@ module pairbp_limits #(
   if (pairbp_pkg::is_format(SCORE_FORMAT, 0, 16, 0) == 0) begin : g_bad_score
     pairbp_error_SCORE_FORMAT_is_out_of_range u_error ();
   end
-  if (pairbp_pkg::is_format(COEFFICIENT_FORMAT, 1, 24, pairbp_pkg::frac(ERROR_FORMAT)) == 0) begin : g_bad_coefficient
+  if (pairbp_pkg::is_format(COEFFICIENT_FORMAT, 1, 24, ERROR_FRAC) == 0) begin : g_bad_coefficient
     pairbp_error_COEFFICIENT_FORMAT_is_out_of_range u_error ();
   end
   if (pairbp_pkg::is_format(ERROR_FORMAT, 1, 9, 0) == 0) begin : g_bad_error

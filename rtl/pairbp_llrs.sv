@@ -93,7 +93,8 @@ module pairbp_llrs #(
     for (int stream = 0; stream < TX; stream++) begin
       llr_o[stream*NODE_W+:NODE_W] <= by_node[0+:NODE_W];
       for (int node = 1; node < TX; node++)
-        if (order[node*INDEX_W+:INDEX_W] == INDEX_W'(stream)) llr_o[stream*NODE_W+:NODE_W] <= by_node[node*NODE_W+:NODE_W];
+        if (order[node*INDEX_W+:INDEX_W] == INDEX_W'(stream))
+          llr_o[stream*NODE_W+:NODE_W] <= by_node[node*NODE_W+:NODE_W];
     end
   end
   wire unused_first = ^order[INDEX_W-1:0];

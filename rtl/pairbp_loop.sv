@@ -2,13 +2,13 @@
 
 // Takes each vector's state PASSES times round a lap of LAP clocks, interleaved with other vectors'.
 //
-// Each pass shows its state on work_o, held for CLOCKS / PASSES clocks. LAP - 1 clocks later the same
+// Each pass shows its state on work_o, held for SLOT clocks. LAP - 1 clocks later the same
 // state is on aged_o, and the parent gives the next on next_i. valid_o marks the last pass's next_i.
-// Vectors must arrive a multiple of CLOCKS apart, and LAP must come from lap(), so that no two passes meet.
+// So that no two passes meet, LAP must come from lap(), and vectors must keep to the grid that it was given.
 module pairbp_loop #(
     parameter integer WIDTH = 8,
     parameter integer PASSES = 2,
-    parameter integer CLOCKS = 4,
+    parameter integer SLOT = 2,
     parameter integer LAP = 6
 ) (
     input wire clk_i,
@@ -23,28 +23,29 @@ module pairbp_loop #(
 );
   localparam integer PASS_W = pairbp_pkg::index_width(PASSES);
 
-  logic [PASS_W-1:0] pass_q;
+  // The count comes round a clock before the state, so that the state's enable starts from a register.
+  wire arriving, unused_valid;
   wire [PASS_W-1:0] pass;
-  wire aged;
-  wire again = PASSES > 1 && aged && pass != PASS_W'(PASSES - 1);
-  assign valid_o = aged && !again;
-
-  always_ff @(posedge clk_i) begin
-    work_valid_o <= !rst_i && (valid_i || again);
-    if (CLOCKS == 1 || valid_i || again) begin
-      work_o <= PASSES == 1 || valid_i ? state_i : next_i;
-      pass_q <= PASSES == 1 || valid_i ? '0 : pass + 1'b1;
-    end
-  end
-
-  // The count has a line of its own, so that synthesis can trim the wide one without it.
-  wire unused_valid;
-  pairbp_delay #(.WIDTH(PASS_W), .LATENCY(LAP - 1), .CLOCKS(CLOCKS / PASSES)) u_pass (
-      .clk_i, .rst_i, .valid_i(work_valid_o), .data_i(pass_q), .valid_o(aged), .data_o(pass)
+  logic [PASS_W-1:0] pass_q, next_pass_q;
+  logic again_q;
+  wire last = PASSES == 1 || pass == PASS_W'(PASSES - 1);
+  pairbp_delay #(.WIDTH(PASS_W), .LATENCY(LAP - 2), .CLOCKS(SLOT)) u_pass (
+      .clk_i, .rst_i, .valid_i(work_valid_o), .data_i(pass_q), .valid_o(arriving), .data_o(pass)
   );
-  pairbp_delay #(.WIDTH(WIDTH), .LATENCY(LAP - 1), .CLOCKS(CLOCKS / PASSES)) u_state (
+  pairbp_delay #(.WIDTH(WIDTH), .LATENCY(LAP - 1), .CLOCKS(SLOT)) u_state (
       .clk_i, .rst_i, .valid_i(work_valid_o), .data_i(work_o), .valid_o(unused_valid), .data_o(aged_o)
   );
+
+  always_ff @(posedge clk_i) begin
+    again_q <= !rst_i && arriving && !last;
+    valid_o <= !rst_i && arriving && last;
+    work_valid_o <= !rst_i && (valid_i || again_q);
+    next_pass_q <= pass + 1'b1;
+    if (SLOT == 1 || valid_i || again_q) begin
+      work_o <= PASSES > 1 && again_q ? next_i : state_i;
+      pass_q <= again_q ? next_pass_q : '0;
+    end
+  end
 endmodule
 
 `default_nettype wire

@@ -1,6 +1,7 @@
 `default_nettype none
 
-// r, then z, of each stream's MMSE cost |r*x - z|**2: its spacing and its estimate over sqrt(noise).
+// r, then z, of each stream's MMSE cost |r*x - z|**2: its spacing and its estimate,
+// times 2**HEADROOM / sqrt(noise).
 module pairbp_node_coefficients #(
     parameter integer TX = 4,
     parameter integer HEADROOM = 2,

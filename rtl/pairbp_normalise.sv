@@ -33,7 +33,8 @@ module pairbp_normalise #(
   localparam integer COLUMN_W = TX * 2 * W, LENGTH_W = 2 * COLUMN_W + 4, SCALE_W = W + ROOT_W;
   localparam integer LOWER_W = TX * TX * W;  // the triangle, column by column, with no Q on the diagonal
   localparam integer LANES = pairbp_pkg::lanes(TX + 1, CLOCKS), OCTAVES = pairbp_pkg::octaves(NOISE_FLOOR);
-  localparam integer STEP = pairbp_pkg::root_of_ratio(2 * (pairbp_pkg::frac(FACTOR_FORMAT) - HEADROOM), pairbp_pkg::energy(BITS));
+  localparam integer STEP =
+      pairbp_pkg::root_of_ratio(2 * (pairbp_pkg::frac(FACTOR_FORMAT) - HEADROOM), pairbp_pkg::energy(BITS));
 
   wire measured, rooted, spaced;
   wire [COLUMN_W-1:0] p, measured_p, rooted_p, spaced_p;

@@ -94,7 +94,7 @@ package pairbp_pkg;
     whole_bytes = 8 * ceil_div(bits, 8);
   endfunction
 
-  // floor(sqrt(2**power / divisor)), for a power below 64.
+  // floor(sqrt(2**power / divisor)), for a power below 62.
   function automatic integer root_of_ratio(input integer power, input integer divisor);
     reg [63:0] trial;
     integer position;
@@ -241,15 +241,22 @@ package pairbp_pkg;
     end
   endfunction
 
+  // The clocks that one of `passes` passes through a processing element takes.
+  function automatic integer slot(input integer bits, input integer passes, input integer clocks);
+    slot = share(1 << bits, clocks / passes);
+  endfunction
+
   // The shortest lap, of `least` clocks or more, at which no pass round a loop ever meets another.
-  function automatic integer lap(input integer least, input integer passes, input integer clocks);
+  // A pass lasts `length` clocks, and vectors arrive a multiple of `clocks` apart.
+  function automatic integer lap(input integer least, input integer passes, input integer length,
+                                 input integer clocks);
     integer pass, phase;
     begin
       lap = least;
       pass = 1;
       while (pass < passes) begin
         phase = pass * lap % clocks;
-        if (phase < clocks / passes || phase > clocks - clocks / passes) begin
+        if (phase < length || phase > clocks - length) begin
           lap = lap + 1;
           pass = 1;
         end else pass = pass + 1;
@@ -335,7 +342,7 @@ package pairbp_pkg;
   // One lap of a loop that takes each vector through its processing elements `passes` times.
   function automatic integer loop_lap(input integer bits, input integer count, input integer passes,
                                       input integer clocks);
-    loop_lap = lap(1 + element_latency(bits, count, clocks / passes), passes, clocks);
+    loop_lap = lap(1 + element_latency(bits, count, clocks / passes), passes, slot(bits, passes, clocks), clocks);
   endfunction
 
   function automatic integer prior_latency(input integer bits);

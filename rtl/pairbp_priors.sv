@@ -24,7 +24,8 @@ module pairbp_priors #(
     output logic [TAG_W-1:0] tag_o
 );
   localparam integer LANES = pairbp_pkg::lanes(TX, CLOCKS), SUM_W = COST_W + 2;
-  localparam integer W = pairbp_pkg::centre_width(COEFFICIENT_FORMAT, BITS), I_LEVELS = 1 << pairbp_pkg::axis_bits(BITS, 0);
+  localparam integer W = pairbp_pkg::centre_width(COEFFICIENT_FORMAT, BITS);
+  localparam integer I_LEVELS = 1 << pairbp_pkg::axis_bits(BITS, 0);
 
   wire [LANES*3*IN_W-1:0] anchors;
   wire [LANES*COSTS_W-1:0] priors;

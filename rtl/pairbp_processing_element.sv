@@ -23,7 +23,8 @@ module pairbp_processing_element #(
     input wire [COUNT*COSTS_W-1:0] messages_i,
     output logic [COSTS_W-1:0] message_o
 );
-  localparam integer BELIEF_W = pairbp_pkg::belief_width(COST_FORMAT, WEIGHT, COUNT), SUM_W = pairbp_pkg::width(COST_FORMAT) + 3;
+  localparam integer BELIEF_W = pairbp_pkg::belief_width(COST_FORMAT, WEIGHT, COUNT);
+  localparam integer SUM_W = pairbp_pkg::width(COST_FORMAT) + 3;
   localparam integer BEFORE = pairbp_pkg::combine_latency(COUNT) + pairbp_pkg::normalise_costs_latency(BITS);
   localparam integer AFTER = pairbp_pkg::min_sum_latency(BITS, CLOCKS) + pairbp_pkg::normalise_costs_latency(BITS);
   localparam integer PAD = LATENCY - BEFORE - AFTER - 1;

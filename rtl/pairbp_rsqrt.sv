@@ -30,7 +30,8 @@ module pairbp_rsqrt #(
   for (genvar k = 0; k < 2 << SEGMENT_W; k++) begin : g_segment
     localparam integer POWER = 2 * TABLE_FRAC + SEGMENT_W + 1 + (k >> SEGMENT_W);
     localparam integer M = (1 << SEGMENT_W) + k % (1 << SEGMENT_W);
-    localparam integer START = pairbp_pkg::root_of_ratio(POWER, M), FALL = START - pairbp_pkg::root_of_ratio(POWER, M + 1);
+    localparam integer START = pairbp_pkg::root_of_ratio(POWER, M);
+    localparam integer FALL = START - pairbp_pkg::root_of_ratio(POWER, M + 1);
     assign segments[k*ENTRY_W+:ENTRY_W] = {FALL_W'(FALL), START_W'(START)};
   end
 

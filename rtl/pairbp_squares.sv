@@ -25,9 +25,8 @@ module pairbp_squares #(
   // Half an LSB is added to scale*level, which all the centres share, so that each error needs only a floor.
   localparam integer EARLY = pairbp_pkg::rounding(ERROR_FORMAT) == pairbp_pkg::HALF_UP ? 1 : 0;
   localparam integer HALF = (EARLY << FRAC - ERROR_FRAC) / 2;
-  localparam integer LATE_FORMAT = pairbp_pkg::format(
-      1, ERROR_W, ERROR_FRAC, EARLY != 0 ? pairbp_pkg::FLOOR : pairbp_pkg::rounding(ERROR_FORMAT), pairbp_pkg::overflow(ERROR_FORMAT)
-  );
+  localparam integer LATE = EARLY != 0 ? pairbp_pkg::FLOOR : pairbp_pkg::rounding(ERROR_FORMAT);
+  localparam integer LATE_FORMAT = pairbp_pkg::format(1, ERROR_W, ERROR_FRAC, LATE, pairbp_pkg::overflow(ERROR_FORMAT));
 
   logic [W-1:0] centre_q;
   always_ff @(posedge clk_i) centre_q <= centre_i;
@@ -43,7 +42,9 @@ module pairbp_squares #(
     logic [W-1:0] difference_q;
     logic [ERROR_W-1:0] error_q;
     logic [COST_W-1:0] square_q;
-    pairbp_times #(.WIDTH(W), .FACTOR(LEVEL)) u_point (.clk_i, .value_i(scale_i), .offset_i(W'(HALF)), .result_o(point));
+    pairbp_times #(.WIDTH(W), .FACTOR(LEVEL)) u_point (
+        .clk_i, .value_i(scale_i), .offset_i(W'(HALF)), .result_o(point)
+    );
     pairbp_requantise #(.WIDTH(W), .FRAC(FRAC), .FORMAT(LATE_FORMAT)) u_error (
         .value_i(difference_q), .value_o(error)
     );

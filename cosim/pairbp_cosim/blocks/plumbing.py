@@ -68,8 +68,8 @@ def fold(c: Context) -> Case:
 
 def loop(c: Context) -> Case:
     """Three passes in seven clocks. The bench plays the step, which adds 3 to the state."""
-    passes, period = 3, 7
-    lap = timing.lap(8, passes, period)
+    passes, slot, period = 3, 2, 7
+    lap = timing.lap(8, passes, slot, period)
     clocks = idle(1 + period * c.vectors + passes * lap + 2, {"state_i": [], "next_i": []}, valid=True)
     for _, expect in clocks[1:]:
         expect["work_valid_o"] = 0
@@ -78,13 +78,13 @@ def loop(c: Context) -> Case:
         clocks[start][0].update(valid_i=1, state_i=state)
         for turn in range(passes):
             clocks[start + 1][1]["work_valid_o"] = 1
-            for k in range(period // passes):
+            for k in range(slot):
                 clocks[start + 1 + k][1]["work_o"] = state + 3 * turn
             start += lap
             clocks[start][1]["aged_o"] = state + 3 * turn
             clocks[start][0]["next_i"] = state + 3 * turn + 3
         clocks[start][1]["valid_o"] = 1
-    return c.case("loop", clocks, WIDTH=_WIDTH, PASSES=passes, CLOCKS=period, LAP=lap)
+    return c.case("loop", clocks, WIDTH=_WIDTH, PASSES=passes, SLOT=slot, LAP=lap)
 
 
 def axis_shell(c: Context) -> Case:

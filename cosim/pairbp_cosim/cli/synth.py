@@ -23,6 +23,7 @@ def register(commands: "arguments.Commands") -> None:
     parser.add_argument("--no-route", action="store_true", help="stop after synthesis, with cell counts")
     parser.add_argument("--check", action="store_true", help="simulate the ecp5 netlist against the model")
     parser.add_argument("--seed", type=arguments.seed, default=1, help="for the placer (default: 1)")
+    parser.add_argument("--router", choices=("router1", "router2"), default="router1", help="nextpnr's")
     parser.add_argument("-o", "--output", type=Path, metavar="DIR", help="for synth.json")
     arguments.add_design_arguments(parser)
 
@@ -48,13 +49,13 @@ def run(args: argparse.Namespace) -> None:
         tools.tool_version(package)
 
     print("A new design takes minutes to synthesise, and longer to route.\n", flush=True)
-    result = report.measure(design, top, args.target, mhz, seed, route)
+    result = report.measure(design, top, args.target, mhz, seed, args.router if route else None)
     print(report.table(result), flush=True)
     if args.output:
         write_output(args.output / "synth.json", (json.dumps(result, indent=1) + "\n").encode(), _MARK)
     synthesised = tools.synthesise(top, args.target)
     if route:
-        print(f"critical path: {tools.place_and_route(synthesised, mhz, seed)[1]}")
+        print(f"critical path: {tools.place_and_route(synthesised, mhz, seed, args.router)[1]}")
     if sim:
         netlist.check_netlist(sim, design, top, synthesised, _CHECK_VECTORS)
         print(f"the netlist equals the model on {_CHECK_VECTORS} vectors")

@@ -103,9 +103,8 @@ def processing_element(bits: int, count: int, clocks: int) -> int:
     return combine(count) + 2 * normalise_costs(bits) + min_sum(bits, clocks) + 1
 
 
-def lap(least: int, passes: int, clocks: int) -> int:
+def lap(least: int, passes: int, slot: int, clocks: int) -> int:
     """The shortest lap, of `least` clocks or more, at which no pass round a loop ever meets another."""
-    slot = clocks // passes
     while not all(slot <= turn * least % clocks <= clocks - slot for turn in range(1, passes)):
         least += 1
     return least
@@ -120,8 +119,9 @@ def graph(d: "Design") -> int:
     """The ring or the array."""
     steps = d.iterations * (d.tx if d.schedule == "serial" else 1)
     passes = share(steps, d.clocks)
-    element = processing_element(constellation(d.modulation).bits, max(degree(d) - 1, 1), d.clocks // passes)
-    return steps * lap(1 + element, passes, d.clocks) + 1
+    bits = constellation(d.modulation).bits
+    slot = share(1 << bits, d.clocks // passes)
+    return steps * lap(1 + processing_element(bits, max(degree(d) - 1, 1), slot), passes, slot, d.clocks) + 1
 
 
 def llrs(d: "Design") -> int:

@@ -82,6 +82,8 @@ def require_exact(design: "Design") -> None:
     ):
         if getattr(f, name).frac < least:
             raise PairbpError(f"format {name} needs at least {least} fractional bits {why}")
+    if integer_bits(f.root) < 1:
+        raise PairbpError("format root needs an integer bit: it holds values from 1 to 2")
 
     def total(*terms: tuple[int, int], count: int = 1) -> int:
         """Bits of a signed sum of `count` terms, the widest of which have these (integer, fraction) bits."""

@@ -2,10 +2,10 @@
 
 import math
 
-from ..arrays import Floats, kernel
+from ..arrays import Floats, inner_kernel
 
 
-@kernel
+@inner_kernel
 def either(a: float, b: float, maxlog: bool) -> float:
     """The cost of one event or the other: −log(exp(−a) + exp(−b)), or the lesser under max-log."""
     least, gap = min(a, b), abs(a - b)
@@ -15,7 +15,7 @@ def either(a: float, b: float, maxlog: bool) -> float:
     return least - math.log1p(math.exp(-gap))
 
 
-@kernel
+@inner_kernel
 def bit_llrs(costs: Floats, maxlog: bool, llr: Floats) -> None:
     """Fill `llr` with ln P(0)/P(1) of each label bit, from one cost a symbol."""
     for bit in range(llr.size):
@@ -28,7 +28,7 @@ def bit_llrs(costs: Floats, maxlog: bool, llr: Floats) -> None:
         llr[bit] = one - zero
 
 
-@kernel
+@inner_kernel
 def power(value: complex) -> float:
     """|value|², with no square root."""
     return value.real * value.real + value.imag * value.imag

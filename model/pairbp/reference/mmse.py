@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, kernel
+from ..arrays import Complexes, Floats, inner_kernel, kernel
 from .costs import bit_llrs, power
 from .posterior import inner
 
 
-@kernel
+@inner_kernel
 def mmse_costs(w: Complexes, p: Complexes, points: Complexes, costs: Floats) -> None:
     """One stream's costs |x − μ|²/Σ − |x|²: its Gaussian marginal with the Gaussian prior taken out."""
     precision, mean = 1.0 / inner(w, w).real, inner(w, p)

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Ints, kernel
+from ..arrays import Complexes, Floats, Ints, inner_kernel, kernel
 from ..graph import make_graph
 from ..link.constellations import Constellation
 from ..options import Options
@@ -35,7 +35,7 @@ def pairwise(w: Complexes, p: Complexes, symbols: Constellation, detector: str, 
     return llr
 
 
-@kernel
+@inner_kernel
 def edge_terms(source: Complexes, target: Complexes, p: Complexes) -> tuple[float, complex, complex]:
     """s, g and t of the paper's eq45 as the cost |s·xj − g·xi − t|².
 
@@ -53,7 +53,7 @@ def edge_terms(source: Complexes, target: Complexes, p: Complexes) -> tuple[floa
     return s, s * slope, s * mean
 
 
-@kernel
+@inner_kernel
 def _gather(prior: Floats, messages: Floats, edges: Ints, weight: float, total: Floats) -> None:
     for x in range(total.size):
         total[x] = prior[x]
@@ -62,15 +62,21 @@ def _gather(prior: Floats, messages: Floats, edges: Ints, weight: float, total: 
             total[x] += weight * messages[edge, x]
 
 
-@kernel
-def _update(terms: Complexes, incoming: Floats, points: Complexes, maxlog: bool, message: Floats) -> None:
+@inner_kernel
+def _update(terms: Complexes, incoming: Floats, axes: Floats, maxlog: bool, message: Floats) -> None:
+    """`axes` is a row of the symbols' I over a row of their Q, so that the loop over targets vectorises."""
     s = terms[0].real
     message[:] = np.inf
-    for xi in range(points.size):
-        centre = terms[1] * points[xi] + terms[2]
-        for xj in range(points.size):
-            cost = (s * points[xj].real - centre.real) ** 2 + (s * points[xj].imag - centre.imag) ** 2
-            message[xj] = either(message[xj], cost + incoming[xi], maxlog)
+    for xi in range(message.size):
+        centre, base = terms[1] * complex(axes[0, xi], axes[1, xi]) + terms[2], incoming[xi]
+        if maxlog:
+            for xj in range(message.size):
+                cost = power(complex(s * axes[0, xj], s * axes[1, xj]) - centre) + base
+                message[xj] = cost if cost < message[xj] else message[xj]
+        else:
+            for xj in range(message.size):
+                cost = power(complex(s * axes[0, xj], s * axes[1, xj]) - centre) + base
+                message[xj] = either(message[xj], cost, False)
 
 
 @kernel
@@ -93,6 +99,9 @@ def _propagate(
     terms = np.empty((len(edges), 3), np.complex128)
     messages = np.empty((len(edges), size))
     incoming = np.empty((steps.shape[1], size))
+    axes = np.empty((2, size))
+    for x in range(size):
+        axes[0, x], axes[1, x] = points[x].real, points[x].imag
     for v in range(len(p)):
         order = orders[v]
         if anchored:
@@ -106,7 +115,7 @@ def _propagate(
             for slot, e in enumerate(step):
                 _gather(prior[edges[e, 0]], messages, feeds[e], weight, incoming[slot])
             for slot, e in enumerate(step):
-                _update(terms[e], incoming[slot], points, maxlog, messages[e])
+                _update(terms[e], incoming[slot], axes, maxlog, messages[e])
                 # A constant changes no LLR, but left in it would grow with every iteration.
                 least = messages[e].min()
                 for x in range(size):

@@ -8,14 +8,14 @@ import math
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, kernel
+from ..arrays import Complexes, Floats, inner_kernel, kernel
 from .costs import power
 
 # σ is held above this share of the largest input. Below it, rounding error would pass for signal.
 _LEAST_SIGMA = 1e-12
 
 
-@kernel
+@inner_kernel
 def whiten(y: Complexes, H: Complexes, noise_var: float, columns: Complexes) -> None:
     """Write H's columns and then y, each over σ, into the start of the rows of `columns`."""
     rx, tx = H.shape
@@ -31,7 +31,7 @@ def whiten(y: Complexes, H: Complexes, noise_var: float, columns: Complexes) -> 
             columns[j, n] = H[n, j] * gain
 
 
-@kernel
+@inner_kernel
 def inner(a: Complexes, b: Complexes) -> complex:
     """aᴴb."""
     total = 0j

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...arrays import Ints, kernel
+from ...arrays import Ints, inner_kernel, kernel
 from .lanes import FRAC, add_product, requantise, scale, subtract_from, times
 from .roots import Roots, mantissa, rsqrt
 
 
-@kernel
+@inner_kernel
 def pair_index(i: int, j: int) -> int:
     """Where streams i and j, in either order, stand in the list of pairs."""
     return (max(i, j) * (max(i, j) - 1) >> 1) + min(i, j)
@@ -102,7 +102,7 @@ def ring_order(score: Ints, tx: int, best: bool) -> Ints:
     return order
 
 
-@kernel
+@inner_kernel
 def _pick(out: Ints, rows: Ints, index: Ints) -> None:
     """out[:, v] = rows[index[v], :, v]."""
     for part in range(out.shape[0]):

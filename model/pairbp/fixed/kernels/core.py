@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints, kernel
+from ...arrays import Ints, inner_kernel, kernel
 from ..widths import WEIGHT_FRAC
 from .lanes import CAREFUL, FRAC, HIGH, LOW, copy, requantise, rounding_terms
 
@@ -30,7 +30,7 @@ class Symbols(NamedTuple):
     cost: Ints
 
 
-@kernel
+@inner_kernel
 def _squares(out: Ints, scale: Ints, centre: Ints, symbols: Symbols, spare: Ints) -> None:
     """One row for each level: (scale·level − centre)² and its bias, as a cost."""
     error_form, cost_form, lanes = symbols.error, symbols.cost, scale.size
@@ -53,7 +53,7 @@ def _squares(out: Ints, scale: Ints, centre: Ints, symbols: Symbols, spare: Ints
                 out[row, v] = min(i32(i32(error * error + bias + cost_half) >> right), most)
 
 
-@kernel
+@inner_kernel
 def _normalise(out: Ints, costs: Ints, frac: int, form: Ints, spare: Ints) -> None:
     """Costs above their minimum, in the cost format."""
     least, excess = spare[0], spare[1]
@@ -73,7 +73,7 @@ def _normalise(out: Ints, costs: Ints, frac: int, form: Ints, spare: Ints) -> No
                 out[x, v] = min(i32(i32(costs[x, v] - least[v] + half) >> right), most)
 
 
-@kernel
+@inner_kernel
 def _combine(out: Ints, prior: Ints, stored: Ints, edges: Ints, weight: int) -> None:
     """m + ρ·Σ(message − m), with three more fractional bits."""
     own = (1 << WEIGHT_FRAC) - weight * edges.size

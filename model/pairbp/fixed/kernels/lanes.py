@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Ints, kernel
+from ...arrays import Ints, inner_kernel, kernel
 from ..formats import ROUNDINGS, Format
 
 # The cells of a format's descriptor. The last is a counter that the kernels add to.
@@ -28,7 +28,7 @@ def to_lanes(rows: Ints) -> Ints:
     return lanes
 
 
-@kernel
+@inner_kernel
 def rounding_terms(frac: int, form: Ints) -> tuple[int, int, int, int]:
     """Left shift, right shift, addend and tie mask that take a value with `frac` bits to the format's."""
     right = max(frac - form[FRAC], 0)
@@ -37,7 +37,7 @@ def rounding_terms(frac: int, form: Ints) -> tuple[int, int, int, int]:
     return max(form[FRAC] - frac, 0), right, half, even
 
 
-@kernel
+@inner_kernel
 def requantise(out: Ints, values: Ints, frac: int, form: Ints) -> None:
     """out = `values`, which have `frac` fractional bits, in the format. The two must not overlap."""
     left, right, half, even = rounding_terms(frac, form)
@@ -54,13 +54,13 @@ def requantise(out: Ints, values: Ints, frac: int, form: Ints) -> None:
             out[v] = min(max(values[v] + half >> right, low), high)
 
 
-@kernel
+@inner_kernel
 def times(a: int, b: int) -> int:
     """The product of two words of at most 32 bits. Saying so lets it compile to one SIMD multiply."""
     return np.int64(np.int32(a)) * np.int64(np.int32(b))  # type: ignore[return-value]
 
 
-@kernel
+@inner_kernel
 def add_product(total: Ints, a: Ints, b: Ints) -> None:
     """total += conj(a)·b. Each is a row of I over a row of Q."""
     for v in range(total.shape[1]):
@@ -69,7 +69,7 @@ def add_product(total: Ints, a: Ints, b: Ints) -> None:
         total[1, v] += times(a[0, v], b[1, v]) - times(a[1, v], b[0, v])
 
 
-@kernel
+@inner_kernel
 def subtract_from(out: Ints, base: Ints, base_frac: int, values: Ints, frac: int, form: Ints) -> None:
     """out = base − values, in the format. `values` is used up."""
     common = max(base_frac, frac)
@@ -78,7 +78,7 @@ def subtract_from(out: Ints, base: Ints, base_frac: int, values: Ints, frac: int
     requantise(out, values, common, form)
 
 
-@kernel
+@inner_kernel
 def scale(out: Ints, values: Ints, gain: Ints, exponent: Ints, frac: int, form: Ints, spare: Ints) -> None:
     """out = values·gain·2**exponent, in the format. `frac` is that of values·gain."""
     for v in range(out.size):
@@ -86,7 +86,7 @@ def scale(out: Ints, values: Ints, gain: Ints, exponent: Ints, frac: int, form: 
     requantise(out, spare, frac, form)
 
 
-@kernel
+@inner_kernel
 def copy(out: Ints, values: Ints) -> None:
     """out[:] = values, without the overlap check that makes numba's own slow to compile and to run."""
     for v in range(out.size):

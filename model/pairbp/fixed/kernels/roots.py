@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
-from ...arrays import Ints, kernel
+from ...arrays import Ints, inner_kernel
 from ..widths import ROOT_GUARD
 from .lanes import FRAC, requantise, times
 
@@ -19,14 +19,14 @@ class Roots(NamedTuple):
     form: Ints
 
 
-@kernel
+@inner_kernel
 def bit_length(word: int) -> int:
     """int.bit_length for a non-negative 64-bit word."""
     length: int = 64 - leading_zeros(np.int64(word))
     return length
 
 
-@kernel
+@inner_kernel
 def mantissa(zeros: Ints, fraction: Ints, values: Ints, frac: int, roots: Roots) -> None:
     """The clamped values' leading zeros, and their bits after the leading one."""
     low, high, kept = 1 << frac - 2 * roots.octaves, (1 << frac) - 1, roots.form[FRAC] + 1
@@ -37,7 +37,7 @@ def mantissa(zeros: Ints, fraction: Ints, values: Ints, frac: int, roots: Roots)
         fraction[v] = (word << 62 - length >> 61 - kept) - (1 << kept)
 
 
-@kernel
+@inner_kernel
 def rsqrt(gain: Ints, exponent: Ints, values: Ints, frac: int, roots: Roots, spare: Ints) -> None:
     """1/sqrt(values) as gain·2**exponent."""
     table, stride = roots.table, (1 << roots.segment_bits) + 1
