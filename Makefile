@@ -1,26 +1,30 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: help demo test lint reports
+.PHONY: help demo test test-synth lint reports
 help:
-	@echo "make demo     floating point, the model and the RTL on one link"
-	@echo "make test     the tests, under Icarus and Verilator"
-	@echo "make lint     ruff, mypy and Verilator's lint"
-	@echo "make reports  measure everything in reports/ again (hours)"
+	@echo "make demo        floating point, the model and the RTL on one link"
+	@echo "make test        the tests, under Icarus and Verilator"
+	@echo "make test-synth  synthesise a small design and simulate its netlist"
+	@echo "make lint        ruff, mypy and verilator --lint-only -Wall"
+	@echo "make reports     measure everything in reports/ again (hours)"
 
 demo: .venv/.installed
 	$(BIN)/pairbp demo -o build/demo
 
 test: .venv/.installed-dev
-	$(BIN)/python -m pytest -n auto --dist worksteal $(PYTEST_ARGS)
+	$(BIN)/python -m pytest -n auto --dist worksteal -m "not synth"
+
+test-synth: .venv/.installed-synth
+	$(BIN)/python -m pytest -m synth
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -m pytest -q tests/cosim/test_lint.py $(PYTEST_ARGS)
+	$(BIN)/python -m pytest -q -n auto tests/cosim/test_lint.py -k no_warning
 
-reports: .venv/.installed-dev
+reports: .venv/.installed-synth
 	$(BIN)/python reports/measure.py
 
 $(BIN)/python:
@@ -32,5 +36,9 @@ $(BIN)/python:
 	@touch $@
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[dev,synth]'
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[dev]'
 	@touch $@ .venv/.installed
+
+.venv/.installed-synth: .venv/.installed-dev
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[synth]'
+	@touch $@

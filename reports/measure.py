@@ -37,13 +37,22 @@ SYNTHESIS = {
 
 def run_pairbp(words: str, output: str) -> None:
     """Exit status 1 is a missed target, which is still a result."""
-    command = [str(Path(sys.executable).with_name("pairbp")), *words.split(), "-o", str(HERE / "data" / output)]
+    command = [
+        str(Path(sys.executable).with_name("pairbp")),
+        *words.split(),
+        "-o",
+        str(HERE / "data" / output),
+    ]
     if subprocess.run(command).returncode not in (0, 1):
         sys.exit(f"pairbp {words} failed")
 
 
-def counts(design: Design, engines: list[str], snrs: list[float], errors: int, seed: int) -> list[list[Count]]:
-    curves = [Curve(design.detector, e, options_of(design), None if e == "float" else design) for e in engines]
+def counts(
+    design: Design, engines: list[str], snrs: list[float], errors: int, seed: int
+) -> list[list[Count]]:
+    curves = [
+        Curve(design.detector, e, options_of(design), None if e == "float" else design) for e in engines
+    ]
     link = Channels(design.rx, design.tx), constellation(design.modulation)
     Sweep(*link, curves, snrs, errors, 10**7, seed).run()
     return [curve.counts for curve in curves]
@@ -55,7 +64,9 @@ def design_loss(design: Design, target: float) -> dict[str, Any]:
     while (ber := counts(design, ["fixed"], [snr], 600, seed=1)[0][0].ber) > target:
         snr, above = snr + 2, ber
     snr = round(snr - 2 * math.log(target / ber) / math.log(above / ber), 1)
-    reference, fixed = counts(design, ["float", "fixed"], [snr - 0.75, snr + 0.75], LOSS_ERRORS[target], seed=0)
+    reference, fixed = counts(
+        design, ["float", "fixed"], [snr - 0.75, snr + 0.75], LOSS_ERRORS[target], seed=0
+    )
     found = loss_at(reference, fixed, target)
     assert found, "the two points must lie either side of the target"
     return {"ber": target, "snr_db": snr, "db": round(found.db, 4), "margin_db": round(found.margin_db, 4)}
@@ -64,7 +75,9 @@ def design_loss(design: Design, target: float) -> dict[str, Any]:
 def loss() -> None:
     rows = []
     for size, modulation, detector in itertools.product(SIZES, MODULATIONS, ("bp3", "bp2")):
-        found = [design_loss(Design.default(size, size, modulation, detector), target) for target in LOSS_TARGETS]
+        found = [
+            design_loss(Design.default(size, size, modulation, detector), target) for target in LOSS_TARGETS
+        ]
         rows.append(json.dumps({"size": size, "modulation": modulation, "detector": detector, "loss": found}))
         print(rows[-1], flush=True)
     (HERE / "data" / "loss.jsonl").write_text("\n".join([*rows, ""]))
@@ -114,9 +127,21 @@ def synthesis_tables() -> tuple[str, str]:
         speed = [result["clocks"], result["latency"], f"{routed['mhz']:.1f}", f"{result['mbps']:.0f}"]
         size = [routed["logic_cells"], total["flip_flops"], total["dsps"], total["block_rams"]]
         rows.append([f"`{SYNTHESIS[name]}`", *speed, *size])
-    heading = ["flags", "clocks a vector", "latency", "MHz", "Mb/s", "logic cells", "flip-flops", "DSPs", "block RAMs"]
+    heading = [
+        "flags",
+        "clocks a vector",
+        "latency",
+        "MHz",
+        "Mb/s",
+        "logic cells",
+        "flip-flops",
+        "DSPs",
+        "block RAMs",
+    ]
     blocks = [[block, *row.values()] for block, row in results["bp3_detector"]["blocks"].items()]
-    return markdown(heading, rows), markdown(["block", "LUTs", "flip-flops", "DSPs", "LUT RAMs", "block RAMs"], blocks)
+    return markdown(heading, rows), markdown(
+        ["block", "LUTs", "flip-flops", "DSPs", "LUT RAMs", "block RAMs"], blocks
+    )
 
 
 def tables() -> None:

@@ -20,7 +20,11 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
 
 def test_every_signal_format_and_parameter_is_documented():
     design = Design.default()
-    fixed_point, data_sheet = ((ROOT / "docs" / name).read_text() for name in ("fixed-point.md", "data-sheet.md"))
+    fixed_point, data_sheet = (
+        (ROOT / "docs" / name).read_text() for name in ("fixed-point.md", "data-sheet.md")
+    )
     names = [*trace(*stimulus(design, 1, 0), design).signals, *dict(design.formats.items())]
     assert [name for name in names if f"`{name}`" not in fixed_point] == []
-    assert [name for name in rtl_parameters(design) if "FORMAT" not in name and f"`{name}`" not in data_sheet] == []
+    assert [
+        name for name in rtl_parameters(design) if "FORMAT" not in name and f"`{name}`" not in data_sheet
+    ] == []

@@ -66,3 +66,8 @@ def test_requantise_equals_exact_integers_on_every_word_in_every_mode(sim):
     expected = [[exact_requantise(word, 2, form) for form in forms] for word in words]
     clocks = pipelined({"value_i": bus((words, 8))}, {"value_o": bus((expected, 4))}, 0)
     run_block_bench(sim, Case("every_mode", {}, clocks, None, {"every_mode.sv": source}))
+
+
+def test_the_array_at_eight_streams(icarus):
+    design = Design.default(2, 8, "bpsk", "bp2", clocks=4, error="s6/3")
+    run_block_bench(icarus, BLOCKS["bp2_array"](Context(design, 3, seed=1)))

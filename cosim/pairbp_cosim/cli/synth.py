@@ -14,12 +14,20 @@ _CHECK_VECTORS = 16
 
 def register(commands: "arguments.Commands") -> None:
     example = "--design design.toml --target ecp5 --mhz 80 -o results"
-    parser = arguments.add_command(commands, "synth", "measure a design's size and speed on an FPGA", example, run)
+    parser = arguments.add_command(
+        commands, "synth", "measure a design's size and speed on an FPGA", example, run
+    )
     parser.add_argument(
-        "--target", choices=("ecp5", "xc7"), type=str.lower, default="ecp5", help="ecp5 (default) is also routed"
+        "--target",
+        choices=("ecp5", "xc7"),
+        type=str.lower,
+        default="ecp5",
+        help="ecp5 (default) is also routed",
     )
     parser.add_argument("--part", choices=("detector", "front_end", "core"), default="detector")
-    parser.add_argument("--mhz", type=float, help=f"exit 1 if routed slower (default: aim at {_DEFAULT_MHZ:g})")
+    parser.add_argument(
+        "--mhz", type=float, help=f"exit 1 if routed slower (default: aim at {_DEFAULT_MHZ:g})"
+    )
     parser.add_argument("--no-route", action="store_true", help="stop after synthesis, with cell counts")
     parser.add_argument("--check", action="store_true", help="simulate the ecp5 netlist against the model")
     parser.add_argument("--seed", type=arguments.seed, default=1, help="for the placer (default: 1)")

@@ -15,7 +15,9 @@ VERSION = 1
 _HEADINGS = ("LUTs", "flip-flops", "DSPs", "LUT RAMs", "block RAMs")
 
 
-def measure(design: Design, top: Top, target: str, mhz: float, seed: int, router: str | None) -> dict[str, Any]:
+def measure(
+    design: Design, top: Top, target: str, mhz: float, seed: int, router: str | None
+) -> dict[str, Any]:
     """Synthesise, and given a `router`, place and route. Unrouted, the throughput is that at `mhz`."""
     netlist = synthesise(top, target)
     module = json.loads((netlist / "netlist.json").read_text(encoding="utf-8"))["modules"][top.module]
@@ -55,13 +57,20 @@ def table(result: dict[str, Any]) -> str:
         f"for {result['target']}; LUTs counted from Yosys's cells",
         "",
         f"{'':18}" + "".join(f"{heading:>12}" for heading in _HEADINGS),
-        *(f"{block:18}" + "".join(f"{row[name]:12}" for name in RESOURCES) for block, row in result["blocks"].items()),
+        *(
+            f"{block:18}" + "".join(f"{row[name]:12}" for name in RESOURCES)
+            for block, row in result["blocks"].items()
+        ),
         "",
         f"{result['clocks']} clocks a vector, latency {result['latency']} clocks",
     ]
     if routed:
-        lines.append(f"routed on an {routed['device']}: {routed['logic_cells']} logic cells by nextpnr's count")
+        lines.append(
+            f"routed on an {routed['device']}: {routed['logic_cells']} logic cells by nextpnr's count"
+        )
         lines.append(f"{routed['mhz']:g} MHz, {result['mbps']:g} Mb/s of coded bits")
     else:
-        lines.append(f"not routed: {result['mbps']:g} Mb/s of coded bits if it reaches {result['asked_mhz']:g} MHz")
+        lines.append(
+            f"not routed: {result['mbps']:g} Mb/s of coded bits if it reaches {result['asked_mhz']:g} MHz"
+        )
     return "\n".join(lines)

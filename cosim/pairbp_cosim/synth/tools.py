@@ -26,7 +26,9 @@ def tool_version(package: str) -> str:
     try:
         return version(package)
     except PackageNotFoundError:
-        raise PairbpError(f"synthesis needs {package}: run pip install '.[synth]' in the pairbp checkout") from None
+        raise PairbpError(
+            f"synthesis needs {package}: run pip install '.[synth]' in the pairbp checkout"
+        ) from None
 
 
 def _command(package: str, function: str) -> list[str]:
@@ -69,7 +71,9 @@ def place_and_route(netlist: Path, mhz: float, seed: int, router: str) -> tuple[
     """
     flags = [*_DEVICE_FLAGS, "--freq", f"{mhz:g}", "--seed", str(seed), "--timing-allow-fail"]
     placed = _nextpnr(netlist, [*flags, "--no-route", "--write", "netlist.json"])
-    routed = _nextpnr(placed, [*flags, "--no-pack", "--no-place", "--router", router, "--report", "report.json"])
+    routed = _nextpnr(
+        placed, [*flags, "--no-pack", "--no-place", "--router", router, "--report", "report.json"]
+    )
     return json.loads((routed / "report.json").read_text(encoding="utf-8")), routed / "nextpnr.log"
 
 

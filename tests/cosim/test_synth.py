@@ -1,0 +1,81 @@
+import json
+
+import pytest
+
+from pairbp import Design, PairbpError
+from pairbp.errors import MismatchError
+from pairbp_cosim.synth import netlist, tools
+from pairbp_cosim.synth.resources import count_by_block
+from pairbp_cosim.tops import make_top
+
+TINY = ("--size", "2x2", "--modulation", "bpsk", "--detector", "bp2", "--preset", "paper", "--iterations", 1)
+TINY += ("--part", "core", "--set", "clocks=2", "--set", "coefficient=s8/3")
+
+
+def cell(kind, source, output, port="Z", block=None):
+    return {
+        "type": kind,
+        "attributes": {"src": f"block:{block}"} if block else {},
+        "connections": {"A": [source], port: [output]},
+        "port_directions": {"A": "input", port: "output"},
+    }
+
+
+def test_logic_counts_for_the_block_whose_register_it_feeds():
+    cells = [
+        cell("MULT18X18D", 1, 2),
+        cell("TRELLIS_FF", 2, 3, "Q", "gram"),
+        cell("CCU2C", 3, 4),
+        cell("LUT4", 4, 5),
+        cell("TRELLIS_FF", 5, 6, "Q", "factor"),
+        cell("TRELLIS_DPR16X4", 6, 7),
+    ]
+    table = count_by_block({"cells": dict(enumerate(cells))})
+    assert {block: list(row.values()) for block, row in table.items()} == {
+        "axis_shell": [6, 0, 0, 1, 0],
+        "gram": [0, 1, 1, 0, 0],
+        "factor": [3, 1, 0, 0, 0],
+        "total": [9, 2, 1, 1, 0],
+    }
+    with pytest.raises(PairbpError, match="LDCE"):
+        count_by_block({"cells": {0: cell("LDCE", 1, 2)}})
+
+
+@pytest.mark.parametrize(
+    ("words", "message"), [("--mhz nan", "--mhz must be"), ("--target xc7 --check", "needs --target ecp5")]
+)
+def test_bad_arguments_are_refused_before_any_work(cli, words, message):
+    status, _, err = cli("synth", *words.split())
+    assert status == 2 and message in err
+
+
+@pytest.mark.synth
+def test_a_synthesised_core_equals_the_model_and_has_no_multiplier(cli, icarus, tmp_path):
+    status, out, _ = cli("synth", *TINY, "--no-route", "--check", "-o", tmp_path)
+    assert status == 0 and "the netlist equals the model" in out
+    result = json.loads((tmp_path / "synth.json").read_text())
+    assert result["mbps"] == 2 * 100 / 2
+    assert result["blocks"]["total"]["dsps"] == 0 < result["blocks"]["bp2_array"]["luts"]
+
+    design = Design.default(2, 2, "bpsk", "bp2", preset="paper", iterations=1, clocks=2, coefficient="s8/3")
+    top = make_top(design, "core")
+    with pytest.raises(MismatchError, match="in the netlist, vector"):
+        netlist.check_netlist(icarus, design.replace(weight=0.5), top, tools.synthesise(top, "ecp5"), 16)
+
+
+@pytest.mark.synth
+def test_xc7_gives_cell_counts(cli, tmp_path):
+    assert cli("synth", *TINY, "--target", "xc7", "-o", tmp_path)[0] == 0
+    result = json.loads((tmp_path / "synth.json").read_text())
+    assert result["routed"] is None and result["blocks"]["bp2_array"]["flip_flops"] > 0
+
+
+@pytest.mark.synth
+@pytest.mark.parametrize(
+    ("body", "message"), [("always_latch if (a) b = c;", "[Ll]atch"), ("assign b = typo;", "typo")]
+)
+def test_a_latch_or_a_warning_is_an_error(monkeypatch, body, message):
+    source = f"module faulty (input wire a, input wire c, output logic b);\n{body}\nendmodule\n"
+    monkeypatch.setattr(tools, "read_sources", lambda: {"faulty.sv": source})
+    with pytest.raises(PairbpError, match=message):
+        tools.synthesise(make_top(Design.default())._replace(module="faulty", parameters={}), "ecp5")
