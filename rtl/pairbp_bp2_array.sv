@@ -28,9 +28,9 @@ module pairbp_bp2_array #(
     output logic [EDGES*COSTS_W-1:0] message_o
 );
   localparam integer COUNT = pairbp_pkg::max(TX - 2, 1);
-  localparam integer PASSES = pairbp_pkg::share(ITERATIONS, CLOCKS), LOOPS = ITERATIONS / PASSES;
-  localparam integer SLOT = pairbp_pkg::slot(BITS, PASSES, CLOCKS);
-  localparam integer LAP = pairbp_pkg::loop_lap(BITS, COUNT, PASSES, CLOCKS);
+  localparam integer PASSES = pairbp_plan_pkg::share(ITERATIONS, CLOCKS), LOOPS = ITERATIONS / PASSES;
+  localparam integer SLOT = pairbp_plan_pkg::slot(BITS, PASSES, CLOCKS);
+  localparam integer LAP = pairbp_plan_pkg::loop_lap(BITS, COUNT, PASSES, CLOCKS);
   // From the LSB, the state holds the messages, the priors and the coefficients.
   localparam integer PRIORS = EDGES * COSTS_W, TERMS = PRIORS + TX * COSTS_W, STATE_W = TERMS + EDGES * EDGE_W;
 
@@ -41,7 +41,7 @@ module pairbp_bp2_array #(
   wire unused_coefficients = ^last;
   assign valid[0] = valid_i, state[0] = {edge_i, prior_i, first_messages}, last = state[LOOPS];
   for (genvar e = 0; e < EDGES; e++) begin : g_first
-    localparam integer TARGET = pairbp_pkg::target(2, TX, e);
+    localparam integer TARGET = pairbp_plan_pkg::target(2, TX, e);
     assign first_messages[e*COSTS_W+:COSTS_W] = prior_i[TARGET*COSTS_W+:COSTS_W];
   end
 
@@ -57,11 +57,11 @@ module pairbp_bp2_array #(
     );
 
     for (genvar e = 0; e < EDGES; e++) begin : g_edge
-      localparam integer SOURCE = pairbp_pkg::source(2, TX, e), TARGET = pairbp_pkg::target(2, TX, e);
+      localparam integer SOURCE = pairbp_plan_pkg::source(2, TX, e), TARGET = pairbp_plan_pkg::target(2, TX, e);
       wire [COSTS_W-1:0] prior = work[PRIORS+SOURCE*COSTS_W+:COSTS_W];
       wire [COUNT*COSTS_W-1:0] feeds;
       for (genvar k = 0; k < COUNT; k++) begin : g_feed
-        localparam integer FEED = pairbp_pkg::edge_into(2, TX, SOURCE, TARGET, k);
+        localparam integer FEED = pairbp_plan_pkg::edge_into(2, TX, SOURCE, TARGET, k);
         // Two streams have no third to hear from. A message equal to the prior adds nothing.
         assign feeds[k*COSTS_W+:COSTS_W] = TX == 2 ? prior : work[FEED*COSTS_W+:COSTS_W];
       end

@@ -30,9 +30,9 @@ module pairbp_bp3_ring #(
     output logic [EDGES*COSTS_W-1:0] message_o
 );
   localparam integer STEPS = SERIAL != 0 ? ITERATIONS * TX : ITERATIONS;
-  localparam integer PASSES = pairbp_pkg::share(STEPS, CLOCKS), LOOPS = STEPS / PASSES;
-  localparam integer SLOT = pairbp_pkg::slot(BITS, PASSES, CLOCKS);
-  localparam integer LAP = pairbp_pkg::loop_lap(BITS, 1, PASSES, CLOCKS);
+  localparam integer PASSES = pairbp_plan_pkg::share(STEPS, CLOCKS), LOOPS = STEPS / PASSES;
+  localparam integer SLOT = pairbp_plan_pkg::slot(BITS, PASSES, CLOCKS);
+  localparam integer LAP = pairbp_plan_pkg::loop_lap(BITS, 1, PASSES, CLOCKS);
   // From the LSB, an edge's place holds its message, its source's prior and its coefficients.
   localparam integer PLACE_W = 2 * COSTS_W + EDGE_W, STATE_W = EDGES * PLACE_W;
 
@@ -44,7 +44,7 @@ module pairbp_bp3_ring #(
   wire unused_coefficients = ^last;
   assign valid[0] = valid_i, state[0] = first, last = state[LOOPS];
   for (genvar e = 0; e < EDGES; e++) begin : g_place
-    localparam integer SOURCE = pairbp_pkg::source(3, TX, e), TARGET = pairbp_pkg::target(3, TX, e);
+    localparam integer SOURCE = pairbp_plan_pkg::source(3, TX, e), TARGET = pairbp_plan_pkg::target(3, TX, e);
     assign first[e*PLACE_W+:PLACE_W] = {
       edge_i[e*EDGE_W+:EDGE_W], prior_i[SOURCE*COSTS_W+:COSTS_W], prior_i[TARGET*COSTS_W+:COSTS_W]
     };

@@ -17,7 +17,7 @@ module pairbp_core #(
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT,
     parameter integer LLR_FORMAT = pairbp_pkg::LLR_FORMAT,
     localparam integer ORDER_W = TX * $clog2(TX),
-    localparam integer EDGES_W = pairbp_pkg::edges(BP, TX) * 5 * pairbp_pkg::width(COEFFICIENT_FORMAT)
+    localparam integer EDGES_W = pairbp_plan_pkg::edges(BP, TX) * 5 * pairbp_pkg::width(COEFFICIENT_FORMAT)
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -46,7 +46,7 @@ module pairbp_core #(
 
   wire message_valid, unused_valid;
   wire [TX*COSTS_W-1:0] late_prior;
-  wire [pairbp_pkg::edges(BP, TX)*COSTS_W-1:0] message;
+  wire [pairbp_plan_pkg::edges(BP, TX)*COSTS_W-1:0] message;
   wire [ORDER_W-1:0] late_order;
   if (BP == 3) begin : g_ring
     pairbp_bp3_ring #(
@@ -67,7 +67,8 @@ module pairbp_core #(
     );
   end
   pairbp_delay #(
-      .WIDTH(ORDER_W), .LATENCY(pairbp_pkg::graph_latency(BP, TX, BITS, ITERATIONS, SERIAL, CLOCKS)), .CLOCKS(CLOCKS)
+      .WIDTH(ORDER_W), .LATENCY(pairbp_plan_pkg::graph_latency(BP, TX, BITS, ITERATIONS, SERIAL, CLOCKS)),
+      .CLOCKS(CLOCKS)
   ) u_order (.clk_i, .rst_i, .valid_i(prior_valid), .data_i(order), .valid_o(unused_valid), .data_o(late_order));
 
   pairbp_llrs #(

@@ -18,7 +18,7 @@ module pairbp_core_axis #(
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT,
     parameter integer LLR_FORMAT = pairbp_pkg::LLR_FORMAT,
     localparam integer ANCHOR_W = TX * 3 * pairbp_pkg::width(COEFFICIENT_FORMAT),
-    localparam integer EDGE_W = pairbp_pkg::edges(BP, TX) * 5 * pairbp_pkg::width(COEFFICIENT_FORMAT),
+    localparam integer EDGE_W = pairbp_plan_pkg::edges(BP, TX) * 5 * pairbp_pkg::width(COEFFICIENT_FORMAT),
     localparam integer ORDER_W = TX * $clog2(TX),
     localparam integer IN_W = ANCHOR_W + EDGE_W + ORDER_W,
     localparam integer OUT_W = TX * BITS * pairbp_pkg::width(LLR_FORMAT),
@@ -40,7 +40,7 @@ module pairbp_core_axis #(
     output logic m_axis_tlast,
     output logic [USER_W-1:0] m_axis_tuser
 );
-  localparam integer LATENCY = pairbp_pkg::core_latency(BP, TX, BITS, ITERATIONS, ANCHORED, SERIAL, CLOCKS);
+  localparam integer LATENCY = pairbp_plan_pkg::core_latency(BP, TX, BITS, ITERATIONS, ANCHORED, SERIAL, CLOCKS);
 
   pairbp_limits #(
       .TX(TX), .BITS(BITS), .BP(BP), .ITERATIONS(ITERATIONS), .ANCHORED(ANCHORED), .WEIGHT(WEIGHT),

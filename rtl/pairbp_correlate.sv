@@ -7,7 +7,7 @@ module pairbp_correlate #(
     parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,
     parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,
     parameter integer TAG_W = 1,
-    localparam integer PAIRS = pairbp_pkg::pairs(TX),
+    localparam integer PAIRS = pairbp_plan_pkg::pairs(TX),
     localparam integer W = 2 * pairbp_pkg::width(FACTOR_FORMAT),
     localparam integer OUT_W = 2 * pairbp_pkg::width(CORRELATION_FORMAT)
 ) (
@@ -27,7 +27,7 @@ module pairbp_correlate #(
   wire [(PAIRS+TX)*ITEM_W-1:0] items;
   for (genvar j = 0; j < TX; j++) begin : g_second
     for (genvar i = 0; i <= j; i++) begin : g_first
-      localparam integer ITEM = i < j ? pairbp_pkg::pair_index(i, j) : PAIRS + j;
+      localparam integer ITEM = i < j ? pairbp_plan_pkg::pair_index(i, j) : PAIRS + j;
       wire [TX*W-1:0] a, b;
       // Column j is zero above row j. Leaving those terms out of both operands trims the multiplexers.
       for (genvar k = 0; k < TX; k++) begin : g_term

@@ -56,8 +56,8 @@ module pairbp_detector #(
     output logic m_axis_tlast,
     output logic [USER_W-1:0] m_axis_tuser
 );
-  localparam integer LATENCY = pairbp_pkg::front_end_latency(BP, RX, TX, BEST_ORDER, CLOCKS) +
-      pairbp_pkg::core_latency(BP, TX, BITS, ITERATIONS, ANCHORED, SERIAL, CLOCKS);
+  localparam integer LATENCY = pairbp_plan_pkg::front_end_latency(BP, RX, TX, BEST_ORDER, CLOCKS) +
+      pairbp_plan_pkg::core_latency(BP, TX, BITS, ITERATIONS, ANCHORED, SERIAL, CLOCKS);
 
   pairbp_limits #(
       .RX(RX), .TX(TX), .BITS(BITS), .BP(BP), .ITERATIONS(ITERATIONS), .ANCHORED(ANCHORED), .WEIGHT(WEIGHT),
@@ -79,7 +79,7 @@ module pairbp_detector #(
 
   wire valid;
   wire [TX*3*pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] anchor;
-  wire [pairbp_pkg::edges(BP, TX)*5*pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] edges;
+  wire [pairbp_plan_pkg::edges(BP, TX)*5*pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] edges;
   wire [TX*$clog2(TX)-1:0] order;
   pairbp_front_end #(
       .RX(RX), .TX(TX), .BITS(BITS), .BP(BP), .BEST_ORDER(BEST_ORDER), .HEADROOM(HEADROOM),

@@ -27,12 +27,12 @@ module pairbp_dot_bank #(
     output logic [ITEMS*OUT_W-1:0] results_o,
     output logic [TAG_W-1:0] tag_o
 );
-  localparam integer LANES = pairbp_pkg::lanes(ITEMS, CLOCKS);
+  localparam integer LANES = pairbp_plan_pkg::lanes(ITEMS, CLOCKS);
 
   wire [LANES*ITEM_W-1:0] operands;
   wire [LANES*OUT_W-1:0] results;
   pairbp_fold #(
-      .ITEMS(ITEMS), .CLOCKS(CLOCKS), .UNIT(pairbp_pkg::dot_latency(TERMS)),
+      .ITEMS(ITEMS), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::dot_latency(TERMS)),
       .ITEM_W(ITEM_W), .RESULT_W(OUT_W), .TAG_W(TAG_W)
   ) u_fold (.lanes_o(operands), .lanes_i(results), .*);
 

@@ -48,7 +48,7 @@ module pairbp_edge #(
   wire [W-1:0] s;
   wire [2*W-1:0] g, t;
   wire [5*W-1:0] terms;
-  pairbp_pipe #(.WIDTH(W), .DEPTH(pairbp_pkg::dot_latency(1))) u_s (.clk_i, .data_i(target_q[0+:W]), .data_o(s));
+  pairbp_pipe #(.WIDTH(W), .DEPTH(pairbp_plan_pkg::dot_latency(1))) u_s (.clk_i, .data_i(target_q[0+:W]), .data_o(s));
   pairbp_dot #(
       .TERMS(1), .A_FORMAT(CORRELATION_FORMAT), .B_FORMAT(NODE_FORMAT),
       .BASE_FORMAT(pairbp_pkg::exact(2, 0)), .FORMAT(NODE_FORMAT)
@@ -57,7 +57,7 @@ module pairbp_edge #(
       .TERMS(1), .SUBTRACT(1), .A_FORMAT(CORRELATION_FORMAT), .B_FORMAT(NODE_FORMAT),
       .BASE_FORMAT(NODE_FORMAT), .FORMAT(NODE_FORMAT)
   ) u_t (.clk_i, .a_i(c_q), .b_i(source_q[W+:2*W]), .base_i(target_q[W+:2*W]), .result_o(t));
-  pairbp_pipe #(.WIDTH(5 * W), .DEPTH(pairbp_pkg::RSQRT_LATENCY - 1)) u_terms (
+  pairbp_pipe #(.WIDTH(5 * W), .DEPTH(pairbp_plan_pkg::RSQRT_LATENCY - 1)) u_terms (
       .clk_i, .data_i({t, g, s}), .data_o(terms)
   );
 

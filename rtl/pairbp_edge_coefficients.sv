@@ -12,8 +12,8 @@ module pairbp_edge_coefficients #(
     parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,
     parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,
     parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,
-    localparam integer PAIRS = pairbp_pkg::pairs(TX),
-    localparam integer EDGES = pairbp_pkg::edges(BP, TX),
+    localparam integer PAIRS = pairbp_plan_pkg::pairs(TX),
+    localparam integer EDGES = pairbp_plan_pkg::edges(BP, TX),
     localparam integer INDEX_W = $clog2(TX),
     localparam integer C_W = 2 * pairbp_pkg::width(CORRELATION_FORMAT),
     localparam integer W = pairbp_pkg::width(NODE_FORMAT),
@@ -31,7 +31,7 @@ module pairbp_edge_coefficients #(
     output logic [EDGES*5*OUT_W-1:0] edge_o
 );
   localparam integer PAIR_W = pairbp_pkg::index_width(PAIRS), ITEM_W = 2 * INDEX_W + PAIR_W;
-  localparam integer LANES = pairbp_pkg::lanes(EDGES, CLOCKS);
+  localparam integer LANES = pairbp_plan_pkg::lanes(EDGES, CLOCKS);
 
   function automatic [PAIR_W-1:0] pair_of(input [INDEX_W-1:0] a, input [INDEX_W-1:0] b);
     integer i, j;
@@ -47,7 +47,7 @@ module pairbp_edge_coefficients #(
   // Only the indices are folded. Each lane then reads its operands, which wait one clock for them.
   wire [EDGES*ITEM_W-1:0] items;
   for (genvar e = 0; e < EDGES; e++) begin : g_edge
-    localparam integer SOURCE = pairbp_pkg::source(BP, TX, e), TARGET = pairbp_pkg::target(BP, TX, e);
+    localparam integer SOURCE = pairbp_plan_pkg::source(BP, TX, e), TARGET = pairbp_plan_pkg::target(BP, TX, e);
     wire [INDEX_W-1:0] source = order_i[SOURCE*INDEX_W+:INDEX_W], target = order_i[TARGET*INDEX_W+:INDEX_W];
     assign items[e*ITEM_W+:ITEM_W] = {pair_of(source, target), target, source};
   end
@@ -61,7 +61,7 @@ module pairbp_edge_coefficients #(
       .clk_i, .rst_i, .valid_i, .data_i({node_i, correlation_i}), .valid_o(late), .data_o({nodes, correlations})
   );
   pairbp_fold #(
-      .ITEMS(EDGES), .CLOCKS(CLOCKS), .UNIT(pairbp_pkg::EDGE_LATENCY),
+      .ITEMS(EDGES), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::EDGE_LATENCY),
       .ITEM_W(ITEM_W), .RESULT_W(5 * OUT_W), .TAG_W(TX * INDEX_W)
   ) u_fold (
       .clk_i, .rst_i, .valid_i, .items_i(items), .tag_i(order_i), .lanes_o(indices), .lanes_i(results),
@@ -102,7 +102,7 @@ module pairbp_edge_coefficients #(
     end
   end
   pairbp_delay #(
-      .WIDTH(TX * 3 * OUT_W), .LATENCY(pairbp_pkg::fold_latency(EDGES, CLOCKS, pairbp_pkg::EDGE_LATENCY) - 1),
+      .WIDTH(TX * 3 * OUT_W), .LATENCY(pairbp_plan_pkg::fold_latency(EDGES, CLOCKS, pairbp_plan_pkg::EDGE_LATENCY) - 1),
       .CLOCKS(CLOCKS)
   ) u_anchors (.clk_i, .rst_i, .valid_i(late), .data_i(anchors), .valid_o(unused_valid), .data_o(anchor_o));
 endmodule

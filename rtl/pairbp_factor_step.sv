@@ -41,7 +41,7 @@ module pairbp_factor_step #(
   pairbp_rsqrt #(.NOISE_FLOOR(NOISE_FLOOR), .VALUE_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT)) u_root (
       .clk_i, .value_i(matrix_i[K*ROW_W+K*2*W+:GRAM_W]), .root_o(root)
   );
-  pairbp_delay #(.WIDTH(TAG_W + MATRIX_W), .LATENCY(pairbp_pkg::RSQRT_LATENCY), .CLOCKS(CLOCKS)) u_wait (
+  pairbp_delay #(.WIDTH(TAG_W + MATRIX_W), .LATENCY(pairbp_plan_pkg::RSQRT_LATENCY), .CLOCKS(CLOCKS)) u_wait (
       .clk_i, .rst_i, .valid_i, .data_i({tag_i, matrix_i}), .valid_o(rooted), .data_o({waiting_tag, waiting})
   );
 
@@ -74,7 +74,7 @@ module pairbp_factor_step #(
   if (K == TX - 1) begin : g_last
     assign {valid_o, tag_o, matrix_o} = {scaled, passed_tag, with_row};
   end else begin : g_update
-    localparam integer UPDATES = pairbp_pkg::updates(TX, K), ITEM_W = 4 * FACTOR_W + 2 * GRAM_W;
+    localparam integer UPDATES = pairbp_plan_pkg::updates(TX, K), ITEM_W = 4 * FACTOR_W + 2 * GRAM_W;
     wire [UPDATES*ITEM_W-1:0] items;
     wire [UPDATES*2*GRAM_W-1:0] results;
     wire [MATRIX_W-1:0] kept;
@@ -90,7 +90,8 @@ module pairbp_factor_step #(
       for (genvar j = 0; j <= TX; j++) begin : g_column
         localparam integer AT = i * ROW_W + j * 2 * W, A = K * ROW_W + i * 2 * W, B = K * ROW_W + j * 2 * W;
         // Each row above i took K + 1 entries on the left, and those from its diagonal on.
-        localparam integer ITEM = (i - K - 1) * (K + TX + 2) - pairbp_pkg::pairs(i) + pairbp_pkg::pairs(K + 1) +
+        localparam integer ITEM =
+            (i - K - 1) * (K + TX + 2) - pairbp_plan_pkg::pairs(i) + pairbp_plan_pkg::pairs(K + 1) +
             (j <= K ? j : K + 1 + j - i);
         if (i > K && (j <= K || j >= i)) begin : g_live
           assign items[ITEM*ITEM_W+:ITEM_W] = {

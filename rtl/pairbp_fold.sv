@@ -17,14 +17,14 @@ module pairbp_fold #(
     input  wire                                                  valid_i,
     input  wire  [                             ITEMS*ITEM_W-1:0] items_i,
     input  wire  [                                    TAG_W-1:0] tag_i,
-    output logic [  pairbp_pkg::lanes(ITEMS, CLOCKS)*ITEM_W-1:0] lanes_o,
-    input  wire  [pairbp_pkg::lanes(ITEMS, CLOCKS)*RESULT_W-1:0] lanes_i,
+    output logic [  pairbp_plan_pkg::lanes(ITEMS, CLOCKS)*ITEM_W-1:0] lanes_o,
+    input  wire  [pairbp_plan_pkg::lanes(ITEMS, CLOCKS)*RESULT_W-1:0] lanes_i,
     output logic                                                 valid_o,
     output logic [                           ITEMS*RESULT_W-1:0] results_o,
     output logic [                                    TAG_W-1:0] tag_o
 );
-  localparam integer LANES = pairbp_pkg::lanes(ITEMS, CLOCKS);
-  localparam integer BEATS = pairbp_pkg::beats(ITEMS, CLOCKS);
+  localparam integer LANES = pairbp_plan_pkg::lanes(ITEMS, CLOCKS);
+  localparam integer BEATS = pairbp_plan_pkg::beats(ITEMS, CLOCKS);
   localparam integer LAST = UNIT + BEATS;  // when the last beat's results arrive
 
   wire [ITEMS*ITEM_W-1:0] items = items_i;  // a copy, which Icarus slices far faster than a port

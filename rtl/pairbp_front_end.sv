@@ -33,11 +33,11 @@ module pairbp_front_end #(
     input wire [pairbp_pkg::width(NOISE_VAR_FORMAT)-1:0] noise_var_i,
     output logic valid_o,
     output logic [TX*3*pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] anchor_o,
-    output logic [pairbp_pkg::edges(BP, TX)*5*pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] edge_o,
+    output logic [pairbp_plan_pkg::edges(BP, TX)*5*pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] edge_o,
     output logic [TX*INDEX_W-1:0] order_o
 );
   localparam integer GRAM_W = pairbp_pkg::width(GRAM_FORMAT), FACTOR_W = pairbp_pkg::width(FACTOR_FORMAT);
-  localparam integer C_W = pairbp_pkg::width(CORRELATION_FORMAT), CORRELATIONS_W = pairbp_pkg::pairs(TX) * 2 * C_W;
+  localparam integer C_W = pairbp_pkg::width(CORRELATION_FORMAT), CORRELATIONS_W = pairbp_plan_pkg::pairs(TX) * 2 * C_W;
   localparam integer NODES_W = TX * 3 * pairbp_pkg::width(NODE_FORMAT);
   localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR);
 
@@ -110,7 +110,7 @@ module pairbp_front_end #(
         .CORRELATION_FORMAT(CORRELATION_FORMAT), .RESIDUAL_FORMAT(RESIDUAL_FORMAT), .SCORE_FORMAT(SCORE_FORMAT)
     ) u_ring_order (.clk_i, .rst_i, .valid_i(node_valid), .correlation_i(node_correlation), .order_o(order));
     pairbp_delay #(
-        .WIDTH(NODES_W + CORRELATIONS_W), .LATENCY(pairbp_pkg::ring_order_latency(TX, CLOCKS)), .CLOCKS(CLOCKS)
+        .WIDTH(NODES_W + CORRELATIONS_W), .LATENCY(pairbp_plan_pkg::ring_order_latency(TX, CLOCKS)), .CLOCKS(CLOCKS)
     ) u_wait (
         .clk_i, .rst_i, .valid_i(node_valid), .data_i({node, node_correlation}),
         .valid_o(order_valid), .data_o({order_node, order_correlation})

@@ -28,7 +28,7 @@ module pairbp_front_end_axis #(
     localparam integer H_W = RX * TX * 2 * pairbp_pkg::width(H_FORMAT),
     localparam integer IN_W = Y_W + H_W + pairbp_pkg::width(NOISE_VAR_FORMAT),
     localparam integer ANCHOR_W = TX * 3 * pairbp_pkg::width(COEFFICIENT_FORMAT),
-    localparam integer EDGE_W = pairbp_pkg::edges(BP, TX) * 5 * pairbp_pkg::width(COEFFICIENT_FORMAT),
+    localparam integer EDGE_W = pairbp_plan_pkg::edges(BP, TX) * 5 * pairbp_pkg::width(COEFFICIENT_FORMAT),
     localparam integer ORDER_W = TX * $clog2(TX),
     localparam integer OUT_W = ANCHOR_W + EDGE_W + ORDER_W,
     localparam integer S_DATA_W = pairbp_pkg::whole_bytes(IN_W),
@@ -49,7 +49,7 @@ module pairbp_front_end_axis #(
     output logic m_axis_tlast,
     output logic [USER_W-1:0] m_axis_tuser
 );
-  localparam integer LATENCY = pairbp_pkg::front_end_latency(BP, RX, TX, BEST_ORDER, CLOCKS);
+  localparam integer LATENCY = pairbp_plan_pkg::front_end_latency(BP, RX, TX, BEST_ORDER, CLOCKS);
 
   pairbp_limits #(
       .HAS_CORE(0),

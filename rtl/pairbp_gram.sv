@@ -28,7 +28,7 @@ module pairbp_gram #(
     output logic [TX*(TX+1)*2*W-1:0] gram_o,
     output logic [W-1:0] noise_o
 );
-  localparam integer ENTRIES = pairbp_pkg::pairs(TX) + 2 * TX;
+  localparam integer ENTRIES = pairbp_plan_pkg::pairs(TX) + 2 * TX;
   localparam integer B_W = pairbp_pkg::max(H_W, Y_W), SUM_W = H_W + B_W + 1 + $clog2(RX);
   localparam integer PRODUCT_W = RX * 2 * (H_W + B_W) + 4;
 
@@ -45,7 +45,7 @@ module pairbp_gram #(
   localparam integer ALIGNED_W =
       pairbp_pkg::max(pairbp_pkg::max(PEAK_W + 1, SUM_W), H_W + Y_W + 1 + $clog2(RX) + HY_SHIFT);
   localparam integer REALS = 2 * ENTRIES - TX + 1;  // no Q on the diagonal; the noise is last
-  localparam integer LANES = pairbp_pkg::lanes(REALS, CLOCKS), ITEM_W = ALIGNED_W + 4;
+  localparam integer LANES = pairbp_plan_pkg::lanes(REALS, CLOCKS), ITEM_W = ALIGNED_W + 4;
   localparam integer FLOOR_BIT = pairbp_pkg::frac(GRAM_FORMAT) - NOISE_FLOOR;
   localparam [W-1:0] FLOOR = W'(1) << FLOOR_BIT;
 
@@ -90,7 +90,7 @@ module pairbp_gram #(
   wire unused_tag;
   assign items[(REALS-1)*ITEM_W+:ITEM_W] = {shift_q, ALIGNED_W'(late_noise_var) << NOISE_SHIFT};
   pairbp_fold #(
-      .ITEMS(REALS), .CLOCKS(CLOCKS), .UNIT(pairbp_pkg::SHIFT_LATENCY), .ITEM_W(ITEM_W), .RESULT_W(W)
+      .ITEMS(REALS), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::SHIFT_LATENCY), .ITEM_W(ITEM_W), .RESULT_W(W)
   ) u_fold (
       .clk_i, .rst_i, .valid_i(measured), .items_i(items), .tag_i(1'b0), .lanes_o(operands), .lanes_i(shifted),
       .valid_o(scaled), .results_o(reals), .tag_o(unused_tag)
@@ -112,7 +112,7 @@ module pairbp_gram #(
   for (genvar i = 0; i < TX; i++) begin : g_row
     for (genvar j = 0; j <= TX; j++) begin : g_column
       localparam integer AT = (i * (TX + 1) + j) * 2 * W;
-      localparam integer ENTRY = i * (TX + 1) - pairbp_pkg::pairs(i) + j - i;
+      localparam integer ENTRY = i * (TX + 1) - pairbp_plan_pkg::pairs(i) + j - i;
       localparam integer REAL = 2 * ENTRY - i - (j > i ? 1 : 0);
 
       if (j < i) begin : g_lower

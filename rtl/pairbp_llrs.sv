@@ -20,20 +20,20 @@ module pairbp_llrs #(
     input wire rst_i,
     input wire valid_i,
     input wire [TX*COSTS_W-1:0] prior_i,
-    input wire [pairbp_pkg::edges(BP, TX)*COSTS_W-1:0] message_i,
+    input wire [pairbp_plan_pkg::edges(BP, TX)*COSTS_W-1:0] message_i,
     input wire [TX*INDEX_W-1:0] order_i,
     output logic valid_o,
     output logic [TX*BITS*LLR_W-1:0] llr_o
 );
-  localparam integer DEGREE = pairbp_pkg::degree(BP, TX), ITEM_W = (1 + DEGREE) * COSTS_W, NODE_W = BITS * LLR_W;
-  localparam integer LANES = pairbp_pkg::lanes(TX, CLOCKS), HALF = 1 << BITS - 1;
+  localparam integer DEGREE = pairbp_plan_pkg::degree(BP, TX), ITEM_W = (1 + DEGREE) * COSTS_W, NODE_W = BITS * LLR_W;
+  localparam integer LANES = pairbp_plan_pkg::lanes(TX, CLOCKS), HALF = 1 << BITS - 1;
   localparam integer W = pairbp_pkg::belief_width(COST_FORMAT, WEIGHT, DEGREE), SCALED_W = W + 2 + $clog2(LLR_SCALE);
 
   wire [TX*ITEM_W-1:0] items;
   for (genvar node = 0; node < TX; node++) begin : g_node
     assign items[node*ITEM_W+:COSTS_W] = prior_i[node*COSTS_W+:COSTS_W];
     for (genvar k = 0; k < DEGREE; k++) begin : g_message
-      localparam integer EDGE = pairbp_pkg::edge_into(BP, TX, node, -1, k);
+      localparam integer EDGE = pairbp_plan_pkg::edge_into(BP, TX, node, -1, k);
       assign items[node*ITEM_W+(1+k)*COSTS_W+:COSTS_W] = message_i[EDGE*COSTS_W+:COSTS_W];
     end
   end
@@ -44,7 +44,7 @@ module pairbp_llrs #(
   wire [TX*NODE_W-1:0] by_node;
   wire [TX*INDEX_W-1:0] order;
   pairbp_fold #(
-      .ITEMS(TX), .CLOCKS(CLOCKS), .UNIT(pairbp_pkg::llr_latency(BITS, DEGREE)),
+      .ITEMS(TX), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::llr_latency(BITS, DEGREE)),
       .ITEM_W(ITEM_W), .RESULT_W(NODE_W), .TAG_W(TX * INDEX_W)
   ) u_fold (
       .clk_i, .rst_i, .valid_i, .items_i(items), .tag_i(order_i), .lanes_o(operands), .lanes_i(results),

@@ -22,10 +22,11 @@ module pairbp_min_sum #(
     input wire [(COST_W<<BITS)-1:0] incoming_i,
     output logic [(SUM_W<<BITS)-1:0] costs_o
 );
-  localparam integer SYMBOLS = 1 << BITS, BEATS = pairbp_pkg::share(SYMBOLS, CLOCKS), LANES = SYMBOLS / BEATS;
+  localparam integer SYMBOLS = 1 << BITS, BEATS = pairbp_plan_pkg::share(SYMBOLS, CLOCKS), LANES = SYMBOLS / BEATS;
   localparam integer W = pairbp_pkg::centre_width(COEFFICIENT_FORMAT, BITS), ITEM_W = 4 * W + COST_W;
   localparam integer I_BITS = pairbp_pkg::axis_bits(BITS, 0), Q_BITS = pairbp_pkg::axis_bits(BITS, 1);
-  localparam integer FIRST = pairbp_pkg::min_sum_latency(BITS, CLOCKS) - BEATS;  // when the first beat's costs arrive
+  // When the first beat's costs arrive.
+  localparam integer FIRST = pairbp_plan_pkg::min_sum_latency(BITS, CLOCKS) - BEATS;
 
   wire [W-1:0] term[0:4];  // s, g and t
   for (genvar k = 0; k < 5; k++) begin : g_term
@@ -74,7 +75,7 @@ module pairbp_min_sum #(
     pairbp_serialise #(.WIDTH(ITEM_W), .BEATS(BEATS)) u_source (
         .clk_i, .rst_i, .valid_i(valid[1]), .words_i(items), .beat_o(item)
     );
-    pairbp_pipe #(.WIDTH(COST_W), .DEPTH(pairbp_pkg::SQUARES_LATENCY)) u_incoming (
+    pairbp_pipe #(.WIDTH(COST_W), .DEPTH(pairbp_plan_pkg::SQUARES_LATENCY)) u_incoming (
         .clk_i, .data_i(item[4*W+:COST_W]), .data_o(incoming)
     );
 

@@ -32,7 +32,7 @@ module pairbp_normalise #(
   localparam integer VARIANCE_W = pairbp_pkg::width(VARIANCE_FORMAT);
   localparam integer COLUMN_W = TX * 2 * W, LENGTH_W = 2 * COLUMN_W + 4, SCALE_W = W + ROOT_W;
   localparam integer LOWER_W = TX * TX * W;  // the triangle, column by column, with no Q on the diagonal
-  localparam integer LANES = pairbp_pkg::lanes(TX + 1, CLOCKS), OCTAVES = pairbp_pkg::octaves(NOISE_FLOOR);
+  localparam integer LANES = pairbp_plan_pkg::lanes(TX + 1, CLOCKS), OCTAVES = pairbp_pkg::octaves(NOISE_FLOOR);
   localparam integer STEP =
       pairbp_pkg::root_of_ratio(2 * (pairbp_pkg::frac(FACTOR_FORMAT) - HEADROOM), pairbp_pkg::energy(BITS));
 
@@ -60,7 +60,7 @@ module pairbp_normalise #(
       .value_i(noise), .value_o(variances[TX*VARIANCE_W+:VARIANCE_W])
   );
   pairbp_fold #(
-      .ITEMS(TX + 1), .CLOCKS(CLOCKS), .UNIT(pairbp_pkg::RSQRT_LATENCY),
+      .ITEMS(TX + 1), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::RSQRT_LATENCY),
       .ITEM_W(VARIANCE_W), .RESULT_W(ROOT_W), .TAG_W(COLUMN_W + LOWER_W)
   ) u_roots (
       .clk_i, .rst_i, .valid_i(measured), .items_i(variances), .tag_i({measured_p, measured_lower}),

@@ -23,14 +23,14 @@ module pairbp_priors #(
     output logic [TX*COSTS_W-1:0] prior_o,
     output logic [TAG_W-1:0] tag_o
 );
-  localparam integer LANES = pairbp_pkg::lanes(TX, CLOCKS), SUM_W = COST_W + 2;
+  localparam integer LANES = pairbp_plan_pkg::lanes(TX, CLOCKS), SUM_W = COST_W + 2;
   localparam integer W = pairbp_pkg::centre_width(COEFFICIENT_FORMAT, BITS);
   localparam integer I_LEVELS = 1 << pairbp_pkg::axis_bits(BITS, 0);
 
   wire [LANES*3*IN_W-1:0] anchors;
   wire [LANES*COSTS_W-1:0] priors;
   pairbp_fold #(
-      .ITEMS(TX), .CLOCKS(CLOCKS), .UNIT(pairbp_pkg::prior_latency(BITS)),
+      .ITEMS(TX), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::prior_latency(BITS)),
       .ITEM_W(3 * IN_W), .RESULT_W(COSTS_W), .TAG_W(TAG_W)
   ) u_fold (.items_i(anchor_i), .lanes_o(anchors), .lanes_i(priors), .results_o(prior_o), .*);
 

@@ -8,7 +8,7 @@ module pairbp_processing_element #(
     parameter integer ANCHORED = 1,
     parameter integer WEIGHT = 6,
     parameter integer CLOCKS = 2,
-    parameter integer LATENCY = pairbp_pkg::element_latency(BITS, COUNT, CLOCKS),
+    parameter integer LATENCY = pairbp_plan_pkg::element_latency(BITS, COUNT, CLOCKS),
     parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,
     parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT,
@@ -25,8 +25,9 @@ module pairbp_processing_element #(
 );
   localparam integer BELIEF_W = pairbp_pkg::belief_width(COST_FORMAT, WEIGHT, COUNT);
   localparam integer SUM_W = pairbp_pkg::width(COST_FORMAT) + 3;
-  localparam integer BEFORE = pairbp_pkg::combine_latency(COUNT) + pairbp_pkg::normalise_costs_latency(BITS);
-  localparam integer AFTER = pairbp_pkg::min_sum_latency(BITS, CLOCKS) + pairbp_pkg::normalise_costs_latency(BITS);
+  localparam integer BEFORE = pairbp_plan_pkg::combine_latency(COUNT) + pairbp_plan_pkg::normalise_costs_latency(BITS);
+  localparam integer AFTER = pairbp_plan_pkg::min_sum_latency(BITS, CLOCKS) +
+                             pairbp_plan_pkg::normalise_costs_latency(BITS);
   localparam integer PAD = LATENCY - BEFORE - AFTER - 1;
 
   wire ready;

@@ -9,20 +9,20 @@ module pairbp_ring_insert #(
     localparam integer INDEX_W = $clog2(TX)
 ) (
     input wire clk_i,
-    input wire [pairbp_pkg::pairs(TX)*SCORE_W-1:0] score_i,
+    input wire [pairbp_plan_pkg::pairs(TX)*SCORE_W-1:0] score_i,
     input wire [TX*INDEX_W-1:0] successor_i,
     output logic [TX*INDEX_W-1:0] successor_o
 );
   localparam integer MEMBER_W = $clog2(NEW), LOSS_W = SCORE_W + 2, KEY_W = LOSS_W + MEMBER_W;
 
-  wire [NEW*SCORE_W-1:0] with_new = score_i[pairbp_pkg::pairs(NEW)*SCORE_W+:NEW*SCORE_W];
+  wire [NEW*SCORE_W-1:0] with_new = score_i[pairbp_plan_pkg::pairs(NEW)*SCORE_W+:NEW*SCORE_W];
   wire [NEW*KEY_W-1:0] keys;
   wire unused_later_streams = ^score_i;
   for (genvar a = 0; a < NEW; a++) begin : g_gap
     wire [NEW*2*SCORE_W-1:0] choices;
     for (genvar b = 0; b < NEW; b++) begin : g_successor
       // A stream never follows itself, so that choice may be anything.
-      localparam integer PAIR = a == b ? 0 : pairbp_pkg::pair_index(a, b);
+      localparam integer PAIR = a == b ? 0 : pairbp_plan_pkg::pair_index(a, b);
       assign choices[b*2*SCORE_W+:2*SCORE_W] = {with_new[b*SCORE_W+:SCORE_W], score_i[PAIR*SCORE_W+:SCORE_W]};
     end
     wire [SCORE_W-1:0] broken, second;

@@ -11,7 +11,7 @@ module pairbp_ring_order #(
     parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,
     parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,
     parameter integer SCORE_FORMAT = pairbp_pkg::SCORE_FORMAT,
-    localparam integer PAIRS = pairbp_pkg::pairs(TX),
+    localparam integer PAIRS = pairbp_plan_pkg::pairs(TX),
     localparam integer C_W = 2 * pairbp_pkg::width(CORRELATION_FORMAT),
     localparam integer INDEX_W = $clog2(TX)
 ) (
@@ -21,7 +21,7 @@ module pairbp_ring_order #(
     input wire [PAIRS*C_W-1:0] correlation_i,
     output logic [TX*INDEX_W-1:0] order_o
 );
-  localparam integer SCORE_W = pairbp_pkg::width(SCORE_FORMAT), LANES = pairbp_pkg::lanes(PAIRS, CLOCKS);
+  localparam integer SCORE_W = pairbp_pkg::width(SCORE_FORMAT), LANES = pairbp_plan_pkg::lanes(PAIRS, CLOCKS);
   localparam integer ZEROS_W = pairbp_pkg::index_width(pairbp_pkg::octaves(NOISE_FLOOR)) + 1;
   localparam integer FRACTION_W = pairbp_pkg::frac(ROOT_FORMAT) + 1, LOG_W = ZEROS_W + 2 + FRACTION_W;
 
@@ -34,7 +34,7 @@ module pairbp_ring_order #(
   wire [LANES*SCORE_W-1:0] lane_scores;
   wire unused_tag;
   pairbp_fold #(
-      .ITEMS(PAIRS), .CLOCKS(CLOCKS), .UNIT(pairbp_pkg::dot_latency(1) + pairbp_pkg::MANTISSA_LATENCY + 1),
+      .ITEMS(PAIRS), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::dot_latency(1) + pairbp_plan_pkg::MANTISSA_LATENCY + 1),
       .ITEM_W(C_W), .RESULT_W(SCORE_W)
   ) u_fold (
       .clk_i, .rst_i, .valid_i, .items_i(correlation_i), .tag_i(1'b0), .lanes_o(lane_correlations),
@@ -65,7 +65,7 @@ module pairbp_ring_order #(
     pairbp_ring_insert #(.TX(TX), .NEW(k), .SCORE_W(SCORE_W)) u_insert (
         .clk_i, .score_i(score[k]), .successor_i(successor[k]), .successor_o(successor[k+1])
     );
-    pairbp_delay #(.WIDTH(PAIRS * SCORE_W), .LATENCY(pairbp_pkg::insert_latency(k)), .CLOCKS(CLOCKS)) u_score (
+    pairbp_delay #(.WIDTH(PAIRS * SCORE_W), .LATENCY(pairbp_plan_pkg::insert_latency(k)), .CLOCKS(CLOCKS)) u_score (
         .clk_i, .rst_i, .valid_i(valid[k]), .data_i(score[k]), .valid_o(valid[k+1]), .data_o(score[k+1])
     );
   end

@@ -20,10 +20,9 @@ def rtl_files() -> list[Path]:
     here = Path(__file__).parent
     packaged = here / "rtl" if (here / "rtl").is_dir() else here.parent.parent / "rtl"
     directory = Path(os.environ.get("PAIRBP_RTL") or packaged)
-    package = directory / "pairbp_pkg.sv"
-    if not package.is_file():
-        raise PairbpError(f"no RTL in {directory}: it has no {package.name}")
-    return [package, *sorted(set(directory.glob("*.sv")) - {package})]
+    if not (directory / "pairbp_pkg.sv").is_file():
+        raise PairbpError(f"no RTL in {directory}: it has no pairbp_pkg.sv")
+    return sorted(directory.glob("*.sv"), key=lambda path: (not path.stem.endswith("_pkg"), path.name))
 
 
 def rtl_parameters(design: "Design") -> dict[str, int]:

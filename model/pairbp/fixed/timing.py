@@ -1,4 +1,4 @@
-"""The RTL's latencies in clocks. pairbp_pkg.sv has the same functions, and the benches check each."""
+"""The RTL's latencies in clocks. pairbp_plan_pkg.sv has the same functions; the benches check each."""
 
 from typing import TYPE_CHECKING
 

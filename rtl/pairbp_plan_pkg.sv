@@ -1,0 +1,210 @@
+// What is computed where and when: graphs, folding and latencies, as functions evaluated at elaboration.
+package pairbp_plan_pkg;
+
+  // ---- Graphs ------------------------------------------------------------------------------------
+  // `bp` is 3 for the ring and 2 for the array.
+
+  function automatic integer pairs(input integer streams);
+    pairs = streams * (streams - 1) / 2;
+  endfunction
+
+  // Where two different streams stand in the list (0, 1), (0, 2), (1, 2), (0, 3) and so on.
+  function automatic integer pair_index(input integer i, input integer j);
+    pair_index = i > j ? pairs(i) + j : pairs(j) + i;
+  endfunction
+
+  function automatic integer degree(input integer bp, input integer streams);
+    degree = bp == 3 ? 2 : streams - 1;
+  endfunction
+
+  function automatic integer edges(input integer bp, input integer streams);
+    edges = streams * degree(bp, streams);
+  endfunction
+
+  // The ring's edge k steps forward from node k, and its edge streams + k back from node -k.
+  // The array's edges are listed by source, then by target.
+  function automatic integer source(input integer bp, input integer streams, input integer e);
+    source = bp == 2 ? e / (streams - 1) : e < streams ? e : (2 * streams - e) % streams;
+  endfunction
+
+  function automatic integer target(input integer bp, input integer streams, input integer e);
+    if (bp == 2) target = e % (streams - 1) + (e % (streams - 1) >= e / (streams - 1) ? 1 : 0);
+    else target = e < streams ? (e + 1) % streams : 2 * streams - 1 - e;
+  endfunction
+
+  // The nth edge that ends at `node`, passing over any that starts at `other` (-1 for none).
+  function automatic integer edge_into(input integer bp, input integer streams, input integer node,
+                                       input integer other, input integer nth);
+    integer e, seen;
+    begin
+      edge_into = 0;
+      seen = 0;
+      for (e = 0; e < edges(bp, streams); e = e + 1) begin
+        if (target(bp, streams, e) == node && source(bp, streams, e) != other) begin
+          if (seen == nth) edge_into = e;
+          seen = seen + 1;
+        end
+      end
+    end
+  endfunction
+
+  // ---- Folding -----------------------------------------------------------------------------------
+
+  // Copies of a unit that get through `items` in `clocks`, and the clocks that they then take.
+  function automatic integer lanes(input integer items, input integer clocks);
+    lanes = (items + clocks - 1) / clocks;
+  endfunction
+
+  function automatic integer beats(input integer items, input integer clocks);
+    beats = lanes(items, lanes(items, clocks));
+  endfunction
+
+  // The greatest divisor of `count` that is at most `clocks`.
+  function automatic integer share(input integer count, input integer clocks);
+    integer divisor;
+    begin
+      share = 1;
+      for (divisor = 2; divisor <= count; divisor = divisor + 1)
+        if (divisor <= clocks && count % divisor == 0) share = divisor;
+    end
+  endfunction
+
+  // The clocks that one of `passes` passes through a processing element takes.
+  function automatic integer slot(input integer bits, input integer passes, input integer clocks);
+    slot = share(1 << bits, clocks / passes);
+  endfunction
+
+  // The shortest lap, of `least` clocks or more, at which no pass round a loop ever meets another.
+  // A pass lasts `length` clocks, and vectors arrive a multiple of `clocks` apart.
+  function automatic integer lap(input integer least, input integer passes, input integer length,
+                                 input integer clocks);
+    integer pass, phase;
+    begin
+      lap = least;
+      pass = 1;
+      while (pass < passes) begin
+        phase = pass * lap % clocks;
+        if (phase < length || phase > clocks - length) begin
+          lap = lap + 1;
+          pass = 1;
+        end else pass = pass + 1;
+      end
+    end
+  endfunction
+
+  // ---- Latencies, in clocks ----------------------------------------------------------------------
+
+  localparam integer SHIFT_LATENCY = 2, SCALE_LATENCY = 3, MANTISSA_LATENCY = 3, RSQRT_LATENCY = 7;
+  localparam integer SQUARES_LATENCY = 4;
+
+  // Levels of a binary tree with `count` leaves.
+  // Icarus lets a constant function call neither $clog2 nor another package.
+  function automatic integer depth(input integer count);
+    begin
+      depth = 0;
+      while ((1 << depth) < count) depth = depth + 1;
+    end
+  endfunction
+
+  function automatic integer dot_latency(input integer terms);
+    dot_latency = 4 + depth(terms);
+  endfunction
+
+  function automatic integer fold_latency(input integer items, input integer clocks, input integer unit);
+    fold_latency = unit + beats(items, clocks) + 1;
+  endfunction
+
+  function automatic integer gram_latency(input integer rx, input integer tx, input integer clocks);
+    gram_latency = fold_latency(pairs(tx) + 2 * tx, clocks, dot_latency(rx)) + 3 +
+                   fold_latency(2 * pairs(tx) + 3 * tx + 1, clocks, SHIFT_LATENCY) + 1;
+  endfunction
+
+  // The entries that step k of the elimination updates.
+  function automatic integer updates(input integer tx, input integer k);
+    updates = (tx - 1 - k) * (k + 2) + pairs(tx - k);
+  endfunction
+
+  function automatic integer factor_step_latency(input integer tx, input integer k, input integer clocks);
+    begin
+      factor_step_latency = RSQRT_LATENCY + fold_latency(2 * tx + 1, clocks, SCALE_LATENCY);
+      if (k < tx - 1)
+        factor_step_latency = factor_step_latency + fold_latency(updates(tx, k), clocks, dot_latency(1));
+    end
+  endfunction
+
+  function automatic integer insert_latency(input integer members);
+    insert_latency = 3 + depth(members);
+  endfunction
+
+  function automatic integer ring_order_latency(input integer tx, input integer clocks);
+    integer k;
+    begin
+      ring_order_latency = fold_latency(pairs(tx), clocks, dot_latency(1) + MANTISSA_LATENCY + 1) + tx - 1;
+      for (k = 3; k < tx; k = k + 1) ring_order_latency = ring_order_latency + insert_latency(k);
+    end
+  endfunction
+
+  localparam integer EDGE_LATENCY = 1 + dot_latency(1) + RSQRT_LATENCY + SCALE_LATENCY;
+
+  function automatic integer front_end_latency(input integer bp, input integer rx, input integer tx,
+                                               input integer best, input integer clocks);
+    integer k;
+    begin
+      front_end_latency = gram_latency(rx, tx, clocks) +
+          fold_latency(tx, clocks, dot_latency(tx)) + fold_latency(tx + 1, clocks, RSQRT_LATENCY) +
+          fold_latency(tx, clocks, SCALE_LATENCY) + fold_latency(tx * tx, clocks, SCALE_LATENCY) +
+          fold_latency(pairs(tx) + tx, clocks, dot_latency(tx)) + fold_latency(3 * tx, clocks, SCALE_LATENCY) +
+          fold_latency(edges(bp, tx), clocks, EDGE_LATENCY);
+      for (k = 0; k < tx; k = k + 1) front_end_latency = front_end_latency + factor_step_latency(tx, k, clocks);
+      if (bp == 3 && best != 0 && tx > 3) front_end_latency = front_end_latency + ring_order_latency(tx, clocks);
+    end
+  endfunction
+
+  function automatic integer combine_latency(input integer count);
+    combine_latency = depth(count) + 2;
+  endfunction
+
+  function automatic integer normalise_costs_latency(input integer bits);
+    normalise_costs_latency = bits + 2;
+  endfunction
+
+  function automatic integer min_sum_latency(input integer bits, input integer clocks);
+    min_sum_latency = 4 + SQUARES_LATENCY + bits - depth(share(1 << bits, clocks)) + share(1 << bits, clocks);
+  endfunction
+
+  function automatic integer element_latency(input integer bits, input integer count, input integer clocks);
+    element_latency = combine_latency(count) + 2 * normalise_costs_latency(bits) + min_sum_latency(bits, clocks) + 1;
+  endfunction
+
+  // One lap of a loop that takes each vector through its processing elements `passes` times.
+  function automatic integer loop_lap(input integer bits, input integer count, input integer passes,
+                                      input integer clocks);
+    loop_lap = lap(1 + element_latency(bits, count, clocks / passes), passes, slot(bits, passes, clocks), clocks);
+  endfunction
+
+  function automatic integer prior_latency(input integer bits);
+    prior_latency = 1 + SQUARES_LATENCY + normalise_costs_latency(bits);
+  endfunction
+
+  function automatic integer llr_latency(input integer bits, input integer count);
+    llr_latency = combine_latency(count) + bits + 2;
+  endfunction
+
+  function automatic integer graph_latency(input integer bp, input integer tx, input integer bits,
+                                           input integer iterations, input integer serial, input integer clocks);
+    integer steps;
+    begin
+      steps = bp == 3 && serial != 0 ? iterations * tx : iterations;
+      graph_latency = steps * loop_lap(bits, bp == 3 || tx == 2 ? 1 : tx - 2, share(steps, clocks), clocks) + 1;
+    end
+  endfunction
+
+  function automatic integer core_latency(input integer bp, input integer tx, input integer bits,
+                                          input integer iterations, input integer anchored, input integer serial,
+                                          input integer clocks);
+    core_latency = (anchored != 0 ? fold_latency(tx, clocks, prior_latency(bits)) : 0) +
+        graph_latency(bp, tx, bits, iterations, serial, clocks) +
+        fold_latency(tx, clocks, llr_latency(bits, degree(bp, tx))) + 1;
+  endfunction
+
+endpackage
