@@ -78,7 +78,7 @@ def detect(
 
     llr = np.empty((math.prod(batch.shape), tx, symbols.bits))
     entries = _MODEL_PIECE if engine in ("float", "fixed") else _SIMULATOR_PIECE
-    for span, *piece in batch.pieces(max(1, entries // (max(rx, tx) * tx))):
+    for span, piece in batch.pieces(max(1, entries // (max(rx, tx) * tx))):
         if design is None or engine == "float":
             llr[span] = detect_float(*piece, symbols, detector, settings)
         else:

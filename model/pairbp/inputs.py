@@ -21,17 +21,17 @@ class Batch(NamedTuple):
     noise_var: NDArray[Any]
     shape: tuple[int, ...]
 
-    def pieces(self, size: int) -> Iterator[tuple[slice, Complexes, Complexes, Floats]]:
+    def pieces(self, size: int) -> Iterator[tuple[slice, tuple[Complexes, Complexes, Floats]]]:
         """Contiguous runs of at most `size` vectors, so that a shared channel is never copied in full."""
         total = math.prod(self.shape)
         for start in range(0, total, size):
             span = slice(start, min(start + size, total))
-            yield (
-                span,
+            piece = (
                 self._take(self.y, span, np.complex128),
                 self._take(self.H, span, np.complex128),
                 self._take(self.noise_var, span, np.float64),
             )
+            yield span, piece
 
     def _take(self, array: NDArray[Any], span: slice, dtype: type) -> NDArray[Any]:
         if len(self.shape) <= 1 or array.flags.c_contiguous:

@@ -25,7 +25,9 @@ class Bench:
         self.inputs, self.expected = (
             [int(word, 16) for word in plan[side]] for side in ("inputs", "expected")
         )
-        self.fields = [Field(*field[:3], tuple(field[3]), tuple(field[4])) for field in plan["fields"]]
+        self.fields = [
+            Field._make(tuple(p) if isinstance(p, list) else p for p in field) for field in plan["fields"]
+        ]
         self.random = random.Random(plan["seed"])
         self.accepted: list[int] = []  # the clock of each transfer since the last reset
         self.delivered: list[int] = []

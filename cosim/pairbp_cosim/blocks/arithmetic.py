@@ -83,7 +83,7 @@ def shift(c: Context) -> Case:
     inputs = {"value_i": bus((words, 24)), "exponent_i": exponent.tolist()}
     outputs = {"result_o": _quantised(c, shifted(number(words, 28), exponent), "gram")}
     clocks = pipelined(inputs, outputs, timing.SHIFT)
-    return c.case("shift", clocks, WIDTH=24, FRAC=28, EXPONENT_W=4, **_codes(c, FORMAT="gram"))
+    return c.case("shift", clocks, "clk_i", WIDTH=24, FRAC=28, EXPONENT_W=4, **_codes(c, FORMAT="gram"))
 
 
 def _scales(c: Context, items: int) -> tuple[list[int], list[int], list[int], dict[str, int]]:
@@ -120,7 +120,7 @@ def mantissa(c: Context) -> Case:
     zeros, fraction = roots.mantissa(Numbers(c.design), number(words, f.gram.frac))
     outputs = {"zeros_o": zeros.tolist(), "fraction_o": raw(fraction).tolist()}
     clocks = pipelined({"value_i": bus((words, f.gram.width))}, outputs, timing.MANTISSA)
-    return c.case("mantissa", clocks, FRACTION_W=kept, **_codes(c, VALUE_FORMAT="gram"))
+    return c.case("mantissa", clocks, "clk_i", FRACTION_W=kept, **_codes(c, VALUE_FORMAT="gram"))
 
 
 def rsqrt(c: Context) -> Case:

@@ -104,8 +104,8 @@ class Verilator(Simulator):
                 run_tool(f"compiling {job.top} with Verilator", command, directory, self.env)
                 (directory / "c" / "main.cpp").write_text(main_text, encoding="utf-8")
                 objects = self._compile_model(directory / "c", level)
-            link = [self.compiler, *objects, *runtime.result(), *libraries, "-o", "sim"]
-            run_tool("linking the simulation", link, directory)
+            objects += runtime.result()
+            run_tool("linking the simulation", [self.compiler, *objects, *libraries, "-o", "sim"], directory)
             shutil.rmtree(directory / "c")
 
         key = [self.version, version("cocotb"), _CXXFLAGS, level, flags, libraries, main_text, job]

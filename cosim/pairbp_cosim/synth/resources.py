@@ -60,7 +60,8 @@ def count_by_block(module: dict[str, Any]) -> dict[str, dict[str, int]]:
 
 def _owners(cells: list[dict[str, Any]]) -> list[str]:
     """Spread each labelled register's block backward through the cells that drive it."""
-    drivers, inputs = {}, defaultdict(list)
+    drivers: dict[int, int] = {}
+    inputs: dict[int, list[int]] = defaultdict(list)
     owners: dict[int, str] = {}
     for k, cell in enumerate(cells):
         for port, bits in cell["connections"].items():

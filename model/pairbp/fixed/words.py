@@ -33,7 +33,7 @@ def quantise(y: ArrayLike, H: ArrayLike, noise_var: ArrayLike, design: Design) -
     require_design(design, batch.H.shape[-2:])
     count, rx, tx = math.prod(batch.shape), design.rx, design.tx
     words = Words(*(np.empty(shape, np.int64) for shape in ((count, rx, 2), (count, rx, tx, 2), (count,))))
-    for span, *piece in batch.pieces(1 << 12):
+    for span, piece in batch.pieces(1 << 12):
         for whole, part in zip(words, scale_and_quantise(design, *piece), strict=True):
             whole[span] = part
     return Words(*(part.reshape(batch.shape + part.shape[1:]) for part in words))

@@ -13,7 +13,8 @@ from ..inputs import MAX_DIMENSION, require_all
 
 def gaussian(rng: np.random.Generator, *shape: int) -> Complexes:
     """Independent CN(0, 1) samples."""
-    return (rng.standard_normal((*shape, 2)) * 0.5**0.5).view(np.complex128)[..., 0]
+    samples: Complexes = (rng.standard_normal((*shape, 2)) * 0.5**0.5).view(np.complex128)
+    return samples[..., 0]
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,9 +32,9 @@ def require_writable(directory: Path) -> None:
 def write_results(sweep: Sweep, directory: Path) -> None:
     """ber.txt, ber.json, ber.csv and ber.png."""
     require_writable(directory)
-    for (name, mark), render in zip(_MARKS.items(), (table, _json, _csv, _plot), strict=True):
-        data = render(sweep)
-        write_output(directory / name, data if isinstance(data, bytes) else data.encode(), mark.encode())
+    for name, render in (("ber.txt", table), ("ber.json", _json), ("ber.csv", _csv)):
+        write_output(directory / name, render(sweep).encode(), _MARKS[name].encode())
+    write_output(directory / "ber.png", _plot(sweep), _MARKS["ber.png"].encode())
 
 
 def table(sweep: Sweep) -> str:
@@ -127,9 +127,8 @@ def _plot(sweep: Sweep) -> bytes:
         snrs, colour = [count.snr_db for count in seen], f"C{detectors.index(curve.detector)}"
         style: dict[str, Any] = {"marker": marker, "linestyle": line, "color": colour, "linewidth": 1}
         axes.plot(snrs, [count.ber for count in seen], label=curve.label, fillstyle="none", **style)
-        axes.vlines(
-            snrs, *([count.interval()[k] for count in seen] for k in (0, 1)), color=colour, linewidth=0.8
-        )
+        low, high = ([count.interval()[k] for count in seen] for k in (0, 1))
+        axes.vlines(snrs, low, high, color=colour, linewidth=0.8)
     if not any(count.errors for curve in sweep.curves for count in curve.counts):
         axes.set_ylim(1e-6, 1)
         axes.text(0.5, 0.5, "no errors at any SNR", ha="center", transform=axes.transAxes)

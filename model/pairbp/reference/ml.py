@@ -25,7 +25,7 @@ def ml(y: Complexes, H: Complexes, noise_var: Floats, symbols: Constellation, ma
     vectors, rx, tx = H.shape
     columns = _whitened(y, H, noise_var, max(rx, tx))
     # In triangular form, row k involves streams k and up only, so costs add up along a tree.
-    triangle = np.linalg.qr(columns.transpose(0, 2, 1), mode="r")[:, :tx]
+    triangle = np.asarray(np.linalg.qr(columns.transpose(0, 2, 1), mode="r"))[:, :tx]
     llr = np.empty((vectors, tx, symbols.bits))
     _search(np.ascontiguousarray(triangle), symbols.points, maxlog, llr)
     return llr
