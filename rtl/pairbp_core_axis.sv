@@ -40,8 +40,6 @@ module pairbp_core_axis #(
     output logic m_axis_tlast,
     output logic [USER_W-1:0] m_axis_tuser
 );
-  localparam integer LATENCY = pairbp_plan_pkg::core_latency(BP, TX, BITS, ITERATIONS, ANCHORED, SERIAL, CLOCKS);
-
   pairbp_limits #(
       .TX(TX), .BITS(BITS), .BP(BP), .ITERATIONS(ITERATIONS), .ANCHORED(ANCHORED), .WEIGHT(WEIGHT),
       .LLR_SCALE(LLR_SCALE), .SERIAL(SERIAL), .CLOCKS(CLOCKS), .USER_W(USER_W),
@@ -49,21 +47,25 @@ module pairbp_core_axis #(
       .LLR_FORMAT(LLR_FORMAT)
   ) u_limits ();
 
-  wire in_valid, out_valid;
-  wire [IN_W-1:0] in;
-  wire [OUT_W-1:0] out;
-  pairbp_axis_shell #(
-      .IN_W(IN_W), .OUT_W(OUT_W), .USER_W(USER_W), .CLOCKS(CLOCKS), .LATENCY(LATENCY)
-  ) u_shell (.valid_o(in_valid), .data_o(in), .valid_i(out_valid), .data_i(out), .*);
+  if (pairbp_plan_pkg::can_plan(1, TX, BITS, BP, ITERATIONS, CLOCKS) != 0) begin : g_body
+    localparam integer LATENCY = pairbp_plan_pkg::core_latency(BP, TX, BITS, ITERATIONS, ANCHORED, SERIAL, CLOCKS);
 
-  pairbp_core #(
-      .TX(TX), .BITS(BITS), .BP(BP), .ITERATIONS(ITERATIONS), .ANCHORED(ANCHORED), .WEIGHT(WEIGHT),
-      .LLR_SCALE(LLR_SCALE), .SERIAL(SERIAL), .CLOCKS(CLOCKS), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT),
-      .ERROR_FORMAT(ERROR_FORMAT), .COST_FORMAT(COST_FORMAT), .LLR_FORMAT(LLR_FORMAT)
-  ) u_core (
-      .clk_i(clk), .rst_i(rst), .valid_i(in_valid), .anchor_i(in[0+:ANCHOR_W]), .edge_i(in[ANCHOR_W+:EDGE_W]),
-      .order_i(in[ANCHOR_W+EDGE_W+:ORDER_W]), .valid_o(out_valid), .llr_o(out)
-  );
+    wire in_valid, out_valid;
+    wire [IN_W-1:0] in;
+    wire [OUT_W-1:0] out;
+    pairbp_axis_shell #(
+        .IN_W(IN_W), .OUT_W(OUT_W), .USER_W(USER_W), .CLOCKS(CLOCKS), .LATENCY(LATENCY)
+    ) u_shell (.valid_o(in_valid), .data_o(in), .valid_i(out_valid), .data_i(out), .*);
+
+    pairbp_core #(
+        .TX(TX), .BITS(BITS), .BP(BP), .ITERATIONS(ITERATIONS), .ANCHORED(ANCHORED), .WEIGHT(WEIGHT),
+        .LLR_SCALE(LLR_SCALE), .SERIAL(SERIAL), .CLOCKS(CLOCKS), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT),
+        .ERROR_FORMAT(ERROR_FORMAT), .COST_FORMAT(COST_FORMAT), .LLR_FORMAT(LLR_FORMAT)
+    ) u_core (
+        .clk_i(clk), .rst_i(rst), .valid_i(in_valid), .anchor_i(in[0+:ANCHOR_W]), .edge_i(in[ANCHOR_W+:EDGE_W]),
+        .order_i(in[ANCHOR_W+EDGE_W+:ORDER_W]), .valid_o(out_valid), .llr_o(out)
+    );
+  end
 endmodule
 
 `default_nettype wire

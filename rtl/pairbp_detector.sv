@@ -56,9 +56,6 @@ module pairbp_detector #(
     output logic m_axis_tlast,
     output logic [USER_W-1:0] m_axis_tuser
 );
-  localparam integer LATENCY = pairbp_plan_pkg::front_end_latency(BP, RX, TX, BEST_ORDER, CLOCKS) +
-      pairbp_plan_pkg::core_latency(BP, TX, BITS, ITERATIONS, ANCHORED, SERIAL, CLOCKS);
-
   pairbp_limits #(
       .RX(RX), .TX(TX), .BITS(BITS), .BP(BP), .ITERATIONS(ITERATIONS), .ANCHORED(ANCHORED), .WEIGHT(WEIGHT),
       .LLR_SCALE(LLR_SCALE), .SERIAL(SERIAL), .BEST_ORDER(BEST_ORDER), .HEADROOM(HEADROOM),
@@ -70,37 +67,42 @@ module pairbp_detector #(
       .COST_FORMAT(COST_FORMAT), .LLR_FORMAT(LLR_FORMAT)
   ) u_limits ();
 
-  wire in_valid, out_valid;
-  wire [IN_W-1:0] in;
-  wire [OUT_W-1:0] out;
-  pairbp_axis_shell #(
-      .IN_W(IN_W), .OUT_W(OUT_W), .USER_W(USER_W), .CLOCKS(CLOCKS), .LATENCY(LATENCY)
-  ) u_shell (.valid_o(in_valid), .data_o(in), .valid_i(out_valid), .data_i(out), .*);
+  if (pairbp_plan_pkg::can_plan(RX, TX, BITS, BP, ITERATIONS, CLOCKS) != 0) begin : g_body
+    localparam integer LATENCY = pairbp_plan_pkg::front_end_latency(BP, RX, TX, BEST_ORDER, CLOCKS) +
+        pairbp_plan_pkg::core_latency(BP, TX, BITS, ITERATIONS, ANCHORED, SERIAL, CLOCKS);
 
-  wire valid;
-  wire [TX*3*pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] anchor;
-  wire [pairbp_plan_pkg::edges(BP, TX)*5*pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] edges;
-  wire [TX*$clog2(TX)-1:0] order;
-  pairbp_front_end #(
-      .RX(RX), .TX(TX), .BITS(BITS), .BP(BP), .BEST_ORDER(BEST_ORDER), .HEADROOM(HEADROOM),
-      .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .H_FORMAT(H_FORMAT), .Y_FORMAT(Y_FORMAT),
-      .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT),
-      .FACTOR_FORMAT(FACTOR_FORMAT), .VARIANCE_FORMAT(VARIANCE_FORMAT), .CORRELATION_FORMAT(CORRELATION_FORMAT),
-      .NODE_FORMAT(NODE_FORMAT), .RESIDUAL_FORMAT(RESIDUAL_FORMAT), .SCORE_FORMAT(SCORE_FORMAT),
-      .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT)
-  ) u_front_end (
-      .clk_i(clk), .rst_i(rst), .valid_i(in_valid),
-      .y_i(in[0+:Y_W]), .h_i(in[Y_W+:H_W]), .noise_var_i(in[IN_W-1:Y_W+H_W]),
-      .valid_o(valid), .anchor_o(anchor), .edge_o(edges), .order_o(order)
-  );
-  pairbp_core #(
-      .TX(TX), .BITS(BITS), .BP(BP), .ITERATIONS(ITERATIONS), .ANCHORED(ANCHORED), .WEIGHT(WEIGHT),
-      .LLR_SCALE(LLR_SCALE), .SERIAL(SERIAL), .CLOCKS(CLOCKS), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT),
-      .ERROR_FORMAT(ERROR_FORMAT), .COST_FORMAT(COST_FORMAT), .LLR_FORMAT(LLR_FORMAT)
-  ) u_core (
-      .clk_i(clk), .rst_i(rst), .valid_i(valid), .anchor_i(anchor), .edge_i(edges), .order_i(order),
-      .valid_o(out_valid), .llr_o(out)
-  );
+    wire in_valid, out_valid;
+    wire [IN_W-1:0] in;
+    wire [OUT_W-1:0] out;
+    pairbp_axis_shell #(
+        .IN_W(IN_W), .OUT_W(OUT_W), .USER_W(USER_W), .CLOCKS(CLOCKS), .LATENCY(LATENCY)
+    ) u_shell (.valid_o(in_valid), .data_o(in), .valid_i(out_valid), .data_i(out), .*);
+
+    wire valid;
+    wire [TX*3*pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] anchor;
+    wire [pairbp_plan_pkg::edges(BP, TX)*5*pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] edges;
+    wire [TX*$clog2(TX)-1:0] order;
+    pairbp_front_end #(
+        .RX(RX), .TX(TX), .BITS(BITS), .BP(BP), .BEST_ORDER(BEST_ORDER), .HEADROOM(HEADROOM),
+        .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .H_FORMAT(H_FORMAT), .Y_FORMAT(Y_FORMAT),
+        .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT),
+        .FACTOR_FORMAT(FACTOR_FORMAT), .VARIANCE_FORMAT(VARIANCE_FORMAT), .CORRELATION_FORMAT(CORRELATION_FORMAT),
+        .NODE_FORMAT(NODE_FORMAT), .RESIDUAL_FORMAT(RESIDUAL_FORMAT), .SCORE_FORMAT(SCORE_FORMAT),
+        .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT)
+    ) u_front_end (
+        .clk_i(clk), .rst_i(rst), .valid_i(in_valid),
+        .y_i(in[0+:Y_W]), .h_i(in[Y_W+:H_W]), .noise_var_i(in[IN_W-1:Y_W+H_W]),
+        .valid_o(valid), .anchor_o(anchor), .edge_o(edges), .order_o(order)
+    );
+    pairbp_core #(
+        .TX(TX), .BITS(BITS), .BP(BP), .ITERATIONS(ITERATIONS), .ANCHORED(ANCHORED), .WEIGHT(WEIGHT),
+        .LLR_SCALE(LLR_SCALE), .SERIAL(SERIAL), .CLOCKS(CLOCKS), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT),
+        .ERROR_FORMAT(ERROR_FORMAT), .COST_FORMAT(COST_FORMAT), .LLR_FORMAT(LLR_FORMAT)
+    ) u_core (
+        .clk_i(clk), .rst_i(rst), .valid_i(valid), .anchor_i(anchor), .edge_i(edges), .order_i(order),
+        .valid_o(out_valid), .llr_o(out)
+    );
+  end
 endmodule
 
 `default_nettype wire

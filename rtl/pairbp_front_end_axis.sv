@@ -49,8 +49,6 @@ module pairbp_front_end_axis #(
     output logic m_axis_tlast,
     output logic [USER_W-1:0] m_axis_tuser
 );
-  localparam integer LATENCY = pairbp_plan_pkg::front_end_latency(BP, RX, TX, BEST_ORDER, CLOCKS);
-
   pairbp_limits #(
       .HAS_CORE(0),
       .RX(RX), .TX(TX), .BITS(BITS), .BP(BP), .BEST_ORDER(BEST_ORDER), .HEADROOM(HEADROOM),
@@ -61,26 +59,30 @@ module pairbp_front_end_axis #(
       .SCORE_FORMAT(SCORE_FORMAT), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT)
   ) u_limits ();
 
-  wire in_valid, out_valid;
-  wire [IN_W-1:0] in;
-  wire [OUT_W-1:0] out;
-  pairbp_axis_shell #(
-      .IN_W(IN_W), .OUT_W(OUT_W), .USER_W(USER_W), .CLOCKS(CLOCKS), .LATENCY(LATENCY)
-  ) u_shell (.valid_o(in_valid), .data_o(in), .valid_i(out_valid), .data_i(out), .*);
+  if (pairbp_plan_pkg::can_plan(RX, TX, BITS, BP, 1, CLOCKS) != 0) begin : g_body
+    localparam integer LATENCY = pairbp_plan_pkg::front_end_latency(BP, RX, TX, BEST_ORDER, CLOCKS);
 
-  pairbp_front_end #(
-      .RX(RX), .TX(TX), .BITS(BITS), .BP(BP), .BEST_ORDER(BEST_ORDER), .HEADROOM(HEADROOM),
-      .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .H_FORMAT(H_FORMAT), .Y_FORMAT(Y_FORMAT),
-      .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT),
-      .FACTOR_FORMAT(FACTOR_FORMAT), .VARIANCE_FORMAT(VARIANCE_FORMAT), .CORRELATION_FORMAT(CORRELATION_FORMAT),
-      .NODE_FORMAT(NODE_FORMAT), .RESIDUAL_FORMAT(RESIDUAL_FORMAT), .SCORE_FORMAT(SCORE_FORMAT),
-      .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT)
-  ) u_front_end (
-      .clk_i(clk), .rst_i(rst), .valid_i(in_valid),
-      .y_i(in[0+:Y_W]), .h_i(in[Y_W+:H_W]), .noise_var_i(in[IN_W-1:Y_W+H_W]),
-      .valid_o(out_valid), .anchor_o(out[0+:ANCHOR_W]), .edge_o(out[ANCHOR_W+:EDGE_W]),
-      .order_o(out[ANCHOR_W+EDGE_W+:ORDER_W])
-  );
+    wire in_valid, out_valid;
+    wire [IN_W-1:0] in;
+    wire [OUT_W-1:0] out;
+    pairbp_axis_shell #(
+        .IN_W(IN_W), .OUT_W(OUT_W), .USER_W(USER_W), .CLOCKS(CLOCKS), .LATENCY(LATENCY)
+    ) u_shell (.valid_o(in_valid), .data_o(in), .valid_i(out_valid), .data_i(out), .*);
+
+    pairbp_front_end #(
+        .RX(RX), .TX(TX), .BITS(BITS), .BP(BP), .BEST_ORDER(BEST_ORDER), .HEADROOM(HEADROOM),
+        .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .H_FORMAT(H_FORMAT), .Y_FORMAT(Y_FORMAT),
+        .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT),
+        .FACTOR_FORMAT(FACTOR_FORMAT), .VARIANCE_FORMAT(VARIANCE_FORMAT), .CORRELATION_FORMAT(CORRELATION_FORMAT),
+        .NODE_FORMAT(NODE_FORMAT), .RESIDUAL_FORMAT(RESIDUAL_FORMAT), .SCORE_FORMAT(SCORE_FORMAT),
+        .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT)
+    ) u_front_end (
+        .clk_i(clk), .rst_i(rst), .valid_i(in_valid),
+        .y_i(in[0+:Y_W]), .h_i(in[Y_W+:H_W]), .noise_var_i(in[IN_W-1:Y_W+H_W]),
+        .valid_o(out_valid), .anchor_o(out[0+:ANCHOR_W]), .edge_o(out[ANCHOR_W+:EDGE_W]),
+        .order_o(out[ANCHOR_W+EDGE_W+:ORDER_W])
+    );
+  end
 endmodule
 
 `default_nettype wire

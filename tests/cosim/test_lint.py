@@ -31,10 +31,14 @@ def test_a_warning_would_be_seen(verilator):
 @pytest.mark.parametrize(
     ("top", "name", "value"),
     [
+        ("detector", "RX", 0),
         ("detector", "RX", 17),
+        ("detector", "TX", 1),
         ("core_axis", "TX", 1),
         ("core_axis", "TX", 9),
         ("core_axis", "BITS", 3),
+        ("core_axis", "BITS", 8),
+        ("core_axis", "ITERATIONS", 0),
         ("core_axis", "ITERATIONS", 17),
         ("core_axis", "CLOCKS", 0),
         ("core_axis", "COST_FORMAT", 1100602),
