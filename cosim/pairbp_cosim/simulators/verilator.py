@@ -104,7 +104,7 @@ class Verilator(Simulator):
                 command = [self.program, *flags, *job.write_sources(directory)]
                 run_tool(f"compiling {job.top} with Verilator", command, directory, self.env)
                 (directory / "c" / "main.cpp").write_text(main_text, encoding="utf-8")
-                objects = self._compile_model(directory / "c", level)
+                objects = self._compile_model(directory / "c", level, self._headers() if job.cocotb else [])
             objects += runtime.result()
             run_tool("linking the simulation", [self.compiler, *objects, *libraries, "-o", "sim"], directory)
             shutil.rmtree(directory / "c")
@@ -117,16 +117,29 @@ class Verilator(Simulator):
             "+verilator+seed+1",
         ]
 
-    def _compile(self, directory: Path, name: str, files: list[str], level: str) -> Path:
+    def _compile(self, source: Path, files: list[str], flags: list[str]) -> Path:
         """Several C++ files as one, which parses Verilator's headers once."""
-        (directory / f"{name}.cc").write_text("".join(f'#include "{file}"\n' for file in files))
+        source.write_text("".join(f'#include "{file}"\n' for file in files))
+        output = source.with_suffix(".h.gch" if source.suffix == ".h" else ".o")
         includes = ["-I", str(self.include), "-I", str(self.include / "vltstd")]
-        run_tool("g++", [self.compiler, *_CXXFLAGS, *includes, level, "-c", f"{name}.cc"], directory)
-        return directory / f"{name}.o"
+        command = [self.compiler, *_CXXFLAGS, *includes, *flags, "-c", source.name, "-o", output.name]
+        run_tool("g++", command, source.parent)
+        return output
+
+    def _headers(self) -> list[str]:
+        """Flags for Verilator's headers, precompiled at -O0. Parsing them is most of a small build.
+
+        If g++ has changed since, it falls back on their text.
+        """
+
+        def compile_in(directory: Path) -> None:
+            self._compile(directory / "headers.h", ["verilated.h", "verilated_vpi.h"], ["-O0"])
+
+        return ["-include", str(cached("headers", [self.version, _CXXFLAGS], compile_in) / "headers.h")]
 
     def _runtime(self, vpi: bool) -> list[Path]:
         def compile_in(directory: Path) -> None:
-            self._compile(directory, "runtime", files, "-O1")
+            self._compile(directory / "runtime.cc", files, ["-O1"])
 
         objects = []
         for files in [["verilated.cpp", "verilated_threads.cpp"], ["verilated_dpi.cpp", "verilated_vpi.cpp"]][
@@ -135,17 +148,18 @@ class Verilator(Simulator):
             objects.append(cached("runtime", [self.version, _CXXFLAGS, files], compile_in) / "runtime.o")
         return objects
 
-    def _compile_model(self, directory: Path, level: str) -> list[Path]:
+    def _compile_model(self, directory: Path, level: str, headers: list[str]) -> list[Path]:
         files = sorted(directory.glob("*.cpp"), key=lambda path: (-path.stat().st_size, path.name))
         if level == "-O0" and sum(path.stat().st_size for path in files) < _SMALL_DESIGN:
-            return [self._compile(directory, "all", [path.name for path in files], level)]
+            return [self._compile(directory / "all.cc", [path.name for path in files], [level, *headers])]
         slow = [path.name for path in files if "__Slow" in path.name]  # these run once, at the start
         fast = [path.name for path in files if path.name not in slow]
         cores = core_count()
-        units = [(fast[k::cores], level) for k in range(min(cores, len(fast)))] + [(slow, "-O0")]
+        units = [(fast[k::cores], [level, *headers]) for k in range(min(cores, len(fast)))]
+        units.append((slow, ["-O0", *headers]))
         with ThreadPoolExecutor(cores) as pool:
             return list(
-                pool.map(lambda k: self._compile(directory, f"unit{k}", *units[k]), range(len(units)))
+                pool.map(lambda k: self._compile(directory / f"unit{k}.cc", *units[k]), range(len(units)))
             )
 
 

@@ -33,7 +33,8 @@ def number(words: Any, frac: int) -> Fxp:
     words = np.asarray(words, dtype=np.int64) << max(-frac, 0)
     width = max(int(words.max()), ~int(words.min()), 1).bit_length() + 1
     assert width <= EXACT_BITS, "Design lets no intermediate grow past the exact range"
-    return Fxp(words, True, width, max(frac, 0), raw=True)
+    # Neither this nor a sum or product of it can overflow, and fxpmath's check for saturation is far slower.
+    return Fxp(words, True, width, max(frac, 0), raw=True, overflow="wrap")
 
 
 def shift(value: Fxp, bits: Any) -> Fxp:
