@@ -1,6 +1,6 @@
 """Measures the figures in reports/README.md, and rewrites its tables from reports/data/.
 
-python reports/measure.py [loss] [curves] [synthesis] [tables]      (default: all)
+python reports/measure.py [loss] [curves] [understated] [synthesis] [tables]      (default: all)
 """
 
 import itertools
@@ -12,9 +12,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from pairbp import Design
+import numpy as np
+
+from pairbp import Design, detect
 from pairbp.fixed.design import options_of
-from pairbp.link.channels import Channels
+from pairbp.link.channels import Channels, gaussian
 from pairbp.link.constellations import MODULATIONS, constellation
 from pairbp.link.statistics import LOSS_TARGETS, Count, loss_at
 from pairbp.link.sweep import Curve, Sweep
@@ -90,6 +92,20 @@ def curves() -> None:
             (HERE / "data" / name / copy).unlink()
 
 
+def understated() -> None:
+    """BER when the detector is told of less noise than there is."""
+    rng, symbols, noise_var = np.random.default_rng(0), constellation("qam16"), 10**-2.2
+    H, sent = gaussian(rng, 200_000, 4, 4), rng.integers(16, size=(200_000, 4))
+    y = np.einsum("vij,vj->vi", H, symbols.points[sent]) + gaussian(rng, len(H), 4) * noise_var**0.5
+    default = Design.default()
+    runs = [("float", default), ("fixed", default), ("fixed", default.replace(error="s9/3", cost="u10/2"))]
+    rows = []
+    for db in (-3, 0, 2, 3, 5, 10):
+        llrs = (detect(y, H, noise_var * 10 ** (-db / 10), engine=e, design=design) for e, design in runs)
+        rows.append([db, *(((llr < 0) != symbols.labels[sent]).mean() for llr in llrs)])
+    (HERE / "data" / "understated.json").write_text(json.dumps(rows) + "\n")
+
+
 def synthesis() -> None:
     for name, flags in SYNTHESIS.items():
         run_pairbp(f"synth --size 4x4 {flags}", name)
@@ -119,6 +135,12 @@ def floor_table() -> str:
     return markdown(["link", "SNR, dB", "bits", "errors, float", "errors, fixed", "fixed BER is below"], rows)
 
 
+def understated_table() -> str:
+    rows = json.loads((HERE / "data" / "understated.json").read_text())
+    heading = ["understated by, dB", "float", "fixed, default", "fixed, `error=s9/3` and `cost=u10/2`"]
+    return markdown(heading, [[db, *(f"{ber:.1e}" for ber in bers)] for db, *bers in rows])
+
+
 def synthesis_tables() -> tuple[str, str]:
     results = {name: json.loads((HERE / "data" / name / "synth.json").read_text()) for name in SYNTHESIS}
     rows = []
@@ -146,12 +168,15 @@ def synthesis_tables() -> tuple[str, str]:
 
 def tables() -> None:
     """Each table replaces the one at its place in the page."""
-    page, fresh = HERE / "README.md", iter([loss_table(), floor_table(), *synthesis_tables()])
+    page, fresh = (
+        HERE / "README.md",
+        iter([loss_table(), floor_table(), understated_table(), *synthesis_tables()]),
+    )
     page.write_text(re.sub(r"(?m)(^\|.*\n)+", lambda _: next(fresh), page.read_text()))
 
 
 if __name__ == "__main__":
-    steps = {step.__name__: step for step in (loss, curves, synthesis, tables)}
+    steps = {step.__name__: step for step in (loss, curves, understated, synthesis, tables)}
     if not set(sys.argv[1:]) <= set(steps):
         sys.exit(__doc__)
     for name in sys.argv[1:] or steps:

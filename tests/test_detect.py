@@ -99,6 +99,7 @@ def test_modulations_may_be_spelt_as_usual(spelling):
         ({"y": [[1, 2], [3]]}, "y is not a rectangular array"),
         ({"y": ["a", "b"]}, "y must hold numbers"),
         ({"noise_var": [1, 1]}, "do not broadcast"),
+        ({"noise_var": np.ones((3, 1))}, r"every variance with every vector: give it shape \(3,\)"),
         ({"modulation": "qam61"}, "unknown modulation 'qam61': did you mean"),
         ({"detector": "zf"}, "unknown detector 'zf': choose from bp3, bp2, ml, mmse"),
         ({"iteration": 2}, "did you mean 'iterations'"),

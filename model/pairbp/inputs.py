@@ -64,10 +64,18 @@ def require_all(good: NDArray[np.bool_], name: str, array: NDArray[Any], rule: s
 def common_shape(leading: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
     """The batch shape that the leading axes of y, H and noise_var broadcast to."""
     try:
-        return np.broadcast_shapes(*leading)
+        shape = np.broadcast_shapes(*leading)
     except ValueError:
         shapes = "y {}, H {} and noise_var {}".format(*leading)
         raise PairbpError(f"the leading axes of {shapes} do not broadcast together") from None
+    *data, noise = leading
+    vectors = np.broadcast_shapes(*data)
+    if noise == (*vectors, 1) and math.prod(vectors) > 1:
+        raise PairbpError(
+            f"noise_var has shape {noise}, which would pair every variance with every vector: "
+            f"give it shape {vectors}, or for all pairs give y a leading axis of 1"
+        )
+    return shape
 
 
 def make_batch(y: ArrayLike, H: ArrayLike, noise_var: ArrayLike) -> Batch:

@@ -43,6 +43,12 @@ def test_a_channel_file_is_scaled_to_unit_power(cli, tmp_path):
     assert curves(tmp_path)[0]["points"][0]["ber"] == pytest.approx(0.5 * math.erfc(1), rel=0.04)
 
 
+def test_channels_with_the_count_last_are_refused(cli, tmp_path):
+    np.save(tmp_path / "H.npy", np.ones((4, 4, 50)))
+    status, _, err = cli("ber", "--channels", tmp_path / "H.npy", "--vectors", 1)
+    assert status == 2 and "looks like (rx, tx, count)" in err
+
+
 def test_every_output_tells_the_same_story(cli, tmp_path):
     words = (
         "ber",
@@ -136,6 +142,7 @@ def test_snr_ranges(text, snrs):
     [
         ("--snr 5:1:0", "never gets from 5 to 0"),
         ("--snr 0:0:1", "never gets"),
+        ("--snr 0:10:2", "the order is start:step:stop"),
         ("--snr nan", "--snr takes"),
         ("--snr 0:1e-9:9", "limit of 1000 points"),
         ("--size 4by4", "--size must be"),

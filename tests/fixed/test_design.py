@@ -80,6 +80,16 @@ def test_saving_never_replaces_another_file(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine = 1\n"]
 
 
+def test_saving_replaces_a_design_only_until_it_is_edited(tmp_path):
+    path = tmp_path / "design.toml"
+    Design.default(2, 2).save(path)
+    Design.default().save(path)
+    path.write_text(path.read_text().replace("clocks = 16", "clocks = 8"))
+    with pytest.raises(PairbpError, match="was edited"):
+        Design.default().save(path)
+    assert Design.load(path) == Design.default(clocks=8)
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

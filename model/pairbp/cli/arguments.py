@@ -90,8 +90,10 @@ def given_options(args: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(args, name) for name in _OPTIONS if getattr(args, name) is not None}
 
 
-def link_size(args: argparse.Namespace, known: tuple[int, ...] | None = None) -> tuple[int, int]:
-    """(rx, tx), from ``--size`` or as `known` from the data. The two must agree."""
+def link_size(
+    args: argparse.Namespace, known: tuple[int, ...] | None = None, source: str = "the input"
+) -> tuple[int, int]:
+    """(rx, tx), from ``--size`` or as `known` from `source`. The two must agree."""
     if args.size is None:
         return (known[0], known[1]) if known else (4, 4)
     match = re.fullmatch(r"\s*([0-9]{1,4})\s*[xX×]\s*([0-9]{1,4})\s*", args.size)
@@ -99,7 +101,7 @@ def link_size(args: argparse.Namespace, known: tuple[int, ...] | None = None) ->
         raise PairbpError(f"--size must be antennas x streams, as in 4x4, not {args.size!r}")
     size = int(match[1]), int(match[2])
     if known and size != known:
-        raise PairbpError(f"--size is {args.size}, but the input is {known[0]}x{known[1]}")
+        raise PairbpError(f"--size is {args.size}, but {source} is {known[0]}x{known[1]}")
     return size
 
 
@@ -112,7 +114,7 @@ def load_design(args: argparse.Namespace, size: tuple[int, ...] | None = None) -
         return None
     design = Design.load(args.design)
     require_design(design, size)
-    link_size(args, (design.rx, design.tx))
+    link_size(args, (design.rx, design.tx), str(args.design))
     if args.modulation is not None and constellation(args.modulation).name != design.modulation:
         raise PairbpError(f"--modulation is {args.modulation}, but {args.design} is for {design.modulation}")
     if args.preset is not None:

@@ -84,6 +84,8 @@ def parse_snrs(text: str) -> list[float]:
         steps = (stop - start) / step if step else -1
         if steps < 0:
             raise PairbpError(f"--snr {item} never gets from {start:g} to {stop:g} in steps of {step:g}")
+        if len(numbers) == 3 and 0 < steps < 1:
+            raise PairbpError(f"--snr {item} steps past its end at once: the order is start:step:stop")
         if steps + len(snrs) >= _MAX_POINTS:
             raise PairbpError(f"--snr {text} has more than the limit of {_MAX_POINTS} points")
         snrs.update(round(start + k * step, 9) + 0.0 for k in range(math.floor(steps + 1e-9) + 1))

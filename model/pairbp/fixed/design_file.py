@@ -1,12 +1,13 @@
 """A design as TOML. Every value is spelt out, so a saved design never follows a change of defaults."""
 
 import tomllib
+import zlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import PairbpError, unknown
-from ..files.atomic import write_output
+from ..files.atomic import require_ours, write_output
 from ..files.text import read_text
 from .formats import FORMAT_NAMES
 
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
     from .design import Design
 
 VERSION = 1
-_MARK = "# pairbp design"
+_MARK = b"# pairbp design"
 _SIZE_LIMIT = 1 << 16
 
 
@@ -35,8 +36,23 @@ def write(path: Path, design: "Design") -> None:
     table = as_table(design)
     formats = table.pop("formats")
     legend = "# signed or unsigned, width / fractional bits, rounding, overflow"
-    text = "\n".join([_MARK, *lines(table), "", "[formats]", legend, *lines(formats), ""])
-    write_output(path, text.encode(), _MARK.encode())
+    body = "\n".join([*lines(table), "", "[formats]", legend, *lines(formats), ""]).encode()
+    _require_unedited(path)
+    write_output(path, _signed(body), _MARK)
+
+
+def _signed(body: bytes) -> bytes:
+    """Designs are there to be edited, so the mark alone does not show that one is safe to replace."""
+    return b"%s, checksum as written %08x\n%s" % (_MARK, zlib.crc32(body), body)
+
+
+def _require_unedited(path: Path) -> None:
+    require_ours(path, _MARK)
+    if path.exists():
+        with path.open("rb") as file:
+            data = file.read(_SIZE_LIMIT)
+        if data != _signed(data.partition(b"\n")[2]):
+            raise PairbpError(f"{path} was edited after pairbp wrote it: move it, or choose another output")
 
 
 def read(path: Path, settings: Sequence[str]) -> tuple[dict[str, Any], dict[str, Any]]:

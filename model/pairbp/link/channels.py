@@ -10,6 +10,8 @@ from ..errors import PairbpError
 from ..files.numpy_files import read_arrays
 from ..inputs import MAX_DIMENSION, require_all
 
+_USUAL_SIDE = 16
+
 
 def gaussian(rng: np.random.Generator, *shape: int) -> Complexes:
     """Independent CN(0, 1) samples."""
@@ -34,6 +36,11 @@ class Channels:
             raise PairbpError(
                 f"H in {path} has shape {H.shape}; it must be (count, rx, tx), with at least one channel "
                 f"and at most {MAX_DIMENSION} antennas and streams"
+            )
+        if H.ndim == 3 and max(H.shape[:2]) <= _USUAL_SIDE < H.shape[2]:
+            raise PairbpError(
+                f"H in {path} has shape {H.shape}, which looks like (rx, tx, count): it must be "
+                "(count, rx, tx), as np.moveaxis(H, -1, 0) gives"
             )
         require_all(np.isfinite(H), f"{path}: H", H, "finite")
         rx, tx = H.shape[-2:]
