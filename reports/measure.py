@@ -16,7 +16,7 @@ import numpy as np
 
 from pairbp import Design, detect
 from pairbp.fixed.design import options_of
-from pairbp.link.channels import Channels, gaussian
+from pairbp.link.channels import Channels
 from pairbp.link.constellations import MODULATIONS, constellation
 from pairbp.link.statistics import LOSS_TARGETS, Count, loss_at
 from pairbp.link.sweep import Curve, Sweep
@@ -95,8 +95,7 @@ def curves() -> None:
 def understated() -> None:
     """BER when the detector is told of less noise than there is."""
     rng, symbols, noise_var = np.random.default_rng(0), constellation("qam16"), 10**-2.2
-    H, sent = gaussian(rng, 200_000, 4, 4), rng.integers(16, size=(200_000, 4))
-    y = np.einsum("vij,vj->vi", H, symbols.points[sent]) + gaussian(rng, len(H), 4) * noise_var**0.5
+    y, H, sent = Channels(4, 4).transmit(rng, 200_000, symbols.points, noise_var)
     default = Design.default()
     runs = [("float", default), ("fixed", default), ("fixed", default.replace(error="s9/3", cost="u10/2"))]
     rows = []

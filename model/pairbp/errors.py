@@ -16,8 +16,8 @@ class MismatchError(PairbpError):
 def unknown(what: str, name: object, known: Collection[str]) -> PairbpError:
     """An error for a name outside `known`, which offers the nearest one and lists them all."""
     nearest = get_close_matches(str(name).lower(), known, n=1)
-    hints = [f"did you mean {match!r}? Otherwise" for match in nearest]
-    return PairbpError(" ".join([f"unknown {what} {name!r}:", *hints, f"choose from {', '.join(known)}"]))
+    guess = f"did you mean {nearest[0]!r}? Otherwise " if nearest else ""
+    return PairbpError(f"unknown {what} {name!r}: {guess}choose from {', '.join(known)}")
 
 
 def choose(what: str, name: object, known: Collection[str]) -> str:

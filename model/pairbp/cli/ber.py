@@ -9,6 +9,7 @@ from ..errors import PairbpError, choose
 from . import arguments
 
 if TYPE_CHECKING:
+    from ..fixed.design import Design
     from ..link.sweep import Curve
 
 _MAX_POINTS, _MAX_DB = 1000, 200
@@ -56,7 +57,7 @@ def run(args: argparse.Namespace) -> None:
     size = (design.rx, design.tx) if design else arguments.link_size(args, known)
     rx, tx = (whole_number("each side of --size", side, 1, MAX_DIMENSION) for side in size)
     symbols = constellation(design.modulation if design else args.modulation or "qam16")
-    curves = _curves(args, rx, tx, symbols.name)
+    curves = _curves(args, design, rx, tx, symbols.name)
     if args.output:
         results.require_writable(args.output)
     sweep = Sweep(channels or Channels(rx, tx), symbols, curves, snrs, args.errors, args.vectors, args.seed)
@@ -92,7 +93,9 @@ def parse_snrs(text: str) -> list[float]:
     return sorted(snrs)
 
 
-def _curves(args: argparse.Namespace, rx: int, tx: int, modulation: str) -> "list[Curve]":
+def _curves(
+    args: argparse.Namespace, saved: "Design | None", rx: int, tx: int, modulation: str
+) -> "list[Curve]":
     """Each detector on each engine that has it. An option goes to each detector that takes it."""
     from ..engines import engine_name
     from ..fixed.design import FIXED_DETECTORS, Design, options_of
@@ -100,11 +103,7 @@ def _curves(args: argparse.Namespace, rx: int, tx: int, modulation: str) -> "lis
     from ..link.sweep import Curve
     from ..options import DETECTORS, OPTIONS_OF, preset_options, with_changes
 
-    saved, given, settings = (
-        arguments.load_design(args),
-        arguments.given_options(args),
-        arguments.given_settings(args),
-    )
+    given, settings = arguments.given_options(args), arguments.given_settings(args)
     names = arguments.name_list(args.detector or (saved.detector if saved else "bp3"))
     detectors = [choose("detector", name, DETECTORS) for name in names]
     engines = [engine_name(name) for name in arguments.name_list(args.engine)]

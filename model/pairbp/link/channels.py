@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Complexes
+from ..arrays import Complexes, Ints
 from ..errors import PairbpError
 from ..files.numpy_files import read_arrays
 from ..inputs import MAX_DIMENSION, require_all
@@ -57,3 +57,12 @@ class Channels:
         if self.measured is None:
             return gaussian(rng, count, self.rx, self.tx)
         return self.measured[rng.integers(len(self.measured), size=count)]
+
+    def transmit(
+        self, rng: np.random.Generator, count: int, points: Complexes, noise_var: float
+    ) -> tuple[Complexes, Complexes, Ints]:
+        """y, H and the indices of the random `points` sent. Seeded results rest on the draws' order."""
+        H = self.draw(rng, count)
+        sent = rng.integers(len(points), size=(count, self.tx))
+        noise = gaussian(rng, count, self.rx) * noise_var**0.5
+        return np.einsum("vij,vj->vi", H, points[sent]) + noise, H, sent

@@ -16,7 +16,7 @@ from ..detection import detect
 from ..errors import MismatchError
 from ..fixed.design import Design
 from ..options import OPTIONS_OF, Options
-from .channels import Channels, gaussian
+from .channels import Channels
 from .constellations import Constellation
 from .statistics import Count
 
@@ -114,12 +114,7 @@ class Sweep:
         """Bit errors in each vector of one chunk. An LLR of zero decides for 0."""
         rng, noise_var = np.random.default_rng([self.seed, start // CHUNK]), 10 ** (-snr_db / 10)
         count = min(CHUNK, self.vectors - start)
-        H = self.channels.draw(rng, count)
-        sent = rng.integers(len(self.symbols.points), size=(count, self.channels.tx))
-        y = (
-            np.einsum("vij,vj->vi", H, self.symbols.points[sent])
-            + gaussian(rng, count, H.shape[1]) * noise_var**0.5
-        )
+        y, H, sent = self.channels.transmit(rng, count, self.symbols.points, noise_var)
 
         errors, exact = {}, dict[str, tuple[Curve, Floats]]()
         for curve in self.curves:
