@@ -36,9 +36,9 @@ $(BIN)/python:
 	@touch $@
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[dev]'
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -e '.[dev]'
 	@touch $@ .venv/.installed
 
 .venv/.installed-synth: .venv/.installed-dev
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e '.[synth]'
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -e '.[synth]'
 	@touch $@

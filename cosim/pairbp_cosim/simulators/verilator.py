@@ -138,14 +138,15 @@ class Verilator(Simulator):
         return ["-include", str(cached("headers", [self.version, _CXXFLAGS], compile_in) / "headers.h")]
 
     def _runtime(self, vpi: bool) -> list[Path]:
-        def compile_in(directory: Path) -> None:
-            self._compile(directory / "runtime.cc", files, ["-O1"])
+        def compiled(level: str, *files: str) -> Path:
+            def compile_in(directory: Path) -> None:
+                self._compile(directory / "runtime.cc", list(files), [level])
 
-        objects = []
-        for files in [["verilated.cpp", "verilated_threads.cpp"], ["verilated_dpi.cpp", "verilated_vpi.cpp"]][
-            : 1 + vpi
-        ]:
-            objects.append(cached("runtime", [self.version, _CXXFLAGS, files], compile_in) / "runtime.o")
+            return cached("runtime", [self.version, _CXXFLAGS, level, files], compile_in) / "runtime.o"
+
+        objects = [compiled("-O1", "verilated.cpp", "verilated_threads.cpp")]
+        if vpi:  # only cocotb runs use it, and -O1 would take three times as long to compile
+            objects.append(compiled("-O0", "verilated_dpi.cpp", "verilated_vpi.cpp"))
         return objects
 
     def _compile_model(self, directory: Path, level: str, headers: list[str]) -> list[Path]:
