@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# pip compiles nothing here, so without a bytecode cache every bench would compile cocotb afresh.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help demo test test-synth lint reports
 help:
