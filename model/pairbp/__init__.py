@@ -9,17 +9,35 @@ from typing import TYPE_CHECKING, Any
 from .errors import PairbpError
 
 if TYPE_CHECKING:
-    from .detection import detect
+    from .detection import detect, gaussian_bp
     from .fixed.design import Design
     from .fixed.formats import Format
     from .fixed.model import Trace, detect_words, trace
     from .fixed.words import Words, quantise
+    from .link.ldpc.code import dvbs2
+    from .reference.operations import operation_count
 
-__all__ = ["Design", "Format", "PairbpError", "Trace", "Words", "detect", "detect_words", "quantise", "trace"]
+__all__ = [
+    "Design",
+    "Format",
+    "PairbpError",
+    "Trace",
+    "Words",
+    "detect",
+    "detect_words",
+    "dvbs2",
+    "gaussian_bp",
+    "operation_count",
+    "quantise",
+    "trace",
+]
 
 # Loaded on first use, so that `pairbp --help` does not wait for numba.
 _HOMES = {
     "detect": ".detection",
+    "gaussian_bp": ".detection",
+    "dvbs2": ".link.ldpc.code",
+    "operation_count": ".reference.operations",
     "Design": ".fixed.design",
     "Format": ".fixed.formats",
     "Trace": ".fixed.model",

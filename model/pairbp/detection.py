@@ -1,4 +1,4 @@
-"""`detect`: one call for every detector and engine."""
+"""`detect`, one call for every detector and engine, and `gaussian_bp` for beliefs in place of LLRs."""
 
 import math
 from dataclasses import asdict
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats
+from .arrays import Complexes, Floats
 from .engines import engine_name
 from .errors import PairbpError, choose
 from .fixed.design import Design, options_of, require_design
@@ -16,8 +16,9 @@ from .fixed.words import scale_and_quantise
 from .inputs import Batch, make_batch
 from .link.constellations import constellation
 from .options import DETECTORS, OPTIONS_OF, preset_options, with_changes
-from .reference import detect_float
-from .reference.ml import require_searchable
+from .reference import detect_float, require_feasible
+from .reference.gaussian import gaussian_beliefs
+from .reference.posterior import posterior
 
 # Channel entries handled at a time. Small pieces stay in cache; a simulator wants few, long runs.
 _MODEL_PIECE = 1 << 16
@@ -42,14 +43,17 @@ def detect(
         y: received vectors, (..., rx).
         H: channels, (..., rx, tx). Leading axes broadcast, so one channel can serve many vectors.
         noise_var: E|n|² of one complex sample, a scalar or (...). Symbols have unit mean energy.
-        modulation: ``bpsk``, ``qpsk``, ``qam16`` (the default) or ``qam64``.
-        detector: ``bp3`` (the default), ``bp2``, ``ml`` or ``mmse``.
+        modulation: ``bpsk``, ``qpsk``, ``qam16`` (the default) or ``qam64``; in floating point also
+            ``pam4``, ``psk8`` and ``qam32``.
+        detector: ``bp3`` (the default) or ``bp2``; in floating point also ``ml``, ``mmse``, ``bp1``,
+            ``bidiag``, ``mrf``, ``gbp2`` and ``gbp3``.
         engine: ``float``; or for BP2 and BP3 ``fixed``, ``icarus`` or ``verilator``, which return the
             same array: the integer LLRs times their LSB.
         design: stands in for modulation, detector and preset, and sets the fixed-point formats.
         preset: ``tuned`` (the default) or ``paper``.
-        **options: ``maxlog`` and ``llr_scale``; for BP2 and BP3 ``iterations``, ``rule`` and ``weight``;
-            for BP3 ``schedule`` and ``order``. Each overrides the preset or the design.
+        **options: ``maxlog`` and ``llr_scale``; for any BP ``iterations`` and ``tolerance``; for BP2
+            and BP3 ``rule`` and ``weight``; for a ring ``schedule``; for BP3 ``order``; for BP1 ``degree``;
+            for the MRF ``damping``. Each overrides the preset or the design.
 
     Returns:
         An array of shape (..., tx, bits).
@@ -73,8 +77,8 @@ def detect(
         design = (
             design.replace(**changes) if design else Design.default(rx, tx, symbols.name, detector, **changes)
         )
-    elif detector == "ml":
-        require_searchable(tx, symbols)
+    else:
+        require_feasible(tx, symbols, detector, settings)
 
     llr = np.empty((math.prod(batch.shape), tx, symbols.bits))
     entries = _MODEL_PIECE if engine in ("float", "fixed") else _SIMULATOR_PIECE
@@ -85,6 +89,30 @@ def detect(
             words = run_engine(design, scale_and_quantise(design, *piece), engine)
             llr[span] = words * design.formats.llr.lsb
     return llr.reshape(*batch.shape, tx, symbols.bits)
+
+
+def gaussian_bp(
+    y: ArrayLike, H: ArrayLike, noise_var: ArrayLike, detector: str = "gbp3", **options: Any
+) -> tuple[Complexes, Floats]:
+    """The mean and the variance, each (..., tx), of every stream's belief under Gaussian BP.
+
+    The means converge to the MMSE estimate. The variances do not converge to its error's.
+
+    Args:
+        y, H, noise_var: as for `detect`.
+        detector: ``gbp3``, on the ring, or ``gbp2``, on the full graph.
+        **options: ``iterations`` (100 by default) and ``tolerance``; for ``gbp3``, ``schedule``.
+    """
+    detector, batch = choose("Gaussian detector", detector, ("gbp3", "gbp2")), make_batch(y, H, noise_var)
+    rx, tx = batch.H.shape[-2:]
+    if for_llrs := {"maxlog", "llr_scale"} & set(options):
+        raise PairbpError(f"{min(for_llrs)} acts on LLRs, which detect gives and gaussian_bp does not")
+    settings = with_changes(preset_options(None, detector, tx, 1), detector, options)
+    mean = np.empty((math.prod(batch.shape), tx), np.complex128)
+    variance = np.empty(mean.shape)
+    for span, piece in batch.pieces(max(1, _MODEL_PIECE // (max(rx, tx) * tx))):
+        mean[span], variance[span] = gaussian_beliefs(*posterior(*piece), detector, settings)
+    return mean.reshape(*batch.shape, tx), variance.reshape(*batch.shape, tx)
 
 
 def _require_agreement(

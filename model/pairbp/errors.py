@@ -1,8 +1,9 @@
 """The error that every refusal raises, and the checks on names and numbers that word it."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Callable, Collection
 from difflib import get_close_matches
-from numbers import Integral
+from numbers import Integral, Real
 
 
 class PairbpError(ValueError):
@@ -32,3 +33,20 @@ def whole_number(what: str, value: object, least: int, most: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
         raise PairbpError(f"{what} must be a whole number from {least} to {most}, not {value!r}")
     return int(value)
+
+
+def true_or_false(what: str, value: object) -> bool:
+    """`value` as a bool, if it is Python's or numpy's."""
+    import numpy as np  # not at the top: `pairbp --help` loads this module
+
+    if not isinstance(value, bool | np.bool_):
+        raise PairbpError(f"{what} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def real_number(what: str, value: object, rule: str, holds: Callable[[float], bool]) -> float:
+    """`value` as a float, if it is finite and `holds`. `rule` says that in words."""
+    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if not (math.isfinite(number) and holds(number)):
+        raise PairbpError(f"{what} must be {rule}, not {value!r}")
+    return number

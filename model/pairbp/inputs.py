@@ -42,14 +42,14 @@ class Batch(NamedTuple):
         return np.array(piece, dtype=dtype, order="C")
 
 
-def as_numbers(name: str, value: ArrayLike) -> NDArray[Any]:
-    """`value` as a numeric array, without a copy where it is one already."""
+def as_numbers(name: str, value: ArrayLike, kinds: str = "iufc") -> NDArray[Any]:
+    """`value` as an array of one of numpy's `kinds`, without a copy where it is one already."""
     try:
         array = np.asarray(value)
     except (TypeError, ValueError) as error:
         raise PairbpError(f"{name} is not a rectangular array of numbers") from error
-    if array.dtype.kind not in "iufc":
-        raise PairbpError(f"{name} must hold numbers, not {array.dtype}")
+    if array.dtype.kind not in kinds:
+        raise PairbpError(f"{name} must hold {'' if 'c' in kinds else 'real '}numbers, not {array.dtype}")
     return array
 
 

@@ -23,10 +23,10 @@ def curve(snrs, shift):
 
 def test_a_shifted_curve_loses_its_shift_at_both_targets():
     found = losses(curve(range(0, 20, 3), 0), curve(range(0, 20, 3), 0.25))
-    assert [(loss.ber, round(loss.db, 4)) for loss in found] == [(6e-2, 0.25), (1e-3, 0.25)]
+    assert [(loss.rate, round(loss.db, 4)) for loss in found] == [(6e-2, 0.25), (1e-3, 0.25)]
 
 
 def test_curves_that_cross_no_target_are_compared_in_their_middle():
     (loss,) = losses(curve([6, 8], 0), curve([6, 8], 0.1))
-    assert (loss.ber, loss.db) == pytest.approx((10**-1.9, 0.1), rel=1e-4)
+    assert (loss.rate, loss.db) == pytest.approx((10**-1.9, 0.1), rel=1e-4)
     assert losses(curve([6], 0), curve([6], 0.1)) == []

@@ -23,6 +23,7 @@ def run(args: argparse.Namespace) -> None:
     from pairbp.link import results
     from pairbp.link.channels import Channels
     from pairbp.link.constellations import constellation
+    from pairbp.link.links import Link
     from pairbp.link.sweep import Curve, Sweep
 
     from ..cache import cache_root
@@ -40,7 +41,9 @@ def run(args: argparse.Namespace) -> None:
         Curve("bp3", "fixed", options, design),
     ]
     snrs = [6.0, 9.0, 12.0, 15.0, 18.0]
-    sweep = Sweep(Channels(4, 4), constellation("qam16"), curves, snrs, errors=1500, vectors=100_000, seed=0)
+    sweep = Sweep(
+        Link(Channels(4, 4), constellation("qam16")), curves, snrs, errors=1500, trials=100_000, seed=0
+    )
 
     print("The first run compiles the model and the RTL, which takes about a minute.\n", flush=True)
     with ThreadPoolExecutor(1) as pool:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     Commands = argparse._SubParsersAction[argparse.ArgumentParser]
 
 _OPTIONS = ("iterations", "maxlog", "rule", "weight", "llr_scale", "schedule", "order")
+_FLOAT_OPTIONS = ("tolerance", "degree", "damping")
 _SETTINGS = ("clocks", "headroom", "noise_floor")
 
 
@@ -32,14 +33,20 @@ def add_command(
     return parser
 
 
-def add_design_arguments(parser: argparse.ArgumentParser, detectors: str = "bp3 (default) or bp2") -> None:
+def add_design_arguments(parser: argparse.ArgumentParser, floating: bool = False) -> None:
+    """With `floating`, also what only the floating-point engine has."""
     link = parser.add_argument_group("design")
     link.add_argument(
         "--design", type=Path, metavar="FILE", help="stands in for size, modulation and detector"
     )
     link.add_argument("--size", metavar="RXxTX", help="antennas x streams (default: the input's, or 4x4)")
-    link.add_argument("--modulation", help="bpsk, qpsk, qam16 (default) or qam64")
-    link.add_argument("--detector", help=detectors)
+    for flag, anywhere, in_float in (
+        ("--modulation", "bpsk, qpsk, qam16 (default) or qam64", "pam4, psk8, qam32"),
+        ("--detector", "bp3 (default) or bp2", "ml, mmse, bp1, bidiag, mrf, gbp2, gbp3"),
+    ):
+        link.add_argument(
+            flag, help=f"{anywhere}; in floating point also {in_float}" if floating else anywhere
+        )
     link.add_argument("--preset", help="tuned (default) or paper")
     link.add_argument(
         "--set",
@@ -52,7 +59,7 @@ def add_design_arguments(parser: argparse.ArgumentParser, detectors: str = "bp3 
     algorithm.add_argument("--iterations", type=int, metavar="N")
     algorithm.add_argument("--rule", help="anchored or paper")
     algorithm.add_argument("--weight", type=float, help="on each message")
-    algorithm.add_argument("--schedule", help="serial or flooding (bp3)")
+    algorithm.add_argument("--schedule", help="serial or flooding (rings)")
     algorithm.add_argument("--order", help="best or natural (bp3)")
     algorithm.add_argument("--llr-scale", type=float, metavar="SCALE")
     algorithm.add_argument(
@@ -60,6 +67,10 @@ def add_design_arguments(parser: argparse.ArgumentParser, detectors: str = "bp3 
         action=argparse.BooleanOptionalAction,
         help="--no-maxlog is sum-product, in floating point",
     )
+    if floating:
+        algorithm.add_argument("--tolerance", type=float, help="stop once no message changes by more")
+        algorithm.add_argument("--degree", type=int, metavar="N", help="streams that an antenna keeps (bp1)")
+        algorithm.add_argument("--damping", type=float, help="the old message's share (mrf)")
 
 
 def positive_integer(text: str) -> int:
@@ -87,7 +98,8 @@ def name_list(text: str) -> list[str]:
 
 def given_options(args: argparse.Namespace) -> dict[str, Any]:
     """The algorithm options that the user gave."""
-    return {name: getattr(args, name) for name in _OPTIONS if getattr(args, name) is not None}
+    given = {name: getattr(args, name, None) for name in (*_OPTIONS, *_FLOAT_OPTIONS)}
+    return {name: value for name, value in given.items() if value is not None}
 
 
 def link_size(

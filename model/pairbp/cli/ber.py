@@ -1,16 +1,19 @@
-"""``pairbp ber``: uncoded bit error rates."""
+"""``pairbp ber``: error rates, uncoded or coded."""
 
 import argparse
 import math
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..errors import PairbpError, choose
-from . import arguments
+from ..errors import PairbpError, choose, real_number
+from . import arguments, link_arguments
 
 if TYPE_CHECKING:
     from ..fixed.design import Design
-    from ..link.sweep import Curve
+    from ..link.sweep import Curve, Sweep
+    from ..link.thresholds import Target
 
 _MAX_POINTS, _MAX_DB = 1000, 200
 
@@ -18,49 +21,56 @@ _MAX_POINTS, _MAX_DB = 1000, 200
 def register(commands: "arguments.Commands") -> None:
     example = (
         "--size 4x4 --modulation qpsk --detector bp3,bp2,ml --engine float,fixed --snr 0:2:10 -o results"
+        "\n  pairbp ber --modulation qpsk --engine float,fixed --code dvbs2-3/4 --target-fer 0.5"
     )
     parser = arguments.add_command(
-        commands, "ber", "measure bit error rates and the fixed-point loss", example, run
+        commands, "ber", "measure error rates, thresholds and the fixed-point loss", example, run
     )
     parser.add_argument(
-        "--snr", default="0:2:20", metavar="DB", help="start:step:stop or a list (default: 0:2:20)"
+        "--snr", metavar="DB", help="start:step:stop or a list (default: 0:2:20, or a search for the targets)"
     )
     parser.add_argument(
         "--engine", default="float", help="a list of float (default), fixed, icarus, verilator"
     )
-    parser.add_argument(
-        "--channels", type=Path, metavar="FILE", help=".npz with H, or .npy (default: Rayleigh)"
-    )
-    for flag, default, text in (
-        ("--errors", 1000, "end a point once every curve has N bit errors"),
-        ("--vectors", 200_000, "or after N vectors"),
+    for flag, text in (
+        ("--target-ber", "find the SNR for this bit error rate (default with --code and no --snr: 1e-4)"),
+        ("--target-fer", "and for this frame error rate (default then: 0.5)"),
     ):
-        text = f"{text} (default: {default})"
-        parser.add_argument(flag, type=arguments.positive_integer, default=default, metavar="N", help=text)
+        parser.add_argument(flag, type=float, metavar="RATE", help=text)
+    for flag, text in (
+        ("--errors", "end a point at N bit errors (default: 1000), or with --code N failed frames (20)"),
+        ("--vectors", "or after N vectors (default: 200000)"),
+        ("--frames", "or with --code after N frames (default: 1000)"),
+    ):
+        parser.add_argument(flag, type=arguments.positive_integer, metavar="N", help=text)
     parser.add_argument("--seed", type=arguments.seed, default=0)
     parser.add_argument("-o", "--output", type=Path, metavar="DIR", help="for ber.txt, .json, .csv and .png")
-    arguments.add_design_arguments(parser, "a list of bp3 (default), bp2, ml and mmse")
+    link_arguments.add(parser)
+    arguments.add_design_arguments(parser, floating=True)
+
+
+def make_sweep(args: argparse.Namespace) -> "Sweep":
+    """The sweep that the arguments describe, not yet run."""
+    from ..link.sweep import Sweep
+
+    if args.code and args.vectors:
+        raise PairbpError("a coded link sends whole frames: give --frames in place of --vectors")
+    if not args.code and (args.frames or args.target_fer is not None):
+        raise PairbpError("--frames and --target-fer need --code, as in --code dvbs2-3/4")
+    targets = _targets(args)
+    snrs = parse_snrs(args.snr) if args.snr is not None else [] if targets else parse_snrs("0:2:20")
+    link, design = link_arguments.resolve(args)
+    curves = _curves(args, design, link.channels.rx, link.channels.tx, link.symbols.name)
+    errors, trials = (20, args.frames or 1000) if args.code else (1000, args.vectors or 200_000)
+    return Sweep(link, curves, snrs, args.errors or errors, trials, args.seed, targets)
 
 
 def run(args: argparse.Namespace) -> None:
-    from ..errors import whole_number
-    from ..inputs import MAX_DIMENSION
     from ..link import results
-    from ..link.channels import Channels
-    from ..link.constellations import constellation
-    from ..link.sweep import Sweep
 
-    snrs = parse_snrs(args.snr)
-    channels = Channels.from_file(args.channels) if args.channels else None
-    known = (channels.rx, channels.tx) if channels else None
-    design = arguments.load_design(args, known)
-    size = (design.rx, design.tx) if design else arguments.link_size(args, known)
-    rx, tx = (whole_number("each side of --size", side, 1, MAX_DIMENSION) for side in size)
-    symbols = constellation(design.modulation if design else args.modulation or "qam16")
-    curves = _curves(args, design, rx, tx, symbols.name)
+    sweep = make_sweep(args)
     if args.output:
         results.require_writable(args.output)
-    sweep = Sweep(channels or Channels(rx, tx), symbols, curves, snrs, args.errors, args.vectors, args.seed)
     sweep.run()
     try:
         if args.output:
@@ -93,6 +103,25 @@ def parse_snrs(text: str) -> list[float]:
     return sorted(snrs)
 
 
+def _targets(args: argparse.Namespace) -> "Sequence[Target]":
+    from ..link.results import CODED_TARGETS
+    from ..link.thresholds import Target
+
+    given = [
+        Target(
+            measure,
+            real_number(f"--target-{measure}", rate, f"between 0 and {most:g}", partial(_within, most)),
+        )
+        for measure, rate, most in (("fer", args.target_fer, 1.0), ("ber", args.target_ber, 0.5))
+        if rate is not None
+    ]
+    return given or (CODED_TARGETS if args.code and args.snr is None else ())
+
+
+def _within(most: float, rate: float) -> bool:
+    return 0 < rate < most
+
+
 def _curves(
     args: argparse.Namespace, saved: "Design | None", rx: int, tx: int, modulation: str
 ) -> "list[Curve]":
@@ -102,6 +131,7 @@ def _curves(
     from ..link.constellations import constellation
     from ..link.sweep import Curve
     from ..options import DETECTORS, OPTIONS_OF, preset_options, with_changes
+    from ..reference import require_feasible
 
     given, settings = arguments.given_options(args), arguments.given_settings(args)
     names = arguments.name_list(args.detector or (saved.detector if saved else "bp3"))
@@ -122,6 +152,8 @@ def _curves(
             else preset_options(args.preset, detector, tx, constellation(modulation).bits)
         )
         options = with_changes(base, detector, changes)
+        if "float" in engines:
+            require_feasible(tx, constellation(modulation), detector, options)
         for engine in engines:
             if engine == "float":
                 curves.append(Curve(detector, engine, options))

@@ -26,7 +26,7 @@ def register(commands: "Commands") -> None:
         "-o", "--output", type=Path, required=True, metavar="OUT.npz", help="it will hold llr"
     )
     parser.add_argument("--engine", default="float", help="float (default), fixed, icarus or verilator")
-    add_design_arguments(parser, "bp3 (default), bp2, ml or mmse")
+    add_design_arguments(parser, floating=True)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import PairbpError, choose, unknown, whole_number
-from ..link.constellations import constellation
-from ..options import OPTIONS_OF, Options, preset_options
+from ..link.constellations import FIXED_MODULATIONS, Constellation, constellation
+from ..options import DETECTORS, Options, preset_options
 from . import design_file
 from .defaults import default_settings
 from .formats import FORMAT_NAMES, Formats
@@ -16,6 +16,7 @@ from .timing import detector_latency
 from .widths import require_exact
 
 FIXED_DETECTORS = ("bp3", "bp2")
+_ALGORITHM = ("iterations", "rule", "weight", "llr_scale", "schedule", "order")
 _RANGES = {
     "rx": (1, 16),
     "tx": (2, 8),
@@ -54,10 +55,10 @@ class Design:
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
             "detector": _fixed_detector(self.detector),
-            "modulation": constellation(self.modulation).name,
+            "modulation": _fixed_constellation(self.modulation).name,
             **{name: _in_range(name, getattr(self, name)) for name in _RANGES},
         }
-        checked |= {name: value for name, value in vars(options_of(self)).items() if name != "maxlog"}
+        checked |= _algorithm(options_of(self))
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         for name, steps, most in (("weight", 8, 2), ("llr_scale", 16, 4)):
@@ -85,9 +86,8 @@ class Design:
     ) -> "Design":
         """The default design for a link, after any `changes` as `replace` takes them."""
         rx, tx, detector = _in_range("rx", rx), _in_range("tx", tx), _fixed_detector(detector)
-        symbols = constellation(modulation)
-        options = dict(vars(preset_options(preset, detector, tx, symbols.bits)))
-        del options["maxlog"]
+        symbols = _fixed_constellation(modulation)
+        options = _algorithm(preset_options(preset, detector, tx, symbols.bits))
         settings = default_settings(tx, symbols.bits, detector)
         design = cls(rx=rx, tx=tx, modulation=symbols.name, detector=detector, **options, **settings)
         return design.replace(**changes)
@@ -96,6 +96,8 @@ class Design:
         """A copy with some values changed. A format goes by its name: ``replace(clocks=4, cost="u7/3")``."""
         if not changes.pop("maxlog", True):
             raise PairbpError("fixed point is max-log only: maxlog=False needs engine='float'")
+        if changes.pop("tolerance", None) is not None:
+            raise PairbpError("fixed point always runs every iteration: tolerance needs engine='float'")
         known = [field.name for field in dataclasses.fields(self)] + list(FORMAT_NAMES)
         for name in changes:
             if name not in known:
@@ -128,7 +130,11 @@ class Design:
 
 def options_of(design: Design) -> Options:
     """The design's algorithm, as the floating-point detectors take it."""
-    return Options(**{name: getattr(design, name) for name in OPTIONS_OF["bp3"] if name != "maxlog"})
+    return Options(**_algorithm(design))
+
+
+def _algorithm(source: Design | Options) -> dict[str, Any]:
+    return {name: getattr(source, name) for name in _ALGORITHM}
 
 
 def require_design(design: object, size: tuple[int, ...] | None = None) -> None:
@@ -145,7 +151,16 @@ def _in_range(name: str, value: object) -> int:
 
 
 def _fixed_detector(detector: object) -> str:
-    name = choose("detector", detector, OPTIONS_OF)
+    name = choose("detector", detector, DETECTORS)
     if name not in FIXED_DETECTORS:
         raise PairbpError(f"{name} runs on engine 'float' only: fixed point has bp3 and bp2")
     return name
+
+
+def _fixed_constellation(modulation: object) -> Constellation:
+    symbols = constellation(modulation)
+    if symbols.name not in FIXED_MODULATIONS:
+        raise PairbpError(
+            f"{symbols.name} runs on engine 'float' only: fixed point has {', '.join(FIXED_MODULATIONS)}"
+        )
+    return symbols

@@ -1,12 +1,12 @@
-"""Where a sweep's channels come from. Both sources have unit mean power an entry."""
+"""Where a sweep's channels come from. Every source has unit mean power an entry."""
 
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Complexes, Ints
-from ..errors import PairbpError
+from ..arrays import Complexes, Floats, Ints
+from ..errors import PairbpError, real_number
 from ..files.numpy_files import read_arrays
 from ..inputs import MAX_DIMENSION, require_all
 
@@ -21,12 +21,28 @@ def gaussian(rng: np.random.Generator, *shape: int) -> Complexes:
 
 @dataclass(frozen=True, eq=False)
 class Channels:
-    """I.i.d. Rayleigh fading, or, if `measured` is given, its rows picked at random."""
+    """Rayleigh fading, or, if `measured` is given, its rows picked at random."""
 
     rx: int
     tx: int
     name: str = "i.i.d. Rayleigh"
     measured: Complexes | None = None
+    mixing: tuple[Floats, Floats] | None = None
+    """Square roots of the correlation matrices of the antennas and of the streams."""
+
+    @classmethod
+    def kronecker(cls, rx: int, tx: int, at_rx: float, at_tx: float) -> "Channels":
+        """Correlated Rayleigh: E H[a,i]·H[b,j]* = at_rx^|a−b| · at_tx^|i−j|."""
+
+        def root(side: int, value: float) -> Floats:
+            value = real_number("a correlation", value, "from 0 to 1", lambda x: 0 <= x <= 1)
+            # The Cholesky factor of that matrix, which unlike the numerical one holds at 1 too.
+            factor = np.tril(value ** abs(np.subtract.outer(np.arange(side), np.arange(side))))
+            factor[:, 1:] *= (1 - value**2) ** 0.5
+            return np.asarray(factor, np.float64)
+
+        name = f"Kronecker Rayleigh, rx {at_rx:g}, tx {at_tx:g}"
+        return cls(rx, tx, name, mixing=(root(rx, at_rx), root(tx, at_tx)))
 
     @classmethod
     def from_file(cls, path: Path) -> "Channels":
@@ -54,15 +70,24 @@ class Channels:
 
     def draw(self, rng: np.random.Generator, count: int) -> Complexes:
         """(count, rx, tx)."""
-        if self.measured is None:
-            return gaussian(rng, count, self.rx, self.tx)
-        return self.measured[rng.integers(len(self.measured), size=count)]
+        if self.measured is not None:
+            return self.measured[rng.integers(len(self.measured), size=count)]
+        H = gaussian(rng, count, self.rx, self.tx)
+        if self.mixing is not None:
+            H = np.einsum("vaj,ij->vai", np.einsum("ab,vbj->vaj", self.mixing[0], H), self.mixing[1])
+        return H
 
     def transmit(
-        self, rng: np.random.Generator, count: int, points: Complexes, noise_var: float
+        self,
+        rng: np.random.Generator,
+        count: int,
+        points: Complexes,
+        noise_var: float,
+        sent: Ints | None = None,
     ) -> tuple[Complexes, Complexes, Ints]:
-        """y, H and the indices of the random `points` sent. Seeded results rest on the draws' order."""
+        """y, H and the indices of the `points` sent, random by default. Seeds rest on the draws' order."""
         H = self.draw(rng, count)
-        sent = rng.integers(len(points), size=(count, self.tx))
+        if sent is None:
+            sent = rng.integers(len(points), size=(count, self.tx))
         noise = gaussian(rng, count, self.rx) * noise_var**0.5
         return np.einsum("vij,vj->vi", H, points[sent]) + noise, H, sent

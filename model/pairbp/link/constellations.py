@@ -1,4 +1,4 @@
-"""Constellations, labelled as in 3GPP TS 38.211. Bit k of a symbol's index is bit k of its label."""
+"""Constellations, with square QAM as in 3GPP TS 38.211. Bit k of a symbol's index is bit k of its label."""
 
 import re
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from ..errors import unknown
 
 @dataclass(frozen=True)
 class Constellation:
-    """A square constellation. Even label bits set I and odd ones set Q; BPSK has no Q."""
+    """Even label bits set I and odd ones set Q, except that BPSK and PAM have no Q."""
 
     name: str
     bits: int
@@ -25,7 +25,13 @@ class Constellation:
     @cached_property
     def lattice(self) -> Ints:
         """(symbols, 2): I and Q as odd integers."""
-        return np.array([[_level(label[axis::2]) for axis in (0, 1)] for label in self.labels.tolist()])
+        if self.name == "pam4":
+            return np.array([[_level(label), 0] for label in self.labels.tolist()])
+        lattice = np.array([[_level(label[axis::2]) for axis in (0, 1)] for label in self.labels.tolist()])
+        if self.name == "qam32":  # the outer columns of the 8 by 4 rectangle become the cross's outer rows
+            outer = abs(lattice[:, 0]) == 7
+            lattice[outer] = [[np.sign(i) * (4 - abs(q)), np.sign(q) * 5] for i, q in lattice[outer]]
+        return lattice
 
     @cached_property
     def energy(self) -> int:
@@ -35,6 +41,9 @@ class Constellation:
     @cached_property
     def points(self) -> Complexes:
         """(symbols,): the symbols, at unit mean energy."""
+        if self.name == "psk8":  # two bits choose the quadrant, and the third the half nearer to Q
+            angle, signs = np.pi / 8 * (1 + 2 * self.labels[:, 2]), 1 - 2 * self.labels
+            return np.asarray(signs[:, 0] * np.cos(angle) + 1j * signs[:, 1] * np.sin(angle), np.complex128)
         return np.asarray(self.lattice @ [1, 1j] / np.sqrt(self.energy), dtype=np.complex128)
 
 
@@ -45,9 +54,10 @@ def _level(bits: list[int]) -> int:
     return (1 - 2 * bits[0]) * ((1 << len(bits) - 1) - _level(bits[1:]))
 
 
-_BITS = {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6}
+_BITS = {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6, "pam4": 2, "psk8": 3, "qam32": 5}
 _CONSTELLATIONS = {name: Constellation(name, bits) for name, bits in _BITS.items()}
 MODULATIONS = tuple(_BITS)
+FIXED_MODULATIONS = ("bpsk", "qpsk", "qam16", "qam64")
 
 
 def constellation(modulation: object) -> Constellation:

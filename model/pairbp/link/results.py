@@ -1,4 +1,4 @@
-"""A finished sweep as a table, JSON, CSV and a plot."""
+"""A finished sweep as a table, JSON and CSV, and the files that it goes to."""
 
 import csv
 import io
@@ -8,11 +8,15 @@ from typing import Any
 
 from ..files.atomic import require_ours, write_output
 from ..fixed.design_file import as_table
-from .statistics import Loss, losses
-from .sweep import Curve, Sweep
+from .links import CodedLink
+from .plot import plot
+from .statistics import Count, Loss, loss_at, losses
+from .sweep import Curve, Sweep, reference_of
+from .thresholds import Target, threshold
 
 VERSION = 1
-_COLUMNS = ("detector", "engine", "snr_db", "vectors", "bits", "errors", "ber", "ber_low", "ber_high")
+CODED_TARGETS = (Target("fer", 0.5), Target("ber", 1e-4))
+"""Where a frame just decodes, and where the paper's curves are read."""
 _VERSION_COLUMN = "pairbp_ber_version"
 _HEADING = "pairbp ber: "
 _MARKS = {
@@ -34,108 +38,144 @@ def write_results(sweep: Sweep, directory: Path) -> None:
     require_writable(directory)
     for name, render in (("ber.txt", table), ("ber.json", _json), ("ber.csv", _csv)):
         write_output(directory / name, render(sweep).encode(), _MARKS[name].encode())
-    write_output(directory / "ber.png", _plot(sweep), _MARKS["ber.png"].encode())
+    image = plot(sweep, _title(sweep), _HEADING + "plot")
+    write_output(directory / "ber.png", image, _MARKS["ber.png"].encode())
 
 
 def table(sweep: Sweep) -> str:
-    """Every point, then each fixed-point loss, then which engines were held equal."""
+    """Every point, then each threshold, each fixed-point loss, and which engines were held equal."""
     width = max(len(curve.label) for curve in sweep.curves)
-    lines = [
-        _HEADING + _title(sweep),
-        "",
-        f"{'':{width}}  SNR dB   vectors    errors       BER  95% interval",
-    ]
+    heading = (
+        f"{'':{width}}  SNR dB {'frames' if sweep.coded else 'vectors':>9}    errors       BER  95% interval"
+    )
+    lines = [_HEADING + _title(sweep), "", heading + f"{'failed':>18}       FER  95% interval" * sweep.coded]
     for curve in sweep.curves:
         for count in curve.counts:
-            numbers = f"{count.snr_db:6g} {count.vectors:9} {count.errors:9} {count.ber:9.2e}"
-            lines.append(f"{curve.label:{width}}  {numbers}  " + "{:.2e} to {:.2e}".format(*count.interval()))
+            line = f"{curve.label:{width}}  {count.snr_db:6g} {count.trials:9} {_cells(count)}"
+            lines.append(line + f" {_cells(count.of_frames())}" * sweep.coded)
+    notes = [_threshold_note(curve, target) for target in sweep.targets for curve in sweep.curves]
+    notes += _engine_notes(sweep)
+    return "\n".join([*lines, *([""] if notes else []), *notes, ""])
+
+
+def _cells(count: Count) -> str:
+    return f"{count.errors:9} {count.ber:9.2e}  " + "{:.2e} to {:.2e}".format(*count.interval())
+
+
+def _threshold_note(curve: Curve, target: Target) -> str:
+    db, low, high = threshold(curve.counts, target)
+    if db is None:
+        first, last = curve.counts[0].snr_db, curve.counts[-1].snr_db
+        return f"{curve.label}: does not fall through {target} from {first:g} to {last:g} dB"
+    ends = " to ".join("?" if end is None else f"{end:.2f}" for end in (low, high))
+    advice = ": more trials a point would close it" if None in (low, high) else ""
+    return f"{curve.label}: {target} at {db:.2f} dB, 95% interval {ends}{advice}"
+
+
+def _engine_notes(sweep: Sweep) -> list[str]:
     notes, first = [], dict[str, Curve]()
     for curve in (curve for curve in sweep.curves if curve.design):
         twin = first.setdefault(curve.detector, curve)
         if twin is not curve:
-            vectors = sum(count.vectors for count in curve.counts)
+            vectors = sum(count.trials for count in curve.counts) * sweep.link.vectors
             notes.append(f"{curve.label}: the same LLRs as {twin.engine} on all {vectors} vectors")
-        elif not sweep.reference(curve):
+        elif not reference_of(curve, sweep.curves):
             notes.append(f"{curve.label}: add float to the engines to see the loss")
         else:
             notes += [
-                f"{curve.label}: loss {loss.db:.3f} +/- {loss.margin_db:.3f} dB at BER {loss.ber:.1e}"
-                for loss in _losses(sweep, curve)
+                f"{curve.label}: loss {db:.3f} +/- {margin:.3f} dB at {Target(measure, rate)}"
+                for measure, (rate, db, margin) in _losses(sweep, curve)
             ] or [f"{curve.label}: the loss needs two SNRs with errors, and a BER that falls between them"]
-    return "\n".join([*lines, *([""] if notes else []), *notes, ""])
+    return notes
 
 
 def _title(sweep: Sweep) -> str:
-    return f"{sweep.channels.rx}x{sweep.channels.tx} {sweep.symbols.name}, uncoded, {sweep.channels.name}"
+    link = sweep.link
+    coding = f"{link.code.name}, {link.decoder.algorithm}" if isinstance(link, CodedLink) else "uncoded"
+    return f"{link.channels.rx}x{link.channels.tx} {link.symbols.name}, {coding}, {link.channels.name}"
 
 
-def _losses(sweep: Sweep, curve: Curve) -> list[Loss]:
-    reference = sweep.reference(curve)
-    return losses(reference.counts, curve.counts) if reference else []
+def _losses(sweep: Sweep, curve: Curve) -> list[tuple[str, Loss]]:
+    reference = reference_of(curve, sweep.curves)
+    if not reference:
+        return []
+    if not sweep.coded and not sweep.targets:
+        return [("ber", loss) for loss in losses(reference.counts, curve.counts)]
+    found = (
+        (target.measure, loss_at(target.view(reference.counts), target.view(curve.counts), target.rate))
+        for target in sweep.targets or CODED_TARGETS
+    )
+    return [(measure, loss) for measure, loss in found if loss]
 
 
-def _points(curve: Curve) -> list[dict[str, Any]]:
-    rows = ((n.snr_db, n.vectors, n.bits, n.errors, n.ber, *n.interval()) for n in curve.counts)
-    return [dict(zip(_COLUMNS[2:], row, strict=True)) for row in rows]
+def _points(sweep: Sweep, curve: Curve) -> list[dict[str, Any]]:
+    def rate(name: str, count: Count) -> dict[str, float]:
+        return dict(zip((name, f"{name}_low", f"{name}_high"), (count.ber, *count.interval()), strict=True))
+
+    points = []
+    for count in curve.counts:
+        vectors = count.trials * sweep.link.vectors
+        point = {"snr_db": count.snr_db, "vectors": vectors, "bits": count.bits, "errors": count.errors}
+        point |= rate("ber", count)
+        if sweep.coded:
+            point |= {
+                "frames": count.trials,
+                "frame_errors": count.failures,
+                **rate("fer", count.of_frames()),
+            }
+        points.append(point)
+    return points
 
 
-def _json(sweep: Sweep) -> str:
-    document = {
+def document(sweep: Sweep) -> dict[str, Any]:
+    """What ber.json holds."""
+    link = sweep.link
+    coding = None
+    if isinstance(link, CodedLink):
+        coding = {"name": link.code.name, "n": link.code.n, "k": link.code.k, "decoder": vars(link.decoder)}
+    return {
         "format": "pairbp-ber",
         "version": VERSION,
-        "rx": sweep.channels.rx,
-        "tx": sweep.channels.tx,
-        "modulation": sweep.symbols.name,
-        "channels": sweep.channels.name,
+        "rx": link.channels.rx,
+        "tx": link.channels.tx,
+        "modulation": link.symbols.name,
+        "channels": link.channels.name,
+        "code": coding,
         "seed": sweep.seed,
-        "stop": {"errors": sweep.errors, "vectors": sweep.vectors},
+        "stop": {"errors": sweep.errors, "frames" if sweep.coded else "vectors": sweep.trials},
         "curves": [
             {
                 "detector": curve.detector,
                 "engine": curve.engine,
                 "options": curve.settings(),
                 "design": as_table(curve.design) if curve.design else None,
-                "points": _points(curve),
-                "loss": [loss._asdict() for loss in _losses(sweep, curve)],
+                "points": _points(sweep, curve),
+                "thresholds": [
+                    {target.measure: target.rate, **threshold(curve.counts, target)._asdict()}
+                    for target in sweep.targets
+                ],
+                "loss": [
+                    {measure: loss.rate, "db": loss.db, "margin_db": loss.margin_db}
+                    for measure, loss in _losses(sweep, curve)
+                ],
             }
             for curve in sweep.curves
         ],
     }
-    return json.dumps(document, indent=1) + "\n"
+
+
+def _json(sweep: Sweep) -> str:
+    return json.dumps(document(sweep), indent=1) + "\n"
 
 
 def _csv(sweep: Sweep) -> str:
+    rows = [
+        {"detector": curve.detector, "engine": curve.engine, **point, _VERSION_COLUMN: VERSION}
+        for curve in sweep.curves
+        for point in _points(sweep, curve)
+    ]
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*_COLUMNS, _VERSION_COLUMN])
-    for curve in sweep.curves:
-        writer.writerows([curve.detector, curve.engine, *point.values(), VERSION] for point in _points(curve))
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
     return text.getvalue()
-
-
-def _plot(sweep: Sweep) -> bytes:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(6.4, 4.4), layout="constrained")
-    axes = figure.subplots()
-    detectors = list(dict.fromkeys(curve.detector for curve in sweep.curves))
-    # Engines of one detector nearly coincide, so they share a colour and differ in marks that can overlap.
-    styles = {"float": (".", "-"), "fixed": ("o", "--"), "verilator": ("x", ":")}
-    for curve in sweep.curves:
-        seen = [count for count in curve.counts if count.errors]
-        marker, line = styles.get(curve.engine, ("+", ":"))
-        snrs, colour = [count.snr_db for count in seen], f"C{detectors.index(curve.detector)}"
-        style: dict[str, Any] = {"marker": marker, "linestyle": line, "color": colour, "linewidth": 1}
-        axes.plot(snrs, [count.ber for count in seen], label=curve.label, fillstyle="none", **style)
-        low, high = ([count.interval()[k] for count in seen] for k in (0, 1))
-        axes.vlines(snrs, low, high, color=colour, linewidth=0.8)
-    if not any(count.errors for curve in sweep.curves for count in curve.counts):
-        axes.set_ylim(1e-6, 1)
-        axes.text(0.5, 0.5, "no errors at any SNR", ha="center", transform=axes.transAxes)
-    axes.set(yscale="log", xlabel="SNR, 1/noise_var (dB)", ylabel="bit error rate, with 95% interval")
-    axes.set_title(_title(sweep), parse_math=False)
-    axes.grid(which="both", alpha=0.25)
-    axes.legend()
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=110, metadata={"Software": _HEADING + "plot"})
-    return image.getvalue()

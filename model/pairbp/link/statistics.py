@@ -6,23 +6,50 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+from ..arrays import Ints
+
 _Z = 1.959964  # two-sided 95%
+_FEW_FAILURES = 10
 LOSS_TARGETS = (6e-2, 1e-3)
 """Uncoded BERs at which the loss is stated: where a rate-3/4 code starts to work, and a low one."""
 
 
 @dataclass
 class Count:
-    """Bit errors of one curve at one SNR. A vector's errors come together, so squares are kept too."""
+    """Bit errors of one curve at one SNR.
+
+    A trial is a vector, or on a coded link a frame. Its errors come together, so squares are kept too.
+    """
 
     snr_db: float
-    vectors: int = 0
+    trials: int = 0
     bits: int = 0
     errors: int = 0
     squares: int = 0
-    """The sum over vectors of their errors squared."""
+    """The sum over trials of their errors squared."""
     gap_squares: int = 0
-    """The same for the difference from floating point's errors on the same vector."""
+    """The same for the difference from floating point's errors in the same trial."""
+    failures: int = 0
+    """Trials with any error."""
+    gap_failures: int = 0
+    """Trials in which just one of this curve and floating point failed."""
+    burst: float = 0
+    """The errors that a failure is taken to bring, where too few were seen to tell."""
+
+    def add(self, errors: Ints, bits: int, reference: Ints | None = None) -> None:
+        """Take in the errors of more trials, of `bits` bits each, and floating point's in the same."""
+        self.trials += len(errors)
+        self.bits += len(errors) * bits
+        self.errors += int(errors.sum())
+        self.squares += int(errors @ errors)
+        self.failures += int((errors > 0).sum())
+        if reference is not None:
+            self.gap_squares += int(((errors - reference) ** 2).sum())
+            self.gap_failures += int(((errors > 0) != (reference > 0)).sum())
+
+    def of_frames(self) -> "Count":
+        """The same trials with each as one bit, so that `ber` is the frame error rate."""
+        return Count(self.snr_db, self.trials, self.trials, self.failures, self.failures, self.gap_failures)
 
     @property
     def ber(self) -> float:
@@ -32,18 +59,38 @@ class Count:
         """Wilson's 95% interval, on as many independent bits as would give the observed variance."""
         p = self.ber
         if 0 < p < 1:
-            clustering = max((self.squares - self.errors**2 / self.vectors) / (self.bits * p * (1 - p)), 1)
+            variance = self.squares - self.errors**2 / self.trials
+            clustering = max(variance / (self.bits * p * (1 - p)), self.burst, 1)
         else:
-            clustering = self.bits / self.vectors  # nothing seen, so allow the worst
+            clustering = self.burst or self.bits / self.trials  # nothing seen, so allow the worst
         slack = _Z**2 * clustering / self.bits
         centre, half = p + slack / 2, math.sqrt(slack * (p * (1 - p) + slack / 4))
         return (centre - half) / (1 + slack) if p else 0.0, min((centre + half) / (1 + slack), 1.0)
 
 
-class Loss(NamedTuple):
-    """The extra SNR that a curve needs to reach `ber`, and the half-width of its 95% interval."""
+def pool_bursts(counts: Sequence[Count]) -> None:
+    """Give each point with few failed frames the burst size of the points up to it.
 
-    ber: float
+    One failed frame may have three errors and the next a thousand. Bursts shrink as the SNR rises, so
+    those at lower SNRs err on the safe side.
+    """
+    for k, count in enumerate(counts):
+        failures = errors = squares = 0
+        for lower in counts[k::-1]:
+            failures, errors, squares = (
+                failures + lower.failures,
+                errors + lower.errors,
+                squares + lower.squares,
+            )
+            if failures >= _FEW_FAILURES:
+                break
+        count.burst = squares / errors if errors and count.failures < _FEW_FAILURES else 0
+
+
+class Loss(NamedTuple):
+    """The extra SNR that a curve needs to reach an error rate, and the half-width of its 95% interval."""
+
+    rate: float
     db: float
     margin_db: float
 

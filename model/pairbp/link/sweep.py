@@ -1,9 +1,11 @@
-"""Uncoded bit error rate against SNR, with every curve on the same random draws."""
+"""Error rates against SNR, with every curve on the same random draws."""
 
+from bisect import insort
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -16,12 +18,9 @@ from ..detection import detect
 from ..errors import MismatchError
 from ..fixed.design import Design
 from ..options import OPTIONS_OF, Options
-from .channels import Channels
-from .constellations import Constellation
-from .statistics import Count
-
-CHUNK = 2048
-"""Vectors drawn at a time. Chunk k is seeded by (seed, k), so counts do not depend on the cores."""
+from .links import CodedLink, Link
+from .statistics import Count, pool_bursts
+from .thresholds import Target, locate, next_snr
 
 
 @dataclass(eq=False)
@@ -33,97 +32,143 @@ class Curve:
     options: Options
     design: Design | None = None
     counts: list[Count] = field(default_factory=list)
+    """In order of SNR."""
 
     @property
     def label(self) -> str:
         return f"{self.detector} {self.engine}"
 
     def settings(self) -> dict[str, Any]:
-        """The options that this detector takes."""
-        return {name: getattr(self.options, name) for name in OPTIONS_OF[self.detector]}
+        """The options that this detector takes, where they are set."""
+        values = {name: getattr(self.options, name) for name in OPTIONS_OF[self.detector]}
+        return {name: value for name, value in values.items() if value is not None}
+
+
+def reference_of(curve: Curve, curves: Sequence[Curve]) -> Curve | None:
+    """The floating-point curve that a fixed-point one is measured against."""
+    floats = (other for other in curves if other.engine == "float" and other.detector == curve.detector)
+    return next(floats, None) if curve.design else None
 
 
 @dataclass(frozen=True)
 class Sweep:
     """A link, the curves to measure on it, and when a point has had enough."""
 
-    channels: Channels
-    symbols: Constellation
+    link: Link
     curves: Sequence[Curve]
     snrs_db: Sequence[float]
     errors: int
-    """A point ends once every curve has this many bit errors..."""
-    vectors: int
-    """...or after this many vectors."""
+    """A point ends once every curve has this many bit errors, or on a coded link failed frames..."""
+    trials: int
+    """...or after this many vectors or frames."""
     seed: int
+    targets: Sequence[Target] = ()
+    """Points are added until each curve's crossing of each is pinned down."""
 
-    def reference(self, curve: Curve) -> Curve | None:
-        """The floating-point curve that a fixed-point one is measured against."""
-        floats = (
-            other for other in self.curves if other.engine == "float" and other.detector == curve.detector
-        )
-        return next(floats, None) if curve.design else None
+    @property
+    def coded(self) -> bool:
+        return isinstance(self.link, CodedLink)
 
     def run(self) -> None:
         """Fill in each curve's counts."""
+        detectors = dict.fromkeys(curve.detector for curve in self.curves)
+        groups = [[curve for curve in self.curves if curve.detector == name] for name in detectors]
+        # Coded waterfalls are so steep that one detector fails every frame where another fails none.
+        points = [(group, snr) for group in (groups if self.coded else [self.curves]) for snr in self.snrs_db]
+        searches = [(group, target) for group in groups for target in self.targets]
         layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-        with tqdm(total=len(self.snrs_db), bar_format=layout, disable=None, leave=False) as bar:
+        with tqdm(total=len(points) + len(searches), bar_format=layout, disable=None, leave=False) as bar:
 
-            def progress(share: float) -> None:
-                bar.update(len(self.curves[0].counts) + share - bar.n)
+            def progress(done: int, share: float) -> None:
+                bar.update(done + share - bar.n)
 
-            for snr_db in self.snrs_db:
+            for done, (group, snr_db) in enumerate(points):
                 bar.set_description_str(f"{snr_db:g} dB")
-                self._run_point(snr_db, progress)
+                self._add_point(group, snr_db, partial(progress, done))
+            for group, target in searches:
+                self._search(group, target, bar.set_description_str)
+                bar.update()
 
-    def _run_point(self, snr_db: float, progress: Callable[[float], object]) -> None:
-        counts = [Count(snr_db) for _ in self.curves]
-        for errors in self._chunks(snr_db):
-            for curve, count in zip(self.curves, counts, strict=True):
-                own, reference = errors[curve], self.reference(curve)
-                count.vectors += len(own)
-                count.bits += len(own) * self.channels.tx * self.symbols.bits
-                count.errors += int(own.sum())
-                count.squares += int(own @ own)
-                count.gap_squares += int(((own - errors[reference]) ** 2).sum()) if reference else 0
-            fewest = min(count.errors for count in counts)
-            progress(min(max(fewest / self.errors, counts[0].vectors / self.vectors), 1))
-            if fewest >= self.errors:
+    def _search(self, group: Sequence[Curve], target: Target, show: Callable[[str], object]) -> None:
+        def too_low(snr_db: float) -> bool:
+            count = Count(snr_db)
+            for errors in self._chunks(group[:1], snr_db, min(self.trials, 2 * self.link.chunk)):
+                count.add(errors[group[0]], self.link.bits)
+            return target.view([count])[0].ber > target.rate
+
+        def measure(snr_db: float) -> None:
+            def progress(share: float) -> None:
+                show(f"{group[0].detector} to {target}: {share:.0%} of {snr_db:g} dB")
+
+            if all(count.snr_db != snr_db for count in group[0].counts):
+                self._add_point(group, snr_db, progress, self.targets)
+
+        show(f"{group[0].detector} to {target}")
+        start = locate(too_low, self.link.step_db)
+        measure(start)
+        for curve in group:
+            while (snr_db := next_snr(curve.counts, target, start, self.link.step_db)) is not None:
+                measure(snr_db)
+
+    def _add_point(
+        self,
+        group: Sequence[Curve],
+        snr_db: float,
+        progress: Callable[[float], object],
+        targets: Sequence[Target] = (),
+    ) -> None:
+        """With `targets`, the point also ends once it is surely far below them all."""
+        counts = [Count(snr_db) for _ in group]
+        for errors in self._chunks(group, snr_db, self.trials):
+            for curve, count in zip(group, counts, strict=True):
+                reference = reference_of(curve, group)
+                count.add(errors[curve], self.link.bits, errors[reference] if reference else None)
+            fewest = min(count.failures if self.coded else count.errors for count in counts)
+            progress(min(max(fewest / self.errors, counts[0].trials / self.trials), 1))
+            below = (
+                seen.interval()[1] < target.rate / 2 for target in targets for seen in target.view(counts)
+            )
+            if fewest >= self.errors or (targets and all(below)):
                 break
-        for curve, count in zip(self.curves, counts, strict=True):
-            curve.counts.append(count)
+        for curve, count in zip(group, counts, strict=True):
+            insort(curve.counts, count, key=lambda count: count.snr_db)
+            if self.coded:
+                pool_bursts(curve.counts)
 
-    def _chunks(self, snr_db: float) -> Iterator[dict[Curve, Ints]]:
+    def _chunks(self, group: Sequence[Curve], snr_db: float, trials: int) -> Iterator[dict[Curve, Ints]]:
         """Each chunk's errors in order, computed a few ahead. A simulator uses the cores itself."""
-        in_process = all(curve.engine in ("float", "fixed") for curve in self.curves)
-        workers, starts = core_count() if in_process else 1, iter(range(0, self.vectors, CHUNK))
+        in_process = all(curve.engine in ("float", "fixed") for curve in group)
+        workers, size = core_count() if in_process else 1, self.link.chunk
+        chunks = ((group, snr_db, start, min(size, trials - start)) for start in range(0, trials, size))
         if workers == 1:
-            yield from (self._count_errors(snr_db, start) for start in starts)
+            yield from (self._count_errors(*chunk) for chunk in chunks)
             return
         with ThreadPoolExecutor(workers) as pool:
             ahead: deque[Future[dict[Curve, Ints]]] = deque()
             while True:
                 ahead.extend(
-                    pool.submit(self._count_errors, snr_db, k) for k in islice(starts, workers - len(ahead))
+                    pool.submit(self._count_errors, *chunk) for chunk in islice(chunks, workers - len(ahead))
                 )
                 if not ahead:
                     return
                 yield ahead.popleft().result()
 
-    def _count_errors(self, snr_db: float, start: int) -> dict[Curve, Ints]:
-        """Bit errors in each vector of one chunk. An LLR of zero decides for 0."""
-        rng, noise_var = np.random.default_rng([self.seed, start // CHUNK]), 10 ** (-snr_db / 10)
-        count = min(CHUNK, self.vectors - start)
-        y, H, sent = self.channels.transmit(rng, count, self.symbols.points, noise_var)
-
-        errors, exact = {}, dict[str, tuple[Curve, Floats]]()
-        for curve in self.curves:
+    def _count_errors(
+        self, group: Sequence[Curve], snr_db: float, start: int, trials: int
+    ) -> dict[Curve, Ints]:
+        """Bit errors in each trial. Chunk k is seeded by (seed, k), so counts do not depend on the cores."""
+        rng, noise_var = np.random.default_rng([self.seed, start // self.link.chunk]), 10 ** (-snr_db / 10)
+        y, H, count_errors = self.link.send(rng, trials, noise_var)
+        errors, exact = dict[Curve, Ints](), dict[str, tuple[Curve, Floats]]()
+        for curve in group:
+            twin = curve
             if curve.design:
                 llr = detect(y, H, noise_var, engine=curve.engine, design=curve.design)
-                _require_same(*exact.setdefault(curve.detector, (curve, llr)), curve, llr, snr_db, start)
+                twin, expected = exact.setdefault(curve.detector, (curve, llr))
+                _require_same(twin, expected, curve, llr, snr_db, start * self.link.vectors)
             else:
-                llr = detect(y, H, noise_var, self.symbols.name, curve.detector, **curve.settings())
-            errors[curve] = ((llr < 0) != self.symbols.labels[sent]).sum(axis=(1, 2))
+                llr = detect(y, H, noise_var, self.link.symbols.name, curve.detector, **curve.settings())
+            errors[curve] = count_errors(llr) if twin is curve else errors[twin]
         return errors
 
 

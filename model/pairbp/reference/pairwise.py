@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from ..arrays import Complexes, Floats, Ints, inner_kernel, kernel
-from ..graph import make_graph
+from ..graph import Graph, make_graph
 from ..link.constellations import Constellation
 from ..options import Options
 from .costs import bit_llrs, either, power
@@ -23,16 +23,42 @@ from .ring_order import best_rings
 
 def pairwise(w: Complexes, p: Complexes, symbols: Constellation, detector: str, options: Options) -> Floats:
     """LLRs from the posterior's square root."""
-    vectors, tx = p.shape
-    if detector == "bp3" and options.order == "best" and tx > 3:
-        orders = best_rings(w)
-    else:
-        orders = np.tile(np.arange(tx), (vectors, 1))
-    graph = make_graph(detector, tx, options.schedule, options.iterations)
-    llr = np.empty((vectors, tx, symbols.bits))
-    anchored = options.rule == "anchored"
-    _propagate(w, p, orders, *graph, symbols.points, anchored, options.weight, options.maxlog, llr)
+    tx = p.shape[1]
+    orders = best_rings(w) if detector == "bp3" and options.order == "best" and tx > 3 else natural_orders(p)
+    graph = make_graph(detector, tx, options.schedule, 1)
+    return propagate(w, p, orders, all_edge_terms(w, p, orders, graph.edges), graph, symbols, options)
+
+
+def natural_orders(p: Complexes) -> Ints:
+    """(vectors, tx): stream k at node k."""
+    return np.tile(np.arange(p.shape[1]), (len(p), 1))
+
+
+def propagate(
+    w: Complexes,
+    p: Complexes,
+    orders: Ints,
+    terms: Complexes,
+    graph: Graph,
+    symbols: Constellation,
+    options: Options,
+) -> Floats:
+    """LLRs from each edge's terms. `graph` has the steps of one iteration."""
+    llr = np.empty((*p.shape, symbols.bits))
+    rule = options.rule == "anchored", options.weight
+    _propagate(w, p, orders, terms, *graph, symbols.points, *rule, *options.stop(), options.maxlog, llr)
     return llr
+
+
+@kernel
+def all_edge_terms(w: Complexes, p: Complexes, orders: Ints, edges: Ints) -> Complexes:
+    """(vectors, edges, 3): s, g and t."""
+    terms = np.empty((len(p), len(edges), 3), np.complex128)
+    for v in range(len(p)):
+        for e in range(len(edges)):
+            s, g, t = edge_terms(w[v, orders[v, edges[e, 0]]], w[v, orders[v, edges[e, 1]]], p[v])
+            terms[v, e, 0], terms[v, e, 1], terms[v, e, 2] = s, g, t
+    return terms
 
 
 @inner_kernel
@@ -84,6 +110,7 @@ def _propagate(
     w: Complexes,
     p: Complexes,
     orders: Ints,
+    terms: Complexes,
     edges: Ints,
     feeds: Ints,
     into: Ints,
@@ -91,13 +118,14 @@ def _propagate(
     points: Complexes,
     anchored: bool,
     weight: float,
+    iterations: int,
+    tolerance: float,
     maxlog: bool,
     llr: Floats,
 ) -> None:
     tx, size = p.shape[1], points.size
     prior = np.zeros((tx, size))
-    terms = np.empty((len(edges), 3), np.complex128)
-    messages = np.empty((len(edges), size))
+    messages, fresh = np.empty((len(edges), size)), np.empty(size)
     incoming = np.empty((steps.shape[1], size))
     axes = np.empty((2, size))
     for x in range(size):
@@ -107,20 +135,22 @@ def _propagate(
         if anchored:
             for node in range(tx):
                 mmse_costs(w[v, order[node]], p[v], points, prior[node])
-        for e in range(len(edges)):
-            s, g, t = edge_terms(w[v, order[edges[e, 0]]], w[v, order[edges[e, 1]]], p[v])
-            terms[e, 0], terms[e, 1], terms[e, 2] = s, g, t
         messages[:] = 0
-        for step in steps:
-            for slot, e in enumerate(step):
-                _gather(prior[edges[e, 0]], messages, feeds[e], weight, incoming[slot])
-            for slot, e in enumerate(step):
-                _update(terms[e], incoming[slot], axes, maxlog, messages[e])
-                # A constant changes no LLR, but left in it would grow with every iteration.
-                least = messages[e].min()
-                for x in range(size):
-                    anchor = power(points[x]) + prior[edges[e, 1], x] if anchored else 0.0
-                    messages[e, x] -= least + anchor
+        for _ in range(iterations):
+            change = 0.0
+            for step in steps:
+                for slot, e in enumerate(step):
+                    _gather(prior[edges[e, 0]], messages, feeds[e], weight, incoming[slot])
+                for slot, e in enumerate(step):
+                    _update(terms[v, e], incoming[slot], axes, maxlog, fresh)
+                    # A constant changes no LLR, but left in it would grow with every iteration.
+                    least = fresh.min()
+                    for x in range(size):
+                        anchor = power(points[x]) + prior[edges[e, 1], x] if anchored else 0.0
+                        message = fresh[x] - (least + anchor)
+                        change, messages[e, x] = max(change, abs(message - messages[e, x])), message
+            if change <= tolerance:
+                break
         for node in range(tx):
             _gather(prior[node], messages, into[node], weight, incoming[0])
             bit_llrs(incoming[0], maxlog, llr[v, order[node]])

@@ -1,0 +1,68 @@
+"""The arguments that choose a link's channels and its code."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ..errors import PairbpError, whole_number
+from . import arguments
+
+if TYPE_CHECKING:
+    from ..fixed.design import Design
+    from ..link.links import Link
+
+
+def add(parser: argparse.ArgumentParser) -> None:
+    link = parser.add_argument_group("link (default: uncoded, over i.i.d. Rayleigh)")
+    source = link.add_mutually_exclusive_group()
+    source.add_argument("--channels", type=Path, metavar="FILE", help=".npz with H, or .npy")
+    source.add_argument(
+        "--correlation", metavar="RX[,TX]", help="Kronecker Rayleigh, with this between neighbouring antennas"
+    )
+    link.add_argument("--code", metavar="NAME", help="an LDPC code, as in dvbs2-3/4 or dvbs2-1/2-short")
+    link.add_argument("--decoder", help="sum-product (default) or min-sum")
+    link.add_argument("--decoder-iterations", type=int, metavar="N", help="at most (default: 50)")
+    link.add_argument("--decoder-scale", type=float, metavar="SCALE", help="min-sum's (default: 0.875)")
+
+
+def resolve(args: argparse.Namespace) -> "tuple[Link, Design | None]":
+    """The link, and the design that ``--design`` names, if any."""
+    from ..inputs import MAX_DIMENSION
+    from ..link.channels import Channels
+    from ..link.constellations import constellation
+    from ..link.ldpc.code import named_code
+    from ..link.ldpc.decoder import Decoder
+    from ..link.links import CodedLink, Link
+
+    channels = Channels.from_file(args.channels) if args.channels else None
+    known = (channels.rx, channels.tx) if channels else None
+    design = arguments.load_design(args, known)
+    size = (design.rx, design.tx) if design else arguments.link_size(args, known)
+    rx, tx = (whole_number("each side of --size", side, 1, MAX_DIMENSION) for side in size)
+    if args.correlation is not None:
+        channels = Channels.kronecker(rx, tx, *_correlations(args.correlation))
+    uncoded = (
+        channels or Channels(rx, tx),
+        constellation(design.modulation if design else args.modulation or "qam16"),
+    )
+
+    flags = {"algorithm": args.decoder, "iterations": args.decoder_iterations, "scale": args.decoder_scale}
+    given = {name: value for name, value in flags.items() if value is not None}
+    if args.code is None:
+        if given:
+            raise PairbpError("the decoder's options need --code, as in --code dvbs2-3/4")
+        return Link(*uncoded), design
+    decoder = Decoder(**given)
+    if "scale" in given and decoder.algorithm != "min-sum":
+        raise PairbpError("--decoder-scale needs --decoder min-sum")
+    return CodedLink(*uncoded, named_code(args.code), decoder), design
+
+
+def _correlations(text: str) -> tuple[float, float]:
+    try:
+        values = [float(part) for part in text.split(",")]
+    except ValueError:
+        values = []
+    if len(values) not in (1, 2):
+        raise PairbpError(f"--correlation takes one number for both ends, or two as in 0.3,0.7, not {text!r}")
+    return values[0], values[-1]

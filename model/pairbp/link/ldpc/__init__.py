@@ -1,0 +1,1 @@
+"""The LDPC codes of DVB-S2."""

@@ -1,0 +1,43 @@
+"""A finished sweep as a plot."""
+
+import io
+from typing import Any
+
+from .sweep import Sweep
+from .thresholds import Target
+
+# Engines of one detector nearly coincide, so they share a colour and differ in marks that can overlap.
+_STYLES = {"float": (".", "-"), "fixed": ("o", "--"), "verilator": ("x", ":")}
+
+
+def plot(sweep: Sweep, title: str, mark: str) -> bytes:
+    """A PNG of the bit error rates, and on a coded link of the frame error rates beside them."""
+    from matplotlib.figure import Figure
+
+    measures = {"ber": "bit", "fer": "frame"} if sweep.coded else {"ber": "bit"}
+    figure = Figure(figsize=(9.6 if sweep.coded else 6.4, 4.4), layout="constrained")
+    panels = figure.subplots(1, len(measures), squeeze=False)[0]
+    for axes, (measure, unit) in zip(panels, measures.items(), strict=True):
+        _draw(axes, sweep, Target(measure, 0))
+        axes.set(yscale="log", xlabel="SNR, 1/noise_var (dB)", ylabel=f"{unit} error rate, with 95% interval")
+        axes.grid(which="both", alpha=0.25)
+    (figure.suptitle if sweep.coded else panels[0].set_title)(title, parse_math=False)
+    panels[0].legend()
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=110, metadata={"Software": mark})
+    return image.getvalue()
+
+
+def _draw(axes: Any, sweep: Sweep, measure: Target) -> None:
+    detectors = list(dict.fromkeys(curve.detector for curve in sweep.curves))
+    for curve in sweep.curves:
+        seen = [count for count in measure.view(curve.counts) if count.errors]
+        marker, line = _STYLES.get(curve.engine, ("+", ":"))
+        snrs, colour = [count.snr_db for count in seen], f"C{detectors.index(curve.detector)}"
+        style: dict[str, Any] = {"marker": marker, "linestyle": line, "color": colour, "linewidth": 1}
+        axes.plot(snrs, [count.ber for count in seen], label=curve.label, fillstyle="none", **style)
+        low, high = ([count.interval()[k] for count in seen] for k in (0, 1))
+        axes.vlines(snrs, low, high, color=colour, linewidth=0.8)
+    if not any(count.errors for curve in sweep.curves for count in curve.counts):
+        axes.set_ylim(1e-6, 1)
+        axes.text(0.5, 0.5, "no errors at any SNR", ha="center", transform=axes.transAxes)

@@ -1,0 +1,30 @@
+"""The bi-diagonal detector: a tail-biting forward-backward pass with one branch metric for both ways.
+
+The metric from stream i to the next, j, is the exponent of the paper's eq43. With s, g and t as in
+BP3's forward edge and a = s² − 1, that is |a·xj − s·g·xi − s·t|²/a.
+"""
+
+import numpy as np
+
+from ..arrays import Complexes, Floats
+from ..graph import make_graph
+from ..link.constellations import Constellation
+from ..options import Options
+from .pairwise import all_edge_terms, natural_orders, propagate
+
+# a is a stream's SINR. For one that is not received it is rounding error, which this stands in for.
+_LEAST_SINR = 1e-12
+
+
+def bidiag(w: Complexes, p: Complexes, symbols: Constellation, options: Options) -> Floats:
+    """LLRs from the posterior's square root."""
+    tx, orders = p.shape[1], natural_orders(p)
+    graph = make_graph("bp3", tx, options.schedule, 1)
+    s, g, t = np.moveaxis(all_edge_terms(w, p, orders, graph.edges[:tx]), -1, 0)
+    root = np.sqrt(np.maximum(s.real**2 - 1, _LEAST_SINR))
+    g, t = g * s.real / root, t * s.real / root
+    # The same cost with xi as the target, turned so that its coefficient is real.
+    turn = np.exp(-1j * np.angle(g))
+    forward, backward = np.stack([root, g, t], -1), np.stack([abs(g), root * turn, -t * turn], -1)
+    terms = np.ascontiguousarray(np.concatenate([forward, backward[:, ::-1]], axis=1))
+    return propagate(w, p, orders, terms, graph, symbols, options)
