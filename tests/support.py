@@ -1,5 +1,6 @@
 """Links, designs and exact arithmetic that the tests share. None of it comes from the code under test."""
 
+import itertools
 import math
 from fractions import Fraction
 
@@ -24,6 +25,25 @@ def modulate(bits):
     if len(b) == 4:
         return (b[0] * (2 - b[2]) + 1j * b[1] * (2 - b[3])) / 10**0.5
     return (b[0] * (4 - b[2] * (2 - b[4])) + 1j * b[1] * (4 - b[3] * (2 - b[5]))) / 42**0.5
+
+
+def all_labels(bits):
+    """(2**bits, bits): every label."""
+    return np.array(list(itertools.product((0, 1), repeat=bits)))
+
+
+def llrs_of(costs, labels, maxlog):
+    """ln P(0)/P(1) of each bit, from costs (..., hypotheses) and the hypotheses' labels."""
+    merge = np.max if maxlog else np.logaddexp.reduce
+    zero, one = (merge(np.where(labels == b, -costs[..., None], -np.inf), axis=-2) for b in (0, 1))
+    return zero - one
+
+
+def pair_terms(y, H, noise_var, i, j):
+    """y′, a[j|i,j] and a[j|i,i] of the paper's eq39, by its own solve for the pair."""
+    others = np.delete(H, [i, j], axis=1)
+    c = np.linalg.solve(noise_var * np.eye(len(H)) + others @ others.conj().T, H[:, j])
+    return np.vdot(c, y), np.vdot(c, H[:, j]).real, np.vdot(c, H[:, i])
 
 
 def link(rx, tx, modulation, snr_db, count, seed=0):

@@ -107,6 +107,9 @@ def test_modulations_may_be_spelt_as_usual(spelling):
         ({"weight": -1}, "weight must be a positive number"),
         ({"maxlog": "no"}, "maxlog must be True or False"),
         ({"detector": "bp2", "order": "best"}, "bp2 has no option 'order'"),
+        ({"tolerance": -1}, "tolerance must be 0 or more"),
+        ({"detector": "mrf", "damping": 1}, "damping must be from 0 to below 1"),
+        ({"detector": "bp1", "degree": 0}, "degree must be a whole number"),
         ({"design": "design.toml"}, "design must be a pairbp.Design"),
         ({"design": Design.default()}, "H is 2x2, but the design is for 4x4"),
         ({"design": Design.default(2, 2), "modulation": "qpsk"}, "the design is for qam16"),
@@ -124,6 +127,8 @@ def test_bad_input_is_refused_by_name(engine, change, message):
     [
         ({"H": np.ones((2, 1))}, r"tx \(streams\) must be a whole number from 2 to 8, not 1"),
         ({"detector": "ml"}, "ml runs on engine 'float' only"),
+        ({"modulation": "8psk"}, "psk8 runs on engine 'float' only"),
+        ({"tolerance": 0.1}, "fixed point always runs every iteration"),
         ({"maxlog": False}, "max-log only"),
         ({"weight": 0.7}, "weight must be a multiple of 1/8"),
         ({"engine": "verilater"}, "did you mean 'verilator'"),
@@ -152,6 +157,9 @@ def test_the_public_names_are_these():
         "Words",
         "detect",
         "detect_words",
+        "dvbs2",
+        "gaussian_bp",
+        "operation_count",
         "quantise",
         "trace",
     ]

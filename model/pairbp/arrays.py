@@ -19,7 +19,10 @@ def kernel(function: _Function) -> _Function:
 
 
 def inner_kernel(function: _Function) -> _Function:
-    """A kernel that allocates nothing. It counts no references, so it is quicker to call and to compile."""
+    """A kernel that allocates nothing. It counts no references, so it is quicker to call and to compile.
+
+    It must not return an array, not even a view: its caller would free the memory.
+    """
     return _compiled(function, _nrt=False)
 
 

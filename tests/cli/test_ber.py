@@ -7,7 +7,7 @@ import pytest
 
 from pairbp import Design
 from pairbp.cli.ber import parse_snrs
-from pairbp.link import sweep
+from pairbp.link import links, sweep
 
 
 def curves(directory):
@@ -33,7 +33,7 @@ def test_one_antenna_matches_the_rayleigh_formula(cli, tmp_path):
     for point in ml["points"]:
         snr = 10 ** (point["snr_db"] / 10)
         assert point["ber"] == pytest.approx(0.5 - 0.5 * math.sqrt(snr / (2 + snr)), rel=0.04)
-        assert 8000 <= point["errors"] < 8000 + 2 * sweep.CHUNK
+        assert 8000 <= point["errors"] < 8000 + 2 * links.CHUNK
 
 
 def test_a_channel_file_is_scaled_to_unit_power(cli, tmp_path):

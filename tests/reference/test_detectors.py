@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 from pairbp import PairbpError, detect
 from pairbp.reference.pairwise import edge_terms
 from pairbp.reference.posterior import posterior
-from support import BITS, link, modulate
+from support import BITS, all_labels, link, llrs_of, modulate, pair_terms
 
+DETECTORS = ["ml", "mmse", "bp2", "bp3", "bp1", "bidiag", "mrf", "gbp2", "gbp3"]
 ANSWERS = [json.loads(line) for line in (Path(__file__).parents[1] / "data/known_answers.jsonl").open()]
 
 
@@ -25,20 +26,18 @@ def test_known_answer(case):
 
 
 @pytest.mark.parametrize("maxlog", [True, False])
+@pytest.mark.parametrize("snr_db", [6, 25])
 @pytest.mark.parametrize(
-    ("rx", "tx", "modulation"), [(1, 1, "qam64"), (3, 3, "qpsk"), (2, 4, "bpsk"), (3, 2, "qam16")]
+    ("rx", "tx", "modulation"),
+    [(1, 1, "qam64"), (3, 3, "qpsk"), (2, 4, "bpsk"), (3, 2, "qam16"), (4, 4, "qam16"), (3, 7, "qpsk")],
 )
-def test_ml_is_the_sum_over_every_hypothesis(rx, tx, modulation, maxlog):
-    (y, H, noise_var), _ = link(rx, tx, modulation, 6, 5)
-    labels = np.array(list(itertools.product((0, 1), repeat=tx * BITS[modulation]))).reshape(
-        -1, tx, BITS[modulation]
-    )
-    score = -(abs(y[:, None] - np.einsum("vij,hj->vhi", H, modulate(labels))) ** 2).sum(-1) / noise_var
-    merge = np.max if maxlog else np.logaddexp.reduce
-    zero, one = (merge(np.where(labels == b, score[:, :, None, None], -np.inf), axis=1) for b in (0, 1))
-    np.testing.assert_allclose(
-        detect(y, H, noise_var, modulation, "ml", maxlog=maxlog), zero - one, atol=1e-9
-    )
+def test_ml_is_the_sum_over_every_hypothesis(rx, tx, modulation, snr_db, maxlog):
+    (y, H, noise_var), _ = link(rx, tx, modulation, snr_db, 5)
+    labels = all_labels(tx * BITS[modulation])
+    x = modulate(labels.reshape(len(labels), tx, -1))
+    costs = (abs(y[:, None] - np.einsum("vij,hj->vhi", H, x)) ** 2).sum(-1) / noise_var
+    llr = detect(y, H, noise_var, modulation, "ml", maxlog=maxlog)
+    np.testing.assert_allclose(llr.reshape(5, -1), llrs_of(costs, labels, maxlog), atol=1e-9)
 
 
 @settings(max_examples=40)
@@ -63,10 +62,8 @@ def test_one_inverse_gives_the_papers_per_pair_solve(rx, tx, snr_db, seed):
     (y, H, noise_var), _ = link(rx, tx, "qpsk", snr_db, 1, seed)
     w, p = posterior(y, H, np.array([noise_var]))
     for i, j in itertools.permutations(range(tx), 2):
-        others = np.delete(H[0], [i, j], axis=1)
-        c = np.linalg.solve(noise_var * np.eye(rx) + others @ others.conj().T, H[0, :, j])
-        precision = 1 + np.vdot(c, H[0, :, j]).real
-        expected = np.array([precision, -np.vdot(c, H[0, :, i]), np.vdot(c, y[0])]) / precision**0.5
+        filtered, own, other = pair_terms(y[0], H[0], noise_var, i, j)
+        expected = np.array([1 + own, -other, filtered]) / (1 + own) ** 0.5
         np.testing.assert_allclose(edge_terms(w[0, i], w[0, j], p[0]), expected, rtol=1e-7, atol=1e-9)
 
 
@@ -111,7 +108,7 @@ def test_presets_are_these_options(detector, modulation, tx, preset, options):
     np.testing.assert_array_equal(detect(*data, modulation, detector, preset=preset), expected)
 
 
-@pytest.mark.parametrize("detector", ["ml", "mmse", "bp2", "bp3"])
+@pytest.mark.parametrize("detector", DETECTORS)
 def test_one_stream_gives_the_textbook_llr(detector):
     np.testing.assert_allclose(detect([(1 + 1j) / 2**0.5], [[1]], 0.5, "qpsk", detector), [[4, 4]])
     np.testing.assert_allclose(
@@ -120,7 +117,7 @@ def test_one_stream_gives_the_textbook_llr(detector):
 
 
 @pytest.mark.parametrize("maxlog", [True, False])
-@pytest.mark.parametrize("detector", ["ml", "mmse", "bp2", "bp3"])
+@pytest.mark.parametrize("detector", DETECTORS)
 @pytest.mark.parametrize("noise_var", [5e-324, 1e-30, 1e-12, 1e300])
 def test_singular_channels_stay_finite_at_any_noise(detector, noise_var, maxlog):
     (y, H, _), _ = link(3, 4, "qpsk", 10, 4)
@@ -131,3 +128,37 @@ def test_singular_channels_stay_finite_at_any_noise(detector, noise_var, maxlog)
 def test_ml_refuses_a_search_past_its_limit():
     with pytest.raises(PairbpError, match=r"2\^48 hypotheses.*limit is 2\^24"):
         detect(np.ones(8), np.eye(8), 1, "qam64", "ml")
+
+
+@pytest.mark.parametrize("detector", DETECTORS)
+def test_any_unit_and_any_batch_give_the_same_llrs(detector):
+    (y, H, noise_var), _ = link(4, 3, "qam16", 8, 150)
+    llr = detect(y, H, noise_var, "qam16", detector)
+    for unit in (1e-6, 200):
+        scaled = detect(y * unit, H * unit, noise_var * unit**2, "qam16", detector)
+        np.testing.assert_allclose(scaled, llr, atol=1e-7)
+    np.testing.assert_allclose(detect(y[-1], H[-1], noise_var, "qam16", detector), llr[-1], atol=1e-9)
+    assert detect(y[:0], H[:0], noise_var, "qam16", detector).shape == (0, 3, 4)
+
+
+@pytest.mark.parametrize("detector", DETECTORS)
+def test_a_clean_stream_is_sure_and_one_not_received_is_unknown(detector):
+    bits = np.random.default_rng(0).integers(2, size=(9, 4, 2))
+    H = np.diag([1, 1, 0, 1])
+    llr = detect(modulate(bits) @ H, H, 1e-12, "qpsk", detector)
+    np.testing.assert_array_equal(np.sign(llr[:, [0, 1, 3]]), 1 - 2 * bits[:, [0, 1, 3]])
+    assert abs(llr[:, 2]).max() < 0.01
+
+
+@pytest.mark.parametrize("detector", ["bp2", "bp3", "bp1", "bidiag", "mrf", "gbp2", "gbp3"])
+def test_each_vector_stops_once_its_own_messages_settle(detector):
+    data, _ = link(4, 4, "qpsk", -3, 40)
+    options = {"maxlog": False}
+    runs = np.array([detect(*data, "qpsk", detector, iterations=n, **options) for n in range(1, 41)])
+    stopped = detect(*data, "qpsk", detector, iterations=40, tolerance=1e-3, **options)
+    laps = abs(runs - stopped).max(axis=(2, 3)).argmin(axis=0)
+    np.testing.assert_allclose(stopped, runs[laps, np.arange(40)], atol=1e-12)
+    assert len(set(laps)) > 1 and np.median(laps) < 30
+    np.testing.assert_allclose(stopped, runs[-1], atol=0.02)
+    at_once = detect(*data, "qpsk", detector, iterations=40, tolerance=1e9, **options)
+    np.testing.assert_array_equal(at_once, runs[0])

@@ -6,9 +6,10 @@ from ..link.constellations import Constellation
 from ..options import Options
 from .bidiag import bidiag
 from .bp1 import bp1
+from .costs import symbol_llrs
 from .gaussian import gaussian
 from .ml import ml
-from .mmse import mmse
+from .mmse import mmse_costs
 from .mrf import mrf
 from .pairwise import pairwise
 from .posterior import posterior
@@ -39,7 +40,9 @@ def detect_float(
         llr = (bp1 if detector == "bp1" else mrf)(y, H, noise_var, symbols, options)
     elif detector == "mmse" or H.shape[-1] == 1:
         # One stream has no pairs, and its MMSE marginal is exact.
-        llr = mmse(*posterior(y, H, noise_var), symbols.points, symbols.bits, options.maxlog)
+        llr = symbol_llrs(
+            mmse_costs(*posterior(y, H, noise_var), symbols.points), symbols.bits, options.maxlog
+        )
     elif detector == "bidiag":
         llr = bidiag(*posterior(y, H, noise_var), symbols, options)
     else:

@@ -10,7 +10,8 @@ from ..arrays import Complexes, Floats
 from ..graph import make_graph
 from ..link.constellations import Constellation
 from ..options import Options
-from .pairwise import all_edge_terms, natural_orders, propagate
+from .messages import propagate
+from .pairwise import all_edge_terms, natural_orders
 
 # a is a stream's SINR. For one that is not received it is rounding error, which this stands in for.
 _LEAST_SINR = 1e-12
@@ -27,4 +28,4 @@ def bidiag(w: Complexes, p: Complexes, symbols: Constellation, options: Options)
     turn = np.exp(-1j * np.angle(g))
     forward, backward = np.stack([root, g, t], -1), np.stack([abs(g), root * turn, -t * turn], -1)
     terms = np.ascontiguousarray(np.concatenate([forward, backward[:, ::-1]], axis=1))
-    return propagate(w, p, orders, terms, graph, symbols, options)
+    return propagate(np.zeros((*p.shape, len(symbols.points))), terms, graph, symbols, options)

@@ -3,107 +3,41 @@
 Each antenna keeps its `degree` strongest streams, and takes the others for Gaussian noise.
 """
 
-import math
-
 import numpy as np
 
-from ..arrays import Complexes, Floats, Ints, inner_kernel, kernel
+from ..arrays import Complexes, Floats
 from ..link.constellations import Constellation
 from ..options import Options
-from .costs import bit_llrs, either, power, settle
-from .posterior import whiten
+from .costs import symbol_llrs
+from .exhaustive import all_marginals
+from .posterior import whitened
 
 
 def bp1(y: Complexes, H: Complexes, noise_var: Floats, symbols: Constellation, options: Options) -> Floats:
     """LLRs from the beliefs of the paper's eq:10."""
-    strongest = np.argsort(-abs(H), axis=2, kind="stable")
-    degree = options.degree or H.shape[2]
-    llr = np.empty((len(H), H.shape[2], symbols.bits))
-    _propagate(y, H, noise_var, strongest, degree, symbols.points, *options.stop(), options.maxlog, llr)
-    return llr
+    (vectors, rx, tx), size = H.shape, len(symbols.points)
+    degree, (iterations, tolerance) = options.degree or tx, options.stop()
+    rows = whitened(y, H, noise_var).swapaxes(1, 2)
+    strongest = np.argsort(-abs(rows[..., :tx]), axis=2, kind="stable")
+    gains = np.take_along_axis(rows, strongest, axis=2)
+    deviation = np.sqrt(1 + (abs(gains[..., degree:]) ** 2).sum(axis=2, keepdims=True))
+    # One antenna is a triangular system with only its first row.
+    systems = np.zeros((vectors, rx, degree, degree + 1), np.complex128)
+    systems[:, :, 0] = np.concatenate([gains[..., :degree], rows[..., tx:]], axis=2) / deviation
 
-
-@kernel
-def _propagate(
-    y: Complexes,
-    H: Complexes,
-    noise_var: Floats,
-    strongest: Ints,
-    degree: int,
-    points: Complexes,
-    iterations: int,
-    tolerance: float,
-    maxlog: bool,
-    llr: Floats,
-) -> None:
-    (vectors, rx, tx), size = H.shape, points.size
-    columns = np.empty((tx + 1, rx), np.complex128)
-    residuals, costs = np.empty(size**degree, np.complex128), np.empty(size**degree)
-    messages, beliefs = np.empty((rx, degree, size)), np.empty((tx, size))
-    incoming, fresh = np.empty((degree, size)), np.empty(size)
-    for v in range(vectors):
-        whiten(y[v], H[v], noise_var[v], columns)
-        messages[:] = 0
-        beliefs[:] = 0
-        for _ in range(iterations):
-            change = 0.0
-            for n in range(rx):
-                streams = strongest[v, n]
-                for k in range(degree):
-                    for x in range(size):
-                        incoming[k, x] = beliefs[streams[k], x] - messages[n, k, x]
-                _hypotheses(columns, n, streams, points, incoming, residuals, costs)
-                for k in range(degree - 1, -1, -1):
-                    _fold(costs, size**k, maxlog, fresh)
-                    for x in range(size):
-                        fresh[x] -= incoming[k, x]
-                    change = max(change, settle(messages[n, k], fresh))
-            beliefs[:] = 0
-            for n in range(rx):
-                for k in range(degree):
-                    for x in range(size):
-                        beliefs[strongest[v, n, k], x] += messages[n, k, x]
-            if change <= tolerance:
-                break
-        for j in range(tx):
-            bit_llrs(beliefs[j], maxlog, llr[v, j])
-
-
-@inner_kernel
-def _hypotheses(
-    columns: Complexes,
-    n: int,
-    streams: Ints,
-    points: Complexes,
-    incoming: Floats,
-    residuals: Complexes,
-    costs: Floats,
-) -> None:
-    """The cost at antenna n of every choice for its streams. The last stream's symbol varies slowest."""
-    variance = 1.0
-    for k in range(len(incoming), len(streams)):
-        variance += power(columns[streams[k], n])
-    gain, count = 1.0 / math.sqrt(variance), 1
-    residuals[0], costs[0] = columns[len(streams), n] * gain, 0.0
-    for k in range(len(incoming)):
-        for x in range(points.size - 1, -1, -1):
-            step, own = columns[streams[k], n] * points[x] * gain, incoming[k, x]
-            new_residuals, new_costs = residuals[x * count :], costs[x * count :]
-            for h in range(count):
-                new_residuals[h], new_costs[h] = residuals[h] - step, costs[h] + own
-        count *= points.size
-    for h in range(count):
-        costs[h] += power(residuals[h])
-
-
-@inner_kernel
-def _fold(costs: Floats, count: int, maxlog: bool, marginal: Floats) -> None:
-    """Take the marginal of the slowest stream, and merge it out, which leaves `count` costs."""
-    for x in range(marginal.size):
-        block, total = costs[x * count :], math.inf
-        for h in range(count):
-            total = either(total, block[h], maxlog)
-        marginal[x] = total
-        if x:
-            for h in range(count):
-                costs[h] = either(costs[h], block[h], maxlog)
+    streams = np.arange(vectors)[:, None, None], strongest[..., :degree]
+    messages, beliefs = np.zeros((vectors, rx, degree, size)), np.zeros((vectors, tx, size))
+    running = np.arange(vectors)
+    for _ in range(iterations):
+        incoming = (beliefs[streams] - messages)[running]
+        flat = systems[running].reshape(-1, degree, degree + 1), incoming.reshape(-1, degree, size)
+        fresh = all_marginals(*flat, symbols.points, options.maxlog).reshape(incoming.shape) - incoming
+        fresh -= fresh[..., :1]
+        change = np.ptp(fresh - messages[running], axis=3).max(axis=(1, 2)) if tolerance >= 0 else np.inf
+        messages[running], beliefs[:] = fresh, 0
+        for n in range(rx):
+            beliefs[streams[0][:, 0], streams[1][:, n]] += messages[:, n]
+        running = running[np.broadcast_to(change > tolerance, running.shape)]
+        if not running.size:
+            break
+    return symbol_llrs(beliefs, symbols.bits, options.maxlog)

@@ -7,42 +7,34 @@ import math
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, kernel
+from ..arrays import Complexes, Floats, inner_kernel, kernel
 from ..link.constellations import Constellation
 from ..options import Options
-from .costs import bit_llrs, either, power, settle
-from .posterior import inner, whiten
+from .costs import either, power, symbol_llrs
+from .posterior import inner, whitened
 
 
 def mrf(y: Complexes, H: Complexes, noise_var: Floats, symbols: Constellation, options: Options) -> Floats:
     """LLRs from each node's own cost and the messages into it."""
-    llr = np.empty((len(H), H.shape[2], symbols.bits))
-    _propagate(y, H, noise_var, symbols.points, options.damping, *options.stop(), options.maxlog, llr)
-    return llr
+    settings = options.damping, *options.stop(), options.maxlog
+    beliefs = _beliefs(whitened(y, H, noise_var), symbols.points, *settings)
+    return symbol_llrs(beliefs, symbols.bits, options.maxlog)
 
 
 @kernel
-def _propagate(
-    y: Complexes,
-    H: Complexes,
-    noise_var: Floats,
-    points: Complexes,
-    damping: float,
-    iterations: int,
-    tolerance: float,
-    maxlog: bool,
-    llr: Floats,
-) -> None:
-    (vectors, rx, tx), size = H.shape, points.size
-    columns, gram = np.empty((tx + 1, rx), np.complex128), np.empty((tx, tx + 1), np.complex128)
-    messages, fresh, beliefs = np.empty((tx, tx, size)), np.zeros((tx, tx, size)), np.empty((tx, size))
+def _beliefs(
+    columns: Complexes, points: Complexes, damping: float, iterations: int, tolerance: float, maxlog: bool
+) -> Floats:
+    vectors, tx, size = len(columns), columns.shape[1] - 1, points.size
+    gram, beliefs = np.empty((tx, tx + 1), np.complex128), np.empty((vectors, tx, size))
+    messages, fresh = np.empty((tx, tx, size)), np.zeros((tx, tx, size))
     for v in range(vectors):
-        whiten(y[v], H[v], noise_var[v], columns)
+        belief = beliefs[v]
         for i in range(tx):
             for j in range(tx + 1):
-                gram[i, j] = inner(columns[i], columns[j])
+                gram[i, j] = inner(columns[v, i], columns[v, j])
             for x in range(size):
-                beliefs[i, x] = (
+                belief[i, x] = (
                     gram[i, i].real * power(points[x]) - 2 * (points[x].conjugate() * gram[i, tx]).real
                 )
         messages[:] = 0
@@ -52,18 +44,26 @@ def _propagate(
                     for xj in range(size if i != j else 0):
                         pull, total = 2 * gram[i, j] * points[xj], math.inf
                         for xi in range(size):
-                            cost = (points[xi].conjugate() * pull).real + beliefs[i, xi] - messages[j, i, xi]
+                            cost = (points[xi].conjugate() * pull).real + belief[i, xi] - messages[j, i, xi]
                             total = either(total, cost, maxlog)
                         fresh[i, j, xj] = damping * messages[i, j, xj] + (1 - damping) * total
-            change = 0.0
-            for i in range(tx):
-                for j in range(tx):
-                    for x in range(size):
-                        beliefs[j, x] -= messages[i, j, x]
-                    change = max(change, settle(messages[i, j], fresh[i, j]))
-                    for x in range(size):
-                        beliefs[j, x] += messages[i, j, x]
-            if change <= tolerance:
+            if _replace(messages, fresh, belief) <= tolerance:
                 break
+    return beliefs
+
+
+@inner_kernel
+def _replace(messages: Floats, fresh: Floats, belief: Floats) -> float:
+    """Take the fresh messages, less their minima, into the beliefs. Returns the largest change."""
+    tx, _, size = messages.shape
+    change = 0.0
+    for i in range(tx):
         for j in range(tx):
-            bit_llrs(beliefs[j], maxlog, llr[v, j])
+            least = math.inf
+            for x in range(size):
+                least = either(least, fresh[i, j, x], True)
+            for x in range(size):
+                message = fresh[i, j, x] - least
+                belief[j, x] += message - messages[i, j, x]
+                change, messages[i, j, x] = max(change, abs(message - messages[i, j, x])), message
+    return change

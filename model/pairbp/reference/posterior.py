@@ -31,6 +31,15 @@ def whiten(y: Complexes, H: Complexes, noise_var: float, columns: Complexes) -> 
             columns[j, n] = H[n, j] * gain
 
 
+@kernel
+def whitened(y: Complexes, H: Complexes, noise_var: Floats) -> Complexes:
+    """(vectors, tx + 1, rx): `whiten` for a batch."""
+    columns = np.empty((len(H), H.shape[2] + 1, H.shape[1]), np.complex128)
+    for v in range(len(H)):
+        whiten(y[v], H[v], noise_var[v], columns[v])
+    return columns
+
+
 @inner_kernel
 def inner(a: Complexes, b: Complexes) -> complex:
     """aᴴb."""

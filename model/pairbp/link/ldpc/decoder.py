@@ -77,24 +77,40 @@ def _decode(
     for done in range(iterations):
         if early_stop and _is_codeword(bits, starts, rows, shifts, neutral, state[0]):
             return done
-        for layer in range(len(starts) - 1):
-            for v in range(LANES):
-                state[0, v] = checks.ALMOST_ONE if exact else scale
-                state[1, v] = state[2, v] = checks.CEILING
-            for replying in range(2):
-                for e in range(starts[layer], starts[layer + 1]):
-                    for part in range(_parts(starts, e)):
-                        run, lane = _run(bits[rows[e]], shifts[e], part)
-                        edge = run, replies[e, lane:], heard[e - starts[layer], lane:], state[0, lane:]
-                        if exact and replying:
-                            checks.sum_product_reply(*edge)
-                        elif exact:
-                            checks.sum_product_hear(*edge)
-                        elif replying:
-                            checks.min_sum_reply(*edge, state[1, lane:], state[2, lane:])
-                        else:
-                            checks.min_sum_hear(*edge, state[1, lane:], state[2, lane:])
+        _iterate(bits, starts, rows, shifts, exact, scale, replies, heard, state)
     return iterations
+
+
+@inner_kernel
+def _iterate(
+    bits: Singles,
+    starts: Ints,
+    rows: Ints,
+    shifts: Ints,
+    exact: bool,
+    scale: np.float32,
+    replies: Singles,
+    heard: Singles,
+    state: Singles,
+) -> None:
+    for layer in range(len(starts) - 1):
+        for v in range(LANES):
+            state[0, v] = checks.ALMOST_ONE if exact else scale
+            state[1, v] = state[2, v] = checks.CEILING
+        for replying in range(2):
+            for e in range(starts[layer], starts[layer + 1]):
+                for part in range(_parts(starts, e)):
+                    first, stop, lane = _run(shifts[e], part)
+                    run, own = bits[rows[e], first:stop], heard[e - starts[layer], lane:]
+                    edge = run, replies[e, lane:], own, state[0, lane:]
+                    if exact and replying:
+                        checks.sum_product_reply(*edge)
+                    elif exact:
+                        checks.sum_product_hear(*edge)
+                    elif replying:
+                        checks.min_sum_reply(*edge, state[1, lane:], state[2, lane:])
+                    else:
+                        checks.min_sum_hear(*edge, state[1, lane:], state[2, lane:])
 
 
 @inner_kernel
@@ -104,9 +120,9 @@ def _parts(starts: Ints, edge: int) -> int:
 
 
 @inner_kernel
-def _run(row: Singles, shift: int, part: int) -> tuple[Singles, int]:
-    """Consecutive bits of a row, and the lane that the first of them meets."""
-    return (row[LANES - shift :], 0) if part else (row[: LANES - shift], shift)
+def _run(shift: int, part: int) -> tuple[int, int, int]:
+    """Where consecutive bits of a row start and stop, and the lane that the first of them meets."""
+    return (LANES - shift, LANES, 0) if part else (0, LANES - shift, shift)
 
 
 @inner_kernel
@@ -120,8 +136,8 @@ def _is_codeword(
             sign[v] = 1
         for e in range(starts[layer], starts[layer + 1]):
             for part in range(_parts(starts, e)):
-                run, lane = _run(bits[rows[e]], shifts[e], part)
-                checks.flip_signs(run, neutral, sign[lane:])
+                first, stop, lane = _run(shifts[e], part)
+                checks.flip_signs(bits[rows[e], first:stop], neutral, sign[lane:])
         for v in range(LANES):
             faults += sign[v] < 0
         if faults:
