@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -e
 # pip compiles nothing here, so without a bytecode cache every bench would compile cocotb afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -9,12 +10,12 @@ help:
 	@echo "make test        the tests, under Icarus and Verilator"
 	@echo "make test-synth  synthesise a small design and simulate its netlist"
 	@echo "make lint        ruff, mypy and verilator --lint-only -Wall"
-	@echo "make reports     measure everything in reports/ again (hours)"
+	@echo "make reports     measure everything in reports/ again (hours; it resumes if stopped)"
 
 demo: .venv/.installed
 	$(BIN)/pairbp demo -o build/demo
 
-test: .venv/.installed-dev
+test: .venv/.installed-test
 	$(BIN)/python -m pytest -n auto --dist worksteal -m "not synth"
 
 test-synth: .venv/.installed-synth
@@ -34,13 +35,17 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -e .
+	$(INSTALL) .
 	@touch $@
 
-.venv/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -e '.[dev]'
+.venv/.installed-test: pyproject.toml | $(BIN)/python
+	$(INSTALL) '.[test]'
 	@touch $@ .venv/.installed
 
+.venv/.installed-dev: pyproject.toml | $(BIN)/python
+	$(INSTALL) '.[dev]'
+	@touch $@ .venv/.installed .venv/.installed-test
+
 .venv/.installed-synth: .venv/.installed-dev
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -e '.[synth]'
+	$(INSTALL) '.[synth]'
 	@touch $@

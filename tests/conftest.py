@@ -15,6 +15,11 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped")
 
 
+def pytest_collection_modifyitems(items):
+    """A second worker starts halfway down the list. In this order the two compile different kernels."""
+    items.sort(key=lambda item: {"cosim": 0, "fixed": 1, "cli": 2}.get(item.path.parent.name, 3))
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield

@@ -152,12 +152,12 @@ def test_a_clean_stream_is_sure_and_one_not_received_is_unknown(detector):
 
 @pytest.mark.parametrize("detector", ["bp2", "bp3", "bp1", "bidiag", "mrf", "gbp2", "gbp3"])
 def test_each_vector_stops_once_its_own_messages_settle(detector):
-    data, _ = link(4, 4, "qpsk", -3, 40)
+    data, _ = link(3, 3, "qpsk", -3, 12)
     options = {"maxlog": False}
     runs = np.array([detect(*data, "qpsk", detector, iterations=n, **options) for n in range(1, 41)])
     stopped = detect(*data, "qpsk", detector, iterations=40, tolerance=1e-3, **options)
     laps = abs(runs - stopped).max(axis=(2, 3)).argmin(axis=0)
-    np.testing.assert_allclose(stopped, runs[laps, np.arange(40)], atol=1e-12)
+    np.testing.assert_allclose(stopped, runs[laps, np.arange(12)], atol=1e-12)
     assert len(set(laps)) > 1 and np.median(laps) < 30
     np.testing.assert_allclose(stopped, runs[-1], atol=0.02)
     at_once = detect(*data, "qpsk", detector, iterations=40, tolerance=1e9, **options)

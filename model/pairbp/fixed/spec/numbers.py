@@ -73,7 +73,7 @@ def conjugate_product(a: Fxp, b: Fxp) -> Fxp:
 def requantise(value: Fxp, form: Format) -> tuple[Fxp, int]:
     """`value` rounded and limited to `form`, and how many elements were out of its range."""
     rounding = _ROUNDINGS[form.rounding]
-    rounded = Fxp(value, True, EXACT_BITS, form.frac, rounding=rounding)
+    rounded = Fxp(value, True, EXACT_BITS, form.frac, rounding=rounding, overflow="wrap")  # as in `number`
     limited = raw(Fxp(rounded, form.signed, form.width, form.frac, overflow=form.overflow))
     return number(limited, form.frac), int((limited != raw(rounded)).sum())
 
