@@ -47,6 +47,15 @@ def test_a_floor_above_the_target_ends_the_search_with_no_threshold(floor):
     assert counts[-1].snr_db >= HIGHEST_DB and len(counts) < 40
 
 
+def test_a_stray_bit_error_below_the_waterfall_ends_the_search():
+    counts = [Count(1.0), Count(1.05)]
+    counts[0].add(np.full(20, 2000), BITS)
+    counts[1].add(np.eye(1, 300, dtype=int)[0], BITS)
+    pool_bursts(counts)
+    assert counts[1].interval()[1] > 1e-4
+    assert next_snr(counts, Target("ber", 1e-4), 1.0, 0.05) is None
+
+
 def test_a_detector_that_fails_again_at_high_snr_is_found_where_it_first_works():
     assert locate(lambda snr: not 6.02 < snr < 15, 0.05) == 6.05
 

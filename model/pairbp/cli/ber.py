@@ -40,7 +40,7 @@ def register(commands: "arguments.Commands") -> None:
     for flag, text in (
         ("--errors", "end a point at N bit errors (default: 1000), or with --code N failed frames (20)"),
         ("--vectors", "or after N vectors (default: 200000)"),
-        ("--frames", "or with --code after N frames (default: 1000)"),
+        ("--frames", "or with --code after N frames (default: 1500)"),
     ):
         parser.add_argument(flag, type=arguments.positive_integer, metavar="N", help=text)
     parser.add_argument("--seed", type=arguments.seed, default=0)
@@ -61,7 +61,7 @@ def make_sweep(args: argparse.Namespace) -> "Sweep":
     snrs = parse_snrs(args.snr) if args.snr is not None else [] if targets else parse_snrs("0:2:20")
     link, design = link_arguments.resolve(args)
     curves = _curves(args, design, link.channels.rx, link.channels.tx, link.symbols.name)
-    errors, trials = (20, args.frames or 1000) if args.code else (1000, args.vectors or 200_000)
+    errors, trials = (20, args.frames or 1500) if args.code else (1000, args.vectors or 200_000)
     return Sweep(link, curves, snrs, args.errors or errors, trials, args.seed, targets)
 
 

@@ -123,6 +123,8 @@ class Sweep:
             for curve, count in zip(group, counts, strict=True):
                 reference = reference_of(curve, group)
                 count.add(errors[curve], self.link.bits, errors[reference] if reference else None)
+                if self.coded:
+                    pool_bursts([*(lower for lower in curve.counts if lower.snr_db < snr_db), count])
             fewest = min(count.failures if self.coded else count.errors for count in counts)
             progress(min(max(fewest / self.errors, counts[0].trials / self.trials), 1))
             below = (

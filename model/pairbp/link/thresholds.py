@@ -9,6 +9,8 @@ from .statistics import Count
 
 LOWEST_DB, HIGHEST_DB = -40.0, 60.0
 _STRIDE_DB = 4.0
+_FAR_BELOW = 20
+"""A rate this many times below the target ends a search: more trials would narrow it, more SNR would not."""
 
 
 class Target(NamedTuple):
@@ -86,7 +88,7 @@ def next_snr(counts: Sequence[Count], target: Target, start: float, step: float)
     if counts[0].interval()[0] <= target.rate and counts[0].snr_db > LOWEST_DB:
         return _on_grid(counts[0].snr_db - stride(counts[0]), step)
     for here, after in zip_longest(counts, counts[1:]):
-        if not here.errors or here.interval()[1] < target.rate:
+        if here.ber < target.rate / _FAR_BELOW or here.interval()[1] < target.rate:
             return None
         if after is None:
             return _on_grid(here.snr_db + stride(here), step) if here.snr_db < HIGHEST_DB else None

@@ -7,6 +7,8 @@ With ρ the weight, m the prior and e(x) = |x|² under the anchored rule, and bo
     belief(xj) = m[j](xj) + ρ·Σ d[k→j](xj)        over the edges into j
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..arrays import Complexes, Floats, Ints, inner_kernel, kernel
@@ -27,11 +29,11 @@ def propagate(
     """
     points, beliefs = symbols.points, np.empty_like(priors)
     energies = (points.real**2 + points.imag**2) * (options.rule == "anchored")
-    settings = points, energies, options.weight, *options.stop(), options.maxlog
+    settings: tuple[Any, ...] = *graph, points, energies, options.weight, *options.stop(), options.maxlog
     for first in range(0, len(priors), _LANES):
         block = slice(first, first + _LANES)
-        lanes = (np.moveaxis(part[block], 0, -1).copy() for part in (priors, terms.view(np.float64)))
-        beliefs[block] = np.moveaxis(_beliefs(*lanes, *graph, *settings), -1, 0)
+        own, edges = (np.moveaxis(part[block], 0, -1).copy() for part in (priors, terms.view(np.float64)))
+        beliefs[block] = np.moveaxis(_beliefs(own, edges, *settings), -1, 0)
     return symbol_llrs(beliefs, symbols.bits, options.maxlog)
 
 
