@@ -10,6 +10,8 @@ from .errors import PairbpError
 
 if TYPE_CHECKING:
     from .detection import detect, gaussian_bp
+    from .exploration.api import Exploration, explore
+    from .exploration.cost import estimate_cost
     from .fixed.design import Design
     from .fixed.formats import Format
     from .fixed.model import Trace, detect_words, trace
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Design",
+    "Exploration",
     "Format",
     "PairbpError",
     "Trace",
@@ -26,6 +29,8 @@ __all__ = [
     "detect",
     "detect_words",
     "dvbs2",
+    "estimate_cost",
+    "explore",
     "gaussian_bp",
     "operation_count",
     "quantise",
@@ -38,6 +43,9 @@ _HOMES = {
     "gaussian_bp": ".detection",
     "dvbs2": ".link.ldpc.code",
     "operation_count": ".reference.operations",
+    "explore": ".exploration.api",
+    "Exploration": ".exploration.api",
+    "estimate_cost": ".exploration.cost",
     "Design": ".fixed.design",
     "Format": ".fixed.formats",
     "Trace": ".fixed.model",

@@ -14,6 +14,10 @@ class MismatchError(PairbpError):
     """Hardware did not do what the model does. The command line exits 1."""
 
 
+class BudgetError(PairbpError):
+    """No design meets a loss budget. The command line exits 1."""
+
+
 def unknown(what: str, name: object, known: Collection[str]) -> PairbpError:
     """An error for a name outside `known`, which offers the nearest one and lists them all."""
     nearest = get_close_matches(str(name).lower(), known, n=1)

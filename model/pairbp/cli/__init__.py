@@ -10,21 +10,21 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import entry_points, version
 
-from ..errors import MismatchError, PairbpError
-from . import ber, design, detect
+from ..errors import BudgetError, MismatchError, PairbpError
+from . import ber, design, detect, explore
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Returns 0 on success, 1 on a mismatch, and 2 on bad input or a missing tool."""
+    """Returns 0 on success, 1 on a mismatch or a missed budget, and 2 on bad input or a missing tool."""
     parser = argparse.ArgumentParser(
         prog="pairbp",
         description="Soft-output MIMO detection by pair-wise belief propagation, from floating point to RTL.",
-        epilog="Exit status: 0 success, 1 a mismatch, 2 bad input or a missing tool.",
+        epilog="Exit status: 0 success, 1 a mismatch or a missed budget, 2 bad input or a missing tool.",
     )
     parser.add_argument("--version", action="version", version=f"pairbp {version('pairbp')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     plugins = [entry.load() for entry in entry_points(group="pairbp.commands")]
-    for register in (detect.register, ber.register, design.register, *plugins):
+    for register in (detect.register, ber.register, design.register, explore.register, *plugins):
         register(commands)
     args = parser.parse_args(_attach_snr(sys.argv[1:] if argv is None else argv))
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -34,6 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except MismatchError as error:
         return _fail(f"mismatch: {error}", 1)
+    except BudgetError as error:
+        return _fail(str(error), 1)
     except PairbpError as error:
         return _fail(str(error), 2)
     except MemoryError:

@@ -136,6 +136,11 @@ def load_design(args: argparse.Namespace, size: tuple[int, ...] | None = None) -
 
 def resolve_design(args: argparse.Namespace, size: tuple[int, ...] | None = None) -> "Design":
     """The one design that the arguments describe."""
+    return base_design(args, size).replace(**given_settings(args))
+
+
+def base_design(args: argparse.Namespace, size: tuple[int, ...] | None = None) -> "Design":
+    """That design before ``--set``."""
     from ..fixed.design import Design
     from ..options import Options, with_changes
 
@@ -146,7 +151,7 @@ def resolve_design(args: argparse.Namespace, size: tuple[int, ...] | None = None
     elif args.detector is not None and args.detector.lower() != design.detector:
         raise PairbpError(f"--detector is {args.detector}, but {args.design} is for {design.detector}")
     with_changes(Options(), design.detector, given_options(args))  # names an option of another detector
-    return design.replace(**given_options(args), **given_settings(args))
+    return design.replace(**given_options(args))
 
 
 def given_settings(args: argparse.Namespace) -> dict[str, Any]:

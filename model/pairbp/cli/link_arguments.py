@@ -12,14 +12,20 @@ if TYPE_CHECKING:
     from ..link.links import Link
 
 
-def add(parser: argparse.ArgumentParser) -> None:
-    link = parser.add_argument_group("link (default: uncoded, over i.i.d. Rayleigh)")
+def add(parser: argparse.ArgumentParser, code: str | None = None) -> None:
+    link = parser.add_argument_group(f"link (default: {code or 'uncoded'}, over i.i.d. Rayleigh)")
     source = link.add_mutually_exclusive_group()
     source.add_argument("--channels", type=Path, metavar="FILE", help=".npz with H, or .npy")
     source.add_argument(
         "--correlation", metavar="RX[,TX]", help="Kronecker Rayleigh, with this between neighbouring antennas"
     )
-    link.add_argument("--code", metavar="NAME", help="an LDPC code, as in dvbs2-3/4 or dvbs2-1/2-short")
+    link.add_argument(
+        "--code",
+        type=lambda name: None if name.strip().lower() == "none" else name,
+        default=code,
+        metavar="NAME",
+        help="an LDPC code, as in dvbs2-3/4 or dvbs2-1/2-short, or none",
+    )
     link.add_argument("--decoder", help="sum-product (default) or min-sum")
     link.add_argument("--decoder-iterations", type=int, metavar="N", help="at most (default: 50)")
     link.add_argument("--decoder-scale", type=float, metavar="SCALE", help="min-sum's (default: 0.875)")

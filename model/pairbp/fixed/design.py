@@ -16,7 +16,7 @@ from .timing import detector_latency
 from .widths import require_exact
 
 FIXED_DETECTORS = ("bp3", "bp2")
-_ALGORITHM = ("iterations", "rule", "weight", "llr_scale", "schedule", "order")
+ALGORITHM = ("iterations", "rule", "weight", "llr_scale", "schedule", "order")
 _RANGES = {
     "rx": (1, 16),
     "tx": (2, 8),
@@ -128,13 +128,19 @@ class Design:
         return detector_latency(self)
 
 
+def with_default_formats(design: Design) -> Design:
+    """The same link, algorithm and folding, in the formats that suit any algorithm at that size."""
+    settings = default_settings(design.tx, constellation(design.modulation).bits, design.detector)
+    return design.replace(**settings | {"clocks": design.clocks})
+
+
 def options_of(design: Design) -> Options:
     """The design's algorithm, as the floating-point detectors take it."""
     return Options(**_algorithm(design))
 
 
 def _algorithm(source: Design | Options) -> dict[str, Any]:
-    return {name: getattr(source, name) for name in _ALGORITHM}
+    return {name: getattr(source, name) for name in ALGORITHM}
 
 
 def require_design(design: object, size: tuple[int, ...] | None = None) -> None:

@@ -37,7 +37,7 @@ def write(path: Path, design: "Design") -> None:
     formats = table.pop("formats")
     legend = "# signed or unsigned, width / fractional bits, rounding, overflow"
     body = "\n".join([*lines(table), "", "[formats]", legend, *lines(formats), ""]).encode()
-    _require_unedited(path)
+    require_unedited(path)
     write_output(path, _signed(body), _MARK)
 
 
@@ -46,7 +46,8 @@ def _signed(body: bytes) -> bytes:
     return b"%s, checksum as written %08x\n%s" % (_MARK, zlib.crc32(body), body)
 
 
-def _require_unedited(path: Path) -> None:
+def require_unedited(path: Path) -> None:
+    """Refuse a path that holds anything but a design as it was saved."""
     require_ours(path, _MARK)
     if path.exists():
         with path.open("rb") as file:

@@ -91,6 +91,7 @@ _LIMITS = {
     "llr": (True, 24),
 }
 FORMAT_NAMES = tuple(_LIMITS)
+WIDEST = {name: widest for name, (_, widest) in _LIMITS.items()}
 
 
 @dataclass(frozen=True)

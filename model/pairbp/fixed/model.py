@@ -63,10 +63,10 @@ def trace(y: Any, H: Any, noise_var: Any, design: Design) -> Trace:
     words, shape = flat_words(design, y, H, noise_var)
     datapath = Datapath(design, counting=True)
     formats = signal_formats(design)
-    blocks = [datapath.run(block) for block in _blocks(words)]
+    runs = [datapath.run(block) for block in blocks(words)]
     signals = {}
     for name in formats:
-        lanes = np.concatenate([block.pop(name) for block in blocks], axis=-1, dtype=np.int64)
+        lanes = np.concatenate([block.pop(name) for block in runs], axis=-1, dtype=np.int64)
         signals[name] = np.moveaxis(lanes, -1, 0).reshape(shape + lanes.shape[:-1])
     return Trace(signals, formats, datapath.saturations())
 
@@ -78,10 +78,11 @@ def run_engine(design: Design, words: Words, engine: str) -> Ints:
     if engine != "fixed":
         return load_engine(engine)(design, words)
     datapath = Datapath(design, counting=False)
-    return np.concatenate([np.moveaxis(datapath.run(block)["llr"], -1, 0) for block in _blocks(words)])
+    return np.concatenate([np.moveaxis(datapath.run(block)["llr"], -1, 0) for block in blocks(words)])
 
 
-def _blocks(words: Words) -> list[Words]:
+def blocks(words: Words) -> list[Words]:
+    """A flat batch in the pieces that the kernels run side by side."""
     starts = range(0, max(len(words.y), 1), _LANES)
     return [Words(*(part[start : start + _LANES] for part in words)) for start in starts]
 

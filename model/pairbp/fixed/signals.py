@@ -4,6 +4,32 @@ from .design import Design
 from .formats import Format
 from .widths import MAX_SHIFT, WEIGHT_FRAC, clog2, octaves
 
+FORMAT_OF = {
+    "shift": None,
+    "noise": "gram",
+    "gram": "gram",
+    "factor": "factor",
+    "variance": "variance",
+    "gain": "root",
+    "gain_exponent": None,
+    "unit": "factor",
+    "spacing": "correlation",
+    "correlation": "correlation",
+    "estimate": "correlation",
+    "node": "node",
+    "residual": "residual",
+    "score": "score",
+    "order": None,
+    "anchor": "coefficient",
+    "edge": "coefficient",
+    "prior": "cost",
+    "incoming": "cost",
+    "message": "cost",
+    "belief": None,
+    "llr": "llr",
+}
+"""The design's format that holds each signal. The others are exact, in a derived one."""
+
 
 def belief_format(design: Design, count: int) -> Format:
     """The format that holds a prior plus the weighted gains of `count` messages exactly."""
@@ -14,32 +40,17 @@ def belief_format(design: Design, count: int) -> Format:
 
 def signal_formats(design: Design) -> dict[str, Format]:
     """Every named signal, in the order of the datapath. docs/fixed-point.md gives their shapes."""
-    f = design.formats
 
     def count(most: int) -> Format:
         return Format(False, max(most.bit_length(), 2), 0)
 
-    return {
+    derived = {
         "shift": count(MAX_SHIFT),
-        "noise": f.gram,
-        "gram": f.gram,
-        "factor": f.factor,
-        "variance": f.variance,
-        "gain": f.root,
         "gain_exponent": count(octaves(design) - 1),
-        "unit": f.factor,
-        "spacing": f.correlation,
-        "correlation": f.correlation,
-        "estimate": f.correlation,
-        "node": f.node,
-        "residual": f.residual,
-        "score": f.score,
         "order": count(design.tx - 1),
-        "anchor": f.coefficient,
-        "edge": f.coefficient,
-        "prior": f.cost,
-        "incoming": f.cost,
-        "message": f.cost,
         "belief": belief_format(design, 2 if design.detector == "bp3" else design.tx - 1),
-        "llr": f.llr,
+    }
+    return {
+        signal: getattr(design.formats, name) if name else derived[signal]
+        for signal, name in FORMAT_OF.items()
     }

@@ -115,13 +115,20 @@ def priors(d: "Design") -> int:
     return fold(d.tx, d.clocks, 1 + SQUARES + normalise_costs(bits)) if d.rule == "anchored" else 0
 
 
-def graph(d: "Design") -> int:
-    """The ring or the array."""
+def loop(d: "Design") -> tuple[int, int, int, int]:
+    """Steps in all, passes round one loop, clocks that a pass holds the elements, and clocks a lap."""
     steps = d.iterations * (d.tx if d.schedule == "serial" else 1)
     passes = share(steps, d.clocks)
     bits = constellation(d.modulation).bits
     slot = share(1 << bits, d.clocks // passes)
-    return steps * lap(1 + processing_element(bits, max(degree(d) - 1, 1), slot), passes, slot, d.clocks) + 1
+    least = 1 + processing_element(bits, max(degree(d) - 1, 1), slot)
+    return steps, passes, slot, lap(least, passes, slot, d.clocks)
+
+
+def graph(d: "Design") -> int:
+    """The ring or the array."""
+    steps, _, _, clocks = loop(d)
+    return steps * clocks + 1
 
 
 def llrs(d: "Design") -> int:

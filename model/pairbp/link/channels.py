@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Complexes, Floats, Ints
 from ..errors import PairbpError, real_number
@@ -46,26 +48,30 @@ class Channels:
 
     @classmethod
     def from_file(cls, path: Path) -> "Channels":
-        """H, (..., rx, tx), from an .npz or .npy file. One factor scales the whole set, so fades stay."""
+        """H from an .npz or .npy file."""
         (H,) = read_arrays(path, ["H"])
+        return cls.from_array(H, str(path), path.name.encode(errors="replace").decode())
+
+    @classmethod
+    def from_array(cls, H: NDArray[Any], source: str, name: str) -> "Channels":
+        """H, (..., rx, tx). One factor scales the whole set, so fades stay. Errors name the `source`."""
         if H.ndim < 2 or not H.size or max(H.shape[-2:]) > MAX_DIMENSION:
             raise PairbpError(
-                f"H in {path} has shape {H.shape}; it must be (count, rx, tx), with at least one channel "
+                f"H in {source} has shape {H.shape}; it must be (count, rx, tx), with at least one channel "
                 f"and at most {MAX_DIMENSION} antennas and streams"
             )
         if H.ndim == 3 and max(H.shape[:2]) <= _USUAL_SIDE < H.shape[2]:
             raise PairbpError(
-                f"H in {path} has shape {H.shape}, which looks like (rx, tx, count): it must be "
+                f"H in {source} has shape {H.shape}, which looks like (rx, tx, count): it must be "
                 "(count, rx, tx), as np.moveaxis(H, -1, 0) gives"
             )
-        require_all(np.isfinite(H), f"{path}: H", H, "finite")
+        require_all(np.isfinite(H), f"{source}: H", H, "finite")
         rx, tx = H.shape[-2:]
         parts = np.array(H, np.complex128, order="C").reshape(-1, rx, tx).view(np.float64)
         if not parts.any():
-            raise PairbpError(f"H in {path} is all zero, so it cannot be scaled to unit power")
+            raise PairbpError(f"H in {source} is all zero, so it cannot be scaled to unit power")
         parts /= np.abs(parts).max()  # first, so that the squares neither overflow nor vanish
         parts /= np.sqrt(2 * np.mean(parts**2))
-        name = path.name.encode(errors="replace").decode()
         return cls(rx, tx, name, parts.view(np.complex128))
 
     def draw(self, rng: np.random.Generator, count: int) -> Complexes:

@@ -1,0 +1,1 @@
+"""Word-length exploration: ranges, sensitivity, hardware cost, and the search for the cheapest design."""

@@ -1,0 +1,123 @@
+"""Real error rates of one design against floating point, on draws that the search never saw."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from ..errors import PairbpError
+from ..fixed.design import Design, options_of
+from ..link.links import CodedLink, Link
+from ..link.statistics import Count, loss_at
+from ..link.sweep import Curve, Sweep
+from ..link.thresholds import Target, threshold
+from .journal import Journal
+from .judge import FLOAT_ALLOWANCE, LEAST_FALL, LOW_BER, Points, Score
+from .trials import key_of
+
+_HALF_FAIL = Target("fer", 0.5)
+
+Measured = tuple[float, ...]
+"""The fields of a `Check` from `snr_db` on."""
+
+
+class Check(NamedTuple):
+    """A loss in dB, or for `floor` a BER, with its 95% interval and the counts behind it."""
+
+    name: str
+    figure: str
+    """The field of `Score` that predicts it."""
+    limit: float
+    snr_db: float
+    rate: float
+    """Floating point's error rate there."""
+    value: float
+    low: float
+    high: float
+    errors: int
+    """Of fixed point: bits, or on the coded link frames."""
+    vectors: int
+
+    @property
+    def met(self) -> bool:
+        return self.value <= self.limit
+
+
+@dataclass(frozen=True)
+class Confirmation:
+    link: Link
+    points: Points
+    budget: Score
+    seed: int
+    effort: float
+    patience: float
+    journal: Journal
+
+    def checks(self, design: Design, attempt: int) -> list[Check]:
+        """The quick ones first, as far as the first miss. Each attempt has new draws."""
+        curves = [Curve(design.detector, "float", options_of(design))]
+        curves.append(Curve(design.detector, "fixed", options_of(design), design))
+        blank = Sweep(Link(self.link.channels, self.link.symbols), curves, [], 0, 0, self.seed + 1 + attempt)
+        stages: list[tuple[str, str, Callable[[Sweep], Measured]]] = [
+            ("uncoded, waterfall", "waterfall_db", partial(self._uncoded, self.points.waterfall_db, 1e5)),
+            ("uncoded, low BER", "low_db", partial(self._uncoded, self.points.low_db, 1e4)),
+            ("floor", "floor", partial(self._floor, self.points.high_db)),
+            ("floor, beyond", "floor", partial(self._floor, self.points.beyond_db)),
+            *([("coded, FER 0.5", "waterfall_db", self._coded)] if isinstance(self.link, CodedLink) else []),
+        ]
+        found: list[Check] = []
+        for name, figure, measure in stages:
+            key = f"{key_of(design)} {attempt} {name}"
+            snr_db, rate, value, low, high, *counts = self.journal.recall(key, 7, partial(measure, blank))
+            if figure == "floor":
+                allowed = FLOAT_ALLOWANCE * next((c.rate for c in found if c.figure == "floor"), rate)
+                value, low, high = (max(ber - allowed, 0) for ber in (value, low, high))
+            limit, (errors, vectors) = getattr(self.budget, figure), map(int, counts)
+            found.append(Check(name, figure, limit, snr_db, rate, value, low, high, errors, vectors))
+            if not found[-1].met:
+                break
+        return found
+
+    def _uncoded(self, snr_db: float, errors: float, blank: Sweep) -> Measured:
+        span, errors = max(1, 2 * self.budget.loss_db), errors * self.effort
+        trials = round(4 * errors / LOW_BER / blank.link.bits)
+        exact, fixed = _run(
+            blank, snrs_db=[snr_db - span, snr_db + span], errors=round(errors), trials=trials
+        )
+        rate = math.sqrt(exact[0].ber * exact[1].ber)
+        if loss := loss_at(exact, fixed, rate):
+            db, margin = loss.db, loss.margin_db
+        else:  # too flat to cross, so take the rise in errors on the slope that the judge takes
+            ours, theirs = (max(sum(count.errors for count in curve), 1) for curve in (fixed, exact))
+            fall = max(math.log(exact[0].interval()[1] / exact[1].interval()[1]) / (2 * span), LEAST_FALL)
+            db = math.log(ours / theirs) / fall
+            margin = 2 * math.sqrt(sum(count.gap_squares for count in fixed)) / ours / fall
+        return snr_db, rate, db, db - margin, db + margin, *_totals(fixed, 1)
+
+    def _floor(self, snr_db: float, blank: Sweep) -> Measured:
+        trials = round(8e6 * self.patience / blank.link.bits)
+        (exact,), (fixed,) = _run(blank, snrs_db=[snr_db], errors=5000, trials=trials)
+        return snr_db, exact.ber, fixed.ber, *fixed.interval(), fixed.errors, fixed.trials
+
+    def _coded(self, blank: Sweep) -> Measured:
+        failures = max(round(24 * self.effort), 8)
+        counts = _run(blank, link=self.link, errors=failures, trials=2 * failures, targets=[_HALF_FAIL])
+        exact, fixed = map(_HALF_FAIL.view, counts)
+        ours, theirs = (threshold(curve, _HALF_FAIL).db for curve in reversed(counts))
+        if ours is None or theirs is None:
+            raise PairbpError(f"{'fixed' if theirs else 'floating'} point decodes no frames at any SNR")
+        loss = loss_at(exact, fixed, _HALF_FAIL.rate)
+        db, margin = (loss.db, loss.margin_db) if loss else (ours - theirs, self.link.step_db)
+        return theirs, _HALF_FAIL.rate, db, db - margin, db + margin, *_totals(fixed, self.link.vectors)
+
+
+def _run(blank: Sweep, **settings: Any) -> list[list[Count]]:
+    """The counts of floating point and of fixed point."""
+    sweep = replace(blank, curves=[replace(curve, counts=[]) for curve in blank.curves], **settings)
+    sweep.run()
+    return [curve.counts for curve in sweep.curves]
+
+
+def _totals(counts: list[Count], vectors: int) -> tuple[int, int]:
+    return sum(count.errors for count in counts), sum(count.trials for count in counts) * vectors

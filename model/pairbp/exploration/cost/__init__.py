@@ -1,0 +1,56 @@
+"""A design's size on an ECP5, estimated in a millisecond.
+
+The bills of parts follow the RTL. calibration.json turns them into LUTs and flip-flops; `make reports`
+fits it to Yosys.
+"""
+
+import json
+from functools import cache
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+from ...arrays import Floats
+from ...fixed.design import Design, require_design
+from . import core, front_end
+from .parts import LOGIC, MULTIPLIER, REGISTER
+
+
+class Cost(NamedTuple):
+    """The whole detector with its ports. A multiplier is an 18x18 block."""
+
+    luts: int
+    flip_flops: int
+    multipliers: int
+
+
+def bills(design: Design) -> dict[str, Floats]:
+    """By block, under the names that `pairbp synth` gives them."""
+    blocks = (
+        *(core.axis_shell, front_end.gram, front_end.factor, front_end.normalise, front_end.correlate),
+        *(front_end.node_coefficients, front_end.ring_order, front_end.edge_coefficients),
+        *(core.priors, core.llrs),
+    )
+    graph = "bp3_ring" if design.detector == "bp3" else "bp2_array"
+    return {block.__name__: block(design) for block in blocks} | {graph: core.graph(design)}
+
+
+@cache
+def _calibration() -> Any:
+    return json.loads(files(__name__).joinpath("calibration.json").read_text(encoding="utf-8"))
+
+
+def estimate_cost(design: Design) -> Cost:
+    """The LUTs, flip-flops and multipliers that ``pairbp synth --target ecp5`` would count."""
+    require_design(design)
+    return priced(design, _calibration())
+
+
+def priced(design: Design, calibration: Any) -> Cost:
+    """LUTs a bit of each kind of logic, then a factor for each block's LUTs and for its flip-flops."""
+    prices = [calibration["luts_per_bit"][kind] for kind in LOGIC]
+    luts = flip_flops = multipliers = 0.0
+    for block, bill in bills(design).items():
+        luts += float(bill[: len(LOGIC)] @ prices) * calibration["luts"][block]
+        flip_flops += float(bill @ REGISTER) * calibration["flip_flops"][block]
+        multipliers += float(bill @ MULTIPLIER)
+    return Cost(round(luts), round(flip_flops), round(multipliers))

@@ -1,0 +1,142 @@
+"""Bills of parts for the blocks of the core, and for the ports."""
+
+from ...arrays import Floats
+from ...fixed import timing
+from ...fixed.design import Design
+from ...fixed.formats import integer_bits
+from ...fixed.signals import belief_format
+from ...fixed.widths import LLR_SCALE_FRAC, WEIGHT_FRAC, clog2
+from ...link.constellations import constellation
+from .parts import (
+    ADDER,
+    LIMITER,
+    MULTIPLEXER,
+    NOTHING,
+    REGISTER,
+    TABLE,
+    delay,
+    fold,
+    memory,
+    requantise,
+    times,
+    tree,
+)
+
+
+def _bits(d: Design) -> int:
+    return constellation(d.modulation).bits
+
+
+def _levels(d: Design) -> int:
+    """Of I and of Q together."""
+    return (1 << (_bits(d) + 1) // 2) + (1 << _bits(d) // 2)
+
+
+def _centre_width(d: Design) -> int:
+    return d.formats.coefficient.width + (_bits(d) + 1) // 2 + 2
+
+
+def _squares(d: Design) -> Floats:
+    """For both axes. Errors whose squares saturate need no table."""
+    f, width = d.formats, _centre_width(d)
+    live = min(f.error.width, f.error.frac + (integer_bits(f.cost) + 1) // 2 + 1)
+    table = TABLE * min(f.cost.width, 2 * live) * max(2.0 ** (live - 4), 1) + REGISTER * f.cost.width
+    difference = ADDER * width + REGISTER * (width - f.coefficient.frac + f.error.frac)
+    error = requantise(f.coefficient.frac if f.error.rounding == "half_even" else 0, f.error)
+    range_check = LIMITER * max(width - f.coefficient.frac - integer_bits(f.error), 0) / 3
+    return _levels(d) * (difference + error + range_check + table) + REGISTER * 2 * width
+
+
+def _points(d: Design) -> Floats:
+    """A coefficient times each level of one axis."""
+    return (ADDER + REGISTER) * _centre_width(d) * _levels(d) / 2
+
+
+def _normalise_costs(d: Design, width: int, frac: int) -> Floats:
+    bits = _bits(d)
+    each = (ADDER + REGISTER * (bits + 1)) * width + requantise(frac, d.formats.cost)
+    return tree(width, 1 << bits, minimum=True) + (1 << bits) * each
+
+
+def _belief(d: Design, count: int) -> tuple[int, int]:
+    """Width and fraction, without the low bits that the weight leaves zero."""
+    form, weight = belief_format(d, count), round(d.weight * (1 << WEIGHT_FRAC))
+    zeros = min((weight & -weight).bit_length() - 1, WEIGHT_FRAC)
+    return form.width - zeros, form.frac - zeros
+
+
+def _combine(d: Design, count: int) -> Floats:
+    weight, cost = round(d.weight * (1 << WEIGHT_FRAC)), d.formats.cost.width
+    own = ((1 << WEIGHT_FRAC) - weight * count) * (d.rule == "anchored")
+    width, _ = _belief(d, count)
+    each = tree(cost + 1, count) + times(cost + 1, own) + times(width, weight, bool(own))
+    return (1 << _bits(d)) * (each + REGISTER * cost * (1 + clog2(count)))
+
+
+def _processing_element(d: Design, count: int, slot: int) -> Floats:
+    f, bits, width = d.formats, _bits(d), _centre_width(d)
+    symbols, total = 1 << bits, f.cost.width + 2
+    lanes = symbols // slot
+    lane = (
+        _squares(d)
+        + (MULTIPLEXER * (slot - 1) + REGISTER) * (2 * width + f.cost.width)
+        + ADDER * 2 * width
+        + (ADDER / 2 + REGISTER) * _levels(d) * f.cost.width
+        + REGISTER * timing.SQUARES * f.cost.width
+    )
+    target = (
+        (ADDER + REGISTER) * lanes * total
+        + tree(total, lanes, True)
+        + (ADDER * (slot > 1) + REGISTER) * total
+    )
+    return (
+        _combine(d, count)
+        + _normalise_costs(d, *_belief(d, count))
+        + delay(5 * f.coefficient.width, timing.combine(count) + timing.normalise_costs(bits), slot)
+        + 5 * _points(d)
+        + lanes * lane
+        + symbols * (target + REGISTER * 2 * f.cost.width)
+        + _normalise_costs(d, total, f.cost.frac)
+    )
+
+
+def priors(d: Design) -> Floats:
+    if d.rule != "anchored":
+        return NOTHING
+    f, bits, total = d.formats, _bits(d), d.formats.cost.width + 1
+    unit = _squares(d) + _points(d) + (ADDER + REGISTER) * (total << bits)
+    unit += _normalise_costs(d, total, f.cost.frac)
+    latency, tag = 1 + timing.SQUARES + bits + 2, 5 * d.tx * timing.degree(d) * f.coefficient.width
+    return fold(d, d.tx, unit, latency, 3 * f.coefficient.width, f.cost.width << bits, tag)
+
+
+def graph(d: Design) -> Floats:
+    """The ring or the array."""
+    f, serial, edges = d.formats, d.schedule == "serial", d.tx * timing.degree(d)
+    steps, passes, slot, lap = timing.loop(d)
+    costs, count = f.cost.width << _bits(d), max(timing.degree(d) - 1, 1)
+    nodes = d.tx * costs * (d.rule == "anchored")
+    kept = edges * 5 * f.coefficient.width + (2 * nodes + (edges - 2) * costs if serial else nodes)
+    state = kept + (2 if serial else edges) * costs
+    loop = (MULTIPLEXER * (passes > 1) + REGISTER) * state + delay(kept, lap - 1, slot)
+    loop += (2 if serial else edges) * _processing_element(d, count, slot)
+    return steps // passes * loop + REGISTER * (nodes + edges * costs)
+
+
+def llrs(d: Design) -> Floats:
+    f, bits, count = d.formats, _bits(d), timing.degree(d)
+    width, frac = _belief(d, count)
+    steps = round(d.llr_scale * (1 << LLR_SCALE_FRAC))
+    gap = (ADDER + REGISTER) * width + times(width, steps) + requantise(frac, f.llr)
+    # The trees of different bits share subtrees.
+    minima = tree(width, 2 + bits * ((1 << bits) - 2) * 2 // 3, minimum=True)
+    unit, operand = _combine(d, count) + minima + bits * gap, (1 + count) * (f.cost.width << bits)
+    back = (MULTIPLEXER * (d.tx - 1) * bool(timing.ring_order(d)) + REGISTER) * d.tx * bits * f.llr.width
+    return fold(d, d.tx, unit, timing.combine(count) + bits + 2, operand, bits * f.llr.width) + back
+
+
+def axis_shell(d: Design) -> Floats:
+    f = d.formats
+    inputs = 2 * d.rx * (d.tx * f.h.width + f.y.width) + f.noise_var.width
+    places = timing.lanes(d.latency + 1, d.clocks) + 1
+    return REGISTER * inputs + ADDER * 6 * clog2(places) + memory(d.tx * _bits(d) * f.llr.width, places)

@@ -1,0 +1,127 @@
+"""Bills of parts for the blocks of the front end."""
+
+from ...arrays import Floats
+from ...fixed import timing
+from ...fixed.design import Design
+from ...fixed.widths import clog2, gram_frac, peak_bits
+from .parts import (
+    ADDER,
+    LIMITER,
+    MULTIPLEXER,
+    NOTHING,
+    REGISTER,
+    delay,
+    dot,
+    fold,
+    mantissa,
+    pick,
+    requantise,
+    root_width,
+    rsqrt,
+    scale,
+    shift,
+)
+
+
+def gram(d: Design) -> Floats:
+    f, entries = d.formats, timing.pairs(d.tx) + 2 * d.tx
+    other = max(f.h, f.y, key=lambda form: form.width)
+    reals, total = 2 * entries - d.tx + 1, f.h.width + other.width + 1 + clog2(d.rx)
+    peak, operand = gram_frac(d) + peak_bits(d), 2 * d.rx * (f.h.width + other.width)
+    return (
+        fold(d, entries, 2 * dot(d.rx, f.h, other, None), timing.dot(d.rx), operand, 2 * total)
+        + (ADDER + REGISTER) * d.tx * peak
+        + delay(reals * total, 3, d.clocks)
+        + fold(d, reals, shift(peak, peak, 4, f.gram), timing.SHIFT, total, f.gram.width)
+        + (REGISTER * reals + (ADDER + LIMITER) * d.tx) * f.gram.width
+    )
+
+
+def factor(d: Design) -> Floats:
+    f, reals, bill = d.formats, 2 * d.tx + 1, NOTHING
+    for k in range(d.tx):
+        left = d.tx - 1 - k
+        updates = left * (k + 2) + timing.pairs(d.tx - k)
+        # Bits that wait: of the finished rows, only W and p are used again.
+        done, below = (k * k + 2 * k) * f.factor.width, (2 * updates - left) * f.gram.width
+        waiting = done + below + f.gram.width
+        bill = bill + rsqrt(d, f.gram) + delay(waiting + reals * f.gram.width, timing.RSQRT, d.clocks)
+        bill += fold(
+            d, reals, scale(d, f.gram, f.factor), timing.SCALE, f.gram.width, f.factor.width, waiting
+        )
+        if updates:
+            unit, operand = (
+                2 * dot(1, f.factor, f.factor, f.gram, True),
+                3 * f.factor.width + 2 * f.gram.width,
+            )
+            tag = done + (2 * k + 3) * f.factor.width + f.gram.width
+            bill += fold(d, updates, unit, timing.dot(1), operand, 2 * f.gram.width, tag)
+    return bill
+
+
+def normalise(d: Design) -> Floats:
+    f, root, width = d.formats, root_width(d), d.formats.factor.width
+    p, lower = 2 * d.tx * width, d.tx * d.tx * width
+    lengths, spacing = dot(d.tx, f.factor, f.factor, f.variance), scale(d, f.factor, f.correlation)
+    return (
+        fold(d, d.tx, lengths, timing.dot(d.tx), p, f.variance.width, p + lower)
+        + fold(d, d.tx + 1, rsqrt(d, f.variance), timing.RSQRT, f.variance.width, root, p + lower)
+        + fold(d, d.tx, spacing, timing.SCALE, root, f.correlation.width, (d.tx + 1) * root + p + lower)
+        + fold(d, d.tx**2, scale(d, f.factor, f.factor), timing.SCALE, width + root / 2, width, p * 3 // 2)
+    )
+
+
+def correlate(d: Design) -> Floats:
+    f = d.formats
+    unit, tag = 2 * dot(d.tx, f.factor, f.factor, f.correlation), root_width(d) + d.tx * f.correlation.width
+    items, operand = timing.pairs(d.tx) + d.tx, 2 * (d.tx + 1) * f.factor.width
+    return fold(d, items, unit, timing.dot(d.tx), operand, 2 * f.correlation.width, tag)
+
+
+def _correlations(d: Design) -> int:
+    return 2 * timing.pairs(d.tx) * d.formats.correlation.width
+
+
+def node_coefficients(d: Design) -> Floats:
+    f, unit = d.formats, scale(d, d.formats.correlation, d.formats.node)
+    return fold(d, 3 * d.tx, unit, timing.SCALE, f.correlation.width, f.node.width, _correlations(d))
+
+
+def _residual(d: Design) -> Floats:
+    return dot(1, d.formats.correlation, d.formats.correlation, d.formats.residual, True)
+
+
+def ring_order(d: Design) -> Floats:
+    f, latency = d.formats, timing.ring_order(d)
+    if not latency:
+        return NOTHING
+    unit = _residual(d) + mantissa(d, f.residual) + requantise(f.root.frac, f.score)
+    bill = fold(d, timing.pairs(d.tx), unit, timing.dot(1) + 4, 2 * f.correlation.width, f.score.width)
+    for members in range(3, d.tx):
+        bill += members * (2 * pick(f.score.width, members) + (3 * ADDER + 2 * REGISTER) * f.score.width)
+        bill += delay(timing.pairs(d.tx) * f.score.width * (members < d.tx - 1), members + 2, d.clocks)
+    return bill + delay(3 * d.tx * f.node.width + _correlations(d), latency, d.clocks)
+
+
+def edge_coefficients(d: Design) -> Floats:
+    f, edges, node = d.formats, d.tx * timing.degree(d), 3 * d.formats.node.width
+    product = dot(1, f.correlation, f.node, f.node)
+    edge = (
+        _residual(d)
+        + rsqrt(d, f.residual)
+        + 2 * pick(node, d.tx)
+        + pick(2 * f.correlation.width, timing.pairs(d.tx))
+        + (ADDER + MULTIPLEXER + LIMITER + 2 * REGISTER) * f.correlation.width
+        + product  # g has a real operand, so its two parts make one whole product
+        + 2 * dot(1, f.correlation, f.node, f.node, True)
+        + REGISTER * (5 * (timing.RSQRT - 1) + 10) * f.node.width
+        + 5 * scale(d, f.node, f.coefficient)
+    )
+    bill = fold(d, edges, edge, timing.EDGE, 3 * clog2(d.tx), 5 * f.coefficient.width)
+    bill += REGISTER * (d.tx * node + _correlations(d))
+    if d.rule == "anchored":
+        bill += d.tx * (
+            pick(node, d.tx if timing.ring_order(d) else 1) + 3 * requantise(f.node.frac, f.coefficient)
+        )
+        bill += delay(3 * d.tx * f.coefficient.width, timing.edge_coefficients(d) - d.clocks // 2, d.clocks)
+    return bill

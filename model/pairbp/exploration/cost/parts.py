@@ -1,0 +1,110 @@
+"""Bills of parts for the RTL's small modules. A bill counts bits of each kind of logic.
+
+Each function follows the module of its name, leaving out the bits that synthesis finds unused.
+"""
+
+import numpy as np
+
+from ...arrays import Floats
+from ...fixed import timing
+from ...fixed.design import Design
+from ...fixed.formats import Format
+from ...fixed.widths import clog2, octaves, segment_bits
+
+LOGIC = ("adder", "multiplexer", "shifter", "limiter", "table", "ram")
+KINDS = (*LOGIC, "register", "multiplier")
+ADDER, MULTIPLEXER, SHIFTER, LIMITER, TABLE, RAM, REGISTER, MULTIPLIER = np.eye(len(KINDS))
+NOTHING = np.zeros(len(KINDS))
+_MULTIPLIER_BITS = 18
+_BLOCK_RAM_WORDS = 64
+
+
+def memory(width: int, words: int) -> Floats:
+    """In 16x4 LUT RAMs, each on six LUTs. A deep one goes to block RAM."""
+    depth = 1 << clog2(words)
+    if depth >= _BLOCK_RAM_WORDS:
+        return NOTHING
+    banks = timing.lanes(depth, 16)
+    return RAM * 6 * banks * timing.lanes(width, 4) + (MULTIPLEXER * (banks - 1) + REGISTER) * width
+
+
+def delay(width: int, latency: int, clocks: int) -> Floats:
+    words = timing.lanes(latency, clocks)
+    return REGISTER * latency + (REGISTER * width * words if words <= 3 else memory(width, words))
+
+
+def pick(width: int, count: int) -> Floats:
+    return (MULTIPLEXER * (count - 1) + REGISTER) * width
+
+
+def fold(
+    d: Design, items: int, unit: Floats, latency: int, operand: float, result: int, tag: int = 0
+) -> Floats:
+    """`operand` is the width that changes from one item to the next."""
+    lanes = timing.lanes(items, d.clocks)
+    gathering = REGISTER * (2 * items - lanes) * result
+    waiting = delay(tag, timing.fold(items, d.clocks, latency), d.clocks)
+    return lanes * (unit + REGISTER * operand) + MULTIPLEXER * (items - lanes) * operand + gathering + waiting
+
+
+def requantise(frac: int, form: Format) -> Floats:
+    """With the register that follows it."""
+    rounds = frac > form.frac and form.rounding != "floor"
+    ties = LIMITER * (frac - form.frac) / 3 if rounds and form.rounding == "half_even" else NOTHING
+    return (ADDER * rounds + LIMITER * (form.overflow == "saturate") + REGISTER) * form.width + ties
+
+
+def multiply(a: int, b: int) -> Floats:
+    tiles = timing.lanes(a, _MULTIPLIER_BITS) * timing.lanes(b, _MULTIPLIER_BITS)
+    return MULTIPLIER * tiles + (ADDER * (tiles - 1) + REGISTER) * (a + b)
+
+
+def tree(width: int, count: int, minimum: bool = False) -> Floats:
+    return (ADDER + MULTIPLEXER * minimum + REGISTER) * width * (count - 1)
+
+
+def dot(terms: int, a: Format, b: Format, out: Format | None, subtract: bool = False) -> Floats:
+    """One part, I or Q. With no `out` it is exact."""
+    width, frac = a.width + b.width + 1 + clog2(terms), a.frac + b.frac
+    bill = 2 * terms * multiply(a.width, b.width) + tree(width, 2 * terms) + ADDER * width * subtract
+    if out is None:
+        return bill + REGISTER * 2 * width
+    base = 2 * out.width * subtract
+    return bill + REGISTER * (width - max(frac - out.frac, 0) + base) + requantise(frac, out)
+
+
+def shift(width: int, frac: int, exponent_bits: int, out: Format) -> Floats:
+    kept = width + (1 << exponent_bits) - max(frac - out.frac, 0)
+    return (SHIFTER * exponent_bits + REGISTER) * max(kept, 1) + requantise(frac, out)
+
+
+def root_width(d: Design) -> int:
+    return d.formats.root.width + max(clog2(octaves(d)), 1)
+
+
+def scale(d: Design, value: Format, out: Format) -> Floats:
+    root = d.formats.root
+    shifted = shift(value.width + root.width, value.frac + root.frac, root_width(d) - root.width, out)
+    return multiply(value.width, root.width + 1) + shifted
+
+
+def mantissa(d: Design, value: Format) -> Floats:
+    fraction, stages = d.formats.root.frac + 1, clog2(2 * octaves(d))
+    bits = min(value.frac, fraction + 2 * octaves(d))
+    clamp = LIMITER * (bits + 2 * octaves(d)) + REGISTER * 2 * bits
+    return clamp + (SHIFTER * stages + REGISTER) * min(fraction, bits)
+
+
+def rsqrt(d: Design, value: Format) -> Floats:
+    root = d.formats.root
+    segment = segment_bits(root.frac)
+    start, fall, place = root.frac + 4, root.frac + 3 - segment, root.frac + 1 - segment
+    lookup = TABLE * (start + fall) * max((2 << segment) / 16, 1) + REGISTER * (2 * start + fall + place)
+    chord = multiply(fall + 1, place + 1) + ADDER * (start + place) + REGISTER * start
+    return mantissa(d, value) + lookup + chord + requantise(root.frac + 2, root)
+
+
+def times(width: int, factor: int, offset: bool = False) -> Floats:
+    """An adder for each signed digit of the factor, but the first if that is positive and has no offset."""
+    digits = ((3 * abs(factor) ^ abs(factor)) >> 1).bit_count()
+    return (ADDER * (digits - (factor > 0 and not offset)) + REGISTER * bool(factor)) * width

@@ -1,0 +1,152 @@
+"""Scores a design against floating point in a fraction of a second, on draws common to all designs."""
+
+import math
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import PairbpError
+from ..fixed.design import Design
+from ..link.links import CHUNK, CodedLink, Link
+from ..link.thresholds import locate
+from .draws import Draws, Sample, Source, best_scale, information, regrouped, thinned
+
+LOW_BER = 1e-3
+FLOAT_ALLOWANCE = 1.1
+"""A floor is the BER beyond this many times floating point's at the high SNR."""
+ORDER_BIAS_DB = 0.02
+"""`low_db` reads high by up to this: at a near tie fixed point takes another ring, as good as float's."""
+_CODE_GAP = 0.04
+"""The information a bit, above its rate, at which a DVB-S2 code decodes."""
+_HIGH_DB, _BEYOND_DB, _LAST_DB = 30.0, 20.0, 40.0
+LEAST_FALL = 0.1
+"""Where a curve is flatter, a rise in BER is turned into dB as if its logarithm fell by this much a dB."""
+
+
+class Score(NamedTuple):
+    waterfall_db: float
+    """The loss where the code starts to work, from mutual information."""
+    low_db: float
+    """The loss at an uncoded BER of `LOW_BER`."""
+    floor: float
+
+    @property
+    def loss_db(self) -> float:
+        return max(self.waterfall_db, self.low_db)
+
+    def strain(self, limits: "Score") -> float:
+        """The greatest share of its limit that a figure takes. Up to 1, all are met."""
+        return max(value / limit for value, limit in zip(self, limits, strict=True))
+
+
+class Points(NamedTuple):
+    """The SNRs at which designs are judged."""
+
+    waterfall_db: float
+    low_db: float
+    high_db: float
+    beyond_db: float
+
+
+class Judge:
+    """For one link and one algorithm. `effort` scales the draws for the losses, `patience` for the floor."""
+
+    def __init__(self, link: Link, design: Design, seed: int, effort: float, patience: float, pool: Executor):
+        self.source, self._design, self._pool = Source(link, seed), design, pool
+        self._effort, self._patience = effort, patience
+        self._information = (link.code.k / link.code.n if isinstance(link, CodedLink) else 0.75) + _CODE_GAP
+
+    def __call__(self, design: Design) -> Score:
+        waterfall, scale, reference, rise = self._waterfall
+        (low, low_ber, fall), (high, high_ber), (beyond, beyond_ber) = self._low, *self._high
+        carried = self._pool.map(
+            lambda draws: information(draws.agreement(design, "fixed"), scale), waterfall
+        )
+        excesses = [self._pool.map(partial(Sample.excess, design=design), s) for s in (low, high, beyond)]
+        at_low, at_high, at_beyond = map(sum, excesses)
+        floor = max(high_ber + at_high, beyond_ber + at_beyond) - FLOAT_ALLOWANCE * high_ber
+        return Score((reference - _mean(carried)) / rise, math.log1p(at_low / low_ber) / fall, max(floor, 0))
+
+    @cached_property
+    def points(self) -> Points:
+        def too_noisy(snr_db: float) -> bool:
+            agreement = self.source.chunk(0, snr_db).agreement(self._design, "float")
+            return information(agreement, best_scale(agreement)) < self._information
+
+        waterfall = locate(too_noisy, 0.25)
+        if waterfall > _LAST_DB:
+            raise PairbpError(
+                f"on this link even floating point carries under {self._information:.2f} of each bit up to "
+                f"{_LAST_DB:g} dB, so there is no loss to measure: take a lower code rate, or fewer streams"
+            )
+        low = locate(
+            lambda snr_db: snr_db < _LAST_DB and self._ber(snr_db, 3e5 * self._effort) > LOW_BER, 0.5
+        )
+        low = low if low < _LAST_DB else max(_HIGH_DB, waterfall)  # floating point has a floor of its own
+        high = max(_HIGH_DB, low + 6)
+        return Points(waterfall, low, high, high + _BEYOND_DB)
+
+    @property
+    def waterfall_snr_db(self) -> float:
+        """Where floating point carries just enough, finely enough to compare algorithms by."""
+        _, _, reference, rise = self._waterfall
+        return self.points.waterfall_db + (self._information - reference) / rise
+
+    def _each(self, chunks: range, snr_db: float, measure: Callable[[np.ndarray], float]) -> float:
+        """The mean of a measure of floating point's agreement."""
+
+        def one(k: int) -> float:
+            return measure(self.source.chunk(k, snr_db).agreement(self._design, "float"))
+
+        return _mean(self._pool.map(one, chunks))
+
+    def _ber(self, snr_db: float, bits: float) -> float:
+        return self._each(self.source.chunks_for(bits), snr_db, lambda a: float(1 - np.sign(a).mean()) / 2)
+
+    def _scale(self, snr_db: float) -> float:
+        chunks = (self.source.chunk(k, snr_db) for k in self.source.chunks_for(1e5 * self._effort))
+        return best_scale(np.concatenate([draws.agreement(self._design, "float") for draws in chunks]))
+
+    @cached_property
+    def _waterfall(self) -> tuple[list[Draws], float, float, float]:
+        """The draws, the LLRs' scale, floating point's information, and its rise a dB."""
+        snr_db, chunks = self.points.waterfall_db, self.source.chunks_for(3.3e5 * self._effort)
+        scale = self._scale(snr_db)
+        below, at, above = (
+            self._each(chunks, snr_db + step, partial(information, scale=scale)) for step in (-0.5, 0, 0.5)
+        )
+        return [self.source.chunk(k, snr_db) for k in chunks], scale, at, max(above - below, 1e-3)
+
+    def _sample(self, snr_db: float, bits: float, vectors: float) -> tuple[list[Sample], float]:
+        chunks = self.source.chunks_for(bits)
+        thin = partial(thinned, self.source, self._design, snr_db=snr_db, scale=self._low_scale)
+        share = min(vectors / CHUNK / len(chunks), 1)
+        samples, bers = zip(
+            *self._pool.map(partial(thin, share=share, chunks=len(chunks)), chunks), strict=True
+        )
+        return list(regrouped(list(samples))), _mean(bers)
+
+    @cached_property
+    def _low_scale(self) -> float:
+        return self._scale(self.points.low_db)
+
+    @cached_property
+    def _low(self) -> tuple[list[Sample], float, float]:
+        """The sample, floating point's BER, and the fall in its logarithm a dB."""
+        snr_db, bits = self.points.low_db, 3e6 * self._effort
+        samples, ber = self._sample(snr_db, bits, 8192 * self._effort)
+        ber, earlier = (max(rate, 1 / bits) for rate in (ber, self._ber(snr_db - 2, bits / 3)))
+        return samples, ber, max(math.log(earlier / ber) / 2, LEAST_FALL)
+
+    @cached_property
+    def _high(self) -> list[tuple[list[Sample], float]]:
+        return [
+            self._sample(snr_db, 3e6 * self._patience, 3072 * self._patience) for snr_db in self.points[2:]
+        ]
+
+
+def _mean(values: Iterable[float]) -> float:
+    return float(np.mean(list(values)))

@@ -1,0 +1,199 @@
+"""One exploration, stage by stage."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+from tqdm import tqdm
+
+from ..cores import core_count
+from ..fixed.design import Design, options_of
+from ..options import Options
+from . import sweeps
+from .confirm import Check, Confirmation
+from .journal import Journal
+from .judge import ORDER_BIAS_DB, Judge, Points, Score
+from .ranges import ranges
+from .request import Request
+from .search import Search
+from .sensitivity import PARTS, Series, series, trimmed
+from .trials import OutOfTimeError, Trial, Trials, key_of
+
+_AIM = Score(0.85, 0.85, 0.5)
+"""The share of the budget that the search uses, so that its winner can pass on fresh draws."""
+_FRONT = (0.3, 0.5, 1.7, 4)
+"""Multiples of the budget at which the front is searched too."""
+_BACK_OFF = (1.005, 1.03, 1.1)
+"""The least growth in area at each retreat. After these comes the best design seen."""
+
+
+@dataclass
+class Findings:
+    points: Points
+    chosen: Trial
+    """The winner or the nearest design; with no search, the design given."""
+    given: Trial
+    met: bool | None = None
+    timed_out: bool = False
+    designs_tried: int = 0
+    attempts: list[tuple[Trial, list[Check]]] = field(default_factory=list)
+    single_width: tuple[int, Trial] | None = None
+    front: list[Trial] = field(default_factory=list)
+    sensitivity: dict[tuple[str, str], Series] = field(default_factory=dict)
+    ranges: list[dict[str, Any]] = field(default_factory=list)
+    sweep: list[tuple[list[str], Trial, float]] = field(default_factory=list)
+    """The values, their design, and the SNR that it needs at the waterfall."""
+
+
+class _Run:
+    def __init__(
+        self, request: Request, journal: Journal, pool: ThreadPoolExecutor, bar: "tqdm[Any]"
+    ) -> None:
+        self.request, self.space, self.journal, self._pool, self._bar = (
+            request,
+            request.space,
+            journal,
+            pool,
+            bar,
+        )
+        self._began, self._judges = time.monotonic(), dict[Options, Judge]()
+        self.trials = Trials(lambda design: self.judge(design)(design), journal, bar.update)
+        self.aim = Score(*(limit * share for limit, share in zip(request.budget, _AIM, strict=True)))
+        self.announce: Callable[[str], object] = lambda line: None
+
+    def stage(self, name: str) -> None:
+        self._bar.set_description_str(name)
+        self.announce(f"{time.monotonic() - self._began:4.0f} s  {name}")
+
+    def judge(self, design: Design) -> Judge:
+        """Only the latest is kept, since each holds its draws."""
+        r, options = self.request, options_of(design)
+        if options not in self._judges:
+            self._judges = {options: Judge(r.link, design, r.seed, r.effort, r.patience, self._pool)}
+        return self._judges[options]
+
+    @contextmanager
+    def timed(self, found: Findings) -> Iterator[None]:
+        self.trials.deadline = self._began + (self.request.time_limit or float("inf"))
+        try:
+            yield
+        except OutOfTimeError:
+            found.timed_out = True
+        self.trials.deadline = float("inf")
+
+    def all(self) -> Findings:
+        request, design = self.request, self.request.design
+        swept = sweeps.designs(design, request.sweep, request.pinned) if request.sweep else []
+        start = request.start()
+        self.stage("floating point's operating points")
+        points = Points(
+            *self.journal.recall("points", len(Points._fields), lambda: self.judge(design).points)
+        )
+        found = Findings(points, self.trials(design), self.trials(design))
+        if swept:
+            with self.timed(found):
+                self.sweep(swept, found)
+        else:
+            if request.searching and self.space.too_wide(design):
+                del self.trials.seen[design]
+            self.trials(start)
+            with self.timed(found):
+                self.explore(start, found)
+            if request.searching:
+                self.confirm(found)
+                missed = [trial for trial, checks in found.attempts if not checks[-1].met]
+                loss = max(_FRONT) * request.budget.loss_db
+                found.front = self.trials.front(Score(loss, loss, request.budget.floor), missed)
+            source = self.judge(design).source
+            found.ranges = ranges(found.chosen.design, (source.chunk(0, snr_db) for snr_db in points))
+        found.designs_tried = len(self.trials.seen)
+        return found
+
+    def sweep(self, swept: list[tuple[list[str], Design]], found: Findings) -> None:
+        def waterfall(design: Design) -> list[float]:
+            return [self.judge(design).waterfall_snr_db]
+
+        self.stage(f"sweep of {len(swept)} designs")
+        rows = {}
+        try:
+            for k, (values, design) in sorted(enumerate(swept), key=lambda e: repr(options_of(e[1][1]))):
+                trial = self.trials(design)
+                (snr_db,) = self.journal.recall(f"{key_of(design)} SNR", 1, partial(waterfall, design))
+                rows[k] = values, trial, snr_db + trial.score.waterfall_db
+        finally:
+            found.sweep = [rows[k] for k in sorted(rows)]
+
+    def explore(self, start: Design, found: Findings) -> None:
+        trials, space = self.trials, self.space
+        if self.request.searching:
+            unavoidable = min(trials(start).score.low_db, ORDER_BIAS_DB)
+            self.aim = self.aim._replace(low_db=max(self.aim.low_db, unavoidable + self.aim.low_db / 3))
+            start = Search(trials, space, self.aim).retune(start).design
+        self.stage("sensitivity")
+        for name in space.free(start):
+            for part in PARTS:
+                found.sensitivity[name, part] = series(trials, space, start, name, part, self.aim)
+        if self.request.searching and trials.within(self.aim):
+            self.search(trimmed(space, start, found.sensitivity, "integer"), found)
+
+    def search(self, ranged: Design, found: Findings) -> None:
+        """From a design with generous fractions and just enough integer bits."""
+        search, budget = Search(self.trials, self.space, self.aim), self.request.budget
+        self.stage("search")
+        starts = map(self.trials, (trimmed(self.space, ranged, found.sensitivity, "fraction"), ranged))
+        best = search.descend(next(filter(search.meets, starts), self.trials.within(self.aim)[0]))
+        self.stage("exchanges")
+        search.exchange(best)
+        self.stage("front")
+        for multiple in _FRONT:
+            limits = Score(multiple * budget.loss_db, multiple * budget.loss_db, self.aim.floor)
+            if cheapest := self.trials.within(limits):
+                replace(search, limits=limits).descend(cheapest[0])
+        self.stage("single width")
+        limits = budget._replace(low_db=max(budget.low_db, self.aim.low_db))
+        found.single_width = replace(search, limits=limits).single_width(ranged)
+
+    def confirm(self, found: Findings) -> None:
+        r, trials, limits = self.request, self.trials, self.aim
+        confirmation = Confirmation(
+            r.link, found.points, r.budget, r.seed, r.effort, r.patience, self.journal
+        )
+        best, least_area = trials.nearest(r.budget), 0.0
+        for attempt, growth in enumerate((*_BACK_OFF, float("inf"), float("inf"))):
+            trial = next((t for t in trials.within(limits) if t.area >= least_area), best)
+            self.stage(f"confirmation of a design of {trial.cost.luts} LUTs")
+            checks = confirmation.checks(trial.design, attempt)
+            found.attempts.append((trial, checks))
+            found.chosen, found.met = trial, checks[-1].met and trial.score.waterfall_db <= r.budget.loss_db
+            if found.met or trial is best:
+                return
+            missed, least_area = checks[-1], trial.area * growth
+            share = getattr(self.aim, missed.figure) / max(missed.value, missed.limit)
+            tighter = getattr(trial.score, missed.figure) * share
+            limits = limits._replace(**{missed.figure: max(tighter, getattr(limits, missed.figure) / 2)})
+
+
+def run(request: Request, journal: Journal, progress: bool) -> Findings:
+    """However it ends, the journal is saved."""
+    layout, finished = "{desc}: {n} designs, {elapsed}", False
+    with (
+        ThreadPoolExecutor(core_count()) as pool,
+        tqdm(bar_format=layout, disable=None if progress else True, leave=False) as bar,
+    ):
+        one = _Run(request, journal, pool, bar)
+        if progress:
+            one.announce = lambda line: bar.write(line, file=sys.stderr)
+            if journal.resumed:
+                one.announce(f"resuming with {journal.resumed} measurements")
+        try:
+            found = one.all()
+            finished = True
+            return found
+        finally:
+            pool.shutdown(cancel_futures=True)
+            journal.save(finished)

@@ -1,0 +1,147 @@
+"""The designs that a search may visit, and the steps between them."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from ..errors import PairbpError
+from ..fixed import timing
+from ..fixed.design import Design
+from ..fixed.formats import FORMAT_NAMES, ROUNDINGS, WIDEST, Format, Formats, integer_bits
+from ..fixed.widths import octaves
+
+SETTINGS = ("noise_floor", "headroom")
+INPUTS = ("h", "y", "noise_var")
+# Multiplier operands, and the bits that each needs beyond its width: the root is unsigned.
+_OPERANDS = {"h": 0, "y": 0, "gram": 0, "root": 1, "factor": 0, "correlation": 0, "node": 0}
+_HOLD_THE_FLOOR = {"gram": 2, "variance": 2, "residual": 2, "factor": 1}
+"""Fractional bits that each needs for an octave of the noise floor."""
+
+
+class Move(NamedTuple):
+    """`part` is ``fraction``, ``integer``, ``point`` (one for the other), ``rounding`` or ``value``.
+
+    ``rounded`` trades a fractional bit for rounding, which errs about as much as flooring with that bit.
+    """
+
+    name: str
+    part: str
+    step: int
+
+
+def resized(form: Format, whole: int = 0, frac: int = 0) -> Format:
+    """With more integer bits and more fractional ones."""
+    return replace(form, width=form.width + whole + frac, frac=form.frac + frac)
+
+
+def fitted(design: Design, changes: Mapping[str, Any], pinned: Collection[str] = ()) -> Design:
+    """`Design.replace`, where the noise floor and the formats that must hold it give way to one another."""
+    fixed, changes = {*pinned, *changes}, dict(changes)
+    formats: Formats = replace(design.formats, **{n: changes[n] for n in FORMAT_NAMES if n in changes})
+    floor = changes.get("noise_floor", design.noise_floor)
+    if "noise_floor" not in fixed:
+        floor = min(floor, *(getattr(formats, n).frac // each * 2 for n, each in _HOLD_THE_FLOOR.items()))
+        changes["noise_floor"] = floor = max(floor, 4)
+    for name, each in _HOLD_THE_FLOOR.items() if isinstance(floor, int) and floor <= 24 else ():
+        if name not in fixed and (short := each * ((floor + 1) // 2) - getattr(formats, name).frac) > 0:
+            changes[name] = resized(getattr(formats, name), frac=short)
+    if (short := formats.error.frac - formats.coefficient.frac) > 0 and "error" in changes:
+        changes.setdefault(
+            "coefficient", resized(formats.coefficient, frac=short * ("coefficient" not in fixed))
+        )
+    elif short > 0 and "error" not in fixed:
+        changes["error"] = resized(formats.error, frac=-short)
+    return design.replace(**changes)
+
+
+@dataclass(frozen=True)
+class Space:
+    """Every design that keeps what is pinned, and whose products fit the multipliers."""
+
+    pinned: frozenset[str]
+    multiplier_width: int
+
+    def free(self, design: Design) -> list[str]:
+        """The formats that may change. One that the RTL leaves out stays as it is."""
+        unused = () if timing.ring_order(design) else ("score",)
+        return [name for name in FORMAT_NAMES if name not in self.pinned and name not in unused]
+
+    def widest(self, name: str) -> int:
+        return (
+            min(WIDEST[name], self.multiplier_width - _OPERANDS[name]) if name in _OPERANDS else WIDEST[name]
+        )
+
+    def too_wide(self, design: Design) -> list[str]:
+        return [name for name, form in design.formats.items() if form.width > self.widest(name)]
+
+    def moves(self, design: Design, parts: Iterable[str], steps: Iterable[int]) -> list[Move]:
+        settings = [name for name in SETTINGS if name not in self.pinned]
+        return [
+            Move(name, part, step)
+            for part in parts
+            for name in (settings if part == "value" else self.free(design))
+            for step in steps
+        ]
+
+    def moved(self, design: Design, *moves: Move) -> Design | None:
+        """None if a move leaves the space."""
+        try:
+            for move in moves:
+                if (value := _after(design, move)) is None:
+                    return None
+                design = fitted(design, {move.name: value}, self.pinned)
+        except PairbpError:
+            return None
+        return None if self.too_wide(design) else design
+
+    def widened(self, design: Design, whole: Mapping[str, int], frac: int) -> Design:
+        """Up to so many more bits, dealt out in turn, since the model's exact range is shared."""
+        for turn in range(max(frac, *whole.values())):
+            for name in self.free(design):
+                for part, most in (("integer", whole.get(name, 0)), ("fraction", frac)):
+                    design = (turn < most and self.moved(design, Move(name, part, 1))) or design
+        return design
+
+    def generous(self, design: Design) -> Design:
+        """The search's start, from a default design: as near to floating point as the space allows."""
+        narrow = {
+            name: self.uniform_format(design, name, self.widest(name)) for name in self.too_wide(design)
+        }
+        design = fitted(design, narrow, self.pinned)
+        if "node" in narrow:  # its range follows the noise floor
+            spare = integer_bits(design.formats.node) - octaves(design) - 1
+            design = self.moved(design, Move("node", "point", max(spare, 0))) or design
+        return self.widened(design, dict.fromkeys(("coefficient", "error", "cost", "llr", "score"), 1), 4)
+
+    def uniform_format(self, design: Design, name: str, width: int) -> Format:
+        """With the design's integer bits, as far as they fit."""
+        form: Format = getattr(design.formats, name)
+        width = min(width, self.widest(name))
+        return replace(form, width=width, frac=max(form.frac + width - form.width, 0))
+
+    def uniform(self, design: Design, width: int) -> Design | None:
+        """Every free format at one width, or at its own limit if that is less."""
+        changes = {name: self.uniform_format(design, name, width) for name in self.free(design)}
+        error, coefficient = (
+            changes.get(name, getattr(design.formats, name)) for name in ("error", "coefficient")
+        )
+        if "error" in changes:
+            changes["error"] = replace(error, frac=min(error.frac, coefficient.frac))
+        try:
+            return fitted(design, changes, self.pinned)
+        except PairbpError:
+            return None
+
+
+def _after(design: Design, move: Move) -> Format | int | None:
+    if move.part == "value":
+        return int(getattr(design, move.name) + move.step)
+    form: Format = getattr(design.formats, move.name)
+    if move.part == "rounding":
+        place = ROUNDINGS.index(form.rounding) + move.step  # they are in order of cost
+        return replace(form, rounding=ROUNDINGS[place]) if 0 <= place < len(ROUNDINGS) else None
+    if move.part == "rounded":
+        applies = move.step < 0 and form.rounding == "floor"
+        return replace(resized(form, frac=-1), rounding="half_up") if applies else None
+    whole, frac = {"integer": (1, 0), "fraction": (0, 1), "point": (-1, 1)}[move.part]
+    return resized(form, whole * move.step, frac * move.step)

@@ -1,0 +1,71 @@
+"""The designs that a run has tried, each judged once."""
+
+import hashlib
+import time
+from collections.abc import Callable, Collection
+from typing import NamedTuple
+
+from ..fixed.design import Design
+from .cost import Cost, estimate_cost
+from .journal import Journal
+from .judge import Score
+
+_LUTS_A_MULTIPLIER = 100
+
+
+class OutOfTimeError(Exception):
+    """The time limit has passed."""
+
+
+class Trial(NamedTuple):
+    design: Design
+    score: Score
+    cost: Cost
+
+    @property
+    def area(self) -> float:
+        return area(self.cost)
+
+
+def area(cost: Cost) -> float:
+    """What the search makes least. Flip-flops only break ties: an FPGA has one beside every LUT."""
+    return cost.luts + _LUTS_A_MULTIPLIER * cost.multipliers + cost.flip_flops / 1000
+
+
+def key_of(design: Design) -> str:
+    return hashlib.sha256(repr(design).encode()).hexdigest()[:16]
+
+
+class Trials:
+    def __init__(
+        self, judge: Callable[[Design], Score], journal: Journal, tick: Callable[[], object]
+    ) -> None:
+        self._judge, self._journal, self._tick = judge, journal, tick
+        self.seen: dict[Design, Trial] = {}
+        self.deadline = float("inf")
+        """On `time.monotonic`. After it, only designs in the journal can be tried."""
+
+    def __call__(self, design: Design) -> Trial:
+        if design not in self.seen:
+            key = key_of(design)
+            if key not in self._journal and time.monotonic() > self.deadline:
+                raise OutOfTimeError
+            score = Score(*self._journal.recall(key, len(Score._fields), lambda: self._judge(design)))
+            self.seen[design] = Trial(design, score, estimate_cost(design))
+            self._tick()
+        return self.seen[design]
+
+    def within(self, limits: Score) -> list[Trial]:
+        """Those that meet the limits, cheapest first."""
+        return sorted((t for t in self.seen.values() if t.score.strain(limits) <= 1), key=lambda t: t.area)
+
+    def nearest(self, limits: Score) -> Trial:
+        return min(self.seen.values(), key=lambda trial: (trial.score.strain(limits), trial.area))
+
+    def front(self, limits: Score, discredited: Collection[Trial]) -> list[Trial]:
+        """Of the others that meet the limits, each that loses less than every cheaper one."""
+        front: list[Trial] = []
+        for trial in self.within(limits):
+            if trial not in discredited and (not front or trial.score.loss_db < front[-1].score.loss_db):
+                front.append(trial)
+        return front
