@@ -56,12 +56,13 @@ def register(commands: "arguments.Commands") -> None:
 
 def run(args: argparse.Namespace) -> None:
     from ..exploration import api, outputs, sweeps, tables
-    from ..exploration.request import Request
+    from ..exploration.request import Request, pin_names
     from ..exploration.space import fitted
 
     link, _ = link_arguments.resolve(args)
     settings = arguments.given_settings(args)
-    design = fitted(arguments.base_design(args, (link.channels.rx, link.channels.tx)), settings, args.pin)
+    pinned = pin_names([*args.pin, *settings])
+    design = fitted(arguments.base_design(args, (link.channels.rx, link.channels.tx)), settings, pinned)
     sweep = sweeps.checked(sweeps.parse(args.sweep))
     if both := sorted(set(sweep) & {*arguments.given_options(args), *settings}):
         raise PairbpError(f"{both[0]} cannot be both set and swept")
@@ -70,7 +71,7 @@ def run(args: argparse.Namespace) -> None:
         link=link,
         max_loss=None if args.no_search else args.max_loss,
         max_floor=args.max_floor,
-        pinned=[name.replace("-", "_") for name in (*args.pin, *settings) if name != "clocks"],
+        pinned=pinned,
         multiplier_width=args.multiplier_width,
         time_limit=args.time_limit,
         sweep=sweep,
@@ -80,9 +81,7 @@ def run(args: argparse.Namespace) -> None:
     print(tables.summary(result.data), end="")
     if args.output:
         print(f"\nwrote {', '.join(outputs.names(result.data))} in {args.output}")
+        if stale := outputs.left_over(args.output, result.data):
+            print(f"left from an earlier run: {', '.join(stale)}")
     if result.met is False:
-        stale = args.output and (args.output / "design.toml").exists()
-        raise BudgetError(
-            "no design meets the budget; the nearest is above"
-            + ("; design.toml there is from an earlier run" if stale else "")
-        )
+        raise BudgetError("no design meets the budget; the nearest is above")

@@ -19,7 +19,7 @@ from ..link.links import CodedLink, Link
 from . import outputs, sweeps
 from .document import document
 from .journal import Journal
-from .request import Request
+from .request import Request, pin_names
 from .run import run
 from .space import fitted
 
@@ -73,14 +73,17 @@ def explore(
         PairbpError: on bad input. A missed budget is no error: see `Exploration.met`.
     """
     require_design(design)
-    if isinstance(pinned, Mapping):
-        design = fitted(design, pinned)
-    elif isinstance(pinned, str) or not isinstance(pinned, Collection):
-        pinned = [pinned]
-    uncoded = _channels(design, channels, correlation), constellation(design.modulation)
-    link = Link(*uncoded) if code is None else CodedLink(*uncoded, named_code(str(code)), Decoder())
+    if isinstance(pinned, str) or not isinstance(pinned, Collection):
+        pinned = [] if pinned is None else [pinned]
+    names = pin_names(pinned)
+    design = fitted(design, pinned) if isinstance(pinned, Mapping) else design
+    if not isinstance(output, str | os.PathLike | None):
+        raise PairbpError(f"output must be the path of a directory, not {output!r}")
+    link = Link(_channels(design, channels, correlation), constellation(design.modulation))
+    if str(code).strip().lower() != "none":
+        link = CodedLink(link.channels, link.symbols, named_code(str(code)), Decoder())
     values = sweeps.checked({} if sweep is None else sweep)
-    request = Request(design, link, max_loss, max_floor, pinned, multiplier_width, time_limit, values, seed)
+    request = Request(design, link, max_loss, max_floor, names, multiplier_width, time_limit, values, seed)
     return carry_out(request, None if output is None else Path(output), progress)
 
 
@@ -93,8 +96,10 @@ def _channels(design: Design, channels: Any, correlation: Any) -> Channels:
         return Channels.from_array(as_numbers("channels", channels), "channels", "the channels given")
     if correlation is None:
         return Channels(design.rx, design.tx)
-    pair = isinstance(correlation, tuple | list) and len(correlation) == 2
-    return Channels.kronecker(design.rx, design.tx, *(correlation if pair else [correlation] * 2))
+    ends = as_numbers("correlation", correlation, "iuf").ravel().tolist()
+    if len(ends) not in (1, 2):
+        raise PairbpError(f"correlation takes one number for both ends, or (rx, tx), not {correlation!r}")
+    return Channels.kronecker(design.rx, design.tx, ends[0], ends[-1])
 
 
 def carry_out(request: Request, output: Path | None, progress: bool) -> Exploration:

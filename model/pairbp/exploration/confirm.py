@@ -53,12 +53,14 @@ class Confirmation:
     effort: float
     patience: float
     journal: Journal
+    progress: bool
 
     def checks(self, design: Design, attempt: int) -> list[Check]:
         """The quick ones first, as far as the first miss. Each attempt has new draws."""
         curves = [Curve(design.detector, "float", options_of(design))]
         curves.append(Curve(design.detector, "fixed", options_of(design), design))
-        blank = Sweep(Link(self.link.channels, self.link.symbols), curves, [], 0, 0, self.seed + 1 + attempt)
+        uncoded, seed = Link(self.link.channels, self.link.symbols), self.seed + 1 + attempt
+        blank = Sweep(uncoded, curves, [], 0, 0, seed, progress=self.progress)
         stages: list[tuple[str, str, Callable[[Sweep], Measured]]] = [
             ("uncoded, waterfall", "waterfall_db", partial(self._uncoded, self.points.waterfall_db, 1e5)),
             ("uncoded, low BER", "low_db", partial(self._uncoded, self.points.low_db, 1e4)),

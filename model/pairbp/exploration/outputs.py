@@ -14,6 +14,7 @@ from .request import Request
 from .tables import Data
 
 _VERSION_COLUMN = "pairbp_explore_version"
+_DESIGNS = ("design.toml", "nearest.toml")
 _PLOTS = {
     "front": plots.front,
     "sensitivity": plots.sensitivity,
@@ -32,7 +33,7 @@ def require_writable(directory: Path, request: Request) -> None:
     """Refuse, before the run, a directory that its results could not go to."""
     for name, mark in _MARKS.items():
         require_ours(directory / name, mark.encode())
-    for name in ("design.toml", "nearest.toml") if request.searching else ():
+    for name in _DESIGNS if request.searching else ():
         require_unedited(directory / name)
 
 
@@ -41,6 +42,11 @@ def names(data: Data) -> list[str]:
     design = {True: ["design.toml"], False: ["nearest.toml"], None: []}[data["met"]]
     tables = [name for name in _MARKS if name.endswith((".csv", ".png")) and data[name[:-4]]]
     return [*design, "explore.json", *tables, "report.html"]
+
+
+def left_over(directory: Path, data: Data) -> list[str]:
+    """Outputs in the directory that this run did not write."""
+    return [name for name in (*_DESIGNS, *_MARKS) if name not in names(data) and (directory / name).exists()]
 
 
 def write(directory: Path, data: Data, design: Design) -> None:

@@ -1,7 +1,7 @@
 """What a run is asked to do, checked."""
 
 import hashlib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
@@ -16,6 +16,14 @@ from .space import SETTINGS, Space, fitted
 
 USUAL_BUDGET = Score(0.1, 0.1, 1e-5)
 PINNABLE = (*FORMAT_NAMES, *SETTINGS)
+
+
+def pin_names(names: Iterable[object]) -> list[str]:
+    """Checked and sorted. The search never changes `clocks`, so naming it does nothing."""
+    known = (*PINNABLE, "clocks")
+    return sorted(
+        {choose("format or setting", str(name).replace("-", "_"), known) for name in names} - {"clocks"}
+    )
 
 
 @dataclass(frozen=True)
@@ -39,7 +47,7 @@ class Request:
             ),
             "multiplier_width": whole_number("multiplier_width", self.multiplier_width, 8, 64),
             "seed": whole_number("seed", self.seed, 0, 10**30),
-            "pinned": sorted({choose("format or setting to pin", name, PINNABLE) for name in self.pinned}),
+            "pinned": pin_names(self.pinned),
         }
         if self.max_loss is not None:
             checked["max_loss"] = real_number(
@@ -84,9 +92,15 @@ class Request:
         d = self.design
         pins = {name: getattr(d if name in SETTINGS else d.formats, name) for name in self.pinned}
         try:
-            return self.space.generous(fitted(with_default_formats(d), pins) if self.searching else d)
-        except PairbpError:  # the pins suit the design's own formats, and not the usual ones
+            d = fitted(with_default_formats(d), pins) if self.searching else d
+        except PairbpError:
+            d = self.design  # the pins suit its own formats, and not the usual ones
+        try:
             return self.space.generous(d)
+        except PairbpError as error:
+            raise PairbpError(
+                f"multipliers of {self.multiplier_width} bits are too narrow for what is pinned: {error}"
+            ) from None
 
     def settings(self) -> dict[str, Any]:
         """All that the results depend on, as plain values."""

@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -50,9 +50,16 @@ class Findings:
     """The values, their design, and the SNR that it needs at the waterfall."""
 
 
+def _aim(budget: Score, widest: Score) -> Score:
+    """What the widest design loses anyway, and a share of the rest of the budget."""
+    spent = map(min, widest, budget)
+    aim = Score(*(s + share * (b - s) for s, b, share in zip(spent, budget, _AIM, strict=True)))
+    return aim._replace(low_db=max(aim.low_db, min(widest.low_db, ORDER_BIAS_DB) + budget.low_db / 4))
+
+
 class _Run:
     def __init__(
-        self, request: Request, journal: Journal, pool: ThreadPoolExecutor, bar: "tqdm[Any]"
+        self, request: Request, journal: Journal, pool: ThreadPoolExecutor, bar: "tqdm[Any]", progress: bool
     ) -> None:
         self.request, self.space, self.journal, self._pool, self._bar = (
             request,
@@ -63,8 +70,12 @@ class _Run:
         )
         self._began, self._judges = time.monotonic(), dict[Options, Judge]()
         self.trials = Trials(lambda design: self.judge(design)(design), journal, bar.update)
-        self.aim = Score(*(limit * share for limit, share in zip(request.budget, _AIM, strict=True)))
-        self.announce: Callable[[str], object] = lambda line: None
+        self.aim = _aim(request.budget, Score(0, 0, 0))
+        self.progress = progress
+
+    def announce(self, line: str) -> None:
+        if self.progress:
+            self._bar.write(line, file=sys.stderr)
 
     def stage(self, name: str) -> None:
         self._bar.set_description_str(name)
@@ -131,9 +142,9 @@ class _Run:
     def explore(self, start: Design, found: Findings) -> None:
         trials, space = self.trials, self.space
         if self.request.searching:
-            unavoidable = min(trials(start).score.low_db, ORDER_BIAS_DB)
-            self.aim = self.aim._replace(low_db=max(self.aim.low_db, unavoidable + self.aim.low_db / 3))
+            self.aim = _aim(self.request.budget, trials(start).score)
             start = Search(trials, space, self.aim).retune(start).design
+            self.aim = _aim(self.request.budget, trials(start).score)
         self.stage("sensitivity")
         for name in space.free(start):
             for part in PARTS:
@@ -161,7 +172,7 @@ class _Run:
     def confirm(self, found: Findings) -> None:
         r, trials, limits = self.request, self.trials, self.aim
         confirmation = Confirmation(
-            r.link, found.points, r.budget, r.seed, r.effort, r.patience, self.journal
+            r.link, found.points, r.budget, r.seed, r.effort, r.patience, self.journal, self.progress
         )
         best, least_area = trials.nearest(r.budget), 0.0
         for attempt, growth in enumerate((*_BACK_OFF, float("inf"), float("inf"))):
@@ -185,14 +196,12 @@ def run(request: Request, journal: Journal, progress: bool) -> Findings:
         ThreadPoolExecutor(core_count()) as pool,
         tqdm(bar_format=layout, disable=None if progress else True, leave=False) as bar,
     ):
-        one = _Run(request, journal, pool, bar)
-        if progress:
-            one.announce = lambda line: bar.write(line, file=sys.stderr)
-            if journal.resumed:
-                one.announce(f"resuming with {journal.resumed} measurements")
+        one = _Run(request, journal, pool, bar, progress)
+        if journal.resumed:
+            one.announce(f"resuming with {journal.resumed} measurements")
         try:
             found = one.all()
-            finished = True
+            finished = not found.timed_out
             return found
         finally:
             pool.shutdown(cancel_futures=True)

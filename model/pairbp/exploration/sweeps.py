@@ -7,6 +7,8 @@ from itertools import product
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from ..errors import PairbpError, choose
 from ..fixed.design import ALGORITHM, Design
 from ..fixed.formats import FORMAT_NAMES, ROUNDINGS, Format
@@ -45,6 +47,7 @@ def checked(sweep: object) -> dict[str, list[Any]]:
         raise PairbpError(f"sweep must map names to values, as in {{'cost': [5, 6, 7]}}, not {sweep!r}")
     lists = {}
     for name, values in sweep.items():
+        values = values.tolist() if isinstance(values, np.ndarray) else values
         several = isinstance(values, Collection) and not isinstance(values, str)
         if several and not 0 < len(values) <= MAX_DESIGNS:
             raise PairbpError(f"a sweep of {name} takes 1 to {MAX_DESIGNS} values, not {len(values)}")

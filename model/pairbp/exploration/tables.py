@@ -25,6 +25,8 @@ def verdict(data: Data) -> str:
         return f"Judged {data['designs_tried']} designs against floating point.{stopped}"
     budget = f"the budget of {settings['max_loss']:g} dB with a floor of at most {settings['max_floor']:g}"
     outcome = f"The cheapest found meets {budget}" if data["met"] else f"None meets {budget}"
+    if not data["met"] and (loss := data["chosen"]["waterfall_db"]) > settings["max_loss"]:
+        outcome += f": the nearest loses {loss:.3g} dB of mutual information"
     return f"Judged {data['designs_tried']} designs. {outcome}.{stopped}"
 
 
@@ -47,20 +49,17 @@ def designs(data: Data) -> Table:
     return Table("Estimated cost and loss", ["design", *_FIGURES], rows)
 
 
+def _values(design: Data) -> dict[str, str]:
+    """The formats and the settings that go with them."""
+    forms = {name: form.removesuffix(" saturate") for name, form in design["formats"].items()}
+    return forms | {name: str(design[name]) for name in SETTINGS}
+
+
 def formats(data: Data) -> Table:
-    named, pinned = (
-        {name: row["design"] for name, row in named_designs(data).items()},
-        data["settings"]["pinned"],
-    )
-    columns = [
-        {**design["formats"], **{name: design[name] for name in SETTINGS}} for design in named.values()
-    ]
+    named, pinned = named_designs(data), data["settings"]["pinned"]
+    columns = [_values(row["design"]) for row in named.values()]
     rows = [
-        [
-            name + " (pinned)" * (name in pinned),
-            *(str(column[name]).removesuffix(" saturate") for column in columns),
-        ]
-        for name in columns[0]
+        [name + " (pinned)" * (name in pinned), *(column[name] for column in columns)] for name in columns[0]
     ]
     return Table("Formats", ["", *named], rows)
 
@@ -106,8 +105,16 @@ def ranges(data: Data) -> Table:
 
 
 def sweep(data: Data) -> Table:
-    rows = [[*row["values"].values(), *_figures(row), f"{row['snr_db']:.3f}"] for row in data["sweep"]]
-    return Table("Sweep", [*data["settings"]["sweep"], *_FIGURES, "SNR needed, dB"], rows)
+    def giving_way(row: Data) -> str:
+        """What had to change with the values swept."""
+        ours, given = _values(row["design"]), _values(data["given"]["design"])
+        return ", ".join(f"{n}={v}" for n, v in ours.items() if v != given[n] and n not in row["values"])
+
+    rows = [
+        [*row["values"].values(), *_figures(row), f"{row['snr_db']:.3f}", giving_way(row)]
+        for row in data["sweep"]
+    ]
+    return Table("Sweep", [*data["settings"]["sweep"], *_FIGURES, "SNR needed, dB", "also changed"], rows)
 
 
 def _text(table: Table) -> str:

@@ -43,8 +43,8 @@ class Channels:
             factor[:, 1:] *= (1 - value**2) ** 0.5
             return np.asarray(factor, np.float64)
 
-        name = f"Kronecker Rayleigh, rx {at_rx:g}, tx {at_tx:g}"
-        return cls(rx, tx, name, mixing=(root(rx, at_rx), root(tx, at_tx)))
+        mixing = root(rx, at_rx), root(tx, at_tx)
+        return cls(rx, tx, f"Kronecker Rayleigh, rx {at_rx:g}, tx {at_tx:g}", mixing=mixing)
 
     @classmethod
     def from_file(cls, path: Path) -> "Channels":

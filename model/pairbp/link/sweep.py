@@ -64,6 +64,8 @@ class Sweep:
     seed: int
     targets: Sequence[Target] = ()
     """Points are added until each curve's crossing of each is pinned down."""
+    progress: bool = True
+    """Whether a terminal gets a bar."""
 
     @property
     def coded(self) -> bool:
@@ -77,7 +79,8 @@ class Sweep:
         points = [(group, snr) for group in (groups if self.coded else [self.curves]) for snr in self.snrs_db]
         searches = [(group, target) for group in groups for target in self.targets]
         layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-        with tqdm(total=len(points) + len(searches), bar_format=layout, disable=None, leave=False) as bar:
+        hidden = None if self.progress else True
+        with tqdm(total=len(points) + len(searches), bar_format=layout, disable=hidden, leave=False) as bar:
 
             def progress(done: int, share: float) -> None:
                 bar.update(done + share - bar.n)
