@@ -4,10 +4,11 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip compiles nothing here, so without a bytecode cache every bench would compile cocotb afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test test-synth lint reports
+.PHONY: help demo test test-long test-synth lint reports
 help:
 	@echo "make demo        floating point, the model and the RTL on one link"
 	@echo "make test        the tests, under Icarus and Verilator"
+	@echo "make test-long   the long Icarus runs: 500 vectors, and the extremes of the design range"
 	@echo "make test-synth  synthesise a small design and simulate its netlist"
 	@echo "make lint        ruff, mypy and verilator --lint-only -Wall"
 	@echo "make reports     measure everything in reports/ again (hours; it resumes if stopped)"
@@ -16,7 +17,10 @@ demo: .venv/.installed
 	$(BIN)/pairbp demo -o build/demo
 
 test: .venv/.installed-test
-	$(BIN)/python -m pytest -n auto --dist worksteal -m "not synth"
+	$(BIN)/python -m pytest -n auto --dist worksteal -m "not synth and not long"
+
+test-long: .venv/.installed-test
+	$(BIN)/python -m pytest -n auto --dist worksteal -m long
 
 test-synth: .venv/.installed-synth
 	$(BIN)/python -m pytest -m synth

@@ -40,11 +40,13 @@ def test_default_designs_on_100_000_vectors(verilator, modulation):
     check(verilator, Design.default(4, 4, modulation), 100_000)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("modulation", ["qam16", "qpsk"])
 def test_default_designs_on_500_vectors(icarus, modulation):
     check(icarus, Design.default(4, 4, modulation), 500)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "design",
     [
