@@ -151,6 +151,7 @@ def test_a_design_a_preset_and_options_say_the_same(engine):
 def test_the_public_names_are_these():
     names = [
         "Design",
+        "Exploration",
         "Format",
         "PairbpError",
         "Trace",
@@ -158,6 +159,8 @@ def test_the_public_names_are_these():
         "detect",
         "detect_words",
         "dvbs2",
+        "estimate_cost",
+        "explore",
         "gaussian_bp",
         "operation_count",
         "quantise",
