@@ -1,0 +1,102 @@
+"""Fits the cost model to Yosys."""
+
+import json
+from functools import partial
+
+import numpy as np
+
+from pairbp import Design
+from pairbp.exploration.cost import bills
+from pairbp.exploration.cost.parts import LOGIC, REGISTER
+from pairbp_cosim.synth.report import measure
+from pairbp_cosim.tops import make_top
+
+from .common import DATA, REPORTS, Row, design_of, load_rows, resumed, save, save_rows
+
+_CALIBRATION = REPORTS.parent / "model/pairbp/exploration/cost/calibration.json"
+_NARROW = {
+    **{"noise_floor": 10, "h": "s8/7", "y": "s9/7 floor", "noise_var": "u10/10", "gram": "s12/11 floor"},
+    **{
+        "root": "u9/8",
+        "factor": "s11/10",
+        "variance": "u13/13",
+        "correlation": "s10/9",
+        "node": "s11/4 floor",
+    },
+    **{"residual": "u10/10", "score": "u5/2", "coefficient": "s10/3 floor", "error": "s5/2", "cost": "u5/1"},
+    "llr": "s5/1 half_even",
+}
+_MIDDLE = {
+    **{"noise_floor": 12, "h": "s10/9", "y": "s12/9", "gram": "s14/13", "root": "u12/11 floor"},
+    **{"factor": "s15/14 floor", "variance": "u18/18 floor", "correlation": "s13/12", "node": "s14/6"},
+    **{"residual": "u13/12", "coefficient": "s12/4", "error": "s6/3 floor", "cost": "u6/2 floor"},
+}
+_WIDE_CORE = {"coefficient": "s16/7", "error": "s9/5", "cost": "u12/5", "llr": "s14/6", "score": "u13/9"}
+FITTED = {
+    "4x4 QPSK BP3, narrow": Design.default(4, 4, "qpsk", "bp3", **_NARROW),
+    "3x3 QPSK BP2, middle": Design.default(3, 3, "qpsk", "bp2", **_MIDDLE),
+    "2x2 16-QAM BP2, narrow": Design.default(2, 2, "qam16", "bp2", **_NARROW),
+    "2x2 16-QAM BP2, wide core": Design.default(2, 2, "qam16", "bp2", **_MIDDLE | _WIDE_CORE),
+    "3x3 QPSK BP3, wide core, 4 clocks": Design.default(
+        3, 3, "qpsk", "bp3", clocks=4, **_NARROW | _WIDE_CORE
+    ),
+}
+UNSEEN = {
+    "6x5 BPSK BP3, middle, 32 clocks": Design.default(6, 5, "bpsk", "bp3", clocks=32, **_MIDDLE),
+    "4x2 64-QAM BP2, narrow": Design.default(4, 2, "qam64", "bp2", **_NARROW),
+    "3x3 QPSK BP3, paper, narrow": Design.default(3, 3, "qpsk", "bp3", preset="paper", **_NARROW),
+}
+
+
+def synthesised(name: str, design: Design) -> Row:
+    """Yosys's counts for the whole detector on an ECP5."""
+    result = resumed(
+        f"synthesis of {design}", partial(measure, design, make_top(design, "detector"), "ecp5", 1, 1, None)
+    )
+    return {"name": name, "design": result["design"], "blocks": result["blocks"]}
+
+
+def routed(name: str) -> Row:
+    """The same from one of the synthesis step's results."""
+    result = json.loads((DATA / name / "synth.json").read_text(encoding="utf-8"))
+    return {"name": name, "design": result["design"], "blocks": result["blocks"]}
+
+
+def cost() -> None:
+    save_rows("explore/synthesised.jsonl", [synthesised(*entry) for entry in (FITTED | UNSEEN).items()])
+    fit()
+
+
+def fit() -> None:
+    """Least squares, by turns for the price of each kind of logic and for each block's own factor."""
+    results = [row for row in load_rows("explore/synthesised.jsonl") if row["name"] in FITTED]
+    for core in map(routed, ("bp3_ring", "bp2_array")):
+        del core["blocks"]["axis_shell"]  # a core alone has other ports
+        results.append(core)
+    rows = [
+        (block, bill, result["blocks"][block]["luts"], result["blocks"][block]["flip_flops"])
+        for result in results
+        for block, bill in bills(design_of(result["design"])).items()
+        if block in result["blocks"] and bill.any()
+    ]
+    names, parts, luts, flip_flops = map(np.array, zip(*rows, strict=True))
+    logic, factors = parts[:, : len(LOGIC)], dict.fromkeys(names.tolist(), 1.0)
+
+    def ratios(counted: np.ndarray, modelled: np.ndarray) -> dict[str, float]:
+        return {
+            name: round(counted[names == name].sum() / modelled[names == name].sum(), 3) for name in factors
+        }
+
+    for _ in range(5):
+        weights = luts**-0.5
+        scaled = logic * (weights * [factors[name] for name in names])[:, None]
+        # One LUT a bit is the prior, so that a kind which few designs exercise stays sensible.
+        pull = 10 * np.eye(len(LOGIC))
+        prices = np.linalg.lstsq(np.vstack([scaled, pull]), np.append(luts * weights, pull.diagonal()))[0]
+        factors = ratios(luts, logic @ prices)
+    calibration = {
+        "luts_per_bit": dict(zip(LOGIC, prices.round(3).tolist(), strict=True)),
+        "luts": factors,
+        "flip_flops": ratios(flip_flops, parts @ REGISTER),
+    }
+    save(_CALIBRATION, json.dumps(calibration, indent=1) + "\n")
