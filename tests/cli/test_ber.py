@@ -43,10 +43,10 @@ def test_a_channel_file_is_scaled_to_unit_power(cli, tmp_path):
     assert curves(tmp_path)[0]["points"][0]["ber"] == pytest.approx(0.5 * math.erfc(1), rel=0.04)
 
 
-def test_channels_with_the_count_last_are_refused(cli, tmp_path):
+def test_channels_with_the_count_last_are_understood(cli, tmp_path):
     np.save(tmp_path / "H.npy", np.ones((4, 4, 50)))
-    status, _, err = cli("ber", "--channels", tmp_path / "H.npy", "--vectors", 1)
-    assert status == 2 and "looks like (rx, tx, count)" in err
+    status, out, _ = cli("ber", "--channels", tmp_path / "H.npy", "--vectors", 1, "--detector", "mmse")
+    assert status == 0 and "4x4" in out
 
 
 def test_every_output_tells_the_same_story(cli, tmp_path):

@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.lib import format as npy
 
+from capture_files import damaged
 from pairbp import PairbpError
-from pairbp.files.numpy_files import read_arrays
+from pairbp.files.captures import read_channels
 from pairbp.link.channels import Channels
 
 H = np.arange(1, 25).reshape(4, 3, 2) * (1 - 2j)
@@ -25,13 +26,13 @@ H = np.arange(1, 25).reshape(4, 3, 2) * (1 - 2j)
 def test_how_an_array_was_saved_does_not_matter(tmp_path, save):
     with (tmp_path / "capture").open("wb") as file:
         save(file)
-    np.testing.assert_array_equal(read_arrays(tmp_path / "capture", ["H"])[0], H)
+    np.testing.assert_array_equal(read_channels(tmp_path / "capture"), H)
 
 
 def test_pickled_objects_are_refused(tmp_path):
     np.savez(tmp_path / "a.npz", H=np.array([{}]))
     with pytest.raises(PairbpError, match="pickled objects"):
-        read_arrays(tmp_path / "a.npz", ["H"])
+        read_channels(tmp_path / "a.npz")
 
 
 @pytest.mark.parametrize(
@@ -49,7 +50,7 @@ def test_an_array_larger_than_it_looks_is_refused(tmp_path, count, stored, messa
         for _ in range(stored):
             file.write(bytes(1 << 24))
     with pytest.raises(PairbpError, match=message):
-        read_arrays(tmp_path / "a.npz", ["H"])
+        read_channels(tmp_path / "a.npz")
 
 
 @settings(max_examples=300)
@@ -62,9 +63,19 @@ def test_damage_gives_an_error_or_the_right_array(tmp_path, data, cut):
     content[place] ^= data.draw(st.integers(1, 255))
     (tmp_path / "a.npz").write_bytes(content[:place] if cut else content)
     try:
-        np.testing.assert_array_equal(read_arrays(tmp_path / "a.npz", ["H"])[0], H)
+        np.testing.assert_array_equal(read_channels(tmp_path / "a.npz"), H)
     except PairbpError as error:
         assert "a.npz" in str(error)
+
+
+def test_damage_to_a_bare_array_gives_an_error_or_channels(tmp_path):
+    np.save(tmp_path / "a.npy", H[:2])
+    for content in damaged((tmp_path / "a.npy").read_bytes(), 300):
+        (tmp_path / "a.npy").write_bytes(content)
+        try:
+            assert np.isfinite(Channels.from_file(tmp_path / "a.npy").measured).all()
+        except PairbpError as error:
+            assert "a.npy" in str(error)
 
 
 @pytest.mark.parametrize(

@@ -13,43 +13,54 @@ from .arguments import (
     load_design,
     resolve_design,
 )
+from .link_arguments import add_layout, stated_size
 
 if TYPE_CHECKING:
+    from ..arrays import Floats
     from .arguments import Commands
 
 
 def register(commands: "Commands") -> None:
     example = "capture.npz -o llr.npz --modulation qam16 --detector bp3 --engine fixed"
     parser = add_command(commands, "detect", "compute LLRs for the vectors in a file", example, run)
-    parser.add_argument("input", type=Path, metavar="IN", help="an .npz file that holds y, H and noise_var")
+    parser.add_argument("input", type=Path, metavar="IN", help="y, H and noise_var in .npz, .mat or CSV")
     parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="OUT.npz", help="it will hold llr"
+        "-o", "--output", type=Path, required=True, metavar="OUT", help="for llr: .npz, .mat or .csv"
     )
     parser.add_argument("--engine", default="float", help="float (default), fixed, icarus or verilator")
+    add_layout(parser)
     add_design_arguments(parser, floating=True)
 
 
 def run(args: argparse.Namespace) -> None:
-    from ..detection import detect
     from ..engines import engine_name
-    from ..files.atomic import require_ours
-    from ..files.numpy_files import MARK, read_arrays, write_arrays
-    from ..inputs import make_batch
+    from ..files.llr_files import require_writable, write_llrs
 
     engine = engine_name(args.engine)
-    if args.output.suffix.lower() != ".npz":
-        raise PairbpError(f"the output is an .npz file, so its name must end in .npz, unlike {args.output}")
-    require_ours(args.output, MARK)
-    y, H, noise_var = read_arrays(args.input, ["y", "H", "noise_var"])
-    size = link_size(args, make_batch(y, H, noise_var).H.shape[-2:])
-    if engine != "float":
-        llr = detect(y, H, noise_var, engine=engine, design=resolve_design(args, size))
-    elif args.set:
-        raise PairbpError("--set changes the fixed-point design, which engine float does not use")
-    else:
-        design, options = load_design(args, size), given_options(args)
-        llr = detect(
-            y, H, noise_var, args.modulation, args.detector, design=design, preset=args.preset, **options
-        )
-    write_arrays(args.output, {"llr": llr})
+    require_writable(args.output)
+    if args.output.exists() and args.input.exists() and args.output.samefile(args.input):
+        raise PairbpError(f"{args.output} is the input: choose another output")
+    llr = _detect(args, engine)  # the input is freed before the output is written
+    write_llrs(args.output, llr)
     print(f"wrote {args.output}: llr has shape {llr.shape}")
+
+
+def _detect(args: argparse.Namespace, engine: str) -> "Floats":
+    from ..detection import detect
+    from ..files.captures import read_capture
+    from ..inputs import make_batch
+
+    y, H, noise_var = read_capture(args.input, args.layout, stated_size(args))
+    try:
+        known = make_batch(y, H, noise_var).H.shape[-2:]
+    except PairbpError as error:
+        raise PairbpError(f"{args.input}: {error}") from None
+    size = link_size(args, known)
+    if engine != "float":
+        return detect(y, H, noise_var, engine=engine, design=resolve_design(args, size))
+    if args.set:
+        raise PairbpError("--set changes the fixed-point design, which engine float does not use")
+    design, options = load_design(args, size), given_options(args)
+    return detect(
+        y, H, noise_var, args.modulation, args.detector, design=design, preset=args.preset, **options
+    )

@@ -15,10 +15,11 @@ if TYPE_CHECKING:
 def add(parser: argparse.ArgumentParser, code: str | None = None) -> None:
     link = parser.add_argument_group(f"link (default: {code or 'uncoded'}, over i.i.d. Rayleigh)")
     source = link.add_mutually_exclusive_group()
-    source.add_argument("--channels", type=Path, metavar="FILE", help=".npz with H, or .npy")
+    source.add_argument("--channels", type=Path, metavar="FILE", help="H in .npz, .npy, .mat or CSV")
     source.add_argument(
         "--correlation", metavar="RX[,TX]", help="Kronecker Rayleigh, with this between neighbouring antennas"
     )
+    add_layout(link)
     link.add_argument(
         "--code",
         type=lambda name: None if name.strip().lower() == "none" else name,
@@ -31,6 +32,24 @@ def add(parser: argparse.ArgumentParser, code: str | None = None) -> None:
     link.add_argument("--decoder-scale", type=float, metavar="SCALE", help="min-sum's (default: 0.875)")
 
 
+def add_layout(parser: "argparse._ActionsContainer") -> None:
+    parser.add_argument(
+        "--layout",
+        metavar="AXES",
+        help="of H in the file, as in rx,tx,count or count,rx,tx (default: from the shapes)",
+    )
+
+
+def stated_size(args: argparse.Namespace) -> tuple[int, int] | None:
+    """The size that ``--size`` or ``--design`` gives, for a file that leaves it open."""
+    if args.size is not None:
+        return arguments.link_size(args)
+    if args.design is None or not args.design.is_file():  # a pipe could not be read again
+        return None
+    design = arguments.load_design(args)
+    return (design.rx, design.tx) if design else None
+
+
 def resolve(args: argparse.Namespace) -> "tuple[Link, Design | None]":
     """The link, and the design that ``--design`` names, if any."""
     from ..inputs import MAX_DIMENSION
@@ -40,7 +59,9 @@ def resolve(args: argparse.Namespace) -> "tuple[Link, Design | None]":
     from ..link.ldpc.decoder import Decoder
     from ..link.links import CodedLink, Link
 
-    channels = Channels.from_file(args.channels) if args.channels else None
+    if args.layout is not None and not args.channels:
+        raise PairbpError("--layout describes a file, so it needs --channels")
+    channels = Channels.from_file(args.channels, args.layout, stated_size(args)) if args.channels else None
     known = (channels.rx, channels.tx) if channels else None
     design = arguments.load_design(args, known)
     size = (design.rx, design.tx) if design else arguments.link_size(args, known)

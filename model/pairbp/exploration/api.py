@@ -91,7 +91,7 @@ def _channels(design: Design, channels: Any, correlation: Any) -> Channels:
     if channels is not None and correlation is not None:
         raise PairbpError("give channels or a correlation, not both")
     if isinstance(channels, str | os.PathLike):
-        return Channels.from_file(Path(channels))
+        return Channels.from_file(Path(channels), size=(design.rx, design.tx))
     if channels is not None:
         return Channels.from_array(as_numbers("channels", channels), "channels", "the channels given")
     if correlation is None:

@@ -5,14 +5,17 @@ Every output carries a mark, a fixed run of bytes near its start, by which a lat
 
 import os
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from ..errors import PairbpError
 
-_MARK_WITHIN = 4096
+MARK_WITHIN = 4096
 
 
-def require_ours(path: Path, mark: bytes) -> None:
+def require_ours(path: Path, mark: bytes, within: int = MARK_WITHIN) -> None:
     """Refuse a path that holds anything but an earlier output. Call it before long work, too."""
     try:
         if not path.exists():
@@ -22,7 +25,7 @@ def require_ours(path: Path, mark: bytes) -> None:
             return
         if path.is_file():
             with path.open("rb") as file:
-                if mark in file.read(_MARK_WITHIN):
+                if mark in file.read(within):
                     return
     except OSError as error:
         raise PairbpError(f"cannot write {path}: {error.strerror}") from None
@@ -31,15 +34,23 @@ def require_ours(path: Path, mark: bytes) -> None:
 
 def write_output(path: Path, data: bytes, mark: bytes) -> None:
     """Put `data`, which holds `mark`, at `path`, making directories as needed."""
-    assert mark in data[:_MARK_WITHIN], "an output without its mark could never be replaced"
-    require_ours(path, mark)
+    with replacing(path, mark) as file:
+        file.write(data)
+
+
+@contextmanager
+def replacing(path: Path, mark: bytes, within: int = MARK_WITHIN) -> Iterator[IO[bytes]]:
+    """A file to write a large output into, which takes the place of `path` if the block ends well."""
+    require_ours(path, mark, within)
     target = Path(os.path.realpath(path))  # through a link, not over it
     partial = target.with_name(f".pairbp-{secrets.token_hex(6)}.partial")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with partial.open("xb") as file:
-                file.write(data)
+            with partial.open("x+b") as file:
+                yield file
+                file.seek(0)
+                assert mark in file.read(within), "an output without its mark could never be replaced"
                 file.flush()
                 os.fsync(file.fileno())
             partial.replace(target)

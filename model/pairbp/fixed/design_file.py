@@ -1,5 +1,6 @@
 """A design as TOML. Every value is spelt out, so a saved design never follows a change of defaults."""
 
+import re
 import tomllib
 import zlib
 from collections.abc import Sequence
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 VERSION = 1
 _MARK = b"# pairbp design"
 _SIZE_LIMIT = 1 << 16
+_MOST_DOTS, _MOST_DIGITS = 300, 100
 
 
 def as_table(design: "Design") -> dict[str, Any]:
@@ -29,6 +31,11 @@ def as_table(design: "Design") -> dict[str, Any]:
 
 
 def write(path: Path, design: "Design") -> None:
+    require_unedited(path)
+    write_output(path, as_text(design).encode(), _MARK)
+
+
+def as_text(design: "Design") -> str:
     def lines(table: dict[str, Any]) -> list[str]:
         # Every string is a checked name or a format, so none needs escaping.
         return [f'{key} = "{v}"' if isinstance(v, str) else f"{key} = {v}" for key, v in table.items()]
@@ -37,8 +44,7 @@ def write(path: Path, design: "Design") -> None:
     formats = table.pop("formats")
     legend = "# signed or unsigned, width / fractional bits, rounding, overflow"
     body = "\n".join([*lines(table), "", "[formats]", legend, *lines(formats), ""]).encode()
-    require_unedited(path)
-    write_output(path, _signed(body), _MARK)
+    return _signed(body).decode()
 
 
 def _signed(body: bytes) -> bytes:
@@ -58,10 +64,10 @@ def require_unedited(path: Path) -> None:
 
 def read(path: Path, settings: Sequence[str]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The file's settings and its formats, each with exactly the expected keys."""
+    text = read_text(path, _SIZE_LIMIT)
+    _require_modest(text, path)
     try:
-        table = tomllib.loads(read_text(path, _SIZE_LIMIT))
-    except PairbpError:
-        raise
+        table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise PairbpError(f"{path} is not valid TOML: {error}") from None
     try:
@@ -75,6 +81,15 @@ def read(path: Path, settings: Sequence[str]) -> tuple[dict[str, Any], dict[str,
     except PairbpError as error:
         raise PairbpError(f"{path}: {error}") from None
     return {name: table[name] for name in settings}, table["formats"]
+
+
+def _require_modest(text: str, path: Path) -> None:
+    """tomllib's time and memory grow as the square of a dotted key, and its integers outgrow a float."""
+    for number, line in enumerate(text.split("\n"), start=1):
+        if line.count(".") > _MOST_DOTS and not line.lstrip().startswith("#"):
+            raise PairbpError(f"{path}, line {number} has more than {_MOST_DOTS} dots")
+        if re.search(rf"[0-9a-fA-F_]{{{_MOST_DIGITS + 1}}}", line.partition("#")[0]):
+            raise PairbpError(f"{path}, line {number} has a number of more than {_MOST_DIGITS} digits")
 
 
 def _require_keys(what: str, table: dict[str, Any], expected: Sequence[str]) -> None:

@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 
 from ..arrays import Complexes, Floats, Ints
 from ..errors import PairbpError, real_number
-from ..files.numpy_files import read_arrays
+from ..files.captures import read_channels
+from ..files.layout import looks_count_last
 from ..inputs import MAX_DIMENSION, require_all
-
-_USUAL_SIDE = 16
 
 
 def gaussian(rng: np.random.Generator, *shape: int) -> Complexes:
@@ -47,23 +46,30 @@ class Channels:
         return cls(rx, tx, f"Kronecker Rayleigh, rx {at_rx:g}, tx {at_tx:g}", mixing=mixing)
 
     @classmethod
-    def from_file(cls, path: Path) -> "Channels":
-        """H from an .npz or .npy file."""
-        (H,) = read_arrays(path, ["H"])
-        return cls.from_array(H, str(path), path.name.encode(errors="replace").decode())
+    def from_file(
+        cls, path: Path, layout: str | None = None, size: tuple[int, int] | None = None
+    ) -> "Channels":
+        """H from a file. `layout` lists its axes; `size`, (rx, tx), settles what the file leaves open."""
+        H = read_channels(path, layout, size)
+        return cls._scaled(H, str(path), path.name.encode(errors="replace").decode())
 
     @classmethod
     def from_array(cls, H: NDArray[Any], source: str, name: str) -> "Channels":
-        """H, (..., rx, tx). One factor scales the whole set, so fades stay. Errors name the `source`."""
+        """H, (..., rx, tx). Errors name the `source`."""
+        if looks_count_last(H.shape):
+            raise PairbpError(
+                f"H in {source} has shape {H.shape}, which looks like (rx, tx, count): it must be "
+                "(count, rx, tx), as np.moveaxis(H, -1, 0) gives"
+            )
+        return cls._scaled(H, source, name)
+
+    @classmethod
+    def _scaled(cls, H: NDArray[Any], source: str, name: str) -> "Channels":
+        """One factor scales the whole set, so fades stay."""
         if H.ndim < 2 or not H.size or max(H.shape[-2:]) > MAX_DIMENSION:
             raise PairbpError(
                 f"H in {source} has shape {H.shape}; it must be (count, rx, tx), with at least one channel "
                 f"and at most {MAX_DIMENSION} antennas and streams"
-            )
-        if H.ndim == 3 and max(H.shape[:2]) <= _USUAL_SIDE < H.shape[2]:
-            raise PairbpError(
-                f"H in {source} has shape {H.shape}, which looks like (rx, tx, count): it must be "
-                "(count, rx, tx), as np.moveaxis(H, -1, 0) gives"
             )
         require_all(np.isfinite(H), f"{source}: H", H, "finite")
         rx, tx = H.shape[-2:]
