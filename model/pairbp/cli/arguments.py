@@ -73,6 +73,13 @@ def add_design_arguments(parser: argparse.ArgumentParser, floating: bool = False
         algorithm.add_argument("--damping", type=float, help="the old message's share (mrf)")
 
 
+def add_cluster_argument(parser: argparse.ArgumentParser) -> None:
+    """``args.cluster`` is then what `open_workers` takes."""
+    parser.add_argument(
+        "--cluster", metavar="ADDRESS", help="a Dask scheduler, as in tcp://host:8786 (default: local cores)"
+    )
+
+
 def positive_integer(text: str) -> int:
     """An argparse type. It takes ``100000``, ``100_000`` and ``1e5``."""
     try:

@@ -1,0 +1,207 @@
+"""The workers of a Dask scheduler. Only this module imports `distributed`, which is an optional extra."""
+
+import asyncio
+import pickle
+import time
+import uuid
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from importlib.metadata import version
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from .errors import PairbpError
+from .workers import Item, Result, Workers
+
+CONNECT_SECONDS = 5
+FIRST_WORKER_SECONDS = 10
+NEXT_WORKER_SECONDS = 300
+"""How long a run that has lost every worker waits for another, which a farm may have to queue."""
+_LOOK_SECONDS, _FETCH_SECONDS = 1, 60
+_INLINE_BYTES = 1 << 16
+"""A smaller function goes with every call, which leaves the scheduler free to place it anywhere."""
+
+
+def connect(cluster: Any) -> Workers:
+    """`cluster` is an address, or a client, which stays open."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise PairbpError("a cluster needs Dask: pip install 'pairbp[cluster]'") from None
+
+    if isinstance(cluster, Client):
+        if cluster.asynchronous or cluster.status != "running":
+            raise PairbpError("the client must be open, and not asynchronous")
+        return _ClusterWorkers(cluster, owned=False)
+    if not isinstance(cluster, str) or not cluster.strip():
+        raise PairbpError(f"cluster must be a scheduler's address or a distributed.Client, not {cluster!r}")
+    address = cluster.strip()
+    try:
+        with ThreadPoolExecutor(1) as aside:  # a notebook's own thread already runs an event loop
+            aside.submit(asyncio.run, asyncio.wait_for(_greet(address), CONNECT_SECONDS)).result()
+        client = Client(address, set_as_default=False)  # type: ignore[no-untyped-call]
+    except OSError:
+        raise PairbpError(f"no Dask scheduler answered at {address} in {CONNECT_SECONDS} s") from None
+    except Exception as error:
+        raise PairbpError(
+            f"{address!r} is not the address of a Dask scheduler, as in tcp://host:8786: {error}"
+        ) from None
+    return _ClusterWorkers(client, owned=True)
+
+
+async def _greet(address: str) -> None:
+    """A client would wait for ever on a port that is open but silent, and hang at exit on a bad address."""
+    import distributed
+
+    dask: Any = distributed
+    async with dask.rpc(address, connection_args=dask.Security().get_connection_args("client")) as peer:
+        if (kind := (await peer.identity())["type"]) != "Scheduler":
+            raise ValueError(f"it is a {kind.lower()}'s")
+
+
+@dataclass(frozen=True)
+class _Shared:
+    """A pickled function, or a future of one that the scheduler can make again if its workers die."""
+
+    pickled: Any
+
+    def __call__(self, item: Any) -> Any:
+        raise TypeError("only the workers that shared a function can call it")
+
+
+def _remote_functions() -> tuple[Callable[[], str | None], Callable[..., tuple[str | None, Any]]]:
+    """Nested, so that they are sent as code: the scheduler needs no pairbp, and a worker may lack it."""
+    ours = version("pairbp")
+
+    def fault() -> str | None:
+        from importlib.metadata import PackageNotFoundError, version
+
+        try:
+            theirs = f"pairbp {version('pairbp')}"
+        except PackageNotFoundError:
+            theirs = "no pairbp"
+        return None if theirs == f"pairbp {ours}" else f"has {theirs}, and this machine has pairbp {ours}"
+
+    def call(function: bytes, item: bytes) -> tuple[str | None, Any]:
+        from distributed import get_worker
+
+        worker = get_worker()
+        if getattr(worker, "pairbp_version", None) != ours:  # it may have joined since the run began
+            if found := fault():
+                return f"the worker at {worker.address} {found}", None
+            vars(worker)["pairbp_version"] = ours
+        return None, pickle.dumps(pickle.loads(function)(pickle.loads(item)))
+
+    return fault, call
+
+
+class _ClusterWorkers(Workers):
+    remote = True
+
+    def __init__(self, client: Any, owned: bool) -> None:
+        self._client, self._owned, self._address = client, owned, client.scheduler.address
+        fault, self._call = _remote_functions()
+        self._threads, self._looked_at, self._staffed_at = 0, float("-inf"), time.monotonic()
+        try:
+            while not self._look(FIRST_WORKER_SECONDS):
+                time.sleep(0.1)
+            with self._connection():
+                faults = client.run(fault, on_error="ignore")
+            for address, found in sorted(faults.items()):
+                if found:
+                    raise PairbpError(f"the worker at {address} {found}")
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def slots(self) -> int:
+        return max(self._threads, 1)
+
+    def share(self, function: Callable[[Item], Result]) -> Callable[[Item], Result]:
+        if isinstance(function, _Shared):
+            return function
+        if len(pickled := pickle.dumps(function)) <= _INLINE_BYTES:
+            return _Shared(pickled)
+        with self._connection(), warnings.catch_warnings():
+            # Dask advises scatter, but what is scattered is lost with the workers that hold it.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return _Shared(self._client.submit(bytes, pickled, key=f"pairbp-data-{uuid.uuid4().hex}"))
+
+    def close(self) -> None:
+        if self._owned:
+            with suppress(OSError):
+                self._client.close()
+
+    def _submit(self, function: Any, item: Any) -> Any:
+        with self._connection():
+            key = f"pairbp-{uuid.uuid4().hex}"
+            return self._client.submit(self._call, function.pickled, pickle.dumps(item), key=key)
+
+    def _wait(self, done: "SimpleQueue[Any]") -> Any:
+        self._look(NEXT_WORKER_SECONDS)
+        try:
+            return done.get(timeout=_LOOK_SECONDS)
+        except Empty:
+            return None
+
+    def _result(self, future: Any) -> Any:
+        from distributed import KilledWorker
+
+        try:
+            fault, pickled = self._fetch(future)
+        except KilledWorker:
+            raise PairbpError("one piece of work killed several workers: see their logs and memory") from None
+        if fault:
+            raise PairbpError(fault)
+        return pickle.loads(pickled)
+
+    def _fetch(self, future: Any) -> Any:
+        """If its worker has died since, the result must be made again, and there may be no worker left."""
+        while True:
+            try:
+                return future.result(timeout=_FETCH_SECONDS)
+            except Exception as error:
+                if future.status == "error":
+                    raise
+                if not isinstance(error, TimeoutError):
+                    raise self._lost() from None
+            self._look(NEXT_WORKER_SECONDS)
+
+    def _drop(self, futures: list[Any]) -> None:
+        for future in futures:
+            future.release()
+
+    def _look(self, patience: float) -> int:
+        """The threads that the workers have."""
+        now = time.monotonic()
+        if not self._threads or now - self._looked_at > _LOOK_SECONDS:
+            if self._threads:
+                self._staffed_at = now
+            with self._connection():
+                self._threads, self._looked_at = sum(self._client.nthreads().values()), now
+            if not self._threads and now - self._staffed_at >= patience:
+                raise PairbpError(
+                    f"the scheduler at {self._address} has had no workers for {patience} s: "
+                    f"start one with `dask worker {self._address}`"
+                )
+        return self._threads
+
+    @contextmanager
+    def _connection(self) -> Iterator[None]:
+        if self._client.status != "running":
+            raise self._lost()
+        try:
+            yield
+        except (OSError, CancelledError):
+            raise self._lost() from None
+        except Exception:
+            if self._client.status != "running":
+                raise self._lost() from None
+            raise
+
+    def _lost(self) -> PairbpError:
+        return PairbpError(f"lost the scheduler at {self._address}")
