@@ -4,12 +4,13 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip compiles nothing here, so without a bytecode cache every bench would compile cocotb afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test test-long test-synth lint reports
+.PHONY: help demo test test-long test-synth formal lint reports
 help:
 	@echo "make demo        floating point, the model and the RTL on one link"
 	@echo "make test        the tests, under Icarus and Verilator"
 	@echo "make test-long   the long Icarus runs: 500 vectors, and the extremes of the design range"
-	@echo "make test-synth  synthesise a small design and simulate its netlist"
+	@echo "make test-synth  synthesise a small design and simulate its netlist; the quick proofs"
+	@echo "make formal      the slower proofs (minutes)"
 	@echo "make lint        ruff, mypy and verilator --lint-only -Wall"
 	@echo "make reports     measure everything in reports/ again (hours; it resumes if stopped)"
 
@@ -23,7 +24,10 @@ test-long: .venv/.installed-test
 	$(BIN)/python -m pytest -n auto --dist worksteal -m long
 
 test-synth: .venv/.installed-synth
-	$(BIN)/python -m pytest -m synth
+	$(BIN)/python -m pytest -m "synth and not formal"
+
+formal: .venv/.installed-synth
+	$(BIN)/python -m pytest -m formal
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
