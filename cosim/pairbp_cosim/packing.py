@@ -52,6 +52,11 @@ def unpack(fields: Sequence[Field], rows: Bytes) -> list[Ints]:
     return arrays
 
 
+def to_hex(rows: Bytes) -> str:
+    """Each row as a line that $readmemh reads."""
+    return rows[:, ::-1].tobytes().hex("\n", rows.shape[1]) + "\n"
+
+
 def to_integers(rows: Bytes) -> list[int]:
     """Each row as one number."""
     return [int.from_bytes(row.tobytes(), "little") for row in rows]

@@ -3,8 +3,8 @@
 import json
 import os
 import sys
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 from xml.etree import ElementTree
 
@@ -13,16 +13,16 @@ from pairbp.errors import MismatchError, PairbpError
 from .benches.plan import PLAN
 from .blocks import Case
 from .packing import Bytes, to_integers
-from .processes import excerpt, run_tool
+from .processes import excerpt
 from .simulators import Job, Simulator
-from .sources import read_sources
+from .sources import declared_parameters, read_sources
 from .tops import Top
 
 _USER_BITS = 5
 
 
-def run_block_bench(sim: Simulator, case: Case) -> None:
-    """Hold one block to its table of clocks."""
+def run_block_bench(sim: Simulator, case: Case, sources: dict[str, str] | None = None) -> None:
+    """Hold one block to its table of clocks. `sources` stand in for the RTL."""
     if not any(expect for _, expect in case.clocks):
         raise PairbpError(f"the bench of {case.module} has nothing to compare")
 
@@ -33,42 +33,48 @@ def run_block_bench(sim: Simulator, case: Case) -> None:
         "clock": case.clock,
         "clocks": [(written(drive), written(expect)) for drive, expect in case.clocks],
     }
-    _run(
-        sim,
-        Job(case.module, case.parameters, read_sources() | (case.sources or {}), cocotb=True),
-        "block",
-        plan,
-    )
+    files = (sources or read_sources()) | (case.sources or {})
+    _run(sim, Job(case.module, case.parameters, files, cocotb=True), "block", plan)
 
 
-def run_axis_bench(sim: Simulator, top: Top, inputs: Bytes, expected: Bytes, seed: int) -> None:
-    """Hold a top to the expected outputs at full rate, under stalls and across a reset."""
+def run_axis_bench(
+    sim: Simulator,
+    top: Top,
+    inputs: Bytes,
+    expected: Bytes,
+    seed: int,
+    features: Sequence[Mapping[str, bool]] = (),
+) -> None:
+    """Hold a top to the expected outputs at full rate, under stalls and across resets.
+
+    Each vector's `features` go into the functional coverage.
+    """
     if not len(inputs):
         raise PairbpError(f"the bench of {top.module} has no vectors to compare")
     plan = {
         "inputs": [f"{word:x}" for word in to_integers(inputs)],
         "expected": [f"{word:x}" for word in to_integers(expected)],
-        "fields": top.outputs,
-        "latency": top.latency,
-        "clocks": top.clocks,
+        "fields": [top.inputs, top.outputs],
+        "features": list(features[0]) if features else ["any"],
+        "vectors": [[name for name, has in each.items() if has] for each in features]
+        or [["any"]] * len(inputs),
+        **{name: getattr(top, name) for name in ("latency", "clocks", "timed", "patience")},
         "seed": seed,
     }
-    _run(
-        sim,
-        Job(top.module, {**top.parameters, "USER_W": _USER_BITS}, read_sources(), cocotb=True),
-        "axis",
-        plan,
-    )
+    sources = top.sources or read_sources()
+    wide = "USER_W" in declared_parameters(top.module, "\n".join(sources.values()))
+    parameters = top.parameters | ({"USER_W": _USER_BITS} if wide else {})
+    _run(sim, Job(top.module, parameters, sources, cocotb=True), "axis", plan)
 
 
 def _run(sim: Simulator, job: Job, bench: str, plan: dict[str, Any]) -> None:
-    command = sim.build(job)
-    with TemporaryDirectory(prefix="pairbp-") as name:
-        directory = Path(name)
-        (directory / PLAN).write_text(json.dumps(plan), encoding="utf-8")
-        log = run_tool(f"the bench of {job.top}", command, directory, _environment(sim, job.top, bench))
-        results = directory / "results.xml"
-        tests = list(ElementTree.parse(results).iter("testcase")) if results.exists() else []
+    log, results = sim.build(job).run(
+        f"the bench of {job.top}",
+        {PLAN: json.dumps(plan)},
+        "results.xml",
+        env=_environment(sim, job.top, bench),
+    )
+    tests = list(ElementTree.fromstring(results).iter("testcase")) if results else []
     # A simulator exits 0 whatever its tests found, and also when it ran none.
     if not tests or any(test.find("skipped") is not None for test in tests):
         raise PairbpError(f"the bench of {job.top} did not run:\n{excerpt(log)}")

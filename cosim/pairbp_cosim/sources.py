@@ -12,7 +12,7 @@ from pairbp.fixed.formats import OVERFLOWS, ROUNDINGS, Format
 if TYPE_CHECKING:
     from pairbp import Design
 
-_SIZE_LIMIT = 1 << 24
+SIZE_LIMIT = 1 << 24
 
 
 def rtl_files() -> list[Path]:
@@ -57,10 +57,27 @@ def format_code(form: Format) -> int:
 
 def read_sources() -> dict[str, str]:
     """The text of each RTL file, by file name."""
-    return {path.name: read_text(path, _SIZE_LIMIT) for path in rtl_files()}
+    return {path.name: read_text(path, SIZE_LIMIT) for path in rtl_files()}
 
 
 def module_parameters(module: str, design: "Design") -> dict[str, int]:
-    """Those of the design's parameters that `module` declares."""
-    declared = re.findall(r"\bparameter\s+(?:integer\s+)?(\w+)", read_sources().get(f"{module}.sv", ""))
+    """Those of the design's parameters that one of pairbp's modules declares."""
+    declared = declared_parameters(module, read_sources().get(f"{module}.sv", ""))
     return {name: value for name, value in rtl_parameters(design).items() if name in declared}
+
+
+def without_comments(source: str) -> str:
+    return re.sub(r'(?s)"[^"\n]*"|//[^\n]*|/\*.*?\*/', " ", source)
+
+
+def declared_parameters(module: str, source: str) -> set[str]:
+    """The parameters of `module` that can be set from outside, if this source defines it."""
+    found = re.search(rf"(?s)\bmodule\s+{module}\b(.*?)\bendmodule", without_comments(source))
+    names, settable = set(), False
+    for word, name in re.findall(
+        r"(\bparameter\b|\blocalparam\b|;|^\s*#)|(\w+)\s*=(?!=)", found[1] if found else ""
+    ):
+        settable = word.strip() in ("parameter", "#") if word else settable
+        if name and settable:
+            names.add(name)
+    return names

@@ -5,11 +5,13 @@ import numpy as np
 from pairbp import Design, Words, quantise
 from pairbp.link.constellations import constellation
 
+KINDS = 16
+
 
 def stimulus(design: Design, count: int, seed: int | tuple[int, int]) -> Words:
     """`count` vectors. Of every 16, seven are ordinary and nine are each one hard kind."""
     rng, rx, tx = np.random.default_rng(seed), design.rx, design.tx
-    kind = np.arange(count) % 16
+    kind = np.arange(count) % KINDS
 
     H = rng.normal(size=(count, rx, tx, 2)) @ [1, 1j] * 0.5**0.5
     H[kind == 1, :, -1] = H[kind == 1, :, 0]  # equal columns

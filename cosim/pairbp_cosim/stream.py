@@ -3,7 +3,6 @@
 import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +10,9 @@ import numpy as np
 from pairbp.cores import core_count
 from pairbp.errors import MismatchError, PairbpError
 
-from .packing import Bytes, bus_bytes
-from .processes import excerpt, run_tool
-from .simulators import Job, Simulator
+from .packing import Bytes, bus_bytes, to_hex
+from .processes import excerpt
+from .simulators import Job, Simulation, Simulator
 from .sources import read_sources
 from .tops import Top
 
@@ -27,41 +26,46 @@ class Run(NamedTuple):
     """Clocks a vector, sustained; 0 if there was only one vector."""
 
 
-def build_harness(sim: Simulator, top: Top, sources: dict[str, str] | None = None) -> list[str]:
-    """The command that runs `top` from files. `sources` stand in for the RTL."""
+def build_harness(sim: Simulator, top: Top, monitors: str = "") -> Simulation:
+    """The simulation that runs `top` from files. `monitors` is more Verilog for the harness's body."""
     settings = ", ".join(f".{name}({value})" for name, value in top.parameters.items())
     define = f"`define PAIRBP_DUT {top.module}{f' #({settings})' if settings else ''}\n"
-    files = {**(sources or read_sources()), _HARNESS.name: define + _HARNESS.read_text(encoding="utf-8")}
+    harness = _HARNESS.read_text(encoding="utf-8").replace("endmodule", f"{monitors}endmodule")
     parameters = {
         "S_DATA_W": 8 * bus_bytes(top.inputs),
         "M_DATA_W": 8 * bus_bytes(top.outputs),
-        "PATIENCE": 4 * (top.latency + top.clocks),
+        "PATIENCE": top.patience,
     }
+    files = {**(top.sources or read_sources()), _HARNESS.name: define + harness}
     return sim.build(Job("pairbp_harness", parameters, files, cocotb=False))
 
 
-def run_stream(command: list[str], top: Top, inputs: Bytes, first: int = 0) -> Run:
+def run_stream(simulation: Simulation, top: Top, inputs: Bytes, first: int = 0) -> Run:
     """Every input at full rate. A long run is split over the cores. Vectors are numbered from `first`."""
     pieces = min(core_count(), 1 + len(inputs) * top.clocks // (4 * top.latency), len(inputs))
     starts = [len(inputs) * k // pieces for k in range(pieces + 1)]
     with ThreadPoolExecutor(pieces) as pool:
         runs = list(
-            pool.map(lambda a, b: _run_piece(command, top, inputs[a:b], first + a), starts, starts[1:])
+            pool.map(lambda a, b: _run_piece(simulation, top, inputs[a:b], first + a), starts, starts[1:])
         )
     return Run(
         np.concatenate([run.outputs for run in runs]), runs[0].latency, max(run.clocks for run in runs)
     )
 
 
-def _run_piece(command: list[str], top: Top, inputs: Bytes, first: int) -> Run:
-    with TemporaryDirectory(prefix="pairbp-") as name:
-        directory = Path(name)
-        (directory / "in.hex").write_text(inputs[:, ::-1].tobytes().hex("\n", inputs.shape[1]) + "\n")
-        log = run_tool("the simulation", [*command, f"+count={len(inputs)}"], directory)
-        ending = re.search(r"latency (-?\d+) span (-?\d+)", log)
-        if not ending:
-            raise PairbpError(f"the simulation stopped early:\n{excerpt(log)}")
-        text = (directory / "out.hex").read_text()
+def play(simulation: Simulation, inputs: Bytes) -> tuple[str, str]:
+    """One run of the harness: its log, and the output words as lines of hex."""
+    log, text = simulation.run(
+        "the simulation", {"in.hex": to_hex(inputs)}, "out.hex", [f"+count={len(inputs)}"]
+    )
+    return log, text.decode()
+
+
+def _run_piece(simulation: Simulation, top: Top, inputs: Bytes, first: int) -> Run:
+    log, text = play(simulation, inputs)
+    ending = re.search(r"latency (-?\d+) span (-?\d+)", log)
+    if not ending:
+        raise PairbpError(f"the simulation stopped early:\n{excerpt(log)}")
     if unknown := re.search(r"[^0-9a-f\n]", text):
         vector = first + text.count("\n", 0, unknown.start())
         raise MismatchError(f"vector {vector}: the RTL's output has X or Z bits")

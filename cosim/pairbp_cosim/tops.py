@@ -12,6 +12,8 @@ from pairbp.link.constellations import constellation
 from .packing import Bytes, Field, pack
 from .sources import module_parameters
 
+_UNTIMED_PATIENCE = 20_000
+
 
 class Top(NamedTuple):
     module: str
@@ -20,6 +22,15 @@ class Top(NamedTuple):
     outputs: list[Field]
     latency: int
     clocks: int
+    sources: dict[str, str] | None = None
+    """By file name, in place of pairbp's RTL."""
+    timed: bool = True
+    """Whether it must keep `latency` and `clocks`. A user's module has its own."""
+
+    @property
+    def patience(self) -> int:
+        """The clocks with no transfer after which a bench gives up."""
+        return max(4 * (self.latency + self.clocks), 0 if self.timed else _UNTIMED_PATIENCE)
 
     def buses(self, signals: Mapping[str, Ints]) -> tuple[Bytes, Bytes]:
         """s_axis_tdata and m_axis_tdata for each vector."""

@@ -1,191 +1,155 @@
 """The bench of an AXI4-Stream top: equal bits, stated timing, stalls and resets."""
 
-import logging
+import itertools
 import random
-from collections.abc import Iterator
 from typing import Any
 
 import cocotb
 from cocotb.clock import Clock
-from cocotb.triggers import ClockCycles, RisingEdge
+from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge
 from cocotb.types import LogicArray
-from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
-from ..compare import mismatches
-from ..packing import Field, bus_bytes, from_integers
+from ..packing import Field
+from .covergroups import PAUSES, Coverage
+from .monitor import Answer, Monitor, Port, require
 from .plan import load_plan
+from .traffic import Traffic
+
+_PERIOD = 10_000  # in steps: 10 ns if a user's sources set the precision to 1 ps
+_DEEPEST_QUEUE = 4096
+_plan = load_plan()
+_coverage = Coverage(_plan["features"])
 
 
 class Bench:
-    """Watches both ports on every clock, and holds each output to the input that it answers."""
+    """A monitor on the plan's vectors, which are sent round and round."""
 
     def __init__(self, dut: Any) -> None:
-        plan = load_plan()
-        self.dut, self.latency, self.clocks = dut, plan["latency"], plan["clocks"]
-        self.inputs, self.expected = (
-            [int(word, 16) for word in plan[side]] for side in ("inputs", "expected")
+        self.dut, self.latency, self.clocks = dut, _plan["latency"], _plan["clocks"]
+        self.random = random.Random(_plan["seed"])
+        inputs, expected = ([int(word, 16) for word in _plan[side]] for side in ("inputs", "expected"))
+        self._words = itertools.cycle(inputs)
+        answers = {word: Answer(k, expected[k]) for k, word in enumerate(inputs)}
+        source, sink = (
+            Port(
+                dut, prefix, [Field._make(tuple(p) if isinstance(p, list) else p for p in f) for f in fields]
+            )
+            for prefix, fields in zip(("s_axis", "m_axis"), _plan["fields"], strict=True)
         )
-        self.fields = [
-            Field._make(tuple(p) if isinstance(p, list) else p for p in field) for field in plan["fields"]
-        ]
-        self.random = random.Random(plan["seed"])
-        self.accepted: list[int] = []  # the clock of each transfer since the last reset
-        self.delivered: list[int] = []
-        self.first = 0  # the vector that the first of them carries
+        for name in ("clk", "rst", "s_axis_tlast", "s_axis_tuser", "m_axis_tlast", "m_axis_tuser"):
+            require(hasattr(dut, name), f"the module has no port {name}")
+        dut.rst.value, dut.s_axis_tvalid.value, dut.m_axis_tready.value = 1, 0, 0
+        Clock(dut.clk, _PERIOD, "step").start(start_high=False)
+        self.monitor = Monitor(
+            dut.clk, lambda: bool(dut.rst.value), (source, sink), answers.__getitem__, _plan["patience"]
+        )
+        self.monitor.on_output = lambda vector: _coverage.vector(_plan["vectors"][vector])
+        self.monitor.on_clock = lambda: _coverage.handshake(*self.monitor.states)
 
-    async def start(self) -> None:
-        self.dut.s_axis_tvalid.value = self.dut.m_axis_tready.value = 0
-        Clock(self.dut.clk, 2, "step").start(start_high=False)
+    def words(self, count: int) -> list[int]:
+        return list(itertools.islice(self._words, count))
+
+    async def start(self) -> Traffic:
         await self.reset()
-        cocotb.start_soon(self._watch())
+        return Traffic(self.dut, self.dut.clk, ("s_axis", "m_axis"), _plan["seed"])
 
     async def reset(self) -> None:
         """For one clock."""
+        waiting = self.monitor.states[1] == "stall"
+        _coverage.reset(
+            "with an output waiting" if waiting else "in mid-stream" if self.monitor.pending else "when empty"
+        )
         self.dut.rst.value = 1
         await RisingEdge(self.dut.clk)
         self.dut.rst.value = 0
 
-    async def _watch(self) -> None:
-        dut, clock, stalled = self.dut, 0, None
-        while True:
-            await RisingEdge(dut.clk)
-            clock += 1
-            if dut.rst.value:
-                self.accepted, self.delivered, stalled = [], [], None
-                continue
-            flags = f"{dut.s_axis_tready.value}{dut.m_axis_tvalid.value}"
-            _require(set(flags) <= {"0", "1"}, f"clock {clock}: tready and tvalid are {flags}")
-            if dut.s_axis_tvalid.value and dut.s_axis_tready.value:
-                self.accepted.append(clock)
-            offer = None
-            if dut.m_axis_tvalid.value:
-                offer = [str(port.value) for port in (dut.m_axis_tdata, dut.m_axis_tlast, dut.m_axis_tuser)]
-            vector = self.first + len(self.delivered)
-            _require(stalled in (None, offer), f"vector {vector}: the output changed during a stall")
-            stalled = None if dut.m_axis_tready.value else offer
-            if offer:
-                _require(len(self.delivered) < len(self.accepted), f"clock {clock}: an output with no input")
-                _require(
-                    set("".join(offer)) <= {"0", "1"}, f"vector {vector}: the RTL's output has X or Z bits"
-                )
-                self._compare(vector, int(offer[0], 2))
-                if not stalled:
-                    self.delivered.append(clock)
-
-    def _compare(self, vector: int, word: int) -> None:
-        vector %= len(self.expected)
-        if word != self.expected[vector]:
-            model, rtl = (
-                from_integers([value], bus_bytes(self.fields)) for value in (self.expected[vector], word)
-            )
-            raise AssertionError(mismatches(self.fields, model, rtl, vector)[1])
-
-    async def drain(self, count: int) -> None:
-        """Wait for `count` outputs, for as long as the design keeps moving."""
-        quiet, seen = 0, 0
-        while len(self.delivered) < count:
-            await RisingEdge(self.dut.clk)
-            progress = len(self.accepted) + len(self.delivered)
-            quiet, seen = (quiet + 1 if progress == seen else 0), progress
-            patient = quiet < 2 * self.latency + 50 * self.clocks + 200
-            _require(patient, f"vector {self.first + len(self.delivered)}: the RTL gave no output")
-
-    def drivers(self) -> tuple[Any, Any]:
-        """cocotbext-axi's source and sink, a word to a transfer."""
+    async def offer(self, gaps: int) -> None:
+        """Vectors for ever, each after up to `gaps` clocks of X with valid low."""
         dut = self.dut
-        source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, byte_lanes=1)
-        sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, byte_lanes=1)
-        source.log.setLevel(logging.WARNING)
-        sink.log.setLevel(logging.WARNING)
-        return source, sink
-
-    async def exchange(self, source: Any, sink: Any, count: int) -> None:
-        """Send `count` vectors in frames of random length, and check that tlast and tuser come back."""
-        frames, sent = [], 0
-        while sent < count:
-            size = min(self.random.randint(1, 5), count - sent)
-            frames.append([self.random.getrandbits(len(self.dut.s_axis_tuser)) for _ in range(size)])
-            words = [self.inputs[k % len(self.inputs)] for k in range(sent, sent + size)]
-            source.send_nowait(AxiStreamFrame(words, tuser=frames[-1]))
-            sent += size
-        await self.drain(count)
-        await ClockCycles(self.dut.clk, 2)
-        received = [list(sink.recv_nowait(compact=False).tuser) for _ in range(sink.count())]
-        _require(received == frames, "tlast or tuser came out other than they went in")
-
-    def pauses(self, shares: list[float], span: int) -> Iterator[bool]:
-        """Random pauses, whose share of the clocks moves on through `shares` every `span` clocks."""
         while True:
-            for share in shares:
-                yield from (self.random.random() < share for _ in range(span))
+            self.withdraw()
+            for _ in range(self.random.randint(0, gaps)):
+                await RisingEdge(dut.clk)
+            dut.s_axis_tdata.value = next(self._words)
+            dut.s_axis_tvalid.value = dut.s_axis_tlast.value = dut.s_axis_tuser.value = 1
+            await RisingEdge(dut.clk)
+            while not dut.s_axis_tready.value:
+                await RisingEdge(dut.clk)
 
-    async def offer(self, vector: int, gap: int) -> None:
-        """Drive X with valid low for `gap` clocks, then one vector until it is taken."""
+    def withdraw(self) -> None:
         dut = self.dut
-        for _ in range(gap):
-            await RisingEdge(dut.clk)
-        dut.s_axis_tdata.value = self.inputs[vector % len(self.inputs)]
-        dut.s_axis_tvalid.value = dut.s_axis_tlast.value = dut.s_axis_tuser.value = 1
-        for _ in range(self.clocks + 1):
-            await RisingEdge(dut.clk)
-            if dut.s_axis_tready.value:
-                break
         dut.s_axis_tvalid.value = 0
         for port in (dut.s_axis_tdata, dut.s_axis_tlast, dut.s_axis_tuser):
             port.value = LogicArray("X" * len(port))
 
-
-def _require(condition: bool, message: str) -> None:
-    if not condition:
-        raise AssertionError(message)
+    async def finish(self) -> None:
+        """Drain, and watch a little longer for an output too many."""
+        await self.monitor.drain()
+        await ClockCycles(self.dut.clk, 4 * self.clocks)
+        _coverage.save()
 
 
 @cocotb.test()
 async def full_rate_keeps_the_stated_timing(dut: Any) -> None:
     bench = Bench(dut)
-    await bench.start()
-    await bench.exchange(*bench.drivers(), len(bench.inputs))
-    for vector, (taken, given) in enumerate(zip(bench.accepted, bench.delivered, strict=True)):
-        _require(
+    traffic = await bench.start()
+    await traffic.send(bench.words(len(_plan["inputs"])))
+    await bench.finish()
+    accepted, delivered = bench.monitor.accepted, bench.monitor.delivered
+    require(len(delivered) == len(_plan["inputs"]), f"vector {len(delivered)}: the RTL gave no output")
+    for vector, (taken, given) in enumerate(zip(accepted, delivered, strict=True) if _plan["timed"] else ()):
+        require(
             given - taken == bench.latency, f"vector {vector}: latency {given - taken}, not {bench.latency}"
         )
-        late = taken - bench.accepted[0] - vector * bench.clocks
-        _require(late == 0, f"vector {vector}: accepted {late} clocks off a rate of one in {bench.clocks}")
+        late = taken - accepted[0] - vector * bench.clocks
+        require(late == 0, f"vector {vector}: accepted {late} clocks off a rate of one in {bench.clocks}")
 
 
 @cocotb.test()
 async def idling_and_back_pressure_change_nothing(dut: Any) -> None:
     bench = Bench(dut)
-    await bench.start()
-    source, sink = bench.drivers()
-    span = 3 * bench.clocks + 5
+    traffic, monitor = await bench.start(), bench.monitor
 
-    def stalls() -> Iterator[bool]:
-        # First hold everything back until the queue is full and the design has to refuse its input.
-        while True:
-            before = len(bench.accepted)
-            yield from [True] * (2 * bench.clocks + 4)
-            if len(bench.accepted) == before:
-                break
-        source.set_pause_generator(bench.pauses([0, 0.5, 0.95], span))
-        yield from bench.pauses([0.5, 0, 0.9, 0.2], span)
+    # First hold everything back, until the queue is full and the design has to refuse its input.
+    traffic.stall, refused = 1, 0
+    while (
+        refused < 2 * bench.clocks + (4 if _plan["timed"] else 200) and len(monitor.accepted) < _DEEPEST_QUEUE
+    ):
+        if traffic.source.empty():
+            traffic.queue(bench.words(1))
+        await RisingEdge(dut.clk)
+        refused = refused + 1 if monitor.states == ("stall", "stall") else 0
 
-    sink.set_pause_generator(stalls())
-    await bench.exchange(source, sink, 2 ** (bench.latency // bench.clocks + 2).bit_length() + 12)
+    for idle, stall in itertools.product(PAUSES, reversed(PAUSES)):
+        traffic.idle, traffic.stall = PAUSES[idle], PAUSES[stall]
+        before = monitor.checked
+        while monitor.checked == before:
+            await traffic.send(bench.words(max(2, 16 // bench.clocks)))
+        _coverage.pauses(idle, stall)
+    await bench.finish()
 
 
 @cocotb.test()
 async def reset_drops_what_is_in_flight(dut: Any) -> None:
     bench = Bench(dut)
-    await bench.start()
-    # Fill the pipeline until a result waits at the output.
-    for vector in range(bench.latency // bench.clocks + 2):
-        await bench.offer(vector, 0)
-    await ClockCycles(dut.clk, 2)
-    _require(bool(dut.m_axis_tvalid.value), "vector 0: the RTL gave no output")
+    monitor = bench.monitor
     await bench.reset()
-    bench.first, dut.m_axis_tready.value = 3, 1
-    for vector in range(3, 7):
-        await bench.offer(vector, bench.random.randint(1, 2 * bench.clocks))
-    await bench.drain(4)
-    await ClockCycles(dut.clk, 4 * bench.clocks)
+
+    async def until(ready: int, gaps: int, accepted: int, states: tuple[str, ...] = ()) -> None:
+        dut.m_axis_tready.value = ready
+        offering = cocotb.start_soon(bench.offer(gaps))
+        while len(monitor.accepted) < accepted or (states and monitor.states[1] not in states):
+            await FallingEdge(dut.clk)
+        offering.cancel()
+        bench.withdraw()
+
+    await until(ready=0, gaps=0, accepted=1, states=("stall",))
+    await bench.reset()
+    # Each valid bit is set on one clock in `clocks`, so a reset meets other ones at each try.
+    for _ in range(max(1, 600 // bench.latency)):
+        await until(ready=1, gaps=0, accepted=bench.random.randint(1, bench.latency // bench.clocks + 1))
+        await ClockCycles(dut.clk, bench.random.randint(1, bench.clocks))
+        await bench.reset()
+        await FallingEdge(dut.clk)
+    await until(ready=1, gaps=2 * bench.clocks, accepted=4)
+    await bench.finish()

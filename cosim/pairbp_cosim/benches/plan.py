@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-PLAN = "plan.json"
+PLAN, FUNCTIONAL_COVERAGE = "plan.json", "functional.json"
 
 
 def load_plan() -> Any:

@@ -1,30 +1,14 @@
 """Benches of the message-passing blocks, against the model's signals and the specification."""
 
-import numpy as np
-
 from pairbp import Format
-from pairbp.arrays import Ints
 from pairbp.fixed import timing
 from pairbp.fixed.signals import belief_format
 from pairbp.fixed.spec import core as spec
 from pairbp.fixed.spec.numbers import Numbers, number, raw
-from pairbp.graph import Graph, make_graph
 from pairbp.link.constellations import constellation
 
+from ..stages import last_messages
 from .tables import Case, Context, Ports, bus, pipelined
-
-
-def _graph(c: Context) -> Graph:
-    return make_graph(c.design.detector, c.design.tx, c.design.schedule, c.design.iterations)
-
-
-def _last_messages(c: Context) -> Ints:
-    """(vectors, edges, symbols): what the last lap left on each edge."""
-    graph = _graph(c)
-    stored = np.empty((c.vectors, len(graph.edges), 1 << c.bits), np.int64)
-    for k, step in enumerate(graph.steps):
-        stored[:, step] = c.signals["message"][:, k]
-    return stored
 
 
 def squares(c: Context) -> Case:
@@ -105,7 +89,7 @@ def _propagation(c: Context, block: str) -> Case | None:
         return None
     outputs: Ports = {
         "prior_o": c.port("prior"),
-        "message_o": bus((_last_messages(c), c.design.formats.cost.width)),
+        "message_o": bus((last_messages(c.design, c.signals), c.design.formats.cost.width)),
     }
     return c.case(
         block, c.held({"prior_i": c.port("prior"), "edge_i": c.port("edge")}, outputs, timing.graph(c.design))
@@ -121,7 +105,7 @@ def bp2_array(c: Context) -> Case | None:
 
 
 def llrs(c: Context) -> Case:
-    messages = bus((_last_messages(c), c.design.formats.cost.width))
+    messages = bus((last_messages(c.design, c.signals), c.design.formats.cost.width))
     inputs = {"prior_i": c.port("prior"), "message_i": messages, "order_i": c.port("order")}
     return c.case("llrs", c.held(inputs, {"llr_o": c.port("llr")}, timing.llrs(c.design)))
 

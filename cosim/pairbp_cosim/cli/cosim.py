@@ -1,105 +1,100 @@
-"""``pairbp cosim``: holds the RTL to the golden model."""
+"""``pairbp cosim``: holds the RTL to the golden model, for one design or a matrix of them."""
 
 import argparse
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+import hashlib
+import shlex
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pairbp.cli import arguments
-from pairbp.errors import PairbpError, choose
+from pairbp.errors import MismatchError, PairbpError
+
+from . import matrix_arguments
 
 if TYPE_CHECKING:
-    from pairbp import Design
-
-    from ..simulators import Simulator
-
-_DEFAULT_VECTORS = {"verilator": 10_000, "icarus": 64}
-_BENCH_VECTORS = 16  # one of each kind of stimulus
-_PARTS = {"front_end_axis": "front_end", "core_axis": "core"}
+    from ..regression.matrix import Result
 
 
 def register(commands: "arguments.Commands") -> None:
-    example = "--sim verilator --design design.toml --vectors 100000"
+    example = "--sim verilator,icarus --design design.toml --seeds 4 -o results"
     parser = arguments.add_command(
         commands, "cosim", "check the RTL against the model, bit for bit", example, run
     )
     parser.add_argument(
-        "--sim", default="verilator", help="verilator (default), icarus, or both with a comma"
+        "-o", "--output", type=Path, metavar="DIR", help="for junit.xml, regression.json and failing vectors"
     )
-    parser.add_argument(
-        "--vectors",
-        type=arguments.positive_integer,
-        metavar="N",
-        help="streamed through the detector (default: {verilator} for verilator, {icarus} for icarus)".format(
-            **_DEFAULT_VECTORS
-        ),
-    )
-    parser.add_argument(
-        "--blocks",
-        nargs="?",
-        const="all",
-        metavar="NAMES",
-        help="also run the benches of these modules, or of all",
-    )
-    parser.add_argument("--seed", type=arguments.seed, default=0)
+    parser.add_argument("--replay", type=Path, metavar="FILE", help="run a saved failure, with waveforms")
+    arguments.add_cluster_argument(parser)
+    matrix_arguments.add(parser)
     arguments.add_design_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from pairbp.cores import core_count
+    from tqdm import tqdm
 
-    from ..blocks import BLOCKS
-    from ..simulators import simulator
+    from ..regression import coverage, outputs
+    from ..regression.matrix import run_matrix
 
-    design, known = arguments.resolve_design(args), [*BLOCKS, *_PARTS]
-    names = [] if args.blocks is None else known if args.blocks == "all" else arguments.name_list(args.blocks)
-    blocks = [choose("block", name.removeprefix("pairbp_"), known) for name in names]
-    sims = [simulator(name) for name in arguments.name_list(args.sim)]
-    print(
-        f"{design.rx}x{design.tx} {design.modulation} {design.detector}; a new design is compiled first",
-        flush=True,
-    )
-    for sim in sims:
-        checks = _checks(sim, design, blocks, args)
-        pool = ThreadPoolExecutor(core_count())
-        try:
-            for name, outcome in zip(checks, pool.map(lambda check: check(), checks.values()), strict=True):
-                print(f"{sim.name}: {name}: {outcome or 'passed'}", flush=True)
-        finally:
-            pool.shutdown(cancel_futures=True)
+    if args.replay:
+        return _replay(args)
+    matrix = matrix_arguments.resolve(args)
+    if args.output:
+        outputs.require_writable(args.output)
+    several = len(matrix.designs) > 1
+    title = f"{len(matrix.designs)} designs" if several else next(iter(matrix.designs))
+    print(f"{title}; a new design is compiled first", flush=True)
+
+    def report(result: "Result") -> None:
+        label, check, outcome = result
+        if outcome["status"] == "failed":
+            outcome["replay"] = _save(args, result)
+        where = [label] * several + [check.sim] + [f"seed {check.seed}"] * (args.seeds > 1) + [check.name]
+        headline = outcome.get("summary") or outcome["message"].partition("\n")[0]
+        verdict = {"passed": "", "failed": "FAILED: ", "error": "ERROR: "}.get(outcome["status"])
+        if verdict is not None:
+            tqdm.write(f"{': '.join(where)}: {verdict}{headline or 'passed'}")
+
+    results = run_matrix(matrix, args.output and args.output / "checkpoint.json", args.cluster, report)
+    covered = coverage.summarise([result.outcome for result in results], matrix.rtl.sources)
+    print(outputs.summary(results, covered))
+    if args.output:
+        outputs.write_results(args.output, matrix, results, covered)
+        print(f"wrote junit.xml and regression.json in {args.output}")
+    for status, error in (("error", PairbpError), ("failed", MismatchError)):
+        if bad := [result for result in results if result.outcome["status"] == status]:
+            # The first, and after it the first that names a stage.
+            shown = {id(r): r for r in (bad[0], *[r for r in bad if r.outcome.get("words")][:1])}
+            raise error("\n".join(outputs.explanation(result) for result in shown.values()))
 
 
-def _checks(
-    sim: "Simulator", design: "Design", blocks: list[str], args: argparse.Namespace
-) -> dict[str, Callable[[], str | None]]:
-    """Blocks first, so that a fault is reported at the smallest module that shows it."""
-    from ..blocks import BLOCKS, Context
-    from ..runner import run_axis_bench, run_block_bench
-    from ..stream import build_harness
-    from ..tops import make_top
-    from ..volume import compare_volume
+def _save(args: argparse.Namespace, result: "Result") -> str:
+    """Saves a failure, and says how to replay it."""
+    from ..cache import cache_root
+    from ..regression.replay import save_failure
 
-    context = Context(design, _BENCH_VECTORS, args.seed)
+    _, check, outcome = result
+    digest = hashlib.sha256(repr((check, outcome["message"])).encode()).hexdigest()[:8]
+    path = (args.output or cache_root()) / "failures" / f"{check.name}-{digest}.json"
+    save_failure(path, check, outcome)
+    own = ["--sources", *map(_as_argument, args.sources)] if args.sources else []
+    own += ["--top", args.top] if args.top else []
+    command = shlex.join(["pairbp", "cosim", "--replay", _as_argument(path), "--sim", check.sim, *own])
+    return f"to replay it with waveforms:\n  {command}"
 
-    def axis(part: str) -> None:
-        top = make_top(design, part)
-        run_axis_bench(sim, top, *top.buses(context.signals), args.seed)
 
-    def volume() -> str:
-        command = build_harness(sim, make_top(design))
-        comparison = compare_volume(command, design, args.vectors or _DEFAULT_VECTORS[sim.name], args.seed)
-        if comparison.mismatches:
-            print(f"{sim.name}: stream: {comparison}")
-        comparison.require_clean(design)
-        return str(comparison)
+def _as_argument(path: Path) -> str:
+    return f"./{path}" if str(path).startswith("-") else str(path)
 
-    checks: dict[str, Callable[[], str | None]] = {}
-    for name in blocks:
-        if name in _PARTS:
-            checks[name] = partial(axis, _PARTS[name])
-        elif case := BLOCKS[name](context):
-            checks[name] = partial(run_block_bench, sim, case)
-        elif args.blocks != "all":
-            raise PairbpError(f"this design has no {name} block")
-    return checks | {"detector": partial(axis, "detector"), "stream": volume}
+
+def _replay(args: argparse.Namespace) -> None:
+    from ..own_rtl import load_rtl
+    from ..regression.replay import replay
+
+    chosen = (args.design, args.designs, args.random_designs, args.size, args.modulation, args.detector)
+    if any((*chosen, args.preset, args.set, arguments.given_options(args), args.blocks, args.vectors)):
+        raise PairbpError(
+            "a saved failure holds its design and its check: --replay takes --sim, --sources, --top and -o"
+        )
+    waves = (args.output or args.replay.parent) / f"{args.replay.stem}.vcd"
+    replay(args.replay, load_rtl(args.sources, args.top), args.sim, waves)
+    print("passed: the failure does not recur")

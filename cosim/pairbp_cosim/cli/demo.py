@@ -47,10 +47,10 @@ def run(args: argparse.Namespace) -> None:
 
     print("The first run compiles the model and the RTL, which takes about a minute.\n", flush=True)
     with ThreadPoolExecutor(1) as pool:
-        command = pool.submit(build_harness, sim, make_top(design))
+        harness = pool.submit(build_harness, sim, make_top(design))
         sweep.run()
     results.write_results(sweep, output)
     print(results.table(sweep))
-    comparison = compare_volume(command.result(), design, _VECTORS, seed=0)
+    comparison = compare_volume(harness.result(), design, _VECTORS, seed=0)
     print(f"RTL under Verilator against the model: {comparison}\nplot: {output / 'ber.png'}")
-    comparison.require_clean(design)
+    comparison.require_clean(make_top(design))

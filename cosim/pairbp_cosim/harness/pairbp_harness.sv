@@ -10,7 +10,7 @@ module pairbp_harness #(
 `else
 ;
   logic clk = 0;
-  always #1 clk = !clk;
+  always #5 clk = !clk;
 `endif
 
   logic rst = 1, s_axis_tvalid = 0;

@@ -1,8 +1,16 @@
 """What a simulator is asked to build, and what it gives back."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
+
+from ..processes import run_tool
+
+WAVES, CODE_COVERAGE = "dump.vcd", "coverage.dat"
+_HEADERS = (".svh", ".vh")
 
 
 class Job(NamedTuple):
@@ -15,15 +23,50 @@ class Job(NamedTuple):
     """Whether cocotb drives the top. If not, it is the file-driven harness."""
 
     def write_sources(self, directory: Path) -> list[str]:
-        """Put the sources in `directory`. Tools run there, so no path that they see has a space."""
+        """Put the sources in `directory`, and list those to compile. Tools run there, so see no space."""
         for name, text in self.sources.items():
             (directory / name).write_text(text, encoding="utf-8")
-        return [f"./{name}" for name in self.sources]
+        return [f"./{name}" for name in self.sources if not name.endswith(_HEADERS)]
+
+
+@dataclass
+class Records:
+    """The files that every run under a simulator should leave, and what they held, run by run."""
+
+    wanted: Sequence[str] = ()
+    found: dict[str, list[bytes]] = field(default_factory=dict)
+
+
+class Simulation(NamedTuple):
+    command: list[str]
+    records: Records
+
+    def run(
+        self,
+        what: str,
+        inputs: Mapping[str, str],
+        output: str,
+        arguments: Sequence[str] = (),
+        env: Mapping[str, str] | None = None,
+    ) -> tuple[str, bytes]:
+        """Run in a fresh directory that holds the `inputs`. Returns the log, and the file `output` if any."""
+        with TemporaryDirectory(prefix="pairbp-") as temporary:
+            directory = Path(temporary)
+            for name, text in inputs.items():
+                (directory / name).write_text(text, encoding="utf-8")
+            log = run_tool(what, [*self.command, *arguments], directory, env)
+            for name in self.records.wanted:
+                if (directory / name).exists():
+                    self.records.found.setdefault(name, []).append((directory / name).read_bytes())
+            return log, (directory / output).read_bytes() if (directory / output).exists() else b""
 
 
 class Simulator(ABC):
     name: str
 
+    def __init__(self, records: Records) -> None:
+        self.records = records
+
     @abstractmethod
-    def build(self, job: Job) -> list[str]:
-        """Compile, or find in the cache. Returns the command that runs the simulation."""
+    def build(self, job: Job) -> Simulation:
+        """Compile, or find in the cache."""

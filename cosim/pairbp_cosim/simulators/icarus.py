@@ -8,16 +8,18 @@ from pairbp.errors import PairbpError
 
 from ..cache import cached
 from ..processes import run_tool
-from .base import Job, Simulator
+from .base import WAVES, Job, Records, Simulation, Simulator
 
 _INSTALL = "install it with 'apt install iverilog' or 'brew install icarus-verilog'"
 _OLDEST = 11
+_DUMPER = 'module pairbp_waves;\n  initial begin $dumpfile("{}"); $dumpvars(0, {}); end\nendmodule\n'
 
 
 class Icarus(Simulator):
     name = "icarus"
 
-    def __init__(self) -> None:
+    def __init__(self, records: Records) -> None:
+        super().__init__(records)
         compiler, runtime = shutil.which("iverilog"), shutil.which("vvp")
         if not compiler or not runtime:
             raise PairbpError(f"Icarus Verilog is not on PATH: {_INSTALL}")
@@ -29,13 +31,16 @@ class Icarus(Simulator):
                 f"Icarus Verilog {_OLDEST} or later is needed, not {self.version!r}: {_INSTALL}"
             )
 
-    def build(self, job: Job) -> list[str]:
+    def build(self, job: Job) -> Simulation:
         flags = [
             "-g2012",
             "-s",
             job.top,
             *(f"-P{job.top}.{name}={value}" for name, value in job.parameters.items()),
         ]
+        if WAVES in self.records.wanted:
+            flags += ["-s", "pairbp_waves"]
+            job = job._replace(sources={**job.sources, "pairbp_waves.sv": _DUMPER.format(WAVES, job.top)})
 
         def compile_in(directory: Path) -> None:
             command = [self.compiler, *flags, "-o", "sim.vvp", *job.write_sources(directory)]
@@ -45,8 +50,10 @@ class Icarus(Simulator):
             )
 
         built = cached("icarus", [self.compiler, self.version, flags, job], compile_in)
-        if not job.cocotb:
-            return [self.runtime, "-n", str(built / "sim.vvp")]
-        from cocotb_tools import config
+        library = []
+        if job.cocotb:
+            from cocotb_tools import config
 
-        return [self.runtime, "-n", "-m", config.lib_entry("vpi", "icarus"), str(built / "sim.vvp"), "-none"]
+            library = ["-m", config.lib_entry("vpi", "icarus")]
+        dump = "-vcd" if WAVES in self.records.wanted else "-none"
+        return Simulation([self.runtime, "-n", *library, str(built / "sim.vvp"), dump], self.records)

@@ -30,7 +30,7 @@ def check_netlist(sim: Simulator, design: Design, top: Top, netlist: Path, vecto
         "netlist.v": (netlist / "netlist.v").read_text(encoding="utf-8"),
     }
     inputs, expected = top.buses(all_signals(design, stimulus(design, vectors, seed=0)))
-    run = run_stream(build_harness(sim, top._replace(parameters={}), sources), top, inputs)
+    run = run_stream(build_harness(sim, top._replace(parameters={}, sources=sources)), top, inputs)
     count, message = mismatches(top.outputs, expected, run.outputs)
     if count:
         raise MismatchError(f"in the netlist, {message}")

@@ -1,0 +1,121 @@
+"""The arguments that choose the designs, seeds, simulators and RTL of a regression."""
+
+import argparse
+import itertools
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pairbp.cli import arguments
+from pairbp.errors import PairbpError, choose, whole_number
+
+if TYPE_CHECKING:
+    from pairbp import Design
+
+    from ..regression.matrix import Matrix
+
+_MOST = 10_000
+
+
+def add(parser: argparse.ArgumentParser) -> None:
+    count: dict[str, Any] = {"type": arguments.positive_integer, "metavar": "N"}
+    matrix = parser.add_argument_group(
+        "matrix (--size, --modulation and --detector also take lists with commas)"
+    )
+    matrix.add_argument(
+        "--sim", default="verilator", help="verilator (default), icarus, or both with a comma"
+    )
+    matrix.add_argument(
+        "--designs", type=Path, nargs="+", default=[], metavar="FILE", help="files or directories"
+    )
+    matrix.add_argument("--random-designs", default=0, help="drawn from --seed", **count)
+    matrix.add_argument("--seed", type=arguments.seed, default=0, help="the first (default: 0)")
+    matrix.add_argument("--seeds", default=1, help="how many (default: 1)", **count)
+    matrix.add_argument(
+        "--vectors", help="streamed for each seed (default: 10000 for verilator, 64 for icarus)", **count
+    )
+    matrix.add_argument(
+        "--blocks",
+        nargs="?",
+        const="all",
+        metavar="NAMES",
+        help="also the benches of these modules, or of all",
+    )
+    matrix.add_argument(
+        "--coverage", action="store_true", help="measure line and toggle coverage (verilator)"
+    )
+    own = parser.add_argument_group("your own RTL")
+    own.add_argument(
+        "--sources",
+        type=Path,
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="FILE",
+        help="files or directories",
+    )
+    own.add_argument("--top", metavar="MODULE", help="a module with pairbp_detector's ports")
+
+
+def resolve(args: argparse.Namespace) -> "Matrix":
+    from ..own_rtl import load_rtl
+    from ..regression.checks import NAMES
+    from ..regression.matrix import Matrix
+    from ..simulators import SIMULATORS, simulator
+
+    known = NAMES[:-2]
+    names = [] if args.blocks is None else known if args.blocks == "all" else arguments.name_list(args.blocks)
+    blocks = [choose("block", name.removeprefix("pairbp_"), known) for name in names]
+    sims = [choose("simulator", name, SIMULATORS) for name in arguments.name_list(args.sim)]
+    if args.coverage and "verilator" not in sims:
+        raise PairbpError("line and toggle coverage come from Verilator: add --sim verilator")
+    for name in [] if args.cluster else sims:
+        simulator(name)  # to say at once what is missing
+    seeds = range(args.seed, args.seed + whole_number("--seeds", args.seeds, 1, _MOST))
+    matrix = Matrix(
+        _designs(args), sims, seeds, blocks, args.vectors, load_rtl(args.sources, args.top), args.coverage
+    )
+    if args.blocks != "all":
+        _require_blocks(matrix)
+    return matrix
+
+
+def _designs(args: argparse.Namespace) -> "dict[str, Design]":
+    from ..regression.random_designs import random_design
+
+    def with_arguments(**changes: object) -> "Design":
+        return arguments.resolve_design(argparse.Namespace(**vars(args) | changes))
+
+    links = {name: getattr(args, name) for name in ("size", "modulation", "detector")}
+    designs = {}
+    if args.design or any(links.values()) or not (args.designs or args.random_designs):
+        lists = [arguments.name_list(text) if text else [None] for text in links.values()]
+        for link in itertools.product(*lists):
+            design = with_arguments(**dict(zip(links, link, strict=True)))
+            designs[describe(design)] = design
+    for path in (file for given in args.designs for file in _files(given)):
+        designs[str(path)] = with_arguments(design=path, preset=None, **dict.fromkeys(links))
+    for index in range(whole_number("--random-designs", args.random_designs, 0, _MOST)):
+        design = random_design(args.seed, index)
+        designs[f"random {index}, {describe(design)}"] = design
+    return designs
+
+
+def describe(design: "Design") -> str:
+    return f"{design.rx}x{design.tx} {design.modulation} {design.detector}"
+
+
+def _files(path: Path) -> list[Path]:
+    files = sorted(path.glob("*.toml")) if path.is_dir() else [path]
+    if not files:
+        raise PairbpError(f"{path} has no .toml files")
+    return files
+
+
+def _require_blocks(matrix: "Matrix") -> None:
+    from ..blocks import BLOCKS, Context
+
+    for name in set(matrix.blocks) & set(BLOCKS):
+        if not any(BLOCKS[name](Context(design, 4, 0)) for design in matrix.designs.values()):
+            raise PairbpError(
+                f"{'this design has no' if len(matrix.designs) == 1 else 'no design has a'} {name} block"
+            )

@@ -1,0 +1,92 @@
+"""Finds the first stage and signal at which the RTL leaves the model, by running a vector with probes."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from pairbp import Design, Words
+from pairbp.errors import PairbpError
+
+from ..directed import select
+from ..own_rtl import OURS
+from ..packing import from_integers, unpack
+from ..simulators import Simulation, Simulator
+from ..stages import DETECTOR, INPUTS, Golden, Stage, inner_stages
+from ..stream import build_harness, play
+from ..tops import Top
+
+_PORT = DETECTOR._replace(name="the output port", valid="m_axis_tvalid", nets=("m_axis_tdata",))
+
+
+def diagnose(
+    sim: Simulator, top: Top, design: Design, words: Words, vector: int, first: int
+) -> dict[str, Any]:
+    """The ``cause`` of a wrong vector, and if it recurs, the fewest ``words`` that show it.
+
+    `words` are numbered from `first`. A vector that is right alone is tried among its neighbours.
+    """
+    harness, stages = probed(sim, top, design)
+    at, reach = vector - first, top.latency // top.clocks + 2
+    for span in (slice(at, at + 1), slice(max(at - reach, 0), at + reach)):
+        window = select(words, span)
+        if len(window.y) and (cause := first_difference(harness, stages, design, window, first + span.start)):
+            saved = {name: part.tolist() for name, part in window._asdict().items()}
+            return {"cause": cause, "words": saved, "first": first + span.start}
+    return {"cause": "its words are right when it runs again at full rate, so look to timing or control"}
+
+
+def probed(sim: Simulator, top: Top, design: Design) -> tuple[Simulation, list[Stage]]:
+    """A harness that prints each stage's result. Of another hierarchy than ours it sees only the port."""
+
+    def build(stages: list[Stage]) -> tuple[Simulation, list[Stage]]:
+        probes = [
+            f'  always @(posedge clk) if (!rst && {stage.valid}) $display("probe {k} %b", {stage.bus});\n'
+            for k, stage in enumerate(stages)
+        ]
+        return build_harness(sim, top, "".join(probes)), stages
+
+    if top.module == OURS:
+        try:
+            return build([*inner_stages(design), _PORT])
+        except PairbpError:
+            pass  # an edited copy may have renamed a net
+    return build([_PORT])
+
+
+def first_difference(
+    harness: Simulation, stages: list[Stage], design: Design, words: Words, first: int
+) -> str:
+    """In words, or empty if there is none."""
+    golden = Golden(design, words)
+    log, _ = play(harness, golden.bus(INPUTS))
+    for k, stage in enumerate(stages):
+        seen = re.findall(rf"(?m)^probe {k} ([01xXzZ]+)$", log)
+        for vector, expected in enumerate(golden.bus(stage.gives)):
+            found = (
+                _difference(golden, stage, vector, seen[vector], len(expected))
+                if seen[vector:]
+                else "no result"
+            )
+            if found:
+                return f"first difference: stage {stage.name}, vector {first + vector}: {found}"
+    return ""
+
+
+def _difference(golden: Golden, stage: Stage, vector: int, bits: str, size: int) -> str:
+    fields, bits = golden.fields(stage.gives), bits[-8 * size :]
+    known, unknown = (int(re.sub(zero, "0", bits).translate(_ONES), 2) for zero in ("[^1]", "[01]"))
+    for field, (theirs, holes) in zip(
+        fields, unpack(fields, from_integers([known, unknown], size)), strict=True
+    ):
+        ours, lsb = golden.signals[field.name][vector], golden.formats[field.name].lsb
+        if (wrong := (ours != theirs) | (holes != 0)).any():
+            index = np.unravel_index(np.argmax(wrong), wrong.shape)
+            model, rtl = (f"{word} ({word * lsb:.10g})" for word in (int(ours[index]), int(theirs[index])))
+            place = "".join(f"[{k}]" for k in index)
+            rtl = "X" if holes[index] else rtl
+            return f"signal {field.name}{place} is {model} in the model and {rtl} in the RTL"
+    return ""
+
+
+_ONES = str.maketrans("xXzZ", "1111")

@@ -1,0 +1,54 @@
+"""Constrained-random designs: any size, algorithm, folding, format, rounding and overflow."""
+
+from typing import Any
+
+import numpy as np
+
+from pairbp import Design, Format, PairbpError
+from pairbp.fixed.formats import ROUNDINGS
+
+# Each is as likely as its share of the list. Build time grows quickly with the streams and the symbols.
+_STREAMS = (2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 8)
+_ANTENNAS = (1, 2, 2, 3, 3, 4, 4, 5, 8, 16)
+_MODULATIONS = {"bpsk": 2, "qpsk": 4, "qam16": 16, "qam64": 64}
+_MOST_ADDERS = 600
+"""Add-compare-selects in the graph. A design with more is drawn again."""
+
+
+def random_design(seed: int, index: int) -> Design:
+    """The same for a seed and an index, whatever others are drawn."""
+    rng = np.random.default_rng([seed, index])
+    link = int(rng.choice(_ANTENNAS)), int(rng.choice(_STREAMS))
+    while True:
+        try:
+            design = _draw(rng, *link)
+        except PairbpError:  # formats that do not fit together
+            continue
+        edges = design.tx * (2 if design.detector == "bp3" else design.tx - 1)
+        work = design.iterations * edges * _MODULATIONS[design.modulation] ** 2
+        if work <= _MOST_ADDERS * design.clocks and design.tx**2 * max(link) <= 32 * design.clocks:
+            return design
+
+
+def _draw(rng: np.random.Generator, rx: int, tx: int) -> Design:
+    def pick(*choices: Any) -> Any:
+        return choices[rng.integers(len(choices))]
+
+    base = Design.default(rx, tx, pick(*_MODULATIONS), pick("bp3", "bp2"))
+    changes = {
+        "iterations": pick(1, 1, 2, 3, 4),
+        "rule": pick("anchored", "anchored", "paper"),
+        "weight": int(rng.integers(1, 17)) / 8,
+        "llr_scale": int(rng.integers(1, 65)) / 16,
+        "headroom": int(rng.integers(1, 5)),
+        "noise_floor": int(rng.integers(4, 15)),
+        "clocks": pick(1, 2, 3, 4, 5, 7, 8, 12, 16, 21, 32),
+    }
+    if base.detector == "bp3":
+        changes |= {"schedule": pick("serial", "flooding"), "order": pick("best", "best", "natural")}
+    for name, form in base.formats.items():
+        frac = max(form.frac + pick(-4, -2, -1, 0, 0, 1), 0)
+        whole = max(form.width - form.frac + pick(-2, -1, 0, 0, 0, 1), form.signed)
+        overflow = pick(*["saturate"] * 7, "wrap")
+        changes[name] = Format(form.signed, whole + frac, frac, pick(*ROUNDINGS), overflow)
+    return base.replace(**changes)

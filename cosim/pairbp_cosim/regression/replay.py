@@ -1,0 +1,54 @@
+"""A failure as a file, and running it again with waveforms."""
+
+from pathlib import Path
+from typing import Any
+
+from pairbp.errors import MismatchError, PairbpError, choose, whole_number
+from pairbp.files.atomic import require_ours, write_output
+from pairbp.fixed.design_file import as_table
+from pairbp.fixed.words import flat_words
+
+from ..own_rtl import Rtl
+from ..records import RecordFormat, design_from
+from ..simulators import WAVES, simulator
+from ..stages import INPUTS
+from .checks import NAMES, STREAM, Check, Outcome, run_bench
+from .diagnosis import first_difference, probed
+
+FAILURE = RecordFormat("pairbp-failure", 1)
+_WAVES_MARK = b"$comment pairbp waveforms $end\n"
+_LONGEST_STREAM = 64
+
+
+def save_failure(path: Path, check: Check, outcome: Outcome) -> None:
+    told = {key: outcome.get(key) for key in ("message", "cause", "first", "words")}
+    settings = {"check": check.name, "seed": check.seed, "design": as_table(check.design)}
+    FAILURE.write(path, settings | told)
+
+
+def replay(path: Path, rtl: Rtl, sim_name: str, output: Path) -> None:
+    """Run the saved words, or else the bench that failed. Raises MismatchError if it fails again."""
+    record = FAILURE.read(path, {"check": str, "design": dict, "words": dict | None})
+    design, sim = design_from(record["design"], path), simulator(sim_name, WAVES)
+    try:
+        name = choose("check", record["check"], NAMES)
+        seed = whole_number("seed", record.get("seed"), 0, 10**30)
+        words = record["words"] and flat_words(design, *(record["words"].get(part) for part in INPUTS))[0]
+        first = whole_number("first", record.get("first") or 0, 0, 10**15)
+    except PairbpError as error:
+        raise PairbpError(f"{path}: {error}") from None
+    require_ours(output, _WAVES_MARK)
+    try:
+        if not words:
+            run_bench(
+                sim,
+                rtl,
+                Check(design, sim.name, seed, name, _LONGEST_STREAM * (name == STREAM)),
+                dict[str, Any](),
+            )
+        elif cause := first_difference(*probed(sim, rtl.top(design), design), design, words, first):
+            raise MismatchError(cause)
+    finally:
+        if waves := sim.records.found.get(WAVES):
+            write_output(output, _WAVES_MARK + waves[0], _WAVES_MARK)
+            print(f"waveforms: {output}", flush=True)
