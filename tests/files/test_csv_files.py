@@ -48,7 +48,22 @@ def test_every_spelling_of_a_number(write, cell, value):
 
 @pytest.mark.parametrize(
     "cell",
-    ["", "NaN", "Inf", "1+NaNi", "1e999", "#N/A", "1_0", "1 2", "1+2", "2i+1", '"(1,2)"', "1;2", "0x1"],
+    [
+        "",
+        "NaN",
+        "Inf",
+        "1+NaNi",
+        "1e999",
+        "#N/A",
+        "1_0",
+        "(3)",
+        "1 2",
+        "1+2",
+        "2i+1",
+        '"(1,2)"',
+        "1;2",
+        "0x1",
+    ],
 )
 @pytest.mark.parametrize("line", [2, 4])
 def test_a_cell_that_is_no_finite_number_is_named(write, cell, line):

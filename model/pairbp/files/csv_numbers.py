@@ -19,7 +19,7 @@ def number(cell: str) -> complex | None:
     text = " ".join(cell.lower().replace("−", "-").split())
     if text.startswith("(") and text.endswith(")"):
         text = text[1:-1].strip()
-        if "," in text and not text.endswith(("i", "j")):  # C++ prints 1+2j as (1,2)
+        if not text.endswith(("i", "j")):  # a spreadsheet's (3) is −3, and C++ prints 1+2j as (1,2)
             return None
     if text in ("i", "j", "+i", "+j", "-i", "-j"):
         text = f"{text[:-1]}1j"
@@ -35,7 +35,7 @@ def number(cell: str) -> complex | None:
 def plain_numbers(cells: list[str], text: str) -> list[complex] | None:
     """A quick way through a row in the usual spellings. `text` is its cells joined by semicolons."""
     text = text.replace("i", "j").replace(",", ".").replace("+-", "-")
-    if not _PLAIN.fullmatch(text) or ("(" in text and any("," in cell for cell in cells)):
+    if not _PLAIN.fullmatch(text) or text.count("(") != text.count("j)"):
         return None
     try:
         values = list(map(complex, text.split(";")))

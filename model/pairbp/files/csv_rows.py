@@ -33,7 +33,7 @@ def read_rows(file: IO[bytes], path: Path) -> tuple[str, Row | None, Iterator[Ro
     )
     if not any(_numbers(_split(text[:_SAMPLE_WIDTH], delimiter)) for _, text in sample):
         raise PairbpError(
-            f"{path} is not .npz, .npy or .mat, and has no numbers in its first {_SAMPLE_LINES} lines"
+            f"{path} has no numbers in its first {_SAMPLE_LINES} lines, and is not .npz, .npy or .mat"
         )
     header, first = _find_header(sample, delimiter, path)
     rows = _rows(itertools.chain(sample[first:], lines), delimiter, path)
