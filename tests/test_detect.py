@@ -156,6 +156,7 @@ def test_the_public_names_are_these():
         "PairbpError",
         "Trace",
         "Words",
+        "ber",
         "detect",
         "detect_words",
         "dvbs2",

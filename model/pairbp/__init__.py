@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .fixed.formats import Format
     from .fixed.model import Trace, detect_words, trace
     from .fixed.words import Words, quantise
+    from .link.api import ber
     from .link.ldpc.code import dvbs2
     from .reference.operations import operation_count
 
@@ -26,6 +27,7 @@ __all__ = [
     "PairbpError",
     "Trace",
     "Words",
+    "ber",
     "detect",
     "detect_words",
     "dvbs2",
@@ -41,6 +43,7 @@ __all__ = [
 _HOMES = {
     "detect": ".detection",
     "gaussian_bp": ".detection",
+    "ber": ".link.api",
     "dvbs2": ".link.ldpc.code",
     "operation_count": ".reference.operations",
     "explore": ".exploration.api",

@@ -64,38 +64,41 @@ async def _greet(address: str) -> None:
 
 @dataclass(frozen=True)
 class _Shared:
-    """A pickled function, or a future of one that the scheduler can make again if its workers die."""
+    """A pickled function, or a future of it, which the scheduler makes again if its workers die."""
 
-    pickled: Any
+    sent: Any
 
     def __call__(self, item: Any) -> Any:
         raise TypeError("only the workers that shared a function can call it")
 
 
-def _remote_functions() -> tuple[Callable[[], str | None], Callable[..., tuple[str | None, Any]]]:
+def _remote_functions() -> tuple[Callable[..., Any], ...]:
     """Nested, so that they are sent as code: the scheduler needs no pairbp, and a worker may lack it."""
     ours = version("pairbp")
 
-    def fault() -> str | None:
+    def fault(dask_worker: Any) -> str | None:
         from importlib.metadata import PackageNotFoundError, version
 
-        try:
-            theirs = f"pairbp {version('pairbp')}"
-        except PackageNotFoundError:
-            theirs = "no pairbp"
-        return None if theirs == f"pairbp {ours}" else f"has {theirs}, and this machine has pairbp {ours}"
+        if "pairbp_version" not in vars(dask_worker):
+            try:
+                dask_worker.pairbp_version = f"pairbp {version('pairbp')}"
+            except PackageNotFoundError:
+                dask_worker.pairbp_version = "no pairbp"
+        if (theirs := dask_worker.pairbp_version) == f"pairbp {ours}":
+            return None
+        return f"the worker at {dask_worker.address} has {theirs}, and this machine has pairbp {ours}"
 
-    def call(function: bytes, item: bytes) -> tuple[str | None, Any]:
+    def load(function: Any) -> Any:
+        """The function, or the fault of this worker, which may have joined since the run began."""
         from distributed import get_worker
 
-        worker = get_worker()
-        if getattr(worker, "pairbp_version", None) != ours:  # it may have joined since the run began
-            if found := fault():
-                return f"the worker at {worker.address} {found}", None
-            vars(worker)["pairbp_version"] = ours
-        return None, pickle.dumps(pickle.loads(function)(pickle.loads(item)))
+        return fault(get_worker()) or (pickle.loads(function) if isinstance(function, bytes) else function)
 
-    return fault, call
+    def call(function: Any, item: bytes) -> str | bytes:
+        function = load(function)
+        return function if isinstance(function, str) else pickle.dumps(function(pickle.loads(item)))
+
+    return fault, load, call
 
 
 class _ClusterWorkers(Workers):
@@ -103,16 +106,15 @@ class _ClusterWorkers(Workers):
 
     def __init__(self, client: Any, owned: bool) -> None:
         self._client, self._owned, self._address = client, owned, client.scheduler.address
-        fault, self._call = _remote_functions()
+        fault, self._load, self._call = _remote_functions()
         self._threads, self._looked_at, self._staffed_at = 0, float("-inf"), time.monotonic()
         try:
             while not self._look(FIRST_WORKER_SECONDS):
                 time.sleep(0.1)
             with self._connection():
                 faults = client.run(fault, on_error="ignore")
-            for address, found in sorted(faults.items()):
-                if found:
-                    raise PairbpError(f"the worker at {address} {found}")
+            if found := min(filter(None, faults.values()), default=None):
+                raise PairbpError(found)
         except BaseException:
             self.close()
             raise
@@ -129,7 +131,7 @@ class _ClusterWorkers(Workers):
         with self._connection(), warnings.catch_warnings():
             # Dask advises scatter, but what is scattered is lost with the workers that hold it.
             warnings.filterwarnings("ignore", "Sending large graph")
-            return _Shared(self._client.submit(bytes, pickled, key=f"pairbp-data-{uuid.uuid4().hex}"))
+            return _Shared(self._client.submit(self._load, pickled, key=f"pairbp-data-{uuid.uuid4().hex}"))
 
     def close(self) -> None:
         if self._owned:
@@ -139,7 +141,7 @@ class _ClusterWorkers(Workers):
     def _submit(self, function: Any, item: Any) -> Any:
         with self._connection():
             key = f"pairbp-{uuid.uuid4().hex}"
-            return self._client.submit(self._call, function.pickled, pickle.dumps(item), key=key)
+            return self._client.submit(self._call, function.sent, pickle.dumps(item), key=key)
 
     def _wait(self, done: "SimpleQueue[Any]") -> Any:
         self._look(NEXT_WORKER_SECONDS)
@@ -152,11 +154,11 @@ class _ClusterWorkers(Workers):
         from distributed import KilledWorker
 
         try:
-            fault, pickled = self._fetch(future)
+            pickled = self._fetch(future)
         except KilledWorker:
             raise PairbpError("one piece of work killed several workers: see their logs and memory") from None
-        if fault:
-            raise PairbpError(fault)
+        if isinstance(pickled, str):
+            raise PairbpError(pickled)
         return pickle.loads(pickled)
 
     def _fetch(self, future: Any) -> Any:

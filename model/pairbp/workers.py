@@ -91,11 +91,26 @@ class Workers:
             future.cancel()
 
 
+class Inline(Workers):
+    """One call at a time in the caller's own thread, where Ctrl-C reaches it at once."""
+
+    def __init__(self) -> None:
+        super().__init__(1)
+
+    def finished(
+        self, function: Callable[[Item], Result], items: Iterable[Item], spare: int = 1
+    ) -> Generator[tuple[Item, Result], None, None]:
+        return ((item, function(item)) for item in items)
+
+    def map(self, function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+        return [function(item) for item in items]
+
+
 @contextmanager
 def open_workers(cluster: Cluster = None) -> Iterator[Workers]:
     """A client that is passed in stays open."""
     if cluster is None:
-        workers = Workers(core_count())
+        workers = Workers(cores) if (cores := core_count()) > 1 else Inline()
     else:
         from .cluster import connect
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from pairbp import Design
+from pairbp import Design, workers
 from pairbp.cli.ber import parse_snrs
-from pairbp.link import links, sweep
+from pairbp.link import chunks, links
 
 
 def curves(directory):
@@ -83,7 +83,7 @@ def test_every_output_tells_the_same_story(cli, tmp_path):
 def test_counts_depend_on_the_seed_and_not_on_the_cores(cli, monkeypatch):
     tables = []
     for cores, seed in ((1, 0), (3, 0), (3, 1)):
-        monkeypatch.setattr(sweep, "core_count", lambda cores=cores: cores)
+        monkeypatch.setattr(workers, "core_count", lambda cores=cores: cores)
         tables.append(cli("ber", "--size", "2x2", "--snr", "15", "--seed", seed)[1])
     assert tables[0] == tables[1] != tables[2]
 
@@ -110,8 +110,8 @@ def test_the_rtl_is_held_to_the_model_along_a_sweep(cli, verilator, monkeypatch)
         llr[7, 2, 1] += engine == "verilator"
         return llr
 
-    real = sweep.detect
-    monkeypatch.setattr(sweep, "detect", one_llr_off)
+    real = chunks.detect
+    monkeypatch.setattr(chunks, "detect", one_llr_off)
     status, _, err = cli(*words)
     assert status == 1 and "10 dB, vector 7, stream 2, bit 1" in err
 

@@ -7,7 +7,7 @@ import math
 import numpy as np
 import pytest
 
-from pairbp.link import sweep
+from pairbp import workers
 
 SHORT = ("--code", "DVBS2-3/4-short")
 
@@ -78,7 +78,7 @@ def test_counts_depend_on_the_seed_and_the_decoder_and_not_on_the_cores(cli, mon
         (3, "--decoder min-sum"),
         (3, "--decoder-iterations 2"),
     ):
-        monkeypatch.setattr(sweep, "core_count", lambda cores=cores: cores)
+        monkeypatch.setattr(workers, "core_count", lambda cores=cores: cores)
         out = cli("ber", "--detector", "mmse", "--snr", 9, "--errors", 3, *SHORT, *flags.split())[1]
         tables.append(out.partition("\n")[2])
     assert tables[0] == tables[1] and len(set(tables)) == 4

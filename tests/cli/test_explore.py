@@ -6,12 +6,9 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import pairbp
 from pairbp import Design, PairbpError
-from pairbp.exploration.journal import Journal
 from pairbp.exploration.judge import Judge, Score
 from pairbp.exploration.request import PINNABLE, Request
 
@@ -171,26 +168,9 @@ def test_bad_arguments_are_refused_by_name(cli, words, message):
     assert status == 2 and message in error
 
 
-@pytest.mark.parametrize("name", ["design.toml", "report.html", "front.csv", "checkpoint.json"])
+@pytest.mark.parametrize("name", ["design.toml", "report.html", "front.csv", "explore-checkpoint.jsonl"])
 def test_a_users_file_stops_the_run_before_it_starts(cli, tmp_path, name):
     (tmp_path / name).write_text("mine")
     status, _, error = cli("explore", "-o", tmp_path)
     assert status == 2 and "pairbp did not write it" in error
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "mine")]
-
-
-@settings(max_examples=60)
-@given(st.integers(0, 150), st.integers(0, 8), st.sampled_from([b"", b"NaN", b"[", b'"x"', b"null", b"\xff"]))
-def test_a_damaged_checkpoint_is_read_or_refused(tmp_path_factory, start, length, patch):
-    path = tmp_path_factory.mktemp("run") / "checkpoint.json"
-    journal = Journal(path, {"seed": 0})
-    journal.recall("a", 2, lambda: [1.5, 2.5])
-    journal.save(finished=False)
-    data = path.read_bytes()
-    path.write_bytes(data[:start] + patch + data[start + length :])
-    try:
-        values = Journal(path, {"seed": 0}).recall("a", 2, lambda: [0, 0])
-    except PairbpError as error:
-        assert str(path) in str(error)
-    else:
-        assert len(values) == 2 and np.isfinite(values).all()

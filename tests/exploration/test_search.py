@@ -7,11 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pairbp import Design, estimate_cost
-from pairbp.exploration.journal import Journal
 from pairbp.exploration.judge import Score
 from pairbp.exploration.search import Search
 from pairbp.exploration.space import SETTINGS, Space, fitted
 from pairbp.exploration.trials import OutOfTimeError, Trials, area
+from pairbp.files.journal import Journal
 from pairbp.fixed.formats import FORMAT_NAMES, integer_bits
 
 BASE = Design.default(4, 4, "qpsk")

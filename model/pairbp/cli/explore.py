@@ -50,6 +50,7 @@ def register(commands: "arguments.Commands") -> None:
         metavar="DIR",
         help="for design.toml, report.html and the rest; to resume",
     )
+    arguments.add_cluster_argument(parser)
     link_arguments.add(parser, code="dvbs2-3/4")
     arguments.add_design_arguments(parser)
 
@@ -77,7 +78,7 @@ def run(args: argparse.Namespace) -> None:
         sweep=sweep,
         seed=args.seed,
     )
-    result = api.carry_out(request, args.output, progress=True)
+    result = api.carry_out(request, args.output, args.cluster, progress=True)
     print(tables.summary(result.data), end="")
     if args.output:
         print(f"\nwrote {', '.join(outputs.names(result.data))} in {args.output}")

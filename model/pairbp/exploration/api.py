@@ -8,17 +8,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..errors import PairbpError
+from ..files.journal import Journal
 from ..fixed.design import Design, require_design
-from ..inputs import as_numbers
-from ..link.channels import Channels
-from ..link.constellations import constellation
-from ..link.ldpc.code import named_code
-from ..link.ldpc.decoder import Decoder
-from ..link.links import CodedLink, Link
+from ..link.given import make_link, output_path
+from ..workers import Cluster, open_workers
 from . import outputs, sweeps
 from .document import document
-from .journal import Journal
 from .request import Request, pin_names
 from .run import run
 from .space import fitted
@@ -50,6 +45,7 @@ def explore(
     code: str | None = "dvbs2-3/4",
     seed: int = 0,
     output: str | os.PathLike[str] | None = None,
+    cluster: Cluster = None,
     progress: bool = True,
 ) -> Exploration:
     """The cheapest formats that lose at most `max_loss` dB to floating point, with the evidence.
@@ -67,6 +63,7 @@ def explore(
         code: for the coded confirmation, and to place the waterfall. None skips that confirmation.
         seed: the same one gives the same result.
         output: a directory for design.toml, report.html and the rest. A stopped run resumes from it.
+        cluster: a `distributed.Client` or a Dask scheduler's address. The default is the local cores.
         progress: whether to name each stage on stderr.
 
     Raises:
@@ -77,35 +74,19 @@ def explore(
         pinned = [] if pinned is None else [pinned]
     names = pin_names(pinned)
     design = fitted(design, pinned) if isinstance(pinned, Mapping) else design
-    if not isinstance(output, str | os.PathLike | None):
-        raise PairbpError(f"output must be the path of a directory, not {output!r}")
-    link = Link(_channels(design, channels, correlation), constellation(design.modulation))
-    if str(code).strip().lower() != "none":
-        link = CodedLink(link.channels, link.symbols, named_code(str(code)), Decoder())
+    directory = output_path(output)
+    link = make_link((design.rx, design.tx), design.modulation, channels, correlation, code)
     values = sweeps.checked({} if sweep is None else sweep)
     request = Request(design, link, max_loss, max_floor, names, multiplier_width, time_limit, values, seed)
-    return carry_out(request, None if output is None else Path(output), progress)
+    return carry_out(request, directory, cluster, progress)
 
 
-def _channels(design: Design, channels: Any, correlation: Any) -> Channels:
-    if channels is not None and correlation is not None:
-        raise PairbpError("give channels or a correlation, not both")
-    if isinstance(channels, str | os.PathLike):
-        return Channels.from_file(Path(channels), size=(design.rx, design.tx))
-    if channels is not None:
-        return Channels.from_array(as_numbers("channels", channels), "channels", "the channels given")
-    if correlation is None:
-        return Channels(design.rx, design.tx)
-    ends = as_numbers("correlation", correlation, "iuf").ravel().tolist()
-    if len(ends) not in (1, 2):
-        raise PairbpError(f"correlation takes one number for both ends, or (rx, tx), not {correlation!r}")
-    return Channels.kronecker(design.rx, design.tx, ends[0], ends[-1])
-
-
-def carry_out(request: Request, output: Path | None, progress: bool) -> Exploration:
+def carry_out(request: Request, output: Path | None, cluster: Cluster, progress: bool) -> Exploration:
     if output:
         outputs.require_writable(output, request)
-    found = run(request, Journal(output and output / "checkpoint.json", request.settings()), progress)
+    journal = Journal(output and output / "explore-checkpoint.jsonl", request.settings())
+    with open_workers(cluster) as workers:
+        found = run(request, workers, journal, progress)
     data = document(request, found)
     if output:
         outputs.write(output, data, found.chosen.design)

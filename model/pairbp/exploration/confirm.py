@@ -7,12 +7,13 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ..errors import PairbpError
+from ..files.journal import Journal
 from ..fixed.design import Design, options_of
 from ..link.links import CodedLink, Link
 from ..link.statistics import Count, loss_at
 from ..link.sweep import Curve, Sweep
 from ..link.thresholds import Target, threshold
-from .journal import Journal
+from ..workers import Workers
 from .judge import FLOAT_ALLOWANCE, LEAST_FALL, LOW_BER, Points, Score
 from .trials import key_of
 
@@ -20,6 +21,8 @@ _HALF_FAIL = Target("fer", 0.5)
 
 Measured = tuple[float, ...]
 """The fields of a `Check` from `snr_db` on."""
+Run = Callable[..., list[list[Count]]]
+"""From the fields of a `Sweep` to the counts of floating point and of fixed point."""
 
 
 class Check(NamedTuple):
@@ -52,6 +55,7 @@ class Confirmation:
     seed: int
     effort: float
     patience: float
+    workers: Workers
     journal: Journal
     progress: bool
 
@@ -59,9 +63,8 @@ class Confirmation:
         """The quick ones first, as far as the first miss. Each attempt has new draws."""
         curves = [Curve(design.detector, "float", options_of(design))]
         curves.append(Curve(design.detector, "fixed", options_of(design), design))
-        uncoded, seed = Link(self.link.channels, self.link.symbols), self.seed + 1 + attempt
-        blank = Sweep(uncoded, curves, [], 0, 0, seed, progress=self.progress)
-        stages: list[tuple[str, str, Callable[[Sweep], Measured]]] = [
+        blank = Sweep(self._uncoded_link, curves, [], 0, 0, self.seed + 1 + attempt, progress=self.progress)
+        stages: list[tuple[str, str, Callable[[Run], Measured]]] = [
             ("uncoded, waterfall", "waterfall_db", partial(self._uncoded, self.points.waterfall_db, 1e5)),
             ("uncoded, low BER", "low_db", partial(self._uncoded, self.points.low_db, 1e4)),
             ("floor", "floor", partial(self._floor, self.points.high_db)),
@@ -70,8 +73,8 @@ class Confirmation:
         ]
         found: list[Check] = []
         for name, figure, measure in stages:
-            key = f"{key_of(design)} {attempt} {name}"
-            snr_db, rate, value, low, high, *counts = self.journal.recall(key, 7, partial(measure, blank))
+            run = partial(self._run, blank, f"{key_of(design)} {attempt} {name}")
+            snr_db, rate, value, low, high, *counts = map(float, measure(run))
             if figure == "floor":
                 allowed = FLOAT_ALLOWANCE * next((c.rate for c in found if c.figure == "floor"), rate)
                 value, low, high = (max(ber - allowed, 0) for ber in (value, low, high))
@@ -81,12 +84,19 @@ class Confirmation:
                 break
         return found
 
-    def _uncoded(self, snr_db: float, errors: float, blank: Sweep) -> Measured:
+    @property
+    def _uncoded_link(self) -> Link:
+        return Link(self.link.channels, self.link.symbols)
+
+    def _run(self, blank: Sweep, name: str, **settings: Any) -> list[list[Count]]:
+        sweep = replace(blank, curves=[replace(curve, counts=[]) for curve in blank.curves], **settings)
+        sweep.run(self.workers, self.journal, name)
+        return [curve.counts for curve in sweep.curves]
+
+    def _uncoded(self, snr_db: float, errors: float, run: Run) -> Measured:
         span, errors = max(1, 2 * self.budget.loss_db), errors * self.effort
-        trials = round(4 * errors / LOW_BER / blank.link.bits)
-        exact, fixed = _run(
-            blank, snrs_db=[snr_db - span, snr_db + span], errors=round(errors), trials=trials
-        )
+        trials = round(4 * errors / LOW_BER / self._uncoded_link.bits)
+        exact, fixed = run(snrs_db=[snr_db - span, snr_db + span], errors=round(errors), trials=trials)
         rate = math.sqrt(exact[0].ber * exact[1].ber)
         if loss := loss_at(exact, fixed, rate):
             db, margin = loss.db, loss.margin_db
@@ -97,14 +107,14 @@ class Confirmation:
             margin = 2 * math.sqrt(sum(count.gap_squares for count in fixed)) / ours / fall
         return snr_db, rate, db, db - margin, db + margin, *_totals(fixed, 1)
 
-    def _floor(self, snr_db: float, blank: Sweep) -> Measured:
-        trials = round(8e6 * self.patience / blank.link.bits)
-        (exact,), (fixed,) = _run(blank, snrs_db=[snr_db], errors=5000, trials=trials)
+    def _floor(self, snr_db: float, run: Run) -> Measured:
+        trials = round(8e6 * self.patience / self._uncoded_link.bits)
+        (exact,), (fixed,) = run(snrs_db=[snr_db], errors=5000, trials=trials)
         return snr_db, exact.ber, fixed.ber, *fixed.interval(), fixed.errors, fixed.trials
 
-    def _coded(self, blank: Sweep) -> Measured:
+    def _coded(self, run: Run) -> Measured:
         failures = max(round(24 * self.effort), 8)
-        counts = _run(blank, link=self.link, errors=failures, trials=2 * failures, targets=[_HALF_FAIL])
+        counts = run(link=self.link, errors=failures, trials=2 * failures, targets=[_HALF_FAIL])
         exact, fixed = map(_HALF_FAIL.view, counts)
         ours, theirs = (threshold(curve, _HALF_FAIL).db for curve in reversed(counts))
         if ours is None or theirs is None:
@@ -112,13 +122,6 @@ class Confirmation:
         loss = loss_at(exact, fixed, _HALF_FAIL.rate)
         db, margin = (loss.db, loss.margin_db) if loss else (ours - theirs, self.link.step_db)
         return theirs, _HALF_FAIL.rate, db, db - margin, db + margin, *_totals(fixed, self.link.vectors)
-
-
-def _run(blank: Sweep, **settings: Any) -> list[list[Count]]:
-    """The counts of floating point and of fixed point."""
-    sweep = replace(blank, curves=[replace(curve, counts=[]) for curve in blank.curves], **settings)
-    sweep.run()
-    return [curve.counts for curve in sweep.curves]
 
 
 def _totals(counts: list[Count], vectors: int) -> tuple[int, int]:

@@ -1,17 +1,20 @@
 """Scores a design against floating point in a fraction of a second, on draws common to all designs."""
 
 import math
-from collections.abc import Callable, Iterable
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
 from functools import cached_property, partial
-from typing import NamedTuple
+from itertools import chain, islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..errors import PairbpError
 from ..fixed.design import Design
 from ..link.links import CHUNK, CodedLink, Link
 from ..link.thresholds import locate
+from ..workers import Workers
 from .draws import Draws, Sample, Source, best_scale, information, regrouped, thinned
 
 LOW_BER = 1e-3
@@ -24,6 +27,8 @@ _CODE_GAP = 0.04
 _HIGH_DB, _BEYOND_DB, _LAST_DB = 30.0, 20.0, 40.0
 LEAST_FALL = 0.1
 """Where a curve is flatter, a rise in BER is turned into dB as if its logarithm fell by this much a dB."""
+_REMOTE_PARTS = 8
+"""The most calls that one design is worth on a cluster."""
 
 
 class Score(NamedTuple):
@@ -54,18 +59,47 @@ class Points(NamedTuple):
 class Judge:
     """For one link and one algorithm. `effort` scales the draws for the losses, `patience` for the floor."""
 
-    def __init__(self, link: Link, design: Design, seed: int, effort: float, patience: float, pool: Executor):
-        self.source, self._design, self._pool = Source(link, seed), design, pool
+    def __init__(
+        self, link: Link, design: Design, seed: int, effort: float, patience: float, workers: Workers
+    ) -> None:
+        self.source, self._design = Source(Link(link.channels, link.symbols), seed), design
+        self._workers, self._on_source = workers, workers.share(partial(_on_source, self.source))
         self._effort, self._patience = effort, patience
         self._information = (link.code.k / link.code.n if isinstance(link, CodedLink) else 0.75) + _CODE_GAP
 
     def __call__(self, design: Design) -> Score:
-        waterfall, scale, reference, rise = self._waterfall
-        (low, low_ber, fall), (high, high_ber), (beyond, beyond_ber) = self._low, *self._high
-        carried = self._pool.map(
-            lambda draws: information(draws.agreement(design, "fixed"), scale), waterfall
-        )
-        excesses = [self._pool.map(partial(Sample.excess, design=design), s) for s in (low, high, beyond)]
+        count = sum(self._sizes)
+        parts = min(self._workers.slots, _REMOTE_PARTS, count) if self._workers.remote else count
+        spans = [slice(k * count // parts, (k + 1) * count // parts) for k in range(parts)]
+        return self._score(chain(*self._workers.map(self._bench, [(design, span) for span in spans])))
+
+    def many(self, designs: Iterable[Design]) -> Iterator[tuple[Design, Score]]:
+        """The same scores as they finish, with one call for each design."""
+        calls = ((design, slice(None)) for design in designs)
+        with closing(self._workers.finished(self._bench, calls)) as results:
+            for (design, _), figures in results:
+                yield design, self._score(iter(figures))
+
+    @property
+    def _samples(self) -> list[list[Sample]]:
+        return [self._low[0], *(samples for samples, _ in self._high)]
+
+    @property
+    def _sizes(self) -> list[int]:
+        return [len(self._waterfall[0]), *map(len, self._samples)]
+
+    @cached_property
+    def _bench(self) -> Callable[[tuple[Design, slice]], list[float]]:
+        """It gives a design's figure on each set of draws: the waterfall's, then each sample's."""
+        waterfall, scale, *_ = self._waterfall
+        tests: list[Callable[[Design], float]] = [partial(_carried, draws, scale) for draws in waterfall]
+        tests += [sample.excess for samples in self._samples for sample in samples]
+        return self._workers.share(partial(_figures, tests))
+
+    def _score(self, figures: Iterator[float]) -> Score:
+        *_, reference, rise = self._waterfall
+        (_, low_ber, fall), (_, high_ber), (_, beyond_ber) = self._low, *self._high
+        carried, *excesses = (list(islice(figures, size)) for size in self._sizes)
         at_low, at_high, at_beyond = map(sum, excesses)
         floor = max(high_ber + at_high, beyond_ber + at_beyond) - FLOAT_ALLOWANCE * high_ber
         return Score((reference - _mean(carried)) / rise, math.log1p(at_low / low_ber) / fall, max(floor, 0))
@@ -95,16 +129,17 @@ class Judge:
         _, _, reference, rise = self._waterfall
         return self.points.waterfall_db + (self._information - reference) / rise
 
-    def _each(self, chunks: range, snr_db: float, measure: Callable[[np.ndarray], float]) -> float:
+    def _over(self, chunks: range, job: Callable[..., Any], /, **arguments: Any) -> list[Any]:
+        """`job(source, design, k, **arguments)` for each chunk k."""
+        jobs = [partial(job, design=self._design, k=k, **arguments) for k in chunks]
+        return self._workers.map(self._on_source, jobs)
+
+    def _each(self, chunks: range, snr_db: float, measure: Callable[[Floats], float]) -> float:
         """The mean of a measure of floating point's agreement."""
-
-        def one(k: int) -> float:
-            return measure(self.source.chunk(k, snr_db).agreement(self._design, "float"))
-
-        return _mean(self._pool.map(one, chunks))
+        return _mean(self._over(chunks, _of_float, snr_db=snr_db, measure=measure))
 
     def _ber(self, snr_db: float, bits: float) -> float:
-        return self._each(self.source.chunks_for(bits), snr_db, lambda a: float(1 - np.sign(a).mean()) / 2)
+        return self._each(self.source.chunks_for(bits), snr_db, _wrong)
 
     def _scale(self, snr_db: float) -> float:
         chunks = (self.source.chunk(k, snr_db) for k in self.source.chunks_for(1e5 * self._effort))
@@ -122,11 +157,11 @@ class Judge:
 
     def _sample(self, snr_db: float, bits: float, vectors: float) -> tuple[list[Sample], float]:
         chunks = self.source.chunks_for(bits)
-        thin = partial(thinned, self.source, self._design, snr_db=snr_db, scale=self._low_scale)
         share = min(vectors / CHUNK / len(chunks), 1)
-        samples, bers = zip(
-            *self._pool.map(partial(thin, share=share, chunks=len(chunks)), chunks), strict=True
+        found = self._over(
+            chunks, thinned, snr_db=snr_db, scale=self._low_scale, share=share, chunks=len(chunks)
         )
+        samples, bers = zip(*found, strict=True)
         return list(regrouped(list(samples))), _mean(bers)
 
     @cached_property
@@ -146,6 +181,29 @@ class Judge:
         return [
             self._sample(snr_db, 3e6 * self._patience, 3072 * self._patience) for snr_db in self.points[2:]
         ]
+
+
+def _on_source(source: Source, job: Callable[[Source], Any]) -> Any:
+    return job(source)
+
+
+def _of_float(
+    source: Source, design: Design, k: int, snr_db: float, measure: Callable[[Floats], float]
+) -> float:
+    return measure(source.chunk(k, snr_db).agreement(design, "float"))
+
+
+def _wrong(agreement: Floats) -> float:
+    return float(1 - np.sign(agreement).mean()) / 2
+
+
+def _carried(draws: Draws, scale: float, design: Design) -> float:
+    return information(draws.agreement(design, "fixed"), scale)
+
+
+def _figures(tests: Sequence[Callable[[Design], float]], call: tuple[Design, slice]) -> list[float]:
+    design, span = call
+    return [test(design) for test in tests[span]]
 
 
 def _mean(values: Iterable[float]) -> float:

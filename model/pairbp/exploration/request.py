@@ -1,6 +1,5 @@
 """What a run is asked to do, checked."""
 
-import hashlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -10,7 +9,8 @@ from ..errors import PairbpError, choose, real_number, whole_number
 from ..fixed.design import Design, require_design, with_default_formats
 from ..fixed.design_file import as_table
 from ..fixed.formats import FORMAT_NAMES
-from ..link.links import CodedLink, Link
+from ..link.given import link_settings
+from ..link.links import Link
 from .judge import Score
 from .space import SETTINGS, Space, fitted
 
@@ -104,14 +104,10 @@ class Request:
 
     def settings(self) -> dict[str, Any]:
         """All that the results depend on, as plain values."""
-        link, measured = self.link, self.link.channels.measured
         return {
             "pairbp": version("pairbp"),
             "design": as_table(self.design),
-            "channels": link.channels.name,
-            "channels_sha256": None if measured is None else hashlib.sha256(measured.tobytes()).hexdigest(),
-            "code": link.code.name if isinstance(link, CodedLink) else None,
-            "decoder": vars(link.decoder) if isinstance(link, CodedLink) else None,
+            **link_settings(self.link),
             "max_loss": self.max_loss,
             "max_floor": self.max_floor,
             "pinned": self.pinned,

@@ -3,20 +3,20 @@
 import sys
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain, groupby
 from typing import Any
 
 from tqdm import tqdm
 
-from ..cores import core_count
+from ..files.journal import Journal
 from ..fixed.design import Design, options_of
 from ..options import Options
+from ..workers import Workers
 from . import sweeps
 from .confirm import Check, Confirmation
-from .journal import Journal
 from .judge import ORDER_BIAS_DB, Judge, Points, Score
 from .ranges import ranges
 from .request import Request
@@ -59,17 +59,13 @@ def _aim(budget: Score, widest: Score) -> Score:
 
 class _Run:
     def __init__(
-        self, request: Request, journal: Journal, pool: ThreadPoolExecutor, bar: "tqdm[Any]", progress: bool
+        self, request: Request, workers: Workers, journal: Journal, bar: "tqdm[Any]", progress: bool
     ) -> None:
-        self.request, self.space, self.journal, self._pool, self._bar = (
-            request,
-            request.space,
-            journal,
-            pool,
-            bar,
-        )
+        self.request, self.space, self.journal = request, request.space, journal
+        self._workers, self._bar = workers, bar
         self._began, self._judges = time.monotonic(), dict[Options, Judge]()
-        self.trials = Trials(lambda design: self.judge(design)(design), journal, bar.update)
+        many = self.judge_many if workers.remote else None  # one design keeps a few local cores busy
+        self.trials = Trials(lambda design: self.judge(design)(design), journal, bar.update, many)
         self.aim = _aim(request.budget, Score(0, 0, 0))
         self.progress = progress
 
@@ -85,8 +81,13 @@ class _Run:
         """Only the latest is kept, since each holds its draws."""
         r, options = self.request, options_of(design)
         if options not in self._judges:
-            self._judges = {options: Judge(r.link, design, r.seed, r.effort, r.patience, self._pool)}
+            self._judges = {options: Judge(r.link, design, r.seed, r.effort, r.patience, self._workers)}
         return self._judges[options]
+
+    def judge_many(self, designs: Iterator[Design]) -> Iterator[tuple[Design, Score]]:
+        """They share their options."""
+        if first := next(designs, None):
+            yield from self.judge(first).many(chain([first], designs))
 
     @contextmanager
     def timed(self, found: Findings) -> Iterator[None]:
@@ -102,9 +103,7 @@ class _Run:
         swept = sweeps.designs(design, request.sweep, request.pinned) if request.sweep else []
         start = request.start()
         self.stage("floating point's operating points")
-        points = Points(
-            *self.journal.recall("points", len(Points._fields), lambda: self.judge(design).points)
-        )
+        points = Points(*self.journal.recall("points", lambda: self.judge(design).points))
         found = Findings(points, self.trials(design), self.trials(design))
         if swept:
             with self.timed(found):
@@ -126,16 +125,22 @@ class _Run:
         return found
 
     def sweep(self, swept: list[tuple[list[str], Design]], found: Findings) -> None:
-        def waterfall(design: Design) -> list[float]:
-            return [self.judge(design).waterfall_snr_db]
+        def waterfall(design: Design) -> float:
+            return self.judge(design).waterfall_snr_db
+
+        def options(k: int) -> str:
+            return repr(options_of(swept[k][1]))
 
         self.stage(f"sweep of {len(swept)} designs")
         rows = {}
         try:
-            for k, (values, design) in sorted(enumerate(swept), key=lambda e: repr(options_of(e[1][1]))):
-                trial = self.trials(design)
-                (snr_db,) = self.journal.recall(f"{key_of(design)} SNR", 1, partial(waterfall, design))
-                rows[k] = values, trial, snr_db + trial.score.waterfall_db
+            for _, group in groupby(sorted(range(len(swept)), key=options), options):
+                alike = {k: swept[k] for k in group}
+                self.trials.expect(design for _, design in alike.values())
+                for k, (values, design) in alike.items():
+                    trial = self.trials(design)
+                    snr_db = self.journal.recall(f"{key_of(design)} SNR", partial(waterfall, design))
+                    rows[k] = values, trial, snr_db + trial.score.waterfall_db
         finally:
             found.sweep = [rows[k] for k in sorted(rows)]
 
@@ -172,7 +177,15 @@ class _Run:
     def confirm(self, found: Findings) -> None:
         r, trials, limits = self.request, self.trials, self.aim
         confirmation = Confirmation(
-            r.link, found.points, r.budget, r.seed, r.effort, r.patience, self.journal, self.progress
+            r.link,
+            found.points,
+            r.budget,
+            r.seed,
+            r.effort,
+            r.patience,
+            self._workers,
+            self.journal,
+            self.progress,
         )
         best, least_area = trials.nearest(r.budget), 0.0
         for attempt, growth in enumerate((*_BACK_OFF, float("inf"), float("inf"))):
@@ -189,20 +202,14 @@ class _Run:
             limits = limits._replace(**{missed.figure: max(tighter, getattr(limits, missed.figure) / 2)})
 
 
-def run(request: Request, journal: Journal, progress: bool) -> Findings:
-    """However it ends, the journal is saved."""
-    layout, finished = "{desc}: {n} designs, {elapsed}", False
-    with (
-        ThreadPoolExecutor(core_count()) as pool,
-        tqdm(bar_format=layout, disable=None if progress else True, leave=False) as bar,
-    ):
-        one = _Run(request, journal, pool, bar, progress)
+def run(request: Request, workers: Workers, journal: Journal, progress: bool) -> Findings:
+    """The measurements settle its course, so it resumes by replaying those in the journal."""
+    layout = "{desc}: {n} designs, {elapsed}"
+    with tqdm(bar_format=layout, disable=None if progress else True, leave=False) as bar:
+        one = _Run(request, workers, journal, bar, progress)
         if journal.resumed:
             one.announce(f"resuming with {journal.resumed} measurements")
-        try:
-            found = one.all()
-            finished = not found.timed_out
-            return found
-        finally:
-            pool.shutdown(cancel_futures=True)
-            journal.save(finished)
+        found = one.all()
+    if not found.timed_out:
+        journal.finish()
+    return found

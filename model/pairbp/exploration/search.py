@@ -41,6 +41,8 @@ class Search:
         """A step's harm mostly grows as others are taken, so just the most promising is judged again."""
         turn = count()
         queue = [(0.0, next(turn), move) for move in self.space.moves(best.design, _PARTS, (-1,))]
+        first = (self.space.moved(best.design, move) for *_, move in queue)
+        self.trials.expect(design for design in first if design and area(estimate_cost(design)) < best.area)
         while queue:
             *_, move = heapq.heappop(queue)
             design = self.space.moved(best.design, move)
@@ -60,6 +62,7 @@ class Search:
         for _ in range(_ROUNDS):
             moves = self.space.moves(best.design, _PARTS, (-1, 1))
             designs = {move: self.space.moved(best.design, move) for move in moves}
+            self.trials.expect(designs.values())
             near = {move: self.trials(design) for move, design in designs.items() if design}
             plans = sorted(plan for move in near if (plan := self._plan(best, move, near)))
             tried = (self.space.moved(best.design, *plan) for _, plan in plans[:_TRIES])

@@ -2,12 +2,12 @@
 
 import hashlib
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import NamedTuple
 
+from ..files.journal import Journal
 from ..fixed.design import Design
 from .cost import Cost, estimate_cost
-from .journal import Journal
 from .judge import Score
 
 _LUTS_A_MULTIPLIER = 100
@@ -37,10 +37,16 @@ def key_of(design: Design) -> str:
 
 
 class Trials:
+    """`judge_many`, if given, yields designs with their scores in any order, faster than one at a time."""
+
     def __init__(
-        self, judge: Callable[[Design], Score], journal: Journal, tick: Callable[[], object]
+        self,
+        judge: Callable[[Design], Score],
+        journal: Journal,
+        tick: Callable[[], object],
+        judge_many: Callable[[Iterator[Design]], Iterable[tuple[Design, Score]]] | None = None,
     ) -> None:
-        self._judge, self._journal, self._tick = judge, journal, tick
+        self._judge, self._journal, self._tick, self._judge_many = judge, journal, tick, judge_many
         self.seen: dict[Design, Trial] = {}
         self.deadline = float("inf")
         """On `time.monotonic`. After it, only designs in the journal can be tried."""
@@ -50,10 +56,17 @@ class Trials:
             key = key_of(design)
             if key not in self._journal and time.monotonic() > self.deadline:
                 raise OutOfTimeError
-            score = Score(*self._journal.recall(key, len(Score._fields), lambda: self._judge(design)))
+            score = Score(*self._journal.recall(key, lambda: self._judge(design)))
             self.seen[design] = Trial(design, score, estimate_cost(design))
             self._tick()
         return self.seen[design]
+
+    def expect(self, designs: Iterable[Design | None]) -> None:
+        """Judge side by side what is about to be tried. Only the journal hears, so no result can change."""
+        if self._judge_many:
+            new = dict.fromkeys(d for d in designs if d and key_of(d) not in self._journal)
+            for design, score in self._judge_many(d for d in new if time.monotonic() <= self.deadline):
+                self._journal[key_of(design)] = score
 
     def within(self, limits: Score) -> list[Trial]:
         """Those that meet the limits, cheapest first."""

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from ..files.atomic import require_ours, write_output
-from ..fixed.design_file import as_table
+from .curves import Curve, reference_of
 from .links import CodedLink
 from .plot import plot
 from .statistics import Count, Loss, loss_at, losses
-from .sweep import Curve, Sweep, reference_of
+from .sweep import Sweep
 from .thresholds import Target, threshold
 
 VERSION = 1
@@ -145,10 +145,7 @@ def document(sweep: Sweep) -> dict[str, Any]:
         "stop": {"errors": sweep.errors, "frames" if sweep.coded else "vectors": sweep.trials},
         "curves": [
             {
-                "detector": curve.detector,
-                "engine": curve.engine,
-                "options": curve.settings(),
-                "design": as_table(curve.design) if curve.design else None,
+                **curve.description(),
                 "points": _points(sweep, curve),
                 "thresholds": [
                     {target.measure: target.rate, **threshold(curve.counts, target)._asdict()}

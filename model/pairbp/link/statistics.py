@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+
 from ..arrays import Ints
 
 _Z = 1.959964  # two-sided 95%
@@ -38,14 +40,17 @@ class Count:
 
     def add(self, errors: Ints, bits: int, reference: Ints | None = None) -> None:
         """Take in the errors of more trials, of `bits` bits each, and floating point's in the same."""
-        self.trials += len(errors)
-        self.bits += len(errors) * bits
-        self.errors += int(errors.sum())
-        self.squares += int(errors @ errors)
-        self.failures += int((errors > 0).sum())
-        if reference is not None:
-            self.gap_squares += int(((errors - reference) ** 2).sum())
-            self.gap_failures += int(((errors > 0) != (reference > 0)).sum())
+        self.add_tally(len(errors), bits, tally(errors, reference))
+
+    def add_tally(self, trials: int, bits: int, sums: Sequence[int]) -> None:
+        """The same from their `tally`."""
+        self.trials += trials
+        self.bits += trials * bits
+        self.errors += sums[0]
+        self.squares += sums[1]
+        self.failures += sums[2]
+        self.gap_squares += sums[3]
+        self.gap_failures += sums[4]
 
     def of_frames(self) -> "Count":
         """The same trials with each as one bit, so that `ber` is the frame error rate."""
@@ -66,6 +71,15 @@ class Count:
         slack = _Z**2 * clustering / self.bits
         centre, half = p + slack / 2, math.sqrt(slack * (p * (1 - p) + slack / 4))
         return (centre - half) / (1 + slack) if p else 0.0, min((centre + half) / (1 + slack), 1.0)
+
+
+def tally(errors: Ints, reference: Ints | None) -> list[int]:
+    """All that a `Count` keeps of some trials' errors, and of floating point's in the same."""
+    sums = [errors.sum(), errors @ errors, np.count_nonzero(errors), 0, 0]
+    if reference is not None:
+        gaps = errors - reference
+        sums[3:] = gaps @ gaps, np.count_nonzero((errors > 0) != (reference > 0))
+    return list(map(int, sums))
 
 
 def pool_bursts(counts: Sequence[Count]) -> None:

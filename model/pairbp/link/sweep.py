@@ -1,53 +1,24 @@
 """Error rates against SNR, with every curve on the same random draws."""
 
 from bisect import insort
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice
 from typing import Any
 
-import numpy as np
 from tqdm import tqdm
 
-from ..arrays import Floats, Ints
-from ..cores import core_count
-from ..detection import detect
-from ..errors import MismatchError
-from ..fixed.design import Design
-from ..options import OPTIONS_OF, Options
+from ..files.journal import Journal
+from ..workers import Inline, Workers, open_workers
+from .chunks import ErrorCounter, Place
+from .curves import Curve
 from .links import CodedLink, Link
+from .points import Point, measure
 from .statistics import Count, pool_bursts
 from .thresholds import Target, locate, next_snr
 
-
-@dataclass(eq=False)
-class Curve:
-    """One detector on one engine. Every engine but float has a design."""
-
-    detector: str
-    engine: str
-    options: Options
-    design: Design | None = None
-    counts: list[Count] = field(default_factory=list)
-    """In order of SNR."""
-
-    @property
-    def label(self) -> str:
-        return f"{self.detector} {self.engine}"
-
-    def settings(self) -> dict[str, Any]:
-        """The options that this detector takes, where they are set."""
-        values = {name: getattr(self.options, name) for name in OPTIONS_OF[self.detector]}
-        return {name: value for name, value in values.items() if value is not None}
-
-
-def reference_of(curve: Curve, curves: Sequence[Curve]) -> Curve | None:
-    """The floating-point curve that a fixed-point one is measured against."""
-    floats = (other for other in curves if other.engine == "float" and other.detector == curve.detector)
-    return next(floats, None) if curve.design else None
+__all__ = ["Curve", "Sweep"]
 
 
 @dataclass(frozen=True)
@@ -71,118 +42,98 @@ class Sweep:
     def coded(self) -> bool:
         return isinstance(self.link, CodedLink)
 
-    def run(self) -> None:
-        """Fill in each curve's counts."""
-        detectors = dict.fromkeys(curve.detector for curve in self.curves)
-        groups = [[curve for curve in self.curves if curve.detector == name] for name in detectors]
-        # Coded waterfalls are so steep that one detector fails every frame where another fails none.
-        points = [(group, snr) for group in (groups if self.coded else [self.curves]) for snr in self.snrs_db]
-        searches = [(group, target) for group in groups for target in self.targets]
+    def run(self, workers: Workers | None = None, journal: Journal | None = None, name: str = "") -> None:
+        """Fill in each curve's counts, by default on the local cores.
+
+        What the `journal` holds is not measured again. `name` tells this sweep from others in it.
+        """
         layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-        hidden = None if self.progress else True
-        with tqdm(total=len(points) + len(searches), bar_format=layout, disable=hidden, leave=False) as bar:
-
-            def progress(done: int, share: float) -> None:
-                bar.update(done + share - bar.n)
-
-            for done, (group, snr_db) in enumerate(points):
-                bar.set_description_str(f"{snr_db:g} dB")
-                self._add_point(group, snr_db, partial(progress, done))
-            for group, target in searches:
-                self._search(group, target, bar.set_description_str)
-                bar.update()
-
-    def _search(self, group: Sequence[Curve], target: Target, show: Callable[[str], object]) -> None:
-        def too_low(snr_db: float) -> bool:
-            count = Count(snr_db)
-            for errors in self._chunks(group[:1], snr_db, min(self.trials, 2 * self.link.chunk)):
-                count.add(errors[group[0]], self.link.bits)
-            return target.view([count])[0].ber > target.rate
-
-        def measure(snr_db: float) -> None:
-            def progress(share: float) -> None:
-                show(f"{group[0].detector} to {target}: {share:.0%} of {snr_db:g} dB")
-
-            if all(count.snr_db != snr_db for count in group[0].counts):
-                self._add_point(group, snr_db, progress, self.targets)
-
-        show(f"{group[0].detector} to {target}")
-        start = locate(too_low, self.link.step_db)
-        measure(start)
-        for curve in group:
-            while (snr_db := next_snr(curve.counts, target, start, self.link.step_db)) is not None:
-                measure(snr_db)
-
-    def _add_point(
-        self,
-        group: Sequence[Curve],
-        snr_db: float,
-        progress: Callable[[float], object],
-        targets: Sequence[Target] = (),
-    ) -> None:
-        """With `targets`, the point also ends once it is surely far below them all."""
-        counts = [Count(snr_db) for _ in group]
-        for errors in self._chunks(group, snr_db, self.trials):
-            for curve, count in zip(group, counts, strict=True):
-                reference = reference_of(curve, group)
-                count.add(errors[curve], self.link.bits, errors[reference] if reference else None)
-                if self.coded:
-                    pool_bursts([*(lower for lower in curve.counts if lower.snr_db < snr_db), count])
-            fewest = min(count.failures if self.coded else count.errors for count in counts)
-            progress(min(max(fewest / self.errors, counts[0].trials / self.trials), 1))
-            below = (
-                seen.interval()[1] < target.rate / 2 for target in targets for seen in target.view(counts)
+        with ExitStack() as stack:
+            workers = workers or stack.enter_context(open_workers())
+            bar = tqdm(total=1, bar_format=layout, disable=None if self.progress else True, leave=False)
+            _Run(self, workers, Journal(None, {}) if journal is None else journal, name).all(
+                stack.enter_context(bar)
             )
-            if fewest >= self.errors or (targets and all(below)):
-                break
-        for curve, count in zip(group, counts, strict=True):
-            insort(curve.counts, count, key=lambda count: count.snr_db)
-            if self.coded:
-                pool_bursts(curve.counts)
-
-    def _chunks(self, group: Sequence[Curve], snr_db: float, trials: int) -> Iterator[dict[Curve, Ints]]:
-        """Each chunk's errors in order, computed a few ahead. A simulator uses the cores itself."""
-        in_process = all(curve.engine in ("float", "fixed") for curve in group)
-        workers, size = core_count() if in_process else 1, self.link.chunk
-        chunks = ((group, snr_db, start, min(size, trials - start)) for start in range(0, trials, size))
-        if workers == 1:
-            yield from (self._count_errors(*chunk) for chunk in chunks)
-            return
-        with ThreadPoolExecutor(workers) as pool:
-            ahead: deque[Future[dict[Curve, Ints]]] = deque()
-            while True:
-                ahead.extend(
-                    pool.submit(self._count_errors, *chunk) for chunk in islice(chunks, workers - len(ahead))
-                )
-                if not ahead:
-                    return
-                yield ahead.popleft().result()
-
-    def _count_errors(
-        self, group: Sequence[Curve], snr_db: float, start: int, trials: int
-    ) -> dict[Curve, Ints]:
-        """Bit errors in each trial. Chunk k is seeded by (seed, k), so counts do not depend on the cores."""
-        rng, noise_var = np.random.default_rng([self.seed, start // self.link.chunk]), 10 ** (-snr_db / 10)
-        y, H, count_errors = self.link.send(rng, trials, noise_var)
-        errors, exact = dict[Curve, Ints](), dict[str, tuple[Curve, Floats]]()
-        for curve in group:
-            twin = curve
-            if curve.design:
-                llr = detect(y, H, noise_var, engine=curve.engine, design=curve.design)
-                twin, expected = exact.setdefault(curve.detector, (curve, llr))
-                _require_same(twin, expected, curve, llr, snr_db, start * self.link.vectors)
-            else:
-                llr = detect(y, H, noise_var, self.link.symbols.name, curve.detector, **curve.settings())
-            errors[curve] = count_errors(llr) if twin is curve else errors[twin]
-        return errors
 
 
-def _require_same(
-    first: Curve, expected: Floats, curve: Curve, llr: Floats, snr_db: float, start: int
-) -> None:
-    if not np.array_equal(expected, llr):
-        vector, stream, bit = index = tuple(np.argwhere(expected != llr)[0])
-        raise MismatchError(
-            f"{snr_db:g} dB, vector {start + vector}, stream {stream}, bit {bit}: "
-            f"the LLR is {expected[index]} on {first.engine} and {llr[index]} on {curve.engine}"
-        )
+class _Run:
+    def __init__(self, sweep: Sweep, workers: Workers, journal: Journal, name: str) -> None:
+        self._sweep, self._workers, self._journal, self._name = sweep, workers, journal, name
+        bare = [replace(curve, counts=[]) for curve in sweep.curves]
+        self._count = workers.share(ErrorCounter(sweep.link, bare, sweep.seed))
+
+    def all(self, bar: "tqdm[Any]") -> None:
+        sweep, everyone = self._sweep, tuple(range(len(self._sweep.curves)))
+        detectors = dict.fromkeys(curve.detector for curve in sweep.curves)
+        groups = [tuple(k for k in everyone if sweep.curves[k].detector == name) for name in detectors]
+        # Coded waterfalls are so steep that one detector fails every frame where another fails none.
+        places = [
+            Place(group, snr_db, sweep.trials)
+            for group in (groups if sweep.coded else [everyone])
+            for snr_db in sweep.snrs_db
+        ]
+        searches = [(group, target) for group in groups for target in sweep.targets]
+        bar.total = len(places) + len(searches)
+
+        def show(point: Point, shares: float) -> None:
+            bar.set_description_str(f"{point.place.snr_db:g} dB", refresh=False)
+            bar.update(shares - bar.n)
+
+        self._add_points(places, show)
+        for done, (group, target) in enumerate(searches):
+            bar.update(len(places) + done - bar.n)
+            self._search(group, target, bar.set_description_str)
+
+    def _search(self, group: tuple[int, ...], target: Target, say: Callable[[str], object]) -> None:
+        sweep, first = self._sweep, self._sweep.curves[group[0]]
+
+        def too_low(snr_db: float) -> bool:
+            place = Place(group[:1], snr_db, min(sweep.trials, 2 * sweep.link.chunk))
+            probe = self._point(place, "probe", lambda _: 0)
+            self._measure([probe], lambda *_: None)
+            return target.view(probe.counts)[0].ber > target.rate
+
+        def show(point: Point, share: float) -> None:
+            say(f"{first.detector} to {target}: {share:.0%} of {point.place.snr_db:g} dB")
+
+        def add(snr_db: float) -> None:
+            if all(count.snr_db != snr_db for count in first.counts):
+                self._add_points([Place(group, snr_db, sweep.trials)], show, sweep.targets)
+
+        say(f"{first.detector} to {target}")
+        start = locate(too_low, sweep.link.step_db)
+        add(start)
+        for k in group:
+            while (snr_db := next_snr(sweep.curves[k].counts, target, start, sweep.link.step_db)) is not None:
+                add(snr_db)
+
+    def _add_points(
+        self, places: Sequence[Place], show: Callable[[Point, float], object], targets: Sequence[Target] = ()
+    ) -> None:
+        points = [self._point(place, "point", partial(self._share, place, targets)) for place in places]
+        self._measure(points, show)
+        for point in points:
+            for k, count in zip(point.place.group, point.counts, strict=True):
+                insort(self._sweep.curves[k].counts, count, key=lambda count: count.snr_db)
+        for curve in self._sweep.curves if self._sweep.coded else ():
+            pool_bursts(curve.counts)
+
+    def _share(self, place: Place, targets: Sequence[Target], counts: list[Count]) -> float:
+        """Of the errors asked for. With `targets`, a point also ends once it is surely far below them all."""
+        sweep = self._sweep
+        for k, count in zip(place.group, counts, strict=True) if targets and sweep.coded else ():
+            pool_bursts([*(lower for lower in sweep.curves[k].counts if lower.snr_db < place.snr_db), count])
+        below = (seen.interval()[1] < target.rate / 2 for target in targets for seen in target.view(counts))
+        if targets and all(below):
+            return 1
+        return min(count.failures if sweep.coded else count.errors for count in counts) / sweep.errors
+
+    def _point(self, place: Place, kind: str, share_of: Callable[[list[Count]], float]) -> Point:
+        key = f"{self._name} {kind} {place.snr_db!r} dB {list(place.group)}".lstrip()
+        return Point(place, self._sweep.link, share_of, self._journal, key)
+
+    def _measure(self, points: Sequence[Point], show: Callable[[Point, float], object]) -> None:
+        """A simulator uses the local cores itself."""
+        engines = {self._sweep.curves[k].engine for point in points for k in point.place.group}
+        simulated = not engines <= {"float", "fixed"} and not self._workers.remote
+        measure(points, Inline() if simulated else self._workers, self._count, show)

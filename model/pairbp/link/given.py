@@ -1,0 +1,57 @@
+"""A link from the arguments of a Python call, and back to plain values."""
+
+import hashlib
+import os
+from pathlib import Path
+from typing import Any
+
+from ..errors import PairbpError
+from ..inputs import as_numbers
+from .channels import Channels
+from .constellations import constellation
+from .ldpc.code import named_code
+from .ldpc.decoder import Decoder
+from .links import CodedLink, Link
+
+
+def make_link(
+    size: tuple[int, int] | None, modulation: str, channels: Any, correlation: Any, code: str | None
+) -> Link:
+    """With no `size`, that of the `channels`, or 4x4."""
+    uncoded = _channels(size, channels, correlation), constellation(modulation)
+    if str(code).strip().lower() == "none":
+        return Link(*uncoded)
+    return CodedLink(*uncoded, named_code(str(code)), Decoder())
+
+
+def _channels(size: tuple[int, int] | None, channels: Any, correlation: Any) -> Channels:
+    if channels is not None and correlation is not None:
+        raise PairbpError("give channels or a correlation, not both")
+    if isinstance(channels, str | os.PathLike):
+        return Channels.from_file(Path(channels), size=size)
+    if channels is not None:
+        return Channels.from_array(as_numbers("channels", channels), "channels", "the channels given")
+    rx, tx = size or (4, 4)
+    if correlation is None:
+        return Channels(rx, tx)
+    ends = as_numbers("correlation", correlation, "iuf").ravel().tolist()
+    if len(ends) not in (1, 2):
+        raise PairbpError(f"correlation takes one number for both ends, or (rx, tx), not {correlation!r}")
+    return Channels.kronecker(rx, tx, ends[0], ends[-1])
+
+
+def output_path(output: object) -> Path | None:
+    if not isinstance(output, str | os.PathLike | None):
+        raise PairbpError(f"output must be the path of a directory, not {output!r}")
+    return None if output is None else Path(output)
+
+
+def link_settings(link: Link) -> dict[str, Any]:
+    """What tells its channels and its code from any others."""
+    measured = link.channels.measured
+    return {
+        "channels": link.channels.name,
+        "channels_sha256": None if measured is None else hashlib.sha256(measured.data).hexdigest(),
+        "code": link.code.name if isinstance(link, CodedLink) else None,
+        "decoder": vars(link.decoder) if isinstance(link, CodedLink) else None,
+    }
