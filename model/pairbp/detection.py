@@ -2,17 +2,20 @@
 
 import math
 from dataclasses import asdict
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Complexes, Floats
+from .arrays import Complexes, Floats, Ints
 from .engines import engine_name
 from .errors import PairbpError, choose
 from .fixed.design import Design, options_of, require_design
+from .fixed.kernels import Datapath
+from .fixed.kernels.blocks import Blocks, from_blocks, scale_and_quantise
 from .fixed.model import run_engine
-from .fixed.words import scale_and_quantise
+from .fixed.words import Words
 from .inputs import Batch, make_batch
 from .link.constellations import constellation
 from .options import DETECTORS, OPTIONS_OF, preset_options, with_changes
@@ -21,8 +24,10 @@ from .reference.gaussian import gaussian_beliefs
 from .reference.posterior import posterior
 
 # Channel entries handled at a time. Small pieces stay in cache; a simulator wants few, long runs.
-_MODEL_PIECE = 1 << 16
+_MODEL_PIECE = 1 << 15
 _SIMULATOR_PIECE = 1 << 20
+
+_default_design = lru_cache(maxsize=64)(Design.default)
 
 
 def detect(
@@ -74,20 +79,23 @@ def detect(
     settings = with_changes(settings, detector, options)
     if engine != "float":
         changes = {name: value for name, value in asdict(settings).items() if name in OPTIONS_OF[detector]}
-        design = (
-            design.replace(**changes) if design else Design.default(rx, tx, symbols.name, detector, **changes)
-        )
+        if design is None:
+            design = _default_design(rx, tx, symbols.name, detector, **changes)
+        elif options:
+            design = design.replace(**changes)
     else:
         require_feasible(tx, symbols, detector, settings)
 
     llr = np.empty((math.prod(batch.shape), tx, symbols.bits))
     entries = _MODEL_PIECE if engine in ("float", "fixed") else _SIMULATOR_PIECE
-    for span, piece in batch.pieces(max(1, entries // (max(rx, tx) * tx))):
-        if design is None or engine == "float":
+    pieces = batch.pieces(max(1, entries // (max(rx, tx) * tx)))
+    if design is None or engine == "float":
+        for span, piece in pieces:
             llr[span] = detect_float(*piece, symbols, detector, settings)
-        else:
-            words = run_engine(design, scale_and_quantise(design, *piece), engine)
-            llr[span] = words * design.formats.llr.lsb
+    else:
+        run = Datapath(design, counting=False).llrs if engine == "fixed" else partial(_simulate, design, engine)
+        for span, piece in pieces:
+            np.multiply(run(scale_and_quantise(design, *piece)), design.formats.llr.lsb, out=llr[span])
     return llr.reshape(*batch.shape, tx, symbols.bits)
 
 
@@ -113,6 +121,10 @@ def gaussian_bp(
     for span, piece in batch.pieces(max(1, _MODEL_PIECE // (max(rx, tx) * tx))):
         mean[span], variance[span] = gaussian_beliefs(*posterior(*piece), detector, settings)
     return mean.reshape(*batch.shape, tx), variance.reshape(*batch.shape, tx)
+
+
+def _simulate(design: Design, engine: str, blocks: Blocks) -> Ints:
+    return run_engine(design, Words(*map(np.ascontiguousarray, from_blocks(blocks))), engine)
 
 
 def _require_agreement(

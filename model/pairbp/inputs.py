@@ -38,8 +38,9 @@ class Batch(NamedTuple):
             piece = array.reshape(-1, *array.shape[len(self.shape) :])[span]
         else:
             piece = array[np.unravel_index(np.arange(span.start, span.stop), self.shape)]
-        # Always a writeable copy: numba compiles a second kernel for a read-only array.
-        return np.array(piece, dtype=dtype, order="C")
+        # Kernels only read their inputs, but numba would compile them again for a read-only array.
+        usable = piece.flags.writeable and piece.flags.aligned
+        return np.array(piece, dtype=dtype, order="C", copy=None if usable else True)
 
 
 def as_numbers(name: str, value: ArrayLike, kinds: str = "iufc") -> NDArray[Any]:
@@ -88,13 +89,20 @@ def make_batch(y: ArrayLike, H: ArrayLike, noise_var: ArrayLike) -> Batch:
     if noise_var.dtype.kind == "c":
         require_all(noise_var.imag == 0, "noise_var", noise_var, "real")
         noise_var = noise_var.real
-    require_all(np.isfinite(y), "y", y, "finite")
-    require_all(np.isfinite(H), "H", H, "finite")
+    _require_finite("y", y)
+    _require_finite("H", H)
     require_all(np.isfinite(noise_var) & (noise_var > 0), "noise_var", noise_var, "positive and finite")
     shape = common_shape([y.shape[:-1], H.shape[:-2], noise_var.shape])
-    return Batch(
-        np.broadcast_to(y, shape + y.shape[-1:]),
-        np.broadcast_to(H, shape + H.shape[-2:]),
-        np.broadcast_to(noise_var, shape),
-        shape,
-    )
+    return Batch(_spread(y, shape + y.shape[-1:]), _spread(H, shape + H.shape[-2:]), _spread(noise_var, shape), shape)
+
+
+def _require_finite(name: str, array: NDArray[Any]) -> None:
+    """A finite sum clears every entry, in one pass and with no mask."""
+    with np.errstate(all="ignore"):
+        cleared = np.isfinite(array.sum())
+    if not cleared:
+        require_all(np.isfinite(array), name, array, "finite")
+
+
+def _spread(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    return array if array.shape == shape else np.broadcast_to(array, shape)

@@ -13,10 +13,11 @@ from ..link.constellations import constellation
 from .design import Design
 from .formats import Format
 from .kernels import Datapath
+from .kernels.blocks import to_blocks
 from .signals import signal_formats
 from .words import Words, flat_words, is_fxp
 
-_LANES = 256
+_PIECE = 256
 
 
 @dataclass(frozen=True)
@@ -78,13 +79,13 @@ def run_engine(design: Design, words: Words, engine: str) -> Ints:
     if engine != "fixed":
         return load_engine(engine)(design, words)
     datapath = Datapath(design, counting=False)
-    return np.concatenate([np.moveaxis(datapath.run(block)["llr"], -1, 0) for block in blocks(words)])
+    return np.concatenate([datapath.llrs(to_blocks(*block)) for block in blocks(words)], dtype=np.int64)
 
 
 def blocks(words: Words) -> list[Words]:
-    """A flat batch in the pieces that the kernels run side by side."""
-    starts = range(0, max(len(words.y), 1), _LANES)
-    return [Words(*(part[start : start + _LANES] for part in words)) for start in starts]
+    """A flat batch in the pieces that stay in the cache."""
+    starts = range(0, max(len(words.y), 1), _PIECE)
+    return [Words(*(part[start : start + _PIECE] for part in words)) for start in starts]
 
 
 def _as_fxp(raw: Ints, form: Format) -> Any:

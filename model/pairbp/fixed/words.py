@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Complexes, Floats, Ints, kernel
+from ..arrays import Ints
 from ..errors import PairbpError
 from ..inputs import as_numbers, common_shape, make_batch, require_all
 from .design import Design, require_design
-from .formats import ROUNDINGS, Format
+from .formats import Format
+from .kernels.blocks import from_blocks, scale_and_quantise
 
 
 class Words(NamedTuple):
@@ -33,54 +34,10 @@ def quantise(y: ArrayLike, H: ArrayLike, noise_var: ArrayLike, design: Design) -
     require_design(design, batch.H.shape[-2:])
     count, rx, tx = math.prod(batch.shape), design.rx, design.tx
     words = Words(*(np.empty(shape, np.int64) for shape in ((count, rx, 2), (count, rx, tx, 2), (count,))))
-    for span, piece in batch.pieces(1 << 12):
-        for whole, part in zip(words, scale_and_quantise(design, *piece), strict=True):
+    for span, piece in batch.pieces(1 << 10):
+        for whole, part in zip(words, from_blocks(scale_and_quantise(design, *piece)), strict=True):
             whole[span] = part
     return Words(*(part.reshape(batch.shape + part.shape[1:]) for part in words))
-
-
-def scale_and_quantise(design: Design, y: Complexes, H: Complexes, noise_var: Floats) -> Words:
-    """`quantise` for a checked, flat batch."""
-    f, count = design.formats, len(y)
-    forms = (f.y, f.h, f.noise_var)
-    parts = [array.view(np.float64).reshape(count, -1) for array in (y, H, noise_var)]
-    y_room, h_room, noise_room = (
-        _room(part, form.max * form.lsb) for part, form in zip(parts, forms, strict=True)
-    )
-    gain = np.ldexp(1.0, np.minimum(np.minimum(y_room, h_room), noise_room >> 1))
-    parts[2] = parts[2] * gain[:, None]  # σ² takes the gain twice
-    y_words, h_words, noise_words = (
-        _round(part, gain, 2.0**form.frac, ROUNDINGS.index(form.rounding))
-        for part, form in zip(parts, forms, strict=True)
-    )
-    return Words(y_words.reshape(*y.shape, 2), h_words.reshape(*H.shape, 2), noise_words.ravel())
-
-
-@kernel
-def _room(values: Floats, limit: float) -> Ints:
-    """For each row, the greatest e at which every |value|·2**e is within `limit`."""
-    room = np.empty(len(values), np.int32)
-    limit_mantissa, limit_exponent = math.frexp(limit)
-    for v in range(len(values)):
-        peak = 0.0
-        for k in range(values.shape[1]):
-            peak = max(peak, abs(values[v, k]))
-        mantissa, exponent = math.frexp(peak)
-        room[v] = limit_exponent - exponent - (mantissa > limit_mantissa) if peak else 1 << 20
-    return room
-
-
-@kernel
-def _round(values: Floats, gain: Floats, unit: float, rounding: int) -> Ints:
-    words = np.empty(values.shape, np.int64)
-    for v in range(len(values)):
-        for k in range(values.shape[1]):
-            value = values[v, k] * gain[v] * unit
-            below = np.floor(value)
-            words[v, k] = (
-                np.rint(value) if rounding == 2 else below + (rounding == 1 and value - below >= 0.5)
-            )
-    return words
 
 
 def flat_words(design: Design, y: Any, H: Any, noise_var: Any) -> tuple[Words, tuple[int, ...]]:

@@ -1,132 +1,86 @@
 """The fast model: numba kernels, held bit for bit to the specification.
 
-Vectors run side by side along the last axis of every array, so each inner loop is one SIMD operation.
-Formats arrive as run-time values, so a new design compiles nothing.
+Vectors run side by side in SIMD lanes. Formats arrive as run-time values, so a new design compiles nothing.
 """
+
+from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 
-from ...arrays import Ints
-from ...graph import make_graph
-from ...link.constellations import constellation
+from ...arrays import Ints, aligned
+from ...graph import Graph, make_graph
+from ...simd import LANES
 from ..design import Design
 from ..formats import FORMAT_NAMES
-from ..widths import (
-    LLR_SCALE_FRAC,
-    WEIGHT_FRAC,
-    gram_frac,
-    lattice_step,
-    level_biases,
-    octaves,
-    peak_bits,
-    root_table,
-    segment_bits,
-)
-from ..words import Words
-from . import coefficients, core, inverse
-from .lanes import OVERFLOWS, describe, to_lanes
-from .roots import Roots
+from ..signals import FORMAT_OF
+from ..widths import root_table
+from .blocks import Blocks, to_blocks
+from .plan import Plan, make_plan, places
+from .stages import Signals, run_stages, signal_layout
 
 
 class Datapath:
-    """One design's constants, laid out for the kernels. With `counting`, it counts saturations."""
+    """One design's kernels and their memory, for one thread. With `counting`, it counts saturations."""
 
     def __init__(self, design: Design, counting: bool) -> None:
-        self.design, f = design, design.formats
-        self.formats = {name: describe(form, counting) for name, form in f.items()}
-        self.graph = make_graph(design.detector, design.tx, design.schedule, design.iterations)
-        self.roots = Roots(
-            np.array(root_table(f.root.frac)).ravel(),
-            segment_bits(f.root.frac),
-            octaves(design),
-            self.formats["root"],
-        )
-        lattice, biases = constellation(design.modulation).lattice, level_biases(design)
-        (i_levels, i_rows), (q_levels, q_rows) = (np.unique(axis, return_inverse=True) for axis in lattice.T)
-        levels = np.concatenate([i_levels, q_levels])
-        self.symbols = core.Symbols(
-            lattice,
-            levels,
-            np.array([biases[level] for level in levels]),
-            len(i_levels),
-            np.stack([i_rows, len(i_levels) + q_rows], axis=1),
-            f.coefficient.frac,
-            self.formats["error"],
-            self.formats["cost"],
-        )
+        self.design, self._counting = design, counting
+        self._graph, self._layout, plan = _prepared(design, counting)
+        self._plan = plan.copy() if counting else plan
+        self._memory = aligned((self._layout.itemsize // 8,), np.int64)
+        self._memory.fill(0)
+        record = self._memory.view(self._layout)[0]
+        self._signals = Signals(*(record[name] for name in Signals._fields))
+        self._saturations = dict.fromkeys(FORMAT_NAMES[FORMAT_NAMES.index("gram") :], 0)
 
-    def run(self, words: Words) -> dict[str, Ints]:
-        """Every named signal for one block of vectors, with the vectors on the last axis."""
-        design, q, f, roots = self.design, self.formats, self.design.formats, self.roots
-        y, h = (
-            to_lanes(part.reshape(len(part), design.rx * size))
-            for part, size in zip(words[:2], (2, 2 * design.tx), strict=True)
-        )
-        lanes, s = len(words.y), dict[str, Ints]()
-        frac = gram_frac(design)
-        alignments = (
-            frac - 2 * f.h.frac,
-            frac - f.h.frac - f.y.frac - design.headroom,
-            frac - f.noise_var.frac,
-        )
-        s["shift"], s["noise"], s["gram"] = inverse.gram(
-            y.reshape(design.rx, 2, lanes),
-            h.reshape(design.rx, design.tx, 2, lanes),
-            words.noise_var,
-            alignments,
-            frac + peak_bits(design),
-            design.noise_floor,
-            q["gram"],
-        )
-        s["factor"] = inverse.factor(s["gram"], roots, q["gram"], q["factor"])
-        s["variance"], s["gain"], s["gain_exponent"], s["unit"], s["spacing"] = inverse.normalise(
-            s["factor"],
-            s["noise"],
-            f.gram.frac,
-            lattice_step(design),
-            roots,
-            q["variance"],
-            q["factor"],
-            q["correlation"],
-        )
-        s["correlation"], s["estimate"] = coefficients.correlate(
-            s["unit"], s["factor"], f.factor.frac, q["correlation"]
-        )
-        s["node"] = coefficients.node_coefficients(
-            s["spacing"],
-            s["estimate"],
-            s["gain"][-1],
-            s["gain_exponent"][-1],
-            f.correlation.frac + f.root.frac - design.headroom,
-            q["node"],
-        )
-        s["residual"] = coefficients.residuals(s["correlation"], f.correlation.frac, q["residual"])
-        s["score"] = coefficients.scores(s["residual"], f.residual.frac, roots, q["score"])
-        s["order"] = coefficients.ring_order(s["score"], design.tx, design.order == "best")
-        s["anchor"], s["edge"] = coefficients.edge_coefficients(
-            s["order"],
-            s["node"],
-            s["correlation"],
-            s["residual"],
-            f.residual.frac,
-            self.graph.edges,
-            roots,
-            q["correlation"],
-            q["node"],
-            q["coefficient"],
-        )
-        s["prior"] = core.priors(s["anchor"], self.symbols, design.rule == "anchored")
-        s["incoming"], s["message"], s["belief"] = core.propagate(
-            s["prior"], s["edge"], *self.graph, round(design.weight * (1 << WEIGHT_FRAC)), self.symbols
-        )
-        llr_scale = round(design.llr_scale * (1 << LLR_SCALE_FRAC))
-        frac = f.cost.frac + WEIGHT_FRAC + LLR_SCALE_FRAC
-        s["llr"] = core.llrs(
-            s["belief"], s["order"], constellation(design.modulation).bits, llr_scale, frac, q["llr"]
-        )
-        return s
+    def llrs(self, blocks: Blocks) -> Ints:
+        """LLR words, (vectors, tx, bits)."""
+        return self._process(blocks, np.empty((0, len(self._memory)), np.int64))
+
+    def run(self, words: tuple[Ints, Ints, Ints]) -> dict[str, Ints]:
+        """Every named signal for a flat batch of `Words`, with the vectors on the last axis."""
+        blocks = to_blocks(*words)
+        history = np.empty((len(blocks.columns), len(self._memory)), np.int64)
+        self._process(blocks, history)
+        records = history.view(self._layout)[:, 0]
+        signals = {name: np.moveaxis(records[name], 0, -2) for name in FORMAT_OF}
+        return {
+            name: signal.reshape(*signal.shape[:-2], len(records) * LANES)[..., : blocks.vectors]
+            for name, signal in signals.items()
+        }
 
     def saturations(self) -> dict[str, int]:
         """The values that overflowed each format so far."""
-        names = FORMAT_NAMES[FORMAT_NAMES.index("gram") :]
-        return {name: int(self.formats[name][OVERFLOWS]) for name in names}
+        return dict(self._saturations)
+
+    def _process(self, blocks: Blocks, history: Ints) -> Ints:
+        llr = np.empty((len(blocks.columns), LANES, *self._signals.llr.shape[:2]), np.int32)
+        batch = llr, history, blocks.columns, blocks.noise_var
+        fixed = self._memory, self._signals, self._graph, self._plan, _chords(self.design.formats.root.frac)
+        if self._counting:  # the lanes that fill up the last block must not count
+            whole, rest = divmod(blocks.vectors, LANES)
+            for span, live in ((slice(whole), LANES), (slice(whole, None), rest)):
+                run_stages(*(part[span] for part in batch), *fixed)
+                self._collect(live)
+        else:
+            run_stages(*batch, *fixed)
+        return llr.reshape(-1, *llr.shape[2:])[: blocks.vectors]
+
+    def _collect(self, live: int) -> None:
+        for place, (_, name) in places(self.design).items():
+            counters = self._plan[place]["overflows"]
+            self._saturations[name] += sum(counters.tolist()[:live])
+            counters.fill(0)
+
+
+@lru_cache(maxsize=64)
+def _prepared(design: Design, counting: bool) -> tuple[Graph, np.dtype[Any], Plan]:
+    graph = make_graph(design.detector, design.tx, design.schedule, design.iterations)
+    return graph, signal_layout(design, graph), make_plan(design, counting)
+
+
+@cache
+def _chords(root_frac: int) -> Ints:
+    """The root table as `rsqrt` takes it."""
+    ends = np.array(root_table(root_frac), np.int64)
+    return np.ravel((ends[:, :-1] << 32) + ends[:, :-1] - ends[:, 1:])

@@ -2,162 +2,95 @@
 
 import numpy as np
 
-from ...arrays import Ints, inner_kernel, kernel
-from .lanes import FRAC, add_product, requantise, scale, subtract_from, times
-from .roots import Roots, mantissa, rsqrt
+from ...arrays import Ints, inline_kernel, inner_kernel
+from ...simd import Lanes, Rows, lanes, pick, where
+from .arithmetic import conjugate_product, dot, requantise, scale, times
+from .plan import Plan
+from .roots import mantissa, rsqrt
 
 
-@inner_kernel
-def pair_index(i: int, j: int) -> int:
+@inline_kernel
+def pair_index(i: Lanes, j: Lanes) -> Lanes:
     """Where streams i and j, in either order, stand in the list of pairs."""
-    return (max(i, j) * (max(i, j) - 1) >> 1) + min(i, j)
-
-
-@kernel
-def correlate(unit: Ints, factors: Ints, frac: int, form: Ints) -> tuple[Ints, Ints]:
-    """correlation and estimate."""
-    tx, lanes = unit.shape[0], unit.shape[3]
-    correlation = np.empty((tx * (tx - 1) // 2, 2, lanes), np.int64)
-    estimate, total = np.empty((tx, 2, lanes), np.int64), np.empty((2, lanes), np.int64)
-    for j in range(tx):
-        for i in range(j + 1):
-            total.fill(0)
-            for k in range(j, tx):
-                add_product(total, unit[k, i], unit[k, j] if i < j else factors[k, tx])
-            out = correlation[pair_index(i, j)] if i < j else estimate[j]
-            for part in range(2):
-                requantise(out[part], total[part], 2 * frac, form)
-    return correlation, estimate
-
-
-@kernel
-def node_coefficients(
-    spacing: Ints, estimate: Ints, gain: Ints, exponent: Ints, frac: int, form: Ints
-) -> Ints:
-    """node."""
-    tx, lanes = spacing.shape
-    node, spare = np.empty((tx, 3, lanes), np.int64), np.empty(lanes, np.int64)
-    for j in range(tx):
-        for term in range(3):
-            scale(
-                node[j, term],
-                estimate[j, term - 1] if term else spacing[j],
-                gain,
-                exponent,
-                frac,
-                form,
-                spare,
-            )
-    return node
-
-
-@kernel
-def residuals(correlation: Ints, frac: int, form: Ints) -> Ints:
-    """residual."""
-    pairs, _, lanes = correlation.shape
-    residual, spare = np.empty((pairs, lanes), np.int64), np.empty(lanes, np.int64)
-    for pair in range(pairs):
-        c = correlation[pair]
-        for v in range(lanes):
-            spare[v] = (1 << 2 * frac) - times(c[0, v], c[0, v]) - times(c[1, v], c[1, v])
-        requantise(residual[pair], spare, 2 * frac, form)
-    return residual
-
-
-@kernel
-def scores(residual: Ints, frac: int, roots: Roots, form: Ints) -> Ints:
-    """score."""
-    pairs, lanes = residual.shape
-    score, zeros, fraction = np.empty_like(residual), np.empty(lanes, np.int64), np.empty(lanes, np.int64)
-    kept = roots.form[FRAC] + 1
-    for pair in range(pairs):
-        mantissa(zeros, fraction, residual[pair], frac, roots)
-        for v in range(lanes):
-            fraction[v] = (zeros[v] + 1 << kept) - fraction[v]
-        requantise(score[pair], fraction, kept, form)
-    return score
-
-
-@kernel
-def ring_order(score: Ints, tx: int, best: bool) -> Ints:
-    """order."""
-    lanes = score.shape[1]
-    order, successor = np.zeros((tx, lanes), np.int64), np.empty(tx, np.int64)
-    start = min(tx, 3) if best else tx
-    for v in range(lanes):
-        for a in range(start):
-            successor[a] = a + 1
-        successor[start - 1] = 0
-        for new in range(start, tx):
-            after, most = 0, -1 << 32
-            for a in range(new):
-                b = successor[a]
-                gain = (
-                    score[pair_index(a, new), v] + score[pair_index(new, b), v] - score[pair_index(a, b), v]
-                )
-                after, most = a if gain > most else after, max(gain, most)
-            successor[new], successor[after] = successor[after], new
-        for k in range(1, tx):
-            order[k, v] = successor[order[k - 1, v]]
-    return order
+    return (times(max(i, j), max(i, j) - 1) >> 1) + min(i, j)
 
 
 @inner_kernel
-def _pick(out: Ints, rows: Ints, index: Ints) -> None:
-    """out[:, v] = rows[index[v], :, v]."""
-    for part in range(out.shape[0]):
-        for v in range(index.size):
-            out[part, v] = rows[np.uint64(index[v]), part, v]
+def correlate(correlation: Rows, estimate: Rows, unit: Rows, factors: Rows, plan: Plan) -> None:
+    """correlation and estimate."""
+    for j in range(len(unit)):
+        for i in range(j + 1):
+            sum_i, sum_q = dot(unit, i, unit if i < j else factors, j if i < j else len(unit), j)
+            out = correlation[(j * (j - 1) >> 1) + i] if i < j else estimate[j]
+            out[0], out[1] = requantise(sum_i, plan.correlation), requantise(sum_q, plan.correlation)
 
 
-@kernel
-def edge_coefficients(
-    order: Ints,
-    node: Ints,
-    correlation: Ints,
-    residual: Ints,
-    residual_frac: int,
-    ends: Ints,
-    roots: Roots,
-    correlation_form: Ints,
-    node_form: Ints,
-    form: Ints,
-) -> tuple[Ints, Ints]:
-    """anchor and edge."""
-    tx, lanes = order.shape
-    anchor, edge = np.empty((tx, 3, lanes), np.int64), np.empty((len(ends), 5, lanes), np.int64)
-    placed, frac = np.empty_like(node), node_form[FRAC]
-    for k in range(tx):
-        _pick(placed[k], node, order[k])
+@inner_kernel
+def node_coefficients(node: Rows, spacing: Rows, estimate: Rows, gain: Lanes, exponent: Lanes, plan: Plan) -> None:
+    """node."""
+    for j in range(len(node)):
         for term in range(3):
-            requantise(anchor[k, term], placed[k, term], frac, form)
+            node[j, term] = scale(estimate[j, term - 1] if term else spacing[j], gain, exponent, plan.node)
 
-    rows = np.empty((12, lanes), np.int64)
-    c, product, terms = rows[0:2], rows[2:4], rows[4:8]
-    pair, gain, exponent, spare = rows[8], rows[9], rows[10], rows[11]
-    product_frac = correlation_form[FRAC] + frac
+
+@inner_kernel
+def residuals(residual: Rows, score: Rows, correlation: Rows, plan: Plan) -> None:
+    """residual and score."""
+    for pair in range(len(residual)):
+        c_i, c_q = correlation[pair, 0], correlation[pair, 1]
+        rest = (1 << 2 * plan.correlation.frac) - times(c_i, c_i) - times(c_q, c_q)
+        residual[pair] = requantise(rest, plan.residual)
+        zeros, fraction = mantissa(residual[pair], plan.residual.frac, plan)
+        score[pair] = requantise((zeros + 1 << plan.root.frac + 1) - fraction, plan.score)
+
+
+@inner_kernel
+def ring_order(order: Rows, successor: Rows, score: Rows, plan: Plan) -> None:
+    """order. `successor` is the stream that follows each on the ring so far."""
+    tx = len(order)
+    start = min(tx, 3) if plan.best_order else tx
+    for a in range(start):
+        successor[a] = lanes((a + 1) % start, np.int64)
+    for new in range(start, tx):
+        first = new * (new - 1) >> 1  # of the pairs that end in `new`
+        after, before, most = lanes(0, np.int64), lanes(0, np.int64), lanes(-1 << 32, np.int64)
+        for a in range(new):
+            b = successor[a]
+            gain = score[first + a] + pick(score[first : first + new], b)
+            gain -= pick(score[:first], pair_index(lanes(a, np.int64), b))
+            after, before, most = where(gain > most, lanes(a, np.int64), after), where(gain > most, b, before), max(gain, most)
+        for a in range(new):
+            successor[a] = where(after == a, new, successor[a])
+        successor[new] = before
+    for k in range(1, tx):
+        order[k] = pick(successor, order[k - 1])
+
+
+@inner_kernel
+def anchors(anchor: Rows, placed: Rows, node: Rows, order: Rows, plan: Plan) -> None:
+    """anchor, and in `placed` the same before it is rounded."""
+    for k in range(len(order)):
+        for term in range(3):
+            placed[k, term] = pick(node[:, term], order[k])
+            anchor[k, term] = requantise(placed[k, term], plan.anchor)
+
+
+@inner_kernel
+def edge_coefficients(
+    edge: Rows, order: Rows, placed: Rows, correlation: Rows, residual: Rows, ends: Ints, plan: Plan, roots: Ints
+) -> None:
+    """edge."""
     for e in range(len(ends)):
         i, j, source, target = order[ends[e, 0]], order[ends[e, 1]], placed[ends[e, 0]], placed[ends[e, 1]]
-        for v in range(lanes):
-            pair[v] = pair_index(i[v], j[v])
-        _pick(c, correlation, pair)
-        for v in range(lanes):
-            spare[v] = c[1, v] if i[v] < j[v] else -c[1, v]
-        requantise(c[1], spare, correlation_form[FRAC], correlation_form)
-
-        for part in range(2):
-            for v in range(lanes):
-                spare[v] = times(c[part, v], source[0, v]) if part == 0 else -times(c[part, v], source[0, v])
-            requantise(terms[part], spare, product_frac, node_form)
-        product.fill(0)
-        add_product(product, c, source[1:])
-        for part in range(2):
-            subtract_from(terms[2 + part], target[1 + part], frac, product[part], product_frac, node_form)
-
-        for v in range(lanes):
-            pair[v] = residual[np.uint64(pair[v]), v]
-        rsqrt(gain, exponent, pair, residual_frac, roots, spare)
+        pair = pair_index(i, j)
+        c_i, c_q = pick(correlation[:, 0], pair), pick(correlation[:, 1], pair)
+        c_q = requantise(where(i < j, c_q, -c_q), plan.conjugate)
+        terms = edge[e]
+        terms[1], terms[2] = times(c_i, source[0]), -times(c_q, source[0])
+        shared_i, shared_q = conjugate_product(c_i, c_q, source[1], source[2])
+        terms[3] = (target[1] << plan.correlation.frac) - shared_i
+        terms[4] = (target[2] << plan.correlation.frac) - shared_q
+        gain, exponent = rsqrt(pick(residual, pair), plan.residual.frac, plan, roots)
         for term in range(5):
-            values = terms[term - 1] if term else target[0]
-            scale(edge[e, term], values, gain, exponent, frac + roots.form[FRAC], form, spare)
-    return anchor, edge
+            value = requantise(terms[term], plan.term) if term else target[0]
+            terms[term] = scale(value, gain, exponent, plan.edge)

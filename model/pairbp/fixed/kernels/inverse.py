@@ -2,113 +2,82 @@
 
 import numpy as np
 
-from ...arrays import Ints, kernel
-from ..widths import MAX_SHIFT
-from .lanes import FRAC, add_product, requantise, scale, subtract_from, times
-from .roots import Roots, bit_length, rsqrt
+from ...arrays import Ints, inner_kernel
+from ...simd import Lanes, Rows, lanes, leading_zeros, where
+from .arithmetic import conjugate_product, dot, requantise, scale
+from .plan import Plan
+from .roots import rsqrt
 
 
-@kernel
-def gram(
-    y: Ints,
-    h: Ints,
-    noise_var: Ints,
-    alignments: tuple[int, int, int],
-    frac: int,
-    noise_floor: int,
-    form: Ints,
-) -> tuple[Ints, Ints, Ints]:
-    """shift, noise and gram. `alignments` bring HᴴH, Hᴴy and σ² to where 2**frac is above every peak."""
-    rx, tx, _, lanes = h.shape
-    sums = np.zeros((tx, tx + 1, 2, lanes), np.int64)
-    peak = np.zeros(lanes, np.int64)
+@inner_kernel
+def gram(out: Rows, columns: Rows, noise_var: Lanes, plan: Plan) -> tuple[Lanes, Lanes]:
+    """gram, from the columns of [H | y]. Returns shift and noise."""
+    tx, peak = len(out), lanes(0, np.int64)
     for i in range(tx):
-        for n in range(rx):
-            for j in range(i, tx):
-                add_product(sums[i, j], h[n, i], h[n, j])
-            add_product(sums[i, tx], h[n, i], y[n])
-        for v in range(lanes):
-            peak[v] = max(peak[v], sums[i, i, 0, v])
-
-    shift, noise, spare = np.empty_like(peak), np.empty_like(peak), np.empty_like(peak)
-    for v in range(lanes):
-        top = (peak[v] << alignments[0]) + (noise_var[v] << alignments[2])
-        shift[v] = min(frac - bit_length(top), MAX_SHIFT) if top else MAX_SHIFT
-        spare[v] = noise_var[v] << shift[v]
-    requantise(noise, spare, frac - alignments[2], form)
-    floor = 1 << form[FRAC] - noise_floor
-    for v in range(lanes):
-        noise[v] = max(noise[v], floor)
-
+        out[i, i, 0] = dot(columns, i, columns, i, 0)[0]
+        peak = max(peak, out[i, i, 0])
+    top = (peak << plan.peak_up) + (noise_var << plan.noise_up)
+    shift = where(top == 0, plan.max_shift, min(plan.peak_length - 64 + leading_zeros(top), plan.max_shift))
+    noise = max(requantise(noise_var << shift, plan.noise), plan.least_noise)
     for i in range(tx):
-        for j in range(i, tx + 1):
-            for part in range(1 if i == j else 2):
-                for v in range(lanes):
-                    spare[v] = sums[i, j, part, v] << shift[v]
-                requantise(
-                    sums[i, j, part], spare, frac - (alignments[1] if j == tx else alignments[0]), form
-                )
-        for v in range(lanes):
-            spare[v] = sums[i, i, 0, v] + noise[v]
-        requantise(sums[i, i, 0], spare, form[FRAC], form)
-    return shift, noise, sums
+        out[i, i, 0] = requantise(requantise(out[i, i, 0] << shift, plan.gram) + noise, plan.diagonal)
+        for j in range(i + 1, tx + 1):
+            sum_i, sum_q = dot(columns, i, columns, j, 0)
+            step = plan.gram if j < tx else plan.matched
+            out[i, j, 0], out[i, j, 1] = requantise(sum_i << shift, step), requantise(sum_q << shift, step)
+    return shift, noise
 
 
-@kernel
-def factor(matrix: Ints, roots: Roots, gram_form: Ints, form: Ints) -> Ints:
-    """W, R and p in one matrix."""
-    tx, lanes, frac = matrix.shape[0], matrix.shape[3], gram_form[FRAC]
-    work, out = matrix.copy(), np.empty_like(matrix)
-    gain, exponent, spare = np.empty(lanes, np.int64), np.empty(lanes, np.int64), np.empty(lanes, np.int64)
-    product = np.empty((2, lanes), np.int64)
+@inner_kernel
+def factor(out: Rows, matrix: Rows, plan: Plan, roots: Ints) -> None:
+    """W, R and p in one matrix. Until its turn comes, a row of `out` holds what is left to eliminate."""
+    tx, frac = len(out), plan.gram.frac
     for k in range(tx):
-        rsqrt(gain, exponent, work[k, k, 0], frac, roots, spare)
-        work[k, k, 0].fill(1 << frac - roots.octaves)
+        source = out if k else matrix
+        gain, exponent = rsqrt(source[k, k, 0], frac, plan, roots)
         for j in range(tx + 1):
             for part in range(2):
-                scale(out[k, j, part], work[k, j, part], gain, exponent, frac + roots.form[FRAC], form, spare)
-        for i in range(k + 1, tx):
-            for j in range(tx + 1):
-                if j <= k or j >= i:
-                    product.fill(0)
-                    add_product(product, out[k, i], out[k, j])
-                    for part in range(1 if i == j else 2):
-                        entry = work[i, j, part]
-                        subtract_from(entry, entry, frac, product[part], 2 * form[FRAC], gram_form)
-    return out
+                entry = source[k, j, part] if j != k else lanes(1 - part << frac - plan.octaves, np.int64)
+                out[k, j, part] = scale(entry, gain, exponent, plan.factor)
+        _eliminate(out, source, k, plan)
 
 
-@kernel
-def normalise(
-    factors: Ints,
-    noise: Ints,
-    noise_frac: int,
-    lattice_step: int,
-    roots: Roots,
-    variance_form: Ints,
-    form: Ints,
-    spacing_form: Ints,
-) -> tuple[Ints, Ints, Ints, Ints, Ints]:
-    """variance, gain, gain_exponent, unit and spacing."""
-    tx, lanes = factors.shape[0], factors.shape[3]
-    variance = np.empty((tx + 1, lanes), np.int64)
-    gain, exponent = np.empty_like(variance), np.empty_like(variance)
-    unit, spacing = np.zeros((tx, tx, 2, lanes), np.int64), np.empty((tx, lanes), np.int64)
-    spare, step = np.empty(lanes, np.int64), np.full(lanes, lattice_step)
-    for j in range(tx):
-        spare.fill(0)
-        for k in range(j, tx):
+@inner_kernel
+def _eliminate(out: Rows, source: Rows, k: int, plan: Plan) -> None:
+    """Take the finished row k out of the rows below it. Their column k starts from zero."""
+    entry_up, product_up = max(2 * plan.factor.frac - plan.gram.frac, 0), max(plan.gram.frac - 2 * plan.factor.frac, 0)
+    for i in range(k + 1, len(out)):
+        for j in range(len(out) + 1):
+            if j <= k or j >= i:
+                term_i, term_q = conjugate_product(out[k, i, 0], out[k, i, 1], out[k, j, 0], out[k, j, 1])
+                rest_i, rest_q = -(term_i << product_up), -(term_q << product_up)
+                if j != k:
+                    rest_i += source[i, j, 0] << entry_up
+                    rest_q += source[i, j, 1] << entry_up
+                out[i, j, 0] = requantise(rest_i, plan.eliminated)
+                out[i, j, 1] = requantise(rest_q, plan.eliminated)
+
+
+@inner_kernel
+def variances(out: Rows, factors: Rows, noise: Lanes, plan: Plan) -> None:
+    """variance."""
+    for j in range(len(factors)):
+        out[j] = requantise(dot(factors, j, factors, j, j)[0], plan.variance)
+    out[-1] = requantise(noise, plan.noise_variance)
+
+
+@inner_kernel
+def gains(gain: Rows, exponent: Rows, variance: Rows, plan: Plan, roots: Ints) -> None:
+    """gain and gain_exponent."""
+    for j in range(len(variance)):
+        gain[j], exponent[j] = rsqrt(variance[j], plan.variance.frac, plan, roots)
+
+
+@inner_kernel
+def normalise(unit: Rows, spacing: Rows, factors: Rows, gain: Rows, exponent: Rows, plan: Plan) -> None:
+    """unit and spacing."""
+    for j in range(len(unit)):
+        spacing[j] = scale(lanes(plan.lattice_step, np.int64), gain[j], exponent[j], plan.spacing)
+        for k in range(j, len(unit)):
             for part in range(2):
-                for v in range(lanes):
-                    spare[v] += times(factors[k, j, part, v], factors[k, j, part, v])
-        requantise(variance[j], spare, 2 * form[FRAC], variance_form)
-    requantise(variance[tx], noise, noise_frac, variance_form)
-    for j in range(tx + 1):
-        rsqrt(gain[j], exponent[j], variance[j], variance_form[FRAC], roots, spare)
-    frac = form[FRAC] + roots.form[FRAC]
-    for j in range(tx):
-        scale(spacing[j], step, gain[j], exponent[j], frac + roots.octaves, spacing_form, spare)
-        for k in range(j, tx):
-            for part in range(2):
-                scale(unit[k, j, part], factors[k, j, part], gain[j], exponent[j], frac, form, spare)
-    return variance, gain, exponent, unit, spacing
+                unit[k, j, part] = scale(factors[k, j, part], gain[j], exponent[j], plan.unit)

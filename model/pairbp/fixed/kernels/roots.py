@@ -1,51 +1,24 @@
-"""Reciprocal square roots over a row of lanes."""
+"""Reciprocal square roots and logarithms, from a value's leading one."""
 
-from typing import NamedTuple
-
-import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
-
-from ...arrays import Ints, inner_kernel
-from ..widths import ROOT_GUARD
-from .lanes import FRAC, requantise, times
+from ...arrays import Ints, inline_kernel, inner_kernel
+from ...simd import Lanes, leading_zeros, look_up
+from .arithmetic import requantise, times
+from .plan import Plan
 
 
-class Roots(NamedTuple):
-    """A design's root table, flat, with its geometry and the root format."""
-
-    table: Ints
-    segment_bits: int
-    octaves: int
-    form: Ints
+@inline_kernel
+def mantissa(value: Lanes, frac: int, plan: Plan) -> tuple[Lanes, Lanes]:
+    """The clamped value's leading zeros, and its bits after the leading one."""
+    word, kept = min(max(value, 1 << frac - 2 * plan.octaves), (1 << frac) - 1), plan.root.frac + 1
+    length = 64 - leading_zeros(word)
+    return frac - length, (word << 62 - length >> 61 - kept) & (1 << kept) - 1
 
 
 @inner_kernel
-def bit_length(word: int) -> int:
-    """int.bit_length for a non-negative 64-bit word."""
-    length: int = 64 - leading_zeros(np.int64(word))
-    return length
-
-
-@inner_kernel
-def mantissa(zeros: Ints, fraction: Ints, values: Ints, frac: int, roots: Roots) -> None:
-    """The clamped values' leading zeros, and their bits after the leading one."""
-    low, high, kept = 1 << frac - 2 * roots.octaves, (1 << frac) - 1, roots.form[FRAC] + 1
-    for v in range(values.size):
-        word = min(max(values[v], low), high)
-        length = bit_length(word)
-        zeros[v] = frac - length
-        fraction[v] = (word << 62 - length >> 61 - kept) - (1 << kept)
-
-
-@inner_kernel
-def rsqrt(gain: Ints, exponent: Ints, values: Ints, frac: int, roots: Roots, spare: Ints) -> None:
-    """1/sqrt(values) as gain·2**exponent."""
-    table, stride = roots.table, (1 << roots.segment_bits) + 1
-    within = roots.form[FRAC] + 1 - roots.segment_bits
-    mantissa(exponent, spare, values, frac, roots)
-    for v in range(values.size):
-        entry = np.uint64((exponent[v] & 1) * stride + (spare[v] >> within))
-        start, end = table[entry], table[entry + np.uint64(1)]
-        spare[v] = (start << within) - times(start - end, spare[v] & (1 << within) - 1)
-        exponent[v] >>= 1
-    requantise(gain, spare, roots.form[FRAC] + ROOT_GUARD + within, roots.form)
+def rsqrt(value: Lanes, frac: int, plan: Plan, table: Ints) -> tuple[Lanes, Lanes]:
+    """1/sqrt(value) as gain·2**exponent. An entry of `table` is a chord's start, above its 32-bit fall."""
+    zeros, fraction = mantissa(value, frac, plan)
+    within = plan.root.frac + 1 - plan.segment_bits
+    chord = look_up(table, ((zeros & 1) << plan.segment_bits) + (fraction >> within))
+    gain = (chord >> 32 << within) - times(chord, fraction & (1 << within) - 1)
+    return requantise(gain, plan.root), zeros >> 1
