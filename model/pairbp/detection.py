@@ -1,7 +1,6 @@
 """`detect`, one call for every detector and engine, and `gaussian_bp` for beliefs in place of LLRs."""
 
 import math
-from dataclasses import asdict
 from functools import lru_cache, partial
 from typing import Any
 
@@ -13,18 +12,18 @@ from .engines import engine_name
 from .errors import PairbpError, choose
 from .fixed.design import Design, options_of, require_design
 from .fixed.kernels import Datapath
-from .fixed.kernels.blocks import Blocks, from_blocks, scale_and_quantise
 from .fixed.model import run_engine
-from .fixed.words import Words
+from .fixed.words import scale_and_quantise
 from .inputs import Batch, make_batch
 from .link.constellations import constellation
 from .options import DETECTORS, OPTIONS_OF, preset_options, with_changes
 from .reference import detect_float, require_feasible
 from .reference.gaussian import gaussian_beliefs
 from .reference.posterior import posterior
+from .simd import Values
 
 # Channel entries handled at a time. Small pieces stay in cache; a simulator wants few, long runs.
-_MODEL_PIECE = 1 << 15
+_MODEL_PIECE = 1 << 17
 _SIMULATOR_PIECE = 1 << 20
 
 _default_design = lru_cache(maxsize=64)(Design.default)
@@ -76,9 +75,10 @@ def detect(
     else:
         _require_agreement(design, batch, modulation, detector, preset)
         symbols, detector, settings = constellation(design.modulation), design.detector, options_of(design)
-    settings = with_changes(settings, detector, options)
+    if options:
+        settings = with_changes(settings, detector, options)
     if engine != "float":
-        changes = {name: value for name, value in asdict(settings).items() if name in OPTIONS_OF[detector]}
+        changes = {name: getattr(settings, name) for name in OPTIONS_OF[detector]}
         if design is None:
             design = _default_design(rx, tx, symbols.name, detector, **changes)
         elif options:
@@ -93,9 +93,9 @@ def detect(
         for span, piece in pieces:
             llr[span] = detect_float(*piece, symbols, detector, settings)
     else:
-        run = Datapath(design, counting=False).llrs if engine == "fixed" else partial(_simulate, design, engine)
+        run = Datapath(design, counting=False).detect if engine == "fixed" else partial(_simulate, design, engine)
         for span, piece in pieces:
-            np.multiply(run(scale_and_quantise(design, *piece)), design.formats.llr.lsb, out=llr[span])
+            np.multiply(run(piece), design.formats.llr.lsb, out=llr[span])
     return llr.reshape(*batch.shape, tx, symbols.bits)
 
 
@@ -123,8 +123,8 @@ def gaussian_bp(
     return mean.reshape(*batch.shape, tx), variance.reshape(*batch.shape, tx)
 
 
-def _simulate(design: Design, engine: str, blocks: Blocks) -> Ints:
-    return run_engine(design, Words(*map(np.ascontiguousarray, from_blocks(blocks))), engine)
+def _simulate(design: Design, engine: str, values: Values) -> Ints:
+    return run_engine(design, scale_and_quantise(design, *values), engine)
 
 
 def _require_agreement(

@@ -5,9 +5,10 @@ where numba's own integers would widen to 64 bits. A scalar operand takes the ty
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -16,12 +17,16 @@ from numba.np.arrayobj import populate_array
 
 from .arrays import Complexes, Floats, inline_kernel, inner_kernel
 
-LANES = 16
+LANES = 32
+_PER_LINE = 4  # complex numbers in a cache line
+_LANE_NUMBERS = np.arange(LANES)
 
 Lanes: TypeAlias = Any
 """One number of each vector."""
 Rows: TypeAlias = Any
 """An array whose elements are `Lanes`."""
+Values: TypeAlias = tuple[Complexes, Complexes, Floats]
+"""y, H and σ² of a checked, flat batch."""
 
 
 class _Lanes(types.Type):  # type: ignore[misc]
@@ -46,7 +51,7 @@ def _convert(context: Any, builder: Any, value: Any, source: Any, target: _Lanes
     if not isinstance(source, _Lanes):
         number = context.cast(builder, value, source, target.number)
         first = builder.insert_element(vector(ir.Undefined), number, ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+        return _shuffle(builder, first, first, [0] * LANES)
     if source == _MASK:
         return builder.zext(value, vector)
     if isinstance(source.number, types.Float):
@@ -60,6 +65,10 @@ def _call(builder: Any, name: str, value: Any, *flags: Any) -> Any:
     kind = ir.FunctionType(value.type, [argument.type for argument in arguments])
     name = f"llvm.{name}.v{LANES}{number.intrinsic_name}"
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+
+def _shuffle(builder: Any, a: Any, b: Any, order: Sequence[int]) -> Any:
+    return builder.shuffle_vector(a, b, ir.VectorType(ir.IntType(32), len(order))(list(order)))
 
 
 def _is_float(value: Any) -> bool:
@@ -81,6 +90,7 @@ def _binary(function: Any, emit: Callable[[Any, Any, Any], Any], result: _Lanes 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = _common(*signature.args)
         assert kind
+        builder.function.attributes.add("optsize")  # loops over lanes are short and wide: unrolling slows them
         pairs = zip(values, signature.args, strict=True)
         return emit(builder, *(_convert(context, builder, value, source, kind) for value, source in pairs))
 
@@ -163,23 +173,62 @@ def _named(name: str, *flags: Any) -> Callable[..., Any]:
     return _primitive(typer)
 
 
-floor, rint, sqrt, leading_zeros = _named("floor"), _named("rint"), _named("sqrt"), _named("ctlz", cgutils.false_bit)
+floor, sqrt, leading_zeros = _named("floor"), _named("sqrt"), _named("ctlz", cgutils.false_bit)
 
 
 @_primitive
-def look_up(_: Any, table: Any, index: Any) -> Any:
-    """table[index] in each lane, from a flat, contiguous array."""
-    kind = _Lanes(table.dtype)
+def shift_down(_: Any, value: Any, bits: Any) -> Any:
+    """value >> bits, for a value that is not negative. AVX2 has no 64-bit shift that extends a sign."""
 
     def emit(context: Any, builder: Any, _: Any, a: Any) -> Any:
-        data = context.make_array(table)(context, builder, a[0]).data
-        result = context.get_value_type(kind)(ir.Undefined)
-        for lane in map(ir.IntType(32), range(LANES)):
-            entry = builder.load(builder.gep(data, [builder.extract_element(a[1], lane)]))
-            result = builder.insert_element(result, entry, lane)
-        return result
+        return builder.lshr(a[0], _convert(context, builder, a[1], bits, value))
 
-    return kind(table, index), emit
+    return value(value, bits), emit
+
+
+@_primitive
+def any_bit(_: Any, value: Any) -> Any:
+    """Whether any integer lane is not zero."""
+
+    def emit(context: Any, builder: Any, _: Any, a: Any) -> Any:
+        mask = builder.bitcast(builder.icmp_signed("!=", a[0], a[0].type(None)), ir.IntType(LANES))
+        return builder.icmp_signed("!=", mask, mask.type(0))
+
+    return types.boolean(value), emit
+
+
+@_primitive
+def look_up(_: Any, table: Any, start: Any, index: Any) -> Any:
+    """table.flat[start + index] in each lane, from a contiguous array. A complex one gives I and Q."""
+    number = getattr(table.dtype, "underlying_float", table.dtype)
+    kind, parts = _Lanes(number), table.dtype.bitwidth // number.bitwidth
+    result = kind if parts == 1 else types.UniTuple(kind, parts)
+
+    def emit(context: Any, builder: Any, _: Any, a: Any) -> Any:
+        data = builder.gep(context.make_array(table)(context, builder, a[0]).data, [a[1]])
+        entry, index_type = ir.VectorType(context.get_value_type(number), parts), ir.IntType(32)
+        places = [builder.gep(data, [builder.extract_element(a[2], index_type(k))]) for k in range(LANES)]
+        runs = [builder.load(builder.bitcast(place, entry.as_pointer()), align=1) for place in places]
+        while len(runs) > 2:
+            pairs = zip(runs[::2], runs[1::2], strict=True)
+            runs = [_shuffle(builder, x, y, range(2 * x.type.count)) for x, y in pairs]
+        found = [_shuffle(builder, *runs, range(part, parts * LANES, parts)) for part in range(parts)]
+        return found[0] if parts == 1 else context.make_tuple(builder, result, found)
+
+    return result(table, types.intp, index), emit
+
+
+@_primitive
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to bring array.flat[index] into the cache. An index past the end does no harm."""
+
+    def emit(context: Any, builder: Any, _: Any, a: Any) -> Any:
+        place = builder.gep(context.make_array(array)(context, builder, a[0]).data, [a[1]])
+        arguments = [builder.bitcast(place, cgutils.voidptr_t), *map(ir.IntType(32), (0, 2, 1))]  # read, L2, data
+        kind = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+        builder.call(cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0"), arguments)
+
+    return types.none(array, types.intp), emit
 
 
 @_primitive
@@ -220,15 +269,20 @@ def pick(choices: Rows, index: Lanes) -> Lanes:
 
 
 @inner_kernel
-def load_columns(
-    columns: Floats, noise: Floats, y: Complexes, H: Complexes, noise_var: Floats, first: int
-) -> None:
-    """Transpose a block of vectors to [H | y], (rx, tx + 1, 2, LANES), and σ². The last vector fills it up."""
+def load_columns(columns: Rows, values: Values, first: int) -> Lanes:
+    """[H | y], (rx, tx + 1, 2), for the vectors from `first`. Returns σ². The last vector fills spare lanes."""
+    y, H, noise_var = values
     vectors, rx, tx = H.shape
-    for lane in range(LANES):
-        v = min(first + lane, vectors - 1)
-        noise[lane] = noise_var[v]
-        for n in range(rx):
-            for j in range(tx):
-                columns[n, j, 0, lane], columns[n, j, 1, lane] = H[v, n, j].real, H[v, n, j].imag
-            columns[n, tx, 0, lane], columns[n, tx, 1, lane] = y[v, n].real, y[v, n].imag
+    v = min(rows(_LANE_NUMBERS)[()] + first, vectors - 1)
+    for n in range(rx):
+      for j in range(tx):
+        entry = n * tx + j
+        columns[n, j, 0], columns[n, j, 1] = look_up(H, entry, v * (rx * tx))
+        # These strides defeat the processor's own prefetching, so fetch a share of the next block.
+        for k in range(0, LANES, _PER_LINE):
+            prefetch(H, (first + LANES) * rx * tx + entry * LANES + k)
+    for n in range(rx):
+        columns[n, tx, 0], columns[n, tx, 1] = look_up(y, n, v * rx)
+        for k in range(0, LANES, _PER_LINE):
+            prefetch(y, (first + LANES) * rx + n * LANES + k)
+    return look_up(noise_var, 0, v)

@@ -13,7 +13,6 @@ from ..link.constellations import constellation
 from .design import Design
 from .formats import Format
 from .kernels import Datapath
-from .kernels.blocks import to_blocks
 from .signals import signal_formats
 from .words import Words, flat_words, is_fxp
 
@@ -78,12 +77,11 @@ def run_engine(design: Design, words: Words, engine: str) -> Ints:
         return np.empty((0, design.tx, constellation(design.modulation).bits), np.int64)
     if engine != "fixed":
         return load_engine(engine)(design, words)
-    datapath = Datapath(design, counting=False)
-    return np.concatenate([datapath.llrs(to_blocks(*block)) for block in blocks(words)], dtype=np.int64)
+    return Datapath(design, counting=False).detect_words(words).astype(np.int64)
 
 
 def blocks(words: Words) -> list[Words]:
-    """A flat batch in the pieces that stay in the cache."""
+    """A flat batch in the pieces whose every signal `Datapath.run` can keep in little memory."""
     starts = range(0, max(len(words.y), 1), _PIECE)
     return [Words(*(part[start : start + _PIECE] for part in words)) for start in starts]
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Ints
+from ..arrays import Complexes, Floats, Ints
 from ..errors import PairbpError
 from ..inputs import as_numbers, common_shape, make_batch, require_all
 from .design import Design, require_design
 from .formats import Format
-from .kernels.blocks import from_blocks, scale_and_quantise
+from .kernels.inputs import quantise_batch
 
 
 class Words(NamedTuple):
@@ -32,12 +32,22 @@ def quantise(y: ArrayLike, H: ArrayLike, noise_var: ArrayLike, design: Design) -
     """
     batch = make_batch(y, H, noise_var)
     require_design(design, batch.H.shape[-2:])
-    count, rx, tx = math.prod(batch.shape), design.rx, design.tx
-    words = Words(*(np.empty(shape, np.int64) for shape in ((count, rx, 2), (count, rx, tx, 2), (count,))))
-    for span, piece in batch.pieces(1 << 10):
-        for whole, part in zip(words, from_blocks(scale_and_quantise(design, *piece)), strict=True):
-            whole[span] = part
+    words = _empty_words(design, math.prod(batch.shape))
+    for span, piece in batch.pieces(1 << 12):
+        quantise_batch(design, (words.y[span], words.H[span], words.noise_var[span]), piece)
     return Words(*(part.reshape(batch.shape + part.shape[1:]) for part in words))
+
+
+def scale_and_quantise(design: Design, y: Complexes, H: Complexes, noise_var: Floats) -> Words:
+    """`quantise` for a checked, flat batch."""
+    words = _empty_words(design, len(y))
+    quantise_batch(design, (words.y, words.H, words.noise_var), (y, H, noise_var))
+    return words
+
+
+def _empty_words(design: Design, count: int) -> Words:
+    shapes = (count, design.rx, 2), (count, design.rx, design.tx, 2), (count,)
+    return Words(*(np.empty(shape, np.int64) for shape in shapes))
 
 
 def flat_words(design: Design, y: Any, H: Any, noise_var: Any) -> tuple[Words, tuple[int, ...]]:

@@ -3,21 +3,23 @@
 Vectors run side by side in SIMD lanes. Formats arrive as run-time values, so a new design compiles nothing.
 """
 
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Ints, aligned
-from ...graph import Graph, make_graph
-from ...simd import LANES
+from ...simd import LANES, Values
 from ..design import Design
 from ..formats import FORMAT_NAMES
 from ..signals import FORMAT_OF
-from ..widths import root_table
-from .blocks import Blocks, to_blocks
-from .plan import Plan, make_plan, places
+from .inputs import InputWords
+from .plan import places
 from .stages import Signals, run_stages, signal_layout
+from .tables import Tables, make_tables
+
+_NO_VALUES = np.empty((0, 0), np.complex128), np.empty((0, 0, 0), np.complex128), np.empty(0)
+_NO_WORDS = np.empty((0, 0, 0), np.int64), np.empty((0, 0, 0, 0), np.int64), np.empty(0, np.int64)
 
 
 class Datapath:
@@ -25,62 +27,56 @@ class Datapath:
 
     def __init__(self, design: Design, counting: bool) -> None:
         self.design, self._counting = design, counting
-        self._graph, self._layout, plan = _prepared(design, counting)
-        self._plan = plan.copy() if counting else plan
+        self._layout, tables = _prepared(design, counting)
+        self._tables = tables._replace(plan=tables.plan.copy()) if counting else tables
         self._memory = aligned((self._layout.itemsize // 8,), np.int64)
         self._memory.fill(0)
-        record = self._memory.view(self._layout)[0]
+        record = self._memory.view(self._layout).reshape(())
         self._signals = Signals(*(record[name] for name in Signals._fields))
         self._saturations = dict.fromkeys(FORMAT_NAMES[FORMAT_NAMES.index("gram") :], 0)
 
-    def llrs(self, blocks: Blocks) -> Ints:
-        """LLR words, (vectors, tx, bits)."""
-        return self._process(blocks, np.empty((0, len(self._memory)), np.int64))
+    def detect(self, values: Values) -> Ints:
+        """LLR words, (vectors, tx, bits), for a checked, flat batch in floating point, after gain control."""
+        return self._process(values, _NO_WORDS)[0]
 
-    def run(self, words: tuple[Ints, Ints, Ints]) -> dict[str, Ints]:
+    def detect_words(self, words: InputWords) -> Ints:
+        """The same for a flat batch of `Words`."""
+        return self._process(_NO_VALUES, words)[0]
+
+    def run(self, words: InputWords) -> dict[str, Ints]:
         """Every named signal for a flat batch of `Words`, with the vectors on the last axis."""
-        blocks = to_blocks(*words)
-        history = np.empty((len(blocks.columns), len(self._memory)), np.int64)
-        self._process(blocks, history)
-        records = history.view(self._layout)[:, 0]
-        signals = {name: np.moveaxis(records[name], 0, -2) for name in FORMAT_OF}
-        return {
-            name: signal.reshape(*signal.shape[:-2], len(records) * LANES)[..., : blocks.vectors]
-            for name, signal in signals.items()
-        }
+        vectors = len(words[0])
+        whole = vectors - vectors % LANES
+        # Overflows are counted by lane, so a last block with spare lanes runs alone.
+        runs = [
+            self._process(_NO_VALUES, (words[0][span], words[1][span], words[2][span]), keep=True)
+            for span in (slice(whole), slice(whole, None))
+        ]
+        llr, history = (np.concatenate(parts) for parts in zip(*runs, strict=True))
+        records, signals = history.view(self._layout)[:, 0], {}
+        for name in FORMAT_OF.keys() - {"llr"}:
+            blocks = np.moveaxis(records[name], 0, -2)
+            signals[name] = blocks.reshape(*blocks.shape[:-2], len(records) * LANES)[..., :vectors]
+        return signals | {"llr": np.moveaxis(llr, 0, -1)}
 
     def saturations(self) -> dict[str, int]:
-        """The values that overflowed each format so far."""
+        """The values that overflowed each format in every `run` so far."""
         return dict(self._saturations)
 
-    def _process(self, blocks: Blocks, history: Ints) -> Ints:
-        llr = np.empty((len(blocks.columns), LANES, *self._signals.llr.shape[:2]), np.int32)
-        batch = llr, history, blocks.columns, blocks.noise_var
-        fixed = self._memory, self._signals, self._graph, self._plan, _chords(self.design.formats.root.frac)
-        if self._counting:  # the lanes that fill up the last block must not count
-            whole, rest = divmod(blocks.vectors, LANES)
-            for span, live in ((slice(whole), LANES), (slice(whole, None), rest)):
-                run_stages(*(part[span] for part in batch), *fixed)
-                self._collect(live)
-        else:
-            run_stages(*batch, *fixed)
-        return llr.reshape(-1, *llr.shape[2:])[: blocks.vectors]
-
-    def _collect(self, live: int) -> None:
-        for place, (_, name) in places(self.design).items():
-            counters = self._plan[place]["overflows"]
-            self._saturations[name] += sum(counters.tolist()[:live])
+    def _process(self, values: Values, words: InputWords, keep: bool = False) -> tuple[Ints, Ints]:
+        vectors = len(values[0]) + len(words[0])
+        blocks = -(-vectors // LANES)
+        llr = np.empty((blocks * LANES, *self._signals.node_llr.shape[:2]), np.int32)
+        history = np.empty((blocks * keep, len(self._memory)), np.int64)
+        run_stages(llr, history, values, tuple(words), self._memory, self._signals, self._tables)
+        for place, (_, name) in places(self.design).items() if self._counting else ():
+            counters = self._tables.plan[place]["overflows"][0]
+            self._saturations[name] += sum(counters.tolist()[:vectors])
             counters.fill(0)
+        return llr[:vectors], history
 
 
 @lru_cache(maxsize=64)
-def _prepared(design: Design, counting: bool) -> tuple[Graph, np.dtype[Any], Plan]:
-    graph = make_graph(design.detector, design.tx, design.schedule, design.iterations)
-    return graph, signal_layout(design, graph), make_plan(design, counting)
-
-
-@cache
-def _chords(root_frac: int) -> Ints:
-    """The root table as `rsqrt` takes it."""
-    ends = np.array(root_table(root_frac), np.int64)
-    return np.ravel((ends[:, :-1] << 32) + ends[:, :-1] - ends[:, 1:])
+def _prepared(design: Design, counting: bool) -> tuple[np.dtype[Any], Tables]:
+    tables = make_tables(design, counting)
+    return signal_layout(design, tables.graph), tables

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ...arrays import inline_kernel
-from ...simd import Lanes, Rows, lanes, rows
+from ...simd import Lanes, Rows, any_bit, lanes, rows, shift_down
 from .plan import Step
 
 
 @inline_kernel
-def requantise(value: Lanes, step: Step) -> Lanes:
+def round_and_limit(value: Lanes, step: Step) -> Lanes:
     """An exact value in the step's format."""
     if step.careful:
         word = ((value << step.left) + step.half + (value >> step.right & step.even)) >> step.right
@@ -21,25 +21,49 @@ def requantise(value: Lanes, step: Step) -> Lanes:
 
 
 @inline_kernel
+def requantise(value: Lanes, step: Step) -> Lanes:
+    """The same for 64-bit lanes that seldom overflow, where one test of them all is cheaper than limiting."""
+    above_low = value + step.lift
+    if any_bit(above_low & step.outside):
+        return round_and_limit(above_low + step.fall, step)  # `value`, which need then not stay in registers
+    return shift_down(above_low, step.right) + step.low
+
+
+@inline_kernel
 def times(a: Lanes, b: Lanes) -> Lanes:
     """The product of words of at most 32 bits. Saying so makes it one multiply: AVX2 has none of 64 bits."""
     return lanes(lanes(a, np.int32), np.int64) * lanes(lanes(b, np.int32), np.int64)
 
 
+# I and Q are worked out apart, because the lanes of both would not fit in the registers.
 @inline_kernel
-def conjugate_product(a_i: Lanes, a_q: Lanes, b_i: Lanes, b_q: Lanes) -> tuple[Lanes, Lanes]:
-    """I and Q of conj(a)·b."""
-    return times(a_i, b_i) + times(a_q, b_q), times(a_i, b_q) - times(a_q, b_i)
+def product_i(a_i: Lanes, a_q: Lanes, b_i: Lanes, b_q: Lanes) -> Lanes:
+    """I of conj(a)·b."""
+    return times(a_i, b_i) + times(a_q, b_q)
 
 
 @inline_kernel
-def dot(a: Rows, i: int, b: Rows, j: int, first: int) -> tuple[Lanes, Lanes]:
-    """I and Q of a[first:, i]ᴴ·b[first:, j]."""
-    total_i = total_q = lanes(0, np.int64)
-    for k in range(first, len(a)):
-        term_i, term_q = conjugate_product(a[k, i, 0], a[k, i, 1], b[k, j, 0], b[k, j, 1])
-        total_i, total_q = total_i + term_i, total_q + term_q
-    return total_i, total_q
+def product_q(a_i: Lanes, a_q: Lanes, b_i: Lanes, b_q: Lanes) -> Lanes:
+    """Q of conj(a)·b."""
+    return times(a_i, b_q) - times(a_q, b_i)
+
+
+@inline_kernel
+def dot_i(a: Rows, i: int, b: Rows, j: int, first: int) -> Lanes:
+    """I of a[first:, i]ᴴ·b[first:, j]."""
+    total = lanes(0, np.int64)
+    for k in range(np.uint64(first), np.uint64(len(a))):
+        total += product_i(a[k, i, 0], a[k, i, 1], b[k, j, 0], b[k, j, 1])
+    return total
+
+
+@inline_kernel
+def dot_q(a: Rows, i: int, b: Rows, j: int, first: int) -> Lanes:
+    """Q of the same."""
+    total = lanes(0, np.int64)
+    for k in range(np.uint64(first), np.uint64(len(a))):
+        total += product_q(a[k, i, 0], a[k, i, 1], b[k, j, 0], b[k, j, 1])
+    return total
 
 
 @inline_kernel

@@ -3,16 +3,16 @@
 import numpy as np
 
 from ...arrays import Ints, inline_kernel, inner_kernel
-from ...simd import Lanes, Rows, lanes, pick, where
-from .arithmetic import conjugate_product, dot, requantise, scale, times
+from ...simd import Lanes, Rows, lanes, pick, shift_down, where
+from .arithmetic import dot_i, dot_q, product_i, product_q, requantise, scale, times
 from .plan import Plan
-from .roots import mantissa, rsqrt
+from .roots import interpolate, mantissa
 
 
 @inline_kernel
 def pair_index(i: Lanes, j: Lanes) -> Lanes:
     """Where streams i and j, in either order, stand in the list of pairs."""
-    return (times(max(i, j), max(i, j) - 1) >> 1) + min(i, j)
+    return shift_down(times(max(i, j), max(i, j) - 1), 1) + min(i, j)
 
 
 @inner_kernel
@@ -20,9 +20,10 @@ def correlate(correlation: Rows, estimate: Rows, unit: Rows, factors: Rows, plan
     """correlation and estimate."""
     for j in range(len(unit)):
         for i in range(j + 1):
-            sum_i, sum_q = dot(unit, i, unit if i < j else factors, j if i < j else len(unit), j)
+            other, column = (unit, j) if i < j else (factors, len(unit))
             out = correlation[(j * (j - 1) >> 1) + i] if i < j else estimate[j]
-            out[0], out[1] = requantise(sum_i, plan.correlation), requantise(sum_q, plan.correlation)
+            out[0] = requantise(dot_i(unit, i, other, column, j), plan.correlation)
+            out[1] = requantise(dot_q(unit, i, other, column, j), plan.correlation)
 
 
 @inner_kernel
@@ -77,20 +78,24 @@ def anchors(anchor: Rows, placed: Rows, node: Rows, order: Rows, plan: Plan) -> 
 
 @inner_kernel
 def edge_coefficients(
-    edge: Rows, order: Rows, placed: Rows, correlation: Rows, residual: Rows, ends: Ints, plan: Plan, roots: Ints
+    edge: Rows, order: Rows, placed: Rows, correlation: Rows, residual: Rows, links: Ints, plan: Plan, roots: Ints
 ) -> None:
-    """edge."""
-    for e in range(len(ends)):
-        i, j, source, target = order[ends[e, 0]], order[ends[e, 1]], placed[ends[e, 0]], placed[ends[e, 1]]
-        pair = pair_index(i, j)
+    """edge. The two edges of a link share their correlation and their root."""
+    for link in range(len(links)):
+        pair = pair_index(order[links[link, 0]], order[links[link, 1]])
+        gain, exponent = interpolate(pick(residual, pair), plan.residual.frac, plan, roots)
         c_i, c_q = pick(correlation[:, 0], pair), pick(correlation[:, 1], pair)
-        c_q = requantise(where(i < j, c_q, -c_q), plan.conjugate)
-        terms = edge[e]
-        terms[1], terms[2] = times(c_i, source[0]), -times(c_q, source[0])
-        shared_i, shared_q = conjugate_product(c_i, c_q, source[1], source[2])
-        terms[3] = (target[1] << plan.correlation.frac) - shared_i
-        terms[4] = (target[2] << plan.correlation.frac) - shared_q
-        gain, exponent = rsqrt(pick(residual, pair), plan.residual.frac, plan, roots)
-        for term in range(5):
-            value = requantise(terms[term], plan.term) if term else target[0]
-            terms[term] = scale(value, gain, exponent, plan.edge)
+        for way in range(2):
+            i, j = links[link, way], links[link, 1 - way]
+            turned = requantise(where(order[i] < order[j], c_q, -c_q), plan.conjugate)
+            _edge(edge[links[link, 2 + way]], placed[i], placed[j], c_i, turned, requantise(gain, plan.root), exponent, plan)
+
+
+@inline_kernel
+def _edge(out: Rows, source: Rows, target: Rows, c_i: Lanes, c_q: Lanes, gain: Lanes, exponent: Lanes, plan: Plan) -> None:
+    """s, g and t."""
+    out[1], out[2] = times(c_i, source[0]), -times(c_q, source[0])
+    out[3] = (target[1] << plan.correlation.frac) - product_i(c_i, c_q, source[1], source[2])
+    out[4] = (target[2] << plan.correlation.frac) - product_q(c_i, c_q, source[1], source[2])
+    for term in range(5):
+        out[term] = scale(requantise(out[term], plan.term) if term else target[0], gain, exponent, plan.edge)

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...arrays import Ints, inline_kernel, inner_kernel
 from ...graph import Graph
-from ...simd import Lanes, Rows, lanes, where
-from .arithmetic import requantise
+from ...simd import LANES, Lanes, Rows, lanes
+from .arithmetic import round_and_limit
 from .plan import Plan, Step
 
 
@@ -28,8 +28,8 @@ def _squares(out: Rows, scale: Lanes, centres: Rows, count: int, plan: Plan) -> 
                 out[row, k] = min(word * word + bias >> right, most)
         else:
             for k in range(count):
-                error = requantise(point - centre[k], error_step)
-                out[row, k] = lanes(requantise(error * error + bias, step), np.int16)
+                error = round_and_limit(point - centre[k], error_step)
+                out[row, k] = lanes(round_and_limit(error * error + bias, step), np.int16)
 
 
 @inner_kernel
@@ -39,7 +39,7 @@ def _normalise(out: Rows, costs: Rows, step: Step) -> None:
     for x in range(1, len(costs)):
         least = min(least, costs[x])
     for x in range(len(costs)):
-        out[x] = lanes(requantise(costs[x] - least, step), np.int16)
+        out[x] = lanes(round_and_limit(costs[x] - least, step), np.int16)
 
 
 @inner_kernel
@@ -115,15 +115,23 @@ def _copy(out: Rows, costs: Rows) -> None:
 
 
 @inner_kernel
-def llrs(llr: Rows, belief: Rows, order: Rows, plan: Plan) -> None:
-    """llr, back in the order of the streams."""
+def llrs(llr: Rows, belief: Rows, plan: Plan) -> None:
+    """llr, by node."""
     tx, size = belief.shape
     for node in range(tx):
+        costs = belief[node]
         for bit in range(llr.shape[1]):
             zero = one = lanes(0x7FFFFFFF, np.int32)
             for rest in range(size >> 1):
                 x = rest + (rest >> bit << bit)  # a zero put in at `bit`
-                zero, one = min(zero, belief[node, x]), min(one, belief[node, x + (1 << bit)])
-            word = lanes(requantise(lanes((one - zero) * plan.llr_scale, np.int64), plan.llr), np.int32)
-            for stream in range(tx):
-                llr[stream, bit] = where(lanes(order[node], np.int32) == stream, word, llr[stream, bit])
+                zero, one = min(zero, costs[np.uint64(x)]), min(one, costs[np.uint64(x + (1 << bit))])
+            llr[node, bit] = round_and_limit(lanes((one - zero) * plan.llr_scale, np.int64), plan.llr)
+
+
+@inner_kernel
+def by_stream(out: Ints, llr: Ints, order: Ints) -> None:
+    """Out of the lanes, and back in the order of the streams: (LANES, tx, bits)."""
+    for node in range(len(order)):
+        for bit in range(llr.shape[1]):
+            for lane in range(LANES):
+                out[lane, np.uint64(order[node, lane]), bit] = llr[node, bit, lane]

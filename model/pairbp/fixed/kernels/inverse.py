@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arrays import Ints, inner_kernel
 from ...simd import Lanes, Rows, lanes, leading_zeros, where
-from .arithmetic import conjugate_product, dot, requantise, scale
+from .arithmetic import dot_i, dot_q, product_i, product_q, requantise, scale
 from .plan import Plan
 from .roots import rsqrt
 
@@ -12,9 +12,9 @@ from .roots import rsqrt
 @inner_kernel
 def gram(out: Rows, columns: Rows, noise_var: Lanes, plan: Plan) -> tuple[Lanes, Lanes]:
     """gram, from the columns of [H | y]. Returns shift and noise."""
-    tx, peak = len(out), lanes(0, np.int64)
+    tx, top_row, peak = len(out), np.int64(0), lanes(0, np.int64)
     for i in range(tx):
-        out[i, i, 0] = dot(columns, i, columns, i, 0)[0]
+        out[i, i, 0] = dot_i(columns, i, columns, i, top_row)
         peak = max(peak, out[i, i, 0])
     top = (peak << plan.peak_up) + (noise_var << plan.noise_up)
     shift = where(top == 0, plan.max_shift, min(plan.peak_length - 64 + leading_zeros(top), plan.max_shift))
@@ -22,9 +22,9 @@ def gram(out: Rows, columns: Rows, noise_var: Lanes, plan: Plan) -> tuple[Lanes,
     for i in range(tx):
         out[i, i, 0] = requantise(requantise(out[i, i, 0] << shift, plan.gram) + noise, plan.diagonal)
         for j in range(i + 1, tx + 1):
-            sum_i, sum_q = dot(columns, i, columns, j, 0)
             step = plan.gram if j < tx else plan.matched
-            out[i, j, 0], out[i, j, 1] = requantise(sum_i << shift, step), requantise(sum_q << shift, step)
+            out[i, j, 0] = requantise(dot_i(columns, i, columns, j, top_row) << shift, step)
+            out[i, j, 1] = requantise(dot_q(columns, i, columns, j, top_row) << shift, step)
     return shift, noise
 
 
@@ -49,20 +49,18 @@ def _eliminate(out: Rows, source: Rows, k: int, plan: Plan) -> None:
     for i in range(k + 1, len(out)):
         for j in range(len(out) + 1):
             if j <= k or j >= i:
-                term_i, term_q = conjugate_product(out[k, i, 0], out[k, i, 1], out[k, j, 0], out[k, j, 1])
-                rest_i, rest_q = -(term_i << product_up), -(term_q << product_up)
-                if j != k:
-                    rest_i += source[i, j, 0] << entry_up
-                    rest_q += source[i, j, 1] << entry_up
-                out[i, j, 0] = requantise(rest_i, plan.eliminated)
-                out[i, j, 1] = requantise(rest_q, plan.eliminated)
+                a, b = out[k, i], out[k, j]
+                entry = source[i, j, 0] << entry_up if j != k else lanes(0, np.int64)
+                out[i, j, 0] = requantise(entry - (product_i(a[0], a[1], b[0], b[1]) << product_up), plan.eliminated)
+                entry = source[i, j, 1] << entry_up if j != k else lanes(0, np.int64)
+                out[i, j, 1] = requantise(entry - (product_q(a[0], a[1], b[0], b[1]) << product_up), plan.eliminated)
 
 
 @inner_kernel
 def variances(out: Rows, factors: Rows, noise: Lanes, plan: Plan) -> None:
     """variance."""
     for j in range(len(factors)):
-        out[j] = requantise(dot(factors, j, factors, j, j)[0], plan.variance)
+        out[j] = requantise(dot_i(factors, j, factors, j, j), plan.variance)
     out[-1] = requantise(noise, plan.noise_variance)
 
 

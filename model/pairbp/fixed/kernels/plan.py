@@ -3,6 +3,7 @@
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...link.constellations import constellation
 from ...simd import LANES
@@ -26,7 +27,7 @@ Plan: TypeAlias = Any
 Step: TypeAlias = Any
 """A record of `STEP`: one place where a value enters a format."""
 
-_TERMS = ("frac", "left", "right", "half", "even", "low", "high", "mask", "careful", "counting")
+_TERMS = ("frac", "left", "right", "half", "even", "low", "high", "mask", "careful", "counting", "lift", "fall", "outside")
 STEP = np.dtype([*((name, np.int64) for name in _TERMS), ("overflows", np.int64, (LANES,))])
 _MOST_SYMBOLS, _MOST_LEVELS = 64, 16
 
@@ -38,7 +39,10 @@ def make_step(frac: int, form: Format, counting: bool) -> Step:
     half = 0 if form.rounding == "floor" else (1 << right >> 1) - even
     mask = (1 << form.width) - 1 if form.overflow == "wrap" else -1
     careful = bool(counting or left or even or form.overflow == "wrap")
-    terms = form.frac, left, right, half, even, form.min, form.max, mask, careful, counting
+    lift, outside = half - (form.min << right), -1 << form.width + right
+    if left or even or form.width + right > 62:  # `requantise` can take no short cut
+        lift, outside = -1 << 62, -1
+    terms = form.frac, left, right, half, even, form.min, form.max, mask, careful, counting, lift, -lift, outside
     return np.array((*terms, 0), STEP)[()]
 
 
@@ -74,8 +78,8 @@ def places(design: Design) -> dict[str, tuple[int, str]]:
     }
 
 
-def make_plan(design: Design, counting: bool) -> Plan:
-    """A `Step` for each place, and the constants below. With `counting`, the steps count what overflows."""
+def make_plan(design: Design, counting: bool) -> NDArray[np.void]:
+    """An array of one `Plan`: a `Step` for each place, and the constants below."""
     f, frac = design.formats, gram_frac(design)
     steps = {
         place: make_step(exact, getattr(f, name), counting) for place, (exact, name) in places(design).items()
@@ -102,7 +106,7 @@ def make_plan(design: Design, counting: bool) -> Plan:
     arrays = {name: np.asarray(value, np.int64) for name, value in (constants | _symbols(design)).items()}
     fields = {**steps, **arrays}
     layout = [(name, value.dtype, value.shape) for name, value in fields.items()]
-    return np.array(tuple(fields.values()), layout)[()]
+    return np.array([tuple(fields.values())], layout)
 
 
 def _symbols(design: Design) -> dict[str, Any]:

@@ -4,17 +4,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints, outer_kernel
+from ...arrays import Floats, Ints, outer_kernel
 from ...graph import Graph
 from ...link.constellations import constellation
-from ...simd import LANES, rows
+from ...simd import LANES, Values, load_columns, rows
 from ..design import Design
-from . import coefficients, core, inverse
-from .plan import Plan
+from . import coefficients, core, inputs, inverse
+from .inputs import InputWords
+from .tables import Tables
 
 
 class Signals(NamedTuple):
-    """One block's named signals, then the stages' working space. Each has a last axis of `LANES`."""
+    """One block's named signals but `llr`, then the stages' working space. Each has a last axis of `LANES`."""
 
     shift: Ints
     noise: Ints
@@ -37,7 +38,10 @@ class Signals(NamedTuple):
     incoming: Ints
     message: Ints
     belief: Ints
-    llr: Ints
+    unscaled: Floats
+    columns: Ints
+    noise_var: Ints
+    node_llr: Ints
     successor: Ints
     placed: Ints
     stored: Ints
@@ -51,7 +55,8 @@ def signal_layout(design: Design, graph: Graph) -> np.dtype[Any]:
     size, pairs = 1 << symbols.bits, tx * (tx - 1) // 2
     levels = sum(len(set(axis)) for axis in symbols.lattice.T.tolist())
     wide: dict[tuple[str, ...], tuple[int, ...]] = {
-        ("shift", "noise"): (),
+        ("noise_var", "shift", "noise"): (),
+        ("columns",): (design.rx, tx + 1, 2),
         ("gram", "factor"): (tx, tx + 1, 2),
         ("variance", "gain", "gain_exponent"): (tx + 1,),
         ("unit",): (tx, tx, 2),
@@ -61,8 +66,10 @@ def signal_layout(design: Design, graph: Graph) -> np.dtype[Any]:
         ("node", "placed", "anchor"): (tx, 3),
         ("residual", "score"): (pairs,),
         ("edge",): (edges, 5),
+        ("node_llr",): (tx, symbols.bits),
     }
     fields = [(name, np.int64, shape) for names, shape in wide.items() for name in names] + [
+        ("unscaled", np.float64, (design.rx, tx + 1, 2)),
         ("prior", np.int16, (tx, size)),
         ("incoming", np.int16, (*graph.steps.shape, size)),
         ("message", np.int16, (*graph.steps.shape, size)),
@@ -70,22 +77,26 @@ def signal_layout(design: Design, graph: Graph) -> np.dtype[Any]:
         ("squares", np.int16, (levels, size)),
         ("centres", np.int32, (2, size)),
         ("belief", np.int32, (tx, size)),
-        ("llr", np.int32, (tx, symbols.bits)),
     ]
     return np.dtype([(name, kind, (*shape, LANES)) for name, kind, shape in fields])
 
 
 @outer_kernel
 def run_stages(
-    llr: Ints, history: Ints, columns: Ints, noise_var: Ints, memory: Ints, signals: Signals, graph: Graph, plan: Plan, roots: Ints
+    llr: Ints, history: Ints, values: Values, words: InputWords, memory: Ints, signals: Signals, tables: Tables
 ) -> None:
-    """LLR words, (blocks, LANES, tx, bits).
+    """LLR words, (vectors, tx, bits), in whole blocks, from whichever of `values` and `words` is not empty.
 
     `signals` are views of `memory`, which starts at zero. If `history` has rows, each gets a block's `memory`.
     """
-    s = rows(signals)
-    for b in range(len(columns)):
-        s.shift[()], s.noise[()] = inverse.gram(s.gram, rows(columns)[b], rows(noise_var)[b], plan)
+    s, plan, roots, graph, links = rows(signals), tables.plan[0], tables.roots, tables.graph, tables.links
+    for b in range(len(llr) // LANES):
+        if len(values[0]):
+            noise_var = load_columns(s.unscaled, values, b * LANES)
+            s.noise_var[()] = inputs.scale_and_quantise(s.columns, s.unscaled, noise_var, tables.inputs)
+        else:
+            inputs.load_words(signals.columns, signals.noise_var, words, b * LANES)
+        s.shift[()], s.noise[()] = inverse.gram(s.gram, s.columns, s.noise_var[()], plan)
         inverse.factor(s.factor, s.gram, plan, roots)
         inverse.variances(s.variance, s.factor, s.noise[()], plan)
         inverse.gains(s.gain, s.gain_exponent, s.variance, plan, roots)
@@ -95,13 +106,10 @@ def run_stages(
         coefficients.residuals(s.residual, s.score, s.correlation, plan)
         coefficients.ring_order(s.order, s.successor, s.score, plan)
         coefficients.anchors(s.anchor, s.placed, s.node, s.order, plan)
-        coefficients.edge_coefficients(s.edge, s.order, s.placed, s.correlation, s.residual, graph.edges, plan, roots)
+        coefficients.edge_coefficients(s.edge, s.order, s.placed, s.correlation, s.residual, links, plan, roots)
         core.priors(s.prior, s.anchor, s.centres, s.squares, plan)
         core.propagate(s.incoming, s.message, s.belief, s.prior, s.edge, s.stored, s.centres, s.squares, graph, plan)
-        core.llrs(s.llr, s.belief, s.order, plan)
-        for stream in range(llr.shape[2]):
-            for bit in range(llr.shape[3]):
-                for lane in range(LANES):
-                    llr[b, lane, stream, bit] = signals.llr[stream, bit, lane]
+        core.llrs(s.node_llr, s.belief, plan)
+        core.by_stream(llr[b * LANES :], signals.node_llr, signals.order)
         for k in range(len(memory) if len(history) else 0):
             history[b, k] = memory[k]

@@ -1,0 +1,105 @@
+"""A block's input words: copied from `Words`, or made from floating point by gain control."""
+
+import numpy as np
+
+from ...arrays import Floats, Ints, aligned, inline_kernel, inner_kernel, outer_kernel
+from ...simd import LANES, Lanes, Rows, Values, floor, lanes, load_columns, reinterpret, rows, shift_down, where
+from ..design import Design
+from ..formats import ROUNDINGS
+
+InputWords = tuple[Ints, Ints, Ints]
+
+_MANTISSA_BITS, _EXPONENT_BIAS = 52, 1023
+_LIFT = 64  # bits that take a subnormal double into the normal range
+_WHOLE = 1.5 * 2**_MANTISSA_BITS  # doubles near it are the integers
+_WHOLE_BITS = int(np.float64(_WHOLE).view(np.int64))
+_HALF_UP, _HALF_EVEN = ROUNDINGS.index("half_up"), ROUNDINGS.index("half_even")
+_H, _Y, _NOISE = range(3)
+_LIMIT, _UNIT, _ROUNDING = range(3)
+
+
+def input_formats(design: Design) -> Floats:
+    """The greatest value, the reciprocal LSB and the rounding, for each of H, y and σ²."""
+    forms = design.formats.h, design.formats.y, design.formats.noise_var
+    return np.array([(form.max * form.lsb, 1 / form.lsb, ROUNDINGS.index(form.rounding)) for form in forms])
+
+
+@inner_kernel
+def scale_and_quantise(out: Rows, columns: Rows, noise_var: Lanes, forms: Floats) -> Lanes:
+    """The words of [H | y], scaled by the largest power of two that fits. Returns the word of σ²."""
+    rx, tx = len(columns), columns.shape[1] - 1
+    room = min(_room(_peak(columns, 0, tx), forms[_H]), _room(_peak(columns, tx, tx + 1), forms[_Y]))
+    room = min(room, _room(noise_var, forms[_NOISE]) >> 1)
+    gain = reinterpret(room + (_LIFT + _EXPONENT_BIAS) << _MANTISSA_BITS, np.float64) * 2.0**-_LIFT
+    for j in range(tx + 1):
+        form = forms[_Y if j == tx else _H]
+        unit, rounding = form[_UNIT], int(form[_ROUNDING])
+        for n in range(rx):
+            for part in range(2):
+                out[n, j, part] = _round(columns[n, j, part] * gain, unit, rounding)
+    return _round(noise_var * gain * gain, forms[_NOISE, _UNIT], int(forms[_NOISE, _ROUNDING]))
+
+
+@inline_kernel
+def _peak(columns: Rows, first: int, stop: int) -> Lanes:
+    peak = lanes(0, np.float64)
+    for n in range(len(columns)):
+        for j in range(first, stop):
+            peak = max(peak, max(abs(columns[n, j, 0]), abs(columns[n, j, 1])))
+    return peak
+
+
+@inline_kernel
+def _room(peak: Lanes, form: Floats) -> Lanes:
+    """The greatest e at which peak·2**e is within the format. Positive doubles order as their bits do."""
+    small = peak < 1
+    bits = reinterpret(where(small, peak * 2.0**_LIFT, peak), np.int64)
+    room = reinterpret(lanes(form[_LIMIT], np.float64), np.int64) - bits >> _MANTISSA_BITS
+    return where(small, room + _LIFT, room)
+
+
+@inline_kernel
+def _round(value: Lanes, unit: float, rounding: int) -> Lanes:
+    """value·unit as a word. AVX2 cannot convert to 64 bits, so it is read from the mantissa of a sum."""
+    if rounding == _HALF_EVEN:
+        return reinterpret(value * unit + _WHOLE, np.int64) - _WHOLE_BITS
+    halves = reinterpret(floor(value * (2 * unit)) + _WHOLE, np.int64)
+    return shift_down(halves + int(rounding == _HALF_UP), 1) - (_WHOLE_BITS >> 1)
+
+
+def quantise_batch(design: Design, words: InputWords, values: Values) -> None:
+    """Fill in the `Words` of a flat batch."""
+    shape = design.rx, design.tx + 1, 2, LANES
+    space = aligned(shape, np.float64), aligned(shape, np.int64), aligned((LANES,), np.int64)
+    _quantise_batch(words, values, *space, input_formats(design))
+
+
+@outer_kernel
+def _quantise_batch(
+    words: InputWords, values: Values, block: Floats, columns: Ints, noise: Ints, forms: Floats
+) -> None:
+    y, H, noise_var = words
+    vectors, rx, tx, _ = H.shape
+    for first in range(0, vectors, LANES):
+        rows(noise)[()] = scale_and_quantise(rows(columns), rows(block), load_columns(rows(block), values, first), forms)
+        for lane in range(min(LANES, vectors - first)):
+            noise_var[first + lane] = noise[lane]
+            for n in range(rx):
+                for part in range(2):
+                    y[first + lane, n, part] = columns[n, tx, part, lane]
+                    for j in range(tx):
+                        H[first + lane, n, j, part] = columns[n, j, part, lane]
+
+
+@inner_kernel
+def load_words(columns: Ints, noise: Ints, words: InputWords, first: int) -> None:
+    """[H | y] and σ² of the vectors from `first`. Spare lanes keep the valid words that they held."""
+    y, H, noise_var = words
+    vectors, rx, tx, _ = H.shape
+    for lane in range(min(LANES, vectors - first)):
+        noise[lane] = noise_var[first + lane]
+        for n in range(rx):
+            for part in range(2):
+                columns[n, tx, part, lane] = y[first + lane, n, part]
+                for j in range(tx):
+                    columns[n, j, part, lane] = H[first + lane, n, j, part]
