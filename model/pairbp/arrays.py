@@ -63,12 +63,18 @@ def _cached(function: _Function) -> _Function:
     except RuntimeError:  # neither can be written, so each process compiles for itself
         return function
     # numba watches only the kernel's own file, and would go on running the old code of those that it calls.
-    dispatcher._cache._cache_file._source_stamp = _digest(Path(dispatcher.py_func.__code__.co_filename).parent)
+    dispatcher._cache._cache_file._source_stamp = _digest(
+        Path(dispatcher.py_func.__code__.co_filename).parent
+    )
     return function
 
 
 @cache
 def _digest(directory: Path) -> str:
     """Of all that a kernel in `directory` may be built from."""
-    sources = [*sorted(directory.glob("*.py")), Path(__file__), Path(__file__).with_name("simd.py")]
+    sources = [
+        *sorted(directory.glob("*.py")),
+        Path(__file__),
+        *sorted(Path(__file__).with_name("simd").glob("*.py")),
+    ]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

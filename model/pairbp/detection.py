@@ -20,10 +20,11 @@ from .options import DETECTORS, OPTIONS_OF, preset_options, with_changes
 from .reference import detect_float, require_feasible
 from .reference.gaussian import gaussian_beliefs
 from .reference.posterior import posterior
-from .simd import Values
+from .simd import LANES, Values
 
-# Channel entries handled at a time. Small pieces stay in cache; a simulator wants few, long runs.
-_MODEL_PIECE = 1 << 17
+# Channel entries handled at a time. Floating point's stages pass whole pieces through the cache, fixed
+# point's only a block; a simulator wants few, long runs.
+_PIECES = {"float": 1 << 15, "fixed": 1 << 18}
 _SIMULATOR_PIECE = 1 << 20
 
 _default_design = lru_cache(maxsize=64)(Design.default)
@@ -87,13 +88,16 @@ def detect(
         require_feasible(tx, symbols, detector, settings)
 
     llr = np.empty((math.prod(batch.shape), tx, symbols.bits))
-    entries = _MODEL_PIECE if engine in ("float", "fixed") else _SIMULATOR_PIECE
-    pieces = batch.pieces(max(1, entries // (max(rx, tx) * tx)))
+    pieces = batch.pieces(_piece(engine, rx, tx))
     if design is None or engine == "float":
         for span, piece in pieces:
             llr[span] = detect_float(*piece, symbols, detector, settings)
     else:
-        run = Datapath(design, counting=False).detect if engine == "fixed" else partial(_simulate, design, engine)
+        run = (
+            Datapath(design, counting=False).detect
+            if engine == "fixed"
+            else partial(_simulate, design, engine)
+        )
         for span, piece in pieces:
             np.multiply(run(piece), design.formats.llr.lsb, out=llr[span])
     return llr.reshape(*batch.shape, tx, symbols.bits)
@@ -118,9 +122,14 @@ def gaussian_bp(
     settings = with_changes(preset_options(None, detector, tx, 1), detector, options)
     mean = np.empty((math.prod(batch.shape), tx), np.complex128)
     variance = np.empty(mean.shape)
-    for span, piece in batch.pieces(max(1, _MODEL_PIECE // (max(rx, tx) * tx))):
-        mean[span], variance[span] = gaussian_beliefs(*posterior(*piece), detector, settings)
+    for span, piece in batch.pieces(_piece("float", rx, tx)):
+        mean[span], variance[span] = gaussian_beliefs(posterior(*piece), detector, settings)
     return mean.reshape(*batch.shape, tx), variance.reshape(*batch.shape, tx)
+
+
+def _piece(engine: str, rx: int, tx: int) -> int:
+    """Vectors at a time: whole blocks of lanes."""
+    return LANES * max(1, _PIECES.get(engine, _SIMULATOR_PIECE) // (max(rx, tx) * tx * LANES))
 
 
 def _simulate(design: Design, engine: str, values: Values) -> Ints:

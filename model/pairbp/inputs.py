@@ -93,7 +93,9 @@ def make_batch(y: ArrayLike, H: ArrayLike, noise_var: ArrayLike) -> Batch:
     _require_finite("H", H)
     require_all(np.isfinite(noise_var) & (noise_var > 0), "noise_var", noise_var, "positive and finite")
     shape = common_shape([y.shape[:-1], H.shape[:-2], noise_var.shape])
-    return Batch(_spread(y, shape + y.shape[-1:]), _spread(H, shape + H.shape[-2:]), _spread(noise_var, shape), shape)
+    return Batch(
+        _spread(y, shape + y.shape[-1:]), _spread(H, shape + H.shape[-2:]), _spread(noise_var, shape), shape
+    )
 
 
 def _require_finite(name: str, array: NDArray[Any]) -> None:

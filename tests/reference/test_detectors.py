@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from pairbp import PairbpError, detect
 from pairbp.reference.pairwise import edge_terms
-from pairbp.reference.posterior import posterior
+from pairbp.reference.posterior import complex_by_vector, posterior
 from support import BITS, all_labels, link, llrs_of, modulate, pair_terms
 
 DETECTORS = ["ml", "mmse", "bp2", "bp3", "bp1", "bidiag", "mrf", "gbp2", "gbp3"]
@@ -60,11 +60,12 @@ def test_two_tuned_streams_are_ml(detector, modulation, rx, snr_db, maxlog):
 @given(st.integers(1, 6), st.integers(2, 6), st.floats(-5, 30), st.integers(0, 1000))
 def test_one_inverse_gives_the_papers_per_pair_solve(rx, tx, snr_db, seed):
     (y, H, noise_var), _ = link(rx, tx, "qpsk", snr_db, 1, seed)
-    w, p = posterior(y, H, np.array([noise_var]))
-    for i, j in itertools.permutations(range(tx), 2):
+    edges = np.array(list(itertools.permutations(range(tx), 2)))
+    terms = complex_by_vector(edge_terms(posterior(y, H, np.array([noise_var])), edges), 1)[0]
+    for (i, j), found in zip(edges, terms, strict=True):
         filtered, own, other = pair_terms(y[0], H[0], noise_var, i, j)
         expected = np.array([1 + own, -other, filtered]) / (1 + own) ** 0.5
-        np.testing.assert_allclose(edge_terms(w[0, i], w[0, j], p[0]), expected, rtol=1e-7, atol=1e-9)
+        np.testing.assert_allclose(found, expected, rtol=1e-7, atol=1e-9)
 
 
 def test_best_order_of_four_streams_is_the_ring_with_the_greatest_score():

@@ -4,6 +4,7 @@ from ..arrays import Complexes, Floats
 from ..errors import PairbpError
 from ..link.constellations import Constellation
 from ..options import Options
+from ..simd import by_vector
 from .bidiag import bidiag
 from .bp1 import bp1
 from .costs import symbol_llrs
@@ -40,12 +41,11 @@ def detect_float(
         llr = (bp1 if detector == "bp1" else mrf)(y, H, noise_var, symbols, options)
     elif detector == "mmse" or H.shape[-1] == 1:
         # One stream has no pairs, and its MMSE marginal is exact.
-        llr = symbol_llrs(
-            mmse_costs(*posterior(y, H, noise_var), symbols.points), symbols.bits, options.maxlog
-        )
+        costs = by_vector(mmse_costs(posterior(y, H, noise_var), symbols.points), len(y))
+        llr = symbol_llrs(costs, symbols.bits, options.maxlog)
     elif detector == "bidiag":
-        llr = bidiag(*posterior(y, H, noise_var), symbols, options)
+        llr = bidiag(posterior(y, H, noise_var), symbols, options)
     else:
         run = pairwise if detector in ("bp2", "bp3") else gaussian
-        llr = run(*posterior(y, H, noise_var), symbols, detector, options)
+        llr = run(posterior(y, H, noise_var), symbols, detector, options)
     return llr * options.llr_scale

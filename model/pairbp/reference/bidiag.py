@@ -6,26 +6,28 @@ BP3's forward edge and a = s² − 1, that is |a·xj − s·g·xi − s·t|²/a.
 
 import numpy as np
 
-from ..arrays import Complexes, Floats
+from ..arrays import Floats
 from ..graph import make_graph
 from ..link.constellations import Constellation
 from ..options import Options
+from ..simd import by_lane
 from .messages import propagate
-from .pairwise import all_edge_terms, natural_orders
+from .pairwise import edge_terms
+from .posterior import Posterior, complex_by_vector
 
 # a is a stream's SINR. For one that is not received it is rounding error, which this stands in for.
 _LEAST_SINR = 1e-12
 
 
-def bidiag(w: Complexes, p: Complexes, symbols: Constellation, options: Options) -> Floats:
+def bidiag(posterior: Posterior, symbols: Constellation, options: Options) -> Floats:
     """LLRs from the posterior's square root."""
-    tx, orders = p.shape[1], natural_orders(p)
+    tx, vectors = posterior.tx, posterior.vectors
     graph = make_graph("bp3", tx, options.schedule, 1)
-    s, g, t = np.moveaxis(all_edge_terms(w, p, orders, graph.edges[:tx]), -1, 0)
+    s, g, t = np.moveaxis(complex_by_vector(edge_terms(posterior, graph.edges[:tx]), vectors), -1, 0)
     root = np.sqrt(np.maximum(s.real**2 - 1, _LEAST_SINR))
     g, t = g * s.real / root, t * s.real / root
     # The same cost with xi as the target, turned so that its coefficient is real.
     turn = np.exp(-1j * np.angle(g))
     forward, backward = np.stack([root, g, t], -1), np.stack([abs(g), root * turn, -t * turn], -1)
-    terms = np.ascontiguousarray(np.concatenate([forward, backward[:, ::-1]], axis=1))
-    return propagate(np.zeros((*p.shape, len(symbols.points))), terms, graph, symbols, options)
+    terms = np.concatenate([forward, backward[:, ::-1]], axis=1)
+    return propagate(by_lane(np.stack([terms.real, terms.imag], -1)), vectors, graph, symbols, options)

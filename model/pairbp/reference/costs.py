@@ -1,10 +1,11 @@
 """Arithmetic on costs, which are negative log-probabilities."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, inner_kernel, kernel
+from ..arrays import Floats, inline_kernel, inner_kernel, kernel
 
 NEGLIGIBLE = 40.0
 """An event that costs this much more than another adds less than a double's resolution to it."""
@@ -36,7 +37,7 @@ def symbol_llrs(costs: Floats, bits: int, maxlog: bool) -> Floats:
     return llr
 
 
-@inner_kernel
-def power(value: complex) -> float:
-    """|value|², with no square root."""
+@inline_kernel
+def power(value: Any) -> Any:
+    """|value|², with no square root, of a complex number or of complex lanes."""
     return value.real * value.real + value.imag * value.imag

@@ -7,23 +7,25 @@ from ..graph import make_graph
 from ..link.constellations import Constellation
 from ..options import Options
 from .costs import power, symbol_llrs
-from .pairwise import all_edge_terms, natural_orders
+from .pairwise import edge_terms
+from .posterior import Posterior, complex_by_vector
 
 
-def gaussian_beliefs(w: Complexes, p: Complexes, detector: str, options: Options) -> tuple[Complexes, Floats]:
+def gaussian_beliefs(posterior: Posterior, detector: str, options: Options) -> tuple[Complexes, Floats]:
     """Each stream's mean and variance, (vectors, tx), from the posterior's square root."""
-    tx = p.shape[1]
+    tx, vectors = posterior.tx, posterior.vectors
     if tx == 1:
+        w, p = complex_by_vector(posterior.w, vectors), complex_by_vector(posterior.p, vectors)
         return w[:, 0].conj() * p, (w[:, 0].conj() * w[:, 0]).real
     graph = make_graph(_graph_of(detector, tx), tx, options.schedule, 1)
-    terms = all_edge_terms(w, p, natural_orders(p), graph.edges)
+    terms = complex_by_vector(edge_terms(posterior, graph.edges), vectors)
     return _propagate(terms, *graph[1:], *options.stop())
 
 
-def gaussian(w: Complexes, p: Complexes, symbols: Constellation, detector: str, options: Options) -> Floats:
+def gaussian(posterior: Posterior, symbols: Constellation, detector: str, options: Options) -> Floats:
     """LLRs from the beliefs. Every message holds the Gaussian prior, so it comes out once for each."""
-    tx = p.shape[1]
-    mean, variance = gaussian_beliefs(w, p, detector, options)
+    tx = posterior.tx
+    mean, variance = gaussian_beliefs(posterior, detector, options)
     neighbours = 2 if _graph_of(detector, tx) == "bp3" else tx - 1
     costs = abs(symbols.points - mean[..., None]) ** 2 / variance[..., None]
     return symbol_llrs(costs - neighbours * abs(symbols.points) ** 2, symbols.bits, options.maxlog)

@@ -7,121 +7,185 @@ With ρ the weight, m the prior and e(x) = |x|² under the anchored rule, and bo
     belief(xj) = m[j](xj) + ρ·Σ d[k→j](xj)        over the edges into j
 """
 
-from typing import Any
+import math
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Ints, inner_kernel, kernel
+from ..arrays import Floats, Ints, inline_kernel, inner_kernel, outer_kernel
 from ..graph import Graph
 from ..link.constellations import Constellation
 from ..options import Options
+from ..simd import LANES, Lanes, Rows, any_bit, block_array, by_lane, lanes, rows, where
 from .costs import either, symbol_llrs
 
-_LANES = 128
+
+class _Axes(NamedTuple):
+    """The constellation by axis. Symbols that share a level share its square."""
+
+    levels: Floats
+    """Those of I, then those of Q."""
+    i_count: int
+    i_row: Ints
+    """Where each symbol's I stands in `levels`."""
+    q_row: Ints
+    energies: Floats
+    """e."""
+
+
+class _Space(NamedTuple):
+    """Working space for one block."""
+
+    messages: Floats
+    incoming: Floats
+    fresh: Floats
+    squares: Floats
+
+
+@cache
+def _axes(symbols: Constellation, anchored: bool) -> _Axes:
+    points = symbols.points
+    (i, i_row), (q, q_row) = np.unique_inverse(points.real), np.unique_inverse(points.imag)
+    return _Axes(np.r_[i, q], len(i), i_row, len(i) + q_row, (points.real**2 + points.imag**2) * anchored)
 
 
 def propagate(
-    priors: Floats, terms: Complexes, graph: Graph, symbols: Constellation, options: Options
+    terms: Floats,
+    vectors: int,
+    graph: Graph,
+    symbols: Constellation,
+    options: Options,
+    priors: Floats | None = None,
+    orders: Ints | None = None,
 ) -> Floats:
-    """Each node's LLRs, from m (vectors, nodes, symbols) and from s, g and t (vectors, edges, 3).
+    """Each stream's LLRs, from blocks of s, g and t (edges, 3, 2). `graph` has the steps of one iteration.
 
-    `graph` has the steps of one iteration.
+    `priors` are blocks of m (nodes, symbols), zero by default. `orders` are blocks of the stream at each node.
     """
-    points, beliefs = symbols.points, np.empty_like(priors)
-    energies = (points.real**2 + points.imag**2) * (options.rule == "anchored")
-    settings: tuple[Any, ...] = *graph, points, energies, options.weight, *options.stop(), options.maxlog
-    for first in range(0, len(priors), _LANES):
-        block = slice(first, first + _LANES)
-        own, edges = (np.moveaxis(part[block], 0, -1).copy() for part in (priors, terms.view(np.float64)))
-        beliefs[block] = np.moveaxis(_beliefs(own, edges, *settings), -1, 0)
+    axes, nodes, size = _axes(symbols, options.rule == "anchored"), len(graph.into), len(symbols.points)
+    if priors is None:
+        priors = np.zeros((len(terms), nodes, size, LANES))
+    if orders is None:
+        orders = by_lane(np.tile(np.arange(nodes), (vectors, 1)))
+    shapes = (len(graph.edges), size), (graph.steps.shape[1], size), (size,), (len(axes.levels),)
+    beliefs, space = np.empty((vectors, nodes, size)), _Space(*(block_array(*shape) for shape in shapes))
+    _beliefs(
+        beliefs, priors, terms, orders, graph, axes, space, options.weight, *options.stop(), options.maxlog
+    )
     return symbol_llrs(beliefs, symbols.bits, options.maxlog)
 
 
-@kernel
+@outer_kernel
 def _beliefs(
-    priors: Floats,
+    beliefs: Floats,
+    all_priors: Floats,
     terms: Floats,
-    edges: Ints,
-    feeds: Ints,
-    into: Ints,
-    steps: Ints,
-    points: Complexes,
-    energies: Floats,
+    orders: Ints,
+    graph: Graph,
+    axes: _Axes,
+    space: _Space,
     weight: float,
     iterations: int,
     tolerance: float,
     maxlog: bool,
-) -> Floats:
-    nodes, size, lanes = priors.shape
-    messages, incoming = np.zeros((len(edges), size, lanes)), np.empty((steps.shape[1], size, lanes))
-    fresh, spare = np.empty((size, lanes)), np.empty((2, lanes))
-    change, last_change = np.empty(lanes), np.full(lanes, np.inf)
-    for _ in range(iterations):
-        change[:] = 0
-        for step in steps:
-            for slot, e in enumerate(step):
-                _gather(priors[edges[e, 0]], messages, feeds[e], weight, incoming[slot])
-            for slot, e in enumerate(step):
-                _update(terms[e], incoming[slot], points, maxlog, spare, fresh)
-                _anchor(fresh, energies, priors[edges[e, 1]], spare[0])
-                for x in range(size):
-                    old, new = messages[e, x], fresh[x]
-                    for v in range(lanes):  # a vector that has settled keeps its messages
-                        message = new[v] if last_change[v] > tolerance else old[v]
-                        change[v], old[v] = max(change[v], abs(message - old[v])), message
-        change, last_change = last_change, change
-        if last_change.max() <= tolerance:
-            break
-    beliefs = np.empty((nodes, size, lanes))
-    for node in range(nodes):
-        _gather(priors[node], messages, into[node], weight, beliefs[node])
-    return beliefs
+) -> None:
+    (messages, incoming, fresh, _), (edges, feeds, into, steps) = rows(space), graph
+    for b in range(len(terms)):
+        priors, live = rows(all_priors)[b], min(LANES, len(beliefs) - b * LANES)
+        for e in range(len(edges)):
+            for x in range(len(fresh)):
+                messages[e, x] = lanes(0, np.float64)
+        last_change = lanes(math.inf, np.float64)
+        for _ in range(iterations):
+            change = lanes(0, np.float64)
+            for step in range(len(steps)):
+                for slot in range(len(incoming)):
+                    e = steps[step, slot]
+                    _gather(incoming[slot], priors[edges[e, 0]], messages, feeds[e], weight)
+                for slot in range(len(incoming)):
+                    e = steps[step, slot]
+                    _update(
+                        space.fresh,
+                        rows(terms)[b, e],
+                        space.incoming[slot],
+                        axes,
+                        space.squares,
+                        maxlog,
+                        live,
+                    )
+                    _anchor(fresh, axes.energies, priors[edges[e, 1]])
+                    change = max(change, _replace(messages[e], fresh, last_change, tolerance))
+            last_change = change
+            if not any_bit(lanes(change > tolerance, np.int64)):
+                break
+        for node in range(len(into)):
+            _gather(fresh, priors[node], messages, into[node], weight)
+            for lane in range(live):
+                belief = beliefs[b * LANES + lane, orders[b, node, lane]]
+                for x in range(len(fresh)):
+                    belief[x] = space.fresh[x, lane]
 
 
 @inner_kernel
-def _gather(prior: Floats, messages: Floats, edges: Ints, weight: float, total: Floats) -> None:
-    for x in range(len(total)):
-        row = total[x]
-        for v in range(row.size):
-            row[v] = prior[x, v]
-        for edge in edges:
-            message = messages[edge, x]
-            for v in range(row.size):
-                row[v] += weight * message[v]
+def _gather(out: Rows, prior: Rows, messages: Rows, edges: Ints, weight: float) -> None:
+    for x in range(len(out)):
+        total = prior[x]
+        for k in range(len(edges)):
+            total += weight * messages[edges[k], x]
+        out[x] = total
 
 
 @inner_kernel
 def _update(
-    terms: Floats, incoming: Floats, points: Complexes, maxlog: bool, centre: Floats, message: Floats
+    message: Floats, terms: Rows, incoming: Floats, axes: _Axes, squares: Floats, maxlog: bool, live: int
 ) -> None:
-    s, g_i, g_q, t_i, t_q = terms[0], terms[2], terms[3], terms[4], terms[5]
-    centre_i, centre_q = centre[0], centre[1]
-    message[:] = np.inf
-    for xi in range(points.size):
-        a, b, base = points[xi].real, points[xi].imag, incoming[xi]
-        for v in range(s.size):
-            centre_i[v], centre_q[v] = g_i[v] * a - g_q[v] * b + t_i[v], g_i[v] * b + g_q[v] * a + t_q[v]
-        for xj in range(points.size):
-            a, b, row = points[xj].real, points[xj].imag, message[xj]
+    """Sum-product calls exp and log for one lane at a time, so it leaves out the spare lanes."""
+    costs, along, levels = rows(message), rows(squares), axes.levels
+    for xj in range(len(costs)):
+        costs[xj] = lanes(math.inf, np.float64)
+    for xi in range(len(costs)):
+        a, b = levels[axes.i_row[xi]], levels[axes.q_row[xi]]
+        _squares(along, terms[0, 0], terms[1, 0] * a - terms[1, 1] * b + terms[2, 0], levels[: axes.i_count])
+        _squares(
+            along[axes.i_count :],
+            terms[0, 0],
+            terms[1, 0] * b + terms[1, 1] * a + terms[2, 1],
+            levels[axes.i_count :],
+        )
+        base = rows(incoming)[xi]
+        for xj in range(len(costs)):
+            i, q = np.uint64(axes.i_row[xj]), np.uint64(axes.q_row[xj])
             if maxlog:
-                for v in range(s.size):
-                    cost = (s[v] * a - centre_i[v]) ** 2 + (s[v] * b - centre_q[v]) ** 2 + base[v]
-                    row[v] = either(row[v], cost, True)
+                costs[xj] = min(costs[xj], along[i] + along[q] + base)
             else:
-                for v in range(s.size):
-                    cost = (s[v] * a - centre_i[v]) ** 2 + (s[v] * b - centre_q[v]) ** 2 + base[v]
-                    row[v] = either(row[v], cost, False)
+                for lane in range(live):
+                    cost = squares[i, lane] + squares[q, lane] + incoming[xi, lane]
+                    message[xj, lane] = either(message[xj, lane], cost, maxlog)
+
+
+@inline_kernel
+def _squares(out: Rows, s: Lanes, centre: Lanes, levels: Floats) -> None:
+    for k in range(len(levels)):
+        error = s * levels[k] - centre
+        out[k] = error * error
 
 
 @inner_kernel
-def _anchor(message: Floats, energies: Floats, prior: Floats, least: Floats) -> None:
+def _anchor(message: Rows, energies: Floats, prior: Rows) -> None:
     """Take off e and m, and the minimum: a constant changes no LLR, but would grow with every iteration."""
-    least[:] = np.inf
+    least = lanes(math.inf, np.float64)
     for x in range(len(message)):
-        row = message[x]
-        for v in range(least.size):
-            least[v] = either(least[v], row[v], True)
+        least = min(least, message[x])
     for x in range(len(message)):
-        row, own, energy = message[x], prior[x], energies[x]
-        for v in range(least.size):
-            row[v] -= least[v] + (energy + own[v])
+        message[x] -= least + (energies[x] + prior[x])
+
+
+@inner_kernel
+def _replace(old: Rows, new: Rows, last_change: Lanes, tolerance: float) -> Lanes:
+    """Returns the greatest change. A vector that has settled keeps its message."""
+    change = lanes(0, np.float64)
+    for x in range(len(old)):
+        message = where(last_change > tolerance, new[x], old[x])
+        change, old[x] = max(change, abs(message - old[x])), message
+    return change

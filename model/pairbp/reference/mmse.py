@@ -1,20 +1,24 @@
 """The linear MMSE detector."""
 
-import numpy as np
-
-from ..arrays import Complexes, Floats, kernel
+from ..arrays import Complexes, Floats, outer_kernel
+from ..simd import block_array, complex_rows, make_complex, rows
 from .costs import power
-from .posterior import inner
+from .posterior import Posterior, inner
 
 
-@kernel
-def mmse_costs(w: Complexes, p: Complexes, points: Complexes) -> Floats:
-    """(vectors, tx, symbols): |x − μ|²/Σ − |x|², each stream's Gaussian marginal with the prior taken out."""
-    vectors, tx = p.shape
-    costs = np.empty((vectors, tx, points.size))
-    for v in range(vectors):
-        for j in range(tx):
-            precision, mean = 1.0 / inner(w[v, j], w[v, j]).real, inner(w[v, j], p[v])
-            for x in range(points.size):
-                costs[v, j, x] = power(points[x] - mean) * precision - power(points[x])
+def mmse_costs(posterior: Posterior, points: Complexes) -> Floats:
+    """|x − μ|²/Σ − |x|², each stream's Gaussian marginal with the prior taken out, in blocks of (tx, symbols)."""
+    costs = block_array(len(posterior.p), posterior.tx, len(points))
+    _mmse_costs(costs, posterior.w, posterior.p, points)
     return costs
+
+
+@outer_kernel
+def _mmse_costs(costs: Floats, all_w: Floats, all_p: Floats, points: Complexes) -> None:
+    for b in range(len(costs)):
+        w, p = complex_rows(all_w)[b], complex_rows(all_p)[b]
+        for j in range(len(p)):
+            precision, mean = 1.0 / inner(w[j], w[j]).real, inner(w[j], p)
+            for x in range(points.size):
+                error = make_complex(points[x].real - mean.real, points[x].imag - mean.imag)
+                rows(costs)[b, j, x] = power(error) * precision - power(points[x])

@@ -11,7 +11,7 @@ from ..arrays import Complexes, Floats, inner_kernel, kernel
 from ..link.constellations import Constellation
 from ..options import Options
 from .costs import either, power, symbol_llrs
-from .posterior import inner, whitened
+from .posterior import whitened
 
 
 def mrf(y: Complexes, H: Complexes, noise_var: Floats, symbols: Constellation, options: Options) -> Floats:
@@ -32,7 +32,9 @@ def _beliefs(
         belief = beliefs[v]
         for i in range(tx):
             for j in range(tx + 1):
-                gram[i, j] = inner(columns[v, i], columns[v, j])
+                gram[i, j] = 0
+                for n in range(columns.shape[2]):
+                    gram[i, j] += columns[v, i, n].conjugate() * columns[v, j, n]
             for x in range(size):
                 belief[i, x] = (
                     gram[i, i].real * power(points[x]) - 2 * (points[x].conjugate() * gram[i, tx]).real

@@ -27,7 +27,9 @@ def correlate(correlation: Rows, estimate: Rows, unit: Rows, factors: Rows, plan
 
 
 @inner_kernel
-def node_coefficients(node: Rows, spacing: Rows, estimate: Rows, gain: Lanes, exponent: Lanes, plan: Plan) -> None:
+def node_coefficients(
+    node: Rows, spacing: Rows, estimate: Rows, gain: Lanes, exponent: Lanes, plan: Plan
+) -> None:
     """node."""
     for j in range(len(node)):
         for term in range(3):
@@ -59,7 +61,11 @@ def ring_order(order: Rows, successor: Rows, score: Rows, plan: Plan) -> None:
             b = successor[a]
             gain = score[first + a] + pick(score[first : first + new], b)
             gain -= pick(score[:first], pair_index(lanes(a, np.int64), b))
-            after, before, most = where(gain > most, lanes(a, np.int64), after), where(gain > most, b, before), max(gain, most)
+            after, before, most = (
+                where(gain > most, lanes(a, np.int64), after),
+                where(gain > most, b, before),
+                max(gain, most),
+            )
         for a in range(new):
             successor[a] = where(after == a, new, successor[a])
         successor[new] = before
@@ -78,7 +84,14 @@ def anchors(anchor: Rows, placed: Rows, node: Rows, order: Rows, plan: Plan) -> 
 
 @inner_kernel
 def edge_coefficients(
-    edge: Rows, order: Rows, placed: Rows, correlation: Rows, residual: Rows, links: Ints, plan: Plan, roots: Ints
+    edge: Rows,
+    order: Rows,
+    placed: Rows,
+    correlation: Rows,
+    residual: Rows,
+    links: Ints,
+    plan: Plan,
+    roots: Ints,
 ) -> None:
     """edge. The two edges of a link share their correlation and their root."""
     for link in range(len(links)):
@@ -88,11 +101,22 @@ def edge_coefficients(
         for way in range(2):
             i, j = links[link, way], links[link, 1 - way]
             turned = requantise(where(order[i] < order[j], c_q, -c_q), plan.conjugate)
-            _edge(edge[links[link, 2 + way]], placed[i], placed[j], c_i, turned, requantise(gain, plan.root), exponent, plan)
+            _edge(
+                edge[links[link, 2 + way]],
+                placed[i],
+                placed[j],
+                c_i,
+                turned,
+                requantise(gain, plan.root),
+                exponent,
+                plan,
+            )
 
 
 @inline_kernel
-def _edge(out: Rows, source: Rows, target: Rows, c_i: Lanes, c_q: Lanes, gain: Lanes, exponent: Lanes, plan: Plan) -> None:
+def _edge(
+    out: Rows, source: Rows, target: Rows, c_i: Lanes, c_q: Lanes, gain: Lanes, exponent: Lanes, plan: Plan
+) -> None:
     """s, g and t."""
     out[1], out[2] = times(c_i, source[0]), -times(c_q, source[0])
     out[3] = (target[1] << plan.correlation.frac) - product_i(c_i, c_q, source[1], source[2])

@@ -89,7 +89,16 @@ def _update(out: Rows, terms: Rows, incoming: Rows, centres: Rows, squares: Rows
 
 @inner_kernel
 def propagate(
-    incoming: Rows, message: Rows, belief: Rows, prior: Rows, edge: Rows, stored: Rows, centres: Rows, squares: Rows, graph: Graph, plan: Plan
+    incoming: Rows,
+    message: Rows,
+    belief: Rows,
+    prior: Rows,
+    edge: Rows,
+    stored: Rows,
+    centres: Rows,
+    squares: Rows,
+    graph: Graph,
+    plan: Plan,
 ) -> None:
     """incoming, message and belief. `stored` is each edge's latest message."""
     ends, steps, sums = graph.edges, graph.steps, belief[0]

@@ -3,7 +3,19 @@
 import numpy as np
 
 from ...arrays import Floats, Ints, aligned, inline_kernel, inner_kernel, outer_kernel
-from ...simd import LANES, Lanes, Rows, Values, floor, lanes, load_columns, reinterpret, rows, shift_down, where
+from ...simd import (
+    LANES,
+    Lanes,
+    Rows,
+    Values,
+    floor,
+    lanes,
+    load_columns,
+    reinterpret,
+    rows,
+    shift_down,
+    where,
+)
 from ..design import Design
 from ..formats import ROUNDINGS
 
@@ -81,7 +93,9 @@ def _quantise_batch(
     y, H, noise_var = words
     vectors, rx, tx, _ = H.shape
     for first in range(0, vectors, LANES):
-        rows(noise)[()] = scale_and_quantise(rows(columns), rows(block), load_columns(rows(block), values, first), forms)
+        rows(noise)[()] = scale_and_quantise(
+            rows(columns), rows(block), load_columns(rows(block), values, first), forms
+        )
         for lane in range(min(LANES, vectors - first)):
             noise_var[first + lane] = noise[lane]
             for n in range(rx):

@@ -45,15 +45,22 @@ def factor(out: Rows, matrix: Rows, plan: Plan, roots: Ints) -> None:
 @inner_kernel
 def _eliminate(out: Rows, source: Rows, k: int, plan: Plan) -> None:
     """Take the finished row k out of the rows below it. Their column k starts from zero."""
-    entry_up, product_up = max(2 * plan.factor.frac - plan.gram.frac, 0), max(plan.gram.frac - 2 * plan.factor.frac, 0)
+    entry_up, product_up = (
+        max(2 * plan.factor.frac - plan.gram.frac, 0),
+        max(plan.gram.frac - 2 * plan.factor.frac, 0),
+    )
     for i in range(k + 1, len(out)):
         for j in range(len(out) + 1):
             if j <= k or j >= i:
                 a, b = out[k, i], out[k, j]
                 entry = source[i, j, 0] << entry_up if j != k else lanes(0, np.int64)
-                out[i, j, 0] = requantise(entry - (product_i(a[0], a[1], b[0], b[1]) << product_up), plan.eliminated)
+                out[i, j, 0] = requantise(
+                    entry - (product_i(a[0], a[1], b[0], b[1]) << product_up), plan.eliminated
+                )
                 entry = source[i, j, 1] << entry_up if j != k else lanes(0, np.int64)
-                out[i, j, 1] = requantise(entry - (product_q(a[0], a[1], b[0], b[1]) << product_up), plan.eliminated)
+                out[i, j, 1] = requantise(
+                    entry - (product_q(a[0], a[1], b[0], b[1]) << product_up), plan.eliminated
+                )
 
 
 @inner_kernel

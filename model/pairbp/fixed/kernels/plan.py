@@ -27,7 +27,21 @@ Plan: TypeAlias = Any
 Step: TypeAlias = Any
 """A record of `STEP`: one place where a value enters a format."""
 
-_TERMS = ("frac", "left", "right", "half", "even", "low", "high", "mask", "careful", "counting", "lift", "fall", "outside")
+_TERMS = (
+    "frac",
+    "left",
+    "right",
+    "half",
+    "even",
+    "low",
+    "high",
+    "mask",
+    "careful",
+    "counting",
+    "lift",
+    "fall",
+    "outside",
+)
 STEP = np.dtype([*((name, np.int64) for name in _TERMS), ("overflows", np.int64, (LANES,))])
 _MOST_SYMBOLS, _MOST_LEVELS = 64, 16
 
@@ -42,7 +56,21 @@ def make_step(frac: int, form: Format, counting: bool) -> Step:
     lift, outside = half - (form.min << right), -1 << form.width + right
     if left or even or form.width + right > 62:  # `requantise` can take no short cut
         lift, outside = -1 << 62, -1
-    terms = form.frac, left, right, half, even, form.min, form.max, mask, careful, counting, lift, -lift, outside
+    terms = (
+        form.frac,
+        left,
+        right,
+        half,
+        even,
+        form.min,
+        form.max,
+        mask,
+        careful,
+        counting,
+        lift,
+        -lift,
+        outside,
+    )
     return np.array((*terms, 0), STEP)[()]
 
 

@@ -83,7 +83,13 @@ def signal_layout(design: Design, graph: Graph) -> np.dtype[Any]:
 
 @outer_kernel
 def run_stages(
-    llr: Ints, history: Ints, values: Values, words: InputWords, memory: Ints, signals: Signals, tables: Tables
+    llr: Ints,
+    history: Ints,
+    values: Values,
+    words: InputWords,
+    memory: Ints,
+    signals: Signals,
+    tables: Tables,
 ) -> None:
     """LLR words, (vectors, tx, bits), in whole blocks, from whichever of `values` and `words` is not empty.
 
@@ -106,9 +112,13 @@ def run_stages(
         coefficients.residuals(s.residual, s.score, s.correlation, plan)
         coefficients.ring_order(s.order, s.successor, s.score, plan)
         coefficients.anchors(s.anchor, s.placed, s.node, s.order, plan)
-        coefficients.edge_coefficients(s.edge, s.order, s.placed, s.correlation, s.residual, links, plan, roots)
+        coefficients.edge_coefficients(
+            s.edge, s.order, s.placed, s.correlation, s.residual, links, plan, roots
+        )
         core.priors(s.prior, s.anchor, s.centres, s.squares, plan)
-        core.propagate(s.incoming, s.message, s.belief, s.prior, s.edge, s.stored, s.centres, s.squares, graph, plan)
+        core.propagate(
+            s.incoming, s.message, s.belief, s.prior, s.edge, s.stored, s.centres, s.squares, graph, plan
+        )
         core.llrs(s.node_llr, s.belief, plan)
         core.by_stream(llr[b * LANES :], signals.node_llr, signals.order)
         for k in range(len(memory) if len(history) else 0):
