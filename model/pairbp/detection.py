@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache, partial
+from threading import get_ident
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ _PIECES = {"float": 1 << 15, "fixed": 1 << 18}
 _SIMULATOR_PIECE = 1 << 20
 
 _default_design = lru_cache(maxsize=64)(Design.default)
+_options_of = lru_cache(maxsize=64)(options_of)
 
 
 def detect(
@@ -75,7 +77,7 @@ def detect(
         settings = preset_options(preset, detector, tx, symbols.bits)
     else:
         _require_agreement(design, batch, modulation, detector, preset)
-        symbols, detector, settings = constellation(design.modulation), design.detector, options_of(design)
+        symbols, detector, settings = constellation(design.modulation), design.detector, _options_of(design)
     if options:
         settings = with_changes(settings, detector, options)
     if engine != "float":
@@ -93,11 +95,7 @@ def detect(
         for span, piece in pieces:
             llr[span] = detect_float(*piece, symbols, detector, settings)
     else:
-        run = (
-            Datapath(design, counting=False).detect
-            if engine == "fixed"
-            else partial(_simulate, design, engine)
-        )
+        run = _datapath(design, get_ident()).detect if engine == "fixed" else partial(_simulate, design, engine)
         for span, piece in pieces:
             np.multiply(run(piece), design.formats.llr.lsb, out=llr[span])
     return llr.reshape(*batch.shape, tx, symbols.bits)
@@ -125,6 +123,12 @@ def gaussian_bp(
     for span, piece in batch.pieces(_piece("float", rx, tx)):
         mean[span], variance[span] = gaussian_beliefs(posterior(*piece), detector, settings)
     return mean.reshape(*batch.shape, tx), variance.reshape(*batch.shape, tx)
+
+
+@lru_cache(maxsize=8)
+def _datapath(design: Design, thread: int) -> Datapath:
+    """A sweep calls with one design many times. Each thread needs its own, for the memory that it holds."""
+    return Datapath(design, counting=False)
 
 
 def _piece(engine: str, rx: int, tx: int) -> int:

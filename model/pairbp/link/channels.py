@@ -12,12 +12,12 @@ from ..errors import PairbpError, real_number
 from ..files.captures import read_channels
 from ..files.layout import looks_count_last
 from ..inputs import MAX_DIMENSION, require_all
+from .draws import normals, receive
 
 
 def gaussian(rng: np.random.Generator, *shape: int) -> Complexes:
     """Independent CN(0, 1) samples."""
-    samples: Complexes = (rng.standard_normal((*shape, 2)) * 0.5**0.5).view(np.complex128)
-    return samples[..., 0]
+    return normals(rng, (*shape, 2), 0.5**0.5).view(np.complex128)[..., 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,5 +101,6 @@ class Channels:
         H = self.draw(rng, count)
         if sent is None:
             sent = rng.integers(len(points), size=(count, self.tx))
-        noise = gaussian(rng, count, self.rx) * noise_var**0.5
-        return np.einsum("vij,vj->vi", H, points[sent]) + noise, H, sent
+        y = gaussian(rng, count, self.rx)
+        receive(y, noise_var**0.5, H, points, sent)
+        return y, H, sent

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Complexes, Floats, Ints
 from .channels import Channels
 from .constellations import Constellation
+from .draws import count_errors
 from .ldpc.code import Code
 from .ldpc.decoder import Decoder
 
@@ -46,7 +47,13 @@ class Link:
 
     def send(self, rng: np.random.Generator, trials: int, noise_var: float) -> Received:
         y, H, sent = self.channels.transmit(rng, trials, self.symbols.points, noise_var)
-        return Received(y, H, lambda llr: ((llr < 0) != self.symbols.labels[sent]).sum(axis=(1, 2)))
+
+        def errors(llr: Floats) -> Ints:
+            counts = np.zeros(trials, np.int64)
+            count_errors(counts, llr, sent)
+            return counts
+
+        return Received(y, H, errors)
 
 
 @dataclass(frozen=True)
