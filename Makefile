@@ -4,12 +4,13 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip compiles nothing here, so without a bytecode cache every bench would compile cocotb afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test test-long test-synth formal lint reports
+.PHONY: help demo test test-long test-synth test-wheel formal lint reports
 help:
 	@echo "make demo        floating point, the model and the RTL on one link"
 	@echo "make test        the tests, under Icarus and Verilator"
-	@echo "make test-long   the long Icarus runs: 500 vectors, and the extremes of the design range"
+	@echo "make test-long   the long Icarus runs, a Dask cluster on loopback, and the slower examples"
 	@echo "make test-synth  synthesise a small design and simulate its netlist; the quick proofs"
+	@echo "make test-wheel  build a wheel, and run demo, cosim and export from it"
 	@echo "make formal      the slower proofs (minutes)"
 	@echo "make lint        ruff, mypy and verilator --lint-only -Wall"
 	@echo "make reports     measure everything in reports/ again (hours; it resumes if stopped)"
@@ -18,13 +19,16 @@ demo: .venv/.installed
 	$(BIN)/pairbp demo -o build/demo
 
 test: .venv/.installed-test
-	$(BIN)/python -m pytest -n auto --dist worksteal -m "not synth and not long"
+	$(BIN)/python -m pytest -n auto --dist worksteal -m "not synth and not long and not wheel"
 
 test-long: .venv/.installed-test
 	$(BIN)/python -m pytest -n auto --dist worksteal -m long
 
 test-synth: .venv/.installed-synth
 	$(BIN)/python -m pytest -m "synth and not formal"
+
+test-wheel: .venv/.installed-test
+	$(BIN)/python -m pytest -m wheel tests/test_package.py
 
 formal: .venv/.installed-synth
 	$(BIN)/python -m pytest -m formal

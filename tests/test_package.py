@@ -1,0 +1,85 @@
+"""What a user installs: its metadata, and a wheel that is built here and run from outside the checkout."""
+
+import ast
+import os
+import re
+import subprocess
+import sys
+import sysconfig
+import tomllib
+import venv
+from importlib.metadata import packages_distributions
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+HOMES = {"model/pairbp": "pairbp", "cosim/pairbp_cosim": "pairbp_cosim", "rtl": "pairbp_cosim/rtl"}
+
+
+def test_the_version_is_the_projects(cli):
+    assert cli("--version") == (0, f"pairbp {PROJECT['version']}\n", "")
+
+
+def test_every_library_that_is_imported_is_declared():
+    def plain(names):
+        return {re.match(r"[\w-]+", name)[0].lower().replace("_", "-") for name in names}
+
+    required, providers = plain(PROJECT["dependencies"]), packages_distributions()
+    for path in (path for home in HOMES for path in (ROOT / home).rglob("*.py")):
+        nodes = list(ast.walk(ast.parse(path.read_bytes())))
+        modules = [alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+        modules += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and not node.level]
+        for name in {module.partition(".")[0] for module in modules} - {
+            *sys.stdlib_module_names,
+            *HOMES.values(),
+        }:
+            optional = name == "distributed" and path.name in ("cluster.py", "workers.py")
+            assert optional or plain(providers[name]) & required, f"{path} imports {name}"
+
+
+def run(*command, cwd):
+    env = {
+        name: value for name, value in os.environ.items() if not re.match("PYTHON|PYTEST|PAIRBP_RTL", name)
+    }
+    done = subprocess.run(list(map(str, command)), cwd=cwd, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """An environment with the wheel. It borrows this one's libraries, but not its link to the checkout."""
+    home, pip = tmp_path_factory.mktemp("wheel"), (sys.executable, "-m", "pip")
+    run(*pip, "wheel", "--no-deps", ROOT, cwd=home)
+    venv.create(home / "env", symlinks=True)
+    run(*pip, "--python", home / "env/bin/python", "install", "--no-deps", *home.glob("*.whl"), cwd=home)
+    (site,) = home.glob("env/lib/python*/site-packages")
+    (site / "borrowed.pth").write_text(f"{sysconfig.get_path('purelib')}\n{sysconfig.get_path('platlib')}\n")
+    return home / "env" / "bin", site
+
+
+@pytest.mark.wheel
+def test_the_wheel_holds_every_source_table_and_harness(installed, tmp_path):
+    def files(directory):
+        paths = (path for path in directory.rglob("*") if path.is_file() and "__pycache__" not in path.parts)
+        return {path.relative_to(directory).as_posix(): path.read_bytes() for path in paths}
+
+    programs, site = installed
+    for home, packaged in HOMES.items():
+        assert [name for name, _ in files(ROOT / home).items() - files(site / packaged).items()] == []
+    assert (site / "pairbp/py.typed").exists() and (site / "pairbp_cosim/py.typed").exists()
+    script = "import pairbp, pairbp_cosim; print(pairbp.__file__, pairbp_cosim.rtl_files()[0], sep='\\n')"
+    used = run(programs / "python", "-c", script, cwd=tmp_path).splitlines()
+    assert [Path(path).is_relative_to(site) for path in used] == [True, True]
+
+
+@pytest.mark.wheel
+def test_the_wheel_runs_demo_cosim_and_export(installed, icarus, tmp_path):
+    pairbp, small = installed[0] / "pairbp", ("--size", "1x2", "--modulation", "bpsk", "--vectors", 16)
+    assert " 0 mismatches" in run(pairbp, "demo", "-o", "demo", cwd=tmp_path)
+    assert "2 passed, 0 failed" in run(pairbp, "cosim", *small, "--sim", "icarus", cwd=tmp_path)
+    run(pairbp, "export", *small, "-o", "kit", cwd=tmp_path)
+    bench = re.search(r"(?m)^    (iverilog .*)", (tmp_path / "kit/README.md").read_text())[1]
+    assert run("sh", "-c", bench, cwd=tmp_path / "kit") == "PASS: 16 vectors\n"
