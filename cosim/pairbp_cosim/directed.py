@@ -11,7 +11,7 @@ from pairbp.fixed.design import require_design
 from .stimulus import KINDS, stimulus
 
 MOST_VECTORS = 1_000_000
-_POOL = 1024
+_POOLS, _POOL = 16, 1024
 
 
 def hard_vectors(design: Design, count: int, seed: int = 0) -> Words:
@@ -26,14 +26,14 @@ def hard_vectors(design: Design, count: int, seed: int = 0) -> Words:
 
 def directed(design: Design, seed: int) -> Words:
     """One vector of each random kind, then the fewest more that reach the corners that those miss."""
-    pool = stimulus(design, _POOL, seed)
-    chosen = list(range(KINDS))
-    reached = features(design, select(pool, slice(KINDS)))
-    for feature, possible in features(design, pool).items():
-        if possible and not reached[feature]:
-            chosen.append(_first_with(design, pool, feature))
-            reached = features(design, select(pool, chosen))
-    return select(pool, chosen)
+    chosen = stimulus(design, KINDS, seed)
+    reached = features(design, chosen)
+    for pool in (stimulus(design, _POOL, (seed, 2 + k)) for k in range(_POOLS)):
+        for feature, possible in features(design, pool).items():
+            if possible and not reached[feature]:
+                chosen = _join(chosen, select(pool, [_first_with(design, pool, feature)]))
+                reached = features(design, chosen)
+    return chosen
 
 
 def features(design: Design, words: Words) -> dict[str, bool]:

@@ -66,6 +66,8 @@ def design_from(table: dict[str, Any], path: Path) -> Design:
     formats = table.get("formats")
     if set(table) != set(model) or not isinstance(formats, dict) or set(formats) != set(model["formats"]):
         raise PairbpError(f"{path} is damaged: its design lacks a value, or has an unknown one")
+    if table["version"] != model["version"]:
+        raise PairbpError(f"{path} has a design of version {table['version']!r}, not {model['version']}")
     settings = {name: value for name, value in table.items() if name not in ("version", "formats")}
     try:
         return Design.default().replace(**settings, **formats)

@@ -1,16 +1,22 @@
 """A driver and a scoreboard for users' own cocotb tests."""
 
+from functools import cache
 from typing import Any
+
+from cocotb.triggers import RisingEdge
+from cocotbext.axi import AxiStreamBus
 
 from pairbp import Design, Words, detect_words
 from pairbp.errors import real_number
 from pairbp.fixed.design import require_design
 from pairbp.fixed.words import flat_words
 
-from .benches.monitor import Answer, Monitor, Port
+from .benches.monitor import Answer, Monitor, Port, require
 from .benches.traffic import Traffic
 from .packing import bus_bytes, from_integers, pack, to_integers, unpack
 from .tops import make_top
+
+_RESET_CLOCKS = 1000
 
 
 class Driver:
@@ -35,18 +41,29 @@ class Driver:
     ) -> None:
         require_design(design)
         self._design, self._fields = design, make_top(design).inputs
-        self._traffic = Traffic(dut, dut.clk if clock is None else clock, prefixes, seed)
+        self._clock = dut.clk if clock is None else clock
+        given, taken = (AxiStreamBus.from_prefix(dut, prefix) for prefix in prefixes)
+        given.tvalid.value = taken.tready.value = 0
+        self._handshakes = given.tready, taken.tvalid
+        self._traffic = cache(lambda: Traffic(dut, self._clock, prefixes, seed))
 
     async def send(self, words: Words, *, idle: float = 0, stall: float = 0) -> None:
         """Send raw words, as `pairbp.quantise` gives them. Returns once the last is accepted.
 
         From now on the input pauses on the share `idle` of the clocks, and the output on the share `stall`.
         """
-        self._traffic.idle, self._traffic.stall = (
+        # cocotbext-axi stops at an X, so it starts only when a reset has cleared them.
+        for _ in range(_RESET_CLOCKS):
+            if known := all(port.value.is_resolvable for port in self._handshakes):
+                break
+            await RisingEdge(self._clock)
+        require(known, f"tready or tvalid is still unknown after {_RESET_CLOCKS} clocks: reset the module")
+        traffic = self._traffic()
+        traffic.idle, traffic.stall = (
             real_number(name, share, "at least 0 and under 1", lambda x: 0 <= x < 1)
             for name, share in (("idle", idle), ("stall", stall))
         )
-        await self._traffic.send(to_integers(pack(self._fields, flat_words(self._design, *words)[0])))
+        await traffic.send(to_integers(pack(self._fields, flat_words(self._design, *words)[0])))
 
 
 class Scoreboard:

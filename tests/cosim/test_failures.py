@@ -1,6 +1,5 @@
 """A co-simulation must fail when it should, say why, and never use a stale build."""
 
-import shutil
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -9,7 +8,7 @@ import pytest
 
 from pairbp import Design, PairbpError
 from pairbp.errors import MismatchError
-from pairbp_cosim import rtl_files, volume
+from pairbp_cosim import volume
 from pairbp_cosim.blocks import BLOCKS, Context
 from pairbp_cosim.runner import run_axis_bench, run_block_bench
 from pairbp_cosim.tops import make_top
@@ -28,22 +27,6 @@ COSIM = (
     "--vectors",
     16,
 )
-
-
-@pytest.fixture
-def edit(tmp_path, monkeypatch):
-    """Changes a private copy of the RTL."""
-    (tmp_path / "my rtl").mkdir()
-    for path in rtl_files():
-        shutil.copy(path, tmp_path / "my rtl")
-    monkeypatch.setenv("PAIRBP_RTL", str(tmp_path / "my rtl"))
-
-    def replace(block, old, new):
-        path = tmp_path / "my rtl" / f"pairbp_{block}.sv"
-        assert old in path.read_text()
-        path.write_text(path.read_text().replace(old, new))
-
-    return replace
 
 
 def test_one_flipped_llr_exits_1_and_is_named(icarus, cli, monkeypatch):

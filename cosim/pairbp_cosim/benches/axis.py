@@ -112,9 +112,9 @@ async def idling_and_back_pressure_change_nothing(dut: Any) -> None:
 
     # First hold everything back, until the queue is full and the design has to refuse its input.
     traffic.stall, refused = 1, 0
-    while (
-        refused < 2 * bench.clocks + (4 if _plan["timed"] else 200) and len(monitor.accepted) < _DEEPEST_QUEUE
-    ):
+    # pairbp's own queue is the power of two that holds what is in flight.
+    pause, deepest = (4, 2 * bench.latency // bench.clocks + 16) if _plan["timed"] else (200, _DEEPEST_QUEUE)
+    while refused < 2 * bench.clocks + pause and len(monitor.accepted) < deepest:
         if traffic.source.empty():
             traffic.queue(bench.words(1))
         await RisingEdge(dut.clk)

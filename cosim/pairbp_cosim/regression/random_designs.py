@@ -11,6 +11,7 @@ from pairbp.fixed.formats import ROUNDINGS
 _STREAMS = (2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 8)
 _ANTENNAS = (1, 2, 2, 3, 3, 4, 4, 5, 8, 16)
 _MODULATIONS = {"bpsk": 2, "qpsk": 4, "qam16": 16, "qam64": 64}
+_MOST_SYMBOLS = 192
 _MOST_ADDERS = 600
 """Add-compare-selects in the graph. A design with more is drawn again."""
 
@@ -19,9 +20,12 @@ def random_design(seed: int, index: int) -> Design:
     """The same for a seed and an index, whatever others are drawn."""
     rng = np.random.default_rng([seed, index])
     link = int(rng.choice(_ANTENNAS)), int(rng.choice(_STREAMS))
+    modulation = str(
+        rng.choice([name for name, size in _MODULATIONS.items() if size * link[1] <= _MOST_SYMBOLS])
+    )
     while True:
         try:
-            design = _draw(rng, *link)
+            design = _draw(rng, *link, modulation)
         except PairbpError:  # formats that do not fit together
             continue
         edges = design.tx * (2 if design.detector == "bp3" else design.tx - 1)
@@ -30,11 +34,11 @@ def random_design(seed: int, index: int) -> Design:
             return design
 
 
-def _draw(rng: np.random.Generator, rx: int, tx: int) -> Design:
+def _draw(rng: np.random.Generator, rx: int, tx: int, modulation: str) -> Design:
     def pick(*choices: Any) -> Any:
         return choices[rng.integers(len(choices))]
 
-    base = Design.default(rx, tx, pick(*_MODULATIONS), pick("bp3", "bp2"))
+    base = Design.default(rx, tx, modulation, pick("bp3", "bp2"))
     changes = {
         "iterations": pick(1, 1, 2, 3, 4),
         "rule": pick("anchored", "anchored", "paper"),
@@ -42,7 +46,7 @@ def _draw(rng: np.random.Generator, rx: int, tx: int) -> Design:
         "llr_scale": int(rng.integers(1, 65)) / 16,
         "headroom": int(rng.integers(1, 5)),
         "noise_floor": int(rng.integers(4, 15)),
-        "clocks": pick(1, 2, 3, 4, 5, 7, 8, 12, 16, 21, 32),
+        "clocks": pick(1, 2, 3, 4, 5, 7, 8, 12, 16, 21, 32, 64),
     }
     if base.detector == "bp3":
         changes |= {"schedule": pick("serial", "flooding"), "order": pick("best", "best", "natural")}

@@ -80,7 +80,14 @@ class Verilator(Simulator):
                 run_tool(f"compiling {job.top} with Verilator", command, directory, self.env)
                 (directory / "c" / "main.cpp").write_text(main_text, encoding="utf-8")
                 objects = self.compiler.model(directory / "c", features)
-            link: list[str | Path] = [self.compiler.program, *objects, *runtime.result(), *libraries, "-o", "sim"]
+            link: list[str | Path] = [
+                self.compiler.program,
+                *objects,
+                *runtime.result(),
+                *libraries,
+                "-o",
+                "sim",
+            ]
             run_tool("linking the simulation", link, directory)
             shutil.rmtree(directory / "c")
 
