@@ -17,6 +17,9 @@ Ints = NDArray[np.signedinteger[Any]]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _CACHE_LINE = 64
 
+variable = cast(Callable[[int], int], np.int64)
+"""A constant to pass to a kernel. Given a literal, numba would compile the kernel once more for it."""
+
 
 def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
     """np.empty, starting on a cache line, so that no SIMD load straddles two."""

@@ -95,7 +95,8 @@ def detect(
         for span, piece in pieces:
             llr[span] = detect_float(*piece, symbols, detector, settings)
     else:
-        run = _datapath(design, get_ident()).detect if engine == "fixed" else partial(_simulate, design, engine)
+        simulated = engine != "fixed"
+        run = partial(_simulate, design, engine) if simulated else _datapath(design, get_ident()).detect
         for span, piece in pieces:
             np.multiply(run(piece), design.formats.llr.lsb, out=llr[span])
     return llr.reshape(*batch.shape, tx, symbols.bits)

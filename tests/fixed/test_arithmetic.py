@@ -6,11 +6,21 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from numba import njit
 
 from pairbp import Design, Format, quantise
-from pairbp.fixed.kernels import lanes
+from pairbp.fixed.kernels.arithmetic import requantise, round_and_limit
+from pairbp.fixed.kernels.plan import make_step
 from pairbp.fixed.spec import numbers, roots
+from pairbp.simd import LANES, by_lane, by_vector, rows
 from support import OVERFLOWS, ROUNDINGS, exact_requantise
+
+
+@njit
+def in_lanes(blocks, steps, short_cut):
+    values = rows(blocks)
+    for b in range(len(values)):
+        values[b] = requantise(values[b], steps[0]) if short_cut else round_and_limit(values[b], steps[0])
 
 
 def check(words, frac, form):
@@ -21,11 +31,15 @@ def check(words, frac, form):
     )
     result, count = numbers.requantise(numbers.number(words, frac), form)
     assert (numbers.raw(result).tolist(), count) == (expected, overflows)
-    for counting in (False, True):
-        out, descriptor = np.empty(len(words), np.int64), lanes.describe(form, counting)
-        lanes.requantise(out, np.array(words, np.int64), frac, descriptor)
-        assert out.tolist() == expected
-    assert descriptor[lanes.OVERFLOWS] == overflows
+    # One lane's overflow turns its whole block from the short cut, so each word also fills a block alone.
+    mixed, alone = by_lane(np.array([*words, *[0] * (-len(words) % LANES)])), by_lane(np.repeat(words, LANES))
+    for counting, short_cut, (start, copies) in itertools.product(
+        (False, True), (False, True), ((mixed, 1), (alone, LANES))
+    ):
+        blocks, steps = start.copy(), np.array([make_step(frac, form, counting)])
+        in_lanes(blocks, steps, short_cut)
+        assert by_vector(blocks, copies * len(words)).tolist() == np.repeat(expected, copies).tolist()
+        assert steps["overflows"].sum() == overflows * copies * counting
 
 
 @pytest.mark.parametrize(

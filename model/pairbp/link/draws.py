@@ -1,101 +1,35 @@
-"""The per-vector work of a link: Gaussian draws, y = Hx + n, and counting bit errors.
+"""The per-vector work of a link: Gaussian draws, y = Hx + n, and counting bit errors."""
 
-numpy's normal sampler calls its generator through a pointer and mispredicts every other sign, which takes
-longer than detecting the vector. This one gives the same samples and leaves the generator in the same state.
-"""
-
-import math
-from typing import Any
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
-from llvmlite import ir
-from numba.np.random._constants import fi_double, ki_double, wi_double, ziggurat_nor_inv_r, ziggurat_nor_r
-from numpy.typing import NDArray
 
-from ..arrays import Complexes, Floats, Ints, inline_kernel, inner_kernel, outer_kernel
-from ..simd.values import primitive
+from ..arrays import Complexes, Floats, Ints, outer_kernel
 
-_Words = NDArray[np.uint64]
-_u64: Any = np.uint64
-_PCG_MULTIPLIER = 0x2360ED051FC65DA44385DF649FCCF645
-# The ziggurat's 256 layers. A draw's ninth bit is its sign, so each table is laid out twice.
-_WIDTHS, _SURE = np.r_[wi_double, -wi_double] , np.tile(ki_double.astype(np.int64), 2)
+_Sampler = Callable[[np.random.Generator, tuple[int, ...], float], Floats]
+_PROBE = (1 << 15,)  # enough draws to visit every layer of the ziggurat, and its tail
 
 
 def normals(rng: np.random.Generator, shape: tuple[int, ...], scale: float) -> Floats:
     """rng.standard_normal(shape) * scale."""
-    saved: Any = rng.bit_generator.state
-    if saved["bit_generator"] != "PCG64":
-        return rng.standard_normal(shape) * scale
-    words = np.array([divmod(saved["state"][name], 1 << 64) for name in ("state", "inc")], np.uint64)
-    samples = np.empty(shape)
-    _fill_normals(samples.ravel(), scale, words)
-    saved["state"]["state"] = int(words[0, 0]) << 64 | int(words[0, 1])
-    rng.bit_generator.state = saved
-    return samples
+    sample = _pcg_sampler() if type(rng.bit_generator) is np.random.PCG64 else _numpy_normals
+    return sample(rng, shape, scale)
 
 
-@primitive
-def _step(_: Any, state: Any, increment: Any) -> Any:
-    """PCG64's next state. Each number has 128 bits, as (high, low)."""
-
-    def emit(context: Any, builder: Any, _: Any, a: Any) -> Any:
-        wide, word = ir.IntType(128), ir.IntType(64)
-
-        def joined(pair: Any) -> Any:
-            high, low = (builder.zext(builder.extract_value(pair, k), wide) for k in range(2))
-            return builder.or_(builder.shl(high, wide(64)), low)
-
-        value = builder.add(builder.mul(joined(a[0]), wide(_PCG_MULTIPLIER)), joined(a[1]))
-        halves = [builder.trunc(half, word) for half in (builder.lshr(value, wide(64)), value)]
-        return context.make_tuple(builder, state, halves)
-
-    return state(state, increment), emit
+def _numpy_normals(rng: np.random.Generator, shape: tuple[int, ...], scale: float) -> Floats:
+    return rng.standard_normal(shape) * scale
 
 
-@inline_kernel
-def _output(state: tuple[Any, Any]) -> Any:
-    """PCG64's 64 bits for a state."""
-    folded, turn = state[0] ^ state[1], state[0] >> _u64(58)
-    return folded >> turn | folded << (_u64(64) - turn & _u64(63))
-
-
-@inline_kernel
-def _uniform(state: tuple[Any, Any]) -> float:
-    return float(np.int64(_output(state) >> _u64(11))) * 2.0**-53
-
-
-@outer_kernel
-def _fill_normals(out: Floats, scale: float, words: _Words) -> None:
-    state, increment, done = (words[0, 0], words[0, 1]), (words[1, 0], words[1, 1]), _u64(0)
-    while done < _u64(out.size):
-        state = _step(state, increment)
-        bits = _output(state)
-        entry, size = bits & _u64(511), np.int64(bits >> _u64(9) & _u64((1 << 52) - 1))
-        sample, layer = size * _WIDTHS[entry], entry & _u64(255)
-        if size >= _SURE[entry]:  # once in 70 draws
-            if layer:
-                state = _step(state, increment)
-                height = (fi_double[layer - _u64(1)] - fi_double[layer]) * _uniform(state) + fi_double[layer]
-                if not height < math.exp(-0.5 * sample * sample):
-                    continue
-            else:
-                state, sample = _tail(state, increment)
-                sample = -sample if size >> 8 & 1 else sample
-        out[done] = sample * scale
-        done += _u64(1)
-    words[0, 0], words[0, 1] = state
-
-
-@inner_kernel
-def _tail(state: tuple[Any, Any], increment: tuple[Any, Any]) -> tuple[tuple[Any, Any], float]:
-    """A sample beyond the ziggurat's base, by Marsaglia's rejection."""
-    while True:
-        first = _step(state, increment)
-        state = _step(first, increment)
-        beyond = -ziggurat_nor_inv_r * math.log1p(-_uniform(first))
-        if -2 * math.log1p(-_uniform(state)) > beyond * beyond:
-            return state, ziggurat_nor_r + beyond
+@cache
+def _pcg_sampler() -> _Sampler:
+    """The quick sampler, if this numba still has its private tables and this numpy draws the same."""
+    try:
+        from .ziggurat import pcg_normals
+    except ImportError:
+        return _numpy_normals
+    found, expected = (draw(np.random.default_rng(0), _PROBE, 1.0) for draw in (pcg_normals, _numpy_normals))
+    return pcg_normals if np.array_equal(found, expected) else _numpy_normals
 
 
 @outer_kernel
@@ -106,7 +40,7 @@ def receive(noise: Complexes, deviation: float, H: Complexes, points: Complexes,
         for n in range(rx):
             signal = 0j
             for j in range(tx):
-                signal += H[v, n, j] * points[_u64(sent[v, j])]
+                signal += H[v, n, j] * points[np.uint64(sent[v, j])]
             noise[v, n] = signal + complex(noise[v, n].real * deviation, noise[v, n].imag * deviation)
 
 

@@ -61,7 +61,7 @@ def propagate(
 ) -> Floats:
     """Each stream's LLRs, from blocks of s, g and t (edges, 3, 2). `graph` has the steps of one iteration.
 
-    `priors` are blocks of m (nodes, symbols), zero by default. `orders` are blocks of the stream at each node.
+    `priors` are blocks of m (nodes, symbols), zero by default. `orders` are blocks of each node's stream.
     """
     axes, nodes, size = _axes(symbols, options.rule == "anchored"), len(graph.into), len(symbols.points)
     if priors is None:

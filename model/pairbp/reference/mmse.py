@@ -7,7 +7,7 @@ from .posterior import Posterior, inner
 
 
 def mmse_costs(posterior: Posterior, points: Complexes) -> Floats:
-    """|x − μ|²/Σ − |x|², each stream's Gaussian marginal with the prior taken out, in blocks of (tx, symbols)."""
+    """|x − μ|²/Σ − |x|², each stream's Gaussian marginal less the prior, in blocks of (tx, symbols)."""
     costs = block_array(len(posterior.p), posterior.tx, len(points))
     _mmse_costs(costs, posterior.w, posterior.p, points)
     return costs

@@ -13,7 +13,6 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-
 LANES = 32
 
 Lanes: TypeAlias = Any
@@ -81,9 +80,8 @@ def _binary(function: Any, emit: Callable[[Any, Any, Any], Any], result: LaneTyp
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = _common(*signature.args)
         assert kind
-        builder.function.attributes.add(
-            "optsize"
-        )  # loops over lanes are short and wide: unrolling slows them
+        # Loops over lanes are short and wide: unrolling slows them.
+        builder.function.attributes.add("optsize")
         pairs = zip(values, signature.args, strict=True)
         return emit(builder, *(_convert(context, builder, value, source, kind) for value, source in pairs))
 
@@ -141,9 +139,11 @@ def lanes(_: Any, value: Any, dtype: Any) -> Any:
 def reinterpret(_: Any, value: Any, dtype: Any) -> Any:
     """The same bits as another type of their width."""
     kind = LaneType(dtype.instance_type)
-    return kind(value, dtype), lambda context, builder, _, a: builder.bitcast(
-        a[0], context.get_value_type(kind)
-    )
+
+    def emit(context: Any, builder: Any, _: Any, a: Any) -> Any:
+        return builder.bitcast(a[0], context.get_value_type(kind))
+
+    return kind(value, dtype), emit
 
 
 @primitive

@@ -68,7 +68,8 @@ class Datapath:
         blocks = -(-vectors // LANES)
         llr = np.empty((blocks * LANES, *self._signals.node_llr.shape[:2]), np.int32)
         history = np.empty((blocks * keep, len(self._memory)), np.int64)
-        run_stages(llr, history, values, tuple(words), self._memory, self._signals, self._tables)
+        plain = words[0], words[1], words[2]  # numba would compile again for a named tuple
+        run_stages(llr, history, values, plain, self._memory, self._signals, self._tables)
         for place, (_, name) in places(self.design).items() if self._counting else ():
             counters = self._tables.plan[place]["overflows"][0]
             self._saturations[name] += sum(counters.tolist()[:vectors])

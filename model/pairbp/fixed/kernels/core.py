@@ -6,7 +6,7 @@ A sum of three 12-bit costs fits 16.
 
 import numpy as np
 
-from ...arrays import Ints, inline_kernel, inner_kernel
+from ...arrays import Ints, inline_kernel, inner_kernel, variable
 from ...graph import Graph
 from ...simd import LANES, Lanes, Rows, lanes
 from .arithmetic import round_and_limit
@@ -58,7 +58,7 @@ def priors(prior: Rows, anchor: Rows, centres: Rows, squares: Rows, plan: Plan) 
     """prior. It stays at zero under the paper's rule."""
     for node in range(len(prior) if plan.anchored else 0):
         centres[0, 0], centres[1, 0] = lanes(anchor[node, 1], np.int32), lanes(anchor[node, 2], np.int32)
-        _squares(squares, lanes(anchor[node, 0], np.int32), centres, np.int64(1), plan)
+        _squares(squares, lanes(anchor[node, 0], np.int32), centres, variable(1), plan)
         costs = prior[node]
         for x in range(len(costs)):
             costs[x] = squares[plan.i_row[x], 0] + squares[plan.q_row[x], 0]

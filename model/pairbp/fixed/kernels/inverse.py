@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Ints, inner_kernel
+from ...arrays import Ints, inner_kernel, variable
 from ...simd import Lanes, Rows, lanes, leading_zeros, where
 from .arithmetic import dot_i, dot_q, product_i, product_q, requantise, scale
 from .plan import Plan
@@ -12,7 +12,7 @@ from .roots import rsqrt
 @inner_kernel
 def gram(out: Rows, columns: Rows, noise_var: Lanes, plan: Plan) -> tuple[Lanes, Lanes]:
     """gram, from the columns of [H | y]. Returns shift and noise."""
-    tx, top_row, peak = len(out), np.int64(0), lanes(0, np.int64)
+    tx, top_row, peak = len(out), variable(0), lanes(0, np.int64)
     for i in range(tx):
         out[i, i, 0] = dot_i(columns, i, columns, i, top_row)
         peak = max(peak, out[i, i, 0])

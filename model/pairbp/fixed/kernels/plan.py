@@ -1,4 +1,4 @@
-"""A design's constants, as the one record that every kernel reads. A new design therefore compiles nothing."""
+"""A design's constants, as the one record that every kernel reads. So a new design compiles nothing."""
 
 from typing import Any, TypeAlias
 
@@ -27,21 +27,8 @@ Plan: TypeAlias = Any
 Step: TypeAlias = Any
 """A record of `STEP`: one place where a value enters a format."""
 
-_TERMS = (
-    "frac",
-    "left",
-    "right",
-    "half",
-    "even",
-    "low",
-    "high",
-    "mask",
-    "careful",
-    "counting",
-    "lift",
-    "fall",
-    "outside",
-)
+_ROUNDING, _RANGE = ("frac", "left", "right", "half", "even"), ("low", "high", "mask")
+_TERMS = (*_ROUNDING, *_RANGE, "careful", "counting", "lift", "fall", "outside")
 STEP = np.dtype([*((name, np.int64) for name in _TERMS), ("overflows", np.int64, (LANES,))])
 _MOST_SYMBOLS, _MOST_LEVELS = 64, 16
 
@@ -56,22 +43,8 @@ def make_step(frac: int, form: Format, counting: bool) -> Step:
     lift, outside = half - (form.min << right), -1 << form.width + right
     if left or even or form.width + right > 62:  # `requantise` can take no short cut
         lift, outside = -1 << 62, -1
-    terms = (
-        form.frac,
-        left,
-        right,
-        half,
-        even,
-        form.min,
-        form.max,
-        mask,
-        careful,
-        counting,
-        lift,
-        -lift,
-        outside,
-    )
-    return np.array((*terms, 0), STEP)[()]
+    rounding, limits = (form.frac, left, right, half, even), (form.min, form.max, mask)
+    return np.array((*rounding, *limits, careful, counting, lift, -lift, outside, 0), STEP)[()]
 
 
 def places(design: Design) -> dict[str, tuple[int, str]]:

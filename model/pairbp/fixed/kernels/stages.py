@@ -15,7 +15,7 @@ from .tables import Tables
 
 
 class Signals(NamedTuple):
-    """One block's named signals but `llr`, then the stages' working space. Each has a last axis of `LANES`."""
+    """One block's named signals but `llr`, then the stages' working space. Each ends in an axis of lanes."""
 
     shift: Ints
     noise: Ints
@@ -93,7 +93,7 @@ def run_stages(
 ) -> None:
     """LLR words, (vectors, tx, bits), in whole blocks, from whichever of `values` and `words` is not empty.
 
-    `signals` are views of `memory`, which starts at zero. If `history` has rows, each gets a block's `memory`.
+    `signals` are views of `memory`, which starts at zero. Each row of `history` gets a block's `memory`.
     """
     s, plan, roots, graph, links = rows(signals), tables.plan[0], tables.roots, tables.graph, tables.links
     for b in range(len(llr) // LANES):

@@ -1,0 +1,64 @@
+"""The link's kernels against numpy."""
+
+import sys
+
+import numpy as np
+import pytest
+
+from pairbp.link import draws, ziggurat
+from pairbp.link.channels import Channels
+from pairbp.link.constellations import constellation
+from pairbp.link.links import Link
+
+
+@pytest.fixture
+def unchosen():
+    """The sampler is chosen afresh in the test, and again after it."""
+    draws._pcg_sampler.cache_clear()
+    yield
+    draws._pcg_sampler.cache_clear()
+
+
+def assert_same_draws(sample, bit_generator, count):
+    ours, numpys = (np.random.Generator(bit_generator(7)) for _ in range(2))
+    for shape in [(count, 2), (0,), (3,)]:
+        np.testing.assert_array_equal(sample(ours, shape, 0.3), numpys.standard_normal(shape) * 0.3)
+        # An odd count of 32-bit draws leaves half a word in the generator.
+        np.testing.assert_array_equal(ours.integers(16, size=5), numpys.integers(16, size=5))
+
+
+def test_the_quick_sampler_draws_what_numpy_does_and_is_the_one_used():
+    assert_same_draws(ziggurat.pcg_normals, np.random.PCG64, 500_000)
+    assert draws._pcg_sampler() is ziggurat.pcg_normals
+
+
+@pytest.mark.parametrize("bit_generator", [np.random.PCG64DXSM, np.random.MT19937])
+def test_other_generators_keep_their_own_draws(bit_generator):
+    assert_same_draws(draws.normals, bit_generator, 100)
+
+
+def test_draws_stay_the_same_if_numba_moves_its_tables(unchosen, monkeypatch):
+    monkeypatch.delitem(sys.modules, ziggurat.__name__)
+    monkeypatch.setitem(sys.modules, "numba.np.random._constants", None)
+    assert_same_draws(draws.normals, np.random.PCG64, 100)
+    assert ziggurat.__name__ not in sys.modules
+
+
+def test_a_sampler_that_differs_from_numpys_is_not_used(unchosen, monkeypatch):
+    monkeypatch.setattr(ziggurat, "pcg_normals", lambda rng, shape, scale: rng.random(shape))
+    assert_same_draws(draws.normals, np.random.PCG64, 100)
+
+
+@pytest.mark.parametrize(("rx", "tx", "modulation"), [(4, 4, "qam16"), (3, 5, "bpsk"), (2, 1, "psk8")])
+def test_a_link_sends_and_counts_as_plain_numpy_would(rx, tx, modulation):
+    symbols, rng = constellation(modulation), np.random.default_rng(3)
+    y, H, errors = Link(Channels(rx, tx), symbols).send(np.random.default_rng(3), 101, 0.25)
+
+    np.testing.assert_array_equal(H, rng.standard_normal((101, rx, tx, 2)) * 0.5**0.5 @ [1, 1j])
+    sent = rng.integers(len(symbols.points), size=(101, tx))
+    noise = rng.standard_normal((101, rx, 2)) * 0.125**0.5 @ [1, 1j]
+    np.testing.assert_allclose(y, np.einsum("vij,vj->vi", H, symbols.points[sent]) + noise, atol=1e-14)
+
+    llr = rng.integers(-1, 2, (101, tx, symbols.bits)).astype(float)
+    bits = sent[..., None] >> np.arange(symbols.bits) & 1
+    np.testing.assert_array_equal(errors(llr), ((llr < 0) != bits).sum(axis=(1, 2)))
