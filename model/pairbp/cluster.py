@@ -1,8 +1,10 @@
 """The workers of a Dask scheduler. Only this module imports `distributed`, which is an optional extra."""
 
 import asyncio
+import logging
 import pickle
 import time
+import traceback
 import uuid
 import warnings
 from collections.abc import Callable, Iterator
@@ -30,7 +32,9 @@ def connect(cluster: Any) -> Workers:
     try:
         from distributed import Client
     except ImportError:
-        raise PairbpError("a cluster needs Dask: pip install 'pairbp[cluster]'") from None
+        raise PairbpError(
+            "a cluster needs Dask: run pip install '.[cluster]' in the pairbp checkout"
+        ) from None
 
     if isinstance(cluster, Client):
         if cluster.asynchronous or cluster.status != "running":
@@ -60,6 +64,10 @@ async def _greet(address: str) -> None:
     async with dask.rpc(address, connection_args=dask.Security().get_connection_args("client")) as peer:
         if (kind := (await peer.identity())["type"]) != "Scheduler":
             raise ValueError(f"it is a {kind.lower()}'s")
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    return not record.exc_info
 
 
 @dataclass(frozen=True)
@@ -95,8 +103,19 @@ def _remote_functions() -> tuple[Callable[..., Any], ...]:
         return fault(get_worker()) or (pickle.loads(function) if isinstance(function, bytes) else function)
 
     def call(function: Any, item: bytes) -> str | bytes:
-        function = load(function)
-        return function if isinstance(function, str) else pickle.dumps(function(pickle.loads(item)))
+        """The pickled result, or what went wrong. Dask would lose an error with too deep a traceback."""
+        from distributed import get_worker
+
+        if isinstance(function := load(function), str):
+            return function
+        from pairbp import PairbpError
+
+        try:
+            return pickle.dumps(function(pickle.loads(item)))
+        except PairbpError:
+            raise
+        except Exception:
+            return f"the worker at {get_worker().address} failed:\n{traceback.format_exc(-5).rstrip()}"
 
     return fault, load, call
 
@@ -135,8 +154,14 @@ class _ClusterWorkers(Workers):
 
     def close(self) -> None:
         if self._owned:
-            with suppress(OSError):
-                self._client.close()
+            # A client that is trying to reach a dead scheduler logs a traceback as it closes.
+            log = logging.getLogger("distributed.client")
+            log.addFilter(_has_no_traceback)
+            try:
+                with suppress(OSError):
+                    self._client.close()
+            finally:
+                log.removeFilter(_has_no_traceback)
 
     def _submit(self, function: Any, item: Any) -> Any:
         with self._connection():

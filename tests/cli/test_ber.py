@@ -5,8 +5,10 @@ import math
 import numpy as np
 import pytest
 
-from pairbp import Design, workers
+import pairbp
+from pairbp import Design, PairbpError, workers
 from pairbp.cli.ber import parse_snrs
+from pairbp.errors import MismatchError
 from pairbp.link import chunks, links
 
 
@@ -158,3 +160,54 @@ def test_snr_ranges(text, snrs):
 def test_bad_arguments_exit_2_with_the_cause(cli, words, message):
     status, _, err = cli("ber", *words.split())
     assert status == 2 and message in err
+
+
+def test_python_gives_what_the_command_writes(cli, tmp_path):
+    words = ("--size", "3x2", "--detector", "bp2,mmse", "--engine", "float,fixed", "--iterations", 1)
+    assert cli("ber", *words, "--snr", "3,9", "--vectors", 300, "--seed", 4, "-o", tmp_path)[0] == 0
+    named = {"size": (3, 2), "iterations": 1, "trials": 3e2, "seed": 4, "output": tmp_path / "python"}
+    found = pairbp.ber(np.array([9, 3]), "qam16", ["bp2", "mmse"], ["float", "fixed"], **named)
+    assert found == json.loads((tmp_path / "ber.json").read_text())
+    assert {path.stem for path in (tmp_path / "python").iterdir()} == {"ber"}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"snr_db": [0, np.nan]}, "snr_db takes"),
+        ({"snr_db": []}, "snr_db takes"),
+        ({"size": "4x4"}, "size must be"),
+        ({"size": (2, 2), "channels": np.ones((5, 3, 2))}, "the channels have"),
+        ({"detector": []}, "unknown detector"),
+        ({"vectors": 10}, "vectors is not an option of bp3"),
+        ({"trials": 0}, "trials must be a whole number"),
+        ({"target_fer": 0.5}, "needs a code"),
+        ({"target_ber": 0.5}, "target_ber must be between"),
+        ({"design": Design.default(), "modulation": "qpsk"}, "the design is for qam16"),
+        ({"design": Design.default(), "detector": "ml"}, "the design is for bp3"),
+        ({"design": Design.default(), "preset": "paper"}, "with a preset"),
+    ],
+)
+def test_bad_arguments_from_python_are_refused(arguments, message):
+    with pytest.raises(PairbpError, match=message):
+        pairbp.ber(**arguments)
+
+
+@pytest.mark.parametrize("stop", [KeyboardInterrupt(), MismatchError("differs")])
+def test_only_an_interrupted_run_leaves_a_checkpoint(cli, tmp_path, monkeypatch, stop):
+    def stopped(self, place, k):
+        if place.snr_db == 10:
+            raise stop
+        return chunk(self, place, k)
+
+    words, chunk = ("ber", "--detector", "mmse", "--snr", "0,10"), chunks.ErrorCounter._chunk
+    with monkeypatch.context() as patch:
+        patch.setattr(workers, "core_count", lambda: 1)
+        patch.setattr(chunks.ErrorCounter, "_chunk", stopped)
+        assert cli(*words, "-o", tmp_path)[0] in (1, 130)
+    if isinstance(stop, MismatchError):
+        assert not list(tmp_path.iterdir())
+    else:
+        assert "other settings (curves)" in cli(*words, "--llr-scale", 0.5, "-o", tmp_path)[2]
+        _, out, err = cli(*words, "-o", tmp_path)
+        assert "resuming" in err and out.startswith(cli(*words)[1])
