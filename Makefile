@@ -4,13 +4,14 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip compiles nothing here, so without a bytecode cache every bench would compile cocotb afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test test-long test-synth test-wheel formal lint reports
+.PHONY: help demo test test-long test-synth test-wheel regress formal lint reports
 help:
 	@echo "make demo        floating point, the model and the RTL on one link"
 	@echo "make test        the tests, under Icarus and Verilator"
 	@echo "make test-long   the long Icarus runs, a Dask cluster on loopback, and the slower examples"
 	@echo "make test-synth  synthesise a small design and simulate its netlist; the quick proofs"
 	@echo "make test-wheel  build a wheel, and run demo, cosim and export from it"
+	@echo "make regress     the long regression: coverage, and 10 million vectors (under an hour)"
 	@echo "make formal      the slower proofs (minutes)"
 	@echo "make lint        ruff, mypy and verilator --lint-only -Wall"
 	@echo "make reports     measure everything in reports/ again (hours; it resumes if stopped)"
@@ -29,6 +30,12 @@ test-synth: .venv/.installed-synth
 
 test-wheel: .venv/.installed-test
 	$(BIN)/python -m pytest -m wheel tests/test_package.py
+
+REGRESS := $(BIN)/pairbp cosim -o build/regress
+regress: .venv/.installed
+	$(REGRESS)/blocks --designs tests/corners --sim icarus --blocks
+	$(REGRESS)/coverage --designs tests/corners --blocks front_end_axis,core_axis --coverage
+	$(REGRESS)/volume --modulation qpsk,qam16 --detector bp3,bp2 --random-designs 48 --vectors 200000
 
 formal: .venv/.installed-synth
 	$(BIN)/python -m pytest -m formal
