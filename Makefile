@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip compiles nothing here, so without a bytecode cache every bench would compile cocotb afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test test-long test-synth test-wheel regress formal lint reports
+.PHONY: help demo test test-long test-synth test-wheel regress formal lint reports bench
 help:
 	@echo "make demo        floating point, the model and the RTL on one link"
 	@echo "make test        the tests, under Icarus and Verilator"
@@ -15,6 +15,7 @@ help:
 	@echo "make formal      the slower proofs (minutes)"
 	@echo "make lint        ruff, mypy and verilator --lint-only -Wall"
 	@echo "make reports     measure everything in reports/ again (hours; it resumes if stopped)"
+	@echo "make bench       speed and memory beside Sionna, which it installs in build/ (5 GB; Linux)"
 
 demo: .venv/.installed
 	$(BIN)/pairbp demo -o build/demo
@@ -48,6 +49,14 @@ lint: .venv/.installed-dev
 
 reports: .venv/.installed-synth
 	$(BIN)/python reports/measure.py
+
+bench: build/bench-env/.installed
+	build/bench-env/bin/python -m bench $(STEPS)
+
+build/bench-env/.installed: pyproject.toml bench/requirements.txt
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check -e . -r bench/requirements.txt
+	@touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pairbp needs Python 3.11 or later: try make PYTHON=python3.11")'

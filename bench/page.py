@@ -1,0 +1,106 @@
+"""The tables of reports/speed.md, in their order on the page."""
+
+from typing import Any
+
+from reports.steps.common import markdown
+
+from .targets import Target, against_lmmse, design_share, targets
+
+
+def tables(figures: dict[str, Any]) -> list[str]:
+    machine = figures["machine"]
+    return [
+        markdown(["work", "target", "measured", "met"], [_verdict(target) for target in targets(figures)]),
+        markdown(list(machine), [list(machine.values())]),
+        *(
+            _detectors(modulation, rates, figures["thresholds"][modulation])
+            for modulation, rates in figures["detectors"].items()
+        ),
+        _decoders(figures["decoder"]),
+        _sweeps(figures["sweeps"]),
+        _cores(figures["cores"]),
+        _simulator(figures["simulator"]),
+        _growth(figures["growth"]),
+        _memory(figures["memory"]),
+        _start_up(figures["start_up"]),
+    ]
+
+
+def _number(value: float) -> str:
+    """To three significant digits."""
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:,.0f}" if abs(rounded) >= 100 else f"{rounded:g}"
+
+
+def _verdict(target: Target) -> list[str]:
+    span = " to ".join(dict.fromkeys(map(_number, (min(target.figures), max(target.figures)))))
+    bound = f"{'≥' if target.at_least else '≤'} {target.bound:g}{target.unit}"
+    return [target.work, bound, span + target.unit, "yes" if target.met else "**no**"]
+
+
+def _detectors(modulation: str, rates: dict[str, float], thresholds: dict[str, dict[str, float]]) -> str:
+    spread = "{median:.2f} ({least:.2f} to {most:.2f})"
+    rows = [
+        [name, _number(rate), _number(against_lmmse(rates, name)), spread.format(**thresholds[name])]
+        for name, rate in rates.items()
+    ]
+    return markdown([f"4x4 {modulation}", "vectors/s", "against LMMSE", "threshold, dB"], rows)
+
+
+def _decoders(found: dict[str, Any]) -> str:
+    rates = {"pairbp": found["pairbp"]} | {f"Sionna, {name}": rate for name, rate in found["sionna"].items()}
+    rows = [[name, _number(rate)] for name, rate in rates.items()]
+    return markdown([f"decoder, {found['iterations']} iterations", "frames/s"], rows)
+
+
+def _sweeps(found: dict[str, dict[str, float]]) -> str:
+    rows = [
+        [name, *map(_number, (rates["detector"], rates["sweep"], rates["sweep"] / rates["detector"]))]
+        for name, rates in found.items()
+    ]
+    return markdown(["sweep", "`detect`, vectors/s", "`ber`, vectors/s", "ratio"], rows)
+
+
+def _cores(found: dict[str, dict[str, float]]) -> str:
+    rows = [
+        [name, *map(_number, (times["one"], times["two"], times["one"] / times["two"]))]
+        for name, times in found.items()
+    ]
+    return markdown(["sweep", "one core, s", "two cores, s", "gain"], rows)
+
+
+def _simulator(found: dict[str, dict[str, float]]) -> str:
+    rows = [
+        [name, *map(_number, (rates["whole"], rates["harness"], design_share(rates)))]
+        for name, rates in found.items()
+    ]
+    return markdown(["design", "vectors/s", "harness alone, vectors/s", "time in the design, %"], rows)
+
+
+def _growth(found: dict[str, dict[str, float]]) -> str:
+    sizes = sorted({size for times in found.values() for size in times}, key=int)
+    rows = [
+        [name, *(_number(times[size]) if size in times else "" for size in sizes)]
+        for name, times in found.items()
+    ]
+    return markdown(["ns a vector, in a run of", *(f"{int(size):,}" for size in sizes)], rows)
+
+
+def _memory(found: dict[str, Any]) -> str:
+    rows = [
+        [f"`pairbp ber`, {int(size):,} vectors: peak", _number(peak)] for size, peak in found["sweep"].items()
+    ]
+    for engine, call in found["detect"].items():
+        sizes = f"{_number(call['input'])} MB in and {_number(call['output'])} MB out"
+        rows.append(
+            [f"`detect`, {engine}, {call['vectors']:,} vectors: beyond {sizes}", _number(call["more"])]
+        )
+    return markdown(["run", "MB"], rows)
+
+
+def _start_up(times: dict[str, float]) -> str:
+    rows = [
+        [engine, *(_number(times[f"{kind} {engine}"]) for kind in ("first", "warm"))]
+        for engine in ("float", "fixed")
+    ]
+    return markdown(["`pairbp detect --engine`", "first ever, s", "later, s"], rows)
