@@ -14,19 +14,24 @@ from ..errors import BudgetError, MismatchError, PairbpError
 from . import ber, design, detect, explore
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Returns 0 on success, 1 on a mismatch or a missed budget, and 2 on bad input or a missing tool."""
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    """The arguments, with the subcommand's name as ``command`` and its function as ``run``."""
     parser = argparse.ArgumentParser(
         prog="pairbp",
         description="Soft-output MIMO detection by pair-wise belief propagation, from floating point to RTL.",
         epilog="Exit status: 0 success, 1 a mismatch or a missed budget, 2 bad input or a missing tool.",
     )
     parser.add_argument("--version", action="version", version=f"pairbp {version('pairbp')}")
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(required=True, dest="command", metavar="COMMAND")
     plugins = [entry.load() for entry in entry_points(group="pairbp.commands")]
     for register in (detect.register, ber.register, design.register, explore.register, *plugins):
         register(commands)
-    args = parser.parse_args(_attach_snr(sys.argv[1:] if argv is None else argv))
+    return parser.parse_args(_attach_snr(argv))
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Returns 0 on success, 1 on a mismatch or a missed budget, and 2 on bad input or a missing tool."""
+    args = parse(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a file's name may not suit the terminal
     try:

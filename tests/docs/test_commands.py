@@ -1,0 +1,142 @@
+"""Runs every `pairbp` command line in the docs and in the help, each in a directory of its own.
+
+A command is parsed as written. It is then given the files that it reads, and cut down to seconds.
+"""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from capture_files import as_matlab, capture, csv_text, save_v7
+from doc_examples import COMMANDS, HELP, ROOT, commands
+from pairbp import Design
+from pairbp.cli import arguments, main, parse
+from pairbp.exploration.request import PINNABLE
+from pairbp_cosim import hard_vectors, rtl_files
+from pairbp_cosim.cli import matrix_arguments
+from pairbp_cosim.regression import matrix
+from pairbp_cosim.regression.checks import Check, run_check
+from pairbp_cosim.regression.replay import save_failure
+
+OWN_RTL = ROOT / "examples" / "own_rtl"
+# Other tests use these two designs, so their builds are in the cache.
+SIMULATED = Design.default(1, 2, "bpsk", clocks=12)
+SYNTHESISED = Design.default(2, 2, "bpsk", "bp2", preset="paper", iterations=1, clocks=2, coefficient="s8/3")
+OUTCOMES = {}
+
+
+def absent(*paths):
+    for path in paths:
+        if path and not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            yield path
+
+
+def supply_files(args):
+    """What the reader is taken to have, under the names that the example gives."""
+    given = vars(args).get
+    for path in absent(given("design"), *given("designs", ())):
+        Design.default().save(path if path.suffix else path / "design.toml")
+    for path in absent(given("input"), given("channels")):
+        y, H, noise_var = capture(*arguments.link_size(args), count=50)
+        if path.suffix == ".mat":
+            save_v7(path, as_matlab(y, H, noise_var))
+        elif path.suffix == ".csv":
+            path.write_text(csv_text(y, H, noise_var))
+        elif path.suffix == ".npy":
+            np.save(path, H)
+        else:
+            np.savez(path, y=y, H=H, noise_var=noise_var)
+    for path in absent(*given("sources", ())):
+        if not path.suffix:
+            path.mkdir()
+        own = (OWN_RTL / "my_detector.sv").read_text().replace("my_detector", args.top or "")
+        (path if path.suffix else path / "mine.sv").write_text(
+            own if args.top else rtl_files()[-1].read_text()
+        )
+    for path in absent(given("directory")):
+        assert main(["export", "--vectors", "4", "-o", str(path)]) == 0
+    for path in absent(given("dump")):
+        shutil.copy(args.directory / "vectors" / f"{args.stage}.out.hex", path)
+    for path in absent(given("replay")):
+        words = {name: part.tolist() for name, part in hard_vectors(simulated(args), 1)._asdict().items()}
+        save_failure(path, Check(simulated(args), "icarus", 0, "stream"), {"words": words, "first": 0})
+
+
+def simulated(args):
+    return Design.load(OWN_RTL / "design.toml") if args.top else SIMULATED
+
+
+def only(design):
+    """The arguments that choose this design and no other."""
+    design.save("small.toml")
+    blank = vars(parse(["design", "--design", "small.toml", "-o", "."]))
+    return {name: value for name, value in blank.items() if name not in ("run", "command", "output")}
+
+
+def smaller(args):
+    """The arguments to change. Where that hides a design or a matrix, the original is checked first."""
+    if args.command == "ber":
+        return {"frames": 1} if args.code else {"vectors": 100}
+    if args.command == "explore":
+        pins = [*args.pin, *([] if args.sweep else PINNABLE)]
+        return {"pin": pins, "max_loss": 1.0, "max_floor": 1e-3, "code": None}
+    if args.command == "export":
+        return {"vectors": 4}
+    if args.command == "synth":
+        arguments.resolve_design(args)
+        return only(SYNTHESISED) | {"part": "core", "no_route": True}
+    if args.command == "cosim" and args.replay:
+        return {"sim": "icarus"}
+    if args.command == "cosim":
+        matrix_arguments.resolve(args)
+        one = {"designs": [], "random_designs": 0, "seeds": 1, "blocks": args.blocks and "pipe"}
+        return only(simulated(args)) | one | {"sim": "icarus", "coverage": False, "vectors": 4}
+    return {}
+
+
+def run_check_once(rtl, check, **options):
+    """Once cut down, most `cosim` examples ask for the same simulation."""
+    if (key := repr((rtl, check))) not in OUTCOMES:
+        OUTCOMES[key] = run_check(rtl, check, **options)
+    return dict(OUTCOMES[key])
+
+
+def case(command):
+    name, text = command.words[0], " ".join(command.words)
+    slow = name in ("demo", "explore") or "--code" in text or (name != "cosim" and "verilator" in text)
+    marks = [pytest.mark.synth] if name == "synth" else [pytest.mark.long] * slow
+    return pytest.param(command.words, id=command.place, marks=marks)
+
+
+@pytest.mark.parametrize("words", [case(command) for command in COMMANDS])
+def test_the_command_runs(words, request, workspace, monkeypatch, capsys):
+    monkeypatch.setattr(matrix, "run_check", run_check_once)
+    try:
+        args = parse(words)
+    except SystemExit as stop:  # as --help and --version do
+        assert stop.code == 0, capsys.readouterr().err
+        return
+    if args.command == "cosim" or "icarus" in " ".join(words) or "--check" in words:
+        request.getfixturevalue("icarus")
+    supply_files(args)
+    vars(args).update(smaller(args))
+    if vars(args).get("cluster"):
+        args.cluster = request.getfixturevalue("loopback_cluster").scheduler_address
+    capsys.readouterr()
+    args.run(args)
+    assert capsys.readouterr().out and (vars(args).get("output") or Path()).exists()
+
+
+def test_every_subcommand_has_an_example_in_its_help():
+    assert {"ber", "cosim"} < set(HELP)
+    for name, examples in HELP.items():
+        assert {example.words[0] for example in examples} == {name}
+
+
+def test_commands_are_found_however_a_page_sets_them():
+    page = "pairbp is prose\n\n    pairbp a 'b c' # d\n    pairbp a: output\n\n"
+    page += "```sh\n$ pairbp e \\\n  f > g\n```\n```python\n  pairbp = 1\n```\n1. h\n\n       pairbp i && j\n"
+    assert commands("p", page) == [("p:3", ["a", "b c"]), ("p:7", ["e", "f"]), ("p:15", ["i"])]
