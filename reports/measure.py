@@ -2,7 +2,8 @@
 
 python reports/measure.py [STEP ...]      (default: all)
 
-The steps are paper, loss, curves, understated, synthesis, cost, searches, winner and pages.
+The steps are paper, loss, curves, understated, synthesis, cost, searches, winner, regression, faults and
+pages.
 
 A run that is stopped resumes from build/report-checkpoints/. One that finishes clears it.
 """
@@ -10,12 +11,14 @@ A run that is stopped resumes from build/report-checkpoints/. One that finishes 
 import shutil
 import sys
 
-from steps import claims, figures, fixed_point, hardware, thresholds, word_lengths
+from steps import claims, figures, fixed_point, hardware, thresholds, verification, word_lengths
 from steps.common import CHECKPOINTS, replace_tables
 from steps.cost import cost
 from steps.experiments import paper
+from steps.faults import faults
 from steps.fixed_point import curves, loss, understated
 from steps.hardware import synthesis
+from steps.verification import regression
 from steps.word_lengths import searches, winner
 
 
@@ -24,11 +27,12 @@ def pages() -> None:
     replace_tables("README.md", [*uncoded, *hardware.synthesis_tables()])
     replace_tables("paper.md", [*thresholds.tables(), *claims.tables()])
     replace_tables("word-lengths.md", word_lengths.tables_and_plot())
+    replace_tables("verification.md", verification.tables())
     figures.draw_all()
 
 
 if __name__ == "__main__":
-    order = (paper, loss, curves, understated, synthesis, cost, searches, winner, pages)
+    order = (paper, loss, curves, understated, synthesis, cost, searches, winner, regression, faults, pages)
     steps = {step.__name__: step for step in order}
     if not set(sys.argv[1:]) <= set(steps):
         sys.exit(__doc__)
