@@ -10,7 +10,7 @@ import numpy as np
 from pairbp.cores import core_count
 from pairbp.errors import MismatchError, PairbpError
 
-from .packing import Bytes, bus_bytes, to_hex
+from .packing import Bytes, bus_bytes
 from .processes import excerpt
 from .simulators import Job, Simulation, Simulator
 from .sources import read_sources
@@ -56,7 +56,7 @@ def run_stream(simulation: Simulation, top: Top, inputs: Bytes, first: int = 0) 
 def play(simulation: Simulation, inputs: Bytes) -> tuple[str, str]:
     """One run of the harness: its log, and the output words as lines of hex."""
     log, text = simulation.run(
-        "the simulation", {"in.hex": to_hex(inputs)}, "out.hex", [f"+count={len(inputs)}"]
+        "the simulation", {"in.bin": inputs[:, ::-1].tobytes()}, "out.hex", [f"+count={len(inputs)}"]
     )
     return log, text.decode()
 

@@ -1,4 +1,5 @@
-// Plays in.hex through the design that `PAIRBP_DUT names, at full rate, and writes out.hex.
+// Plays in.bin through the design that `PAIRBP_DUT names, at full rate, and writes out.hex.
+// Input words are big-endian bytes, since parsing hex is slow. Output words are text, which shows X and Z.
 // It ends by printing the first word's latency and the clocks from the first output to the last.
 module pairbp_harness #(
     parameter integer S_DATA_W = 8,
@@ -26,7 +27,7 @@ module pairbp_harness #(
   integer source, sink, count, status, offered = 0, received = 0, quiet = 0;
   longint clock = 0, first_in = -1, first_out = -1;
   initial begin
-    source = $fopen("in.hex", "r");
+    source = $fopen("in.bin", "rb");
     sink = $fopen("out.hex", "w");
     status = $value$plusargs("count=%d", count);
   end
@@ -40,7 +41,7 @@ module pairbp_harness #(
       if (!s_axis_tvalid || s_axis_tready) begin
         s_axis_tvalid <= offered < count;
         if (offered < count) begin
-          status = $fscanf(source, "%h", word);
+          status = $fread(word, source);
           s_axis_tdata <= word;
           offered = offered + 1;
         end

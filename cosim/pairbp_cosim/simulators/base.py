@@ -44,7 +44,7 @@ class Simulation(NamedTuple):
     def run(
         self,
         what: str,
-        inputs: Mapping[str, str],
+        inputs: Mapping[str, str | bytes],
         output: str,
         arguments: Sequence[str] = (),
         env: Mapping[str, str] | None = None,
@@ -52,8 +52,8 @@ class Simulation(NamedTuple):
         """Run in a fresh directory that holds the `inputs`. Returns the log, and the file `output` if any."""
         with TemporaryDirectory(prefix="pairbp-") as temporary:
             directory = Path(temporary)
-            for name, text in inputs.items():
-                (directory / name).write_text(text, encoding="utf-8")
+            for name, data in inputs.items():
+                (directory / name).write_bytes(data.encode() if isinstance(data, str) else data)
             log = run_tool(what, [*self.command, *arguments], directory, env)
             for name in self.records.wanted:
                 if (directory / name).exists():
