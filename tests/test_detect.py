@@ -168,3 +168,17 @@ def test_the_public_names_are_these():
         "trace",
     ]
     assert [getattr(pairbp, name).__name__ for name in dir(pairbp)] == names
+
+
+@pytest.mark.parametrize("bad", [np.nan, -np.inf, complex(0, np.inf)])
+@pytest.mark.parametrize(("name", "index"), [("y", (0, 0)), ("y", (20_000, 3)), ("H", (16_415, 3, 2))])
+def test_fixed_point_names_an_entry_that_is_not_finite_anywhere_in_a_batch(name, index, bad):
+    (y, H, noise_var), _ = link(4, 4, "qpsk", 10, 20_001)
+    {"y": y, "H": H}[name][index] = bad
+    with pytest.raises(PairbpError, match=rf"^{name}\[{str(index)[1:-1]}\] is .*: it must be finite"):
+        detect(y, H, noise_var, "qpsk", engine="fixed")
+
+
+def test_fixed_point_checks_the_channel_of_an_empty_batch():
+    with pytest.raises(PairbpError, match=r"H\[0, 0\] is nan"):
+        detect(np.empty((0, 2)), np.full((2, 2), np.nan), 1, engine="fixed")

@@ -1,14 +1,14 @@
 """`detect`, one call for every detector and engine, and `gaussian_bp` for beliefs in place of LLRs."""
 
 import math
-from functools import lru_cache, partial
+from functools import lru_cache
 from threading import get_ident
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Complexes, Floats, Ints
+from .arrays import Complexes, Floats
 from .engines import engine_name
 from .errors import PairbpError, choose
 from .fixed.design import Design, options_of, require_design
@@ -21,7 +21,7 @@ from .options import DETECTORS, OPTIONS_OF, preset_options, with_changes
 from .reference import detect_float, require_feasible
 from .reference.gaussian import gaussian_beliefs
 from .reference.posterior import posterior
-from .simd import LANES, Values
+from .simd import LANES
 
 # Channel entries handled at a time. Floating point's stages pass whole pieces through the cache, fixed
 # point's only a block; a simulator wants few, long runs.
@@ -69,7 +69,7 @@ def detect(
         PairbpError: on bad input or a missing simulator.
     """
     engine = engine_name(engine)
-    batch = make_batch(y, H, noise_var)
+    batch = make_batch(y, H, noise_var, scan=engine != "fixed")
     rx, tx = batch.H.shape[-2:]
     if design is None:
         symbols = constellation("qam16" if modulation is None else modulation)
@@ -94,11 +94,16 @@ def detect(
     if design is None or engine == "float":
         for span, piece in pieces:
             llr[span] = detect_float(*piece, symbols, detector, settings)
+    elif engine == "fixed":
+        datapath = _datapath(design, get_ident())
+        if not all(datapath.detect(piece, llr[span]) for span, piece in pieces):
+            make_batch(y, H, noise_var)  # names the entry that is not finite
+            raise PairbpError("y or H holds a number too large for double precision")
     else:
-        simulated = engine != "fixed"
-        run = partial(_simulate, design, engine) if simulated else _datapath(design, get_ident()).detect
         for span, piece in pieces:
-            np.multiply(run(piece), design.formats.llr.lsb, out=llr[span])
+            llr[span] = (
+                run_engine(design, scale_and_quantise(design, *piece), engine) * design.formats.llr.lsb
+            )
     return llr.reshape(*batch.shape, tx, symbols.bits)
 
 
@@ -135,10 +140,6 @@ def _datapath(design: Design, thread: int) -> Datapath:
 def _piece(engine: str, rx: int, tx: int) -> int:
     """Vectors at a time: whole blocks of lanes."""
     return LANES * max(1, _PIECES.get(engine, _SIMULATOR_PIECE) // (max(rx, tx) * tx * LANES))
-
-
-def _simulate(design: Design, engine: str, values: Values) -> Ints:
-    return run_engine(design, scale_and_quantise(design, *values), engine)
 
 
 def _require_agreement(

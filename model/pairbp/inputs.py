@@ -79,8 +79,11 @@ def common_shape(leading: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
     return shape
 
 
-def make_batch(y: ArrayLike, H: ArrayLike, noise_var: ArrayLike) -> Batch:
-    """Validate y (..., rx), H (..., rx, tx) and noise_var (...)."""
+def make_batch(y: ArrayLike, H: ArrayLike, noise_var: ArrayLike, scan: bool = True) -> Batch:
+    """Validate y (..., rx), H (..., rx, tx) and noise_var (...).
+
+    Without `scan`, the caller must see that each vector's y and H are finite. That saves a pass over them.
+    """
     y, H, noise_var = as_numbers("y", y), as_numbers("H", H), as_numbers("noise_var", noise_var)
     if H.ndim < 2 or not all(1 <= n <= MAX_DIMENSION for n in H.shape[-2:]):
         raise PairbpError(f"H must have shape (..., rx, tx), both from 1 to {MAX_DIMENSION}, not {H.shape}")
@@ -89,8 +92,9 @@ def make_batch(y: ArrayLike, H: ArrayLike, noise_var: ArrayLike) -> Batch:
     if noise_var.dtype.kind == "c":
         require_all(noise_var.imag == 0, "noise_var", noise_var, "real")
         noise_var = noise_var.real
-    _require_finite("y", y)
-    _require_finite("H", H)
+    if scan or not (y.size and H.size and noise_var.size):
+        _require_finite("y", y)
+        _require_finite("H", H)
     require_all(np.isfinite(noise_var) & (noise_var > 0), "noise_var", noise_var, "positive and finite")
     shape = common_shape([y.shape[:-1], H.shape[:-2], noise_var.shape])
     return Batch(

@@ -77,7 +77,7 @@ def run_engine(design: Design, words: Words, engine: str) -> Ints:
         return np.empty((0, design.tx, constellation(design.modulation).bits), np.int64)
     if engine != "fixed":
         return load_engine(engine)(design, words)
-    return Datapath(design, counting=False).detect_words(words).astype(np.int64)
+    return Datapath(design, counting=False).detect_words(words)
 
 
 def blocks(words: Words) -> list[Words]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Ints, aligned
+from ...arrays import Floats, Ints, aligned
 from ...simd import LANES, Values
 from ..design import Design
 from ..formats import FORMAT_NAMES
@@ -20,6 +20,7 @@ from .tables import Tables, make_tables
 
 _NO_VALUES = np.empty((0, 0), np.complex128), np.empty((0, 0, 0), np.complex128), np.empty(0)
 _NO_WORDS = np.empty((0, 0, 0), np.int64), np.empty((0, 0, 0, 0), np.int64), np.empty(0, np.int64)
+_NO_HISTORY = np.empty((0, 0), np.int64)
 
 
 class Datapath:
@@ -35,13 +36,16 @@ class Datapath:
         self._signals = Signals(*(record[name] for name in Signals._fields))
         self._saturations = dict.fromkeys(FORMAT_NAMES[FORMAT_NAMES.index("gram") :], 0)
 
-    def detect(self, values: Values) -> Ints:
-        """LLR words, (vectors, tx, bits), for a checked, flat batch in floating point, after gain control."""
-        return self._process(values, _NO_WORDS)[0]
+    def detect(self, values: Values, llr: Floats) -> bool:
+        """Fill in the LLRs, (vectors, tx, bits), of a flat batch in floating point, after gain control.
+
+        Returns False, with `llr` unfinished, if y or H is not finite.
+        """
+        return self._stages(llr, self.design.formats.llr.lsb, _NO_HISTORY, values, _NO_WORDS)
 
     def detect_words(self, words: InputWords) -> Ints:
-        """The same for a flat batch of `Words`."""
-        return self._process(_NO_VALUES, words)[0]
+        """LLR words, (vectors, tx, bits), for a checked, flat batch of `Words`."""
+        return self._process(words)[0]
 
     def run(self, words: InputWords) -> dict[str, Ints]:
         """Every named signal for a flat batch of `Words`, with the vectors on the last axis."""
@@ -49,7 +53,7 @@ class Datapath:
         whole = vectors - vectors % LANES
         # Overflows are counted by lane, so a last block with spare lanes runs alone.
         runs = [
-            self._process(_NO_VALUES, (words[0][span], words[1][span], words[2][span]), keep=True)
+            self._process((words[0][span], words[1][span], words[2][span]), keep=True)
             for span in (slice(whole), slice(whole, None))
         ]
         llr, history = (np.concatenate(parts) for parts in zip(*runs, strict=True))
@@ -63,18 +67,20 @@ class Datapath:
         """The values that overflowed each format in every `run` so far."""
         return dict(self._saturations)
 
-    def _process(self, values: Values, words: InputWords, keep: bool = False) -> tuple[Ints, Ints]:
-        vectors = len(values[0]) + len(words[0])
-        blocks = -(-vectors // LANES)
-        llr = np.empty((blocks * LANES, *self._signals.node_llr.shape[:2]), np.int32)
-        history = np.empty((blocks * keep, len(self._memory)), np.int64)
+    def _process(self, words: InputWords, keep: bool = False) -> tuple[Ints, Ints]:
+        vectors = len(words[0])
+        llr = np.empty((vectors, *self._signals.node_llr.shape[:2]))
+        history = np.empty((-(-vectors // LANES) * keep, len(self._memory)), np.int64)
         plain = words[0], words[1], words[2]  # numba would compile again for a named tuple
-        run_stages(llr, history, values, plain, self._memory, self._signals, self._tables)
+        self._stages(llr, 1.0, history, _NO_VALUES, plain)
         for place, (_, name) in places(self.design).items() if self._counting else ():
             counters = self._tables.plan[place]["overflows"][0]
             self._saturations[name] += sum(counters.tolist()[:vectors])
             counters.fill(0)
-        return llr[:vectors], history
+        return llr.astype(np.int64), history
+
+    def _stages(self, llr: Floats, unit: float, history: Ints, values: Values, words: InputWords) -> bool:
+        return run_stages(llr, unit, history, values, words, self._memory, self._signals, self._tables)
 
 
 @lru_cache(maxsize=64)

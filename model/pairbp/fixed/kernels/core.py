@@ -6,7 +6,7 @@ A sum of three 12-bit costs fits 16.
 
 import numpy as np
 
-from ...arrays import Ints, inline_kernel, inner_kernel, variable
+from ...arrays import Floats, Ints, inline_kernel, inner_kernel, variable
 from ...graph import Graph
 from ...simd import LANES, Lanes, Rows, lanes
 from .arithmetic import round_and_limit
@@ -138,9 +138,10 @@ def llrs(llr: Rows, belief: Rows, plan: Plan) -> None:
 
 
 @inner_kernel
-def by_stream(out: Ints, llr: Ints, order: Ints) -> None:
-    """Out of the lanes, and back in the order of the streams: (LANES, tx, bits)."""
-    for node in range(len(order)):
-        for bit in range(llr.shape[1]):
-            for lane in range(LANES):
-                out[lane, np.uint64(order[node, lane]), bit] = llr[node, bit, lane]
+def by_stream(out: Floats, llr: Ints, order: Ints, unit: float) -> None:
+    """Out of the lanes, back in the order of the streams, and times `unit`: (vectors, tx, bits)."""
+    for lane in range(min(LANES, len(out))):
+        for node in range(len(order)):
+            stream = out[lane, np.uint64(order[node, lane])]
+            for bit in range(len(stream)):
+                stream[bit] = llr[node, bit, lane] * unit

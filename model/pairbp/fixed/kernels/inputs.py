@@ -8,6 +8,7 @@ from ...simd import (
     Lanes,
     Rows,
     Values,
+    any_bit,
     floor,
     lanes,
     load_columns,
@@ -34,6 +35,16 @@ def input_formats(design: Design) -> Floats:
     """The greatest value, the reciprocal LSB and the rounding, for each of H, y and σ²."""
     forms = design.formats.h, design.formats.y, design.formats.noise_var
     return np.array([(form.max * form.lsb, 1 / form.lsb, ROUNDINGS.index(form.rounding)) for form in forms])
+
+
+@inner_kernel
+def all_finite(columns: Rows) -> bool:
+    """Whether a block of [H | y] has no infinity and no NaN. Zero times either is NaN."""
+    total = lanes(0, np.float64)
+    for n in range(len(columns)):
+        for j in range(columns.shape[1]):
+            total += columns[n, j, 0] * 0.0 + columns[n, j, 1] * 0.0
+    return not any_bit(where(total == 0, lanes(0, np.int64), 1))
 
 
 @inner_kernel

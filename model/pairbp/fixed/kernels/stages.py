@@ -83,22 +83,26 @@ def signal_layout(design: Design, graph: Graph) -> np.dtype[Any]:
 
 @outer_kernel
 def run_stages(
-    llr: Ints,
+    llr: Floats,
+    unit: float,
     history: Ints,
     values: Values,
     words: InputWords,
     memory: Ints,
     signals: Signals,
     tables: Tables,
-) -> None:
-    """LLR words, (vectors, tx, bits), in whole blocks, from whichever of `values` and `words` is not empty.
+) -> bool:
+    """LLR words times `unit`, (vectors, tx, bits), from whichever of `values` and `words` is not empty.
 
     `signals` are views of `memory`, which starts at zero. Each row of `history` gets a block's `memory`.
+    It stops, and returns False, at a y or an H that is not finite.
     """
     s, plan, roots, graph, links = rows(signals), tables.plan[0], tables.roots, tables.graph, tables.links
-    for b in range(len(llr) // LANES):
+    for b in range(-(-len(llr) // LANES)):
         if len(values[0]):
             noise_var = load_columns(s.unscaled, values, b * LANES)
+            if not inputs.all_finite(s.unscaled):
+                return False
             s.noise_var[()] = inputs.scale_and_quantise(s.columns, s.unscaled, noise_var, tables.inputs)
         else:
             inputs.load_words(signals.columns, signals.noise_var, words, b * LANES)
@@ -120,6 +124,7 @@ def run_stages(
             s.incoming, s.message, s.belief, s.prior, s.edge, s.stored, s.centres, s.squares, graph, plan
         )
         core.llrs(s.node_llr, s.belief, plan)
-        core.by_stream(llr[b * LANES :], signals.node_llr, signals.order)
+        core.by_stream(llr[b * LANES :], signals.node_llr, signals.order, unit)
         for k in range(len(memory) if len(history) else 0):
             history[b, k] = memory[k]
+    return True
