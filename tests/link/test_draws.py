@@ -7,7 +7,9 @@ import pytest
 
 from pairbp.link import draws, ziggurat
 from pairbp.link.channels import Channels
+from pairbp.link.chunks import ErrorCounter, Piece, Place
 from pairbp.link.constellations import constellation
+from pairbp.link.curves import make_curves
 from pairbp.link.links import Link
 
 
@@ -19,40 +21,42 @@ def unchosen():
     draws._pcg_sampler.cache_clear()
 
 
-def assert_same_draws(sample, bit_generator, count):
-    ours, numpys = (np.random.Generator(bit_generator(7)) for _ in range(2))
-    for shape in [(count, 2), (0,), (3,)]:
-        np.testing.assert_array_equal(sample(ours, shape, 0.3), numpys.standard_normal(shape) * 0.3)
+def assert_same_draws(bit_generator, count):
+    ours, numpys = ([np.random.Generator(bit_generator(seed)) for seed in range(3)] for _ in range(2))
+    for size in (count, 0, 3):
+        expected = [rng.standard_normal(size) * 0.3 for rng in numpys]
+        np.testing.assert_array_equal(draws.normals(ours, size, 0.3), expected)
         # An odd count of 32-bit draws leaves half a word in the generator.
-        np.testing.assert_array_equal(ours.integers(16, size=5), numpys.integers(16, size=5))
+        expected = np.ravel([rng.integers(16, size=5) for rng in numpys])
+        np.testing.assert_array_equal(draws.indices(ours, 16, 5), expected)
 
 
-def test_the_quick_sampler_draws_what_numpy_does_and_is_the_one_used():
-    assert_same_draws(ziggurat.pcg_normals, np.random.PCG64, 500_000)
+def test_the_quick_sampler_is_the_one_used_and_draws_what_numpy_does():
     assert draws._pcg_sampler() is ziggurat.pcg_normals
+    assert_same_draws(np.random.PCG64, 400_000)
 
 
 @pytest.mark.parametrize("bit_generator", [np.random.PCG64DXSM, np.random.MT19937])
 def test_other_generators_keep_their_own_draws(bit_generator):
-    assert_same_draws(draws.normals, bit_generator, 100)
+    assert_same_draws(bit_generator, 100)
 
 
 def test_draws_stay_the_same_if_numba_moves_its_tables(unchosen, monkeypatch):
     monkeypatch.delitem(sys.modules, ziggurat.__name__)
     monkeypatch.setitem(sys.modules, "numba.np.random._constants", None)
-    assert_same_draws(draws.normals, np.random.PCG64, 100)
+    assert_same_draws(np.random.PCG64, 100)
     assert ziggurat.__name__ not in sys.modules
 
 
 def test_a_sampler_that_differs_from_numpys_is_not_used(unchosen, monkeypatch):
-    monkeypatch.setattr(ziggurat, "pcg_normals", lambda rng, shape, scale: rng.random(shape))
-    assert_same_draws(draws.normals, np.random.PCG64, 100)
+    monkeypatch.setattr(ziggurat, "pcg_normals", lambda rngs, out, scale: rngs[0].random(out=out))
+    assert_same_draws(np.random.PCG64, 100)
 
 
 @pytest.mark.parametrize(("rx", "tx", "modulation"), [(4, 4, "qam16"), (3, 5, "bpsk"), (2, 1, "psk8")])
 def test_a_link_sends_and_counts_as_plain_numpy_would(rx, tx, modulation):
     symbols, rng = constellation(modulation), np.random.default_rng(3)
-    y, H, errors = Link(Channels(rx, tx), symbols).send(np.random.default_rng(3), 101, 0.25)
+    y, H, errors = Link(Channels(rx, tx), symbols).send([np.random.default_rng(3)], 101, 0.25)
 
     np.testing.assert_array_equal(H, rng.standard_normal((101, rx, tx, 2)) * 0.5**0.5 @ [1, 1j])
     sent = rng.integers(len(symbols.points), size=(101, tx))
@@ -62,3 +66,22 @@ def test_a_link_sends_and_counts_as_plain_numpy_would(rx, tx, modulation):
     llr = rng.integers(-1, 2, (101, tx, symbols.bits)).astype(float)
     bits = sent[..., None] >> np.arange(symbols.bits) & 1
     np.testing.assert_array_equal(errors(llr), ((llr < 0) != bits).sum(axis=(1, 2)))
+
+
+@pytest.mark.parametrize(
+    "channels",
+    [
+        Channels(3, 2),
+        Channels.kronecker(3, 2, 0.5, 0.9),
+        Channels.from_array(np.arange(42).reshape(7, 3, 2) ** 1.5, "a test", "measured"),
+    ],
+    ids=["rayleigh", "kronecker", "measured"],
+)
+def test_chunks_count_the_same_in_batches_as_alone(channels):
+    link = Link(channels, constellation("qam16"))
+    curves = make_curves(link, ["bp3"], ["float", "fixed"], None, None, {}, {})
+    last = link.batch + 3
+    count, place = ErrorCounter(link, curves, seed=5), Place((0, 1), 12.0, last * link.chunk + 9)
+    alone = [count(Piece(place, range(k, k + 1)))[0][0] for k in range(1, last + 1)]
+    assert link.batch > 1 and np.all(np.array(alone)[:-1, 1, :4] > 0)
+    assert count(Piece(place, range(1, last + 1)))[0] == alone

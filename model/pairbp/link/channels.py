@@ -1,5 +1,6 @@
 """Where a sweep's channels come from. Every source has unit mean power an entry."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,16 @@ from ..errors import PairbpError, real_number
 from ..files.captures import read_channels
 from ..files.layout import looks_count_last
 from ..inputs import MAX_DIMENSION, require_all
-from .draws import normals, receive
+from .draws import Generators, indices, normals, receive
 
 
-def gaussian(rng: np.random.Generator, *shape: int) -> Complexes:
-    """Independent CN(0, 1) samples."""
-    return normals(rng, (*shape, 2), 0.5**0.5).view(np.complex128)[..., 0]
+def _gaussian(rngs: Generators, count: int, *shape: int) -> Complexes:
+    """Independent CN(0, 1) samples: (count, *shape) from each generator."""
+    return normals(rngs, 2 * count * math.prod(shape), 0.5**0.5).view(np.complex128).reshape(-1, *shape)
+
+
+def _listed(rng: np.random.Generator | Generators) -> Generators:
+    return [rng] if isinstance(rng, np.random.Generator) else rng
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,27 +85,28 @@ class Channels:
         parts /= np.sqrt(2 * np.mean(parts**2))
         return cls(rx, tx, name, parts.view(np.complex128))
 
-    def draw(self, rng: np.random.Generator, count: int) -> Complexes:
-        """(count, rx, tx)."""
+    def draw(self, rng: np.random.Generator | Generators, count: int) -> Complexes:
+        """(count, rx, tx), from each generator in turn."""
+        rngs = _listed(rng)
         if self.measured is not None:
-            return self.measured[rng.integers(len(self.measured), size=count)]
-        H = gaussian(rng, count, self.rx, self.tx)
+            return self.measured[indices(rngs, len(self.measured), count)]
+        H = _gaussian(rngs, count, self.rx, self.tx)
         if self.mixing is not None:
             H = np.einsum("vaj,ij->vai", np.einsum("ab,vbj->vaj", self.mixing[0], H), self.mixing[1])
         return H
 
     def transmit(
         self,
-        rng: np.random.Generator,
+        rng: np.random.Generator | Generators,
         count: int,
         points: Complexes,
         noise_var: float,
         sent: Ints | None = None,
     ) -> tuple[Complexes, Complexes, Ints]:
         """y, H and the indices of the `points` sent, random by default. Seeds rest on the draws' order."""
-        H = self.draw(rng, count)
+        H, rngs = self.draw(rng, count), _listed(rng)
         if sent is None:
-            sent = rng.integers(len(points), size=(count, self.tx))
-        y = gaussian(rng, count, self.rx)
+            sent = indices(rngs, len(points), count * self.tx).reshape(-1, self.tx)
+        y = _gaussian(rngs, count, self.rx)
         receive(y, noise_var**0.5, H, points, sent)
         return y, H, sent

@@ -3,6 +3,8 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import groupby, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +14,10 @@ from ..detection import detect
 from ..errors import MismatchError
 from .curves import Curve, reference_of
 from .links import Link
-from .statistics import tally
+from .statistics import tallies
 
 Tallies = list[list[int]]
-"""One chunk's `tally` for each curve of a group."""
+"""One chunk's row of `tallies` for each curve of a group."""
 
 
 class Place(NamedTuple):
@@ -43,15 +45,26 @@ class ErrorCounter:
 
     def __call__(self, piece: Piece) -> tuple[list[Tallies], float]:
         """Each chunk's tallies, and the seconds that a chunk took."""
-        began = time.perf_counter()
-        found = [self._chunk(piece.place, k) for k in piece.chunks]
+        began, found = time.perf_counter(), list[Tallies]()
+        # A last chunk that is cut short goes alone.
+        for _, equal in groupby(piece.chunks, partial(self._trials, piece.place)):
+            while batch := list(islice(equal, self.link.batch)):
+                found += self._batch(piece.place, batch)
         return found, (time.perf_counter() - began) / len(found)
 
-    def _chunk(self, place: Place, k: int) -> Tallies:
+    def _trials(self, place: Place, k: int) -> int:
+        return min(self.link.chunk, place.trials - k * self.link.chunk)
+
+    def _chunk(self, place: Place, k: int) -> np.random.Generator:
         """Chunk k is seeded by (seed, k), so its counts do not depend on who draws it."""
-        link, group, start = self.link, [self.curves[index] for index in place.group], k * self.link.chunk
-        rng, noise_var = np.random.default_rng([self.seed, k]), 10 ** (-place.snr_db / 10)
-        y, H, count_errors = link.send(rng, min(link.chunk, place.trials - start), noise_var)
+        return np.random.default_rng([self.seed, k])
+
+    def _batch(self, place: Place, chunks: list[int]) -> list[Tallies]:
+        """Consecutive chunks of one length, detected in one call."""
+        link, group = self.link, [self.curves[index] for index in place.group]
+        start, trials = chunks[0] * link.chunk, self._trials(place, chunks[0])
+        noise_var = 10 ** (-place.snr_db / 10)
+        y, H, count_errors = link.send([self._chunk(place, k) for k in chunks], trials, noise_var)
         errors, exact = dict[Curve | None, Ints](), dict[str, tuple[Curve, Floats]]()
         for curve in group:
             twin = curve
@@ -62,8 +75,9 @@ class ErrorCounter:
                     _require_same(twin, expected, curve, llr, place.snr_db, start * link.vectors)
             else:
                 llr = detect(y, H, noise_var, link.symbols.name, curve.detector, **curve.settings())
-            errors[curve] = count_errors(llr) if twin is curve else errors[twin]
-        return [tally(errors[curve], errors.get(reference_of(curve, group))) for curve in group]
+            errors[curve] = count_errors(llr).reshape(-1, trials) if twin is curve else errors[twin]
+        sums = [tallies(errors[curve], errors.get(reference_of(curve, group))) for curve in group]
+        return [list(of_chunk) for of_chunk in zip(*sums, strict=True)]
 
 
 def _require_same(

@@ -1,24 +1,36 @@
 """The per-vector work of a link: Gaussian draws, y = Hx + n, and counting bit errors."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import numpy as np
 
 from ..arrays import Complexes, Floats, Ints, outer_kernel
 
-_Sampler = Callable[[np.random.Generator, tuple[int, ...], float], Floats]
-_PROBE = (1 << 15,)  # enough draws to visit every layer of the ziggurat, and its tail
+Generators = Sequence[np.random.Generator]
+"""Each draws an equal run of the vectors, just as it would alone."""
+
+_Sampler = Callable[[Generators, Floats, float], None]
+_PROBE = 1 << 15  # enough draws to visit every layer of the ziggurat, and its tail
 
 
-def normals(rng: np.random.Generator, shape: tuple[int, ...], scale: float) -> Floats:
-    """rng.standard_normal(shape) * scale."""
-    sample = _pcg_sampler() if type(rng.bit_generator) is np.random.PCG64 else _numpy_normals
-    return sample(rng, shape, scale)
+def normals(rngs: Generators, count: int, scale: float) -> Floats:
+    """A row of rng.standard_normal(count) * scale for each generator."""
+    quick = all(type(rng.bit_generator) is np.random.PCG64 for rng in rngs)
+    samples = np.empty((len(rngs), count))
+    (_pcg_sampler() if quick else _numpy_normals)(rngs, samples, scale)
+    return samples
 
 
-def _numpy_normals(rng: np.random.Generator, shape: tuple[int, ...], scale: float) -> Floats:
-    return rng.standard_normal(shape) * scale
+def indices(rngs: Generators, choices: int, count: int) -> Ints:
+    """rng.integers(choices, size=count) of each generator in turn."""
+    return np.concatenate([rng.integers(choices, size=count) for rng in rngs])
+
+
+def _numpy_normals(rngs: Generators, out: Floats, scale: float) -> None:
+    for rng, row in zip(rngs, out, strict=True):
+        rng.standard_normal(out=row)
+    out *= scale
 
 
 @cache
@@ -28,7 +40,9 @@ def _pcg_sampler() -> _Sampler:
         from .ziggurat import pcg_normals
     except ImportError:
         return _numpy_normals
-    found, expected = (draw(np.random.default_rng(0), _PROBE, 1.0) for draw in (pcg_normals, _numpy_normals))
+    found, expected = np.empty((2, 1, _PROBE))
+    pcg_normals([np.random.default_rng(0)], found, 1.0)
+    _numpy_normals([np.random.default_rng(0)], expected, 1.0)
     return pcg_normals if np.array_equal(found, expected) else _numpy_normals
 
 
@@ -46,9 +60,12 @@ def receive(noise: Complexes, deviation: float, H: Complexes, points: Complexes,
 
 @outer_kernel
 def count_errors(errors: Ints, llr: Floats, sent: Ints) -> None:
-    """Add each vector's wrong bits to `errors`. Bit k of a symbol's index is bit k of its label."""
+    """Fill in each vector's count of wrong bits. Bit k of a symbol's index is bit k of its label."""
     vectors, tx, bits = llr.shape
-    for j in range(tx):
-        for bit in range(bits):
-            for v in range(vectors):
-                errors[v] += (llr[v, j, bit] < 0) ^ (sent[v, j] >> bit & 1)
+    for v in range(vectors):
+        wrong = 0
+        for j in range(tx):
+            label = sent[v, j]
+            for bit in range(bits):
+                wrong += (llr[v, j, bit] < 0) ^ (label >> bit & 1)
+        errors[v] = wrong

@@ -9,11 +9,12 @@ import numpy as np
 from ..arrays import Complexes, Floats, Ints
 from .channels import Channels
 from .constellations import Constellation
-from .draws import count_errors
+from .draws import Generators, count_errors
 from .ldpc.code import Code
 from .ldpc.decoder import Decoder
 
 CHUNK = 2048
+_BATCH_ENTRIES = 1 << 18  # of H: 4 MB, which stays in the cache
 
 
 class Received(NamedTuple):
@@ -45,11 +46,17 @@ class Link:
         """The vectors that a trial sends."""
         return 1
 
-    def send(self, rng: np.random.Generator, trials: int, noise_var: float) -> Received:
-        y, H, sent = self.channels.transmit(rng, trials, self.symbols.points, noise_var)
+    @property
+    def batch(self) -> int:
+        """The most chunks to send at once. One at a time, Python would take as long as the detector."""
+        return max(_BATCH_ENTRIES // (self.chunk * self.channels.rx * self.channels.tx), 1)
+
+    def send(self, rngs: Generators, trials: int, noise_var: float) -> Received:
+        """`trials` from each generator in turn."""
+        y, H, sent = self.channels.transmit(rngs, trials, self.symbols.points, noise_var)
 
         def errors(llr: Floats) -> Ints:
-            counts = np.zeros(trials, np.int64)
+            counts = np.empty(len(sent), np.int64)
             count_errors(counts, llr, sent)
             return counts
 
@@ -74,7 +81,12 @@ class CodedLink(Link):
     def vectors(self) -> int:
         return -(-self.code.n // super().bits)
 
-    def send(self, rng: np.random.Generator, trials: int, noise_var: float) -> Received:
+    @property
+    def batch(self) -> int:
+        return 1
+
+    def send(self, rngs: Generators, trials: int, noise_var: float) -> Received:
+        (rng,) = rngs
         bits = rng.integers(2, size=self.vectors * super().bits, dtype=np.uint8)
         message, places = rng.integers(2, size=self.code.k, dtype=np.uint8), rng.permutation(self.code.n)
         bits[places] = self.code.encode(message)

@@ -6,7 +6,6 @@ so neither the workers nor the size of their pieces can change a count.
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import astuple
 
 from ..files.journal import Journal
 from ..workers import Workers
@@ -71,7 +70,7 @@ class Point:
                 if self.over:
                     break
             chunks = self._early.get(self._taken, [])
-        self._journal[self._key] = self._taken, [astuple(count) for count in self.counts]
+        self._journal[self._key] = self._taken, [[*vars(count).values()] for count in self.counts]
         self._tidy()
 
     def _measure_share(self) -> float:

@@ -40,10 +40,12 @@ class Count:
 
     def add(self, errors: Ints, bits: int, reference: Ints | None = None) -> None:
         """Take in the errors of more trials, of `bits` bits each, and floating point's in the same."""
-        self.add_tally(len(errors), bits, tally(errors, reference))
+        self.add_tally(
+            len(errors), bits, *tallies(errors[None], None if reference is None else reference[None])
+        )
 
     def add_tally(self, trials: int, bits: int, sums: Sequence[int]) -> None:
-        """The same from their `tally`."""
+        """The same from their row of `tallies`."""
         self.trials += trials
         self.bits += trials * bits
         self.errors += sums[0]
@@ -73,13 +75,15 @@ class Count:
         return (centre - half) / (1 + slack) if p else 0.0, min((centre + half) / (1 + slack), 1.0)
 
 
-def tally(errors: Ints, reference: Ints | None) -> list[int]:
-    """All that a `Count` keeps of some trials' errors, and of floating point's in the same."""
-    sums = [errors.sum(), errors @ errors, np.count_nonzero(errors), 0, 0]
+def tallies(errors: Ints, reference: Ints | None) -> list[list[int]]:
+    """All that a `Count` keeps of each row of trials' errors, and of floating point's in the same."""
+    sums, failed = np.zeros((5, len(errors)), np.int64), errors > 0
+    sums[:3] = errors.sum(axis=1), np.vecdot(errors, errors), failed.sum(axis=1)
     if reference is not None:
         gaps = errors - reference
-        sums[3:] = gaps @ gaps, np.count_nonzero((errors > 0) != (reference > 0))
-    return list(map(int, sums))
+        sums[3:] = np.vecdot(gaps, gaps), (failed != (reference > 0)).sum(axis=1)
+    rows: list[list[int]] = sums.T.tolist()
+    return rows
 
 
 def pool_bursts(counts: Sequence[Count]) -> None:

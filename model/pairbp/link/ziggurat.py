@@ -5,6 +5,7 @@ longer than detecting the vector. This one gives the same samples and leaves the
 """
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -22,15 +23,15 @@ _PCG_MULTIPLIER = 0x2360ED051FC65DA44385DF649FCCF645
 _WIDTHS, _SURE = np.r_[wi_double, -wi_double], np.tile(ki_double.astype(np.int64), 2)
 
 
-def pcg_normals(rng: np.random.Generator, shape: tuple[int, ...], scale: float) -> Floats:
-    """rng.standard_normal(shape) * scale."""
-    saved: Any = rng.bit_generator.state
-    words = np.array([divmod(saved["state"][name], 1 << 64) for name in ("state", "inc")], np.uint64)
-    samples = np.empty(shape)
-    _fill_normals(samples.ravel(), scale, words)
-    saved["state"]["state"] = int(words[0, 0]) << 64 | int(words[0, 1])
-    rng.bit_generator.state = saved
-    return samples
+def pcg_normals(rngs: Sequence[np.random.Generator], out: Floats, scale: float) -> None:
+    """Fill each row of `out` with its own generator's standard normals, times `scale`."""
+    saved: list[Any] = [rng.bit_generator.state for rng in rngs]
+    numbers = [[divmod(each["state"][name], 1 << 64) for name in ("state", "inc")] for each in saved]
+    words = np.array(numbers, np.uint64)
+    _fill_rows(out, scale, words)
+    for rng, each, (high, low) in zip(rngs, saved, words[:, 0].tolist(), strict=True):
+        each["state"]["state"] = high << 64 | low
+        rng.bit_generator.state = each
 
 
 @primitive
@@ -64,6 +65,12 @@ def _uniform(state: tuple[Any, Any]) -> float:
 
 
 @outer_kernel
+def _fill_rows(out: Floats, scale: float, words: _Words) -> None:
+    for row in range(len(out)):
+        _fill_normals(out[row], scale, words[row])
+
+
+@inner_kernel
 def _fill_normals(out: Floats, scale: float, words: _Words) -> None:
     state, increment, done = (words[0, 0], words[0, 1]), (words[1, 0], words[1, 1]), _u64(0)
     while done < _u64(out.size):
