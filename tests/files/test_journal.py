@@ -43,6 +43,13 @@ def test_a_write_cut_anywhere_loses_only_its_own_entry(path):
         assert dict(Journal(path, SETTINGS)) == ENTRIES | {"next": 0}
 
 
+def test_a_copy_with_windows_line_ends_resumes(path):
+    written(path)
+    path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    Journal(path, SETTINGS)["next"] = 0
+    assert dict(Journal(path, SETTINGS)) == ENTRIES | {"next": 0}
+
+
 def test_other_settings_are_refused_until_the_run_has_finished(path):
     journal = written(path)
     with pytest.raises(PairbpError, match=r"unfinished run with other settings \(seed\)"):

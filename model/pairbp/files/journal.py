@@ -132,7 +132,7 @@ def _parse(path: Path) -> tuple[dict[str, Any], dict[str, Any], bool]:
         raise PairbpError(f"{path} is larger than the limit of {_SIZE_LIMIT} bytes: {_ADVICE}")
     entries, change, number = dict[str, Any](), None, 1
     try:
-        head, *lines, _torn = data.split(b"\n")
+        head, *lines, _torn = data.replace(b"\r\n", b"\n").split(b"\n")
         if (version := json.loads(head)["version"]) != VERSION:
             raise PairbpError(
                 f"{path} has format version {version!r}, and this pairbp reads {VERSION}: {_ADVICE}"
