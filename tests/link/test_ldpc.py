@@ -85,6 +85,21 @@ def test_posteriors_equal_the_textbook_decoders(rate, snr_db, algorithm, scale):
     np.testing.assert_allclose(posterior, in_rows(code, expected), atol=1e-3)
 
 
+def test_sure_bits_get_sure_replies():
+    """At most 13 other bits of LLR 25 give a reply of at least 25 − ln 13."""
+    code = dvbs2("3/4", 16200)
+    posterior, _ = Decoder(iterations=1, early_stop=False).run(code._layers, np.full((45, 360), 25.0))
+    assert posterior.min() >= 50 - np.log(13)
+
+
+def test_llrs_that_are_far_too_large_decode_as_min_sum_does():
+    """Sum-product then tends to min-sum with no normalising, and its sums pass the ceiling."""
+    code = dvbs2("3/4")
+    message, llr = awgn(code, 4.6, 4)
+    np.testing.assert_array_equal(code.decode(llr, algorithm="min-sum", scale=1), message)
+    np.testing.assert_array_equal(code.decode(4 * llr), message)
+
+
 def test_on_awgn_it_is_within_a_tenth_of_a_db_of_aff3ct():
     # AFF3CT's reference curve for 35 layered iterations has FER 0.5 at 3.91 dB. Capacity is at 3.4 dB.
     code = dvbs2("3/4")

@@ -12,7 +12,6 @@ from .checks import Singles, f32
 
 LANES = 360
 ALGORITHMS = ("sum-product", "min-sum")
-_SUM_PRODUCT_INPUT = 25.0  # a larger LLR, if wrong, could outvote two checks
 
 
 class Layers(NamedTuple):
@@ -51,7 +50,7 @@ class Decoder:
     def run(self, layers: Layers, llr: np.ndarray) -> tuple[Floats, int]:
         """One frame's posterior LLRs, in the rows that `llr` has, and the iterations that it took."""
         exact = self.algorithm == "sum-product"
-        limit = _SUM_PRODUCT_INPUT if exact else float(checks.CEILING)
+        limit = checks.SUREST if exact else float(checks.CEILING)
         clipped = np.clip(np.asarray(llr, np.float64), -limit, limit)
         bits = np.array(np.exp(clipped) if exact else clipped, np.float32, order="C")
         done = _decode(bits, *layers, self.iterations, self.early_stop, exact, f32(self.scale))
@@ -73,44 +72,73 @@ def _decode(
     for layer in range(len(starts) - 1):
         widest = max(widest, starts[layer + 1] - starts[layer])
     replies = np.full((len(rows), LANES), neutral, np.float32)
-    heard, state = np.empty((widest, LANES), np.float32), np.empty((3, LANES), np.float32)
+    heard, state = np.ones((3, widest, LANES), np.float32), np.empty((3, LANES), np.float32)
     for done in range(iterations):
         if early_stop and _is_codeword(bits, starts, rows, shifts, neutral, state[0]):
             return done
-        _iterate(bits, starts, rows, shifts, exact, scale, replies, heard, state)
+        for layer in range(len(starts) - 1):
+            if exact:
+                _sum_product(bits, starts, rows, shifts, layer, replies, heard, state)
+            else:
+                _min_sum(bits, starts, rows, shifts, layer, replies, heard[0], state, scale)
     return iterations
 
 
 @inner_kernel
-def _iterate(
+def _sum_product(
     bits: Singles,
     starts: Ints,
     rows: Ints,
     shifts: Ints,
-    exact: bool,
-    scale: np.float32,
+    layer: int,
+    replies: Singles,
+    kept: Singles,
+    state: Singles,
+) -> None:
+    sign, even, odd, start = state[0], state[1], state[2], starts[layer]
+    for v in range(LANES):
+        sign[v], even[v], odd[v] = 1, 1, 0
+    for e in range(start, starts[layer + 1]):
+        heard = kept[0, e - start]
+        heard[0] = checks.KNOWN_ZERO  # stays only in the edge that lacks this lane
+        for part in range(_parts(starts, e)):
+            first, stop, lane = _run(shifts[e], part)
+            checks.sum_product_hear(bits[rows[e], first:stop], replies[e, lane:], heard[lane:], sign[lane:])
+        checks.gather(heard, even, odd, kept[1, e - start], kept[2, e - start])
+    for v in range(LANES):
+        even[v], odd[v] = 1, 0
+    for e in range(starts[layer + 1] - 1, start - 1, -1):
+        answers = kept[1, e - start]
+        checks.sum_product_answer(kept[0, e - start], sign, even, odd, answers, kept[2, e - start])
+        for part in range(_parts(starts, e)):
+            first, stop, lane = _run(shifts[e], part)
+            checks.sum_product_reply(bits[rows[e], first:stop], replies[e, lane:], answers[lane:])
+
+
+@inner_kernel
+def _min_sum(
+    bits: Singles,
+    starts: Ints,
+    rows: Ints,
+    shifts: Ints,
+    layer: int,
     replies: Singles,
     heard: Singles,
     state: Singles,
+    scale: np.float32,
 ) -> None:
-    for layer in range(len(starts) - 1):
-        for v in range(LANES):
-            state[0, v] = checks.ALMOST_ONE if exact else scale
-            state[1, v] = state[2, v] = checks.CEILING
-        for replying in range(2):
-            for e in range(starts[layer], starts[layer + 1]):
-                for part in range(_parts(starts, e)):
-                    first, stop, lane = _run(shifts[e], part)
-                    run, own = bits[rows[e], first:stop], heard[e - starts[layer], lane:]
-                    edge = run, replies[e, lane:], own, state[0, lane:]
-                    if exact and replying:
-                        checks.sum_product_reply(*edge)
-                    elif exact:
-                        checks.sum_product_hear(*edge)
-                    elif replying:
-                        checks.min_sum_reply(*edge, state[1, lane:], state[2, lane:])
-                    else:
-                        checks.min_sum_hear(*edge, state[1, lane:], state[2, lane:])
+    for v in range(LANES):
+        state[0, v], state[1, v], state[2, v] = scale, checks.CEILING, checks.CEILING
+    for replying in range(2):
+        for e in range(starts[layer], starts[layer + 1]):
+            for part in range(_parts(starts, e)):
+                first, stop, lane = _run(shifts[e], part)
+                run, own = bits[rows[e], first:stop], heard[e - starts[layer], lane:]
+                edge = run, replies[e, lane:], own, state[0, lane:], state[1, lane:], state[2, lane:]
+                if replying:
+                    checks.min_sum_reply(*edge)
+                else:
+                    checks.min_sum_hear(*edge)
 
 
 @inner_kernel
