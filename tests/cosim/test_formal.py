@@ -43,8 +43,8 @@ def element(modulation, detector, slot, streams=4, **changes):
     return Proof(top, ("exact_pkg", "earlier", "element_exact"), 7, parameters)
 
 
-def run(task, proof, directory, sources=None, only="*"):
-    """SymbiYosys's verdict and its log. `only` drops all assertions but those with one label."""
+def run(task, proof, directory, sources=None, only="c:*"):
+    """SymbiYosys's verdict and its log. `only` is a Yosys selection of the assertions to check."""
     sources = dict(sources or read_sources())
     sources |= {f"{name}.sv": (FORMAL / f"{name}.sv").read_text() for name in proof.files}
     for name, text in sources.items():
@@ -116,8 +116,6 @@ def test_the_assumptions_allow_full_queues_and_the_full_rate(proof, covers, tmp_
     [
         quick("qpsk-bp3", element("qpsk", "bp3", 4)),
         slow("qpsk-bp2", element("qpsk", "bp2", 4)),
-        slow("qam16-bp3", element("qam16", "bp3", 4)),
-        slow("qam16-bp2", element("qam16", "bp2", 8)),
         slow("greatest-weight-bp3", element("bpsk", "bp3", 1, weight=2)),
         slow("greatest-weight-8x8-bp2", element("bpsk", "bp2", 2, streams=8, weight=2)),
         slow(
@@ -128,6 +126,36 @@ def test_the_assumptions_allow_full_queues_and_the_full_rate(proof, covers, tmp_
 def test_the_element_cannot_overflow(proof, tmp_path):
     verdict, log = run("exact", proof, tmp_path)
     assert verdict == "PASS" and f"Checking assertions in step {proof.depth - 1}" in log, log
+
+
+TABLES = "c:*.rounded c:*.square %u"
+QAM16_PARTS = {
+    "errors-i": "c:*g_axis?0*.difference",
+    "errors-q": "c:*.difference c:*g_axis?0* %d",
+    "points": f"c:*u_squares* c:*.difference %d {TABLES} %d",
+    "sums": "c:*u_min_sum* c:*u_squares* %d",
+    "rest": "c:* c:*u_min_sum* %d",
+}
+
+
+@pytest.mark.formal
+@pytest.mark.parametrize("part", QAM16_PARTS)
+@pytest.mark.parametrize(("detector", "slot"), [("bp3", 4), ("bp2", 8)])
+def test_the_qam16_element_cannot_overflow(detector, slot, part, tmp_path):
+    """In several runs, which together hold every assertion but those of the next test."""
+    verdict, log = run("exact", element("qam16", detector, slot), tmp_path, only=QAM16_PARTS[part])
+    assert verdict == "PASS" and "Checking assertions in step 6" in log, log
+
+
+@pytest.mark.formal
+@pytest.mark.parametrize("axis", [0, 1])
+@pytest.mark.parametrize("detector", ["bp3", "bp2"])
+def test_the_qam16_tables_are_exact_on_any_input(detector, axis, tmp_path):
+    """The element has too many of them for one run. Alone, with free inputs, one stands for all."""
+    parameters = module_parameters("pairbp_squares", Design.default(4, 4, "qam16", detector)) | {"AXIS": axis}
+    proof = element("qam16", detector, 1)._replace(top="pairbp_squares", parameters=parameters)
+    verdict, log = run("exact", proof, tmp_path, only=TABLES)
+    assert verdict == "PASS" and "Checking assertions in step 6" in log, log
 
 
 def fault(pace, label, proof, file, right, wrong):
@@ -151,7 +179,7 @@ def fault(pace, label, proof, file, right, wrong):
         fault(slow, "difference", element("qpsk", "bp3", 4), "pkg", "(bits, 0) + 2", "(bits, 0) + 1"),
         fault(slow, "square", SMALL_ELEMENT, "pkg", "square = most;", "square = square;"),
         fault(slow, "three_costs", SMALL_ELEMENT, "min_sum", "[COST_W:0] cost_q", "[COST_W-1:0] cost_q"),
-        fault(slow, "normalised", SMALL_ELEMENT, "requantise", "full ? MOST :", ""),
+        fault(slow, "normalised", element("bpsk", "bp3", 2, weight=1.125), "requantise", "full ? MOST :", ""),
     ],
 )
 def test_a_fault_breaks_the_property_that_is_there_for_it(label, proof, file, right, wrong, tmp_path):
@@ -159,7 +187,7 @@ def test_a_fault_breaks_the_property_that_is_there_for_it(label, proof, file, ri
     assert sources[file].count(right) == 1
     sources[file] = sources[file].replace(right, wrong)
     if "element_exact" in proof.files:
-        verdict, log = run("exact", proof, tmp_path, sources, label)
+        verdict, log = run("exact", proof, tmp_path, sources, f"c:*{label}")
     else:
-        verdict, log = run("search", proof._replace(depth=20), tmp_path, sources, label)
+        verdict, log = run("search", proof._replace(depth=20), tmp_path, sources, f"c:*{label}")
     assert verdict == "FAIL" and re.search(rf"Assert failed in .*\b{label}\b", log), log
