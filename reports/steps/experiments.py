@@ -24,7 +24,8 @@ ALPHABETS = {
     for m, name in enumerate(("qpsk", "psk8", "qam16", "qam32"), 2)
 }
 ITERATIONS = (1, 2, 3, 4, 6, 12)
-GAUSSIAN_ITERATIONS = (4, 16, 64, 256)
+GAUSSIAN_ITERATIONS = (3, 10, 50, 250)
+"""No whole lap of the ring: after one, GBP3's mean is a multiple of MMSE's, and QPSK decides the same."""
 
 _CURVE = "--code dvbs2-3/4 --target-fer 0.5 --target-ber 1e-4 --errors 20 --frames 300"
 _THRESHOLD = "--code dvbs2-3/4 --target-fer 0.5 --errors 8 --frames 16"

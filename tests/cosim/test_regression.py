@@ -40,7 +40,7 @@ def test_a_matrix_runs_every_cell_and_reports_it(icarus, cli, tmp_path):
     ]
     missed = json.loads((tmp_path / "regression.json").read_text())["coverage"]["functional"]["missed"]
     assert missed and all(name.endswith("saturates") for name in missed)
-    assert not (tmp_path / "checkpoint.json").exists()
+    assert not list(tmp_path.glob("*checkpoint*"))
 
 
 def test_an_interrupted_matrix_keeps_its_checks_and_refuses_other_settings(

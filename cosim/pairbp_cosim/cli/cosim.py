@@ -54,7 +54,8 @@ def run(args: argparse.Namespace) -> None:
         if verdict is not None:
             tqdm.write(f"{': '.join(where)}: {verdict}{headline or 'passed'}")
 
-    results = run_matrix(matrix, args.output and args.output / "checkpoint.json", args.cluster, report)
+    checkpoint = args.output and args.output / "cosim-checkpoint.jsonl"
+    results = run_matrix(matrix, checkpoint, args.cluster, report)
     covered = coverage.summarise([result.outcome for result in results], matrix.rtl.sources)
     print(outputs.summary(results, covered))
     if args.output:

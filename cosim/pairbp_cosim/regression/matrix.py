@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable, Sequence
 from functools import partial
+from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,6 +43,7 @@ class Matrix(NamedTuple):
 
     def settings(self) -> dict[str, object]:
         return {
+            "pairbp": version("pairbp"),
             "designs": {label: as_table(design) for label, design in self.designs.items()},
             "simulators": list(self.sims),
             "seeds": list(self.seeds),
