@@ -48,7 +48,11 @@ def _detect(engine: str) -> dict[str, float]:
     Path("/proc/self/clear_refs").write_text("5")  # the peak starts again from what is resident now
     before = _peak()
     output = pairbp.detect(y, H, noise_var, engine=engine).nbytes / 1e6
-    sizes = {"input": (y.nbytes + H.nbytes) / 1e6, "output": output, "more": _peak() - before - output}
+    sizes = {
+        "input": (y.nbytes + H.nbytes) / 1e6,
+        "output": output,
+        "more": max(_peak() - before - output, 0),
+    }
     return {"vectors": _CALL} | {name: round(size, 1) for name, size in sizes.items()}
 
 

@@ -19,8 +19,8 @@ def tables(figures: dict[str, Any]) -> list[str]:
         _decoders(figures["decoder"]),
         _sweeps(figures["sweeps"]),
         _cores(figures["cores"]),
-        _simulator(figures["simulator"]),
         _growth(figures["growth"]),
+        _simulator(figures["simulator"]),
         _memory(figures["memory"]),
         _start_up(figures["start_up"]),
     ]
@@ -61,12 +61,12 @@ def _sweeps(found: dict[str, dict[str, float]]) -> str:
     return markdown(["sweep", "`detect`, vectors/s", "`ber`, vectors/s", "ratio"], rows)
 
 
-def _cores(found: dict[str, dict[str, float]]) -> str:
+def _cores(found: dict[str, Any]) -> str:
     rows = [
-        [name, *map(_number, (times["one"], times["two"], times["one"] / times["two"]))]
-        for name, times in found.items()
+        [name, *map(_number, (times["one"], times["two"], times["one"] / times["two"], times["others"]))]
+        for name, times in (found["sweeps"] | {"control: `detect` in threads": found["control"]}).items()
     ]
-    return markdown(["sweep", "one core, s", "two cores, s", "gain"], rows)
+    return markdown(["sweep", "one core, s", "two cores, s", "gain", "other load, cores"], rows)
 
 
 def _simulator(found: dict[str, dict[str, float]]) -> str:

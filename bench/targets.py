@@ -46,7 +46,7 @@ def _rates(figures: dict[str, Any]) -> Iterator[Target]:
     yield Target("an uncoded sweep, against its detector alone", 0.5, True, "×", sweeps)
     shares = [design_share(rates) for rates in figures["simulator"].values()]
     yield Target("Verilator: time in the simulated design", 80, True, "%", shares)
-    gains = [times["one"] / times["two"] for times in figures["cores"].values()]
+    gains = [times["one"] / times["two"] for times in figures["cores"]["sweeps"].values()]
     yield Target("a sweep on two cores, against one", 1.8, True, "×", gains)
 
 
