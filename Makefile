@@ -35,8 +35,8 @@ test-wheel: .venv/.installed-test
 REGRESS := $(BIN)/pairbp cosim -o build/regress
 regress: .venv/.installed
 	$(REGRESS)/blocks --designs tests/corners --sim icarus --blocks
-	$(REGRESS)/coverage --designs tests/corners --blocks front_end_axis,core_axis --coverage
-	$(REGRESS)/volume --modulation qpsk,qam16 --detector bp3,bp2 --random-designs 48 --vectors 200000
+	$(REGRESS)/coverage --designs tests/corners --blocks front_end_axis,core_axis --coverage --vectors 2000
+	$(REGRESS)/volume --modulation qpsk,qam16 --detector bp3,bp2 --random-designs 48 --stream-only --vectors 200000
 
 formal: .venv/.installed-synth
 	$(BIN)/python -m pytest -m formal

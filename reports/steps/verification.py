@@ -42,21 +42,33 @@ def _coverage(runs: list[Row]) -> str:
     return markdown(["coverage", "points", "hit", "share"], rows)
 
 
+def _place(fault: Row) -> str:
+    return f"{fault['file'].removeprefix('pairbp_')}:{fault['line']}"
+
+
+def _reading(fault: Row) -> Row:
+    """What data/survivors.jsonl says of a survivor. One that it does not know counts as a real fault."""
+    known = {row["place"]: row for row in load_rows("survivors.jsonl")}
+    return known.get(_place(fault), {"equivalent": False, "reason": "**not explained**"})
+
+
 def _caught(faults: list[Row]) -> str:
     def row(name: str, some: list[Row]) -> list[object]:
         caught = sum(bool(fault["caught_by"]) for fault in some)
-        return [name, len(some), caught, f"{caught / len(some):.1%}"]
+        same = sum(_reading(fault)["equivalent"] for fault in some if not fault["caught_by"])
+        shares = (f"{caught / count:.1%}" for count in (len(some), len(some) - same))
+        return [name, len(some), caught, same, len(some) - caught - same, *shares]
 
     rows = [row(kind, [fault for fault in faults if fault["kind"] == kind]) for kind in KINDS]
-    return markdown(["fault", "injected", "caught", "share"], [*rows, row("all", faults)])
+    heading = ["change", "injected", "caught", "equivalent", "missed", "share of all", "share of real faults"]
+    return markdown(heading, [*rows, row("all", faults)])
 
 
 def _survivors(faults: list[Row]) -> str:
-    reasons = json.loads((REPORTS / "data" / "survivors.json").read_text(encoding="utf-8"))
     rows = [
-        [f"`{place}`", fault["kind"], reasons.get(place, "**not explained**")]
+        [f"`{_place(fault)}`", "equivalent" if said["equivalent"] else "**missed**", said["reason"]]
         for fault in faults
         if not fault["caught_by"]
-        for place in [f"{fault['file'].removeprefix('pairbp_')}:{fault['line']}"]
+        for said in [_reading(fault)]
     ]
-    return markdown(["place", "fault", "why it survives"], rows)
+    return markdown(["place", "", "why it survives"], rows)

@@ -58,9 +58,12 @@ def test_an_interrupted_matrix_keeps_its_checks_and_refuses_other_settings(
     monkeypatch.setattr("pairbp.workers.core_count", lambda: 1)
     assert cli(*COSIM, "--seeds", 3, "-o", tmp_path)[0] == 130
     assert "other settings (seeds)" in cli(*COSIM, "--seeds", 4, "-o", tmp_path)[2]
+    assert "other settings (benches)" in cli(*COSIM, "--seeds", 3, "--stream-only", "-o", tmp_path)[2]
     stop_at.clear()
     assert "6 passed" in cli(*COSIM, "--seeds", 3, "-o", tmp_path)[1]
     assert ran == [0, 0, 1, 1, 2, 2]
+    out = cli(*COSIM, "--stream-only")[1]
+    assert "1 passed" in out and "stream: passed" in out
 
 
 @pytest.mark.parametrize("name", ["icarus", pytest.param("verilator", marks=pytest.mark.long)])

@@ -33,7 +33,9 @@ def add(parser: argparse.ArgumentParser) -> None:
     matrix.add_argument(
         "--vectors", help="streamed for each seed (default: 10000 for verilator, 64 for icarus)", **count
     )
-    matrix.add_argument(
+    benches = matrix.add_mutually_exclusive_group()
+    benches.add_argument("--stream-only", action="store_true", help="no cocotb bench: one build a design")
+    benches.add_argument(
         "--blocks",
         nargs="?",
         const="all",
@@ -71,9 +73,8 @@ def resolve(args: argparse.Namespace) -> "Matrix":
     for name in [] if args.cluster else sims:
         simulator(name)  # to say at once what is missing
     seeds = range(args.seed, args.seed + whole_number("--seeds", args.seeds, 1, _MOST))
-    matrix = Matrix(
-        _designs(args), sims, seeds, blocks, args.vectors, load_rtl(args.sources, args.top), args.coverage
-    )
+    designs, rtl = _designs(args), load_rtl(args.sources, args.top)
+    matrix = Matrix(designs, sims, seeds, blocks, args.vectors, rtl, args.coverage, args.stream_only)
     if args.blocks != "all":
         _require_blocks(matrix)
     return matrix

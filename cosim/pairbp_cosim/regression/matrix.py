@@ -30,6 +30,11 @@ class Matrix(NamedTuple):
     vectors: int | None
     rtl: Rtl
     measure_code: bool = False
+    stream_only: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        return [STREAM] if self.stream_only else [*self.blocks, DETECTOR, STREAM]
 
     def checks(self) -> list[tuple[str, Check]]:
         """Each with its design's label."""
@@ -38,7 +43,7 @@ class Matrix(NamedTuple):
             for label, design in self.designs.items()
             for sim in self.sims
             for seed in self.seeds
-            for name in (*self.blocks, DETECTOR, STREAM)
+            for name in self.names
         ]
 
     def settings(self) -> dict[str, object]:
@@ -47,7 +52,7 @@ class Matrix(NamedTuple):
             "designs": {label: as_table(design) for label, design in self.designs.items()},
             "simulators": list(self.sims),
             "seeds": list(self.seeds),
-            "blocks": list(self.blocks),
+            "benches": self.names,
             "vectors": self.vectors,
             "top": self.rtl.module,
             "sources": hashlib.sha256(json.dumps(self.rtl.sources).encode()).hexdigest(),
@@ -66,7 +71,7 @@ def run_matrix(
 ) -> list[Result]:
     """`report` gets the results in the order of the checks, each as soon as those before it are in."""
     checks, results = matrix.checks(), list[Result]()
-    journal, alone = Journal(checkpoint, matrix.settings()), len(checks) == len(matrix.blocks) + 2
+    journal, alone = Journal(checkpoint, matrix.settings()), len(checks) == len(matrix.names)
     run = partial(_run_numbered, matrix.rtl, matrix.measure_code, alone and cluster is None)
     todo = [(k, check) for k, (_, check) in enumerate(checks) if str(k) not in journal]
     errors: dict[str, Outcome] = {}  # not saved, so that a resumed run tries them again

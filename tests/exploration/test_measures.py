@@ -1,0 +1,100 @@
+"""The judge, the ranges and the cost model, against formulas, counted errors and Yosys."""
+
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from pairbp import Design, detect, estimate_cost
+from pairbp.exploration.draws import Draws, Source, best_scale, information
+from pairbp.exploration.judge import Judge
+from pairbp.exploration.ranges import ranges
+from pairbp.link.channels import Channels
+from pairbp.link.constellations import constellation
+from pairbp.link.links import Link
+from pairbp.workers import open_workers
+from support import link
+
+DATA = Path(__file__).parents[2] / "reports" / "data"
+QPSK = constellation("qpsk")
+
+
+def test_information_is_the_capacity_of_the_binary_gaussian_channel():
+    # Rate 1/2 is reached at Eb/N0 = 0.187 dB, where a true LLR is N(μ, 2μ) with μ = 2·Eb/N0.
+    mean = 2 * 10**0.0187
+    llr = np.random.default_rng(0).normal(mean, math.sqrt(2 * mean), 200_000)
+    assert information(llr, 1) == pytest.approx(0.5, abs=0.004)
+    assert best_scale(4 * llr) == 0.25
+
+
+@pytest.fixture(scope="module")
+def judge():
+    with open_workers() as workers:
+        yield Judge(Link(Channels(4, 4), QPSK), Design.default(4, 4, "qpsk"), 0, 1 / 6, 1 / 6, workers)
+
+
+def test_a_floor_that_the_waterfall_hides_is_estimated_as_counted(judge):
+    design = Design.default(4, 4, "qpsk", factor="s12/11")
+    inputs, bits = link(4, 4, "qpsk", judge.points.beyond_db, 20_000)
+    counted = ((detect(*inputs, engine="fixed", design=design) < 0) != bits).mean()
+    score = judge(design)
+    assert counted > 5e-4 and score.waterfall_db < 0.1
+    assert counted / 2 < score.floor < counted * 2
+
+
+def test_a_rare_overflow_is_seen_in_a_small_sample(judge):
+    design = Design.default(4, 4, "qpsk", headroom=1)
+    inputs, bits = link(4, 4, "qpsk", judge.points.high_db, 20_000)
+    counted = ((detect(*inputs, engine="fixed", design=design) < 0) != bits).mean()
+    assert counted / 3 < judge(design).floor < counted * 3
+
+
+def test_the_loss_is_the_extra_snr_that_restores_the_information(judge):
+    design = Design.default(4, 4, "qpsk", cost="u4/0", error="s5/2")
+    loss, snr_db = judge(design).waterfall_db, judge.points.waterfall_db
+
+    def carried(snr_db, engine):
+        inputs, bits = link(4, 4, "qpsk", snr_db, 12_000)
+        return information(detect(*inputs, engine=engine, design=design) * (1 - 2 * bits), 1)
+
+    assert loss > 0.2
+    assert (
+        carried(snr_db + loss - 0.08, "fixed")
+        < carried(snr_db, "float")
+        < carried(snr_db + loss + 0.08, "fixed")
+    )
+
+
+def test_a_chunk_has_the_same_draws_at_every_snr():
+    source = Source(Link(Channels(2, 2), QPSK), 3)
+    low, high = source.chunk(5, 0), source.chunk(5, 20)
+    clean = np.einsum("vij,vj->vi", low.H, low.signs @ [1, 1j] / 2**0.5)
+    assert np.array_equal(low.H, high.H) and np.allclose(low.y - clean, 10 * (high.y - clean))
+
+
+def test_ranges_count_what_a_format_cannot_hold():
+    H = np.array([[[0.75, 0.001], [0.25j, 0.5]]], complex)
+    draws = Draws(H @ [1 + 1j, 1 - 1j] / 2**0.5, H, 0.01, np.ones((1, 2, 2)))
+    rows = {row["signal"]: row for row in ranges(Design.default(2, 2, "qpsk", h="s6/5", llr="s3/1"), [draws])}
+    assert rows["h"]["histogram"] == [[-10, 1], [-2, 1], [-1, 2]]
+    assert (rows["h"]["values"], rows["h"]["underflow"], rows["h"]["saturation"]) == (8, 1 / 8, 0)
+    assert rows["llr"]["saturation"] == 1 and rows["llr"]["integer_bits_seen"] > 1
+
+
+def synthesised():
+    rows = [json.loads((DATA / name / "synth.json").read_text()) for name in ("bp3_detector", "bp2_detector")]
+    for name in ("synthesised", "winner"):
+        rows += map(json.loads, (DATA / "explore" / f"{name}.jsonl").read_text().splitlines())
+    return rows
+
+
+def test_the_cost_model_is_within_15_percent_of_every_recorded_synthesis():
+    for row in synthesised():
+        values = {name: value for name, value in row["design"].items() if name not in ("version", "formats")}
+        cost, total = (
+            estimate_cost(Design.default().replace(**values, **row["design"]["formats"])),
+            row["blocks"]["total"],
+        )
+        assert tuple(cost) == pytest.approx((total["luts"], total["flip_flops"], total["dsps"]), rel=0.15)
