@@ -65,9 +65,13 @@ def _belief(d: Design, count: int) -> tuple[int, int]:
     return form.width - zeros, form.frac - zeros
 
 
+def _own(d: Design, count: int) -> int:
+    """The prior's factor in a belief. At 0 synthesis drops the prior."""
+    return round((1 - d.weight * count) * (1 << WEIGHT_FRAC)) * (d.rule == "anchored")
+
+
 def _combine(d: Design, count: int) -> Floats:
-    weight, cost = round(d.weight * (1 << WEIGHT_FRAC)), d.formats.cost.width
-    own = ((1 << WEIGHT_FRAC) - weight * count) * (d.rule == "anchored")
+    weight, cost, own = round(d.weight * (1 << WEIGHT_FRAC)), d.formats.cost.width, _own(d, count)
     width, _ = _belief(d, count)
     each = tree(cost + 1, count) + times(cost + 1, own) + times(width, weight, bool(own))
     return (1 << _bits(d)) * (each + REGISTER * cost * (1 + clog2(count)))
@@ -128,9 +132,10 @@ def llrs(d: Design) -> Floats:
     width, frac = _belief(d, count)
     steps = round(d.llr_scale * (1 << LLR_SCALE_FRAC))
     gap = (ADDER + REGISTER) * width + times(width, steps) + requantise(frac, f.llr)
-    # The trees of different bits share subtrees.
-    minima = tree(width, 2 + bits * ((1 << bits) - 2) * 2 // 3, minimum=True)
-    unit, operand = _combine(d, count) + minima + bits * gap, (1 + count) * (f.cost.width << bits)
+    # The trees of bit b share their first b levels with those of every higher bit.
+    minima = tree(width, 3 * (1 << bits) - 2 * bits - 3, minimum=True)
+    unit = _combine(d, count) + minima + bits * gap
+    operand = (bool(_own(d, count)) + count) * (f.cost.width << bits)
     back = (MULTIPLEXER * (d.tx - 1) * bool(timing.ring_order(d)) + REGISTER) * d.tx * bits * f.llr.width
     return fold(d, d.tx, unit, timing.combine(count) + bits + 2, operand, bits * f.llr.width) + back
 

@@ -11,9 +11,9 @@ from ...fixed.design import Design
 from ...fixed.formats import Format
 from ...fixed.widths import clog2, octaves, segment_bits
 
-LOGIC = ("adder", "multiplexer", "shifter", "limiter", "table", "ram")
+LOGIC = ("adder", "minimum", "multiplexer", "shifter", "limiter", "table", "ram")
 KINDS = (*LOGIC, "register", "multiplier")
-ADDER, MULTIPLEXER, SHIFTER, LIMITER, TABLE, RAM, REGISTER, MULTIPLIER = np.eye(len(KINDS))
+ADDER, MINIMUM, MULTIPLEXER, SHIFTER, LIMITER, TABLE, RAM, REGISTER, MULTIPLIER = np.eye(len(KINDS))
 NOTHING = np.zeros(len(KINDS))
 _MULTIPLIER_BITS = 18
 _BLOCK_RAM_WORDS = 64
@@ -60,7 +60,7 @@ def multiply(a: int, b: int) -> Floats:
 
 
 def tree(width: int, count: int, minimum: bool = False) -> Floats:
-    return (ADDER + MULTIPLEXER * minimum + REGISTER) * width * (count - 1)
+    return (ADDER + MINIMUM * minimum + REGISTER) * width * (count - 1)
 
 
 def dot(terms: int, a: Format, b: Format, out: Format | None, subtract: bool = False) -> Floats:
