@@ -9,7 +9,7 @@ import uuid
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 from queue import Empty, SimpleQueue
@@ -66,8 +66,17 @@ async def _greet(address: str) -> None:
             raise ValueError(f"it is a {kind.lower()}'s")
 
 
-def _has_no_traceback(record: logging.LogRecord) -> bool:
-    return not record.exc_info
+def _without_tracebacks() -> ExitStack:
+    """Until it is closed. A client logs one when its scheduler dies, and another as it closes."""
+
+    def plain(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    undo = ExitStack()
+    for log in map(logging.getLogger, ("distributed.batched", "distributed.client")):
+        log.addFilter(plain)
+        undo.callback(log.removeFilter, plain)
+    return undo
 
 
 @dataclass(frozen=True)
@@ -125,6 +134,7 @@ class _ClusterWorkers(Workers):
 
     def __init__(self, client: Any, owned: bool) -> None:
         self._client, self._owned, self._address = client, owned, client.scheduler.address
+        self._quiet = _without_tracebacks() if owned else ExitStack()
         fault, self._load, self._call = _remote_functions()
         self._threads, self._looked_at, self._staffed_at = 0, float("-inf"), time.monotonic()
         try:
@@ -154,14 +164,8 @@ class _ClusterWorkers(Workers):
 
     def close(self) -> None:
         if self._owned:
-            # A client that is trying to reach a dead scheduler logs a traceback as it closes.
-            log = logging.getLogger("distributed.client")
-            log.addFilter(_has_no_traceback)
-            try:
-                with suppress(OSError):
-                    self._client.close()
-            finally:
-                log.removeFilter(_has_no_traceback)
+            with self._quiet, suppress(OSError):
+                self._client.close()
 
     def _submit(self, function: Any, item: Any) -> Any:
         with self._connection():

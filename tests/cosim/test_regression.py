@@ -163,7 +163,7 @@ def test_verilator_finds_a_line_that_never_runs(verilator, edit, cli):
     edit(
         "pulse",
         "  assign taps_o",
-        "  always_ff @(posedge clk_i) if (&taps_q && DEPTH > 3) $stop;\n  assign taps_o",
+        "  always_ff @(posedge clk_i) if (taps_q[1] != taps_o[1]) $display(1);\n  assign taps_o",
     )
     status, out, _ = cli(*COSIM, "--sim", "verilator", "--coverage")
     assert status == 0 and re.search(r"missed pairbp_pulse.sv:\d+ if", out)

@@ -25,3 +25,5 @@ def loopback_cluster():
     quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=1, processes=False, scheduler_kwargs=quiet, **local) as cluster:
         yield cluster
+        # A dropped piece may still be compiling its kernels, for longer than the cluster waits to close.
+        cluster.workers[0].executor.shutdown()
