@@ -2,8 +2,8 @@
 
 python reports/measure.py [STEP ...]      (default: all)
 
-The steps are paper, loss, curves, understated, synthesis, cost, searches, winner, regression, faults and
-pages.
+The steps are paper, loss, curves, understated, synthesis, cost, searches, winner, defaults, regression,
+faults and pages.
 
 A run that is stopped resumes from build/report-checkpoints/. One that finishes clears it.
 """
@@ -11,7 +11,7 @@ A run that is stopped resumes from build/report-checkpoints/. One that finishes 
 import shutil
 import sys
 
-from steps import claims, figures, fixed_point, hardware, thresholds, verification, word_lengths
+from steps import claims, defaults, figures, fixed_point, hardware, thresholds, verification, word_lengths
 from steps.common import CHECKPOINTS, replace_tables
 from steps.cost import cost
 from steps.experiments import paper
@@ -26,13 +26,14 @@ def pages() -> None:
     uncoded = fixed_point.loss_table(), fixed_point.floor_table(), fixed_point.understated_table()
     replace_tables("README.md", [*uncoded, *hardware.synthesis_tables()])
     replace_tables("paper.md", [*thresholds.tables(), *claims.tables()])
-    replace_tables("word-lengths.md", word_lengths.tables_and_plot())
+    replace_tables("word-lengths.md", [*word_lengths.tables_and_plot(), *defaults.tables()])
     replace_tables("verification.md", verification.tables())
     figures.draw_all()
 
 
 if __name__ == "__main__":
-    order = (paper, loss, curves, understated, synthesis, cost, searches, winner, regression, faults, pages)
+    word_length_steps = (cost, searches, winner, defaults.defaults)
+    order = (paper, loss, curves, understated, synthesis, *word_length_steps, regression, faults, pages)
     steps = {step.__name__: step for step in order}
     if not set(sys.argv[1:]) <= set(steps):
         sys.exit(__doc__)

@@ -11,6 +11,7 @@ from pairbp import Design, detect, estimate_cost
 from pairbp.exploration.draws import Draws, Source, best_scale, information
 from pairbp.exploration.judge import Judge
 from pairbp.exploration.ranges import ranges
+from pairbp.fixed.formats import Formats
 from pairbp.link.channels import Channels
 from pairbp.link.constellations import constellation
 from pairbp.link.links import Link
@@ -98,3 +99,12 @@ def test_the_cost_model_is_within_15_percent_of_every_recorded_synthesis():
             row["blocks"]["total"],
         )
         assert tuple(cost) == pytest.approx((total["luts"], total["flip_flops"], total["dsps"]), rel=0.15)
+
+
+def test_a_default_is_the_recorded_search_result_or_the_general_formats():
+    rows = [json.loads(line) for line in (DATA / "explore" / "defaults.jsonl").read_text().splitlines()]
+    for row in rows:
+        link = [row["given"]["design"][key] for key in ("rx", "tx", "modulation", "detector")]
+        general, found = (Formats(**row[key]["design"]["formats"]) for key in ("given", "chosen"))
+        assert Design.default(*link).formats == (found if row["name"] == "BP3, QPSK" else general)
+        assert Design.default(*link, preset="paper").formats == general

@@ -19,9 +19,21 @@ _FRONT_END = {
     "score": "u9/5 floor",
 }
 
+SEARCHED: dict[tuple[int, int, str, str], dict[str, str]] = {
+    (4, 4, "qpsk", "bp3"): {
+        "root": "u16/15 floor",
+        "variance": "u18/18 floor",
+        "correlation": "s15/14",
+        "node": "s15/7",
+        "residual": "u14/14 floor",
+        "score": "u6/4 floor",
+    },
+}
+"""By link, where the search beats the general formats for the tuned algorithm: reports/word-lengths.md."""
+
 
 def default_settings(tx: int, bits: int, detector: str) -> dict[str, Any]:
-    """Everything in a design but its link and its algorithm."""
+    """Everything in a design but its link and its algorithm, with the general formats."""
     # A BP2 belief sums tx - 1 messages and takes the prior off each. That multiplies their rounding,
     # and turns a saturated prior into an error floor, so the array has the wider costs.
     frac, error, cost, llr = {

@@ -10,7 +10,7 @@ from ..errors import PairbpError, choose, unknown, whole_number
 from ..link.constellations import FIXED_MODULATIONS, Constellation, constellation
 from ..options import DETECTORS, Options, preset_options
 from . import design_file
-from .defaults import default_settings
+from .defaults import SEARCHED, default_settings
 from .formats import FORMAT_NAMES, Formats
 from .timing import detector_latency
 from .widths import require_exact
@@ -90,7 +90,9 @@ class Design:
         options = _algorithm(preset_options(preset, detector, tx, symbols.bits))
         settings = default_settings(tx, symbols.bits, detector)
         design = cls(rx=rx, tx=tx, modulation=symbols.name, detector=detector, **options, **settings)
-        return design.replace(**changes)
+        tuned = options == _algorithm(preset_options(None, detector, tx, symbols.bits))
+        searched = SEARCHED.get((rx, tx, symbols.name, detector), {}) if tuned else {}
+        return design.replace(**searched).replace(**changes)
 
     def replace(self, **changes: Any) -> "Design":
         """A copy with some values changed. A format goes by its name: ``replace(clocks=4, cost="u7/3")``."""
