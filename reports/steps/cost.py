@@ -46,6 +46,7 @@ UNSEEN = {
     "4x2 64-QAM BP2, narrow": Design.default(4, 2, "qam64", "bp2", **_NARROW),
     "3x3 QPSK BP3, paper, narrow": Design.default(3, 3, "qpsk", "bp3", preset="paper", **_NARROW),
     "2x2 64-QAM BP3, middle": Design.default(2, 2, "qam64", "bp3", **_MIDDLE),
+    "3x3 64-QAM BP3, narrow": Design.default(3, 3, "qam64", "bp3", **_NARROW),
     "4x4 QPSK BP3, default": Design.default(4, 4, "qpsk", "bp3"),
 }
 

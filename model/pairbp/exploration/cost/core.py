@@ -80,10 +80,12 @@ def _combine(d: Design, count: int) -> Floats:
 def _processing_element(d: Design, count: int, slot: int) -> Floats:
     f, bits, width = d.formats, _bits(d), _centre_width(d)
     symbols, total = 1 << bits, f.cost.width + 2
-    lanes = symbols // slot
+    lanes, q_levels = symbols // slot, min(slot, 1 << bits // 2)
     lane = (
         _squares(d)
-        + (MULTIPLEXER * (slot - 1) + REGISTER) * (2 * width + f.cost.width)
+        # A lane's centres repeat, so it chooses among the levels of each axis and not among symbols.
+        + (MULTIPLEXER * (q_levels + slot // q_levels - 2) + REGISTER) * 2 * width
+        + (MULTIPLEXER * (slot - 1) + REGISTER) * f.cost.width
         + ADDER * 2 * width
         + (ADDER / 2 + REGISTER) * _levels(d) * f.cost.width
         + REGISTER * timing.SQUARES * f.cost.width
