@@ -50,7 +50,10 @@ def true_or_false(what: str, value: object) -> bool:
 
 def real_number(what: str, value: object, rule: str, holds: Callable[[float], bool]) -> float:
     """`value` as a float, if it is finite and `holds`. `rule` says that in words."""
-    number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    try:
+        number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    except OverflowError:
+        number = math.inf
     if not (math.isfinite(number) and holds(number)):
         raise PairbpError(f"{what} must be {rule}, not {value!r}")
     return number

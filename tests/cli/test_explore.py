@@ -174,3 +174,8 @@ def test_a_users_file_stops_the_run_before_it_starts(cli, tmp_path, name):
     status, _, error = cli("explore", "-o", tmp_path)
     assert status == 2 and "pairbp did not write it" in error
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "mine")]
+
+
+def test_a_budget_too_large_for_a_float_is_refused_by_name():
+    with pytest.raises(PairbpError, match="max_loss must be above 0"):
+        pairbp.explore(Design.default(), 10**400)
