@@ -11,7 +11,7 @@ help:
 	@echo "make test-long   the long Icarus runs, a Dask cluster on loopback, and the slower examples"
 	@echo "make test-synth  synthesise a small design and simulate its netlist; the quick proofs"
 	@echo "make test-wheel  build a wheel, and run demo, cosim and export from it"
-	@echo "make regress     the long regression: coverage, and 10 million vectors (under an hour)"
+	@echo "make regress     the long regression: coverage, and 10 million vectors (about an hour)"
 	@echo "make formal      the slower proofs (minutes)"
 	@echo "make lint        ruff, mypy and verilator --lint-only -Wall"
 	@echo "make reports     measure everything in reports/ again (hours; it resumes if stopped)"
