@@ -14,7 +14,7 @@ from .ldpc.code import Code
 from .ldpc.decoder import Decoder
 
 CHUNK = 2048
-_BATCH_ENTRIES = 1 << 18  # of H: 4 MB, which stays in the cache
+_BATCH_ENTRIES = 1 << 19  # of H: 8 MB, which stays in the cache
 
 
 class Received(NamedTuple):

@@ -13,7 +13,7 @@ from .chunks import Piece, Place, Tallies
 from .links import Link
 from .statistics import Count
 
-_LOCAL_SECONDS, _REMOTE_SECONDS = 0.05, 0.5
+_LOCAL_SECONDS, _REMOTE_SECONDS = 0.1, 0.5
 """The length of a piece: enough to hide the cost of handing it out."""
 
 
