@@ -45,6 +45,7 @@ def draw_front(axes: Any, data: Data) -> None:
         axes.plot(row["luts"], _loss(row), marker, color=colour, markersize=9, label=name)
     axes.axhline(data["settings"]["max_loss"], color="k", linestyle="--", linewidth=0.8, label="budget")
     axes.set(yscale="log", xlabel="LUTs, estimated", ylabel="loss (dB)")
+    axes.locator_params("x", nbins=5)
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
     axes.yaxis.set_minor_formatter(NullFormatter())
