@@ -12,9 +12,10 @@ from pairbp.exploration.search import Search
 from pairbp.exploration.space import SETTINGS, Space, fitted
 from pairbp.exploration.trials import OutOfTimeError, Trials, area
 from pairbp.files.journal import Journal
+from pairbp.fixed.design import with_default_formats
 from pairbp.fixed.formats import FORMAT_NAMES, integer_bits
 
-BASE = Design.default(4, 4, "qpsk")
+BASE = with_default_formats(Design.default(4, 4, "qpsk"))
 LIMITS = Score(0.1, 0.1, 1e-5)
 OPERANDS = {"h": 0, "y": 0, "gram": 0, "root": 1, "factor": 0, "correlation": 0, "node": 0}
 
