@@ -89,10 +89,11 @@ class Design:
         symbols = _fixed_constellation(modulation)
         options = _algorithm(preset_options(preset, detector, tx, symbols.bits))
         settings = default_settings(tx, symbols.bits, detector)
+        searched = SEARCHED.get((rx, tx, symbols.name, detector))
+        if searched and options == _algorithm(preset_options(None, detector, tx, symbols.bits)):
+            settings["formats"] = dataclasses.replace(settings["formats"], **searched)
         design = cls(rx=rx, tx=tx, modulation=symbols.name, detector=detector, **options, **settings)
-        tuned = options == _algorithm(preset_options(None, detector, tx, symbols.bits))
-        searched = SEARCHED.get((rx, tx, symbols.name, detector), {}) if tuned else {}
-        return design.replace(**searched).replace(**changes)
+        return design.replace(**changes)
 
     def replace(self, **changes: Any) -> "Design":
         """A copy with some values changed. A format goes by its name: ``replace(clocks=4, cost="u7/3")``."""
