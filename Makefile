@@ -51,11 +51,11 @@ reports: .venv/.installed-synth
 	$(BIN)/python reports/measure.py
 
 bench: build/bench-env/.installed
-	build/bench-env/bin/python -m bench $(STEPS)
+	build/bench-env/bin/python -m reports.bench $(STEPS)
 
-build/bench-env/.installed: pyproject.toml bench/requirements.txt
+build/bench-env/.installed: pyproject.toml reports/bench/requirements.txt
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check -e . -r bench/requirements.txt
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check -e . -r reports/bench/requirements.txt
 	@touch $@
 
 $(BIN)/python:

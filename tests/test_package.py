@@ -35,7 +35,7 @@ def test_every_library_that_is_imported_is_declared():
             *sys.stdlib_module_names,
             *HOMES.values(),
         }:
-            optional = name == "distributed" and path.name in ("cluster.py", "workers.py")
+            optional = name == "distributed" and path.parent.name == "parallel"
             assert optional or plain(providers[name]) & required, f"{path} imports {name}"
 
 

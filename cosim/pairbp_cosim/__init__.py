@@ -7,14 +7,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .directed import hard_vectors
-    from .sources import rtl_files, rtl_parameters
-    from .testbench import Driver, Scoreboard
+    from .benches.testbench import Driver, Scoreboard
+    from .dut.sources import rtl_files, rtl_parameters
+    from .stimulus.directed import hard_vectors
 
 __all__ = ["Driver", "Scoreboard", "hard_vectors", "rtl_files", "rtl_parameters"]
 
 # Loaded on first use, so that `pairbp --help` waits for neither cocotb nor numpy.
-_HOMES = dict(zip(__all__, (".testbench", ".testbench", ".directed", ".sources", ".sources"), strict=True))
+_HOMES = {
+    "Driver": ".benches.testbench",
+    "Scoreboard": ".benches.testbench",
+    "hard_vectors": ".stimulus.directed",
+    "rtl_files": ".dut.sources",
+    "rtl_parameters": ".dut.sources",
+}
 
 
 def __getattr__(name: str) -> Any:

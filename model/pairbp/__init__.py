@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 from .errors import PairbpError
 
 if TYPE_CHECKING:
+    from .design.design import Design
+    from .design.formats import Format
     from .detection import detect, gaussian_bp
     from .exploration.api import Exploration, explore
     from .exploration.cost import estimate_cost
-    from .fixed.design import Design
-    from .fixed.formats import Format
     from .fixed.model import Trace, detect_words, trace
     from .fixed.words import Words, quantise
-    from .link.api import ber
-    from .link.ldpc.code import dvbs2
+    from .ldpc.code import dvbs2
     from .reference.operations import operation_count
+    from .sweep.api import ber
 
 __all__ = [
     "Design",
@@ -43,14 +43,14 @@ __all__ = [
 _HOMES = {
     "detect": ".detection",
     "gaussian_bp": ".detection",
-    "ber": ".link.api",
-    "dvbs2": ".link.ldpc.code",
+    "ber": ".sweep.api",
+    "dvbs2": ".ldpc.code",
     "operation_count": ".reference.operations",
     "explore": ".exploration.api",
     "Exploration": ".exploration.api",
     "estimate_cost": ".exploration.cost",
-    "Design": ".fixed.design",
-    "Format": ".fixed.formats",
+    "Design": ".design.design",
+    "Format": ".design.formats",
     "Trace": ".fixed.model",
     "detect_words": ".fixed.model",
     "trace": ".fixed.model",

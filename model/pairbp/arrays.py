@@ -1,83 +1,10 @@
-"""Array type names, and the decorators that compile kernels."""
+"""Names for the types of arrays."""
 
-import hashlib
-import math
-from collections.abc import Callable
-from functools import cache
-from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 Complexes = NDArray[np.complex128]
 Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
-
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-_CACHE_LINE = 64
-
-variable = cast(Callable[[int], int], np.int64)
-"""A constant to pass to a kernel. Given a literal, numba would compile the kernel once more for it."""
-
-
-def aligned(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
-    """np.empty, starting on a cache line, so that no SIMD load straddles two."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    memory = np.empty(size + _CACHE_LINE, np.uint8)
-    return np.ndarray(shape, dtype, memory, -memory.ctypes.data % _CACHE_LINE)
-
-
-def kernel(function: _Function) -> _Function:
-    """Compile with numba: cached on disk, and free of the GIL so that threads share the cores."""
-    return _cached(_compiled(function))
-
-
-def outer_kernel(function: _Function) -> _Function:
-    """A `kernel` that allocates nothing and returns no array. It counts no references, so it is quicker."""
-    return _cached(_compiled(function, _nrt=False))
-
-
-def inner_kernel(function: _Function) -> _Function:
-    """Like `outer_kernel`, but only for other kernels to call. It is cached as a part of them.
-
-    It must not return an array, not even a view: its caller would free the memory.
-    """
-    return _compiled(function, _nrt=False, no_cpython_wrapper=True)
-
-
-def inline_kernel(function: _Function) -> _Function:
-    """An `inner_kernel` that is always inlined, so that its lanes stay in registers."""
-    return _compiled(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
-
-
-def _compiled(function: _Function, **options: bool) -> _Function:
-    from numba import njit
-
-    decorate = njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-    return cast(_Function, decorate(function))
-
-
-def _cached(function: _Function) -> _Function:
-    """numba caches beside the source, or else in the user's cache directory."""
-    dispatcher: Any = function
-    try:
-        dispatcher.enable_caching()
-    except RuntimeError:  # neither can be written, so each process compiles for itself
-        return function
-    # numba watches only the kernel's own file, and would go on running the old code of those that it calls.
-    dispatcher._cache._cache_file._source_stamp = _digest(
-        Path(dispatcher.py_func.__code__.co_filename).parent
-    )
-    return function
-
-
-@cache
-def _digest(directory: Path) -> str:
-    """Of all that a kernel in `directory` may be built from."""
-    sources = [
-        *sorted(directory.glob("*.py")),
-        Path(__file__),
-        *sorted(Path(__file__).with_name("simd").glob("*.py")),
-    ]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()

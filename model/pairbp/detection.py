@@ -9,19 +9,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Complexes, Floats
-from .engines import engine_name
+from .design.design import Design, options_of, require_design
+from .design.options import DETECTORS, OPTIONS_OF, preset_options, with_changes
 from .errors import PairbpError, choose
-from .fixed.design import Design, options_of, require_design
+from .fixed.engines import engine_name
 from .fixed.kernels import Datapath
 from .fixed.model import run_engine
 from .fixed.words import scale_and_quantise
-from .inputs import Batch, make_batch
-from .link.constellations import constellation
-from .options import DETECTORS, OPTIONS_OF, preset_options, with_changes
+from .jit import LANES
+from .mimo.constellations import constellation
+from .mimo.inputs import Batch, make_batch
 from .reference import detect_float, require_feasible
 from .reference.gaussian import gaussian_beliefs
 from .reference.posterior import posterior
-from .simd import LANES
 
 # Channel entries handled at a time. Floating point's stages pass whole pieces through the cache, fixed
 # point's only a block; a simulator wants few, long runs.

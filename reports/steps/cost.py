@@ -8,8 +8,8 @@ import numpy as np
 from pairbp import Design
 from pairbp.exploration.cost import bills
 from pairbp.exploration.cost.parts import LOGIC, REGISTER
+from pairbp_cosim.dut.tops import make_top
 from pairbp_cosim.synth.report import measure
-from pairbp_cosim.tops import make_top
 
 from .common import DATA, REPORTS, Row, design_of, load_rows, resumed, save, save_rows
 

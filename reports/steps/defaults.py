@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from pairbp import Design, ber, explore
-from pairbp.fixed.design import with_default_formats
-from pairbp.link.channels import Channels
+from pairbp.design.design import with_default_formats
+from pairbp.mimo.channels import Channels
 
 from .common import DATA, Row, load_rows, markdown, resumed, save_rows
 from .word_lengths import LINKS

@@ -7,9 +7,9 @@ import numpy as np
 
 from pairbp import dvbs2
 from pairbp.cli import ber
-from pairbp.link.results import document
-from pairbp.link.statistics import Count
-from pairbp.link.thresholds import Target, threshold
+from pairbp.sweep.results import document
+from pairbp.sweep.statistics import Count
+from pairbp.sweep.thresholds import Target, threshold
 
 from .common import Row, load_rows, resumed, save_rows
 

@@ -9,11 +9,11 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 from pairbp import Design
-from pairbp.cores import core_count
-from pairbp_cosim.own_rtl import Rtl
+from pairbp.parallel.cores import core_count
+from pairbp_cosim.dut.own_rtl import Rtl
+from pairbp_cosim.dut.sources import read_sources
 from pairbp_cosim.regression.checks import DETECTOR, NAMES, PARTS, STREAM, Check, run_check
 from pairbp_cosim.regression.matrix import DEFAULT_VECTORS
-from pairbp_cosim.sources import read_sources
 
 from .common import REPORTS, Row, resumed, save_rows
 from .mutants import Mutant, mutants

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from pairbp import Design, detect
-from pairbp.fixed.design import options_of
-from pairbp.link.channels import Channels
-from pairbp.link.constellations import FIXED_MODULATIONS, constellation
-from pairbp.link.links import Link
-from pairbp.link.statistics import LOSS_TARGETS, Count, loss_at
-from pairbp.link.sweep import Curve, Sweep
+from pairbp.design.design import options_of
+from pairbp.mimo.channels import Channels
+from pairbp.mimo.constellations import FIXED_MODULATIONS, constellation
+from pairbp.sweep.links import Link
+from pairbp.sweep.statistics import LOSS_TARGETS, Count, loss_at
+from pairbp.sweep.sweep import Curve, Sweep
 
 from .common import DATA, markdown, resumed, run_pairbp, save
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from pairbp import Design, estimate_cost, explore
-from pairbp.exploration import plots
+from pairbp.exploration.report import plots
 
 from . import cost
 from .common import CHECKPOINTS, DATA, Row, design_of, load_rows, markdown, resumed, save_plot, save_rows

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import pairbp
-from pairbp import Design, PairbpError, workers
+from pairbp import Design, PairbpError
 from pairbp.cli.ber import parse_snrs
 from pairbp.errors import MismatchError
-from pairbp.link import chunks, links
+from pairbp.parallel import workers
+from pairbp.sweep import chunks, links
 
 
 def curves(directory):

@@ -18,9 +18,9 @@ import pytest
 from distributed import Client
 
 import pairbp
-from pairbp import Design, PairbpError, cluster
+from pairbp import Design, PairbpError
 from pairbp.exploration.request import PINNABLE, Request
-from pairbp.workers import open_workers
+from pairbp.parallel import cluster, open_workers
 from pairbp_cosim import rtl_files
 from pairbp_cosim.simulators.icarus import Icarus
 

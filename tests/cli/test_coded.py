@@ -7,7 +7,7 @@ import math
 import numpy as np
 import pytest
 
-from pairbp import workers
+from pairbp.parallel import workers
 
 SHORT = ("--code", "DVBS2-3/4-short")
 

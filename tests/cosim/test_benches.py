@@ -7,11 +7,11 @@ import pytest
 
 from pairbp import Design, Format
 from pairbp_cosim import rtl_files
-from pairbp_cosim.blocks import BLOCKS, Case, Context
-from pairbp_cosim.blocks.tables import bus, pipelined
-from pairbp_cosim.runner import run_axis_bench, run_block_bench
-from pairbp_cosim.sources import format_code
-from pairbp_cosim.tops import make_top
+from pairbp_cosim.benches.blocks import BLOCKS, Case, Context
+from pairbp_cosim.benches.blocks.tables import bus, pipelined
+from pairbp_cosim.benches.runner import run_axis_bench, run_block_bench
+from pairbp_cosim.dut.sources import format_code
+from pairbp_cosim.dut.tops import make_top
 from support import OVERFLOWS, ROUNDINGS, exact_requantise
 
 DEFAULT = Design.default()

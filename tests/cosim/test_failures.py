@@ -8,10 +8,10 @@ import pytest
 
 from pairbp import Design, PairbpError
 from pairbp.errors import MismatchError
-from pairbp_cosim import volume
-from pairbp_cosim.blocks import BLOCKS, Context
-from pairbp_cosim.runner import run_axis_bench, run_block_bench
-from pairbp_cosim.tops import make_top
+from pairbp_cosim.benches.blocks import BLOCKS, Context
+from pairbp_cosim.benches.runner import run_axis_bench, run_block_bench
+from pairbp_cosim.dut.tops import make_top
+from pairbp_cosim.streaming import volume
 
 TINY = Design.default(1, 2, "bpsk", clocks=12)
 COSIM = (

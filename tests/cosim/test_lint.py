@@ -3,9 +3,9 @@
 import pytest
 
 from pairbp import Design, PairbpError
+from pairbp_cosim.dut.sources import read_sources
+from pairbp_cosim.dut.tops import make_top
 from pairbp_cosim.simulators import Job
-from pairbp_cosim.sources import read_sources
-from pairbp_cosim.tops import make_top
 
 
 @pytest.mark.parametrize(

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from pairbp import Design
-from pairbp_cosim.own_rtl import load_rtl
+from pairbp_cosim.dut.own_rtl import load_rtl
 
-EXAMPLE = Path(__file__).parents[2] / "examples" / "own_rtl"
+EXAMPLE = Path(__file__).parents[2] / "docs" / "examples" / "own_rtl"
 
 
 @pytest.fixture

@@ -55,7 +55,7 @@ def test_an_interrupted_matrix_keeps_its_checks_and_refuses_other_settings(
         return {"status": "passed", "message": "", "functional": {}, "code": {}, "seconds": 0}
 
     monkeypatch.setattr(matrix, "run_check", counted)
-    monkeypatch.setattr("pairbp.workers.core_count", lambda: 1)
+    monkeypatch.setattr("pairbp.parallel.core_count", lambda: 1)
     assert cli(*COSIM, "--seeds", 3, "-o", tmp_path)[0] == 130
     assert "other settings (seeds)" in cli(*COSIM, "--seeds", 4, "-o", tmp_path)[2]
     assert "other settings (benches)" in cli(*COSIM, "--seeds", 3, "--stream-only", "-o", tmp_path)[2]

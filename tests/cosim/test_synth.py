@@ -4,9 +4,9 @@ import pytest
 
 from pairbp import Design, PairbpError
 from pairbp.errors import MismatchError
+from pairbp_cosim.dut.tops import make_top
 from pairbp_cosim.synth import netlist, tools
 from pairbp_cosim.synth.resources import count_by_block
-from pairbp_cosim.tops import make_top
 
 TINY = ("--size", "2x2", "--modulation", "bpsk", "--detector", "bp2", "--preset", "paper", "--iterations", 1)
 TINY += ("--part", "core", "--set", "clocks=2", "--set", "coefficient=s8/3")

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from pairbp import Design, detect
-from pairbp_cosim.stream import build_harness
-from pairbp_cosim.tops import make_top
-from pairbp_cosim.volume import compare_volume
+from pairbp_cosim.dut.tops import make_top
+from pairbp_cosim.streaming.stream import build_harness
+from pairbp_cosim.streaming.volume import compare_volume
 from support import link
 
 ODD_WIDTHS = {

@@ -12,7 +12,7 @@ def workspace(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(Request, "effort", 1 / 40)
     monkeypatch.setattr(Request, "patience", 1 / 100)
-    for name in ("examples", "rtl"):
+    for name in ("docs/examples", "rtl"):
         shutil.copytree(ROOT / name, name)
 
 

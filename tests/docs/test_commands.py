@@ -20,7 +20,7 @@ from pairbp_cosim.regression import matrix
 from pairbp_cosim.regression.checks import Check, run_check
 from pairbp_cosim.regression.replay import save_failure
 
-OWN_RTL = ROOT / "examples" / "own_rtl"
+OWN_RTL = ROOT / "docs" / "examples" / "own_rtl"
 # Other tests use these two designs, so their builds are in the cache.
 SIMULATED = Design.default(1, 2, "bpsk", clocks=12)
 SYNTHESISED = Design.default(2, 2, "bpsk", "bp2", preset="paper", iterations=1, clocks=2, coefficient="s8/3")

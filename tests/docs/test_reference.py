@@ -10,7 +10,7 @@ import pairbp
 from doc_examples import PAGES, ROOT
 from pairbp import Design, trace
 from pairbp_cosim import rtl_parameters
-from pairbp_cosim.stimulus import stimulus
+from pairbp_cosim.stimulus.constrained import stimulus
 
 
 def section(name):

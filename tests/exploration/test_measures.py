@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 from pairbp import Design, detect, estimate_cost
+from pairbp.design.formats import Formats
 from pairbp.exploration.draws import Draws, Source, best_scale, information
 from pairbp.exploration.judge import Judge
 from pairbp.exploration.ranges import ranges
-from pairbp.fixed.formats import Formats
-from pairbp.link.channels import Channels
-from pairbp.link.constellations import constellation
-from pairbp.link.links import Link
-from pairbp.workers import open_workers
+from pairbp.mimo.channels import Channels
+from pairbp.mimo.constellations import constellation
+from pairbp.parallel import open_workers
+from pairbp.sweep.links import Link
 from support import link
 
 DATA = Path(__file__).parents[2] / "reports" / "data"

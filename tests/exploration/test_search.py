@@ -7,13 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pairbp import Design, estimate_cost
+from pairbp.design.design import with_default_formats
+from pairbp.design.formats import FORMAT_NAMES, integer_bits
+from pairbp.disk.journal import Journal
 from pairbp.exploration.judge import Score
 from pairbp.exploration.search import Search
 from pairbp.exploration.space import SETTINGS, Space, fitted
 from pairbp.exploration.trials import OutOfTimeError, Trials, area
-from pairbp.files.journal import Journal
-from pairbp.fixed.design import with_default_formats
-from pairbp.fixed.formats import FORMAT_NAMES, integer_bits
 
 BASE = with_default_formats(Design.default(4, 4, "qpsk"))
 LIMITS = Score(0.1, 0.1, 1e-5)

@@ -6,7 +6,7 @@ import pytest
 from capture_files import as_matlab, capture, save_v6
 from pairbp import PairbpError
 from pairbp.files.captures import read_capture, read_channels
-from pairbp.inputs import make_batch
+from pairbp.mimo.inputs import make_batch
 
 y, H, noise_var = DATA = capture()
 PAGES = np.moveaxis(H, 0, -1)

@@ -10,7 +10,7 @@ from numpy.lib import format as npy
 from capture_files import damaged
 from pairbp import PairbpError
 from pairbp.files.captures import read_channels
-from pairbp.link.channels import Channels
+from pairbp.sweep.given import channels_from_file
 
 H = np.arange(1, 25).reshape(4, 3, 2) * (1 - 2j)
 
@@ -73,7 +73,7 @@ def test_damage_to_a_bare_array_gives_an_error_or_channels(tmp_path):
     for content in damaged((tmp_path / "a.npy").read_bytes(), 300):
         (tmp_path / "a.npy").write_bytes(content)
         try:
-            assert np.isfinite(Channels.from_file(tmp_path / "a.npy").measured).all()
+            assert np.isfinite(channels_from_file(tmp_path / "a.npy").measured).all()
         except PairbpError as error:
             assert "a.npy" in str(error)
 
@@ -90,4 +90,4 @@ def test_damage_to_a_bare_array_gives_an_error_or_channels(tmp_path):
 def test_unusable_channels_are_refused(tmp_path, arrays, message):
     np.savez(tmp_path / "a.npz", **arrays)
     with pytest.raises(PairbpError, match=message):
-        Channels.from_file(tmp_path / "a.npz")
+        channels_from_file(tmp_path / "a.npz")

@@ -12,7 +12,7 @@ from pairbp import Design, Format, quantise
 from pairbp.fixed.kernels.arithmetic import requantise, round_and_limit
 from pairbp.fixed.kernels.plan import make_step
 from pairbp.fixed.spec import numbers, roots
-from pairbp.simd import LANES, by_lane, by_vector, rows
+from pairbp.jit import LANES, by_lane, by_vector, rows
 from support import OVERFLOWS, ROUNDINGS, exact_requantise
 
 

@@ -7,7 +7,7 @@ from hypothesis import example, given, settings
 
 from pairbp import Design, PairbpError, detect, detect_words, quantise, trace
 from pairbp.fixed.spec import specify
-from pairbp_cosim.stimulus import stimulus
+from pairbp_cosim.stimulus.constrained import stimulus
 from support import designs, link
 
 

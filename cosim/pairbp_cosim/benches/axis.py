@@ -9,7 +9,7 @@ from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge
 from cocotb.types import LogicArray
 
-from ..packing import Field
+from ..dut.packing import Field
 from .covergroups import PAUSES, Coverage
 from .monitor import Answer, Monitor, Port, require
 from .plan import load_plan

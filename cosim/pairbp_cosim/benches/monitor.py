@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import cocotb
 from cocotb.triggers import RisingEdge
 
-from ..compare import mismatches
-from ..packing import Field, bus_bytes, from_integers
+from ..dut.compare import mismatches
+from ..dut.packing import Field, bus_bytes, from_integers
 
 
 class Port:

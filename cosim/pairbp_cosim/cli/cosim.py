@@ -70,8 +70,8 @@ def run(args: argparse.Namespace) -> None:
 
 def _save(args: argparse.Namespace, result: "Result") -> str:
     """Saves a failure, and says how to replay it."""
-    from ..cache import cache_root
     from ..regression.replay import save_failure
+    from ..simulators.cache import cache_root
 
     _, check, outcome = result
     digest = hashlib.sha256(repr((check, outcome["message"])).encode()).hexdigest()[:8]
@@ -88,7 +88,7 @@ def _as_argument(path: Path) -> str:
 
 
 def _replay(args: argparse.Namespace) -> None:
-    from ..own_rtl import load_rtl
+    from ..dut.own_rtl import load_rtl
     from ..regression.replay import replay
 
     chosen = (args.design, args.designs, args.random_designs, args.size, args.modulation, args.detector)

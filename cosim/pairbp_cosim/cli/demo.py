@@ -19,18 +19,18 @@ def register(commands: "arguments.Commands") -> None:
 
 def run(args: argparse.Namespace) -> None:
     from pairbp import Design
-    from pairbp.fixed.design import options_of
-    from pairbp.link import results
-    from pairbp.link.channels import Channels
-    from pairbp.link.constellations import constellation
-    from pairbp.link.links import Link
-    from pairbp.link.sweep import Curve, Sweep
+    from pairbp.design import options_of
+    from pairbp.mimo import constellation
+    from pairbp.mimo.channels import Channels
+    from pairbp.sweep import results
+    from pairbp.sweep.links import Link
+    from pairbp.sweep.sweep import Curve, Sweep
 
-    from ..cache import cache_root
+    from ..dut.tops import make_top
     from ..simulators import simulator
-    from ..stream import build_harness
-    from ..tops import make_top
-    from ..volume import compare_volume
+    from ..simulators.cache import cache_root
+    from ..streaming.stream import build_harness
+    from ..streaming.volume import compare_volume
 
     design, output = Design.default(4, 4, "qam16", "bp3"), args.output or cache_root() / "demo"
     results.require_writable(output)

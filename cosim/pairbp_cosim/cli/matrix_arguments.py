@@ -59,7 +59,7 @@ def add(parser: argparse.ArgumentParser) -> None:
 
 
 def resolve(args: argparse.Namespace) -> "Matrix":
-    from ..own_rtl import load_rtl
+    from ..dut.own_rtl import load_rtl
     from ..regression.checks import NAMES
     from ..regression.matrix import Matrix
     from ..simulators import SIMULATORS, simulator
@@ -113,7 +113,7 @@ def _files(path: Path) -> list[Path]:
 
 
 def _require_blocks(matrix: "Matrix") -> None:
-    from ..blocks import BLOCKS, Context
+    from ..benches.blocks import BLOCKS, Context
 
     for name in set(matrix.blocks) & set(BLOCKS):
         if not any(BLOCKS[name](Context(design, 4, 0)) for design in matrix.designs.values()):

@@ -37,11 +37,11 @@ def register(commands: "arguments.Commands") -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pairbp.files.atomic import require_ours, write_output
+    from pairbp.disk import require_ours, write_output
 
+    from ..dut.tops import make_top
     from ..simulators import simulator
     from ..synth import netlist, report, tools
-    from ..tops import make_top
 
     design, mhz = arguments.resolve_design(args), _DEFAULT_MHZ if args.mhz is None else args.mhz
     top, route = make_top(design, args.part), args.target == "ecp5" and not args.no_route

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from pairbp.disk import read_text
 from pairbp.errors import MismatchError, PairbpError, choose
-from pairbp.files.text import read_text
 
-from ..packing import Field, bus_bytes, from_integers, pack, to_integers, unpack
+from ..dut.packing import Field, bus_bytes, from_integers, pack, to_integers, unpack
 from .dumps import Dump, read_dump
 from .folder import FILE_LIMIT, checksum, read_manifest
 

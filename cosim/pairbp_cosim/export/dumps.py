@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from pairbp.disk import read_text
 from pairbp.errors import MismatchError, PairbpError
-from pairbp.files.text import read_text
 
 SIZE_LIMIT = 1 << 28
 _WORD = re.compile(r"(?:0[xX]|\d*'[hH])?([0-9a-fA-FxXzZuU][0-9a-fA-FxXzZuU_]*)")

@@ -7,17 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from pairbp import Design
+from pairbp.design import design_file
+from pairbp.disk import read_text, require_ours, write_output
 from pairbp.errors import PairbpError, whole_number
-from pairbp.files.atomic import require_ours, write_output
-from pairbp.files.text import read_text
-from pairbp.fixed import design_file
 
-from ..directed import hard_vectors
-from ..packing import to_hex
-from ..records import RecordFormat
-from ..sources import read_sources
-from ..stages import DETECTOR, Golden, inner_stages
-from ..tops import make_top
+from ..dut.packing import to_hex
+from ..dut.records import RecordFormat
+from ..dut.sources import read_sources
+from ..dut.stages import DETECTOR, Golden, inner_stages
+from ..dut.tops import make_top
+from ..stimulus.directed import hard_vectors
 from . import texts
 
 MANIFEST = RecordFormat("pairbp-export", 1)

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 from pairbp import Design, Words
 from pairbp.errors import MismatchError, PairbpError
 
+from ..benches.blocks import BLOCKS, Context
 from ..benches.plan import FUNCTIONAL_COVERAGE
-from ..blocks import BLOCKS, Context
-from ..directed import directed, each_vectors_features
-from ..own_rtl import Rtl
-from ..runner import run_axis_bench, run_block_bench
+from ..benches.runner import run_axis_bench, run_block_bench
+from ..dut.own_rtl import Rtl
+from ..dut.tops import all_signals
 from ..simulators import CODE_COVERAGE, Simulator, simulator
-from ..stimulus import KINDS
-from ..stream import build_harness
-from ..tops import all_signals
-from ..volume import chunk_of, compare_volume
+from ..stimulus.constrained import KINDS
+from ..stimulus.directed import directed, each_vectors_features
+from ..streaming.stream import build_harness
+from ..streaming.volume import chunk_of, compare_volume
 from . import coverage
 from .diagnosis import diagnose
 

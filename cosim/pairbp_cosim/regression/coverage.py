@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import PurePosixPath
 from typing import Any
 
-from ..sources import without_comments
+from ..dut.sources import without_comments
 
 Masks = dict[str, list[int]]
 """For a place in the RTL, two sets of bits: its points, and those that were hit."""

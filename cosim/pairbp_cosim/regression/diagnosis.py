@@ -8,13 +8,13 @@ import numpy as np
 from pairbp import Design, Words
 from pairbp.errors import PairbpError
 
-from ..directed import select
-from ..own_rtl import OURS
-from ..packing import from_integers, unpack
+from ..dut.own_rtl import OURS
+from ..dut.packing import from_integers, unpack
+from ..dut.stages import DETECTOR, INPUTS, Golden, Stage, inner_stages
+from ..dut.tops import Top
 from ..simulators import Simulation, Simulator
-from ..stages import DETECTOR, INPUTS, Golden, Stage, inner_stages
-from ..stream import build_harness, play
-from ..tops import Top
+from ..stimulus.directed import select
+from ..streaming.stream import build_harness, play
 
 _PORT = DETECTOR._replace(name="the output port", valid="m_axis_tvalid", nets=("m_axis_tdata",))
 

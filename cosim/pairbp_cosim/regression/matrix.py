@@ -11,11 +11,11 @@ from typing import NamedTuple
 from tqdm import tqdm
 
 from pairbp import Design
-from pairbp.files.journal import Journal
-from pairbp.fixed.design_file import as_table
-from pairbp.workers import Cluster, open_workers
+from pairbp.design import as_table
+from pairbp.disk import Journal
+from pairbp.parallel import Cluster, open_workers
 
-from ..own_rtl import Rtl
+from ..dut.own_rtl import Rtl
 from .checks import DETECTOR, STREAM, Check, Outcome, run_check
 
 DEFAULT_VECTORS = {"verilator": 10_000, "icarus": 64}

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from pairbp.files.atomic import require_ours, write_output
+from pairbp.disk import require_ours, write_output
 
-from ..records import RecordFormat
+from ..dut.records import RecordFormat
 from .matrix import Matrix, Result
 
 REGRESSION = RecordFormat("pairbp-regression", 1)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pairbp import Design, Format, PairbpError
-from pairbp.fixed.formats import ROUNDINGS
+from pairbp.design import ROUNDINGS
 
 # Each is as likely as its share of the list. Build time grows quickly with the streams and the symbols.
 _STREAMS = (2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 8)

@@ -3,15 +3,15 @@
 from pathlib import Path
 from typing import Any
 
+from pairbp.design import as_table
+from pairbp.disk import require_ours, write_output
 from pairbp.errors import MismatchError, PairbpError, choose, whole_number
-from pairbp.files.atomic import require_ours, write_output
-from pairbp.fixed.design_file import as_table
 from pairbp.fixed.words import flat_words
 
-from ..own_rtl import Rtl
-from ..records import RecordFormat, design_from
+from ..dut.own_rtl import Rtl
+from ..dut.records import RecordFormat, design_from
+from ..dut.stages import INPUTS
 from ..simulators import WAVES, simulator
-from ..stages import INPUTS
 from .checks import NAMES, STREAM, Check, Outcome, run_bench
 from .diagnosis import first_difference, probed
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from ..processes import run_tool
+from .processes import run_tool
 
 WAVES, CODE_COVERAGE = "dump.vcd", "coverage.dat"
 _HEADERS = (".svh", ".vh")

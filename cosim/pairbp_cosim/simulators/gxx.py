@@ -9,11 +9,11 @@ from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from pairbp.cores import core_count
 from pairbp.errors import PairbpError
+from pairbp.parallel import core_count
 
-from ..cache import cached
-from ..processes import run_tool
+from .cache import cached
+from .processes import run_tool
 
 _SWITCHES = ("COVERAGE", "SC", "TIMING", "TRACE", "TRACE_FST", "TRACE_VCD", "TRACE_SAIF")
 # VL_TIME_CONTEXT must stay undefined: it hides cocotb's clock, and a bench then waits for ever.

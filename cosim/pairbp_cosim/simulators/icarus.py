@@ -6,9 +6,9 @@ from pathlib import Path
 
 from pairbp.errors import PairbpError
 
-from ..cache import cached
-from ..processes import run_tool
 from .base import WAVES, Job, Records, Simulation, Simulator
+from .cache import cached
+from .processes import run_tool
 
 _INSTALL = "install it with 'apt install iverilog' or 'brew install icarus-verilog'"
 _OLDEST = 11

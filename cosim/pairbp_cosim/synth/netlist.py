@@ -7,14 +7,14 @@ from pathlib import Path
 from pairbp import Design
 from pairbp.errors import MismatchError
 
-from ..compare import mismatches
+from ..dut.compare import mismatches
+from ..dut.tops import Top, all_signals
 from ..simulators import Simulator
-from ..stimulus import stimulus
-from ..stream import build_harness, run_stream
-from ..tops import Top, all_signals
+from ..stimulus.constrained import stimulus
+from ..streaming.stream import build_harness, run_stream
 
 _CELLS = "LUT2|LUT4|PFUMX|L6MUX21|CCU2C|TRELLIS_FF|TRELLIS_DPR16X4"
-_MULTIPLIER = Path(__file__).parents[1] / "harness" / "MULT18X18D.sv"
+_MULTIPLIER = Path(__file__).with_name("MULT18X18D.sv")
 
 
 def check_netlist(sim: Simulator, design: Design, top: Top, netlist: Path, vectors: int) -> None:

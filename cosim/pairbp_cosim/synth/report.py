@@ -4,10 +4,10 @@ import json
 from typing import Any
 
 from pairbp import Design
-from pairbp.fixed.design_file import as_table
-from pairbp.link.constellations import constellation
+from pairbp.design import as_table
+from pairbp.mimo import constellation
 
-from ..tops import Top
+from ..dut.tops import Top
 from .resources import RESOURCES, count_by_block
 from .tools import DEVICE, place_and_route, synthesise, tool_version
 

@@ -10,11 +10,11 @@ from typing import Any
 
 from pairbp.errors import PairbpError
 
-from ..cache import cached
-from ..processes import run_tool
+from ..dut.sources import read_sources
+from ..dut.tops import Top
 from ..simulators import Job
-from ..sources import read_sources
-from ..tops import Top
+from ..simulators.cache import cached
+from ..simulators.processes import run_tool
 from .resources import BLOCKS, LABEL
 
 TARGETS = {"ecp5": "synth_ecp5", "xc7": "synth_xilinx -family xc7 -noiopad -noclkbuf"}

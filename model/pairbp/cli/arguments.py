@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ..errors import PairbpError
 
 if TYPE_CHECKING:
-    from ..fixed.design import Design
+    from ..design.design import Design
 
     Commands = argparse._SubParsersAction[argparse.ArgumentParser]
 
@@ -126,8 +126,8 @@ def link_size(
 
 def load_design(args: argparse.Namespace, size: tuple[int, ...] | None = None) -> "Design | None":
     """The design that ``--design`` names, if any, checked against the other arguments and the data's size."""
-    from ..fixed.design import Design, require_design
-    from ..link.constellations import constellation
+    from ..design.design import Design, require_design
+    from ..mimo.constellations import constellation
 
     if args.design is None:
         return None
@@ -148,8 +148,8 @@ def resolve_design(args: argparse.Namespace, size: tuple[int, ...] | None = None
 
 def base_design(args: argparse.Namespace, size: tuple[int, ...] | None = None) -> "Design":
     """That design before ``--set``."""
-    from ..fixed.design import Design
-    from ..options import Options, with_changes
+    from ..design.design import Design
+    from ..design.options import Options, with_changes
 
     design = load_design(args, size)
     if design is None:
@@ -163,8 +163,8 @@ def base_design(args: argparse.Namespace, size: tuple[int, ...] | None = None) -
 
 def given_settings(args: argparse.Namespace) -> dict[str, Any]:
     """What ``--set`` gave."""
+    from ..design.formats import FORMAT_NAMES
     from ..errors import choose
-    from ..fixed.formats import FORMAT_NAMES
 
     settings: dict[str, Any] = {}
     for assignment in args.set:

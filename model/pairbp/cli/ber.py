@@ -9,10 +9,10 @@ from ..errors import PairbpError, choose
 from . import arguments, link_arguments
 
 if TYPE_CHECKING:
-    from ..fixed.design import Design
-    from ..link.curves import Curve
-    from ..link.links import Link
-    from ..link.sweep import Sweep
+    from ..design.design import Design
+    from ..sweep.curves import Curve
+    from ..sweep.links import Link
+    from ..sweep.sweep import Sweep
 
 
 def register(commands: "arguments.Commands") -> None:
@@ -51,7 +51,7 @@ def register(commands: "arguments.Commands") -> None:
 
 def make_sweep(args: argparse.Namespace) -> "Sweep":
     """The sweep that the arguments describe, not yet run."""
-    from ..link import plan
+    from ..sweep import plan
 
     if args.code and args.vectors:
         raise PairbpError("a coded link sends whole frames: give --frames in place of --vectors")
@@ -65,7 +65,7 @@ def make_sweep(args: argparse.Namespace) -> "Sweep":
 
 
 def run(args: argparse.Namespace) -> None:
-    from ..link import plan, results
+    from ..sweep import plan, results
 
     sweep = make_sweep(args)
     journal = plan.measure(sweep, args.output, args.cluster)
@@ -81,7 +81,7 @@ def run(args: argparse.Namespace) -> None:
 
 def parse_snrs(text: str) -> list[float]:
     """SNRs in rising order, from items such as ``5``, ``0:10`` and ``-2:0.5:4`` between commas."""
-    from ..link.plan import MAX_DB, MAX_POINTS
+    from ..sweep.plan import MAX_DB, MAX_POINTS
 
     snrs: set[float] = set()
     for item in text.split(","):
@@ -104,9 +104,9 @@ def parse_snrs(text: str) -> list[float]:
 
 
 def _curves(args: argparse.Namespace, saved: "Design | None", link: "Link") -> "list[Curve]":
-    from ..engines import engine_name
-    from ..link.curves import make_curves
-    from ..options import DETECTORS
+    from ..design.options import DETECTORS
+    from ..fixed.engines import engine_name
+    from ..sweep.curves import make_curves
 
     given, settings = arguments.given_options(args), arguments.given_settings(args)
     names = arguments.name_list(args.detector or (saved.detector if saved else "bp3"))

@@ -33,8 +33,8 @@ def register(commands: "Commands") -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from ..engines import engine_name
     from ..files.llr_files import require_writable, write_llrs
+    from ..fixed.engines import engine_name
 
     engine = engine_name(args.engine)
     require_writable(args.output)
@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> None:
 def _detect(args: argparse.Namespace, engine: str) -> "Floats":
     from ..detection import detect
     from ..files.captures import read_capture
-    from ..inputs import make_batch
+    from ..mimo.inputs import make_batch
 
     y, H, noise_var = read_capture(args.input, args.layout, stated_size(args))
     try:

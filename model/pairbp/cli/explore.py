@@ -56,7 +56,8 @@ def register(commands: "arguments.Commands") -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from ..exploration import api, outputs, sweeps, tables
+    from ..exploration import api, sweeps
+    from ..exploration.report import outputs, tables
     from ..exploration.request import Request, pin_names
     from ..exploration.space import fitted
 

@@ -8,8 +8,8 @@ from ..errors import PairbpError, whole_number
 from . import arguments
 
 if TYPE_CHECKING:
-    from ..fixed.design import Design
-    from ..link.links import Link
+    from ..design.design import Design
+    from ..sweep.links import Link
 
 
 def add(parser: argparse.ArgumentParser, code: str | None = None) -> None:
@@ -52,16 +52,17 @@ def stated_size(args: argparse.Namespace) -> tuple[int, int] | None:
 
 def resolve(args: argparse.Namespace) -> "tuple[Link, Design | None]":
     """The link, and the design that ``--design`` names, if any."""
-    from ..inputs import MAX_DIMENSION
-    from ..link.channels import Channels
-    from ..link.constellations import constellation
-    from ..link.ldpc.code import named_code
-    from ..link.ldpc.decoder import Decoder
-    from ..link.links import CodedLink, Link
+    from ..ldpc.code import named_code
+    from ..ldpc.decoder import Decoder
+    from ..mimo.channels import Channels
+    from ..mimo.constellations import constellation
+    from ..mimo.inputs import MAX_DIMENSION
+    from ..sweep.given import channels_from_file
+    from ..sweep.links import CodedLink, Link
 
     if args.layout is not None and not args.channels:
         raise PairbpError("--layout describes a file, so it needs --channels")
-    channels = Channels.from_file(args.channels, args.layout, stated_size(args)) if args.channels else None
+    channels = channels_from_file(args.channels, args.layout, stated_size(args)) if args.channels else None
     known = (channels.rx, channels.tx) if channels else None
     design = arguments.load_design(args, known)
     size = (design.rx, design.tx) if design else arguments.link_size(args, known)

@@ -8,12 +8,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..files.journal import Journal
-from ..fixed.design import Design, require_design
-from ..link.given import make_link, output_path
-from ..workers import Cluster, open_workers
-from . import outputs, sweeps
-from .document import document
+from ..design.design import Design, require_design
+from ..disk.journal import Journal
+from ..parallel import Cluster, open_workers
+from ..sweep.given import make_link, output_path
+from . import sweeps
+from .report import outputs
+from .report.document import document
 from .request import Request, pin_names
 from .run import run
 from .space import fitted

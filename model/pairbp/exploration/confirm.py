@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
+from ..design.design import Design, options_of
+from ..disk.journal import Journal
 from ..errors import PairbpError
-from ..files.journal import Journal
-from ..fixed.design import Design, options_of
-from ..link.links import CodedLink, Link
-from ..link.statistics import Count, loss_at
-from ..link.sweep import Curve, Sweep
-from ..link.thresholds import Target, threshold
-from ..workers import Workers
+from ..parallel.workers import Workers
+from ..sweep.links import CodedLink, Link
+from ..sweep.statistics import Count, loss_at
+from ..sweep.sweep import Curve, Sweep
+from ..sweep.thresholds import Target, threshold
 from .judge import FLOAT_ALLOWANCE, LEAST_FALL, LOW_BER, Points, Score
 from .trials import key_of
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Complexes, Floats
+from ..design.design import Design, with_default_formats
 from ..detection import detect
-from ..fixed.design import Design, with_default_formats
 from ..fixed.kernels import Datapath
 from ..fixed.model import blocks
 from ..fixed.words import quantise
-from ..link.links import CHUNK, Link
+from ..sweep.links import CHUNK, Link
 
 _STREAM = 1 << 40
 """Keeps these seeds apart from a sweep's, so that a confirmation sees other draws."""

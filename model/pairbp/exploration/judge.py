@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats
+from ..design.design import Design
 from ..errors import PairbpError
-from ..fixed.design import Design
-from ..link.links import CHUNK, CodedLink, Link
-from ..link.thresholds import locate
-from ..workers import Workers
+from ..parallel.workers import Workers
+from ..sweep.links import CHUNK, CodedLink, Link
+from ..sweep.thresholds import locate
 from .draws import Draws, Sample, Source, best_scale, information, regrouped, thinned
 
 LOW_BER = 1e-3

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
-from ..fixed.design import Design
-from ..fixed.formats import Format
+from ..design.design import Design
+from ..design.formats import Format
+from ..design.signals import FORMAT_OF
 from ..fixed.model import trace
-from ..fixed.signals import FORMAT_OF
 from ..fixed.words import quantise
-from ..link.constellations import constellation
+from ..mimo.constellations import constellation
 from .draws import Draws
 from .space import SETTINGS, Space
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
 
+from ..design.design import Design, require_design, with_default_formats
+from ..design.design_file import as_table
+from ..design.formats import FORMAT_NAMES
 from ..errors import PairbpError, choose, real_number, whole_number
-from ..fixed.design import Design, require_design, with_default_formats
-from ..fixed.design_file import as_table
-from ..fixed.formats import FORMAT_NAMES
-from ..link.given import link_settings
-from ..link.links import Link
+from ..sweep.given import link_settings
+from ..sweep.links import Link
 from .judge import Score
 from .space import SETTINGS, Space, fitted
 

@@ -11,10 +11,10 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..files.journal import Journal
-from ..fixed.design import Design, options_of
-from ..options import Options
-from ..workers import Workers
+from ..design.design import Design, options_of
+from ..design.options import Options
+from ..disk.journal import Journal
+from ..parallel.workers import Workers
 from . import sweeps
 from .confirm import Check, Confirmation
 from .judge import ORDER_BIAS_DB, Judge, Points, Score

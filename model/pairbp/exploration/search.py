@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from ..arrays import Floats
-from ..fixed.design import Design
+from ..design.design import Design
 from .cost import estimate_cost
 from .judge import Score
 from .space import Move, Space

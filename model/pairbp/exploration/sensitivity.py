@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ..fixed.design import Design
+from ..design.design import Design
 from .judge import Score
 from .space import Move, Space
 from .trials import Trial, Trials

@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from ..design import timing
+from ..design.design import Design
+from ..design.formats import FORMAT_NAMES, ROUNDINGS, WIDEST, Format, Formats, integer_bits
+from ..design.widths import octaves
 from ..errors import PairbpError
-from ..fixed import timing
-from ..fixed.design import Design
-from ..fixed.formats import FORMAT_NAMES, ROUNDINGS, WIDEST, Format, Formats, integer_bits
-from ..fixed.widths import octaves
 
 SETTINGS = ("noise_floor", "headroom")
 INPUTS = ("h", "y", "noise_var")

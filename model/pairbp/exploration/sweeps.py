@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from ..design.design import ALGORITHM, Design
+from ..design.formats import FORMAT_NAMES, ROUNDINGS, Format
+from ..design.options import Options, with_changes
 from ..errors import PairbpError, choose
-from ..fixed.design import ALGORITHM, Design
-from ..fixed.formats import FORMAT_NAMES, ROUNDINGS, Format
-from ..options import Options, with_changes
 from .space import SETTINGS, fitted, resized
 
 MAX_DESIGNS = 1000

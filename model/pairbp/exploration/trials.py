@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import NamedTuple
 
-from ..files.journal import Journal
-from ..fixed.design import Design
+from ..design.design import Design
+from ..disk.journal import Journal
 from .cost import Cost, estimate_cost
 from .judge import Score
 

@@ -1,1 +1,1 @@
-"""Reading and writing the files that users keep."""
+"""Users' captures, and the LLRs written for them."""

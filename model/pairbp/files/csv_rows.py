@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO
 
+from ..disk.text import encoding_of
 from ..errors import PairbpError
 from .csv_columns import label
 from .csv_numbers import number
-from .text import encoding_of
 
 MAX_FILE_BYTES = 1 << 30
 MAX_LINE = 1 << 22

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import PairbpError
-from ..inputs import MAX_DIMENSION
+from ..mimo.inputs import MAX_DIMENSION
 
 Layout = tuple[str, ...]
 COUNT_FIRST, COUNT_LAST = ("count", "rx", "tx"), ("rx", "tx", "count")

@@ -8,8 +8,8 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from ..arrays import Floats
+from ..disk.atomic import MARK_WITHIN, replacing, require_ours
 from ..errors import PairbpError
-from .atomic import MARK_WITHIN, replacing, require_ours
 
 VERSION = 1
 _VERSION_NAME = "pairbp_format_version"

@@ -1,1 +1,1 @@
-"""The bit-accurate model: formats, designs, the specification and the fast kernels."""
+"""The fixed-point model: its specification, its kernels, and the words that they take."""

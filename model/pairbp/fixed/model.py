@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Ints
-from ..engines import engine_name, load_engine
+from ..design.design import Design
+from ..design.formats import Format
+from ..design.signals import signal_formats
 from ..errors import PairbpError, choose
-from ..link.constellations import constellation
-from .design import Design
-from .formats import Format
+from ..mimo.constellations import constellation
+from .engines import engine_name, load_engine
 from .kernels import Datapath
-from .signals import signal_formats
 from .words import Words, flat_words, is_fxp
 
 _PIECE = 256

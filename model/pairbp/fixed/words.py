@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Complexes, Floats, Ints
+from ..design.design import Design, require_design
+from ..design.formats import Format
 from ..errors import PairbpError
-from ..inputs import as_numbers, common_shape, make_batch, require_all
-from .design import Design, require_design
-from .formats import Format
+from ..mimo.inputs import as_numbers, common_shape, make_batch, require_all
 from .kernels.inputs import quantise_batch
 
 

@@ -1,10 +1,10 @@
 """Floating-point detectors. Each maps a flat batch to LLRs of shape (vectors, tx, bits)."""
 
 from ..arrays import Complexes, Floats
+from ..design.options import Options
 from ..errors import PairbpError
-from ..link.constellations import Constellation
-from ..options import Options
-from ..simd import by_vector
+from ..jit import by_vector
+from ..mimo.constellations import Constellation
 from .bidiag import bidiag
 from .bp1 import bp1
 from .costs import symbol_llrs

@@ -7,10 +7,10 @@ BP3's forward edge and a = s² − 1, that is |a·xj − s·g·xi − s·t|²/a.
 import numpy as np
 
 from ..arrays import Floats
-from ..graph import make_graph
-from ..link.constellations import Constellation
-from ..options import Options
-from ..simd import by_lane
+from ..design.options import Options
+from ..jit import by_lane
+from ..mimo.constellations import Constellation
+from ..mimo.graph import make_graph
 from .messages import propagate
 from .pairwise import edge_terms
 from .posterior import Posterior, complex_by_vector

@@ -6,8 +6,8 @@ Each antenna keeps its `degree` strongest streams, and takes the others for Gaus
 import numpy as np
 
 from ..arrays import Complexes, Floats
-from ..link.constellations import Constellation
-from ..options import Options
+from ..design.options import Options
+from ..mimo.constellations import Constellation
 from .costs import symbol_llrs
 from .exhaustive import all_marginals
 from .posterior import whitened

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, inline_kernel, inner_kernel, kernel
+from ..arrays import Floats
+from ..jit import inline_kernel, inner_kernel, kernel
 
 NEGLIGIBLE = 40.0
 """An event that costs this much more than another adds less than a double's resolution to it."""

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, inner_kernel, kernel
+from ..arrays import Complexes, Floats
+from ..jit import inner_kernel, kernel
 from .costs import either
 
 _LANES = 64

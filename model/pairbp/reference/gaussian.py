@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Ints, inner_kernel, kernel
-from ..graph import make_graph
-from ..link.constellations import Constellation
-from ..options import Options
+from ..arrays import Complexes, Floats, Ints
+from ..design.options import Options
+from ..jit import inner_kernel, kernel
+from ..mimo.constellations import Constellation
+from ..mimo.graph import make_graph
 from .costs import power, symbol_llrs
 from .pairwise import edge_terms
 from .posterior import Posterior, complex_by_vector

@@ -13,11 +13,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, inline_kernel, inner_kernel, outer_kernel
-from ..graph import Graph
-from ..link.constellations import Constellation
-from ..options import Options
-from ..simd import LANES, Lanes, Rows, any_bit, block_array, by_lane, lanes, rows, where
+from ..arrays import Floats, Ints
+from ..design.options import Options
+from ..jit import (
+    LANES,
+    Lanes,
+    Rows,
+    any_bit,
+    block_array,
+    by_lane,
+    inline_kernel,
+    inner_kernel,
+    lanes,
+    outer_kernel,
+    rows,
+    where,
+)
+from ..mimo.constellations import Constellation
+from ..mimo.graph import Graph
 from .costs import either, symbol_llrs
 
 

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Ints, kernel
-from ..link.constellations import Constellation
+from ..arrays import Complexes, Floats, Ints
+from ..jit import kernel
+from ..mimo.constellations import Constellation
 from .costs import power, symbol_llrs
 from .exhaustive import all_marginals
 from .posterior import whitened

@@ -1,7 +1,7 @@
 """The linear MMSE detector."""
 
-from ..arrays import Complexes, Floats, outer_kernel
-from ..simd import block_array, complex_rows, make_complex, rows
+from ..arrays import Complexes, Floats
+from ..jit import block_array, complex_rows, make_complex, outer_kernel, rows
 from .costs import power
 from .posterior import Posterior, inner
 

@@ -7,9 +7,10 @@ import math
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, inner_kernel, kernel
-from ..link.constellations import Constellation
-from ..options import Options
+from ..arrays import Complexes, Floats
+from ..design.options import Options
+from ..jit import inner_kernel, kernel
+from ..mimo.constellations import Constellation
 from .costs import either, power, symbol_llrs
 from .posterior import whitened
 

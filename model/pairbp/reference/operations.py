@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from ..design.options import preset_options, with_changes
 from ..errors import choose, whole_number
-from ..inputs import MAX_DIMENSION
-from ..link.constellations import constellation
-from ..options import preset_options, with_changes
+from ..mimo.constellations import constellation
+from ..mimo.inputs import MAX_DIMENSION
 
 
 class Operations(NamedTuple):

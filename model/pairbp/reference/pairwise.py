@@ -2,11 +2,21 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints, inner_kernel, outer_kernel
-from ..graph import make_graph
-from ..link.constellations import Constellation
-from ..options import Options
-from ..simd import Rows, block_array, complex_rows, conjugate, lanes, make_complex, sqrt
+from ..arrays import Floats, Ints
+from ..design.options import Options
+from ..jit import (
+    Rows,
+    block_array,
+    complex_rows,
+    conjugate,
+    inner_kernel,
+    lanes,
+    make_complex,
+    outer_kernel,
+    sqrt,
+)
+from ..mimo.constellations import Constellation
+from ..mimo.graph import make_graph
 from .costs import power
 from .messages import propagate
 from .mmse import mmse_costs

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, inline_kernel, inner_kernel, outer_kernel
-from ..simd import (
+from ..arrays import Complexes, Floats
+from ..jit import (
     LANES,
     Lanes,
     Rows,
@@ -18,9 +18,12 @@ from ..simd import (
     by_vector,
     complex_rows,
     conjugate,
+    inline_kernel,
+    inner_kernel,
     lanes,
     load_columns,
     make_complex,
+    outer_kernel,
     rows,
     sqrt,
 )

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Ints, inner_kernel, outer_kernel
-from ..simd import LANES, Rows, block_array, complex_rows, pick, rows
+from ..arrays import Floats, Ints
+from ..jit import LANES, Rows, block_array, complex_rows, inner_kernel, outer_kernel, pick, rows
 from .costs import power
 from .posterior import Posterior, inner
 

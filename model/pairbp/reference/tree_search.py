@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Ints, inner_kernel, kernel
+from ..arrays import Complexes, Floats, Ints
+from ..jit import inner_kernel, kernel
 from .costs import NEGLIGIBLE, either
 
 

@@ -10,7 +10,7 @@ from importlib.resources import files
 from typing import Any, NamedTuple
 
 from ...arrays import Floats
-from ...fixed.design import Design, require_design
+from ...design.design import Design, require_design
 from . import core, front_end
 from .parts import LOGIC, MULTIPLIER, REGISTER
 

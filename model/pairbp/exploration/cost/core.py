@@ -1,12 +1,12 @@
 """Bills of parts for the blocks of the core, and for the ports."""
 
 from ...arrays import Floats
-from ...fixed import timing
-from ...fixed.design import Design
-from ...fixed.formats import integer_bits
-from ...fixed.signals import belief_format
-from ...fixed.widths import LLR_SCALE_FRAC, WEIGHT_FRAC, clog2
-from ...link.constellations import constellation
+from ...design import timing
+from ...design.design import Design
+from ...design.formats import integer_bits
+from ...design.signals import belief_format
+from ...design.widths import LLR_SCALE_FRAC, WEIGHT_FRAC, clog2
+from ...mimo.constellations import constellation
 from .parts import (
     ADDER,
     LIMITER,

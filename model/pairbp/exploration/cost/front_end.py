@@ -1,9 +1,9 @@
 """Bills of parts for the blocks of the front end."""
 
 from ...arrays import Floats
-from ...fixed import timing
-from ...fixed.design import Design
-from ...fixed.widths import clog2, gram_frac, peak_bits
+from ...design import timing
+from ...design.design import Design
+from ...design.widths import clog2, gram_frac, peak_bits
 from .parts import (
     ADDER,
     LIMITER,

@@ -6,10 +6,10 @@ Each function follows the module of its name, leaving out the bits that synthesi
 import numpy as np
 
 from ...arrays import Floats
-from ...fixed import timing
-from ...fixed.design import Design
-from ...fixed.formats import Format
-from ...fixed.widths import clog2, octaves, segment_bits
+from ...design import timing
+from ...design.design import Design
+from ...design.formats import Format
+from ...design.widths import clog2, octaves, segment_bits
 
 LOGIC = ("adder", "minimum", "multiplexer", "shifter", "limiter", "table", "ram")
 KINDS = (*LOGIC, "register", "multiplier")

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats, Ints, aligned
-from ...simd import LANES, Values
-from ..design import Design
-from ..formats import FORMAT_NAMES
-from ..signals import FORMAT_OF
+from ...arrays import Floats, Ints
+from ...design.design import Design
+from ...design.formats import FORMAT_NAMES
+from ...design.signals import FORMAT_OF
+from ...jit import LANES, Values, aligned
 from .inputs import InputWords
 from .plan import places
 from .stages import Signals, run_stages, signal_layout

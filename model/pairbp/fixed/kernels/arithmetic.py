@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ...arrays import inline_kernel
-from ...simd import Lanes, Rows, any_bit, lanes, rows, shift_down
+from ...jit import Lanes, Rows, any_bit, inline_kernel, lanes, rows, shift_down
 from .plan import Step
 
 

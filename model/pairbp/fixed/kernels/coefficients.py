@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Ints, inline_kernel, inner_kernel
-from ...simd import Lanes, Rows, lanes, pick, shift_down, where
+from ...arrays import Ints
+from ...jit import Lanes, Rows, inline_kernel, inner_kernel, lanes, pick, shift_down, where
 from .arithmetic import dot_i, dot_q, product_i, product_q, requantise, scale, times
 from .plan import Plan
 from .roots import interpolate, mantissa

@@ -6,9 +6,9 @@ A sum of three 12-bit costs fits 16.
 
 import numpy as np
 
-from ...arrays import Floats, Ints, inline_kernel, inner_kernel, variable
-from ...graph import Graph
-from ...simd import LANES, Lanes, Rows, lanes
+from ...arrays import Floats, Ints
+from ...jit import LANES, Lanes, Rows, inline_kernel, inner_kernel, lanes, variable
+from ...mimo.graph import Graph
 from .arithmetic import round_and_limit
 from .plan import Plan, Step
 

@@ -2,23 +2,27 @@
 
 import numpy as np
 
-from ...arrays import Floats, Ints, aligned, inline_kernel, inner_kernel, outer_kernel
-from ...simd import (
+from ...arrays import Floats, Ints
+from ...design.design import Design
+from ...design.formats import ROUNDINGS
+from ...jit import (
     LANES,
     Lanes,
     Rows,
     Values,
+    aligned,
     any_bit,
     floor,
+    inline_kernel,
+    inner_kernel,
     lanes,
     load_columns,
+    outer_kernel,
     reinterpret,
     rows,
     shift_down,
     where,
 )
-from ..design import Design
-from ..formats import ROUNDINGS
 
 InputWords = tuple[Ints, Ints, Ints]
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...arrays import Ints, inner_kernel, variable
-from ...simd import Lanes, Rows, lanes, leading_zeros, where
+from ...arrays import Ints
+from ...jit import Lanes, Rows, inner_kernel, lanes, leading_zeros, variable, where
 from .arithmetic import dot_i, dot_q, product_i, product_q, requantise, scale
 from .plan import Plan
 from .roots import rsqrt

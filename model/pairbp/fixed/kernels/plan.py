@@ -5,11 +5,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...link.constellations import constellation
-from ...simd import LANES
-from ..design import Design
-from ..formats import Format
-from ..widths import (
+from ...design.design import Design
+from ...design.formats import Format
+from ...design.widths import (
     LLR_SCALE_FRAC,
     MAX_SHIFT,
     ROOT_GUARD,
@@ -21,6 +19,8 @@ from ..widths import (
     peak_bits,
     segment_bits,
 )
+from ...jit import LANES
+from ...mimo.constellations import constellation
 
 Plan: TypeAlias = Any
 """A record of what `make_plan` lists."""

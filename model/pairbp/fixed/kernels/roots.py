@@ -1,7 +1,7 @@
 """Reciprocal square roots and logarithms, from a value's leading one."""
 
-from ...arrays import Ints, inline_kernel, inner_kernel
-from ...simd import Lanes, leading_zeros, look_up, shift_down
+from ...arrays import Ints
+from ...jit import Lanes, inline_kernel, inner_kernel, leading_zeros, look_up, shift_down
 from .arithmetic import requantise, times
 from .plan import Plan
 

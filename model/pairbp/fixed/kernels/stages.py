@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints, outer_kernel
-from ...graph import Graph
-from ...link.constellations import constellation
-from ...simd import LANES, Values, load_columns, rows
-from ..design import Design
+from ...arrays import Floats, Ints
+from ...design.design import Design
+from ...jit import LANES, Values, load_columns, outer_kernel, rows
+from ...mimo.constellations import constellation
+from ...mimo.graph import Graph
 from . import coefficients, core, inputs, inverse
 from .inputs import InputWords
 from .tables import Tables

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
-from ...graph import Graph, make_graph
-from ..design import Design
-from ..widths import root_table
+from ...design.design import Design
+from ...design.widths import root_table
+from ...mimo.graph import Graph, make_graph
 from .inputs import input_formats
 from .plan import make_plan
 

@@ -7,10 +7,24 @@ are exact; bits are lost only in `Numbers.quantise`. Arrays have the vectors on 
 import numpy as np
 
 from ...arrays import Ints
-from ..design import Design
+from ...design.design import Design
 from ..words import Words
-from . import core, front_end
-from .numbers import Numbers, raw
+from . import core, front_end, roots
+from .front_end import eliminate
+from .numbers import Numbers, conjugate_product, number, raw, shift, total
+
+__all__ = [
+    "Numbers",
+    "conjugate_product",
+    "core",
+    "eliminate",
+    "number",
+    "raw",
+    "roots",
+    "shift",
+    "specify",
+    "total",
+]
 
 
 def specify(design: Design, words: Words) -> tuple[dict[str, Ints], dict[str, int]]:

@@ -9,9 +9,9 @@ import numpy as np
 from fxpmath import Fxp
 
 from ...arrays import Ints
-from ...graph import make_graph
-from ...link.constellations import constellation
-from ..widths import LLR_SCALE_FRAC, WEIGHT_FRAC, level_biases
+from ...design.widths import LLR_SCALE_FRAC, WEIGHT_FRAC, level_biases
+from ...mimo.constellations import constellation
+from ...mimo.graph import make_graph
 from .numbers import Numbers, arrange, least, number, stack
 
 

@@ -6,8 +6,8 @@ import numpy as np
 from fxpmath import Fxp
 
 from ...arrays import Ints
-from ...graph import make_graph, stream_pairs
-from ..widths import MAX_SHIFT, lattice_step, octaves, peak_bits
+from ...design.widths import MAX_SHIFT, lattice_step, octaves, peak_bits
+from ...mimo.graph import make_graph, stream_pairs
 from ..words import Words
 from .numbers import Numbers, arrange, conjugate_product, number, raw, shift, stack, total
 from .roots import mantissa, rsqrt, scale

@@ -11,8 +11,8 @@ import numpy as np
 from fxpmath import Fxp
 
 from ...arrays import Ints
-from ..design import Design
-from ..formats import EXACT_BITS, FORMAT_NAMES, Format
+from ...design.design import Design
+from ...design.formats import EXACT_BITS, FORMAT_NAMES, Format
 
 _ROUNDINGS = {"floor": "floor", "half_up": "nearest_posinf", "half_even": "around"}
 

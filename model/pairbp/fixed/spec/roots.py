@@ -4,7 +4,7 @@ import numpy as np
 from fxpmath import Fxp
 
 from ...arrays import Ints
-from ..widths import ROOT_GUARD, octaves, root_table, segment_bits
+from ...design.widths import ROOT_GUARD, octaves, root_table, segment_bits
 from .numbers import Numbers, number, raw, shift
 
 

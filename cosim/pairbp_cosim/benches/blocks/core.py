@@ -1,0 +1,128 @@
+"""Benches of the message-passing blocks, against the model's signals and the specification."""
+
+from pairbp import Format
+from pairbp.design import belief_format, timing
+from pairbp.fixed.spec import Numbers, number, raw
+from pairbp.fixed.spec import core as spec
+from pairbp.mimo import constellation
+
+from ...dut.stages import last_messages
+from .tables import Case, Context, Ports, bus, pipelined
+
+
+def squares(c: Context) -> Case:
+    f, i_bits = c.design.formats, (c.bits + 1) // 2
+    scale, centre = (c.words(f.coefficient, 16).ravel() for _ in range(2))
+    symbols = constellation(c.design.modulation)
+    levels = symbols.lattice[~symbols.labels[:, 1::2].any(axis=1), 0]
+    operands = (number(words, f.coefficient.frac) for words in (scale, centre))
+    costs = spec.squares(Numbers(c.design), next(operands), next(operands), levels)
+    width = f.coefficient.width + i_bits + 2
+    inputs = {"scale_i": bus((scale, width)), "centre_i": bus((centre, width))}
+    return c.case(
+        "squares", pipelined(inputs, {"squares_o": bus((raw(costs), f.cost.width))}, timing.SQUARES)
+    )
+
+
+def normalise_costs(c: Context) -> Case:
+    cost = c.design.formats.cost
+    wide = Format(True, cost.width + 4, cost.frac + 3)
+    words = c.words(wide, 1 << c.bits)
+    result = spec.normalise_costs(Numbers(c.design), number(words, wide.frac))
+    inputs, outputs = {"costs_i": bus((words, wide.width))}, {"costs_o": bus((raw(result), cost.width))}
+    clocks = pipelined(inputs, outputs, timing.normalise_costs(c.bits))
+    return c.case("normalise_costs", clocks, WIDTH=wide.width, FRAC=wide.frac)
+
+
+def combine(c: Context) -> Case:
+    cost, count = c.design.formats.cost, timing.degree(c.design)
+    prior, messages = c.words(cost, 1 << c.bits), c.words(cost, count, 1 << c.bits)
+    belief = spec.combine(
+        Numbers(c.design), number(prior, cost.frac), [number(m, cost.frac) for m in messages.swapaxes(0, 1)]
+    )
+    inputs = {"prior_i": bus((prior, cost.width)), "messages_i": bus((messages, cost.width))}
+    outputs = {"belief_o": bus((raw(belief), belief_format(c.design, count).width))}
+    return c.case("combine", pipelined(inputs, outputs, timing.combine(count)), COUNT=count)
+
+
+def min_sum(c: Context) -> Case:
+    f, s = c.design.formats, c.signals
+    edge, incoming = number(s["edge"][:, 0], f.coefficient.frac), number(s["incoming"][:, 0, 0], f.cost.frac)
+    outputs = {"costs_o": bus((raw(spec.min_sum(Numbers(c.design), edge, incoming)), f.cost.width + 3))}
+    inputs = {"edge_i": c.port("edge", 0), "incoming_i": c.port("incoming", (0, 0))}
+    return c.case(
+        "min_sum", c.held(inputs, outputs, timing.min_sum(c.bits, c.design.clocks), valid=False, hold=1)
+    )
+
+
+def processing_element(c: Context) -> Case:
+    """Edge 0, on random messages, with two clocks of padding."""
+    f, numbers, count = c.design.formats, Numbers(c.design), max(timing.degree(c.design) - 1, 1)
+    messages = c.words(f.cost, count, 1 << c.bits)
+    prior = number(c.signals["prior"][:, 0], f.cost.frac)
+    belief = spec.combine(numbers, prior, [number(m, f.cost.frac) for m in messages.swapaxes(0, 1)])
+    message = spec.update(
+        numbers, number(c.signals["edge"][:, 0], f.coefficient.frac), spec.normalise_costs(numbers, belief)
+    )
+    inputs = {
+        "edge_i": c.port("edge", 0),
+        "prior_i": c.port("prior", 0),
+        "messages_i": bus((messages, f.cost.width)),
+    }
+    latency = timing.processing_element(c.bits, count, c.design.clocks) + 2
+    clocks = c.held(inputs, {"message_o": bus((raw(message), f.cost.width))}, latency, valid=False)
+    return c.case("processing_element", clocks, COUNT=count, LATENCY=latency)
+
+
+def priors(c: Context) -> Case | None:
+    if c.design.rule != "anchored":
+        return None
+    clocks = c.held(
+        {"anchor_i": c.port("anchor")}, {"prior_o": c.port("prior")}, timing.priors(c.design), tag=True
+    )
+    return c.case("priors", clocks)
+
+
+def _propagation(c: Context, block: str) -> Case | None:
+    if not block.startswith(c.design.detector):
+        return None
+    outputs: Ports = {
+        "prior_o": c.port("prior"),
+        "message_o": bus((last_messages(c.design, c.signals), c.design.formats.cost.width)),
+    }
+    return c.case(
+        block, c.held({"prior_i": c.port("prior"), "edge_i": c.port("edge")}, outputs, timing.graph(c.design))
+    )
+
+
+def bp3_ring(c: Context) -> Case | None:
+    return _propagation(c, "bp3_ring")
+
+
+def bp2_array(c: Context) -> Case | None:
+    return _propagation(c, "bp2_array")
+
+
+def llrs(c: Context) -> Case:
+    messages = bus((last_messages(c.design, c.signals), c.design.formats.cost.width))
+    inputs = {"prior_i": c.port("prior"), "message_i": messages, "order_i": c.port("order")}
+    return c.case("llrs", c.held(inputs, {"llr_o": c.port("llr")}, timing.llrs(c.design)))
+
+
+def core(c: Context) -> Case:
+    inputs = {"anchor_i": c.port("anchor"), "edge_i": c.port("edge"), "order_i": c.port("order")}
+    return c.case("core", c.held(inputs, {"llr_o": c.port("llr")}, timing.core(c.design)))
+
+
+CASES = (
+    squares,
+    normalise_costs,
+    combine,
+    min_sum,
+    processing_element,
+    priors,
+    bp3_ring,
+    bp2_array,
+    llrs,
+    core,
+)

@@ -1,0 +1,133 @@
+"""Builds a block bench's table of clocks from each vector's inputs and outputs."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pairbp import Design, Format
+from pairbp.arrays import Ints
+from pairbp.design import clog2, octaves, signal_formats
+from pairbp.mimo import constellation
+
+from ...dut.packing import Field, pack, to_integers
+from ...dut.sources import module_parameters
+from ...dut.tops import all_signals
+from ...stimulus.constrained import stimulus
+
+Ports = Mapping[str, Sequence[int]]
+"""Each port's word for each vector."""
+Clock = tuple[dict[str, int | None], dict[str, int]]
+"""What to drive (None is X), and what to expect."""
+
+
+class Case(NamedTuple):
+    module: str
+    parameters: dict[str, int]
+    clocks: list[Clock]
+    clock: str | None = "clk_i"
+    sources: dict[str, str] | None = None
+    """Files to compile beside the RTL."""
+
+
+def bus(*parts: tuple[Any, int]) -> list[int]:
+    """One word for each vector, from arrays (vectors, ...) and their element widths, the first at the LSB."""
+    arrays = [np.asarray(array) for array, _ in parts]
+    fields = [
+        Field("", width, False, array.shape[1:]) for array, (_, width) in zip(arrays, parts, strict=True)
+    ]
+    return to_integers(pack(fields, arrays))
+
+
+def join(words: Sequence[int], count: int, width: int) -> list[int]:
+    """Each run of `count` words as one, the first at the LSB."""
+    return [sum(words[k + n] << n * width for n in range(count)) for k in range(0, len(words), count)]
+
+
+class Context:
+    """A design, the model's signals on hard stimulus, and the ways to lay vectors out in time."""
+
+    def __init__(self, design: Design, vectors: int, seed: int) -> None:
+        self.design, self.vectors = design, vectors
+        self.bits = constellation(design.modulation).bits
+        self.random = np.random.default_rng(seed)
+        self.signals = all_signals(design, stimulus(design, vectors, seed))
+        f = design.formats
+        self.formats = {"y": f.y, "H": f.h, "noise_var": f.noise_var, **signal_formats(design)}
+        self.exponent_width = max(clog2(octaves(design)), 1)
+
+    def port(self, name: str, index: Any = ...) -> list[int]:
+        """A signal of the model as a port's words. `index` selects within each vector."""
+        width = clog2(self.design.tx) if name == "order" else self.formats[name].width
+        return bus((self.signals[name][(slice(None), *np.index_exp[index])], width))
+
+    def roots(self, gain: Ints, exponent: Ints) -> list[int]:
+        return bus((gain, self.design.formats.root.width), (exponent, self.exponent_width))
+
+    def words(self, form: Format, *shape: int) -> Ints:
+        """Random words of every magnitude, (vectors, *shape), with the format's extremes among them."""
+        size = (self.vectors, *shape)
+        words = self.random.integers(form.min, form.max, size, endpoint=True) >> self.random.integers(
+            0, form.width, size
+        )
+        return np.where(self.random.random(size) < 0.2, self.random.choice([form.min, form.max], size), words)
+
+    def draw(self, width: int, *shape: int) -> Ints:
+        """Uniform unsigned words, (vectors, *shape)."""
+        return self.random.integers(0, 1 << width, (self.vectors, *shape))
+
+    def case(self, block: str, clocks: list[Clock], clock: str | None = "clk_i", **parameters: int) -> Case:
+        module = f"pairbp_{block}"
+        return Case(module, module_parameters(module, self.design) | parameters, clocks, clock)
+
+    def held(
+        self,
+        inputs: Ports,
+        outputs: Ports,
+        latency: int,
+        *,
+        tag: bool = False,
+        valid: bool = True,
+        hold: int = 0,
+    ) -> list[Clock]:
+        """Vectors under the held contract, back to back or with gaps, and X between them.
+
+        With `tag`, a tag goes in and must come out. With `valid`, valid_o is checked on every clock.
+        Outputs must stand for `hold` clocks, or by default for the design's clocks a vector.
+        """
+        period, count = self.design.clocks, len(next(iter(inputs.values())))
+        if tag:
+            tags = self.random.integers(0, 2, count).tolist()
+            inputs, outputs = {**inputs, "tag_i": tags}, {**outputs, "tag_o": tags}
+        starts = (1 + period * (np.arange(count) + np.cumsum(self.random.random(count) < 0.2))).tolist()
+        clocks = idle(starts[-1] + latency + period + 1, inputs, valid)
+        for vector, start in enumerate(starts):
+            clocks[start][0]["valid_i"] = 1
+            if valid:
+                clocks[start + latency][1]["valid_o"] = 1
+            for k in range(period):
+                clocks[start + k][0].update(at(inputs, vector))
+            for k in range(hold or period):
+                clocks[start + latency + k][1].update(at(outputs, vector))
+        return clocks
+
+
+def at(ports: Ports, vector: int) -> dict[str, int]:
+    return {name: words[vector] for name, words in ports.items()}
+
+
+def idle(length: int, inputs: Ports, valid: bool) -> list[Clock]:
+    """One clock of reset, then nothing: X on the inputs, and with `valid`, valid_o low."""
+    return [
+        ({"rst_i": int(k == 0), "valid_i": 0, **dict.fromkeys(inputs)}, {"valid_o": 0} if k and valid else {})
+        for k in range(length)
+    ]
+
+
+def pipelined(inputs: Ports, outputs: Ports, latency: int) -> list[Clock]:
+    """A vector on every clock, for a block with no handshake."""
+    count = len(next(iter(inputs.values())))
+    return [
+        ({**at(inputs, min(k, count - 1))}, at(outputs, k - latency) if k >= latency else {})
+        for k in range(count + latency)
+    ]

@@ -1,0 +1,1 @@
+"""The design under test: its sources, its ports and what crosses them."""

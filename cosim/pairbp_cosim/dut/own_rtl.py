@@ -1,0 +1,71 @@
+"""A user's own RTL in place of pairbp_detector: their files beside ours, and the module to test."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from pairbp import Design
+from pairbp.disk import read_text
+from pairbp.errors import PairbpError
+
+from .sources import SIZE_LIMIT, declared_parameters, read_sources, rtl_parameters, without_comments
+from .tops import Top, make_top
+
+OURS = "pairbp_detector"
+_SUFFIXES = (".sv", ".v", ".svh", ".vh")
+
+
+class Rtl(NamedTuple):
+    """The sources travel as text, so a worker on another machine needs no file."""
+
+    sources: dict[str, str]
+    module: str = OURS
+
+    def top(self, design: Design, part: str = "detector") -> Top:
+        """Another module gets those of the design's parameters that it declares, and may have any timing."""
+        top = make_top(design, part)._replace(sources=self.sources)
+        if self.module == OURS or part != "detector":
+            return top
+        declared = declared_parameters(self.module, "\n".join(self.sources.values()))
+        parameters = {name: value for name, value in rtl_parameters(design).items() if name in declared}
+        return top._replace(module=self.module, parameters=parameters, timed=False)
+
+
+def load_rtl(paths: Sequence[Path] = (), module: str | None = None) -> Rtl:
+    """pairbp's RTL and these files or directories. A file that defines one of our modules replaces ours."""
+    if module is not None and not re.fullmatch(r"[A-Za-z_]\w{0,199}", module, re.ASCII):
+        raise PairbpError(f"--top must be the name of a module, not {module!r}")
+    ours = read_sources()
+    theirs: dict[str, str] = {}
+    for path in dict.fromkeys(file.resolve() for given in paths for file in _files(given)):
+        name = re.sub(r"[^\w.-]", "_", path.name, flags=re.ASCII)
+        while name in theirs or (name in ours and path.stem not in _defined(read_text(path, SIZE_LIMIT))):
+            name = f"_{name}"
+        theirs[name] = read_text(path, SIZE_LIMIT)
+
+    homes = {unit: name for name, text in theirs.items() for unit in _defined(text)}
+    kept = [homes.get(name.removesuffix(".sv"), name) for name in ours]
+    if theirs and module is None and not set(kept) & set(theirs):
+        raise PairbpError("--sources replaces no module of pairbp's, so name the one to test with --top")
+    if module not in (None, OURS, *homes):
+        raise PairbpError(f"--sources has no module {module}: it has {', '.join(homes) or 'none'}")
+    return Rtl({name: (ours | theirs)[name] for name in (*kept, *theirs)}, module or OURS)
+
+
+def _defined(source: str) -> list[str]:
+    return re.findall(r"\b(?:module|package)\s+(\w+)", without_comments(source))
+
+
+def _files(path: Path) -> list[Path]:
+    if not path.is_dir():
+        if path.suffix.lower() not in _SUFFIXES:
+            raise PairbpError(f"--sources takes directories and {', '.join(_SUFFIXES)} files, not {path}")
+        return [path]
+    found = [*path.iterdir()]
+    if (path / "pkg" / "pairbp_pkg.sv").is_file():  # a copy of pairbp's own, in its folders
+        found += path.glob("*/*")
+    files = [file for file in found if file.suffix in _SUFFIXES and not file.name.startswith(".")]
+    if not files:
+        raise PairbpError(f"{path} has no Verilog files")
+    return sorted(files, key=lambda file: (not file.stem.endswith("_pkg"), file.name))

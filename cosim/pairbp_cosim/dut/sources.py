@@ -1,0 +1,86 @@
+"""The RTL's files, and its parameters for a design."""
+
+import os
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pairbp.design import OVERFLOWS, ROUNDINGS, Format
+from pairbp.disk import read_text
+from pairbp.errors import PairbpError
+
+if TYPE_CHECKING:
+    from pairbp import Design
+
+SIZE_LIMIT = 1 << 24
+
+
+def rtl_files() -> list[Path]:
+    """The RTL's source files, in an order that compiles. ``PAIRBP_RTL`` names a directory to use instead."""
+    here = Path(__file__).parents[1]
+    packaged = here / "rtl" if (here / "rtl").is_dir() else here.parent.parent / "rtl"
+    directory = Path(os.environ.get("PAIRBP_RTL") or packaged)
+    files = [*directory.glob("*.sv")]
+    if directory / "pairbp_pkg.sv" not in files:  # it is not one flat folder, as a kit has
+        files += directory.glob("*/*.sv")
+    if not any(path.name == "pairbp_pkg.sv" for path in files):
+        raise PairbpError(f"no RTL in {directory}: it has no pairbp_pkg.sv")
+    return sorted(files, key=lambda path: (not path.stem.endswith("_pkg"), path.name))
+
+
+def rtl_parameters(design: "Design") -> dict[str, int]:
+    """The parameters that make `pairbp_detector` compute this design."""
+    from pairbp.design import require_design
+    from pairbp.mimo import constellation
+
+    require_design(design)
+    return {
+        "RX": design.rx,
+        "TX": design.tx,
+        "BITS": constellation(design.modulation).bits,
+        "BP": int(design.detector[-1]),
+        "ITERATIONS": design.iterations,
+        "ANCHORED": int(design.rule == "anchored"),
+        "WEIGHT": round(design.weight * 8),
+        "LLR_SCALE": round(design.llr_scale * 16),
+        "SERIAL": int(design.schedule == "serial"),
+        "BEST_ORDER": int(design.order == "best"),
+        "HEADROOM": design.headroom,
+        "NOISE_FLOOR": design.noise_floor,
+        "CLOCKS": design.clocks,
+        **{f"{name.upper()}_FORMAT": format_code(form) for name, form in design.formats.items()},
+    }
+
+
+def format_code(form: Format) -> int:
+    """A format as the integer that pairbp_pkg::format makes of it."""
+    modes = form.signed * 100 + ROUNDINGS.index(form.rounding) * 10 + OVERFLOWS.index(form.overflow)
+    return modes * 10000 + form.width * 100 + form.frac
+
+
+def read_sources() -> dict[str, str]:
+    """The text of each RTL file, by file name."""
+    return {path.name: read_text(path, SIZE_LIMIT) for path in rtl_files()}
+
+
+def module_parameters(module: str, design: "Design") -> dict[str, int]:
+    """Those of the design's parameters that one of pairbp's modules declares."""
+    declared = declared_parameters(module, read_sources().get(f"{module}.sv", ""))
+    return {name: value for name, value in rtl_parameters(design).items() if name in declared}
+
+
+def without_comments(source: str) -> str:
+    return re.sub(r'(?s)"[^"\n]*"|//[^\n]*|/\*.*?\*/', " ", source)
+
+
+def declared_parameters(module: str, source: str) -> set[str]:
+    """The parameters of `module` that can be set from outside, if this source defines it."""
+    found = re.search(rf"(?s)\bmodule\s+{module}\b(.*?)\bendmodule", without_comments(source))
+    names, settable = set(), False
+    for word, name in re.findall(
+        r"(\bparameter\b|\blocalparam\b|;|^\s*#)|(\w+)\s*=(?!=)", found[1] if found else ""
+    ):
+        settable = word.strip() in ("parameter", "#") if word else settable
+        if name and settable:
+            names.add(name)
+    return names

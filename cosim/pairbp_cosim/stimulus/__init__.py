@@ -1,0 +1,1 @@
+"""Input words for the benches: constrained-random ones and directed ones."""

@@ -1,0 +1,78 @@
+"""Directed stimulus: a vector for each corner of a design, and the corners that a vector reaches."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pairbp import Design, Words, trace
+from pairbp.design import require_design
+from pairbp.errors import whole_number
+
+from .constrained import KINDS, stimulus
+
+MOST_VECTORS = 1_000_000
+_POOLS, _POOL = 16, 1024
+
+
+def hard_vectors(design: Design, count: int, seed: int = 0) -> Words:
+    """`count` vectors of raw words: the directed ones first, then constrained-random ones.
+
+    The directed ones have ties, singular channels, and a saturation of each format for which one is found.
+    """
+    require_design(design)
+    count, seed = whole_number("count", count, 1, MOST_VECTORS), whole_number("seed", seed, 0, 10**30)
+    return select(_join(directed(design, seed), stimulus(design, count, (seed, 1))), slice(count))
+
+
+def directed(design: Design, seed: int) -> Words:
+    """One vector of each random kind, then the fewest more that reach the corners that those miss."""
+    chosen = stimulus(design, KINDS, seed)
+    reached = features(design, chosen)
+    for pool in (stimulus(design, _POOL, (seed, 2 + k)) for k in range(_POOLS)):
+        for feature, possible in features(design, pool).items():
+            if possible and not reached[feature]:
+                chosen = _join(chosen, select(pool, [_first_with(design, pool, feature)]))
+                reached = features(design, chosen)
+    return chosen
+
+
+def features(design: Design, words: Words) -> dict[str, bool]:
+    """Each corner, and whether any of these vectors reaches it."""
+    model, f = trace(*words, design), design.formats
+    H, llr = words.H, model.signals["llr"]
+    zero_columns = np.abs(H).max(axis=(1, 3)) == 0
+    same_ends = (H[:, :, 0] == H[:, :, -1]).all(axis=(1, 2))
+    found = {
+        "equal columns": same_ends & ~zero_columns[:, 0],
+        "a zero column": zero_columns.any(axis=1) & ~zero_columns.all(axis=1),
+        "H is zero": zero_columns.all(axis=1),
+        "noise_var is zero": words.noise_var == 0,
+        "every word of H is the least": H.max(axis=(1, 2, 3)) == f.h.min,
+        "every word of H is the greatest": H.min(axis=(1, 2, 3)) == f.h.max,
+        "a tie between bits": llr == 0,
+        "a tie between rings": np.ptp(model.signals["score"], axis=1) == 0,
+        **{f"{name} saturates": np.array(count) for name, count in model.saturations.items()},
+    }
+    return {name: bool(np.any(where)) for name, where in found.items()}
+
+
+def each_vectors_features(design: Design, words: Words) -> Iterator[dict[str, bool]]:
+    return (features(design, select(words, [k])) for k in range(len(words.y)))
+
+
+def select(words: Words, which: slice | list[int]) -> Words:
+    return Words(*(part[which] for part in words))
+
+
+def _join(*batches: Words) -> Words:
+    return Words(*(np.concatenate(parts) for parts in zip(*batches, strict=True)))
+
+
+def _first_with(design: Design, pool: Words, feature: str) -> int:
+    """By halving, because the model counts saturations over a whole batch."""
+    low, high = 0, len(pool.y)
+    while high - low > 1:
+        middle = (low + high) // 2
+        early = features(design, select(pool, slice(low, middle)))[feature]
+        low, high = (low, middle) if early else (middle, high)
+    return low

@@ -1,0 +1,1 @@
+"""Many vectors through the RTL from a file, with no Python in the loop."""

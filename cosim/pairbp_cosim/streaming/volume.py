@@ -1,0 +1,65 @@
+"""Model against RTL on many vectors of hard stimulus, in constant memory."""
+
+from typing import NamedTuple
+
+from tqdm import tqdm
+
+from pairbp import Design, Words, detect_words
+from pairbp.errors import MismatchError, PairbpError
+
+from ..dut.compare import mismatches
+from ..dut.packing import pack
+from ..dut.tops import Top, make_top
+from ..simulators import Simulation
+from ..stimulus.constrained import stimulus
+from .stream import run_stream
+
+_CHUNK = 1 << 14
+
+
+class Comparison(NamedTuple):
+    vectors: int
+    mismatches: int
+    """Vectors with any bit wrong."""
+    first_mismatch: str
+    latency: int
+    clocks: float
+
+    def __str__(self) -> str:
+        rate = f", {self.clocks:g} clocks a vector" if self.clocks else ""
+        return f"{self.vectors} vectors, {self.mismatches} mismatches, latency {self.latency} clocks{rate}"
+
+    def require_clean(self, top: Top) -> None:
+        """Raise MismatchError unless every bit is the model's, and the timing is what `top` states."""
+        if self.mismatches:
+            raise MismatchError(self.first_mismatch)
+        if top.timed and (self.latency != top.latency or self.clocks not in (0, top.clocks)):
+            raise MismatchError(
+                f"the design has latency {top.latency} and {top.clocks} clocks a vector, "
+                f"but the RTL has {self.latency} and {self.clocks:g}"
+            )
+
+
+def chunk_of(design: Design, vectors: int, seed: int, vector: int) -> tuple[Words, int]:
+    """The piece of a run's stimulus that holds `vector`, and the number of its first."""
+    start = vector - vector % _CHUNK
+    return stimulus(design, min(_CHUNK, vectors - start), (seed, start)), start
+
+
+def compare_volume(
+    harness: Simulation, design: Design, vectors: int, seed: int, progress: bool = True
+) -> Comparison:
+    """Run a harness that was built for the design's whole detector."""
+    if vectors < 1:
+        raise PairbpError("there are no vectors to compare")
+    top, wrong, first, runs = make_top(design), 0, "", []
+    with tqdm(total=vectors, unit=" vectors", disable=None if progress else True, leave=False) as bar:
+        for start in range(0, vectors, _CHUNK):
+            words, _ = chunk_of(design, vectors, seed, start)
+            run = run_stream(harness, top, pack(top.inputs, words), start)
+            expected = pack(top.outputs, [detect_words(*words, design)])
+            count, message = mismatches(top.outputs, expected, run.outputs, start)
+            wrong, first = wrong + count, first or message
+            runs.append((run.latency, run.clocks))
+            bar.update(len(expected))
+    return Comparison(vectors, wrong, first, *max(runs))

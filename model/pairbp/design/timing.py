@@ -1,0 +1,143 @@
+"""The RTL's latencies in clocks. pairbp_plan_pkg.sv has the same functions; the benches check each."""
+
+from typing import TYPE_CHECKING
+
+from ..mimo.constellations import constellation
+from .widths import clog2
+
+if TYPE_CHECKING:
+    from .design import Design
+
+SHIFT, SCALE, MANTISSA, RSQRT, SQUARES, EDGE, AXIS_SHELL = 2, 3, 3, 7, 4, 15, 3
+
+
+def lanes(items: int, clocks: int) -> int:
+    """Copies of a unit that get through `items` in `clocks`."""
+    return -(-items // clocks)
+
+
+def share(count: int, clocks: int) -> int:
+    """The greatest divisor of `count` that is at most `clocks`."""
+    return max(divisor for divisor in range(1, min(count, clocks) + 1) if count % divisor == 0)
+
+
+def fold(items: int, clocks: int, unit: int) -> int:
+    return unit + lanes(items, lanes(items, clocks)) + 1
+
+
+def dot(terms: int) -> int:
+    return 4 + clog2(terms)
+
+
+def pairs(streams: int) -> int:
+    return streams * (streams - 1) // 2
+
+
+def degree(d: "Design") -> int:
+    """Edges into each node."""
+    return 2 if d.detector == "bp3" else d.tx - 1
+
+
+def gram(d: "Design") -> int:
+    entries = pairs(d.tx) + 2 * d.tx
+    return fold(entries, d.clocks, dot(d.rx)) + 3 + fold(2 * entries - d.tx + 1, d.clocks, SHIFT) + 1
+
+
+def factor_step(d: "Design", k: int) -> int:
+    updates = (d.tx - 1 - k) * (k + 2) + pairs(d.tx - k)
+    return RSQRT + fold(2 * d.tx + 1, d.clocks, SCALE) + (fold(updates, d.clocks, dot(1)) if updates else 0)
+
+
+def factor(d: "Design") -> int:
+    return sum(factor_step(d, k) for k in range(d.tx))
+
+
+def normalise(d: "Design") -> int:
+    banks = ((d.tx, dot(d.tx)), (d.tx + 1, RSQRT), (d.tx, SCALE), (d.tx * d.tx, SCALE))
+    return sum(fold(items, d.clocks, unit) for items, unit in banks)
+
+
+def correlate(d: "Design") -> int:
+    return fold(pairs(d.tx) + d.tx, d.clocks, dot(d.tx))
+
+
+def node_coefficients(d: "Design") -> int:
+    return fold(3 * d.tx, d.clocks, SCALE)
+
+
+def ring_insert(members: int) -> int:
+    return 3 + clog2(members)
+
+
+def ring_order(d: "Design") -> int:
+    if d.order != "best" or d.tx <= 3:
+        return 0
+    return (
+        fold(pairs(d.tx), d.clocks, dot(1) + MANTISSA + 1) + sum(map(ring_insert, range(3, d.tx))) + d.tx - 1
+    )
+
+
+def edge_coefficients(d: "Design") -> int:
+    return fold(d.tx * degree(d), d.clocks, EDGE)
+
+
+def front_end(d: "Design") -> int:
+    stages = (gram, factor, normalise, correlate, node_coefficients, ring_order, edge_coefficients)
+    return sum(stage(d) for stage in stages)
+
+
+def combine(count: int) -> int:
+    return clog2(count) + 2
+
+
+def normalise_costs(bits: int) -> int:
+    return bits + 2
+
+
+def min_sum(bits: int, clocks: int) -> int:
+    beats = share(1 << bits, clocks)
+    return 4 + SQUARES + bits - clog2(beats) + beats
+
+
+def processing_element(bits: int, count: int, clocks: int) -> int:
+    return combine(count) + 2 * normalise_costs(bits) + min_sum(bits, clocks) + 1
+
+
+def lap(least: int, passes: int, slot: int, clocks: int) -> int:
+    """The shortest lap, of `least` clocks or more, at which no pass round a loop ever meets another."""
+    while not all(slot <= turn * least % clocks <= clocks - slot for turn in range(1, passes)):
+        least += 1
+    return least
+
+
+def priors(d: "Design") -> int:
+    bits = constellation(d.modulation).bits
+    return fold(d.tx, d.clocks, 1 + SQUARES + normalise_costs(bits)) if d.rule == "anchored" else 0
+
+
+def loop(d: "Design") -> tuple[int, int, int, int]:
+    """Steps in all, passes round one loop, clocks that a pass holds the elements, and clocks a lap."""
+    steps = d.iterations * (d.tx if d.schedule == "serial" else 1)
+    passes = share(steps, d.clocks)
+    bits = constellation(d.modulation).bits
+    slot = share(1 << bits, d.clocks // passes)
+    least = 1 + processing_element(bits, max(degree(d) - 1, 1), slot)
+    return steps, passes, slot, lap(least, passes, slot, d.clocks)
+
+
+def graph(d: "Design") -> int:
+    """The ring or the array."""
+    steps, _, _, clocks = loop(d)
+    return steps * clocks + 1
+
+
+def llrs(d: "Design") -> int:
+    return fold(d.tx, d.clocks, combine(degree(d)) + constellation(d.modulation).bits + 2) + 1
+
+
+def core(d: "Design") -> int:
+    return priors(d) + graph(d) + llrs(d)
+
+
+def detector_latency(d: "Design") -> int:
+    return front_end(d) + core(d) + AXIS_SHELL

@@ -1,0 +1,124 @@
+"""Constants and exact widths that follow from a design, and the limits that they must keep."""
+
+import math
+from functools import cache
+from typing import TYPE_CHECKING
+
+from ..errors import PairbpError
+from ..mimo.constellations import Constellation, constellation
+from .formats import EXACT_BITS, integer_bits
+
+if TYPE_CHECKING:
+    from .design import Design
+
+MAX_SHIFT = 15
+"""The most that the Gram stage scales a weak vector up, in bits."""
+ROOT_GUARD = 2
+"""Fractional bits that the root table keeps beyond the root format."""
+WEIGHT_FRAC = 3
+LLR_SCALE_FRAC = 4
+
+
+def clog2(count: int) -> int:
+    """The bits that number `count` things."""
+    return max(count - 1, 0).bit_length()
+
+
+def octaves(design: "Design") -> int:
+    """E: every reciprocal square root takes a value in [4**-E, 1), and ε is 2**-E."""
+    return (design.noise_floor + 1) // 2
+
+
+def gram_frac(design: "Design") -> int:
+    """Fractional bits that hold HᴴH, Hᴴy/2**headroom and σ² exactly."""
+    f = design.formats
+    return max(2 * f.h.frac, f.h.frac + f.y.frac + design.headroom, f.noise_var.frac)
+
+
+def peak_bits(design: "Design") -> int:
+    """P: a diagonal entry of HᴴH plus σ² is always below 2**P."""
+    f = design.formats
+    return max(2 * integer_bits(f.h) + clog2(2 * design.rx), integer_bits(f.noise_var)) + 1
+
+
+def segment_bits(root_frac: int) -> int:
+    """The root table has 2**this segments an octave, which keeps its chords within four LSBs."""
+    return max((root_frac - 3) // 2, 1)
+
+
+@cache
+def root_table(root_frac: int) -> tuple[tuple[int, ...], ...]:
+    """floor(sqrt(2/m)) and floor(sqrt(4/m)) at each segment's end, for m from 1 to 2, as raw words."""
+    bits, frac = segment_bits(root_frac), root_frac + ROOT_GUARD
+    ends = range(1 << bits, (2 << bits) + 1)
+    return tuple(tuple(math.isqrt((2 << 2 * frac + bits + odd) // m) for m in ends) for odd in (0, 1))
+
+
+def lattice_step(design: "Design") -> int:
+    """2**-headroom times the size of one lattice unit, as a raw word in the factor format."""
+    energy = constellation(design.modulation).energy
+    return math.isqrt((1 << 2 * (design.formats.factor.frac - design.headroom)) // energy)
+
+
+def level_biases(design: "Design") -> dict[int, int]:
+    """−e(x) for each level of one axis, raised to be non-negative, at the fraction of a squared error."""
+    symbols: Constellation = constellation(design.modulation)
+    levels = set(symbols.lattice.ravel().tolist())
+    top, unit = max(levels) ** 2, (design.rule == "anchored") << 2 * design.formats.error.frac
+    # BPSK's Q axis has the one level 0, so it has nothing to tell apart.
+    return {x: ((top - x * x) * unit + symbols.energy // 2) // symbols.energy if x else 0 for x in levels}
+
+
+def require_exact(design: "Design") -> None:
+    """Refuse formats that cannot hold the datapath's constants, or that the model cannot run exactly."""
+    f, e = design.formats, octaves(design)
+    for name, least, why in (
+        ("gram", 2 * e, "to hold the noise floor"),
+        ("variance", 2 * e, "to hold the noise floor"),
+        ("residual", 2 * e, "to hold the noise floor"),
+        ("factor", max(e, design.headroom), "to hold the inverse"),
+        ("root", 2, "to interpolate"),
+        ("coefficient", f.error.frac, "to match the error format"),
+    ):
+        if getattr(f, name).frac < least:
+            raise PairbpError(f"format {name} needs at least {least} fractional bits {why}")
+    if integer_bits(f.root) < 1:
+        raise PairbpError("format root needs an integer bit: it holds values from 1 to 2")
+
+    def total(*terms: tuple[int, int], count: int = 1) -> int:
+        """Bits of a signed sum of `count` terms, the widest of which have these (integer, fraction) bits."""
+        return max(whole for whole, _ in terms) + max(frac for _, frac in terms) + clog2(count) + 2
+
+    def bits(*names: str, shift: int = 0) -> tuple[int, int]:
+        forms = [getattr(f, name) for name in names]
+        return sum(map(integer_bits, forms)) + shift, sum(form.frac for form in forms)
+
+    peak = peak_bits(design)
+    # By Cauchy-Schwarz, Hᴴy shrinks with the root of the peak, so it grows by only half of the shift.
+    matched = (MAX_SHIFT - peak + clog2(2 * design.rx) + 1) // 2 + integer_bits(f.y) - design.headroom
+    needs = {
+        "gram": max(
+            total((matched, gram_frac(design) + peak), bits("gram")),
+            total(bits("gram"), bits("factor", "factor"), count=3),
+        ),
+        "factor": max(
+            total(bits("gram", "root", shift=e), bits("factor")), total(bits("factor", "root", shift=e))
+        ),
+        "variance": total(bits("factor", "factor"), bits("variance"), bits("gram"), count=2 * design.tx),
+        "correlation": max(
+            total(bits("factor", "factor"), bits("correlation"), count=2 * design.tx),
+            total((integer_bits(f.factor) + integer_bits(f.root), f.factor.frac + f.root.frac + e)),
+        ),
+        "node": max(
+            total(bits("correlation", "root", shift=e + design.headroom), bits("node")),
+            total(bits("correlation", "node"), count=3),
+        ),
+        "residual": total(bits("correlation", "correlation"), bits("residual"), count=3),
+        "coefficient": total(bits("node", "root", shift=e), bits("coefficient")),
+    }
+    for name, width in needs.items():
+        if width > EXACT_BITS:
+            raise PairbpError(
+                f"signal {name} would need {width} bits before it is rounded, and the model is exact to "
+                f"{EXACT_BITS}: narrow the formats that feed it"
+            )

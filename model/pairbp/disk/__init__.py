@@ -1,0 +1,7 @@
+"""Text in any encoding, atomic writes and checkpoints: what every reader and writer stands on."""
+
+from .atomic import require_ours, write_output
+from .journal import Journal
+from .text import read_text
+
+__all__ = ["Journal", "read_text", "require_ours", "write_output"]

@@ -1,1 +1,0 @@
-"""Constellations, channels and error-rate sweeps."""

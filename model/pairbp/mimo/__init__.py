@@ -1,0 +1,6 @@
+"""The link: constellations, graphs, channels and checked inputs."""
+
+from .constellations import constellation
+from .graph import make_graph, stream_pairs
+
+__all__ = ["constellation", "make_graph", "stream_pairs"]

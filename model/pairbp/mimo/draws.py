@@ -1,0 +1,72 @@
+"""The per-vector work of a link: Gaussian draws, y = Hx + n, and counting bit errors."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Complexes, Floats, Ints
+from ..jit import outer_kernel
+
+Generators = Sequence[np.random.Generator]
+"""Each draws an equal run of the vectors, just as it would alone."""
+
+_Sampler = Callable[[Generators, Floats, float], None]
+_PROBE = 1 << 15  # enough draws to visit every layer of the ziggurat, and its tail
+
+
+def normals(rngs: Generators, count: int, scale: float) -> Floats:
+    """A row of rng.standard_normal(count) * scale for each generator."""
+    quick = all(type(rng.bit_generator) is np.random.PCG64 for rng in rngs)
+    samples = np.empty((len(rngs), count))
+    (_pcg_sampler() if quick else _numpy_normals)(rngs, samples, scale)
+    return samples
+
+
+def indices(rngs: Generators, choices: int, count: int) -> Ints:
+    """rng.integers(choices, size=count) of each generator in turn."""
+    return np.concatenate([rng.integers(choices, size=count) for rng in rngs])
+
+
+def _numpy_normals(rngs: Generators, out: Floats, scale: float) -> None:
+    for rng, row in zip(rngs, out, strict=True):
+        rng.standard_normal(out=row)
+    out *= scale
+
+
+@cache
+def _pcg_sampler() -> _Sampler:
+    """The quick sampler, if this numba still has its private tables and this numpy draws the same."""
+    try:
+        from .ziggurat import pcg_normals
+    except ImportError:
+        return _numpy_normals
+    found, expected = np.empty((2, 1, _PROBE))
+    pcg_normals([np.random.default_rng(0)], found, 1.0)
+    _numpy_normals([np.random.default_rng(0)], expected, 1.0)
+    return pcg_normals if np.array_equal(found, expected) else _numpy_normals
+
+
+@outer_kernel
+def receive(noise: Complexes, deviation: float, H: Complexes, points: Complexes, sent: Ints) -> None:
+    """Turn `noise`, of unit variance, into y."""
+    vectors, rx, tx = H.shape
+    for v in range(vectors):
+        for n in range(rx):
+            signal = 0j
+            for j in range(tx):
+                signal += H[v, n, j] * points[np.uint64(sent[v, j])]
+            noise[v, n] = signal + complex(noise[v, n].real * deviation, noise[v, n].imag * deviation)
+
+
+@outer_kernel
+def count_errors(errors: Ints, llr: Floats, sent: Ints) -> None:
+    """Fill in each vector's count of wrong bits. Bit k of a symbol's index is bit k of its label."""
+    vectors, tx, bits = llr.shape
+    for v in range(vectors):
+        wrong = 0
+        for j in range(tx):
+            label = sent[v, j]
+            for bit in range(bits):
+                wrong += (llr[v, j, bit] < 0) ^ (label >> bit & 1)
+        errors[v] = wrong

@@ -1,0 +1,114 @@
+"""Checks a user's y, H and noise variance, and broadcasts them to one flat batch."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..arrays import Complexes, Floats
+from ..errors import PairbpError
+
+MAX_DIMENSION = 256
+
+
+class Batch(NamedTuple):
+    """Views of the inputs, each with the leading axes `shape`."""
+
+    y: NDArray[Any]
+    H: NDArray[Any]
+    noise_var: NDArray[Any]
+    shape: tuple[int, ...]
+
+    def pieces(self, size: int) -> Iterator[tuple[slice, tuple[Complexes, Complexes, Floats]]]:
+        """Contiguous runs of at most `size` vectors, so that a shared channel is never copied in full."""
+        total = math.prod(self.shape)
+        for start in range(0, total, size):
+            span = slice(start, min(start + size, total))
+            piece = (
+                self._take(self.y, span, np.complex128),
+                self._take(self.H, span, np.complex128),
+                self._take(self.noise_var, span, np.float64),
+            )
+            yield span, piece
+
+    def _take(self, array: NDArray[Any], span: slice, dtype: type) -> NDArray[Any]:
+        if len(self.shape) <= 1 or array.flags.c_contiguous:
+            piece = array.reshape(-1, *array.shape[len(self.shape) :])[span]
+        else:
+            piece = array[np.unravel_index(np.arange(span.start, span.stop), self.shape)]
+        # Kernels only read their inputs, but numba would compile them again for a read-only array.
+        usable = piece.flags.writeable and piece.flags.aligned
+        return np.array(piece, dtype=dtype, order="C", copy=None if usable else True)
+
+
+def as_numbers(name: str, value: ArrayLike, kinds: str = "iufc") -> NDArray[Any]:
+    """`value` as an array of one of numpy's `kinds`, without a copy where it is one already."""
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError) as error:
+        raise PairbpError(f"{name} is not a rectangular array of numbers") from error
+    if array.dtype.kind not in kinds:
+        raise PairbpError(f"{name} must hold {'' if 'c' in kinds else 'real '}numbers, not {array.dtype}")
+    return array
+
+
+def require_all(good: NDArray[np.bool_], name: str, array: NDArray[Any], rule: str) -> None:
+    """Refuse `array` at the first index where `good` is false."""
+    if not good.all():
+        index = np.unravel_index(np.argmin(good), good.shape)
+        where = f"[{', '.join(map(str, index))}]" if index else ""
+        raise PairbpError(f"{name}{where} is {array[index]}: it must be {rule}")
+
+
+def common_shape(leading: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
+    """The batch shape that the leading axes of y, H and noise_var broadcast to."""
+    try:
+        shape = np.broadcast_shapes(*leading)
+    except ValueError:
+        shapes = "y {}, H {} and noise_var {}".format(*leading)
+        raise PairbpError(f"the leading axes of {shapes} do not broadcast together") from None
+    *data, noise = leading
+    vectors = np.broadcast_shapes(*data)
+    if noise == (*vectors, 1) and math.prod(vectors) > 1:
+        raise PairbpError(
+            f"noise_var has shape {noise}, which would pair every variance with every vector: "
+            f"give it shape {vectors}, or for all pairs give y a leading axis of 1"
+        )
+    return shape
+
+
+def make_batch(y: ArrayLike, H: ArrayLike, noise_var: ArrayLike, scan: bool = True) -> Batch:
+    """Validate y (..., rx), H (..., rx, tx) and noise_var (...).
+
+    Without `scan`, the caller must see that each vector's y and H are finite. That saves a pass over them.
+    """
+    y, H, noise_var = as_numbers("y", y), as_numbers("H", H), as_numbers("noise_var", noise_var)
+    if H.ndim < 2 or not all(1 <= n <= MAX_DIMENSION for n in H.shape[-2:]):
+        raise PairbpError(f"H must have shape (..., rx, tx), both from 1 to {MAX_DIMENSION}, not {H.shape}")
+    if y.shape[-1:] != H.shape[-2:-1]:
+        raise PairbpError(f"y must have shape (..., {H.shape[-2]}) to match H {H.shape}, not {y.shape}")
+    if noise_var.dtype.kind == "c":
+        require_all(noise_var.imag == 0, "noise_var", noise_var, "real")
+        noise_var = noise_var.real
+    if scan or not (y.size and H.size and noise_var.size):
+        _require_finite("y", y)
+        _require_finite("H", H)
+    require_all(np.isfinite(noise_var) & (noise_var > 0), "noise_var", noise_var, "positive and finite")
+    shape = common_shape([y.shape[:-1], H.shape[:-2], noise_var.shape])
+    return Batch(
+        _spread(y, shape + y.shape[-1:]), _spread(H, shape + H.shape[-2:]), _spread(noise_var, shape), shape
+    )
+
+
+def _require_finite(name: str, array: NDArray[Any]) -> None:
+    """A finite sum clears every entry, in one pass and with no mask."""
+    with np.errstate(all="ignore"):
+        cleared = np.isfinite(array.sum())
+    if not cleared:
+        require_all(np.isfinite(array), name, array, "finite")
+
+
+def _spread(array: NDArray[Any], shape: tuple[int, ...]) -> NDArray[Any]:
+    return array if array.shape == shape else np.broadcast_to(array, shape)

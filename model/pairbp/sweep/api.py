@@ -1,0 +1,128 @@
+"""`ber`, from Python."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ..design.design import Design, require_design
+from ..design.options import DETECTORS
+from ..errors import PairbpError, choose, whole_number
+from ..fixed.engines import engine_name
+from ..mimo.constellations import constellation
+from ..mimo.inputs import MAX_DIMENSION, as_numbers
+from ..parallel import Cluster
+from . import plan, results
+from .curves import make_curves
+from .given import make_link, output_path
+from .links import CodedLink
+
+
+def ber(
+    snr_db: ArrayLike | None = None,
+    modulation: str | None = None,
+    detector: str | Sequence[str] | None = None,
+    engine: str | Sequence[str] = "float",
+    *,
+    size: tuple[int, int] | None = None,
+    design: Design | None = None,
+    preset: str | None = None,
+    channels: ArrayLike | str | os.PathLike[str] | None = None,
+    correlation: float | tuple[float, float] | None = None,
+    code: str | None = None,
+    target_ber: float | None = None,
+    target_fer: float | None = None,
+    errors: int | None = None,
+    trials: int | None = None,
+    seed: int = 0,
+    output: str | os.PathLike[str] | None = None,
+    cluster: Cluster = None,
+    progress: bool = True,
+    **options: Any,
+) -> dict[str, Any]:
+    """Error rates of each detector on each engine that has it, as ``pairbp ber`` measures them.
+
+    Args:
+        snr_db: the points. The default is 0 to 20 dB in steps of 2, or a search for the targets.
+        modulation, detector, engine, preset: as for `detect`, but there may be several detectors and engines.
+        size: (rx, tx). The default is that of the design or the channels, or else (4, 4).
+        design: sets the link and its own detector. Any other detector runs its defaults.
+        channels: measured channels, (..., rx, tx), or a file of them. The default is i.i.d. Rayleigh.
+        correlation: Kronecker Rayleigh, with one value for both ends or (rx, tx).
+        code: as in ``"dvbs2-3/4"``. With no SNRs and no targets, FER 0.5 and BER 1e-4 are searched for.
+        target_ber, target_fer: error rates to find the SNR for.
+        errors: a point ends at this many bit errors (1000), or with a code failed frames (20)...
+        trials: ...or after this many vectors (200,000), or with a code frames (1500).
+        seed: the same one gives the same counts, on any number of cores or workers.
+        output: a directory for ber.json and the rest. A stopped run resumes from it.
+        cluster: a `distributed.Client` or a Dask scheduler's address. The default is the local cores.
+        progress: whether a terminal gets a bar.
+        **options: as for `detect`. Each goes to every detector that takes it.
+
+    Returns:
+        What ber.json holds.
+
+    Raises:
+        PairbpError: on bad input, or if two fixed-point engines disagree.
+    """
+    size, directory = _size(size), output_path(output)
+    if design is not None:
+        require_design(design, size)
+        if modulation is not None and constellation(modulation).name != design.modulation:
+            raise PairbpError(f"modulation is {modulation!r}, but the design is for {design.modulation}")
+        if preset is not None:
+            raise PairbpError("a design spells out every option, so it cannot be given with a preset")
+        size, modulation = (design.rx, design.tx), design.modulation
+    link = make_link(size, "qam16" if modulation is None else modulation, channels, correlation, code)
+    if size not in (None, found := (link.channels.rx, link.channels.tx)):
+        raise PairbpError(f"the channels have (rx, tx) = {found}, but the size or the design has {size}")
+    if target_fer is not None and not isinstance(link, CodedLink):
+        raise PairbpError("target_fer needs a code, as in code='dvbs2-3/4'")
+
+    detector = (design.detector if design else "bp3") if detector is None else detector
+    detectors = [*dict.fromkeys(choose("detector", name, DETECTORS) for name in _several(detector))]
+    if design and design.detector not in detectors:
+        raise PairbpError(f"the design is for {design.detector}, which detector does not list")
+    engines = [*dict.fromkeys(map(engine_name, _several(engine)))]
+    sweep = plan.planned(
+        link,
+        make_curves(link, detectors, engines, design, preset, options, {}),
+        None if snr_db is None else _snrs(snr_db),
+        _amount("errors", errors),
+        _amount("trials", trials),
+        whole_number("seed", seed, 0, 10**30),
+        plan.given_targets(target_fer, target_ber, "target_"),
+        progress,
+    )
+    journal = plan.measure(sweep, directory, cluster)
+    if directory:
+        results.write_results(sweep, directory)
+    journal.discard()
+    return results.document(sweep)
+
+
+def _size(size: object) -> tuple[int, int] | None:
+    if size is None:
+        return None
+    if not isinstance(size, tuple | list) or len(size) != 2:
+        raise PairbpError(f"size must be (rx, tx), as in (4, 4), not {size!r}")
+    rx, tx = (whole_number("each side of size", side, 1, MAX_DIMENSION) for side in size)
+    return rx, tx
+
+
+def _several(names: object) -> Sequence[object]:
+    return names if isinstance(names, tuple | list) and names else [names]
+
+
+def _snrs(snr_db: ArrayLike) -> list[float]:
+    snrs = as_numbers("snr_db", snr_db, "iuf").astype(float).ravel()
+    if not 0 < len(snrs) <= plan.MAX_POINTS or not (abs(snrs) <= plan.MAX_DB).all():
+        raise PairbpError(f"snr_db takes 1 to {plan.MAX_POINTS} values, each within ±{plan.MAX_DB} dB")
+    return sorted({round(snr, 9) + 0.0 for snr in snrs.tolist()})
+
+
+def _amount(name: str, value: object) -> int | None:
+    """1e6 will do for a million."""
+    whole = int(value) if isinstance(value, float) and value.is_integer() else value
+    return None if value is None else whole_number(name, whole, 1, 10**15)

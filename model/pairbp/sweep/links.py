@@ -1,0 +1,100 @@
+"""The two links that a sweep measures. Each sends trials, and counts a detector's bit errors in each."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Complexes, Floats, Ints
+from ..ldpc.code import Code
+from ..ldpc.decoder import Decoder
+from ..mimo.channels import Channels
+from ..mimo.constellations import Constellation
+from ..mimo.draws import Generators, count_errors
+
+CHUNK = 2048
+_BATCH_ENTRIES = 1 << 19  # of H: 8 MB, which stays in the cache
+
+
+class Received(NamedTuple):
+    y: Complexes
+    H: Complexes
+    errors: Callable[[Floats], Ints]
+    """From a detector's LLRs to the bit errors of each trial. An LLR of zero decides for 0."""
+
+
+@dataclass(frozen=True)
+class Link:
+    """Uncoded. A trial is one vector."""
+
+    channels: Channels
+    symbols: Constellation
+
+    chunk = CHUNK
+    """Trials drawn at a time."""
+    step_db = 0.5
+    """The finest spacing of a search for a target."""
+
+    @property
+    def bits(self) -> int:
+        """The bits that a trial counts errors in."""
+        return self.channels.tx * self.symbols.bits
+
+    @property
+    def vectors(self) -> int:
+        """The vectors that a trial sends."""
+        return 1
+
+    @property
+    def batch(self) -> int:
+        """The most chunks to send at once. One at a time, Python would take as long as the detector."""
+        return max(_BATCH_ENTRIES // (self.chunk * self.channels.rx * self.channels.tx), 1)
+
+    def send(self, rngs: Generators, trials: int, noise_var: float) -> Received:
+        """`trials` from each generator in turn."""
+        y, H, sent = self.channels.transmit(rngs, trials, self.symbols.points, noise_var)
+
+        def errors(llr: Floats) -> Ints:
+            counts = np.empty(len(sent), np.int64)
+            count_errors(counts, llr, sent)
+            return counts
+
+        return Received(y, H, errors)
+
+
+@dataclass(frozen=True)
+class CodedLink(Link):
+    """A trial is one codeword, under a new random interleaver. Random bits fill up its last vector."""
+
+    code: Code
+    decoder: Decoder
+
+    chunk = 1
+    step_db = 0.05
+
+    @property
+    def bits(self) -> int:
+        return self.code.k
+
+    @property
+    def vectors(self) -> int:
+        return -(-self.code.n // super().bits)
+
+    @property
+    def batch(self) -> int:
+        return 1
+
+    def send(self, rngs: Generators, trials: int, noise_var: float) -> Received:
+        (rng,) = rngs
+        bits = rng.integers(2, size=self.vectors * super().bits, dtype=np.uint8)
+        message, places = rng.integers(2, size=self.code.k, dtype=np.uint8), rng.permutation(self.code.n)
+        bits[places] = self.code.encode(message)
+        sent = bits.reshape(self.vectors, self.channels.tx, -1) @ (1 << np.arange(self.symbols.bits))
+        y, H, _ = self.channels.transmit(rng, self.vectors, self.symbols.points, noise_var, sent)
+
+        def errors(llr: Floats) -> Ints:
+            decoded = self.code.decode(llr.ravel()[places], **vars(self.decoder))
+            return np.array([np.count_nonzero(decoded != message)])
+
+        return Received(y, H, errors)

@@ -1,0 +1,178 @@
+"""A finished sweep as a table, JSON and CSV, and the files that it goes to."""
+
+import csv
+import io
+import json
+from pathlib import Path
+from typing import Any
+
+from ..disk.atomic import require_ours, write_output
+from .curves import Curve, reference_of
+from .links import CodedLink
+from .plot import plot
+from .statistics import Count, Loss, loss_at, losses
+from .sweep import Sweep
+from .thresholds import Target, threshold
+
+VERSION = 1
+CODED_TARGETS = (Target("fer", 0.5), Target("ber", 1e-4))
+"""Where a frame just decodes, and where the paper's curves are read."""
+_VERSION_COLUMN = "pairbp_ber_version"
+_HEADING = "pairbp ber: "
+_MARKS = {
+    "ber.txt": _HEADING,
+    "ber.json": '"format": "pairbp-ber"',
+    "ber.csv": _VERSION_COLUMN,
+    "ber.png": _HEADING,
+}
+
+
+def require_writable(directory: Path) -> None:
+    """Refuse, before the sweep, a directory that its results could not go to."""
+    for name, mark in _MARKS.items():
+        require_ours(directory / name, mark.encode())
+
+
+def write_results(sweep: Sweep, directory: Path) -> None:
+    """ber.txt, ber.json, ber.csv and ber.png."""
+    require_writable(directory)
+    for name, render in (("ber.txt", table), ("ber.json", _json), ("ber.csv", _csv)):
+        write_output(directory / name, render(sweep).encode(), _MARKS[name].encode())
+    image = plot(sweep, _title(sweep), _HEADING + "plot")
+    write_output(directory / "ber.png", image, _MARKS["ber.png"].encode())
+
+
+def table(sweep: Sweep) -> str:
+    """Every point, then each threshold, each fixed-point loss, and which engines were held equal."""
+    width = max(len(curve.label) for curve in sweep.curves)
+    heading = (
+        f"{'':{width}}  SNR dB {'frames' if sweep.coded else 'vectors':>9}    errors       BER  95% interval"
+    )
+    lines = [_HEADING + _title(sweep), "", heading + f"{'failed':>18}       FER  95% interval" * sweep.coded]
+    for curve in sweep.curves:
+        for count in curve.counts:
+            line = f"{curve.label:{width}}  {count.snr_db:6g} {count.trials:9} {_cells(count)}"
+            lines.append(line + f" {_cells(count.of_frames())}" * sweep.coded)
+    notes = [_threshold_note(curve, target) for target in sweep.targets for curve in sweep.curves]
+    notes += _engine_notes(sweep)
+    return "\n".join([*lines, *([""] if notes else []), *notes, ""])
+
+
+def _cells(count: Count) -> str:
+    return f"{count.errors:9} {count.ber:9.2e}  " + "{:.2e} to {:.2e}".format(*count.interval())
+
+
+def _threshold_note(curve: Curve, target: Target) -> str:
+    db, low, high = threshold(curve.counts, target)
+    if db is None:
+        first, last = curve.counts[0].snr_db, curve.counts[-1].snr_db
+        return f"{curve.label}: does not fall through {target} from {first:g} to {last:g} dB"
+    ends = " to ".join("?" if end is None else f"{end:.2f}" for end in (low, high))
+    advice = ": more trials a point would close it" if None in (low, high) else ""
+    return f"{curve.label}: {target} at {db:.2f} dB, 95% interval {ends}{advice}"
+
+
+def _engine_notes(sweep: Sweep) -> list[str]:
+    notes, first = [], dict[str, Curve]()
+    for curve in (curve for curve in sweep.curves if curve.design):
+        twin = first.setdefault(curve.detector, curve)
+        if twin is not curve:
+            vectors = sum(count.trials for count in curve.counts) * sweep.link.vectors
+            notes.append(f"{curve.label}: the same LLRs as {twin.engine} on all {vectors} vectors")
+        elif not reference_of(curve, sweep.curves):
+            notes.append(f"{curve.label}: add float to the engines to see the loss")
+        else:
+            notes += [
+                f"{curve.label}: loss {db:.3f} +/- {margin:.3f} dB at {Target(measure, rate)}"
+                for measure, (rate, db, margin) in _losses(sweep, curve)
+            ] or [f"{curve.label}: the loss needs two SNRs with errors, and a BER that falls between them"]
+    return notes
+
+
+def _title(sweep: Sweep) -> str:
+    link = sweep.link
+    coding = f"{link.code.name}, {link.decoder.algorithm}" if isinstance(link, CodedLink) else "uncoded"
+    return f"{link.channels.rx}x{link.channels.tx} {link.symbols.name}, {coding}, {link.channels.name}"
+
+
+def _losses(sweep: Sweep, curve: Curve) -> list[tuple[str, Loss]]:
+    reference = reference_of(curve, sweep.curves)
+    if not reference:
+        return []
+    if not sweep.coded and not sweep.targets:
+        return [("ber", loss) for loss in losses(reference.counts, curve.counts)]
+    found = (
+        (target.measure, loss_at(target.view(reference.counts), target.view(curve.counts), target.rate))
+        for target in sweep.targets or CODED_TARGETS
+    )
+    return [(measure, loss) for measure, loss in found if loss]
+
+
+def _points(sweep: Sweep, curve: Curve) -> list[dict[str, Any]]:
+    def rate(name: str, count: Count) -> dict[str, float]:
+        return dict(zip((name, f"{name}_low", f"{name}_high"), (count.ber, *count.interval()), strict=True))
+
+    points = []
+    for count in curve.counts:
+        vectors = count.trials * sweep.link.vectors
+        point = {"snr_db": count.snr_db, "vectors": vectors, "bits": count.bits, "errors": count.errors}
+        point |= rate("ber", count)
+        if sweep.coded:
+            point |= {
+                "frames": count.trials,
+                "frame_errors": count.failures,
+                **rate("fer", count.of_frames()),
+            }
+        points.append(point)
+    return points
+
+
+def document(sweep: Sweep) -> dict[str, Any]:
+    """What ber.json holds."""
+    link = sweep.link
+    coding = None
+    if isinstance(link, CodedLink):
+        coding = {"name": link.code.name, "n": link.code.n, "k": link.code.k, "decoder": vars(link.decoder)}
+    return {
+        "format": "pairbp-ber",
+        "version": VERSION,
+        "rx": link.channels.rx,
+        "tx": link.channels.tx,
+        "modulation": link.symbols.name,
+        "channels": link.channels.name,
+        "code": coding,
+        "seed": sweep.seed,
+        "stop": {"errors": sweep.errors, "frames" if sweep.coded else "vectors": sweep.trials},
+        "curves": [
+            {
+                **curve.description(),
+                "points": _points(sweep, curve),
+                "thresholds": [
+                    {target.measure: target.rate, **threshold(curve.counts, target)._asdict()}
+                    for target in sweep.targets
+                ],
+                "loss": [
+                    {measure: loss.rate, "db": loss.db, "margin_db": loss.margin_db}
+                    for measure, loss in _losses(sweep, curve)
+                ],
+            }
+            for curve in sweep.curves
+        ],
+    }
+
+
+def _json(sweep: Sweep) -> str:
+    return json.dumps(document(sweep), indent=1) + "\n"
+
+
+def _csv(sweep: Sweep) -> str:
+    rows = [
+        {"detector": curve.detector, "engine": curve.engine, **point, _VERSION_COLUMN: VERSION}
+        for curve in sweep.curves
+        for point in _points(sweep, curve)
+    ]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
