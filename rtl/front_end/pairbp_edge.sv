@@ -4,23 +4,24 @@
 //   q = 1/sqrt(1 - |c|**2),  s = q*r[target],  g = q*c'*r[source],  t = q*(z[target] - c'*z[source]).
 // The correlation is stored for source < target; `reversed` conjugates it. Latency EDGE_LATENCY - 1.
 module pairbp_edge #(
-    parameter integer NOISE_FLOOR = 14,
-    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,
-    parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,
-    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,
-    parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,
-    localparam integer C_W = pairbp_pkg::width(CORRELATION_FORMAT),
-    localparam integer W = pairbp_pkg::width(NODE_FORMAT),
-    localparam integer OUT_W = pairbp_pkg::width(COEFFICIENT_FORMAT)
+    parameter integer NOISE_FLOOR = 14,  // the scaled noise variance is at least 2**-NOISE_FLOOR
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
+    parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,  // correlations, estimates and spacings
+    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r and z, and edge terms before their last scaling
+    parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,  // 1 - |c|**2
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT  // r, z, s, g and t as the core takes them
 ) (
     input wire clk_i,
-    input wire [3*W-1:0] source_i,
-    input wire [3*W-1:0] target_i,
-    input wire [2*C_W-1:0] correlation_i,
-    input wire reversed_i,
-    output logic [5*OUT_W-1:0] edge_o
+    input wire [3*pairbp_pkg::width(NODE_FORMAT)-1:0] source_i,  // the source's r, then complex z, in NODE_FORMAT
+    input wire [3*pairbp_pkg::width(NODE_FORMAT)-1:0] target_i,  // the target's r, then complex z, in NODE_FORMAT
+    input wire [2*pairbp_pkg::width(CORRELATION_FORMAT)-1:0] correlation_i,  // c, complex, in CORRELATION_FORMAT
+    input wire reversed_i,  // 1 when the source is the higher stream
+    output logic [5*pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] edge_o  // s, then complex g and t, in COEFFICIENT_FORMAT
 );
+  localparam integer C_W = pairbp_pkg::width(CORRELATION_FORMAT), W = pairbp_pkg::width(NODE_FORMAT);
+  localparam integer OUT_W = pairbp_pkg::width(COEFFICIENT_FORMAT);
+  genvar k;
+
   wire [pairbp_pkg::width(RESIDUAL_FORMAT)-1:0] residual;
   wire [pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR)-1:0] q;
   pairbp_residual #(.CORRELATION_FORMAT(CORRELATION_FORMAT), .RESIDUAL_FORMAT(RESIDUAL_FORMAT)) u_residual (
@@ -61,11 +62,13 @@ module pairbp_edge #(
       .clk_i, .data_i({t, g, s}), .data_o(terms)
   );
 
-  for (genvar k = 0; k < 5; k++) begin : g_term
-    pairbp_scale #(
-        .NOISE_FLOOR(NOISE_FLOOR), .VALUE_FORMAT(NODE_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FORMAT(COEFFICIENT_FORMAT)
-    ) u_scale (.clk_i, .value_i(terms[k*W+:W]), .root_i(q), .result_o(edge_o[k*OUT_W+:OUT_W]));
-  end
+  generate
+    for (k = 0; k < 5; k++) begin : g_term
+      pairbp_scale #(
+          .NOISE_FLOOR(NOISE_FLOOR), .VALUE_FORMAT(NODE_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FORMAT(COEFFICIENT_FORMAT)
+      ) u_scale (.clk_i, .value_i(terms[k*W+:W]), .root_i(q), .result_o(edge_o[k*OUT_W+:OUT_W]));
+    end
+  endgenerate
 endmodule
 
 `default_nettype wire

@@ -3,35 +3,39 @@
 // What a core needs, by position in `order`: r and z of each node, and s, g and t of each edge.
 // Latency fold_latency(edges, CLOCKS, EDGE_LATENCY).
 module pairbp_edge_coefficients #(
-    parameter integer TX = 4,
-    parameter integer BP = 3,
-    parameter integer NOISE_FLOOR = 14,
-    parameter integer CLOCKS = 16,
-    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,
-    parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,
-    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,
-    parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,
-    localparam integer PAIRS = pairbp_plan_pkg::pairs(TX),
-    localparam integer EDGES = pairbp_plan_pkg::edges(BP, TX),
-    localparam integer INDEX_W = $clog2(TX),
-    localparam integer C_W = 2 * pairbp_pkg::width(CORRELATION_FORMAT),
-    localparam integer W = pairbp_pkg::width(NODE_FORMAT),
-    localparam integer OUT_W = pairbp_pkg::width(COEFFICIENT_FORMAT)
+    parameter integer TX = 4,  // streams
+    parameter integer BP = 3,  // 3 for the ring, 2 for the array
+    parameter integer NOISE_FLOOR = 14,  // the scaled noise variance is at least 2**-NOISE_FLOOR
+    parameter integer CLOCKS = 16,  // clocks a vector
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
+    parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,  // correlations, estimates and spacings
+    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r and z, and edge terms before their last scaling
+    parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,  // 1 - |c|**2
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT  // r, z, s, g and t as the core takes them
 ) (
     input wire clk_i,
     input wire rst_i,
     input wire valid_i,
-    input wire [TX*INDEX_W-1:0] order_i,
-    input wire [TX*3*W-1:0] node_i,
-    input wire [PAIRS*C_W-1:0] correlation_i,
+    // [TX] by node: the index of its stream; a permutation
+    input wire [TX*$clog2(TX)-1:0] order_i,
+    // [TX] by stream: r, then complex z, in NODE_FORMAT
+    input wire [TX*3*pairbp_pkg::width(NODE_FORMAT)-1:0] node_i,
+    // c[pairs] by pair_index, complex, in CORRELATION_FORMAT
+    input wire [pairbp_plan_pkg::pairs(TX)*2*pairbp_pkg::width(CORRELATION_FORMAT)-1:0] correlation_i,
     output logic valid_o,
-    output logic [TX*INDEX_W-1:0] order_o,
-    output logic [TX*3*OUT_W-1:0] anchor_o,
-    output logic [EDGES*5*OUT_W-1:0] edge_o
+    // [TX] by node: the index of its stream; a permutation
+    output logic [TX*$clog2(TX)-1:0] order_o,
+    // [TX] by node: r, then complex z, in COEFFICIENT_FORMAT
+    output logic [TX*3*pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] anchor_o,
+    // [edges]: s, then complex g and t, in COEFFICIENT_FORMAT
+    output logic [pairbp_plan_pkg::edges(BP, TX)*5*pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] edge_o
 );
+  localparam integer PAIRS = pairbp_plan_pkg::pairs(TX), EDGES = pairbp_plan_pkg::edges(BP, TX), INDEX_W = $clog2(TX);
+  localparam integer C_W = 2 * pairbp_pkg::width(CORRELATION_FORMAT), W = pairbp_pkg::width(NODE_FORMAT);
+  localparam integer OUT_W = pairbp_pkg::width(COEFFICIENT_FORMAT);
   localparam integer PAIR_W = pairbp_pkg::index_width(PAIRS), ITEM_W = 2 * INDEX_W + PAIR_W;
   localparam integer LANES = pairbp_plan_pkg::lanes(EDGES, CLOCKS);
+  genvar e, lane, k, term;
 
   function automatic [PAIR_W-1:0] pair_of(input [INDEX_W-1:0] a, input [INDEX_W-1:0] b);
     integer i, j;
@@ -46,11 +50,13 @@ module pairbp_edge_coefficients #(
 
   // Only the indices are folded. Each lane then reads its operands, which wait one clock for them.
   wire [EDGES*ITEM_W-1:0] items;
-  for (genvar e = 0; e < EDGES; e++) begin : g_edge
-    localparam integer SOURCE = pairbp_plan_pkg::source(BP, TX, e), TARGET = pairbp_plan_pkg::target(BP, TX, e);
-    wire [INDEX_W-1:0] source = order_i[SOURCE*INDEX_W+:INDEX_W], target = order_i[TARGET*INDEX_W+:INDEX_W];
-    assign items[e*ITEM_W+:ITEM_W] = {pair_of(source, target), target, source};
-  end
+  generate
+    for (e = 0; e < EDGES; e++) begin : g_edge
+      localparam integer SOURCE = pairbp_plan_pkg::source(BP, TX, e), TARGET = pairbp_plan_pkg::target(BP, TX, e);
+      wire [INDEX_W-1:0] source = order_i[SOURCE*INDEX_W+:INDEX_W], target = order_i[TARGET*INDEX_W+:INDEX_W];
+      assign items[e*ITEM_W+:ITEM_W] = {pair_of(source, target), target, source};
+    end
+  endgenerate
 
   wire late, unused_valid;
   wire [TX*3*W-1:0] nodes;
@@ -67,40 +73,44 @@ module pairbp_edge_coefficients #(
       .clk_i, .rst_i, .valid_i, .items_i(items), .tag_i(order_i), .lanes_o(indices), .lanes_i(results),
       .valid_o, .results_o(edge_o), .tag_o(order_o)
   );
-  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
-    wire [INDEX_W-1:0] i, j;
-    wire [PAIR_W-1:0] pair;
-    wire [3*W-1:0] source, target;
-    wire [C_W-1:0] correlation;
-    logic reversed_q;
-    assign {pair, j, i} = indices[lane*ITEM_W+:ITEM_W];
-    always_ff @(posedge clk_i) reversed_q <= i > j;
-    pairbp_pick #(.WIDTH(3 * W), .COUNT(TX)) u_source (.clk_i, .words_i(nodes), .index_i(i), .word_o(source));
-    pairbp_pick #(.WIDTH(3 * W), .COUNT(TX)) u_target (.clk_i, .words_i(nodes), .index_i(j), .word_o(target));
-    pairbp_pick #(.WIDTH(C_W), .COUNT(PAIRS)) u_pair (
-        .clk_i, .words_i(correlations), .index_i(pair), .word_o(correlation)
-    );
-    pairbp_edge #(
-        .NOISE_FLOOR(NOISE_FLOOR), .ROOT_FORMAT(ROOT_FORMAT), .CORRELATION_FORMAT(CORRELATION_FORMAT),
-        .NODE_FORMAT(NODE_FORMAT), .RESIDUAL_FORMAT(RESIDUAL_FORMAT), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT)
-    ) u_edge (
-        .clk_i, .source_i(source), .target_i(target), .correlation_i(correlation), .reversed_i(reversed_q),
-        .edge_o(results[lane*5*OUT_W+:5*OUT_W])
-    );
-  end
-
-  wire [TX*3*OUT_W-1:0] anchors;
-  for (genvar k = 0; k < TX; k++) begin : g_node
-    wire [3*W-1:0] node;
-    pairbp_pick #(.WIDTH(3 * W), .COUNT(TX)) u_node (
-        .clk_i, .words_i(node_i), .index_i(order_i[k*INDEX_W+:INDEX_W]), .word_o(node)
-    );
-    for (genvar term = 0; term < 3; term++) begin : g_term
-      pairbp_requantise #(.WIDTH(W), .FRAC(pairbp_pkg::frac(NODE_FORMAT)), .FORMAT(COEFFICIENT_FORMAT)) u_round (
-          .value_i(node[term*W+:W]), .value_o(anchors[(3*k+term)*OUT_W+:OUT_W])
+  generate
+    for (lane = 0; lane < LANES; lane++) begin : g_lane
+      wire [INDEX_W-1:0] i, j;
+      wire [PAIR_W-1:0] pair;
+      wire [3*W-1:0] source, target;
+      wire [C_W-1:0] correlation;
+      logic reversed_q;
+      assign {pair, j, i} = indices[lane*ITEM_W+:ITEM_W];
+      always_ff @(posedge clk_i) reversed_q <= i > j;
+      pairbp_pick #(.WIDTH(3 * W), .COUNT(TX)) u_source (.clk_i, .words_i(nodes), .index_i(i), .word_o(source));
+      pairbp_pick #(.WIDTH(3 * W), .COUNT(TX)) u_target (.clk_i, .words_i(nodes), .index_i(j), .word_o(target));
+      pairbp_pick #(.WIDTH(C_W), .COUNT(PAIRS)) u_pair (
+          .clk_i, .words_i(correlations), .index_i(pair), .word_o(correlation)
+      );
+      pairbp_edge #(
+          .NOISE_FLOOR(NOISE_FLOOR), .ROOT_FORMAT(ROOT_FORMAT), .CORRELATION_FORMAT(CORRELATION_FORMAT),
+          .NODE_FORMAT(NODE_FORMAT), .RESIDUAL_FORMAT(RESIDUAL_FORMAT), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT)
+      ) u_edge (
+          .clk_i, .source_i(source), .target_i(target), .correlation_i(correlation), .reversed_i(reversed_q),
+          .edge_o(results[lane*5*OUT_W+:5*OUT_W])
       );
     end
-  end
+  endgenerate
+
+  wire [TX*3*OUT_W-1:0] anchors;
+  generate
+    for (k = 0; k < TX; k++) begin : g_node
+      wire [3*W-1:0] node;
+      pairbp_pick #(.WIDTH(3 * W), .COUNT(TX)) u_node (
+          .clk_i, .words_i(node_i), .index_i(order_i[k*INDEX_W+:INDEX_W]), .word_o(node)
+      );
+      for (term = 0; term < 3; term++) begin : g_term
+        pairbp_requantise #(.WIDTH(W), .FRAC(pairbp_pkg::frac(NODE_FORMAT)), .FORMAT(COEFFICIENT_FORMAT)) u_round (
+            .value_i(node[term*W+:W]), .value_o(anchors[(3*k+term)*OUT_W+:OUT_W])
+        );
+      end
+    end
+  endgenerate
   pairbp_delay #(
       .WIDTH(TX * 3 * OUT_W), .LATENCY(pairbp_plan_pkg::fold_latency(EDGES, CLOCKS, pairbp_plan_pkg::EDGE_LATENCY) - 1),
       .CLOCKS(CLOCKS)

@@ -3,43 +3,50 @@
 // From y, H and the noise variance to the coefficients of the graph, with held inputs and outputs.
 // Latency front_end_latency(BP, RX, TX, BEST_ORDER, CLOCKS).
 module pairbp_front_end #(
-    parameter integer RX = 4,
-    parameter integer TX = 4,
-    parameter integer BITS = 4,
-    parameter integer BP = 3,
-    parameter integer BEST_ORDER = 1,
-    parameter integer HEADROOM = 2,
-    parameter integer NOISE_FLOOR = 14,
-    parameter integer CLOCKS = 16,
-    parameter integer H_FORMAT = pairbp_pkg::H_FORMAT,
-    parameter integer Y_FORMAT = pairbp_pkg::Y_FORMAT,
-    parameter integer NOISE_VAR_FORMAT = pairbp_pkg::NOISE_VAR_FORMAT,
-    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,
-    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,
-    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,
-    parameter integer VARIANCE_FORMAT = pairbp_pkg::VARIANCE_FORMAT,
-    parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,
-    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,
-    parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,
-    parameter integer SCORE_FORMAT = pairbp_pkg::SCORE_FORMAT,
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,
-    localparam integer INDEX_W = $clog2(TX)
+    parameter integer RX = 4,  // receive antennas
+    parameter integer TX = 4,  // streams
+    parameter integer BITS = 4,  // bits a symbol
+    parameter integer BP = 3,  // 3 for the ring, 2 for the array
+    parameter integer BEST_ORDER = 1,  // 1 makes correlated streams neighbours, 0 keeps their order; the ring only
+    parameter integer HEADROOM = 2,  // H'y is carried this many bits smaller than H'H
+    parameter integer NOISE_FLOOR = 14,  // the scaled noise variance is at least 2**-NOISE_FLOOR
+    parameter integer CLOCKS = 16,  // clocks a vector
+    parameter integer H_FORMAT = pairbp_pkg::H_FORMAT,  // I or Q of an entry of H
+    parameter integer Y_FORMAT = pairbp_pkg::Y_FORMAT,  // I or Q of an entry of y
+    parameter integer NOISE_VAR_FORMAT = pairbp_pkg::NOISE_VAR_FORMAT,  // the noise variance
+    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,  // the scaled Gram matrix and noise
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
+    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // the Cholesky factor and the unit columns
+    parameter integer VARIANCE_FORMAT = pairbp_pkg::VARIANCE_FORMAT,  // squared column lengths
+    parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,  // correlations, estimates and spacings
+    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r and z, and edge terms before their last scaling
+    parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,  // 1 - |c|**2
+    parameter integer SCORE_FORMAT = pairbp_pkg::SCORE_FORMAT,  // the scores that order the ring
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT  // r, z, s, g and t as the core takes them
 ) (
     input wire clk_i,
     input wire rst_i,
     input wire valid_i,
+    // y[RX], complex, in Y_FORMAT
     input wire [RX*2*pairbp_pkg::width(Y_FORMAT)-1:0] y_i,
+    // H[RX][TX], complex, in H_FORMAT
     input wire [RX*TX*2*pairbp_pkg::width(H_FORMAT)-1:0] h_i,
+    // in NOISE_VAR_FORMAT
     input wire [pairbp_pkg::width(NOISE_VAR_FORMAT)-1:0] noise_var_i,
     output logic valid_o,
+    // [TX] by node: r, then complex z, in COEFFICIENT_FORMAT
     output logic [TX*3*pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] anchor_o,
+    // [edges]: s, then complex g and t, in COEFFICIENT_FORMAT
     output logic [pairbp_plan_pkg::edges(BP, TX)*5*pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] edge_o,
-    output logic [TX*INDEX_W-1:0] order_o
+    // [TX] by node: the index of its stream; a permutation
+    output logic [TX*$clog2(TX)-1:0] order_o
 );
+  localparam integer INDEX_W = $clog2(TX);
   localparam integer GRAM_W = pairbp_pkg::width(GRAM_FORMAT), FACTOR_W = pairbp_pkg::width(FACTOR_FORMAT);
   localparam integer C_W = pairbp_pkg::width(CORRELATION_FORMAT), CORRELATIONS_W = pairbp_plan_pkg::pairs(TX) * 2 * C_W;
   localparam integer NODES_W = TX * 3 * pairbp_pkg::width(NODE_FORMAT);
   localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR);
+  genvar k;
 
   wire gram_valid;
   wire [TX*(TX+1)*2*GRAM_W-1:0] gram;
@@ -104,25 +111,27 @@ module pairbp_front_end #(
   wire [TX*INDEX_W-1:0] order;
   wire [NODES_W-1:0] order_node;
   wire [CORRELATIONS_W-1:0] order_correlation;
-  if (BP == 3 && BEST_ORDER != 0 && TX > 3) begin : g_best
-    pairbp_ring_order #(
-        .TX(TX), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .ROOT_FORMAT(ROOT_FORMAT),
-        .CORRELATION_FORMAT(CORRELATION_FORMAT), .RESIDUAL_FORMAT(RESIDUAL_FORMAT), .SCORE_FORMAT(SCORE_FORMAT)
-    ) u_ring_order (.clk_i, .rst_i, .valid_i(node_valid), .correlation_i(node_correlation), .order_o(order));
-    pairbp_delay #(
-        .WIDTH(NODES_W + CORRELATIONS_W), .LATENCY(pairbp_plan_pkg::ring_order_latency(TX, CLOCKS)), .CLOCKS(CLOCKS)
-    ) u_wait (
-        .clk_i, .rst_i, .valid_i(node_valid), .data_i({node, node_correlation}),
-        .valid_o(order_valid), .data_o({order_node, order_correlation})
-    );
-  end else begin : g_natural
-    // The array has no order, and up to three streams make only one ring.
-    wire unused_score_format = SCORE_FORMAT != 0;
-    assign order_valid = node_valid, order_node = node, order_correlation = node_correlation;
-    for (genvar k = 0; k < TX; k++) begin : g_position
-      assign order[k*INDEX_W+:INDEX_W] = INDEX_W'(k);
+  generate
+    if (BP == 3 && BEST_ORDER != 0 && TX > 3) begin : g_best
+      pairbp_ring_order #(
+          .TX(TX), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .ROOT_FORMAT(ROOT_FORMAT),
+          .CORRELATION_FORMAT(CORRELATION_FORMAT), .RESIDUAL_FORMAT(RESIDUAL_FORMAT), .SCORE_FORMAT(SCORE_FORMAT)
+      ) u_ring_order (.clk_i, .rst_i, .valid_i(node_valid), .correlation_i(node_correlation), .order_o(order));
+      pairbp_delay #(
+          .WIDTH(NODES_W + CORRELATIONS_W), .LATENCY(pairbp_plan_pkg::ring_order_latency(TX, CLOCKS)), .CLOCKS(CLOCKS)
+      ) u_wait (
+          .clk_i, .rst_i, .valid_i(node_valid), .data_i({node, node_correlation}),
+          .valid_o(order_valid), .data_o({order_node, order_correlation})
+      );
+    end else begin : g_natural
+      // The array has no order, and up to three streams make only one ring.
+      wire unused_score_format = SCORE_FORMAT != 0;
+      assign order_valid = node_valid, order_node = node, order_correlation = node_correlation;
+      for (k = 0; k < TX; k++) begin : g_position
+        assign order[k*INDEX_W+:INDEX_W] = INDEX_W'(k);
+      end
     end
-  end
+  endgenerate
 
   pairbp_edge_coefficients #(
       .TX(TX), .BP(BP), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .ROOT_FORMAT(ROOT_FORMAT),

@@ -2,35 +2,39 @@
 
 // The upper triangle of [H'H + noise*I | H'y / 2**HEADROOM], and the noise, scaled together by a power
 // of two that brings the largest diagonal entry just below 1. The noise is raised to 2**-NOISE_FLOOR.
-// Matrices are packed row by row from the LSB, I before Q. Latency gram_latency(RX, TX, CLOCKS).
+// Latency gram_latency(RX, TX, CLOCKS).
 module pairbp_gram #(
-    parameter integer RX = 4,
-    parameter integer TX = 4,
-    parameter integer HEADROOM = 2,
-    parameter integer NOISE_FLOOR = 14,
-    parameter integer CLOCKS = 16,
-    parameter integer H_FORMAT = pairbp_pkg::H_FORMAT,
-    parameter integer Y_FORMAT = pairbp_pkg::Y_FORMAT,
-    parameter integer NOISE_VAR_FORMAT = pairbp_pkg::NOISE_VAR_FORMAT,
-    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,
-    localparam integer H_W = pairbp_pkg::width(H_FORMAT),
-    localparam integer Y_W = pairbp_pkg::width(Y_FORMAT),
-    localparam integer NOISE_W = pairbp_pkg::width(NOISE_VAR_FORMAT),
-    localparam integer W = pairbp_pkg::width(GRAM_FORMAT)
+    parameter integer RX = 4,  // receive antennas
+    parameter integer TX = 4,  // streams
+    parameter integer HEADROOM = 2,  // H'y is carried this many bits smaller than H'H
+    parameter integer NOISE_FLOOR = 14,  // the scaled noise variance is at least 2**-NOISE_FLOOR
+    parameter integer CLOCKS = 16,  // clocks a vector
+    parameter integer H_FORMAT = pairbp_pkg::H_FORMAT,  // I or Q of an entry of H
+    parameter integer Y_FORMAT = pairbp_pkg::Y_FORMAT,  // I or Q of an entry of y
+    parameter integer NOISE_VAR_FORMAT = pairbp_pkg::NOISE_VAR_FORMAT,  // the noise variance
+    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT  // the scaled Gram matrix and noise
 ) (
     input wire clk_i,
     input wire rst_i,
     input wire valid_i,
-    input wire [RX*2*Y_W-1:0] y_i,
-    input wire [RX*TX*2*H_W-1:0] h_i,
-    input wire [NOISE_W-1:0] noise_var_i,
+    // y[RX], complex, in Y_FORMAT
+    input wire [RX*2*pairbp_pkg::width(Y_FORMAT)-1:0] y_i,
+    // H[RX][TX], complex, in H_FORMAT
+    input wire [RX*TX*2*pairbp_pkg::width(H_FORMAT)-1:0] h_i,
+    // in NOISE_VAR_FORMAT
+    input wire [pairbp_pkg::width(NOISE_VAR_FORMAT)-1:0] noise_var_i,
     output logic valid_o,
-    output logic [TX*(TX+1)*2*W-1:0] gram_o,
-    output logic [W-1:0] noise_o
+    // [A | b] as [TX][TX+1], complex, in GRAM_FORMAT; zero below the diagonal
+    output logic [TX*(TX+1)*2*pairbp_pkg::width(GRAM_FORMAT)-1:0] gram_o,
+    // the scaled noise variance, in GRAM_FORMAT
+    output logic [pairbp_pkg::width(GRAM_FORMAT)-1:0] noise_o
 );
+  localparam integer H_W = pairbp_pkg::width(H_FORMAT), Y_W = pairbp_pkg::width(Y_FORMAT);
+  localparam integer NOISE_W = pairbp_pkg::width(NOISE_VAR_FORMAT), W = pairbp_pkg::width(GRAM_FORMAT);
   localparam integer ENTRIES = pairbp_plan_pkg::pairs(TX) + 2 * TX;
   localparam integer B_W = pairbp_pkg::max(H_W, Y_W), SUM_W = H_W + B_W + 1 + $clog2(RX);
   localparam integer PRODUCT_W = RX * 2 * (H_W + B_W) + 4;
+  genvar lane, i, j, n, part;
 
   // Left shifts that put the three kinds of term on one binary point.
   localparam integer HH_FRAC = 2 * pairbp_pkg::frac(H_FORMAT);
@@ -50,10 +54,11 @@ module pairbp_gram #(
   localparam [W-1:0] FLOOR = W'(1) << FLOOR_BIT;
 
   function automatic [3:0] leading_zeros(input [PEAK_W-1:0] peak);
-    integer k;
+    integer place;
     begin
       leading_zeros = 4'd15;
-      for (k = 0; k < PEAK_W; k = k + 1) if (peak[k] && k > PEAK_W - 16) leading_zeros = 4'(PEAK_W - 1 - k);
+      for (place = 0; place < PEAK_W; place = place + 1)
+        if (peak[place] && place > PEAK_W - 16) leading_zeros = 4'(PEAK_W - 1 - place);
     end
   endfunction
 
@@ -95,12 +100,14 @@ module pairbp_gram #(
       .clk_i, .rst_i, .valid_i(measured), .items_i(items), .tag_i(1'b0), .lanes_o(operands), .lanes_i(shifted),
       .valid_o(scaled), .results_o(reals), .tag_o(unused_tag)
   );
-  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
-    pairbp_shift #(.WIDTH(ALIGNED_W), .FRAC(PEAK_W), .EXPONENT_W(4), .FORMAT(GRAM_FORMAT)) u_shift (
-        .clk_i, .value_i(operands[lane*ITEM_W+:ALIGNED_W]), .exponent_i(operands[lane*ITEM_W+ALIGNED_W+:4]),
-        .result_o(shifted[lane*W+:W])
-    );
-  end
+  generate
+    for (lane = 0; lane < LANES; lane++) begin : g_lane
+      pairbp_shift #(.WIDTH(ALIGNED_W), .FRAC(PEAK_W), .EXPONENT_W(4), .FORMAT(GRAM_FORMAT)) u_shift (
+          .clk_i, .value_i(operands[lane*ITEM_W+:ALIGNED_W]), .exponent_i(operands[lane*ITEM_W+ALIGNED_W+:4]),
+          .result_o(shifted[lane*W+:W])
+      );
+    end
+  endgenerate
 
   wire [W-1:0] measured_noise = reals[(REALS-1)*W+:W];
   wire [W-1:0] noise = measured_noise[W-1] || (measured_noise & -FLOOR) == '0 ? FLOOR : measured_noise;
@@ -109,50 +116,52 @@ module pairbp_gram #(
       .clk_i, .rst_i, .valid_i(scaled), .data_i({noise, matrix}), .valid_o, .data_o({noise_o, gram_o})
   );
 
-  for (genvar i = 0; i < TX; i++) begin : g_row
-    for (genvar j = 0; j <= TX; j++) begin : g_column
-      localparam integer AT = (i * (TX + 1) + j) * 2 * W;
-      localparam integer ENTRY = i * (TX + 1) - pairbp_plan_pkg::pairs(i) + j - i;
-      localparam integer REAL = 2 * ENTRY - i - (j > i ? 1 : 0);
+  generate
+    for (i = 0; i < TX; i++) begin : g_row
+      for (j = 0; j <= TX; j++) begin : g_column
+        localparam integer AT = (i * (TX + 1) + j) * 2 * W;
+        localparam integer ENTRY = i * (TX + 1) - pairbp_plan_pkg::pairs(i) + j - i;
+        localparam integer REAL = 2 * ENTRY - i - (j > i ? 1 : 0);
 
-      if (j < i) begin : g_lower
-        assign matrix[AT+:2*W] = '0;
-      end else begin : g_upper
-        wire [RX*2*H_W-1:0] a;
-        wire [RX*2*B_W-1:0] b;
-        for (genvar n = 0; n < 2 * RX; n++) begin : g_term
-          assign a[n*H_W+:H_W] = h_i[((n/2*TX+i)*2+n%2)*H_W+:H_W];
-          if (j < TX) begin : g_h
-            assign b[n*B_W+:B_W] = B_W'($signed(h_i[((n/2*TX+j)*2+n%2)*H_W+:H_W]));
-          end else begin : g_y
-            assign b[n*B_W+:B_W] = B_W'($signed(y_i[n*Y_W+:Y_W]));
+        if (j < i) begin : g_lower
+          assign matrix[AT+:2*W] = '0;
+        end else begin : g_upper
+          wire [RX*2*H_W-1:0] a;
+          wire [RX*2*B_W-1:0] b;
+          for (n = 0; n < 2 * RX; n++) begin : g_term
+            assign a[n*H_W+:H_W] = h_i[((n/2*TX+i)*2+n%2)*H_W+:H_W];
+            if (j < TX) begin : g_h
+              assign b[n*B_W+:B_W] = B_W'($signed(h_i[((n/2*TX+j)*2+n%2)*H_W+:H_W]));
+            end else begin : g_y
+              assign b[n*B_W+:B_W] = B_W'($signed(y_i[n*Y_W+:Y_W]));
+            end
           end
-        end
-        assign products[ENTRY*PRODUCT_W+:PRODUCT_W] = {4'd0, b, a};
+          assign products[ENTRY*PRODUCT_W+:PRODUCT_W] = {4'd0, b, a};
 
-        for (genvar part = 0; part < (i == j ? 1 : 2); part++) begin : g_part
-          wire [ALIGNED_W-1:0] sum = ALIGNED_W'($signed(late_sums[(2*ENTRY+part)*SUM_W+:SUM_W]));
-          assign items[(REAL+part)*ITEM_W+:ITEM_W] = {shift_q, sum << (j < TX ? HH_SHIFT : HY_SHIFT)};
-        end
+          for (part = 0; part < (i == j ? 1 : 2); part++) begin : g_part
+            wire [ALIGNED_W-1:0] sum = ALIGNED_W'($signed(late_sums[(2*ENTRY+part)*SUM_W+:SUM_W]));
+            assign items[(REAL+part)*ITEM_W+:ITEM_W] = {shift_q, sum << (j < TX ? HH_SHIFT : HY_SHIFT)};
+          end
 
-        if (j > i) begin : g_off_diagonal
-          assign matrix[AT+:2*W] = reals[REAL*W+:2*W];
-        end else begin : g_diagonal
-          logic [PEAK_W-1:0] power_q;
-          wire unused_q = ^late_sums[(2*ENTRY+1)*SUM_W+:SUM_W];
-          always_ff @(posedge clk_i)
-            power_q <= (PEAK_W'(sums[2*ENTRY*SUM_W+:SUM_W]) << HH_SHIFT) + (PEAK_W'(noise_var) << NOISE_SHIFT);
-          assign peaks[i+1] = peaks[i] | power_q;
+          if (j > i) begin : g_off_diagonal
+            assign matrix[AT+:2*W] = reals[REAL*W+:2*W];
+          end else begin : g_diagonal
+            logic [PEAK_W-1:0] power_q;
+            wire unused_q = ^late_sums[(2*ENTRY+1)*SUM_W+:SUM_W];
+            always_ff @(posedge clk_i)
+              power_q <= (PEAK_W'(sums[2*ENTRY*SUM_W+:SUM_W]) << HH_SHIFT) + (PEAK_W'(noise_var) << NOISE_SHIFT);
+            assign peaks[i+1] = peaks[i] | power_q;
 
-          wire [W:0] raised = {reals[REAL*W+W-1], reals[REAL*W+:W]} + {1'b0, noise};
-          pairbp_requantise #(.WIDTH(W + 1), .FRAC(pairbp_pkg::frac(GRAM_FORMAT)), .FORMAT(GRAM_FORMAT)) u_limit (
-              .value_i(raised), .value_o(matrix[AT+:W])
-          );
-          assign matrix[AT+W+:W] = '0;
+            wire [W:0] raised = {reals[REAL*W+W-1], reals[REAL*W+:W]} + {1'b0, noise};
+            pairbp_requantise #(.WIDTH(W + 1), .FRAC(pairbp_pkg::frac(GRAM_FORMAT)), .FORMAT(GRAM_FORMAT)) u_limit (
+                .value_i(raised), .value_o(matrix[AT+:W])
+            );
+            assign matrix[AT+W+:W] = '0;
+          end
         end
       end
     end
-  end
+  endgenerate
 endmodule
 
 `default_nettype wire

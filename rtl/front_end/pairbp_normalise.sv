@@ -1,40 +1,47 @@
 `default_nettype none
 
 // Brings the columns of W to unit length, and finds each stream's lattice spacing and 1/sqrt(noise).
-// `unit` is TX by TX and lower triangular. `p` is the factor's last column, passed along.
+// p is the factor's last column, passed along. Latency: the sum of fold_latency over the four banks,
+// which are the lengths, their roots, the spacings and the unit columns.
 module pairbp_normalise #(
-    parameter integer TX = 4,
-    parameter integer BITS = 4,
-    parameter integer HEADROOM = 2,
-    parameter integer NOISE_FLOOR = 14,
-    parameter integer CLOCKS = 16,
-    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,
-    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,
-    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,
-    parameter integer VARIANCE_FORMAT = pairbp_pkg::VARIANCE_FORMAT,
-    parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,
-    localparam integer W = pairbp_pkg::width(FACTOR_FORMAT),
-    localparam integer NOISE_W = pairbp_pkg::width(GRAM_FORMAT),
-    localparam integer SPACINGS_W = TX * pairbp_pkg::width(CORRELATION_FORMAT),
-    localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR)
+    parameter integer TX = 4,  // streams
+    parameter integer BITS = 4,  // bits a symbol
+    parameter integer HEADROOM = 2,  // H'y is carried this many bits smaller than H'H
+    parameter integer NOISE_FLOOR = 14,  // the scaled noise variance is at least 2**-NOISE_FLOOR
+    parameter integer CLOCKS = 16,  // clocks a vector
+    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,  // the scaled Gram matrix and noise
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
+    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // the Cholesky factor and the unit columns
+    parameter integer VARIANCE_FORMAT = pairbp_pkg::VARIANCE_FORMAT,  // squared column lengths
+    parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT  // correlations, estimates and spacings
 ) (
     input wire clk_i,
     input wire rst_i,
     input wire valid_i,
-    input wire [TX*(TX+1)*2*W-1:0] factor_i,
-    input wire [NOISE_W-1:0] noise_i,
+    // W, R and p as [TX][TX+1], complex, in FACTOR_FORMAT
+    input wire [TX*(TX+1)*2*pairbp_pkg::width(FACTOR_FORMAT)-1:0] factor_i,
+    // the scaled noise variance, in GRAM_FORMAT
+    input wire [pairbp_pkg::width(GRAM_FORMAT)-1:0] noise_i,
     output logic valid_o,
-    output logic [TX*TX*2*W-1:0] unit_o,
-    output logic [TX*2*W-1:0] p_o,
-    output logic [SPACINGS_W-1:0] spacing_o,
-    output logic [ROOT_W-1:0] noise_root_o
+    // U[TX][TX], complex, in FACTOR_FORMAT; zero above the diagonal
+    output logic [TX*TX*2*pairbp_pkg::width(FACTOR_FORMAT)-1:0] unit_o,
+    // p[TX], complex, in FACTOR_FORMAT
+    output logic [TX*2*pairbp_pkg::width(FACTOR_FORMAT)-1:0] p_o,
+    // [TX] lattice steps over the columns' lengths, in CORRELATION_FORMAT
+    output logic [TX*pairbp_pkg::width(CORRELATION_FORMAT)-1:0] spacing_o,
+    // 1/sqrt(noise), as a root
+    output logic [pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR)-1:0] noise_root_o
 );
+  localparam integer W = pairbp_pkg::width(FACTOR_FORMAT), NOISE_W = pairbp_pkg::width(GRAM_FORMAT);
+  localparam integer SPACINGS_W = TX * pairbp_pkg::width(CORRELATION_FORMAT);
+  localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR);
   localparam integer VARIANCE_W = pairbp_pkg::width(VARIANCE_FORMAT);
   localparam integer COLUMN_W = TX * 2 * W, LENGTH_W = 2 * COLUMN_W + 4, SCALE_W = W + ROOT_W;
   localparam integer LOWER_W = TX * TX * W;  // the triangle, column by column, with no Q on the diagonal
   localparam integer LANES = pairbp_plan_pkg::lanes(TX + 1, CLOCKS), OCTAVES = pairbp_pkg::octaves(NOISE_FLOOR);
   localparam integer STEP =
       pairbp_pkg::root_of_ratio(2 * (pairbp_pkg::frac(FACTOR_FORMAT) - HEADROOM), pairbp_pkg::energy(BITS));
+  genvar lane, j, n;
 
   wire measured, rooted, spaced;
   wire [COLUMN_W-1:0] p, measured_p, rooted_p, spaced_p;
@@ -67,11 +74,13 @@ module pairbp_normalise #(
       .lanes_o(lane_variances), .lanes_i(lane_roots),
       .valid_o(rooted), .results_o(roots), .tag_o({rooted_p, rooted_lower})
   );
-  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
-    pairbp_rsqrt #(.NOISE_FLOOR(NOISE_FLOOR), .VALUE_FORMAT(VARIANCE_FORMAT), .ROOT_FORMAT(ROOT_FORMAT)) u_root (
-        .clk_i, .value_i(lane_variances[lane*VARIANCE_W+:VARIANCE_W]), .root_o(lane_roots[lane*ROOT_W+:ROOT_W])
-    );
-  end
+  generate
+    for (lane = 0; lane < LANES; lane++) begin : g_lane
+      pairbp_rsqrt #(.NOISE_FLOOR(NOISE_FLOOR), .VALUE_FORMAT(VARIANCE_FORMAT), .ROOT_FORMAT(ROOT_FORMAT)) u_root (
+          .clk_i, .value_i(lane_variances[lane*VARIANCE_W+:VARIANCE_W]), .root_o(lane_roots[lane*ROOT_W+:ROOT_W])
+      );
+    end
+  endgenerate
 
   wire [TX*SCALE_W-1:0] steps;
   wire [SPACINGS_W-1:0] spacing;
@@ -94,26 +103,28 @@ module pairbp_normalise #(
       .valid_o, .results_o(unit), .tag_o({noise_root_o, spacing_o, p_o})
   );
 
-  for (genvar j = 0; j < TX; j++) begin : g_column
-    wire [COLUMN_W-1:0] column;
-    assign p[j*2*W+:2*W] = factor_i[(j*(TX+1)+TX)*2*W+:2*W];
-    assign columns[j*LENGTH_W+:LENGTH_W] = {4'd0, column, column};
-    assign variances[j*VARIANCE_W+:VARIANCE_W] = lengths[j*2*VARIANCE_W+:VARIANCE_W];
-    assign steps[j*SCALE_W+:SCALE_W] = {roots[j*ROOT_W+:ROOT_W], W'(STEP)};
+  generate
+    for (j = 0; j < TX; j++) begin : g_column
+      wire [COLUMN_W-1:0] column;
+      assign p[j*2*W+:2*W] = factor_i[(j*(TX+1)+TX)*2*W+:2*W];
+      assign columns[j*LENGTH_W+:LENGTH_W] = {4'd0, column, column};
+      assign variances[j*VARIANCE_W+:VARIANCE_W] = lengths[j*2*VARIANCE_W+:VARIANCE_W];
+      assign steps[j*SCALE_W+:SCALE_W] = {roots[j*ROOT_W+:ROOT_W], W'(STEP)};
 
-    for (genvar n = 0; n < 2 * TX; n++) begin : g_real
-      localparam integer AT = ((n / 2 * TX + j) * 2 + n % 2) * W;
-      localparam integer REAL = TX * TX - (TX - j) * (TX - j) + (n == 2 * j ? 0 : n - 2 * j - 1);
-      if (n < 2 * j || n == 2 * j + 1) begin : g_zero
-        assign column[n*W+:W] = '0, unit_o[AT+:W] = '0;
-      end else begin : g_live
-        assign column[n*W+:W] = factor_i[((n/2*(TX+1)+j)*2+n%2)*W+:W];
-        assign lower[REAL*W+:W] = column[n*W+:W];
-        assign unscaled[REAL*SCALE_W+:SCALE_W] = {spaced_roots[j*ROOT_W+:ROOT_W], spaced_lower[REAL*W+:W]};
-        assign unit_o[AT+:W] = unit[REAL*W+:W];
+      for (n = 0; n < 2 * TX; n++) begin : g_real
+        localparam integer AT = ((n / 2 * TX + j) * 2 + n % 2) * W;
+        localparam integer REAL = TX * TX - (TX - j) * (TX - j) + (n == 2 * j ? 0 : n - 2 * j - 1);
+        if (n < 2 * j || n == 2 * j + 1) begin : g_zero
+          assign column[n*W+:W] = '0, unit_o[AT+:W] = '0;
+        end else begin : g_live
+          assign column[n*W+:W] = factor_i[((n/2*(TX+1)+j)*2+n%2)*W+:W];
+          assign lower[REAL*W+:W] = column[n*W+:W];
+          assign unscaled[REAL*SCALE_W+:SCALE_W] = {spaced_roots[j*ROOT_W+:ROOT_W], spaced_lower[REAL*W+:W]};
+          assign unit_o[AT+:W] = unit[REAL*W+:W];
+        end
       end
     end
-  end
+  endgenerate
 endmodule
 
 `default_nettype wire

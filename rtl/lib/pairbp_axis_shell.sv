@@ -6,34 +6,34 @@
 // the output queue. So back-pressure never reaches the datapath, and every output is a register.
 // tlast and tuser wait in the queue for their result. The shell adds 3 clocks to LATENCY.
 module pairbp_axis_shell #(
-    parameter integer IN_W = 12,
-    parameter integer OUT_W = 10,
-    parameter integer USER_W = 1,
-    parameter integer CLOCKS = 2,
-    parameter integer LATENCY = 5,
-    localparam integer S_DATA_W = pairbp_pkg::whole_bytes(IN_W),
-    localparam integer M_DATA_W = pairbp_pkg::whole_bytes(OUT_W)
+    parameter integer IN_W = 12,  // bits of an input word
+    parameter integer OUT_W = 10,  // bits of a result
+    parameter integer USER_W = 1,  // bits of tuser
+    parameter integer CLOCKS = 2,  // words are accepted a multiple of this many clocks apart
+    parameter integer LATENCY = 5  // the datapath's, from valid_o to valid_i
 ) (
     input wire clk,
     input wire rst,  // synchronous, active high; one clock is enough
 
-    input wire [S_DATA_W-1:0] s_axis_tdata,
+    input wire [pairbp_pkg::whole_bytes(IN_W)-1:0] s_axis_tdata,  // an input word; the padding above it is ignored
     input wire s_axis_tvalid,
     output logic s_axis_tready,
-    input wire s_axis_tlast,
-    input wire [USER_W-1:0] s_axis_tuser,
+    input wire s_axis_tlast,  // carried to the result, and otherwise unused
+    input wire [USER_W-1:0] s_axis_tuser,  // carried to the result, and otherwise unused
 
-    output logic [M_DATA_W-1:0] m_axis_tdata,
+    output logic [pairbp_pkg::whole_bytes(OUT_W)-1:0] m_axis_tdata,  // a result, padded with zeros
     output logic m_axis_tvalid,
     input wire m_axis_tready,
-    output logic m_axis_tlast,
-    output logic [USER_W-1:0] m_axis_tuser,
+    output logic m_axis_tlast,  // the s_axis_tlast that came with this result's input
+    output logic [USER_W-1:0] m_axis_tuser,  // the s_axis_tuser that came with this result's input
 
-    output logic valid_o,
-    output logic [IN_W-1:0] data_o,
-    input wire valid_i,
-    input wire [OUT_W-1:0] data_i
+    output logic valid_o,  // to the datapath: a pulse for each word accepted
+    output logic [IN_W-1:0] data_o,  // that word, held for CLOCKS clocks
+    input wire valid_i,  // from the datapath: a pulse for each result
+    input wire [OUT_W-1:0] data_i  // that result, read with its pulse
 );
+  localparam integer M_DATA_W = pairbp_pkg::whole_bytes(OUT_W);
+
   // Enough places for the full rate, from a word's reservation until its place is seen to be free.
   localparam integer ADDRESS_W = $clog2(pairbp_pkg::ceil_div(LATENCY + 4, CLOCKS) + 1);
   localparam integer PHASE_W = pairbp_pkg::index_width(CLOCKS);

@@ -5,27 +5,34 @@
 // The parent connects lanes(ITEMS, CLOCKS) units of latency UNIT between lanes_o and lanes_i. The
 // results are held, and come with the tag after fold_latency(ITEMS, CLOCKS, UNIT) clocks.
 module pairbp_fold #(
-    parameter integer ITEMS    = 5,
-    parameter integer CLOCKS   = 3,
-    parameter integer UNIT     = 2,
-    parameter integer ITEM_W   = 8,
-    parameter integer RESULT_W = 6,
-    parameter integer TAG_W    = 1
+    parameter integer ITEMS = 5,  // items a vector
+    parameter integer CLOCKS = 3,  // clocks a vector
+    parameter integer UNIT = 2,  // the latency of a unit
+    parameter integer ITEM_W = 8,  // bits of an item
+    parameter integer RESULT_W = 6,  // bits of a result
+    parameter integer TAG_W = 1  // bits of the tag
 ) (
-    input  wire                                                  clk_i,
-    input  wire                                                  rst_i,
-    input  wire                                                  valid_i,
-    input  wire  [                             ITEMS*ITEM_W-1:0] items_i,
-    input  wire  [                                    TAG_W-1:0] tag_i,
-    output logic [  pairbp_plan_pkg::lanes(ITEMS, CLOCKS)*ITEM_W-1:0] lanes_o,
-    input  wire  [pairbp_plan_pkg::lanes(ITEMS, CLOCKS)*RESULT_W-1:0] lanes_i,
-    output logic                                                 valid_o,
-    output logic [                           ITEMS*RESULT_W-1:0] results_o,
-    output logic [                                    TAG_W-1:0] tag_o
+    input wire clk_i,
+    input wire rst_i,
+    input wire valid_i,
+    // [ITEMS], held
+    input wire [ITEMS*ITEM_W-1:0] items_i,
+    // any data, carried beside the vector
+    input wire [TAG_W-1:0] tag_i,
+    // [lanes] to the units: an item each, every clock
+    output logic [pairbp_plan_pkg::lanes(ITEMS, CLOCKS)*ITEM_W-1:0] lanes_o,
+    // [lanes] from the units: the results, UNIT clocks later
+    input wire [pairbp_plan_pkg::lanes(ITEMS, CLOCKS)*RESULT_W-1:0] lanes_i,
+    output logic valid_o,
+    // [ITEMS], held
+    output logic [ITEMS*RESULT_W-1:0] results_o,
+    // tag_i, with its results
+    output logic [TAG_W-1:0] tag_o
 );
   localparam integer LANES = pairbp_plan_pkg::lanes(ITEMS, CLOCKS);
   localparam integer BEATS = pairbp_plan_pkg::beats(ITEMS, CLOCKS);
   localparam integer LAST = UNIT + BEATS;  // when the last beat's results arrive
+  genvar lane, beat;
 
   wire [ITEMS*ITEM_W-1:0] items = items_i;  // a copy, which Icarus slices far faster than a port
   logic [LAST:0] valid;
@@ -35,31 +42,33 @@ module pairbp_fold #(
   );
 
   // A lane takes neighbouring items. They often share an operand, which then needs no multiplexer.
-  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
-    localparam integer FIRST = lane * BEATS;
-    localparam integer COUNT = ITEMS - FIRST < BEATS ? ITEMS - FIRST : BEATS;
+  generate
+    for (lane = 0; lane < LANES; lane++) begin : g_lane
+      localparam integer FIRST = lane * BEATS;
+      localparam integer COUNT = ITEMS - FIRST < BEATS ? ITEMS - FIRST : BEATS;
 
-    pairbp_serialise #(.WIDTH(ITEM_W), .BEATS(COUNT)) u_serialise (
-        .clk_i, .rst_i, .valid_i,
-        .words_i(items[FIRST*ITEM_W+:COUNT*ITEM_W]), .beat_o(lanes_o[lane*ITEM_W+:ITEM_W])
-    );
+      pairbp_serialise #(.WIDTH(ITEM_W), .BEATS(COUNT)) u_serialise (
+          .clk_i, .rst_i, .valid_i,
+          .words_i(items[FIRST*ITEM_W+:COUNT*ITEM_W]), .beat_o(lanes_o[lane*ITEM_W+:ITEM_W])
+      );
 
-    // Early results wait in a first rank of registers, so that all change on the output at once.
-    wire [RESULT_W-1:0] result = lanes_i[lane*RESULT_W+:RESULT_W];
-    wire [COUNT*RESULT_W-1:0] gathered;
-    logic [COUNT*RESULT_W-1:0] results_q;
-    for (genvar beat = 0; beat < COUNT; beat++) begin : g_beat
-      if (beat == BEATS - 1) begin : g_last
-        assign gathered[beat*RESULT_W+:RESULT_W] = result;
-      end else begin : g_early
-        logic [RESULT_W-1:0] early_q;
-        always_ff @(posedge clk_i) if (valid[UNIT+1+beat]) early_q <= result;
-        assign gathered[beat*RESULT_W+:RESULT_W] = early_q;
+      // Early results wait in a first rank of registers, so that all change on the output at once.
+      wire [RESULT_W-1:0] result = lanes_i[lane*RESULT_W+:RESULT_W];
+      wire [COUNT*RESULT_W-1:0] gathered;
+      logic [COUNT*RESULT_W-1:0] results_q;
+      for (beat = 0; beat < COUNT; beat++) begin : g_beat
+        if (beat == BEATS - 1) begin : g_last
+          assign gathered[beat*RESULT_W+:RESULT_W] = result;
+        end else begin : g_early
+          logic [RESULT_W-1:0] early_q;
+          always_ff @(posedge clk_i) if (valid[UNIT+1+beat]) early_q <= result;
+          assign gathered[beat*RESULT_W+:RESULT_W] = early_q;
+        end
       end
+      always_ff @(posedge clk_i) if (CLOCKS == 1 || valid[LAST]) results_q <= gathered;
+      assign results_o[FIRST*RESULT_W+:COUNT*RESULT_W] = results_q;
     end
-    always_ff @(posedge clk_i) if (CLOCKS == 1 || valid[LAST]) results_q <= gathered;
-    assign results_o[FIRST*RESULT_W+:COUNT*RESULT_W] = results_q;
-  end
+  endgenerate
 endmodule
 
 `default_nettype wire

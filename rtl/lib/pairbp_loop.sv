@@ -5,21 +5,22 @@
 // Each pass shows its state on work_o, held for SLOT clocks. LAP - 1 clocks later the same
 // state is on aged_o, and the parent gives the next on next_i. valid_o marks the last pass's next_i.
 // So that no two passes meet, LAP must come from lap(), and vectors must keep to the grid that it was given.
+// Latency PASSES * LAP.
 module pairbp_loop #(
-    parameter integer WIDTH = 8,
-    parameter integer PASSES = 2,
-    parameter integer SLOT = 2,
-    parameter integer LAP = 6
+    parameter integer WIDTH = 8,  // bits of a vector's state
+    parameter integer PASSES = 2,  // laps that a vector makes
+    parameter integer SLOT = 2,  // clocks for which a pass holds its state
+    parameter integer LAP = 6  // clocks from one pass of a vector to its next
 ) (
     input wire clk_i,
     input wire rst_i,
     input wire valid_i,
-    input wire [WIDTH-1:0] state_i,
-    output logic work_valid_o,
-    output logic [WIDTH-1:0] work_o,
-    output logic [WIDTH-1:0] aged_o,
-    input wire [WIDTH-1:0] next_i,
-    output logic valid_o
+    input wire [WIDTH-1:0] state_i,  // the state for the first pass
+    output logic work_valid_o,  // a pulse at the start of each pass
+    output logic [WIDTH-1:0] work_o,  // that pass's state, held for SLOT clocks
+    output logic [WIDTH-1:0] aged_o,  // work_o, LAP - 1 clocks later
+    input wire [WIDTH-1:0] next_i,  // the state after the pass, given while aged_o shows the one before
+    output logic valid_o  // a pulse when next_i is the state after the last pass
 );
   localparam integer PASS_W = pairbp_pkg::index_width(PASSES);
 

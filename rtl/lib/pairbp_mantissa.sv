@@ -3,25 +3,27 @@
 // Clamps a value to [4**-octaves, 1) and writes it as (1 + fraction) * 2**-(zeros + 1).
 // The fraction is cut to FRACTION_W bits. Latency MANTISSA_LATENCY.
 module pairbp_mantissa #(
-    parameter integer NOISE_FLOOR = 14,
-    parameter integer FRACTION_W = 17,
-    parameter integer VALUE_FORMAT = pairbp_pkg::GRAM_FORMAT,
-    localparam integer VALUE_W = pairbp_pkg::width(VALUE_FORMAT),
-    localparam integer ZEROS_W = pairbp_pkg::index_width(pairbp_pkg::octaves(NOISE_FLOOR)) + 1
+    parameter integer NOISE_FLOOR = 14,  // values are raised to 4**-octaves(NOISE_FLOOR)
+    parameter integer FRACTION_W = 17,  // bits of the fraction
+    parameter integer VALUE_FORMAT = pairbp_pkg::GRAM_FORMAT  // of the value; signed or not
 ) (
     input wire clk_i,
-    input wire [VALUE_W-1:0] value_i,
-    output logic [ZEROS_W-1:0] zeros_o,
+    // in VALUE_FORMAT
+    input wire [pairbp_pkg::width(VALUE_FORMAT)-1:0] value_i,
+    // unsigned: the zeros between the point and the leading one
+    output logic [pairbp_pkg::zeros_width(NOISE_FLOOR)-1:0] zeros_o,
+    // the bits that follow the leading one
     output logic [FRACTION_W-1:0] fraction_o
 );
+  localparam integer VALUE_W = pairbp_pkg::width(VALUE_FORMAT), ZEROS_W = pairbp_pkg::zeros_width(NOISE_FLOOR);
   localparam integer FRAC = pairbp_pkg::frac(VALUE_FORMAT);
   localparam integer RANGE = 2 * pairbp_pkg::octaves(NOISE_FLOOR);  // the top bits, one of which must be set
 
   function automatic [ZEROS_W-1:0] leading_zeros(input [RANGE-1:0] top);
-    integer k;
+    integer place;
     begin
       leading_zeros = '0;
-      for (k = 0; k < RANGE; k = k + 1) if (top[k]) leading_zeros = ZEROS_W'(RANGE - 1 - k);
+      for (place = 0; place < RANGE; place = place + 1) if (top[place]) leading_zeros = ZEROS_W'(RANGE - 1 - place);
     end
   endfunction
 

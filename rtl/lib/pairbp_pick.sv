@@ -2,15 +2,16 @@
 
 // One of COUNT words, by an index below COUNT. Latency 1.
 module pairbp_pick #(
-    parameter integer WIDTH = 8,
-    parameter integer COUNT = 3
+    parameter integer WIDTH = 8,  // bits of a word
+    parameter integer COUNT = 3  // words to choose from
 ) (
-    input  wire                                       clk_i,
-    input  wire  [                   COUNT*WIDTH-1:0] words_i,
-    input  wire  [pairbp_pkg::index_width(COUNT)-1:0] index_i,
-    output logic [                         WIDTH-1:0] word_o
+    input wire clk_i,
+    input wire [COUNT*WIDTH-1:0] words_i,  // [COUNT]
+    input wire [pairbp_pkg::index_width(COUNT)-1:0] index_i,  // unsigned, below COUNT
+    output logic [WIDTH-1:0] word_o  // words_i[index_i]
 );
   localparam integer INDEX_W = pairbp_pkg::index_width(COUNT), LEAVES = 1 << INDEX_W;
+  genvar n;
 
   wire [COUNT*WIDTH-1:0] words = words_i;  // a copy, which Icarus slices far faster than a port
 
@@ -18,19 +19,21 @@ module pairbp_pick #(
   // merges the subtrees of words that repeat.
   wire [WIDTH-1:0] node[1:2*LEAVES-1]  /* verilator split_var */;
   wire unused_index = ^index_i;  // when COUNT is 1
-  for (genvar n = 1; n < 2 * LEAVES; n++) begin : g_node
-    localparam integer HEIGHT = INDEX_W + 1 - $clog2(n + 1);
-    localparam integer FIRST = (n << HEIGHT) - LEAVES;
-    if (FIRST >= COUNT) begin : g_empty
-      assign node[n] = '0;
-    end else if (HEIGHT == 0) begin : g_leaf
-      assign node[n] = words[FIRST*WIDTH+:WIDTH];
-    end else if (FIRST + (1 << HEIGHT) / 2 >= COUNT) begin : g_only
-      assign node[n] = node[2*n];
-    end else begin : g_choice
-      assign node[n] = index_i[HEIGHT-1] ? node[2*n+1] : node[2*n];
+  generate
+    for (n = 1; n < 2 * LEAVES; n++) begin : g_node
+      localparam integer HEIGHT = INDEX_W + 1 - $clog2(n + 1);
+      localparam integer FIRST = (n << HEIGHT) - LEAVES;
+      if (FIRST >= COUNT) begin : g_empty
+        assign node[n] = '0;
+      end else if (HEIGHT == 0) begin : g_leaf
+        assign node[n] = words[FIRST*WIDTH+:WIDTH];
+      end else if (FIRST + (1 << HEIGHT) / 2 >= COUNT) begin : g_only
+        assign node[n] = node[2*n];
+      end else begin : g_choice
+        assign node[n] = index_i[HEIGHT-1] ? node[2*n+1] : node[2*n];
+      end
     end
-  end
+  endgenerate
   always_ff @(posedge clk_i) word_o <= node[1];
 endmodule
 

@@ -1,13 +1,13 @@
 `default_nettype none
 
-// A pulse at each delay from 0 to DEPTH clocks. Reset clears the pulses in flight.
+// A pulse at each latency from 0 to DEPTH clocks. Reset clears the pulses in flight.
 module pairbp_pulse #(
-    parameter integer DEPTH = 2
+    parameter integer DEPTH = 2  // the longest delay, 1 or more
 ) (
-    input  wire            clk_i,
-    input  wire            rst_i,
-    input  wire            valid_i,
-    output logic [DEPTH:0] taps_o
+    input wire clk_i,
+    input wire rst_i,
+    input wire valid_i,
+    output logic [DEPTH:0] taps_o  // bit k is valid_i, k clocks later
 );
   logic [DEPTH:1] taps_q;
   always_ff @(posedge clk_i) taps_q <= rst_i ? '0 : taps_o[DEPTH-1:0];

@@ -1,13 +1,13 @@
 `default_nettype none
 
-// Rounds and limits a signed value with FRAC fractional bits to FORMAT. No register.
+// Rounds and limits a signed value with FRAC fractional bits to FORMAT. Latency 0: it has no register.
 module pairbp_requantise #(
-    parameter integer WIDTH  = 12,
-    parameter integer FRAC   = 6,
-    parameter integer FORMAT = pairbp_pkg::LLR_FORMAT
+    parameter integer WIDTH = 12,  // bits of the value, with its sign
+    parameter integer FRAC = 6,  // its fractional bits
+    parameter integer FORMAT = pairbp_pkg::LLR_FORMAT  // of the result, with its rounding and overflow
 ) (
-    input  wire  [                    WIDTH-1:0] value_i,
-    output logic [pairbp_pkg::width(FORMAT)-1:0] value_o
+    input wire [WIDTH-1:0] value_i,  // signed, with FRAC fractional bits
+    output logic [pairbp_pkg::width(FORMAT)-1:0] value_o  // in FORMAT
 );
   localparam integer OUT_W = pairbp_pkg::width(FORMAT);
   localparam integer SIGNED = pairbp_pkg::is_signed(FORMAT);
@@ -22,27 +22,31 @@ module pairbp_requantise #(
   wire negative = wide[WIDE_W-1];
 
   wire up;
-  if (DROP == 0 || ROUNDING == pairbp_pkg::FLOOR) begin : g_floor
-    assign up = 1'b0;
-  end else if (ROUNDING == pairbp_pkg::HALF_UP) begin : g_half_up
-    assign up = wide[DROP-1];
-  end else begin : g_half_even
-    wire [DROP-1:0] below_half = wide[DROP-1:0] << 1;
-    assign up = wide[DROP-1] && (floored[0] || below_half != '0);
-  end
+  generate
+    if (DROP == 0 || ROUNDING == pairbp_pkg::FLOOR) begin : g_floor
+      assign up = 1'b0;
+    end else if (ROUNDING == pairbp_pkg::HALF_UP) begin : g_half_up
+      assign up = wide[DROP-1];
+    end else begin : g_half_even
+      wire [DROP-1:0] below_half = wide[DROP-1:0] << 1;
+      assign up = wide[DROP-1] && (floored[0] || below_half != '0);
+    end
+  endgenerate
   wire unused_dropped = ^wide;
 
-  if (pairbp_pkg::overflow(FORMAT) == pairbp_pkg::WRAP) begin : g_wrap
-    wire unused_sign = negative;
-    assign value_o = floored + OUT_W'(up);
-  end else begin : g_saturate
-    // The range check reads the value before rounding, beside the carry chain and not after it.
-    // That misses only the greatest word rounding up, which `full` catches.
-    localparam [OUT_W-1:0] MOST = {OUT_W{1'b1}} >> SIGNED;
-    wire outside = SIGNED != 0 ? wide[WIDE_W-1:TOP] != {(WIDE_W - TOP) {negative}} : wide[WIDE_W-1:TOP] != '0;
-    wire full = floored == MOST;
-    assign value_o = outside ? (negative ? ~MOST : MOST) : full ? MOST : floored + OUT_W'(up);
-  end
+  generate
+    if (pairbp_pkg::overflow(FORMAT) == pairbp_pkg::WRAP) begin : g_wrap
+      wire unused_sign = negative;
+      assign value_o = floored + OUT_W'(up);
+    end else begin : g_saturate
+      // The range check reads the value before rounding, beside the carry chain and not after it.
+      // That misses only the greatest word rounding up, which `full` catches.
+      localparam [OUT_W-1:0] MOST = {OUT_W{1'b1}} >> SIGNED;
+      wire outside = SIGNED != 0 ? wide[WIDE_W-1:TOP] != {(WIDE_W - TOP) {negative}} : wide[WIDE_W-1:TOP] != '0;
+      wire full = floored == MOST;
+      assign value_o = outside ? (negative ? ~MOST : MOST) : full ? MOST : floored + OUT_W'(up);
+    end
+  endgenerate
 endmodule
 
 `default_nettype wire

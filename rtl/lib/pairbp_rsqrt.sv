@@ -3,21 +3,24 @@
 // 1/sqrt(value) as a gain from 1 to 2, in ROOT_FORMAT, with an exponent above it.
 // The gain is a point on a chord between two entries of a constant table. Latency RSQRT_LATENCY.
 module pairbp_rsqrt #(
-    parameter integer NOISE_FLOOR = 14,
-    parameter integer VALUE_FORMAT = pairbp_pkg::GRAM_FORMAT,
-    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,
-    localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR)
+    parameter integer NOISE_FLOOR = 14,  // values are raised to 4**-octaves(NOISE_FLOOR)
+    parameter integer VALUE_FORMAT = pairbp_pkg::GRAM_FORMAT,  // of the value; signed or not
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT  // the gain of a reciprocal square root
 ) (
     input wire clk_i,
+    // in VALUE_FORMAT
     input wire [pairbp_pkg::width(VALUE_FORMAT)-1:0] value_i,
-    output logic [ROOT_W-1:0] root_o
+    // a root: the gain in ROOT_FORMAT, and an unsigned exponent above it
+    output logic [pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR)-1:0] root_o
 );
+  localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR);
   localparam integer GAIN_W = pairbp_pkg::width(ROOT_FORMAT), EXPONENT_W = ROOT_W - GAIN_W;
   localparam integer SEGMENT_W = pairbp_pkg::max((pairbp_pkg::frac(ROOT_FORMAT) - 3) / 2, 1);
   localparam integer PLACE_W = pairbp_pkg::frac(ROOT_FORMAT) + 1 - SEGMENT_W;  // the place within a segment
   localparam integer TABLE_FRAC = pairbp_pkg::frac(ROOT_FORMAT) + 2;
   localparam integer START_W = TABLE_FRAC + 2, FALL_W = TABLE_FRAC - SEGMENT_W + 1;
   localparam integer ENTRY_W = FALL_W + START_W, CHORD_W = START_W + PLACE_W + 1;
+  genvar k;
 
   wire [EXPONENT_W:0] zeros;
   wire [SEGMENT_W+PLACE_W-1:0] fraction;
@@ -27,13 +30,15 @@ module pairbp_rsqrt #(
 
   // sqrt(2/m) for an even count of zeros, then sqrt(4/m) for an odd one, with m from 1 to 2.
   wire [(2*ENTRY_W<<SEGMENT_W)-1:0] segments;
-  for (genvar k = 0; k < 2 << SEGMENT_W; k++) begin : g_segment
-    localparam integer POWER = 2 * TABLE_FRAC + SEGMENT_W + 1 + (k >> SEGMENT_W);
-    localparam integer M = (1 << SEGMENT_W) + k % (1 << SEGMENT_W);
-    localparam integer START = pairbp_pkg::root_of_ratio(POWER, M);
-    localparam integer FALL = START - pairbp_pkg::root_of_ratio(POWER, M + 1);
-    assign segments[k*ENTRY_W+:ENTRY_W] = {FALL_W'(FALL), START_W'(START)};
-  end
+  generate
+    for (k = 0; k < 2 << SEGMENT_W; k++) begin : g_segment
+      localparam integer POWER = 2 * TABLE_FRAC + SEGMENT_W + 1 + (k >> SEGMENT_W);
+      localparam integer M = (1 << SEGMENT_W) + k % (1 << SEGMENT_W);
+      localparam integer START = pairbp_pkg::root_of_ratio(POWER, M);
+      localparam integer FALL = START - pairbp_pkg::root_of_ratio(POWER, M + 1);
+      assign segments[k*ENTRY_W+:ENTRY_W] = {FALL_W'(FALL), START_W'(START)};
+    end
+  endgenerate
 
   wire [START_W-1:0] start;
   wire [FALL_W-1:0] fall;

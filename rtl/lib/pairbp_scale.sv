@@ -2,19 +2,19 @@
 
 // A signed value times a reciprocal square root and 2**OFFSET, in FORMAT. Latency SCALE_LATENCY.
 module pairbp_scale #(
-    parameter integer NOISE_FLOOR = 14,
-    parameter integer OFFSET = 0,
-    parameter integer VALUE_FORMAT = pairbp_pkg::GRAM_FORMAT,
-    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,
-    parameter integer FORMAT = pairbp_pkg::FACTOR_FORMAT,
-    localparam integer VALUE_W = pairbp_pkg::width(VALUE_FORMAT),
-    localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR)
+    parameter integer NOISE_FLOOR = 14,  // sets the width of a root's exponent
+    parameter integer OFFSET = 0,  // a further power of two, of either sign
+    parameter integer VALUE_FORMAT = pairbp_pkg::GRAM_FORMAT,  // of the value; signed
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
+    parameter integer FORMAT = pairbp_pkg::FACTOR_FORMAT  // of the result
 ) (
     input wire clk_i,
-    input wire [VALUE_W-1:0] value_i,
-    input wire [ROOT_W-1:0] root_i,
-    output logic [pairbp_pkg::width(FORMAT)-1:0] result_o
+    input wire [pairbp_pkg::width(VALUE_FORMAT)-1:0] value_i,  // in VALUE_FORMAT
+    input wire [pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR)-1:0] root_i,  // a root, as pairbp_rsqrt gives it
+    output logic [pairbp_pkg::width(FORMAT)-1:0] result_o  // in FORMAT
 );
+  localparam integer VALUE_W = pairbp_pkg::width(VALUE_FORMAT);
+  localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR);
   localparam integer GAIN_W = pairbp_pkg::width(ROOT_FORMAT);
 
   logic signed [VALUE_W+GAIN_W-1:0] product_q;

@@ -1,30 +1,35 @@
 `default_nettype none
 
-// ITEMS held products on shared pairbp_scale units. From the LSB, an item is a value and a root.
+// ITEMS held products on shared pairbp_scale units.
 // Latency fold_latency(ITEMS, CLOCKS, SCALE_LATENCY).
 module pairbp_scale_bank #(
-    parameter integer ITEMS = 3,
-    parameter integer CLOCKS = 2,
-    parameter integer NOISE_FLOOR = 14,
-    parameter integer OFFSET = 0,
-    parameter integer VALUE_FORMAT = pairbp_pkg::GRAM_FORMAT,
-    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,
-    parameter integer FORMAT = pairbp_pkg::FACTOR_FORMAT,
-    parameter integer TAG_W = 1,
-    localparam integer VALUE_W = pairbp_pkg::width(VALUE_FORMAT),
-    localparam integer ITEM_W = VALUE_W + pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR),
-    localparam integer OUT_W = pairbp_pkg::width(FORMAT)
+    parameter integer ITEMS = 3,  // products a vector
+    parameter integer CLOCKS = 2,  // clocks a vector
+    parameter integer NOISE_FLOOR = 14,  // sets the width of a root's exponent
+    parameter integer OFFSET = 0,  // a further power of two, of either sign
+    parameter integer VALUE_FORMAT = pairbp_pkg::GRAM_FORMAT,  // of the value; signed
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
+    parameter integer FORMAT = pairbp_pkg::FACTOR_FORMAT,  // of the result
+    parameter integer TAG_W = 1  // bits of the tag
 ) (
     input wire clk_i,
     input wire rst_i,
     input wire valid_i,
-    input wire [ITEMS*ITEM_W-1:0] items_i,
+    // [ITEMS]: a value in VALUE_FORMAT, then a root
+    input wire [ITEMS*(pairbp_pkg::width(VALUE_FORMAT)+pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR))-1:0] items_i,
+    // any data, carried beside the vector
     input wire [TAG_W-1:0] tag_i,
     output logic valid_o,
-    output logic [ITEMS*OUT_W-1:0] results_o,
+    // [ITEMS], in FORMAT
+    output logic [ITEMS*pairbp_pkg::width(FORMAT)-1:0] results_o,
+    // tag_i, with its results
     output logic [TAG_W-1:0] tag_o
 );
+  localparam integer VALUE_W = pairbp_pkg::width(VALUE_FORMAT);
+  localparam integer ITEM_W = VALUE_W + pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR);
+  localparam integer OUT_W = pairbp_pkg::width(FORMAT);
   localparam integer LANES = pairbp_plan_pkg::lanes(ITEMS, CLOCKS);
+  genvar lane;
 
   wire [LANES*ITEM_W-1:0] operands;
   wire [LANES*OUT_W-1:0] results;
@@ -33,15 +38,17 @@ module pairbp_scale_bank #(
       .TAG_W(TAG_W)
   ) u_fold (.lanes_o(operands), .lanes_i(results), .*);
 
-  for (genvar lane = 0; lane < LANES; lane++) begin : g_lane
-    pairbp_scale #(
-        .NOISE_FLOOR(NOISE_FLOOR), .OFFSET(OFFSET),
-        .VALUE_FORMAT(VALUE_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FORMAT(FORMAT)
-    ) u_scale (
-        .clk_i, .value_i(operands[lane*ITEM_W+:VALUE_W]), .root_i(operands[lane*ITEM_W+VALUE_W+:ITEM_W-VALUE_W]),
-        .result_o(results[lane*OUT_W+:OUT_W])
-    );
-  end
+  generate
+    for (lane = 0; lane < LANES; lane++) begin : g_lane
+      pairbp_scale #(
+          .NOISE_FLOOR(NOISE_FLOOR), .OFFSET(OFFSET),
+          .VALUE_FORMAT(VALUE_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FORMAT(FORMAT)
+      ) u_scale (
+          .clk_i, .value_i(operands[lane*ITEM_W+:VALUE_W]), .root_i(operands[lane*ITEM_W+VALUE_W+:ITEM_W-VALUE_W]),
+          .result_o(results[lane*OUT_W+:OUT_W])
+      );
+    end
+  endgenerate
 endmodule
 
 `default_nettype wire

@@ -1,28 +1,30 @@
 `default_nettype none
 
-// Plays BEATS held words out one a clock. Word k is on beat_o k + 1 clocks after valid_i.
+// Plays BEATS held words out one a clock. The latency of word k is k + 1.
 module pairbp_serialise #(
-    parameter integer WIDTH = 8,
-    parameter integer BEATS = 3
+    parameter integer WIDTH = 8,  // bits of a word
+    parameter integer BEATS = 3  // words to play; pulses must be at least this far apart
 ) (
-    input  wire                    clk_i,
-    input  wire                    rst_i,
-    input  wire                    valid_i,
-    input  wire  [BEATS*WIDTH-1:0] words_i,
-    output logic [      WIDTH-1:0] beat_o
+    input wire clk_i,
+    input wire rst_i,
+    input wire valid_i,
+    input wire [BEATS*WIDTH-1:0] words_i,  // [BEATS], held for BEATS clocks
+    output logic [WIDTH-1:0] beat_o  // one word a clock, from word 0
 );
-  if (BEATS == 1) begin : g_single
-    wire unused_control = rst_i | valid_i;
-    always_ff @(posedge clk_i) beat_o <= words_i;
-  end else begin : g_several
-    localparam integer COUNT_W = $clog2(BEATS);
-    logic [COUNT_W-1:0] count_q;
-    always_ff @(posedge clk_i) begin
-      if (rst_i || count_q == COUNT_W'(BEATS - 1)) count_q <= '0;
-      else if (valid_i || count_q != '0) count_q <= count_q + 1'b1;
+  generate
+    if (BEATS == 1) begin : g_single
+      wire unused_control = rst_i | valid_i;
+      always_ff @(posedge clk_i) beat_o <= words_i;
+    end else begin : g_several
+      localparam integer COUNT_W = $clog2(BEATS);
+      logic [COUNT_W-1:0] count_q;
+      always_ff @(posedge clk_i) begin
+        if (rst_i || count_q == COUNT_W'(BEATS - 1)) count_q <= '0;
+        else if (valid_i || count_q != '0) count_q <= count_q + 1'b1;
+      end
+      pairbp_pick #(.WIDTH(WIDTH), .COUNT(BEATS)) u_pick (.clk_i, .words_i, .index_i(count_q), .word_o(beat_o));
     end
-    pairbp_pick #(.WIDTH(WIDTH), .COUNT(BEATS)) u_pick (.clk_i, .words_i, .index_i(count_q), .word_o(beat_o));
-  end
+  endgenerate
 endmodule
 
 `default_nettype wire

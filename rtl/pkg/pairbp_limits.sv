@@ -3,128 +3,131 @@
 // Stops elaboration when a parameter is out of range, by naming a module that does not exist: the one
 // way to do so that Icarus, Verilator and Yosys all accept. It holds no logic.
 module pairbp_limits #(
-    parameter integer HAS_CORE = 1,
-    parameter integer RX = 4,
-    parameter integer TX = 4,
-    parameter integer BITS = 4,
-    parameter integer BP = 3,
-    parameter integer ITERATIONS = 1,
-    parameter integer ANCHORED = 1,
-    parameter integer WEIGHT = 6,
-    parameter integer LLR_SCALE = 16,
-    parameter integer SERIAL = 1,
-    parameter integer BEST_ORDER = 1,
-    parameter integer HEADROOM = 2,
-    parameter integer NOISE_FLOOR = 14,
-    parameter integer CLOCKS = 16,
-    parameter integer USER_W = 1,
-    parameter integer H_FORMAT = pairbp_pkg::H_FORMAT,
-    parameter integer Y_FORMAT = pairbp_pkg::Y_FORMAT,
-    parameter integer NOISE_VAR_FORMAT = pairbp_pkg::NOISE_VAR_FORMAT,
-    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,
-    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,
-    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,
-    parameter integer VARIANCE_FORMAT = pairbp_pkg::VARIANCE_FORMAT,
-    parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,
-    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,
-    parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,
-    parameter integer SCORE_FORMAT = pairbp_pkg::SCORE_FORMAT,
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,
-    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,
-    parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT,
-    parameter integer LLR_FORMAT = pairbp_pkg::LLR_FORMAT
+    parameter integer HAS_CORE = 1,  // 0 for a top with no core, whose coefficients need not suit ERROR_FORMAT
+    parameter integer RX = 4,  // receive antennas
+    parameter integer TX = 4,  // streams
+    parameter integer BITS = 4,  // bits a symbol
+    parameter integer BP = 3,  // 3 for the ring, 2 for the array
+    parameter integer ITERATIONS = 1,  // times that each message is updated
+    parameter integer ANCHORED = 1,  // 1 for the anchored rule, 0 for the paper's
+    parameter integer WEIGHT = 6,  // of a message in a belief, in eighths
+    parameter integer LLR_SCALE = 16,  // the LLRs' gain, in sixteenths
+    parameter integer SERIAL = 1,  // 1 for the serial schedule, 0 for flooding; the ring only
+    parameter integer BEST_ORDER = 1,  // 1 makes correlated streams neighbours, 0 keeps their order; the ring only
+    parameter integer HEADROOM = 2,  // H'y is carried this many bits smaller than H'H
+    parameter integer NOISE_FLOOR = 14,  // the scaled noise variance is at least 2**-NOISE_FLOOR
+    parameter integer CLOCKS = 16,  // clocks a vector
+    parameter integer USER_W = 1,  // bits of tuser
+    parameter integer H_FORMAT = pairbp_pkg::H_FORMAT,  // I or Q of an entry of H
+    parameter integer Y_FORMAT = pairbp_pkg::Y_FORMAT,  // I or Q of an entry of y
+    parameter integer NOISE_VAR_FORMAT = pairbp_pkg::NOISE_VAR_FORMAT,  // the noise variance
+    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,  // the scaled Gram matrix and noise
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
+    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // the Cholesky factor and the unit columns
+    parameter integer VARIANCE_FORMAT = pairbp_pkg::VARIANCE_FORMAT,  // squared column lengths
+    parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,  // correlations, estimates and spacings
+    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r and z, and edge terms before their last scaling
+    parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,  // 1 - |c|**2
+    parameter integer SCORE_FORMAT = pairbp_pkg::SCORE_FORMAT,  // the scores that order the ring
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // r, z, s, g and t as the core takes them
+    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of a distance, before it is squared
+    parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT,  // squares, priors and messages
+    parameter integer LLR_FORMAT = pairbp_pkg::LLR_FORMAT  // the LLRs
 );
   localparam integer OCTAVES = pairbp_pkg::octaves(NOISE_FLOOR);
   localparam integer ERROR_FRAC = HAS_CORE != 0 ? pairbp_pkg::frac(ERROR_FORMAT) : 0;
 
-  if (RX < 1 || RX > 16) begin : g_bad_rx
-    pairbp_error_RX_must_be_1_to_16 u_error ();
-  end
-  if (TX < 2 || TX > 8) begin : g_bad_tx
-    pairbp_error_TX_must_be_2_to_8 u_error ();
-  end
-  if (BITS != 1 && BITS != 2 && BITS != 4 && BITS != 6) begin : g_bad_bits
-    pairbp_error_BITS_must_be_1_2_4_or_6 u_error ();
-  end
-  if (BP < 2 || BP > 3) begin : g_bad_bp
-    pairbp_error_BP_must_be_2_to_3 u_error ();
-  end
-  if (ITERATIONS < 1 || ITERATIONS > 16) begin : g_bad_iterations
-    pairbp_error_ITERATIONS_must_be_1_to_16 u_error ();
-  end
-  if (ANCHORED < 0 || ANCHORED > 1) begin : g_bad_anchored
-    pairbp_error_ANCHORED_must_be_0_to_1 u_error ();
-  end
-  if (WEIGHT < 1 || WEIGHT > 16) begin : g_bad_weight
-    pairbp_error_WEIGHT_must_be_1_to_16 u_error ();
-  end
-  if (LLR_SCALE < 1 || LLR_SCALE > 64) begin : g_bad_llr_scale
-    pairbp_error_LLR_SCALE_must_be_1_to_64 u_error ();
-  end
-  if (SERIAL < 0 || SERIAL > 1) begin : g_bad_serial
-    pairbp_error_SERIAL_must_be_0_to_1 u_error ();
-  end
-  if (BEST_ORDER < 0 || BEST_ORDER > 1) begin : g_bad_best_order
-    pairbp_error_BEST_ORDER_must_be_0_to_1 u_error ();
-  end
-  if (HEADROOM < 1 || HEADROOM > 8) begin : g_bad_headroom
-    pairbp_error_HEADROOM_must_be_1_to_8 u_error ();
-  end
-  if (NOISE_FLOOR < 4 || NOISE_FLOOR > 24) begin : g_bad_noise_floor
-    pairbp_error_NOISE_FLOOR_must_be_4_to_24 u_error ();
-  end
-  if (CLOCKS < 1 || CLOCKS > 1024) begin : g_bad_clocks
-    pairbp_error_CLOCKS_must_be_1_to_1024 u_error ();
-  end
-  if (USER_W < 1 || USER_W > 1024) begin : g_bad_user_w
-    pairbp_error_USER_W_must_be_1_to_1024 u_error ();
-  end
+  generate
+    if (RX < 1 || RX > 16) begin : g_bad_rx
+      pairbp_error_RX_must_be_1_to_16 u_error ();
+    end
+    if (TX < 2 || TX > 8) begin : g_bad_tx
+      pairbp_error_TX_must_be_2_to_8 u_error ();
+    end
+    if (BITS != 1 && BITS != 2 && BITS != 4 && BITS != 6) begin : g_bad_bits
+      pairbp_error_BITS_must_be_1_2_4_or_6 u_error ();
+    end
+    if (BP < 2 || BP > 3) begin : g_bad_bp
+      pairbp_error_BP_must_be_2_to_3 u_error ();
+    end
+    if (ITERATIONS < 1 || ITERATIONS > 16) begin : g_bad_iterations
+      pairbp_error_ITERATIONS_must_be_1_to_16 u_error ();
+    end
+    if (ANCHORED < 0 || ANCHORED > 1) begin : g_bad_anchored
+      pairbp_error_ANCHORED_must_be_0_to_1 u_error ();
+    end
+    if (WEIGHT < 1 || WEIGHT > 16) begin : g_bad_weight
+      pairbp_error_WEIGHT_must_be_1_to_16 u_error ();
+    end
+    if (LLR_SCALE < 1 || LLR_SCALE > 64) begin : g_bad_llr_scale
+      pairbp_error_LLR_SCALE_must_be_1_to_64 u_error ();
+    end
+    if (SERIAL < 0 || SERIAL > 1) begin : g_bad_serial
+      pairbp_error_SERIAL_must_be_0_to_1 u_error ();
+    end
+    if (BEST_ORDER < 0 || BEST_ORDER > 1) begin : g_bad_best_order
+      pairbp_error_BEST_ORDER_must_be_0_to_1 u_error ();
+    end
+    if (HEADROOM < 1 || HEADROOM > 8) begin : g_bad_headroom
+      pairbp_error_HEADROOM_must_be_1_to_8 u_error ();
+    end
+    if (NOISE_FLOOR < 4 || NOISE_FLOOR > 24) begin : g_bad_noise_floor
+      pairbp_error_NOISE_FLOOR_must_be_4_to_24 u_error ();
+    end
+    if (CLOCKS < 1 || CLOCKS > 1024) begin : g_bad_clocks
+      pairbp_error_CLOCKS_must_be_1_to_1024 u_error ();
+    end
+    if (USER_W < 1 || USER_W > 1024) begin : g_bad_user_w
+      pairbp_error_USER_W_must_be_1_to_1024 u_error ();
+    end
 
-  if (pairbp_pkg::is_format(H_FORMAT, 1, 32, 0) == 0) begin : g_bad_h
-    pairbp_error_H_FORMAT_is_out_of_range u_error ();
-  end
-  if (pairbp_pkg::is_format(Y_FORMAT, 1, 32, 0) == 0) begin : g_bad_y
-    pairbp_error_Y_FORMAT_is_out_of_range u_error ();
-  end
-  if (pairbp_pkg::is_format(NOISE_VAR_FORMAT, 0, 36, 0) == 0) begin : g_bad_noise_var
-    pairbp_error_NOISE_VAR_FORMAT_is_out_of_range u_error ();
-  end
-  if (pairbp_pkg::is_format(GRAM_FORMAT, 1, 32, 2 * OCTAVES) == 0) begin : g_bad_gram
-    pairbp_error_GRAM_FORMAT_is_out_of_range u_error ();
-  end
-  if (pairbp_pkg::is_format(ROOT_FORMAT, 0, 23, 2) == 0 || pairbp_pkg::integer_bits(ROOT_FORMAT) < 1) begin : g_bad_root
-    pairbp_error_ROOT_FORMAT_is_out_of_range u_error ();
-  end
-  if (pairbp_pkg::is_format(FACTOR_FORMAT, 1, 32, pairbp_pkg::max(OCTAVES, HEADROOM)) == 0) begin : g_bad_factor
-    pairbp_error_FACTOR_FORMAT_is_out_of_range u_error ();
-  end
-  if (pairbp_pkg::is_format(VARIANCE_FORMAT, 0, 48, 2 * OCTAVES) == 0) begin : g_bad_variance
-    pairbp_error_VARIANCE_FORMAT_is_out_of_range u_error ();
-  end
-  if (pairbp_pkg::is_format(CORRELATION_FORMAT, 1, 32, 0) == 0) begin : g_bad_correlation
-    pairbp_error_CORRELATION_FORMAT_is_out_of_range u_error ();
-  end
-  if (pairbp_pkg::is_format(NODE_FORMAT, 1, 32, 0) == 0) begin : g_bad_node
-    pairbp_error_NODE_FORMAT_is_out_of_range u_error ();
-  end
-  if (pairbp_pkg::is_format(RESIDUAL_FORMAT, 0, 48, 2 * OCTAVES) == 0) begin : g_bad_residual
-    pairbp_error_RESIDUAL_FORMAT_is_out_of_range u_error ();
-  end
-  if (pairbp_pkg::is_format(SCORE_FORMAT, 0, 16, 0) == 0) begin : g_bad_score
-    pairbp_error_SCORE_FORMAT_is_out_of_range u_error ();
-  end
-  if (pairbp_pkg::is_format(COEFFICIENT_FORMAT, 1, 24, ERROR_FRAC) == 0) begin : g_bad_coefficient
-    pairbp_error_COEFFICIENT_FORMAT_is_out_of_range u_error ();
-  end
-  if (pairbp_pkg::is_format(ERROR_FORMAT, 1, 9, 0) == 0) begin : g_bad_error
-    pairbp_error_ERROR_FORMAT_is_out_of_range u_error ();
-  end
-  if (pairbp_pkg::is_format(COST_FORMAT, 0, 12, 0) == 0) begin : g_bad_cost
-    pairbp_error_COST_FORMAT_is_out_of_range u_error ();
-  end
-  if (pairbp_pkg::is_format(LLR_FORMAT, 1, 24, 0) == 0) begin : g_bad_llr
-    pairbp_error_LLR_FORMAT_is_out_of_range u_error ();
-  end
+    if (pairbp_pkg::is_format(H_FORMAT, 1, 32, 0) == 0) begin : g_bad_h
+      pairbp_error_H_FORMAT_is_out_of_range u_error ();
+    end
+    if (pairbp_pkg::is_format(Y_FORMAT, 1, 32, 0) == 0) begin : g_bad_y
+      pairbp_error_Y_FORMAT_is_out_of_range u_error ();
+    end
+    if (pairbp_pkg::is_format(NOISE_VAR_FORMAT, 0, 36, 0) == 0) begin : g_bad_noise_var
+      pairbp_error_NOISE_VAR_FORMAT_is_out_of_range u_error ();
+    end
+    if (pairbp_pkg::is_format(GRAM_FORMAT, 1, 32, 2 * OCTAVES) == 0) begin : g_bad_gram
+      pairbp_error_GRAM_FORMAT_is_out_of_range u_error ();
+    end
+    if (pairbp_pkg::is_format(ROOT_FORMAT, 0, 23, 2) == 0 ||
+        pairbp_pkg::integer_bits(ROOT_FORMAT) < 1) begin : g_bad_root
+      pairbp_error_ROOT_FORMAT_is_out_of_range u_error ();
+    end
+    if (pairbp_pkg::is_format(FACTOR_FORMAT, 1, 32, pairbp_pkg::max(OCTAVES, HEADROOM)) == 0) begin : g_bad_factor
+      pairbp_error_FACTOR_FORMAT_is_out_of_range u_error ();
+    end
+    if (pairbp_pkg::is_format(VARIANCE_FORMAT, 0, 48, 2 * OCTAVES) == 0) begin : g_bad_variance
+      pairbp_error_VARIANCE_FORMAT_is_out_of_range u_error ();
+    end
+    if (pairbp_pkg::is_format(CORRELATION_FORMAT, 1, 32, 0) == 0) begin : g_bad_correlation
+      pairbp_error_CORRELATION_FORMAT_is_out_of_range u_error ();
+    end
+    if (pairbp_pkg::is_format(NODE_FORMAT, 1, 32, 0) == 0) begin : g_bad_node
+      pairbp_error_NODE_FORMAT_is_out_of_range u_error ();
+    end
+    if (pairbp_pkg::is_format(RESIDUAL_FORMAT, 0, 48, 2 * OCTAVES) == 0) begin : g_bad_residual
+      pairbp_error_RESIDUAL_FORMAT_is_out_of_range u_error ();
+    end
+    if (pairbp_pkg::is_format(SCORE_FORMAT, 0, 16, 0) == 0) begin : g_bad_score
+      pairbp_error_SCORE_FORMAT_is_out_of_range u_error ();
+    end
+    if (pairbp_pkg::is_format(COEFFICIENT_FORMAT, 1, 24, ERROR_FRAC) == 0) begin : g_bad_coefficient
+      pairbp_error_COEFFICIENT_FORMAT_is_out_of_range u_error ();
+    end
+    if (pairbp_pkg::is_format(ERROR_FORMAT, 1, 9, 0) == 0) begin : g_bad_error
+      pairbp_error_ERROR_FORMAT_is_out_of_range u_error ();
+    end
+    if (pairbp_pkg::is_format(COST_FORMAT, 0, 12, 0) == 0) begin : g_bad_cost
+      pairbp_error_COST_FORMAT_is_out_of_range u_error ();
+    end
+    if (pairbp_pkg::is_format(LLR_FORMAT, 1, 24, 0) == 0) begin : g_bad_llr
+      pairbp_error_LLR_FORMAT_is_out_of_range u_error ();
+    end
+  endgenerate
 endmodule
 
 `default_nettype wire

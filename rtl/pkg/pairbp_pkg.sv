@@ -1,4 +1,8 @@
 // Formats and constellations, as functions evaluated at elaboration.
+//
+// The comments on ports share these terms. An array such as H[RX][TX] is packed from the LSB with no gaps,
+// and its last index runs fastest. A complex word is I, then Q above it. A root is gain * 2**exponent, with
+// the gain in the low bits. pairbp_delay says what "held" means, and pairbp_plan_pkg numbers pairs and edges.
 package pairbp_pkg;
 
   // ---- Formats ---------------------------------------------------------------------------------
@@ -120,6 +124,43 @@ package pairbp_pkg;
   // Bits of a signed prior plus the weighted gains of `count` messages, in eighths of a cost's LSB.
   function automatic integer belief_width(input integer cost_format, input integer weight, input integer count);
     belief_width = width(cost_format) + clog2(max(weight * count, 8)) + 1;
+  endfunction
+
+  // ---- Widths of ports ---------------------------------------------------------------------------
+  // Quartus Standard takes no localparam in a module's header, and a parameter could be overridden.
+
+  function automatic integer wider(input integer form, input integer other);
+    wider = max(width(form), width(other));
+  endfunction
+
+  // Bits of pairbp_mantissa's count of leading zeros.
+  function automatic integer zeros_width(input integer noise_floor);
+    zeros_width = index_width(octaves(noise_floor)) + 1;
+  endfunction
+
+  // Bits of a cost for each symbol.
+  function automatic integer costs_width(input integer cost_format, input integer bits);
+    costs_width = width(cost_format) << bits;
+  endfunction
+
+  // Bits of the operands of one complex dot product.
+  function automatic integer dot_item_width(input integer terms, input integer a_format, input integer b_format,
+                                            input integer base_format);
+    dot_item_width = 2 * (terms * (width(a_format) + width(b_format)) + width(base_format));
+  endfunction
+
+  // Bits of tdata on each of the three buses, with the padding.
+  function automatic integer channel_bus_width(input integer rx, input integer tx, input integer y_format,
+                                               input integer h_format, input integer noise_var_format);
+    channel_bus_width = whole_bytes(2 * rx * (width(y_format) + tx * width(h_format)) + width(noise_var_format));
+  endfunction
+
+  function automatic integer graph_bus_width(input integer tx, input integer edges, input integer coefficient_format);
+    graph_bus_width = whole_bytes((3 * tx + 5 * edges) * width(coefficient_format) + tx * clog2(tx));
+  endfunction
+
+  function automatic integer llr_bus_width(input integer tx, input integer bits, input integer llr_format);
+    llr_bus_width = whole_bytes(tx * bits * width(llr_format));
   endfunction
 
   // ---- Constellations ----------------------------------------------------------------------------
