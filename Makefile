@@ -13,7 +13,7 @@ help:
 	@echo "make test-wheel  build a wheel, and run demo, cosim and export from it"
 	@echo "make regress     the long regression: coverage, and 10 million vectors (about an hour)"
 	@echo "make formal      the slower proofs (minutes)"
-	@echo "make lint        ruff, mypy and verilator --lint-only -Wall"
+	@echo "make lint        ruff, mypy, verilator --lint-only -Wall, slang and the RTL's style"
 	@echo "make reports     measure everything in reports/ again (hours; it resumes if stopped)"
 	@echo "make bench       speed and memory beside Sionna, which it installs in build/ (5 GB; Linux)"
 
@@ -45,7 +45,7 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/python -m pytest -q -n auto tests/cosim/test_lint.py -k no_warning
+	$(BIN)/python -m pytest -q -n auto tests/cosim/test_lint.py tests/cosim/test_rtl_style.py -k "not out_of_range"
 
 reports: .venv/.installed-synth
 	$(BIN)/python reports/measure.py

@@ -29,7 +29,7 @@ module pairbp_mantissa #(
 
   wire negative = pairbp_pkg::is_signed(VALUE_FORMAT) != 0 && value_i[VALUE_W-1];
   wire too_small = negative || value_i >> FRAC - RANGE == '0;
-  wire too_large = value_i >> FRAC != '0;
+  wire too_large = {1'b0, value_i} >> FRAC != '0;  // FRAC may be all of the width
 
   logic [FRAC-1:0] clamped_q, counted_q;
   logic [ZEROS_W-1:0] zeros_q;
