@@ -154,6 +154,7 @@ def test_the_public_names_are_these():
         "Exploration",
         "Format",
         "PairbpError",
+        "PairbpWarning",
         "Trace",
         "Words",
         "ber",

@@ -6,7 +6,7 @@ The names in ``__all__`` are the public interface; every submodule is private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import PairbpError
+from .errors import PairbpError, PairbpWarning
 
 if TYPE_CHECKING:
     from .design.design import Design
@@ -25,6 +25,7 @@ __all__ = [
     "Exploration",
     "Format",
     "PairbpError",
+    "PairbpWarning",
     "Trace",
     "Words",
     "ber",

@@ -35,13 +35,14 @@ _options_of = lru_cache(maxsize=64)(options_of)
 def detect(
     y: ArrayLike,
     H: ArrayLike,
-    noise_var: ArrayLike,
+    noise_var: ArrayLike | None = None,
     modulation: str | None = None,
     detector: str | None = None,
     engine: str = "float",
     *,
     design: Design | None = None,
     preset: str | None = None,
+    noise_cov: ArrayLike | None = None,
     **options: Any,
 ) -> Floats:
     """LLRs, ln P(0)/P(1), of the bits of x in y = Hx + n.
@@ -58,6 +59,7 @@ def detect(
             same array: the integer LLRs times their LSB.
         design: stands in for modulation, detector and preset, and sets the fixed-point formats.
         preset: ``tuned`` (the default) or ``paper``.
+        noise_cov: E[n·nᴴ], (..., rx, rx), in place of `noise_var`. y and H are whitened first.
         **options: ``maxlog`` and ``llr_scale``; for any BP ``iterations`` and ``tolerance``; for BP2
             and BP3 ``rule`` and ``weight``; for a ring ``schedule``; for BP3 ``order``; for BP1 ``degree``;
             for the MRF ``damping``. Each overrides the preset or the design.
@@ -69,7 +71,7 @@ def detect(
         PairbpError: on bad input or a missing simulator.
     """
     engine = engine_name(engine)
-    batch = make_batch(y, H, noise_var, scan=engine != "fixed")
+    batch = make_batch(y, H, noise_var, noise_cov, scan=engine != "fixed")
     rx, tx = batch.H.shape[-2:]
     if design is None:
         symbols = constellation("qam16" if modulation is None else modulation)
@@ -97,7 +99,7 @@ def detect(
     elif engine == "fixed":
         datapath = _datapath(design, get_ident())
         if not all(datapath.detect(piece, llr[span]) for span, piece in pieces):
-            make_batch(y, H, noise_var)  # names the entry that is not finite
+            make_batch(y, H, noise_var, noise_cov)  # names the entry that is not finite
             raise PairbpError("y or H holds a number too large for double precision")
     else:
         for span, piece in pieces:
@@ -108,18 +110,25 @@ def detect(
 
 
 def gaussian_bp(
-    y: ArrayLike, H: ArrayLike, noise_var: ArrayLike, detector: str = "gbp3", **options: Any
+    y: ArrayLike,
+    H: ArrayLike,
+    noise_var: ArrayLike | None = None,
+    detector: str = "gbp3",
+    *,
+    noise_cov: ArrayLike | None = None,
+    **options: Any,
 ) -> tuple[Complexes, Floats]:
     """The mean and the variance, each (..., tx), of every stream's belief under Gaussian BP.
 
     The means converge to the MMSE estimate. The variances do not converge to its error's.
 
     Args:
-        y, H, noise_var: as for `detect`.
+        y, H, noise_var, noise_cov: as for `detect`.
         detector: ``gbp3``, on the ring, or ``gbp2``, on the full graph.
         **options: ``iterations`` (100 by default) and ``tolerance``; for ``gbp3``, ``schedule``.
     """
-    detector, batch = choose("Gaussian detector", detector, ("gbp3", "gbp2")), make_batch(y, H, noise_var)
+    detector = choose("Gaussian detector", detector, ("gbp3", "gbp2"))
+    batch = make_batch(y, H, noise_var, noise_cov)
     rx, tx = batch.H.shape[-2:]
     if for_llrs := {"maxlog", "llr_scale"} & set(options):
         raise PairbpError(f"{min(for_llrs)} acts on LLRs, which detect gives and gaussian_bp does not")

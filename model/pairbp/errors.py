@@ -1,7 +1,9 @@
-"""The error that every refusal raises, and the checks on names and numbers that word it."""
+"""The error that every refusal raises, the warning, and the checks on names and numbers that word it."""
 
+import inspect
 import math
-from collections.abc import Callable, Collection
+import warnings
+from collections.abc import Callable, Collection, Sequence
 from difflib import get_close_matches
 from numbers import Integral, Real
 
@@ -16,6 +18,23 @@ class MismatchError(PairbpError):
 
 class BudgetError(PairbpError):
     """No design meets a loss budget. The command line exits 1."""
+
+
+class PairbpWarning(UserWarning):
+    """A result that is probably not what was wanted. The message names the cause and the remedy."""
+
+
+def warn(message: str) -> None:
+    """Raise a `PairbpWarning` at the line that called into pairbp."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("pairbp."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, PairbpWarning, stacklevel=level)
+
+
+def entry(name: str, index: Sequence[object]) -> str:
+    """How a message names one entry of an array: ``H[3, 0, 1]``."""
+    return f"{name}[{', '.join(map(str, index))}]" if index else name
 
 
 def unknown(what: str, name: object, known: Collection[str]) -> PairbpError:

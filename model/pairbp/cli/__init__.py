@@ -7,10 +7,13 @@ import argparse
 import io
 import os
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
 from importlib.metadata import entry_points, version
 
-from ..errors import BudgetError, MismatchError, PairbpError
+from ..errors import BudgetError, MismatchError, PairbpError, PairbpWarning
 from . import ber, design, detect, explore
 
 
@@ -35,13 +38,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a file's name may not suit the terminal
     try:
-        args.run(args)
+        with _plain_warnings():
+            args.run(args)
         sys.stdout.flush()
     except MismatchError as error:
         return _fail(f"mismatch: {error}", 1)
     except BudgetError as error:
         return _fail(str(error), 1)
-    except PairbpError as error:
+    except (PairbpError, PairbpWarning) as error:
         return _fail(str(error), 2)
     except MemoryError:
         return _fail("out of memory", 2)
@@ -53,6 +57,17 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         return _fail(str(error), 2)
     return 0
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    """Show each warning once, as one line with no source code. PYTHONWARNINGS can hide it or make it fail."""
+    show = cache(lambda text: print(f"pairbp: warning: {text}", file=sys.stderr))
+    with warnings.catch_warnings():
+        if not sys.warnoptions:
+            warnings.simplefilter("always", PairbpWarning)
+        warnings.showwarning = lambda message, *_, **__: show(" ".join(str(message).split()))
+        yield
 
 
 def _fail(message: str, status: int) -> int:

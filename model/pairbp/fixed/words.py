@@ -25,12 +25,22 @@ class Words(NamedTuple):
     """(...)"""
 
 
-def quantise(y: ArrayLike, H: ArrayLike, noise_var: ArrayLike, design: Design) -> Words:
+def quantise(
+    y: ArrayLike,
+    H: ArrayLike,
+    noise_var: ArrayLike | None = None,
+    design: Design | None = None,
+    *,
+    noise_cov: ArrayLike | None = None,
+) -> Words:
     """The words that the fixed-point engines feed to the detector.
 
     Each vector's y, H and σ are scaled by the largest power of two at which all three fit their formats.
+    With `noise_cov` in place of `noise_var`, y and H are whitened first.
     """
-    batch = make_batch(y, H, noise_var)
+    batch = make_batch(y, H, noise_var, noise_cov)
+    if design is None:
+        raise PairbpError("quantise needs a design, whose formats the words are in")
     require_design(design, batch.H.shape[-2:])
     words = _empty_words(design, math.prod(batch.shape))
     for span, piece in batch.pieces(1 << 12):

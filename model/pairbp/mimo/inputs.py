@@ -1,4 +1,4 @@
-"""Checks a user's y, H and noise variance, and broadcasts them to one flat batch."""
+"""Checks a user's y, H and noise, and broadcasts them to one flat batch."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,9 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..arrays import Complexes, Floats
-from ..errors import PairbpError
+from ..errors import PairbpError, entry, warn
+from .whitening import whiten
 
 MAX_DIMENSION = 256
+_USE_COVARIANCE = (
+    "Noise that differs between antennas goes in noise_cov, (..., rx, rx), as np.diag(variances)"
+)
 
 
 class Batch(NamedTuple):
@@ -20,6 +24,16 @@ class Batch(NamedTuple):
     H: NDArray[Any]
     noise_var: NDArray[Any]
     shape: tuple[int, ...]
+
+    @property
+    def sharing(self) -> int:
+        """How many consecutive vectors have one channel: H and the noise broadcast along the last axes."""
+        count = 1
+        for axis in reversed(range(len(self.shape))):
+            if self.shape[axis] > 1 and (self.H.strides[axis] or self.noise_var.strides[axis]):
+                break
+            count *= self.shape[axis]
+        return max(count, 1)
 
     def pieces(self, size: int) -> Iterator[tuple[slice, tuple[Complexes, Complexes, Floats]]]:
         """Contiguous runs of at most `size` vectors, so that a shared channel is never copied in full."""
@@ -58,48 +72,101 @@ def require_all(good: NDArray[np.bool_], name: str, array: NDArray[Any], rule: s
     """Refuse `array` at the first index where `good` is false."""
     if not good.all():
         index = np.unravel_index(np.argmin(good), good.shape)
-        where = f"[{', '.join(map(str, index))}]" if index else ""
-        raise PairbpError(f"{name}{where} is {array[index]}: it must be {rule}")
+        raise PairbpError(f"{entry(name, index)} is {array[index]}: it must be {rule}")
 
 
-def common_shape(leading: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
-    """The batch shape that the leading axes of y, H and noise_var broadcast to."""
+def common_shape(leading: Sequence[tuple[int, ...]], noise_name: str = "noise_var") -> tuple[int, ...]:
+    """The batch shape that the leading axes of y, H and the noise broadcast to."""
     try:
         shape = np.broadcast_shapes(*leading)
     except ValueError:
-        shapes = "y {}, H {} and noise_var {}".format(*leading)
+        shapes = f"y {leading[0]}, H {leading[1]} and {noise_name} {leading[2]}"
         raise PairbpError(f"the leading axes of {shapes} do not broadcast together") from None
     *data, noise = leading
     vectors = np.broadcast_shapes(*data)
     if noise == (*vectors, 1) and math.prod(vectors) > 1:
         raise PairbpError(
-            f"noise_var has shape {noise}, which would pair every variance with every vector: "
+            f"{noise_name} has shape {noise}, which would pair every variance with every vector: "
             f"give it shape {vectors}, or for all pairs give y a leading axis of 1"
         )
     return shape
 
 
-def make_batch(y: ArrayLike, H: ArrayLike, noise_var: ArrayLike, scan: bool = True) -> Batch:
-    """Validate y (..., rx), H (..., rx, tx) and noise_var (...).
+def make_batch(
+    y: ArrayLike,
+    H: ArrayLike,
+    noise_var: ArrayLike | None = None,
+    noise_cov: ArrayLike | None = None,
+    *,
+    scan: bool = True,
+) -> Batch:
+    """Validate y (..., rx), H (..., rx, tx) and noise_var (...), or whiten by noise_cov (..., rx, rx).
 
     Without `scan`, the caller must see that each vector's y and H are finite. That saves a pass over them.
     """
-    y, H, noise_var = as_numbers("y", y), as_numbers("H", H), as_numbers("noise_var", noise_var)
+    y, H = as_numbers("y", y), as_numbers("H", H)
     if H.ndim < 2 or not all(1 <= n <= MAX_DIMENSION for n in H.shape[-2:]):
         raise PairbpError(f"H must have shape (..., rx, tx), both from 1 to {MAX_DIMENSION}, not {H.shape}")
     if y.shape[-1:] != H.shape[-2:-1]:
         raise PairbpError(f"y must have shape (..., {H.shape[-2]}) to match H {H.shape}, not {y.shape}")
-    if noise_var.dtype.kind == "c":
-        require_all(noise_var.imag == 0, "noise_var", noise_var, "real")
-        noise_var = noise_var.real
-    if scan or not (y.size and H.size and noise_var.size):
-        _require_finite("y", y)
-        _require_finite("H", H)
-    require_all(np.isfinite(noise_var) & (noise_var > 0), "noise_var", noise_var, "positive and finite")
-    shape = common_shape([y.shape[:-1], H.shape[:-2], noise_var.shape])
+    if noise_var is not None and noise_cov is not None:
+        raise PairbpError("give noise_var or noise_cov, not both")
+    if noise_cov is not None:
+        y, H, variances, shape = _coloured(y, H, as_numbers("noise_cov", noise_cov))
+    elif noise_var is not None:
+        variances, shape = _white(y, H, as_numbers("noise_var", noise_var))
+        if scan or 0 in shape:
+            _require_finite("y", y)
+            _require_finite("H", H)
+    else:
+        raise PairbpError("give noise_var, or noise_cov for coloured noise")
     return Batch(
-        _spread(y, shape + y.shape[-1:]), _spread(H, shape + H.shape[-2:]), _spread(noise_var, shape), shape
+        _spread(y, shape + y.shape[-1:]), _spread(H, shape + H.shape[-2:]), _spread(variances, shape), shape
     )
+
+
+def _white(y: NDArray[Any], H: NDArray[Any], noise_var: NDArray[Any]) -> tuple[NDArray[Any], tuple[int, ...]]:
+    """The real variances and the batch's shape."""
+    rx, leading = y.shape[-1], (y.shape[:-1], H.shape[:-2])
+    like_antennas = rx > 1 and (noise_var.shape[-1:] == (rx,) or noise_var.shape[-2:] == (rx, 1))
+    try:
+        if noise_var.dtype.kind == "c":
+            require_all(noise_var.imag == 0, "noise_var", noise_var, "real")
+            noise_var = noise_var.real
+        require_all(np.isfinite(noise_var) & (noise_var > 0), "noise_var", noise_var, "positive and finite")
+        shape = common_shape([*leading, noise_var.shape])
+    except PairbpError as error:
+        raise PairbpError(f"{error}. {_USE_COVARIANCE}" if like_antennas else str(error)) from None
+    if like_antennas and math.prod(shape) > math.prod(np.broadcast_shapes(*leading)):
+        warn(
+            f"noise_var has shape {noise_var.shape}, so each vector is detected once for each of several "
+            f"variances. {_USE_COVARIANCE}"
+        )
+    return noise_var, shape
+
+
+def _coloured(
+    y: NDArray[Any], H: NDArray[Any], noise_cov: NDArray[Any]
+) -> tuple[Complexes, Complexes, Floats, tuple[int, ...]]:
+    """y, H and σ² after whitening, and the batch's shape."""
+    rx = y.shape[-1]
+    if noise_cov.shape[-2:] != (rx, rx):
+        raise PairbpError(
+            f"noise_cov must have shape (..., {rx}, {rx}) to match H {H.shape}, not {noise_cov.shape}: "
+            "for a variance at each antenna, give np.diag(variances)"
+        )
+    shape = common_shape([y.shape[:-1], H.shape[:-2], noise_cov.shape[:-2]], "noise_cov")
+    for name, array in (("y", y), ("H", H), ("noise_cov", noise_cov)):
+        _require_finite(name, array)
+    y, H, noise_var = whiten(y, _distinct(H, 2), _distinct(noise_cov, 2))
+    _require_finite("once whitened, y", y)
+    _require_finite("once whitened, H", H)
+    return y, H, noise_var, shape
+
+
+def _distinct(array: NDArray[Any], tail: int) -> NDArray[Any]:
+    """Undo any broadcasting along all but the last `tail` axes."""
+    return array[tuple(slice(None if stride else 1) for stride in array.strides[:-tail])]
 
 
 def _require_finite(name: str, array: NDArray[Any]) -> None:

@@ -1,0 +1,54 @@
+"""Turns a link with coloured noise into one with white noise and the same likelihoods."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Complexes, Floats
+from ..errors import PairbpError, entry
+
+# Of a correlation coefficient. A covariance estimated in single precision is Hermitian only to rounding.
+_ASYMMETRY = 1e-4
+
+
+def whiten(y: NDArray[Any], H: NDArray[Any], noise_cov: NDArray[Any]) -> tuple[Complexes, Complexes, Floats]:
+    """L⁻¹y, L⁻¹H and σ², where the finite `noise_cov` is σ²LLᴴ. H takes on none of y's leading axes.
+
+    σ² is the greatest variance, so that σ²I leaves y and H as they are, to the bit.
+    """
+    covariance = np.array(noise_cov, np.complex128, order="C")
+    noise_var = abs(np.diagonal(covariance, 0, -2, -1)).max(axis=-1)
+    parts = covariance.view(np.float64)  # complex division would not give exactly 1
+    parts /= np.where(noise_var > 0, noise_var, 1)[..., None, None]
+    resolution = np.finfo(noise_cov.dtype if noise_cov.dtype.kind in "fc" else float).eps
+    inverse = np.linalg.inv(_root(covariance, max(float(resolution), np.finfo(float).eps)))
+    y, H = np.ascontiguousarray(y, np.complex128), np.ascontiguousarray(H, np.complex128)
+    with np.errstate(all="ignore"):
+        return (inverse @ y[..., None])[..., 0], inverse @ H, np.asarray(noise_var)
+
+
+def _root(covariance: Complexes, resolution: float) -> NDArray[Any]:
+    """The Cholesky factors. A pivot that is only rounding error is a singular matrix's."""
+    variances = abs(np.diagonal(covariance, 0, -2, -1))
+    allowed = _ASYMMETRY * np.sqrt(variances[..., :, None] * variances[..., None, :])
+    skewed = abs(covariance - covariance.conj().swapaxes(-1, -2)) > allowed
+    if skewed.any():
+        *at, row, column = np.unravel_index(np.argmax(skewed), skewed.shape)
+        raise PairbpError(
+            f"noise_cov must be Hermitian, but {entry('noise_cov', (*at, row, column))} is not the "
+            f"conjugate of {entry('noise_cov', (*at, column, row))}"
+        )
+    least = len(covariance.T) * resolution
+    try:
+        root = np.linalg.cholesky(covariance)
+        singular = (abs(np.diagonal(root, 0, -2, -1)) ** 2 <= least * variances).any(axis=-1)
+        if not singular.any():
+            return root
+    except np.linalg.LinAlgError:
+        lowest = np.linalg.eigvalsh(covariance)[..., 0]
+        singular = lowest <= max(lowest.min(), 0)
+    name = entry("noise_cov", np.unravel_index(np.argmax(singular), singular.shape))
+    raise PairbpError(
+        f"{name} is not positive definite: it must be E[n·nᴴ], with the thermal noise on its diagonal"
+    )
