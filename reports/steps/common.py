@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from pairbp import Design
+from pairbp.design import from_table
 
 Row = dict[str, Any]
 
@@ -48,8 +49,7 @@ def save_plot(figure: Figure, name: str) -> None:
 
 def design_of(table: Row) -> Design:
     """From the values that a JSON output holds."""
-    values = {name: value for name, value in table.items() if name not in ("version", "formats")}
-    return Design.default().replace(**values, **table["formats"])
+    return from_table(table)
 
 
 def resumed(key: str, measure: Callable[[], Any]) -> Any:

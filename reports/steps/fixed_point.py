@@ -10,8 +10,9 @@ import numpy as np
 
 from pairbp import Design, detect
 from pairbp.design.design import options_of
+from pairbp.design.settings import SETTINGS
 from pairbp.mimo.channels import Channels
-from pairbp.mimo.constellations import FIXED_MODULATIONS, constellation
+from pairbp.mimo.constellations import constellation
 from pairbp.sweep.links import Link
 from pairbp.sweep.statistics import LOSS_TARGETS, Count, loss_at
 from pairbp.sweep.sweep import Curve, Sweep
@@ -54,7 +55,7 @@ def design_loss(design: Design, target: float) -> dict[str, Any]:
 
 def loss() -> None:
     rows = []
-    for size, modulation, detector in itertools.product(SIZES, FIXED_MODULATIONS, ("bp3", "bp2")):
+    for size, modulation, detector in itertools.product(SIZES, SETTINGS["modulation"].values, ("bp3", "bp2")):
         design, name = (
             Design.default(size, size, modulation, detector),
             f"{size}x{size} {modulation} {detector}",

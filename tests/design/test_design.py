@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 
 from pairbp import Design, Format, PairbpError, detect_words
+from pairbp.design import as_table, upgraded
 from support import BITS, designs
 
 DATA = Path(__file__).parents[1] / "data"
@@ -57,7 +59,8 @@ def test_how_a_design_was_saved_does_not_matter(tmp_path, encoding, ending):
         ("iterations", "iteratons", "unknown key 'iteratons': did you mean 'iterations'"),
         ("coefficient =", "coeficient =", "did you mean 'coefficient'"),
         ("headroom = 2\n", "", "missing key: headroom"),
-        ("version = 1", "version = 2", "format version 2"),
+        ("version = 1", "version = 99", "format version 99"),
+        ("rx = 4", 'rx = 4\nmessages = "joint"', "unknown key 'messages'"),
         ("rx = 4", "rx = 4.5", "rx .* must be a whole number"),
         ("rx = 4", "rx = ", "not valid TOML"),
         ('rule = "anchored"', "rule = [1]", "unknown rule"),
@@ -97,6 +100,7 @@ def test_saving_replaces_a_design_only_until_it_is_edited(tmp_path):
         ({"rx": 17}, "rx .* from 1 to 16"),
         ({"iterations": 17}, "iterations .* from 1 to 16"),
         ({"clocks": 0}, "clocks"),
+        ({"messages": "axes"}, "unknown messages"),
         ({"llr_scale": 0.3}, "multiple of 1/16"),
         ({"detector": "bp2"}, "bp2 has no ring"),
         ({"cost": "s6/2"}, "format cost must be unsigned"),
@@ -125,3 +129,32 @@ def test_a_format_knows_its_range():
 def test_a_malformed_format_is_refused(text):
     with pytest.raises(PairbpError):
         Format.parse(text)
+
+
+def test_a_version_1_file_gains_the_later_keys_and_is_saved_with_them(tmp_path):
+    design = Design.load(DATA / "design_v1.toml")
+    design.save(tmp_path / "d.toml")
+    saved = (tmp_path / "d.toml").read_text()
+    assert design.messages == "joint" and 'messages = "joint"' in saved and "version = 1\n" not in saved
+    (tmp_path / "d.toml").write_text(saved.replace('messages = "joint"\n', ""))
+    with pytest.raises(PairbpError, match="missing key: messages"):
+        Design.load(tmp_path / "d.toml")
+
+
+def test_an_old_table_is_upgraded_wherever_a_record_holds_it():
+    old, new = tomllib.loads(SAVED), as_table(Design.default())
+    assert upgraded({"version": 1, "curves": [{"design": old}, None]}) == {
+        "version": 1,
+        "curves": [{"design": new}, None],
+    }
+
+
+def test_a_later_key_at_its_old_value_leaves_the_text_that_checkpoints_hash():
+    assert "messages" not in repr(Design.default())
+
+
+@pytest.mark.parametrize("path", [None, 3, b"d.toml", "d\0.toml"])
+def test_what_is_no_path_is_refused(path):
+    for use in (Design.load, Design.default().save):
+        with pytest.raises(PairbpError, match="path must name a file"):
+            use(path)

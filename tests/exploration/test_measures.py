@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from pairbp import Design, detect, estimate_cost
+from pairbp.design import from_table
 from pairbp.design.formats import Formats
 from pairbp.exploration.draws import Draws, Source, best_scale, information
 from pairbp.exploration.judge import Judge
@@ -93,11 +94,7 @@ def synthesised():
 
 def test_the_cost_model_is_within_15_percent_of_every_recorded_synthesis():
     for row in synthesised():
-        values = {name: value for name, value in row["design"].items() if name not in ("version", "formats")}
-        cost, total = (
-            estimate_cost(Design.default().replace(**values, **row["design"]["formats"])),
-            row["blocks"]["total"],
-        )
+        cost, total = estimate_cost(from_table(row["design"])), row["blocks"]["total"]
         assert tuple(cost) == pytest.approx((total["luts"], total["flip_flops"], total["dsps"]), rel=0.15)
 
 

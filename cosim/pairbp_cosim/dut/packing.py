@@ -1,29 +1,14 @@
 """Fields on a bus: the first element at the LSB, two's complement, padded to whole bytes."""
 
-import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pairbp.arrays import Ints
+from pairbp.design import Field as Field
 
 Bytes = NDArray[np.uint8]
-
-
-class Field(NamedTuple):
-    """An array of words on a bus. `axes` names its dimensions, for messages."""
-
-    name: str
-    width: int
-    signed: bool
-    shape: tuple[int, ...] = ()
-    axes: tuple[str, ...] = ()
-
-    @property
-    def bits(self) -> int:
-        return self.width * math.prod(self.shape)
 
 
 def bus_bytes(fields: Sequence[Field]) -> int:

@@ -4,8 +4,6 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pairbp import Design
-from pairbp.design import as_table
 from pairbp.disk import read_text, write_output
 from pairbp.errors import PairbpError
 
@@ -57,18 +55,3 @@ class RecordFormat(NamedTuple):
             if key not in record or not isinstance(record[key], kind):
                 raise PairbpError(f"{path} is damaged: {key} is missing or of the wrong kind")
         return record
-
-
-def design_from(table: dict[str, Any], path: Path) -> Design:
-    """The inverse of `as_table`. No value may be left to a default."""
-    model = as_table(Design.default())
-    formats = table.get("formats")
-    if set(table) != set(model) or not isinstance(formats, dict) or set(formats) != set(model["formats"]):
-        raise PairbpError(f"{path} is damaged: its design lacks a value, or has an unknown one")
-    if table["version"] != model["version"]:
-        raise PairbpError(f"{path} has a design of version {table['version']!r}, not {model['version']}")
-    settings = {name: value for name, value in table.items() if name not in ("version", "formats")}
-    try:
-        return Design.default().replace(**settings, **formats)
-    except PairbpError as error:
-        raise PairbpError(f"{path}: {error}") from None

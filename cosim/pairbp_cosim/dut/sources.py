@@ -3,14 +3,11 @@
 import os
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from pairbp.design import OVERFLOWS, ROUNDINGS, Format
+from pairbp import Design, Format
+from pairbp.design import OVERFLOWS, ROUNDINGS, require_design, settings_at
 from pairbp.disk import read_text
 from pairbp.errors import PairbpError
-
-if TYPE_CHECKING:
-    from pairbp import Design
 
 SIZE_LIMIT = 1 << 24
 
@@ -28,28 +25,15 @@ def rtl_files() -> list[Path]:
     return sorted(files, key=lambda path: (not path.stem.endswith("_pkg"), path.name))
 
 
-def rtl_parameters(design: "Design") -> dict[str, int]:
+def rtl_parameters(design: Design) -> dict[str, int]:
     """The parameters that make `pairbp_detector` compute this design."""
-    from pairbp.design import require_design
-    from pairbp.mimo import constellation
-
     require_design(design)
+    rows = settings_at(design.messages).items()
     return {
-        "RX": design.rx,
-        "TX": design.tx,
-        "BITS": constellation(design.modulation).bits,
-        "BP": int(design.detector[-1]),
-        "ITERATIONS": design.iterations,
-        "ANCHORED": int(design.rule == "anchored"),
-        "WEIGHT": round(design.weight * 8),
-        "LLR_SCALE": round(design.llr_scale * 16),
-        "SERIAL": int(design.schedule == "serial"),
-        "BEST_ORDER": int(design.order == "best"),
-        "HEADROOM": design.headroom,
-        "NOISE_FLOOR": design.noise_floor,
-        "CLOCKS": design.clocks,
-        **{f"{name.upper()}_FORMAT": format_code(form) for name, form in design.formats.items()},
-    }
+        row.parameter or name.upper(): row.values[getattr(design, name)]
+        for name, row in rows
+        if row.parameter is not None
+    } | {f"{name.upper()}_FORMAT": format_code(form) for name, form in design.formats.items()}
 
 
 def format_code(form: Format) -> int:
@@ -63,7 +47,7 @@ def read_sources() -> dict[str, str]:
     return {path.name: read_text(path, SIZE_LIMIT) for path in rtl_files()}
 
 
-def module_parameters(module: str, design: "Design") -> dict[str, int]:
+def module_parameters(module: str, design: Design) -> dict[str, int]:
     """Those of the design's parameters that one of pairbp's modules declares."""
     declared = declared_parameters(module, read_sources().get(f"{module}.sv", ""))
     return {name: value for name, value in rtl_parameters(design).items() if name in declared}

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pairbp import Design, Format, Words
+from pairbp import Design, Words
 from pairbp.arrays import Ints
-from pairbp.design import clog2, signal_formats, timing
+from pairbp.design import BUSES, bus_formats, clog2, signal_formats, timing
 from pairbp.mimo import make_graph
 
 from .packing import Bytes, Field, pack
 from .tops import all_signals
 
-INPUTS = ("y", "H", "noise_var")
+INPUTS = tuple(BUSES["channel"].fields)
 _FRONT, _CORE = "dut.g_body.u_front_end", "dut.g_body.u_core"
 
 
@@ -69,11 +69,9 @@ class Golden:
     """The model's signals for some vectors, in the shapes and widths that the RTL's nets have."""
 
     def __init__(self, design: Design, words: Words) -> None:
-        f = design.formats
         self.signals = all_signals(design, words)
         self.signals["message"] = last_messages(design, self.signals)
-        self.formats: dict[str, Format] = {"y": f.y, "H": f.h, "noise_var": f.noise_var}
-        self.formats |= signal_formats(design)
+        self.formats = bus_formats(design, "channel") | signal_formats(design)
         self._order_width = clog2(design.tx)
 
     def fields(self, names: tuple[str, ...]) -> list[Field]:

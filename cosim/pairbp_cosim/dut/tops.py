@@ -5,13 +5,18 @@ from typing import NamedTuple
 
 from pairbp import Design, Words, trace
 from pairbp.arrays import Ints
-from pairbp.design import clog2, timing
-from pairbp.mimo import constellation
+from pairbp.design import bus_fields, timing
 
 from .packing import Bytes, Field, pack
 from .sources import module_parameters
 
 _UNTIMED_PATIENCE = 20_000
+_PARTS = {
+    "detector": ("pairbp_detector", "channel", "LLRs", [timing.front_end, timing.core]),
+    "front_end": ("pairbp_front_end_axis", "channel", "coefficients", [timing.front_end]),
+    "core": ("pairbp_core_axis", "coefficients", "LLRs", [timing.core]),
+}
+"""Each top's module, the buses that it takes and gives, and the latencies between them."""
 
 
 class Top(NamedTuple):
@@ -41,23 +46,9 @@ class Top(NamedTuple):
 
 def make_top(design: Design, part: str = "detector") -> Top:
     """The ``detector``, or its ``front_end`` or ``core`` alone."""
-    f, rx, tx = design.formats, design.rx, design.tx
-    channel = [
-        Field("y", f.y.width, True, (rx, 2)),
-        Field("H", f.h.width, True, (rx, tx, 2)),
-        Field("noise_var", f.noise_var.width, False),
-    ]
-    graph = [
-        Field("anchor", f.coefficient.width, True, (tx, 3), ("node", "term")),
-        Field("edge", f.coefficient.width, True, (tx * timing.degree(design), 5), ("edge", "term")),
-        Field("order", clog2(tx), False, (tx,), ("position",)),
-    ]
-    llr = [Field("llr", f.llr.width, True, (tx, constellation(design.modulation).bits), ("stream", "bit"))]
-    module, inputs, outputs, latency = {
-        "detector": ("pairbp_detector", channel, llr, design.latency),
-        "front_end": ("pairbp_front_end_axis", channel, graph, timing.front_end(design) + timing.AXIS_SHELL),
-        "core": ("pairbp_core_axis", graph, llr, timing.core(design) + timing.AXIS_SHELL),
-    }[part]
+    module, takes, gives, stages = _PARTS[part]
+    latency = sum(stage(design) for stage in stages) + timing.AXIS_SHELL
+    inputs, outputs = bus_fields(design, takes), bus_fields(design, gives)
     return Top(module, module_parameters(module, design), inputs, outputs, latency, design.clocks)
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from tqdm import tqdm
 
 from pairbp import Design
-from pairbp.design import as_table
+from pairbp.design import as_table, upgraded
 from pairbp.disk import Journal
 from pairbp.parallel import Cluster, open_workers
 
@@ -71,7 +71,7 @@ def run_matrix(
 ) -> list[Result]:
     """`report` gets the results in the order of the checks, each as soon as those before it are in."""
     checks, results = matrix.checks(), list[Result]()
-    journal, alone = Journal(checkpoint, matrix.settings()), len(checks) == len(matrix.names)
+    journal, alone = Journal(checkpoint, matrix.settings(), upgraded), len(checks) == len(matrix.names)
     run = partial(_run_numbered, matrix.rtl, matrix.measure_code, alone and cluster is None)
     todo = [(k, check) for k, (_, check) in enumerate(checks) if str(k) not in journal]
     errors: dict[str, Outcome] = {}  # not saved, so that a resumed run tries them again

@@ -1,16 +1,28 @@
 """Constrained-random designs: any size, algorithm, folding, format, rounding and overflow."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from pairbp import Design, Format, PairbpError
-from pairbp.design import ROUNDINGS
+from pairbp.design import ROUNDINGS, settings_at
 
 # Each is as likely as its share of the list. Build time grows quickly with the streams and the symbols.
 _STREAMS = (2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 8)
 _ANTENNAS = (1, 2, 2, 3, 3, 4, 4, 5, 8, 16)
-_MODULATIONS = {"bpsk": 2, "qpsk": 4, "qam16": 16, "qam64": 64}
+_LIKELY: dict[str, Iterable[Any]] = {
+    "iterations": (1, 1, 2, 3, 4),
+    "rule": ("anchored", "anchored", "paper"),
+    "headroom": range(1, 5),
+    "noise_floor": range(4, 15),
+    "clocks": (1, 2, 3, 4, 5, 7, 8, 12, 16, 21, 32, 64),
+    "schedule": ("serial", "flooding"),
+    "order": ("best", "best", "natural"),
+}
+"""Any other setting takes each value in its row."""
+_RING = ("schedule", "order")
+_MODULATIONS = {name: 1 << bits for name, bits in settings_at("joint")["modulation"].values.items()}
 _MOST_SYMBOLS = 192
 _MOST_ADDERS = 600
 """Add-compare-selects in the graph. A design with more is drawn again."""
@@ -39,17 +51,10 @@ def _draw(rng: np.random.Generator, rx: int, tx: int, modulation: str) -> Design
         return choices[rng.integers(len(choices))]
 
     base = Design.default(rx, tx, modulation, pick("bp3", "bp2"))
-    changes = {
-        "iterations": pick(1, 1, 2, 3, 4),
-        "rule": pick("anchored", "anchored", "paper"),
-        "weight": int(rng.integers(1, 17)) / 8,
-        "llr_scale": int(rng.integers(1, 65)) / 16,
-        "headroom": int(rng.integers(1, 5)),
-        "noise_floor": int(rng.integers(4, 15)),
-        "clocks": pick(1, 2, 3, 4, 5, 7, 8, 12, 16, 21, 32, 64),
-    }
-    if base.detector == "bp3":
-        changes |= {"schedule": pick("serial", "flooding"), "order": pick("best", "best", "natural")}
+    rows = settings_at(base.messages)
+    names = [name for name, row in rows.items() if row.role not in ("link", "datapath") and name not in _RING]
+    names += _RING if base.detector == "bp3" else ()
+    changes = {name: pick(*_LIKELY.get(name, rows[name].values)) for name in names}
     for name, form in base.formats.items():
         frac = max(form.frac + pick(-4, -2, -1, 0, 0, 1), 0)
         whole = max(form.width - form.frac + pick(-2, -1, 0, 0, 0, 1), form.signed)

@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import Any
 
-from pairbp.design import as_table
+from pairbp.design import as_table, from_table
 from pairbp.disk import require_ours, write_output
 from pairbp.errors import MismatchError, PairbpError, choose, whole_number
 from pairbp.fixed.words import flat_words
 
 from ..dut.own_rtl import Rtl
-from ..dut.records import RecordFormat, design_from
+from ..dut.records import RecordFormat
 from ..dut.stages import INPUTS
 from ..simulators import WAVES, simulator
 from .checks import NAMES, STREAM, Check, Outcome, run_bench
@@ -29,7 +29,7 @@ def save_failure(path: Path, check: Check, outcome: Outcome) -> None:
 def replay(path: Path, rtl: Rtl, sim_name: str, output: Path) -> None:
     """Run the saved words, or else the bench that failed. Raises MismatchError if it fails again."""
     record = FAILURE.read(path, {"check": str, "design": dict, "words": dict | None})
-    design, sim = design_from(record["design"], path), simulator(sim_name, WAVES)
+    design, sim = from_table(record["design"], path), simulator(sim_name, WAVES)
     try:
         name = choose("check", record["check"], NAMES)
         seed = whole_number("seed", record.get("seed"), 0, 10**30)

@@ -6,16 +6,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..errors import PairbpError
+from ..design.formats import FORMAT_NAMES
+from ..design.settings import SETTINGS, with_role
+from ..errors import PairbpError, choose
 
 if TYPE_CHECKING:
     from ..design.design import Design
 
     Commands = argparse._SubParsersAction[argparse.ArgumentParser]
 
-_OPTIONS = ("iterations", "maxlog", "rule", "weight", "llr_scale", "schedule", "order")
-_FLOAT_OPTIONS = ("tolerance", "degree", "damping")
-_SETTINGS = ("clocks", "headroom", "noise_floor")
+_OPTIONS = (*with_role("algorithm"), "maxlog", "tolerance", "degree", "damping")
 
 
 def add_command(
@@ -40,13 +40,12 @@ def add_design_arguments(parser: argparse.ArgumentParser, floating: bool = False
         "--design", type=Path, metavar="FILE", help="stands in for size, modulation and detector"
     )
     link.add_argument("--size", metavar="RXxTX", help="antennas x streams (default: the input's, or 4x4)")
-    for flag, anywhere, in_float in (
-        ("--modulation", "bpsk, qpsk, qam16 (default) or qam64", "pam4, psk8, qam32"),
-        ("--detector", "bp3 (default) or bp2", "ml, mmse, bp1, bidiag, mrf, gbp2, gbp3"),
+    for name, default, in_float in (
+        ("modulation", "qam16", "pam4, psk8, qam32"),
+        ("detector", "bp3", "ml, mmse, bp1, bidiag, mrf, gbp2, gbp3"),
     ):
-        link.add_argument(
-            flag, help=f"{anywhere}; in floating point also {in_float}" if floating else anywhere
-        )
+        anywhere = SETTINGS[name].span.replace(default, f"{default} (default)")
+        link.add_argument(f"--{name}", help=anywhere + f"; in floating point also {in_float}" * floating)
     link.add_argument("--preset", help="tuned (default) or paper")
     link.add_argument(
         "--set",
@@ -56,12 +55,11 @@ def add_design_arguments(parser: argparse.ArgumentParser, floating: bool = False
         help="a format or fixed-point setting, as in cost=u7/3 or clocks=4; may be repeated",
     )
     algorithm = parser.add_argument_group("algorithm (defaults come from the preset or the design)")
-    algorithm.add_argument("--iterations", type=int, metavar="N")
-    algorithm.add_argument("--rule", help="anchored or paper")
-    algorithm.add_argument("--weight", type=float, help="on each message")
-    algorithm.add_argument("--schedule", help="serial or flooding (rings)")
-    algorithm.add_argument("--order", help="best or natural (bp3)")
-    algorithm.add_argument("--llr-scale", type=float, metavar="SCALE")
+    for name in with_role("algorithm"):
+        row = SETTINGS[name]
+        kind: Any = {"action": argparse.BooleanOptionalAction} if row.kind is bool else {"type": row.kind}
+        choices = f": {row.span}" if row.kind is str else ""
+        algorithm.add_argument(f"--{name.replace('_', '-')}", help=row.meaning + choices, **kind)
     algorithm.add_argument(
         "--maxlog",
         action=argparse.BooleanOptionalAction,
@@ -105,7 +103,7 @@ def name_list(text: str) -> list[str]:
 
 def given_options(args: argparse.Namespace) -> dict[str, Any]:
     """The algorithm options that the user gave."""
-    given = {name: getattr(args, name, None) for name in (*_OPTIONS, *_FLOAT_OPTIONS)}
+    given = {name: getattr(args, name, None) for name in _OPTIONS}
     return {name: value for name, value in given.items() if value is not None}
 
 
@@ -163,14 +161,12 @@ def base_design(args: argparse.Namespace, size: tuple[int, ...] | None = None) -
 
 def given_settings(args: argparse.Namespace) -> dict[str, Any]:
     """What ``--set`` gave."""
-    from ..design.formats import FORMAT_NAMES
-    from ..errors import choose
-
+    known = (*FORMAT_NAMES, *with_role("datapath", "scaling", "folding"))
     settings: dict[str, Any] = {}
     for assignment in args.set:
         name, equals, value = assignment.partition("=")
         if not equals:
             raise PairbpError(f"--set takes NAME=VALUE, as in cost=u7/3, not {assignment!r}")
-        name = choose("format or setting", name.replace("-", "_"), (*FORMAT_NAMES, *_SETTINGS))
-        settings[name] = int(value) if name in _SETTINGS and re.fullmatch(r" *[0-9]{1,9} *", value) else value
+        name = choose("format or setting", name.replace("-", "_"), known)
+        settings[name] = SETTINGS[name].parse(value) if name in SETTINGS else value
     return settings

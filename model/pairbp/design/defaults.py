@@ -1,25 +1,19 @@
-"""The word lengths and folding of the default designs. reports/README.md gives what they cost."""
+"""Where the default designs leave the tables' defaults. reports/README.md gives what they cost."""
 
 from typing import Any
 
-from .formats import Formats
+from .formats import Formats, formats_at
+from .settings import settings_at
 
-# No multiplier operand is over 18 bits.
-_FRONT_END = {
-    "h": "s12/11",
-    "y": "s14/11",
-    "noise_var": "u20/18",
-    "gram": "s18/17",
-    "root": "u17/16",
-    "factor": "s18/17",
-    "variance": "u30/30 floor",
-    "correlation": "s18/17",
-    "node": "s18/9",
-    "residual": "u19/18 floor",
-    "score": "u9/5 floor",
+# By detector, and whether there are over four streams. A BP2 belief sums tx - 1 messages and takes the
+# prior off each. That multiplies their rounding, and turns a saturated prior into an error floor.
+_WIDER = {
+    ("bp3", True): {"coefficient": "s16/6", "error": "s7/4", "cost": "u7/3", "llr": "s9/4"},
+    ("bp2", False): {"error": "s7/3", "cost": "u7/2", "llr": "s9/3"},
+    ("bp2", True): {"coefficient": "s17/7", "error": "s8/4", "cost": "u9/4", "llr": "s10/4"},
 }
 
-SEARCHED: dict[tuple[int, int, str, str], dict[str, str]] = {
+SEARCHED: dict[tuple[Any, ...], dict[str, str]] = {
     (4, 4, "qpsk", "bp3"): {
         "root": "u16/15 floor",
         "variance": "u18/18 floor",
@@ -32,23 +26,13 @@ SEARCHED: dict[tuple[int, int, str, str], dict[str, str]] = {
 """By link, where the search beats the general formats for the tuned algorithm: reports/word-lengths.md."""
 
 
-def default_settings(tx: int, bits: int, detector: str) -> dict[str, Any]:
+def default_settings(tx: int, bits: int, detector: str, datapath: str) -> dict[str, Any]:
     """Everything in a design but its link and its algorithm, with the general formats."""
-    # A BP2 belief sums tx - 1 messages and takes the prior off each. That multiplies their rounding,
-    # and turns a saturated prior into an error floor, so the array has the wider costs.
-    frac, error, cost, llr = {
-        ("bp3", False): (5, "s6/3", "u6/2", "s8/3"),
-        ("bp3", True): (6, "s7/4", "u7/3", "s9/4"),
-        ("bp2", False): (5, "s7/3", "u7/2", "s9/3"),
-        ("bp2", True): (7, "s8/4", "u9/4", "s10/4"),
-    }[detector, tx > 4]
-    core = {"error": error, "cost": cost, "llr": llr}
+    settings = {name: row.default for name, row in settings_at(datapath).items() if row.default is not None}
+    formats: dict[str, Any] = {name: row.default for name, row in formats_at(datapath).items()}
+    formats |= _WIDER.get((detector, tx > 4), {})
     if bits == 6:
-        frac = 7  # a coefficient's rounding is multiplied by levels of up to 7
-    formats: dict[str, Any] = {**_FRONT_END, **core, "coefficient": f"s{10 + frac}/{frac}"}
-    return {
-        "headroom": 2 if tx <= 4 else 3,
-        "noise_floor": 14,
-        "clocks": 16 * (4 if tx > 4 else 1) * (4 if bits == 6 else 1),
-        "formats": Formats(**formats),
-    }
+        formats["coefficient"] = "s17/7"  # its rounding is multiplied by levels of up to 7
+    settings["headroom"] += tx > 4
+    settings["clocks"] *= (4 if tx > 4 else 1) * (4 if bits == 6 else 1)
+    return settings | {"messages": datapath, "formats": Formats(**formats)}

@@ -2,75 +2,53 @@
 
 import dataclasses
 import os
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import PairbpError, choose, unknown, whole_number
-from ..mimo.constellations import FIXED_MODULATIONS, Constellation, constellation
+from ..errors import PairbpError, choose, unknown
+from ..mimo.constellations import constellation
 from . import design_file
 from .defaults import SEARCHED, default_settings
-from .formats import FORMAT_NAMES, Formats
+from .formats import FORMAT_NAMES
 from .options import DETECTORS, Options, preset_options
+from .settings import SETTINGS, Settings, checked_datapath, settings_at, with_role
 from .timing import detector_latency
 from .widths import require_exact
 
-FIXED_DETECTORS = ("bp3", "bp2")
-ALGORITHM = ("iterations", "rule", "weight", "llr_scale", "schedule", "order")
-_RANGES = {
-    "rx": (1, 16),
-    "tx": (2, 8),
-    "iterations": (1, 16),
-    "headroom": (1, 8),
-    "noise_floor": (4, 24),
-    "clocks": (1, 1024),
-}
+FIXED_DETECTORS = tuple(SETTINGS["detector"].values)
+ALGORITHM = with_role("algorithm")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Design:
-    """A fixed-point detector: its size, algorithm, formats and folding.
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Design(Settings):
+    """A fixed-point detector: one frozen value that fixes every output bit and every RTL parameter.
 
+    It takes y as (..., rx) and H as (..., rx, tx), and gives LLRs as (..., tx, bits a symbol).
     Start from `Design.default` or `Design.load`, and vary it with `replace`.
+
+    Attributes:
+        rx, tx, modulation, detector: the link: antennas, streams, their symbols, and bp3 or bp2.
+        messages, iterations, rule, weight, llr_scale, schedule, order: the algorithm.
+        headroom, noise_floor: how the front end scales Hᴴy and σ² beside HᴴH.
+        clocks: clocks a vector. More fold the RTL onto less logic, and change no output bit.
+        formats: a `Format` for each place that loses bits. docs/fixed-point.md has every range.
+
+    Example:
+        >>> from pairbp import Design
+        >>> design = Design.default(4, 4, "qam16", "bp3").replace(cost="u7/3", clocks=4)
+        >>> print(design.tx, design.clocks, design.formats.cost)
+        4 4 u7/3 half_up saturate
     """
 
-    rx: int
-    tx: int
-    modulation: str
-    detector: str
-    iterations: int
-    rule: str
-    weight: float
-    llr_scale: float
-    schedule: str
-    order: str
-    headroom: int
-    """Hᴴy is carried 2**headroom times smaller than HᴴH, to share its formats."""
-    noise_floor: int
-    """The noise variance is held at or above 2**-noise_floor, once the Gram matrix is scaled to below 1."""
-    clocks: int
-    """Clocks a vector. More clocks fold the RTL onto less logic, and change no output bit."""
-    formats: Formats
-
     def __post_init__(self) -> None:
-        checked: dict[str, Any] = {
-            "detector": _fixed_detector(self.detector),
-            "modulation": _fixed_constellation(self.modulation).name,
-            **{name: _in_range(name, getattr(self, name)) for name in _RANGES},
-        }
-        checked |= _algorithm(options_of(self))
-        for name, value in checked.items():
+        for name, value in _link(self.rx, self.tx, self.modulation, self.detector, self.messages).items():
             object.__setattr__(self, name, value)
-        for name, steps, most in (("weight", 8, 2), ("llr_scale", 16, 4)):
-            value = getattr(self, name)
-            if value > most or value * steps % 1:
-                raise PairbpError(
-                    f"in fixed point, {name} must be a multiple of 1/{steps} up to {most}, not {value}"
-                )
+        super().__post_init__()
         if self.detector == "bp2" and (self.schedule, self.order) != ("flooding", "natural"):
             raise PairbpError("bp2 has no ring: its schedule is 'flooding' and its order 'natural'")
-        if not isinstance(self.formats, Formats):
-            raise PairbpError("set formats one by one, by name: design.replace(cost='u7/3')")
         require_exact(self)
 
     @classmethod
@@ -85,15 +63,14 @@ class Design:
         **changes: Any,
     ) -> "Design":
         """The default design for a link, after any `changes` as `replace` takes them."""
-        rx, tx, detector = _in_range("rx", rx), _in_range("tx", tx), _fixed_detector(detector)
-        symbols = _fixed_constellation(modulation)
-        options = _algorithm(preset_options(preset, detector, tx, symbols.bits))
-        settings = default_settings(tx, symbols.bits, detector)
-        searched = SEARCHED.get((rx, tx, symbols.name, detector))
-        if searched and options == _algorithm(preset_options(None, detector, tx, symbols.bits)):
-            settings["formats"] = dataclasses.replace(settings["formats"], **searched)
-        design = cls(rx=rx, tx=tx, modulation=symbols.name, detector=detector, **options, **settings)
-        return design.replace(**changes)
+        datapath = checked_datapath(changes.get("messages", SETTINGS["messages"].default))
+        link = _link(rx, tx, modulation, detector, datapath)
+        tx, detector, bits = link["tx"], link["detector"], constellation(modulation).bits
+        options, tuned = (preset_options(name, detector, tx, bits) for name in (preset, None))
+        settings = default_settings(tx, bits, detector, datapath)
+        searched: dict[str, Any] = SEARCHED.get(tuple(link.values()), {}) if options == tuned else {}
+        settings["formats"] = dataclasses.replace(settings["formats"], **searched)
+        return cls(**link, **_algorithm(options, datapath), **settings).replace(**changes)
 
     def replace(self, **changes: Any) -> "Design":
         """A copy with some values changed. A format goes by its name: ``replace(clocks=4, cost="u7/3")``."""
@@ -113,17 +90,12 @@ class Design:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Design":
-        """Read a design that `save` wrote, or that was edited from one."""
-        settings = [field.name for field in dataclasses.fields(cls) if field.name != "formats"]
-        values, formats = design_file.read(Path(path), settings)
-        try:
-            return cls(**values, formats=Formats(**formats))
-        except PairbpError as error:
-            raise PairbpError(f"{path}: {error}") from None
+        """Read a design that `save` wrote, in this release or an earlier one, or that was edited from one."""
+        return from_table(design_file.read(_file(path)), path, cls)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write every value as TOML. This replaces an earlier design, and no other file."""
-        design_file.write(Path(path), self)
+        design_file.write(_file(path), self)
 
     @property
     def latency(self) -> int:
@@ -131,19 +103,46 @@ class Design:
         return detector_latency(self)
 
 
+def _file(path: object) -> Path:
+    name = os.fspath(path) if isinstance(path, os.PathLike) else path
+    if not isinstance(name, str) or "\0" in name:
+        raise PairbpError(f"path must name a file, such as 'design.toml', not {path!r}")
+    return Path(name)
+
+
+def from_table(
+    table: Mapping[str, Any], source: object = "the design", kind: type[Design] = Design
+) -> Design:
+    """The inverse of `as_table`, for a table of any version. An error starts with `source`."""
+    try:
+        return kind(**design_file.arguments(table))
+    except PairbpError as error:
+        raise PairbpError(f"{source}: {error}") from None
+
+
+def upgraded(record: Any) -> Any:
+    """JSON values, with each design's table among them as `as_table` would write it now."""
+    if not isinstance(record, dict):
+        return [upgraded(each) for each in record] if isinstance(record, list) else record
+    with suppress(PairbpError):
+        return design_file.as_table(from_table(record))
+    return {key: upgraded(value) for key, value in record.items()}
+
+
 def with_default_formats(design: Design) -> Design:
     """The same link, algorithm and folding, in the formats that suit any algorithm at that size."""
-    settings = default_settings(design.tx, constellation(design.modulation).bits, design.detector)
-    return design.replace(**settings | {"clocks": design.clocks})
+    bits, folding = constellation(design.modulation).bits, with_role("folding")
+    settings = default_settings(design.tx, bits, design.detector, design.messages)
+    return design.replace(**{name: value for name, value in settings.items() if name not in folding})
 
 
 def options_of(design: Design) -> Options:
     """The design's algorithm, as the floating-point detectors take it."""
-    return Options(**_algorithm(design))
+    return Options(**_algorithm(design, design.messages))
 
 
-def _algorithm(source: Design | Options) -> dict[str, Any]:
-    return {name: getattr(source, name) for name in ALGORITHM}
+def _algorithm(source: Design | Options, datapath: str) -> dict[str, Any]:
+    return {name: getattr(source, name) for name in with_role("algorithm", datapath=datapath)}
 
 
 def require_design(design: object, size: tuple[int, ...] | None = None) -> None:
@@ -154,22 +153,14 @@ def require_design(design: object, size: tuple[int, ...] | None = None) -> None:
         raise PairbpError(f"H is {'x'.join(map(str, size))}, but the design is for {design.rx}x{design.tx}")
 
 
-def _in_range(name: str, value: object) -> int:
-    label = {"rx": "rx (antennas)", "tx": "tx (streams)"}.get(name, name)
-    return whole_number(f"in fixed point, {label}", value, *_RANGES[name])
-
-
-def _fixed_detector(detector: object) -> str:
-    name = choose("detector", detector, DETECTORS)
-    if name not in FIXED_DETECTORS:
-        raise PairbpError(f"{name} runs on engine 'float' only: fixed point has bp3 and bp2")
-    return name
-
-
-def _fixed_constellation(modulation: object) -> Constellation:
-    symbols = constellation(modulation)
-    if symbols.name not in FIXED_MODULATIONS:
-        raise PairbpError(
-            f"{symbols.name} runs on engine 'float' only: fixed point has {', '.join(FIXED_MODULATIONS)}"
-        )
-    return symbols
+def _link(rx: object, tx: object, modulation: object, detector: object, messages: object) -> dict[str, Any]:
+    """Checked, and with a word of advice for what only floating point has."""
+    rows = settings_at(checked_datapath(messages))
+    names = {
+        "modulation": constellation(modulation).name,
+        "detector": choose("detector", detector, DETECTORS),
+    }
+    for key, name in names.items():
+        if name not in rows[key].values:
+            raise PairbpError(f"{name} runs on engine 'float' only: fixed point has {rows[key].span}")
+    return {"rx": rows["rx"].check("rx", rx), "tx": rows["tx"].check("tx", tx), **names}

@@ -1,44 +1,42 @@
 """A design as TOML. Every value is spelt out, so a saved design never follows a change of defaults."""
 
+import json
 import re
 import tomllib
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..disk.atomic import require_ours, write_output
 from ..disk.text import read_text
 from ..errors import PairbpError, unknown
-from .formats import FORMAT_NAMES
+from .formats import FORMATS, Formats, formats_at
+from .settings import SETTINGS, Settings, checked_datapath, settings_at
 
-if TYPE_CHECKING:
-    from .design import Design
-
-VERSION = 1
+VERSION = max(row.since for row in (*SETTINGS.values(), *FORMATS.values()))
 _MARK = b"# pairbp design"
 _SIZE_LIMIT = 1 << 16
 _MOST_DOTS, _MOST_DIGITS = 300, 100
 
 
-def as_table(design: "Design") -> dict[str, Any]:
+def as_table(design: Settings) -> dict[str, Any]:
     """The design as plain values, laid out as its file is."""
     return {
         "version": VERSION,
-        **vars(design),
+        **{name: getattr(design, name) for name in settings_at(design.messages)},
         "formats": {name: str(form) for name, form in design.formats.items()},
     }
 
 
-def write(path: Path, design: "Design") -> None:
+def write(path: Path, design: Settings) -> None:
     require_unedited(path)
     write_output(path, as_text(design).encode(), _MARK)
 
 
-def as_text(design: "Design") -> str:
+def as_text(design: Settings) -> str:
     def lines(table: dict[str, Any]) -> list[str]:
-        # Every string is a checked name or a format, so none needs escaping.
-        return [f'{key} = "{v}"' if isinstance(v, str) else f"{key} = {v}" for key, v in table.items()]
+        return [f"{key} = {json.dumps(value)}" for key, value in table.items()]  # as TOML spells them too
 
     table = as_table(design)
     formats = table.pop("formats")
@@ -62,25 +60,30 @@ def require_unedited(path: Path) -> None:
             raise PairbpError(f"{path} was edited after pairbp wrote it: move it, or choose another output")
 
 
-def read(path: Path, settings: Sequence[str]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The file's settings and its formats, each with exactly the expected keys."""
+def read(path: Path) -> dict[str, Any]:
     text = read_text(path, _SIZE_LIMIT)
     _require_modest(text, path)
     try:
-        table = tomllib.loads(text)
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         raise PairbpError(f"{path} is not valid TOML: {error}") from None
-    try:
-        version = table.get("version", VERSION)
-        if type(version) is not int or version != VERSION:
-            raise PairbpError(f"format version {version!r} is not one that this pairbp reads ({VERSION})")
-        _require_keys("key", table, ["version", *settings, "formats"])
-        if not isinstance(table["formats"], dict):
-            raise PairbpError("formats must be a table: [formats]")
-        _require_keys("format", table["formats"], FORMAT_NAMES)
-    except PairbpError as error:
-        raise PairbpError(f"{path}: {error}") from None
-    return {name: table[name] for name in settings}, table["formats"]
+
+
+def arguments(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of `Design`, from a table with just the keys of its version. `Settings` adds later ones."""
+    version = table.get("version", VERSION)
+    if type(version) is not int or not 1 <= version <= VERSION:
+        raise PairbpError(f"format version {version!r} is not one that this pairbp reads (1 to {VERSION})")
+    datapath = checked_datapath(table.get("messages", SETTINGS["messages"].old))
+    settings, formats = (
+        [name for name, row in rows.items() if row.since <= version]
+        for rows in (settings_at(datapath), formats_at(datapath))
+    )
+    _require_keys("key", table, ["version", *settings, "formats"])
+    if not isinstance(table["formats"], dict):
+        raise PairbpError("formats must be a table: [formats]")
+    _require_keys("format", table["formats"], formats)
+    return {name: table[name] for name in settings} | {"formats": Formats(**table["formats"])}
 
 
 def _require_modest(text: str, path: Path) -> None:
@@ -92,7 +95,7 @@ def _require_modest(text: str, path: Path) -> None:
             raise PairbpError(f"{path}, line {number} has a number of more than {_MOST_DIGITS} digits")
 
 
-def _require_keys(what: str, table: dict[str, Any], expected: Sequence[str]) -> None:
+def _require_keys(what: str, table: Mapping[str, Any], expected: Sequence[str]) -> None:
     for key in table:
         if key not in expected:
             raise unknown(what, key, expected)

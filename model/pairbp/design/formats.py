@@ -1,10 +1,15 @@
-"""Fixed-point formats, and the set of them that a design chooses."""
+"""A fixed-point format, and the table of those that a design chooses."""
+
+# ruff: noqa: RUF009
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 from ..errors import PairbpError, choose, whole_number
+from .rows import Row, rows_at, rows_in
 
 ROUNDINGS = ("floor", "half_up", "half_even")
 OVERFLOWS = ("saturate", "wrap")
@@ -18,6 +23,15 @@ class Format:
 
     `rounding` says how lower bits are dropped: ``floor``, ``half_up`` (add half an LSB, then floor) or
     ``half_even``. `overflow` says what becomes of a value out of range: ``saturate`` or ``wrap``.
+    A raw word is the integer that the hardware holds, and its value is that times `lsb`.
+
+    Example:
+        >>> from pairbp import Format
+        >>> form = Format.parse("s6/2 floor")
+        >>> form == Format(signed=True, width=6, frac=2, rounding="floor")
+        True
+        >>> form.min * form.lsb, form.max * form.lsb
+        (-8.0, 7.75)
     """
 
     signed: bool
@@ -72,61 +86,105 @@ def integer_bits(form: Format) -> int:
     return form.width - form.frac - form.signed
 
 
-# Whether each format is signed, and its greatest width.
-_LIMITS = {
-    "h": (True, 32),
-    "y": (True, 32),
-    "noise_var": (False, 36),
-    "gram": (True, 32),
-    "root": (False, 23),
-    "factor": (True, 32),
-    "variance": (False, 48),
-    "correlation": (True, 32),
-    "node": (True, 32),
-    "residual": (False, 48),
-    "score": (False, 16),
-    "coefficient": (True, 24),
-    "error": (True, 9),  # it indexes the table of squares
-    "cost": (False, 12),
-    "llr": (True, 24),
-}
-FORMAT_NAMES = tuple(_LIMITS)
-WIDEST = {name: widest for name, (_, widest) in _LIMITS.items()}
-
-
 @dataclass(frozen=True)
+class FormatRow(Row):
+    default: str
+    """Its sign is every design's. defaults.py varies the rest by link."""
+    widest: int
+    meaning: str
+    is_input: bool = False
+    operand: bool = False
+    """Whether it enters a multiplier."""
+    per_octave: int = 0
+    """Fractional bits that it needs for each octave of the noise floor."""
+    least_frac: int | str = 0
+    """Those that it needs anyway: a number, or a setting or a format that it must match."""
+    least_whole: int = 0
+    why: str = "to hold the noise floor"
+
+    @property
+    def signed(self) -> bool:
+        return self.default.startswith("s")
+
+    def check(self, name: str, value: object) -> Format:
+        form = _parsed(name, value)
+        if form.signed != self.signed:
+            raise PairbpError(f"format {name} must be {'signed' if self.signed else 'unsigned'}, not {form}")
+        if form.width > self.widest:
+            raise PairbpError(f"format {name} is {form.width} bits wide; the limit is {self.widest}")
+        return form
+
+
+def _parsed(name: str, value: Any) -> Format:
+    try:
+        return value if isinstance(value, Format) else Format.parse(value)
+    except PairbpError as error:
+        raise PairbpError(f"format {name}: {error}") from None
+
+
+def _row(*columns: Any, **more: Any) -> Any:
+    return FormatRow(*columns, **more).as_field()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Formats:
     """One format for each place that loses bits. Every other width is derived, and exact."""
 
-    h: Format
-    y: Format
-    noise_var: Format
-    gram: Format
-    root: Format
-    factor: Format
-    variance: Format
-    correlation: Format
-    node: Format
-    residual: Format
-    score: Format
-    coefficient: Format
-    error: Format
-    cost: Format
-    llr: Format
+    h: Format = _row("s12/11", 32, "the input H", is_input=True, operand=True)
+    y: Format = _row("s14/11", 32, "the input y", is_input=True, operand=True)
+    noise_var: Format = _row("u20/18", 36, "the input σ²", is_input=True)
+    gram: Format = _row(
+        "s18/17", 32, "the scaled Gram matrix, and its entries during elimination", operand=True, per_octave=2
+    )
+    root: Format = _row(
+        "u17/16",
+        23,
+        "the mantissa of a reciprocal square root",
+        operand=True,
+        least_frac=2,
+        least_whole=1,
+        why="to interpolate from 1 to 2",
+    )
+    factor: Format = _row(
+        "s18/17",
+        32,
+        "the Cholesky factor, its inverse, and the unit columns",
+        operand=True,
+        per_octave=1,
+        least_frac="headroom",
+        why="to hold the inverse",
+    )
+    variance: Format = _row("u30/30 floor", 48, "squared column lengths", per_octave=2)
+    correlation: Format = _row("s18/17", 32, "correlations, estimates and spacings", operand=True)
+    node: Format = _row("s18/9", 32, "r and z, and the edge terms before their last scaling", operand=True)
+    residual: Format = _row("u19/18 floor", 48, "1 − |c|²", per_octave=2)
+    score: Format = _row("u9/5 floor", 16, "the ring order's scores")
+    coefficient: Format = _row(
+        "s15/5", 24, "all that the core takes", least_frac="error", why="to match the error format"
+    )
+    error: Format = _row("s6/3", 9, "one axis of s·xj − g·xi − t; it indexes the table of squares")
+    cost: Format = _row("u6/2", 12, "squares, priors and messages")
+    llr: Format = _row("s8/3", 24, "the output")
 
     def __post_init__(self) -> None:
-        for name, (signed, widest) in _LIMITS.items():
-            form = getattr(self, name)
-            try:
-                form = form if isinstance(form, Format) else Format.parse(form)
-            except PairbpError as error:
-                raise PairbpError(f"format {name}: {error}") from None
-            if form.signed != signed:
-                raise PairbpError(f"format {name} must be {'signed' if signed else 'unsigned'}, not {form}")
-            if form.width > widest:
-                raise PairbpError(f"format {name} is {form.width} bits wide; the limit is {widest}")
-            object.__setattr__(self, name, form)
+        for name, form in self.items():
+            object.__setattr__(self, name, _parsed(name, form))
 
     def items(self) -> Iterator[tuple[str, Format]]:
         """Names and formats, in the order of the datapath."""
-        return ((name, getattr(self, name)) for name in FORMAT_NAMES)
+        return ((name, form) for name in FORMATS if (form := getattr(self, name)) is not None)
+
+
+FORMATS: dict[str, FormatRow] = rows_in(Formats)
+"""Of every datapath."""
+FORMAT_NAMES = tuple(FORMATS)
+
+
+@cache
+def formats_at(datapath: str) -> dict[str, FormatRow]:
+    return rows_at(FORMATS, datapath)
+
+
+def inner_formats(datapath: str) -> list[str]:
+    """Those after the inputs, in which the model counts what overflows."""
+    return [name for name, row in formats_at(datapath).items() if not row.is_input]

@@ -6,10 +6,8 @@ from typing import Any
 
 from ..errors import PairbpError, choose, real_number, true_or_false, unknown, whole_number
 from ..mimo.inputs import MAX_DIMENSION
+from .settings import SETTINGS
 
-RULES = ("paper", "anchored")
-SCHEDULES = ("flooding", "serial")
-ORDERS = ("natural", "best")
 PRESETS = ("tuned", "paper")
 MAX_ITERATIONS = 1000
 
@@ -49,13 +47,12 @@ class Options:
         checked = {
             "iterations": whole_number("iterations", self.iterations, 1, MAX_ITERATIONS),
             "maxlog": true_or_false("maxlog", self.maxlog),
-            "rule": choose("rule", self.rule, RULES),
             "weight": real_number("weight", self.weight, "a positive number", lambda x: x > 0),
             "llr_scale": real_number("llr_scale", self.llr_scale, "a positive number", lambda x: x > 0),
-            "schedule": choose("schedule", self.schedule, SCHEDULES),
-            "order": choose("order", self.order, ORDERS),
             "damping": real_number("damping", self.damping, "from 0 to below 1", lambda x: 0 <= x < 1),
         }
+        for name in ("rule", "schedule", "order"):
+            checked[name] = SETTINGS[name].check(name, getattr(self, name))
         if self.tolerance is not None:
             checked["tolerance"] = real_number("tolerance", self.tolerance, "0 or more", lambda x: x >= 0)
         if self.degree is not None:

@@ -1,7 +1,7 @@
 """The named signals of the datapath, and the format that each is held in."""
 
-from .design import Design
 from .formats import Format
+from .settings import Settings
 from .widths import MAX_SHIFT, WEIGHT_FRAC, clog2, octaves
 
 FORMAT_OF = {
@@ -31,14 +31,14 @@ FORMAT_OF = {
 """The design's format that holds each signal. The others are exact, in a derived one."""
 
 
-def belief_format(design: Design, count: int) -> Format:
+def belief_format(design: Settings, count: int) -> Format:
     """The format that holds a prior plus the weighted gains of `count` messages exactly."""
     cost, one = design.formats.cost, 1 << WEIGHT_FRAC
     weights = round(design.weight * one) * count
     return Format(True, cost.width + clog2(max(weights, one)) + 1, cost.frac + WEIGHT_FRAC)
 
 
-def signal_formats(design: Design) -> dict[str, Format]:
+def signal_formats(design: Settings) -> dict[str, Format]:
     """Every named signal, in the order of the datapath. docs/fixed-point.md gives their shapes."""
 
     def count(most: int) -> Format:

@@ -1,12 +1,8 @@
 """The RTL's latencies in clocks. pairbp_plan_pkg.sv has the same functions; the benches check each."""
 
-from typing import TYPE_CHECKING
-
 from ..mimo.constellations import constellation
+from .settings import Settings
 from .widths import clog2
-
-if TYPE_CHECKING:
-    from .design import Design
 
 SHIFT, SCALE, MANTISSA, RSQRT, SQUARES, EDGE, AXIS_SHELL = 2, 3, 3, 7, 4, 15, 3
 
@@ -33,35 +29,35 @@ def pairs(streams: int) -> int:
     return streams * (streams - 1) // 2
 
 
-def degree(d: "Design") -> int:
+def degree(d: Settings) -> int:
     """Edges into each node."""
     return 2 if d.detector == "bp3" else d.tx - 1
 
 
-def gram(d: "Design") -> int:
+def gram(d: Settings) -> int:
     entries = pairs(d.tx) + 2 * d.tx
     return fold(entries, d.clocks, dot(d.rx)) + 3 + fold(2 * entries - d.tx + 1, d.clocks, SHIFT) + 1
 
 
-def factor_step(d: "Design", k: int) -> int:
+def factor_step(d: Settings, k: int) -> int:
     updates = (d.tx - 1 - k) * (k + 2) + pairs(d.tx - k)
     return RSQRT + fold(2 * d.tx + 1, d.clocks, SCALE) + (fold(updates, d.clocks, dot(1)) if updates else 0)
 
 
-def factor(d: "Design") -> int:
+def factor(d: Settings) -> int:
     return sum(factor_step(d, k) for k in range(d.tx))
 
 
-def normalise(d: "Design") -> int:
+def normalise(d: Settings) -> int:
     banks = ((d.tx, dot(d.tx)), (d.tx + 1, RSQRT), (d.tx, SCALE), (d.tx * d.tx, SCALE))
     return sum(fold(items, d.clocks, unit) for items, unit in banks)
 
 
-def correlate(d: "Design") -> int:
+def correlate(d: Settings) -> int:
     return fold(pairs(d.tx) + d.tx, d.clocks, dot(d.tx))
 
 
-def node_coefficients(d: "Design") -> int:
+def node_coefficients(d: Settings) -> int:
     return fold(3 * d.tx, d.clocks, SCALE)
 
 
@@ -69,7 +65,7 @@ def ring_insert(members: int) -> int:
     return 3 + clog2(members)
 
 
-def ring_order(d: "Design") -> int:
+def ring_order(d: Settings) -> int:
     if d.order != "best" or d.tx <= 3:
         return 0
     return (
@@ -77,11 +73,11 @@ def ring_order(d: "Design") -> int:
     )
 
 
-def edge_coefficients(d: "Design") -> int:
+def edge_coefficients(d: Settings) -> int:
     return fold(d.tx * degree(d), d.clocks, EDGE)
 
 
-def front_end(d: "Design") -> int:
+def front_end(d: Settings) -> int:
     stages = (gram, factor, normalise, correlate, node_coefficients, ring_order, edge_coefficients)
     return sum(stage(d) for stage in stages)
 
@@ -110,12 +106,12 @@ def lap(least: int, passes: int, slot: int, clocks: int) -> int:
     return least
 
 
-def priors(d: "Design") -> int:
+def priors(d: Settings) -> int:
     bits = constellation(d.modulation).bits
     return fold(d.tx, d.clocks, 1 + SQUARES + normalise_costs(bits)) if d.rule == "anchored" else 0
 
 
-def loop(d: "Design") -> tuple[int, int, int, int]:
+def loop(d: Settings) -> tuple[int, int, int, int]:
     """Steps in all, passes round one loop, clocks that a pass holds the elements, and clocks a lap."""
     steps = d.iterations * (d.tx if d.schedule == "serial" else 1)
     passes = share(steps, d.clocks)
@@ -125,19 +121,19 @@ def loop(d: "Design") -> tuple[int, int, int, int]:
     return steps, passes, slot, lap(least, passes, slot, d.clocks)
 
 
-def graph(d: "Design") -> int:
+def graph(d: Settings) -> int:
     """The ring or the array."""
     steps, _, _, clocks = loop(d)
     return steps * clocks + 1
 
 
-def llrs(d: "Design") -> int:
+def llrs(d: Settings) -> int:
     return fold(d.tx, d.clocks, combine(degree(d)) + constellation(d.modulation).bits + 2) + 1
 
 
-def core(d: "Design") -> int:
+def core(d: Settings) -> int:
     return priors(d) + graph(d) + llrs(d)
 
 
-def detector_latency(d: "Design") -> int:
+def detector_latency(d: Settings) -> int:
     return front_end(d) + core(d) + AXIS_SHELL

@@ -2,14 +2,11 @@
 
 import math
 from functools import cache
-from typing import TYPE_CHECKING
 
 from ..errors import PairbpError
 from ..mimo.constellations import Constellation, constellation
-from .formats import EXACT_BITS, integer_bits
-
-if TYPE_CHECKING:
-    from .design import Design
+from .formats import EXACT_BITS, formats_at, integer_bits
+from .settings import Settings
 
 MAX_SHIFT = 15
 """The most that the Gram stage scales a weak vector up, in bits."""
@@ -24,18 +21,18 @@ def clog2(count: int) -> int:
     return max(count - 1, 0).bit_length()
 
 
-def octaves(design: "Design") -> int:
+def octaves(design: Settings) -> int:
     """E: every reciprocal square root takes a value in [4**-E, 1), and ε is 2**-E."""
     return (design.noise_floor + 1) // 2
 
 
-def gram_frac(design: "Design") -> int:
+def gram_frac(design: Settings) -> int:
     """Fractional bits that hold HᴴH, Hᴴy/2**headroom and σ² exactly."""
     f = design.formats
     return max(2 * f.h.frac, f.h.frac + f.y.frac + design.headroom, f.noise_var.frac)
 
 
-def peak_bits(design: "Design") -> int:
+def peak_bits(design: Settings) -> int:
     """P: a diagonal entry of HᴴH plus σ² is always below 2**P."""
     f = design.formats
     return max(2 * integer_bits(f.h) + clog2(2 * design.rx), integer_bits(f.noise_var)) + 1
@@ -54,13 +51,13 @@ def root_table(root_frac: int) -> tuple[tuple[int, ...], ...]:
     return tuple(tuple(math.isqrt((2 << 2 * frac + bits + odd) // m) for m in ends) for odd in (0, 1))
 
 
-def lattice_step(design: "Design") -> int:
+def lattice_step(design: Settings) -> int:
     """2**-headroom times the size of one lattice unit, as a raw word in the factor format."""
     energy = constellation(design.modulation).energy
     return math.isqrt((1 << 2 * (design.formats.factor.frac - design.headroom)) // energy)
 
 
-def level_biases(design: "Design") -> dict[int, int]:
+def level_biases(design: Settings) -> dict[int, int]:
     """−e(x) for each level of one axis, raised to be non-negative, at the fraction of a squared error."""
     symbols: Constellation = constellation(design.modulation)
     levels = set(symbols.lattice.ravel().tolist())
@@ -69,21 +66,17 @@ def level_biases(design: "Design") -> dict[int, int]:
     return {x: ((top - x * x) * unit + symbols.energy // 2) // symbols.energy if x else 0 for x in levels}
 
 
-def require_exact(design: "Design") -> None:
+def require_exact(design: Settings) -> None:
     """Refuse formats that cannot hold the datapath's constants, or that the model cannot run exactly."""
     f, e = design.formats, octaves(design)
-    for name, least, why in (
-        ("gram", 2 * e, "to hold the noise floor"),
-        ("variance", 2 * e, "to hold the noise floor"),
-        ("residual", 2 * e, "to hold the noise floor"),
-        ("factor", max(e, design.headroom), "to hold the inverse"),
-        ("root", 2, "to interpolate"),
-        ("coefficient", f.error.frac, "to match the error format"),
-    ):
-        if getattr(f, name).frac < least:
-            raise PairbpError(f"format {name} needs at least {least} fractional bits {why}")
-    if integer_bits(f.root) < 1:
-        raise PairbpError("format root needs an integer bit: it holds values from 1 to 2")
+    for name, row in formats_at(design.messages).items():
+        form, least = getattr(f, name), row.least_frac
+        if isinstance(least, str):
+            least = getattr(f, least).frac if hasattr(f, least) else getattr(design, least)
+        if form.frac < (frac := max(int(least), row.per_octave * e)):
+            raise PairbpError(f"format {name} needs at least {frac} fractional bits {row.why}")
+        if integer_bits(form) < row.least_whole:
+            raise PairbpError(f"format {name} needs an integer bit {row.why}")
 
     def total(*terms: tuple[int, int], count: int = 1) -> int:
         """Bits of a signed sum of `count` terms, the widest of which have these (integer, fraction) bits."""

@@ -21,6 +21,7 @@ _ADVICE = "delete it to start afresh, or choose another output"
 _SIZE_LIMIT = 1 << 28
 _SPARE_LINES = 1000
 """The file is written anew once this many lines, and most of them, are out of date."""
+_Upgrade = Callable[[dict[str, Any]], dict[str, Any]]
 
 
 class Journal(MutableMapping[str, Any]):
@@ -29,9 +30,10 @@ class Journal(MutableMapping[str, Any]):
     It starts with what an earlier run left under the same `settings`, finished or not. Under other settings
     a finished run is replaced, and an unfinished one is refused. No file appears before the first entry.
     A value reads back as JSON gives it, so a tuple is a list whether or not the run was resumed.
+    `upgrade` restates the settings that an earlier release saved as this one would.
     """
 
-    def __init__(self, path: Path | None, settings: Mapping[str, Any]) -> None:
+    def __init__(self, path: Path | None, settings: Mapping[str, Any], upgrade: _Upgrade = dict) -> None:
         self._path, self._settings = path, json.loads(json.dumps(dict(settings)))
         self._head = json.dumps({"format": _FORMAT, "version": VERSION, "settings": self._settings}).encode()
         self._entries: dict[str, Any] = {}
@@ -39,7 +41,7 @@ class Journal(MutableMapping[str, Any]):
         if path:
             require_ours(path, _MARK)
             if path.exists():
-                self._entries = self._read(path)
+                self._entries = self._read(path, upgrade)
         self.resumed = len(self._entries)
         """The entries that an earlier run left."""
 
@@ -95,8 +97,8 @@ class Journal(MutableMapping[str, Any]):
         write_output(path, b"".join([self._head, b"\n", *lines]), _MARK)
         self._lines = len(lines)
 
-    def _read(self, path: Path) -> dict[str, Any]:
-        settings, entries, finished = _parse(path)
+    def _read(self, path: Path, upgrade: _Upgrade) -> dict[str, Any]:
+        settings, entries, finished = _parse(path, upgrade)
         if settings == self._settings:
             return entries
         if entries and not finished:
@@ -121,7 +123,7 @@ def _line(head: bytes, change: list[Any]) -> bytes:
     return b"[%d,%b]\n" % (zlib.crc32(head + text), text)
 
 
-def _parse(path: Path) -> tuple[dict[str, Any], dict[str, Any], bool]:
+def _parse(path: Path, upgrade: _Upgrade) -> tuple[dict[str, Any], dict[str, Any], bool]:
     """The settings, the entries, and whether the run finished."""
     try:
         with path.open("rb") as file:
@@ -137,7 +139,7 @@ def _parse(path: Path) -> tuple[dict[str, Any], dict[str, Any], bool]:
             raise PairbpError(
                 f"{path} has format version {version!r}, and this pairbp reads {VERSION}: {_ADVICE}"
             )
-        settings = dict(json.loads(head)["settings"])
+        settings = upgrade(dict(json.loads(head)["settings"]))
         for line in lines:
             number += 1
             _, change = json.loads(line)

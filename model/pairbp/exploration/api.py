@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..design.design import Design, require_design
+from ..design.design import Design, require_design, upgraded
 from ..disk.journal import Journal
 from ..parallel import Cluster, open_workers
 from ..sweep.given import make_link, output_path
@@ -85,7 +85,7 @@ def explore(
 def carry_out(request: Request, output: Path | None, cluster: Cluster, progress: bool) -> Exploration:
     if output:
         outputs.require_writable(output, request)
-    journal = Journal(output and output / "explore-checkpoint.jsonl", request.settings())
+    journal = Journal(output and output / "explore-checkpoint.jsonl", request.settings(), upgraded)
     with open_workers(cluster) as workers:
         found = run(request, workers, journal, progress)
     data = document(request, found)

@@ -15,7 +15,7 @@ from ..fixed.model import trace
 from ..fixed.words import quantise
 from ..mimo.constellations import constellation
 from .draws import Draws
-from .space import SETTINGS, Space
+from .space import INPUTS, SETTINGS, Space
 
 _BLOCK = 128
 _MORE_INTEGER_BITS = {"gram": 1, "factor": 1, "correlation": 1, "score": 1, "node": 2, "coefficient": 3}
@@ -63,7 +63,7 @@ def _signals(wide: Design, draws: Draws) -> Iterator[tuple[str, str, Floats]]:
             yield name, name, _errors(wide, scaled("edge"))
         elif held := [signal for signal, holder in FORMAT_OF.items() if holder == name]:
             yield from ((name, signal, scaled(signal)) for signal in held)
-        else:
+        elif name in INPUTS:
             yield name, name, getattr(words, "H" if name == "h" else name) * form.lsb
 
 

@@ -85,7 +85,9 @@ class Request:
 
     @property
     def space(self) -> Space:
-        return Space(frozenset(self.pinned), self.multiplier_width if self.searching else 32)
+        return Space(
+            frozenset(self.pinned), self.multiplier_width if self.searching else 32, self.design.messages
+        )
 
     def start(self) -> Design:
         """The design with every format that is not pinned made generous."""

@@ -6,16 +6,13 @@ from typing import Any, NamedTuple
 
 from ..design import timing
 from ..design.design import Design
-from ..design.formats import FORMAT_NAMES, ROUNDINGS, WIDEST, Format, Formats, integer_bits
+from ..design.formats import FORMAT_NAMES, FORMATS, ROUNDINGS, Format, Formats, formats_at, integer_bits
+from ..design.settings import settings_at, with_role
 from ..design.widths import octaves
 from ..errors import PairbpError
 
-SETTINGS = ("noise_floor", "headroom")
-INPUTS = ("h", "y", "noise_var")
-# Multiplier operands, and the bits that each needs beyond its width: the root is unsigned.
-_OPERANDS = {"h": 0, "y": 0, "gram": 0, "root": 1, "factor": 0, "correlation": 0, "node": 0}
-_HOLD_THE_FLOOR = {"gram": 2, "variance": 2, "residual": 2, "factor": 1}
-"""Fractional bits that each needs for an octave of the noise floor."""
+SETTINGS = with_role("scaling")[::-1]  # a checkpoint replays the search, so the order of its moves is fixed
+INPUTS = tuple(name for name, row in FORMATS.items() if row.is_input)
 
 
 class Move(NamedTuple):
@@ -39,10 +36,12 @@ def fitted(design: Design, changes: Mapping[str, Any], pinned: Collection[str] =
     fixed, changes = {*pinned, *changes}, dict(changes)
     formats: Formats = replace(design.formats, **{n: changes[n] for n in FORMAT_NAMES if n in changes})
     floor = changes.get("noise_floor", design.noise_floor)
+    floors = settings_at(design.messages)["noise_floor"].values
+    holders = {name: row.per_octave for name, row in formats_at(design.messages).items() if row.per_octave}
     if "noise_floor" not in fixed:
-        floor = min(floor, *(getattr(formats, n).frac // each * 2 for n, each in _HOLD_THE_FLOOR.items()))
-        changes["noise_floor"] = floor = max(floor, 4)
-    for name, each in _HOLD_THE_FLOOR.items() if isinstance(floor, int) and floor <= 24 else ():
+        floor = min(floor, *(getattr(formats, n).frac // each * 2 for n, each in holders.items()))
+        changes["noise_floor"] = floor = max(floor, min(floors))
+    for name, each in holders.items() if isinstance(floor, int) and floor in floors else ():
         if name not in fixed and (short := each * ((floor + 1) // 2) - getattr(formats, name).frac) > 0:
             changes[name] = resized(getattr(formats, name), frac=short)
     if (short := formats.error.frac - formats.coefficient.frac) > 0 and "error" in changes:
@@ -60,22 +59,25 @@ class Space:
 
     pinned: frozenset[str]
     multiplier_width: int
+    datapath: str = "joint"
 
     def free(self, design: Design) -> list[str]:
         """The formats that may change. One that the RTL leaves out stays as it is."""
         unused = () if timing.ring_order(design) else ("score",)
-        return [name for name in FORMAT_NAMES if name not in self.pinned and name not in unused]
+        return [name for name, _ in design.formats.items() if name not in self.pinned and name not in unused]
 
     def widest(self, name: str) -> int:
-        return (
-            min(WIDEST[name], self.multiplier_width - _OPERANDS[name]) if name in _OPERANDS else WIDEST[name]
-        )
+        """A multiplier is signed, so an unsigned operand needs one bit more."""
+        row = formats_at(self.datapath)[name]
+        return min(row.widest, self.multiplier_width - (not row.signed)) if row.operand else row.widest
 
     def too_wide(self, design: Design) -> list[str]:
         return [name for name, form in design.formats.items() if form.width > self.widest(name)]
 
     def moves(self, design: Design, parts: Iterable[str], steps: Iterable[int]) -> list[Move]:
-        settings = [name for name in SETTINGS if name not in self.pinned]
+        settings = [
+            name for name in SETTINGS if name not in self.pinned and getattr(design, name) is not None
+        ]
         return [
             Move(name, part, step)
             for part in parts

@@ -12,11 +12,12 @@ import numpy as np
 from ..design.design import ALGORITHM, Design
 from ..design.formats import FORMAT_NAMES, ROUNDINGS, Format
 from ..design.options import Options, with_changes
+from ..design.settings import with_role
 from ..errors import PairbpError, choose
-from .space import SETTINGS, fitted, resized
+from .space import fitted, resized
 
 MAX_DESIGNS = 1000
-_NAMES = (*FORMAT_NAMES, *SETTINGS, "clocks", *ALGORITHM)
+_NAMES = (*FORMAT_NAMES, *with_role("scaling", "folding", "algorithm"))
 
 
 def parse(assignments: Iterable[str]) -> dict[str, list[Any]]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Complexes, Floats, Ints
+from ..design.buses import bus_fields, bus_formats
 from ..design.design import Design, require_design
 from ..design.formats import Format
 from ..errors import PairbpError
@@ -56,18 +57,15 @@ def scale_and_quantise(design: Design, y: Complexes, H: Complexes, noise_var: Fl
 
 
 def _empty_words(design: Design, count: int) -> Words:
-    shapes = (count, design.rx, 2), (count, design.rx, design.tx, 2), (count,)
-    return Words(*(np.empty(shape, np.int64) for shape in shapes))
+    return Words(*(np.empty((count, *field.shape), np.int64) for field in bus_fields(design, "channel")))
 
 
 def flat_words(design: Design, y: Any, H: Any, noise_var: Any) -> tuple[Words, tuple[int, ...]]:
     """Check a user's raw words or Fxp arrays. Returns them as a flat batch, with the batch's shape."""
     require_design(design)
-    f = design.formats
-    arrays, leading = [], []
-    tails = ((design.rx, 2), (design.rx, design.tx, 2), ())
-    for name, value, form, tail in zip(
-        Words._fields, (y, H, noise_var), (f.y, f.h, f.noise_var), tails, strict=True
+    arrays, leading, tails = [], [], [field.shape for field in bus_fields(design, "channel")]
+    for (name, form), value, tail in zip(
+        bus_formats(design, "channel").items(), (y, H, noise_var), tails, strict=True
     ):
         array = _raw(name, value, form)
         split = array.ndim - len(tail)

@@ -57,7 +57,6 @@ def _level(bits: list[int]) -> int:
 _BITS = {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6, "pam4": 2, "psk8": 3, "qam32": 5}
 _CONSTELLATIONS = {name: Constellation(name, bits) for name, bits in _BITS.items()}
 MODULATIONS = tuple(_BITS)
-FIXED_MODULATIONS = ("bpsk", "qpsk", "qam16", "qam64")
 
 
 def constellation(modulation: object) -> Constellation:

@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ..design.design import upgraded
 from ..disk.journal import Journal
 from ..errors import MismatchError, real_number
 from ..parallel import Cluster, open_workers
@@ -59,7 +60,7 @@ def measure(sweep: Sweep, output: Path | None, cluster: Cluster) -> Journal:
     """Run it, from the checkpoint in `output` if there is one. Discard that once the results are safe."""
     if output:
         results.require_writable(output)
-    journal = Journal(output / _CHECKPOINT, _settings(sweep)) if output else Journal(None, {})
+    journal = Journal(output / _CHECKPOINT, _settings(sweep), upgraded) if output else Journal(None, {})
     with open_workers(cluster) as workers:
         if output and journal.resumed and sweep.progress:
             print(f"resuming from {output / _CHECKPOINT}", file=sys.stderr)

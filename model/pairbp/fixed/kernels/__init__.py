@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...design.design import Design
-from ...design.formats import FORMAT_NAMES
+from ...design.formats import inner_formats
 from ...design.signals import FORMAT_OF
 from ...jit import LANES, Values, aligned
 from .inputs import InputWords
@@ -34,7 +34,7 @@ class Datapath:
         self._memory.fill(0)
         record = self._memory.view(self._layout).reshape(())
         self._signals = Signals(*(record[name] for name in Signals._fields))
-        self._saturations = dict.fromkeys(FORMAT_NAMES[FORMAT_NAMES.index("gram") :], 0)
+        self._saturations = dict.fromkeys(inner_formats(design.messages), 0)
 
     def detect(self, values: Values, llr: Floats) -> bool:
         """Fill in the LLRs, (vectors, tx, bits), of a flat batch in floating point, after gain control.

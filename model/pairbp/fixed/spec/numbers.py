@@ -12,7 +12,7 @@ from fxpmath import Fxp
 
 from ...arrays import Ints
 from ...design.design import Design
-from ...design.formats import EXACT_BITS, FORMAT_NAMES, Format
+from ...design.formats import EXACT_BITS, Format, inner_formats
 
 _ROUNDINGS = {"floor": "floor", "half_up": "nearest_posinf", "half_even": "around"}
 
@@ -83,7 +83,7 @@ class Numbers:
 
     def __init__(self, design: Design) -> None:
         self.design = design
-        self.saturations = dict.fromkeys(FORMAT_NAMES[FORMAT_NAMES.index("gram") :], 0)
+        self.saturations = dict.fromkeys(inner_formats(design.messages), 0)
 
     def quantise(self, value: Fxp, name: str) -> Fxp:
         """`value` in the design's format of this name."""

@@ -1,0 +1,79 @@
+"""The table of buses. Packing, manifests, the shapes of raw words and the data sheet follow from it."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ..mimo.constellations import constellation
+from .formats import Format
+from .settings import Settings
+from .timing import degree
+from .widths import clog2
+
+
+class FieldRow(NamedTuple):
+    format: str | None
+    """The design's format of one word. None is the number of a stream."""
+    axes: Mapping[str, str | int]
+    """The name and the size of each, slowest first."""
+    meaning: str = ""
+
+
+class Bus(NamedTuple):
+    fields: Mapping[str, FieldRow]
+    """From bit 0, by the name of the model's signal."""
+    align: int = 1
+    """Each word is extended, with its sign, to a multiple of this many bits."""
+
+
+BUSES = {
+    "channel": Bus(
+        {
+            "y": FieldRow("y", {"antenna": "RX", "part": 2}),
+            "H": FieldRow("h", {"antenna": "RX", "stream": "TX", "part": 2}),
+            "noise_var": FieldRow("noise_var", {}),
+        }
+    ),
+    "coefficients": Bus(
+        {
+            "anchor": FieldRow("coefficient", {"node": "TX", "term": 3}, "r, z"),
+            "edge": FieldRow("coefficient", {"edge": "edges", "term": 5}, "s, g, t"),
+            "order": FieldRow(None, {"position": "TX"}, "the stream at each node"),
+        }
+    ),
+    "LLRs": Bus({"llr": FieldRow("llr", {"stream": "TX", "bit": "BITS"})}),
+}
+
+
+class Field(NamedTuple):
+    """An array of words on a bus. `axes` names its dimensions, for messages."""
+
+    name: str
+    width: int
+    signed: bool
+    shape: tuple[int, ...] = ()
+    axes: tuple[str, ...] = ()
+
+    @property
+    def bits(self) -> int:
+        return self.width * math.prod(self.shape)
+
+
+def bus_fields(design: Settings, bus: str) -> list[Field]:
+    bits, align = constellation(design.modulation).bits, BUSES[bus].align
+    sizes = {"RX": design.rx, "TX": design.tx, "BITS": bits, "edges": design.tx * degree(design)}
+    formats, fields = bus_formats(design, bus), []
+    for name, row in BUSES[bus].fields.items():
+        width, signed = (
+            (formats[name].width, formats[name].signed) if row.format else (clog2(design.tx), False)
+        )
+        shape = tuple(size if isinstance(size, int) else sizes[size] for size in row.axes.values())
+        fields.append(Field(name, width + -width % align, signed, shape, tuple(row.axes)))
+    return fields
+
+
+def bus_formats(design: Settings, bus: str) -> dict[str, Format]:
+    """Of each field that is in one of the design's formats."""
+    return {
+        name: getattr(design.formats, row.format) for name, row in BUSES[bus].fields.items() if row.format
+    }

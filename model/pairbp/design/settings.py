@@ -1,0 +1,100 @@
+"""The table of settings. docs/contributing.md lists all that follows from a row.
+
+`pairbp --help` reads it, so it must not load numpy.
+"""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from ..errors import PairbpError
+from .formats import FORMATS, Formats, formats_at
+from .rows import Row, Setting, multiples, rows_at, rows_in, whole
+
+
+def _row(*columns: Any, **more: Any) -> Any:
+    return Setting(*columns, **more).as_field()
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Settings:
+    """A design's values, each within its row's limits. `Design` adds the rules that join them."""
+
+    rx: int = _row("link", whole(1, 16), "antennas")
+    tx: int = _row("link", whole(2, 8), "streams")
+    modulation: str = _row("link", {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6}, "the symbols", "BITS")
+    detector: str = _row("link", {"bp3": 3, "bp2": 2}, "the ring, or the array of all pairs", "BP")
+    messages: str = _row(
+        "datapath", {"joint": 0}, "a message has a cost for each symbol", None, "joint", since=2, old="joint"
+    )
+    iterations: int = _row("algorithm", whole(1, 16), "updates of every message")
+    rule: str = _row("algorithm", {"paper": 0, "anchored": 1}, "how a message is updated", "ANCHORED")
+    weight: float = _row("algorithm", multiples(8, 2), "the factor on each message")
+    llr_scale: float = _row("algorithm", multiples(16, 4), "the factor on each LLR")
+    schedule: str = _row("algorithm", {"flooding": 0, "serial": 1}, "how a ring takes its turns", "SERIAL")
+    order: str = _row("algorithm", {"natural": 0, "best": 1}, "the streams' order on the ring", "BEST_ORDER")
+    headroom: int = _row(
+        "scaling", whole(1, 8), "bits by which Hᴴy is carried below HᴴH, to share its formats", default=2
+    )
+    noise_floor: int = _row(
+        "scaling", whole(4, 24), "σ² is at least 2^−this, once HᴴH + σ²I is scaled to below 1", default=14
+    )
+    clocks: int = _row(
+        "folding", whole(1, 1024), "clocks a vector in the RTL; it changes no output bit", default=16
+    )
+    formats: Formats
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.formats, Formats):
+            raise PairbpError("set formats one by one, by name: design.replace(cost='u7/3')")
+        values, datapath = vars(self) | vars(self.formats), checked_datapath(self.messages)
+        rows = rows_of(datapath)
+        for name in (*SETTINGS, *FORMATS):
+            if name in rows:
+                value = rows[name].old_value(values) if values[name] is None else values[name]
+                values[name] = rows[name].check(name, value)
+            elif values[name] is not None:
+                raise PairbpError(f"a design with {datapath} messages has no {name}")
+        for name in SETTINGS:
+            object.__setattr__(self, name, values[name])
+        if filled := {
+            name: values[name] for name, form in vars(self.formats).items() if form != values[name]
+        }:
+            object.__setattr__(self, "formats", dataclasses.replace(self.formats, **filled))
+
+    def __repr__(self) -> str:
+        """A later key shows only once it leaves its old value: checkpoints know a design by this text."""
+        values = vars(self) | vars(self.formats)
+
+        def shown(rows: Mapping[str, Row]) -> str:
+            olds = {name: row.old_value(values) for name, row in rows.items()}
+            same = [n for n, old in olds.items() if old is not None and rows[n].check(n, old) == values[n]]
+            return ", ".join(f"{name}={values[name]!r}" for name in rows if name not in same)
+
+        settings, formats = shown(settings_at(self.messages)), shown(formats_at(self.messages))
+        return f"{type(self).__name__}({settings}, formats=Formats({formats}))"
+
+
+SETTINGS: dict[str, Setting] = rows_in(Settings)
+"""Of every datapath."""
+
+
+def checked_datapath(messages: object) -> str:
+    return str(SETTINGS["messages"].check("messages", messages))
+
+
+@cache
+def settings_at(datapath: str) -> dict[str, Setting]:
+    return rows_at(SETTINGS, datapath)
+
+
+def rows_of(datapath: str) -> dict[str, Row]:
+    return {**settings_at(datapath), **formats_at(datapath)}
+
+
+def with_role(*roles: str, datapath: str | None = None) -> tuple[str, ...]:
+    """The names of such settings, in one datapath or in any."""
+    rows = settings_at(datapath) if datapath else SETTINGS
+    return tuple(name for name, row in rows.items() if row.role in roles)
