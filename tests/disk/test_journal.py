@@ -22,6 +22,14 @@ def path(tmp_path):
     return tmp_path / "run" / "checkpoint.jsonl"
 
 
+def test_another_version_resumes_unless_the_entries_depend_on_it(tmp_path, capsys):
+    path = tmp_path / "checkpoint"
+    Journal(path, {"pairbp": "0.1.0", "sources": "a"})["x"] = 1
+    assert dict(Journal(path, {"pairbp": "0.2.0", "sources": "a"}, void_with=["sources"])) == {"x": 1}
+    assert not Journal(path, {"pairbp": "0.1.0", "sources": "b"}, void_with=["sources"])
+    assert "starting afresh" in capsys.readouterr().err
+
+
 def test_each_change_is_on_disk_at_once(path):
     journal = Journal(path, SETTINGS)
     assert not path.exists()

@@ -71,7 +71,9 @@ def run_matrix(
 ) -> list[Result]:
     """`report` gets the results in the order of the checks, each as soon as those before it are in."""
     checks, results = matrix.checks(), list[Result]()
-    journal, alone = Journal(checkpoint, matrix.settings(), upgraded), len(checks) == len(matrix.names)
+    # A verdict says nothing of other RTL, nor of what another version's benches would find.
+    journal = Journal(checkpoint, matrix.settings(), upgraded, void_with=("sources", "pairbp"))
+    alone = len(checks) == len(matrix.names)
     run = partial(_run_numbered, matrix.rtl, matrix.measure_code, alone and cluster is None)
     todo = [(k, check) for k, (_, check) in enumerate(checks) if str(k) not in journal]
     errors: dict[str, Outcome] = {}  # not saved, so that a resumed run tries them again

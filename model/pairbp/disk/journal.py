@@ -6,8 +6,9 @@ run. A change is appended in one write, so a kill can tear only the last line, w
 """
 
 import json
+import sys
 import zlib
-from collections.abc import Callable, Iterator, Mapping, MutableMapping
+from collections.abc import Callable, Collection, Iterator, Mapping, MutableMapping
 from pathlib import Path
 from typing import Any
 
@@ -30,11 +31,21 @@ class Journal(MutableMapping[str, Any]):
     It starts with what an earlier run left under the same `settings`, finished or not. Under other settings
     a finished run is replaced, and an unfinished one is refused. No file appears before the first entry.
     A value reads back as JSON gives it, so a tuple is a list whether or not the run was resumed.
-    `upgrade` restates the settings that an earlier release saved as this one would.
+
+    `upgrade` restates the settings that an earlier release saved as this one would. The setting ``pairbp``,
+    its version, is only a record: released designs keep their bits. The entries hold only while the settings
+    named in `void_with` stay the same. If one differs, the run starts again.
     """
 
-    def __init__(self, path: Path | None, settings: Mapping[str, Any], upgrade: _Upgrade = dict) -> None:
+    def __init__(
+        self,
+        path: Path | None,
+        settings: Mapping[str, Any],
+        upgrade: _Upgrade = dict,
+        void_with: Collection[str] = (),
+    ) -> None:
         self._path, self._settings = path, json.loads(json.dumps(dict(settings)))
+        self._void_with = void_with
         self._head = json.dumps({"format": _FORMAT, "version": VERSION, "settings": self._settings}).encode()
         self._entries: dict[str, Any] = {}
         self._lines, self._left_as = 0, (0, 0)
@@ -98,13 +109,15 @@ class Journal(MutableMapping[str, Any]):
         self._lines = len(lines)
 
     def _read(self, path: Path, upgrade: _Upgrade) -> dict[str, Any]:
-        settings, entries, finished = _parse(path, upgrade)
-        if settings == self._settings:
+        saved, entries, finished = _parse(path, upgrade)
+        changed = [name for name in self._settings | saved if saved.get(name) != self._settings.get(name)]
+        if void := ", ".join(name for name in changed if name in self._void_with):
+            print(f"starting afresh: {path} was made with other settings ({void})", file=sys.stderr)
+            return {}
+        if not (other := ", ".join(name for name in changed if name != "pairbp")):
             return entries
         if entries and not finished:
-            names = self._settings | settings
-            changed = ", ".join(name for name in names if settings.get(name) != self._settings.get(name))
-            raise PairbpError(f"{path} holds an unfinished run with other settings ({changed}): {_ADVICE}")
+            raise PairbpError(f"{path} holds an unfinished run with other settings ({other}): {_ADVICE}")
         return {}
 
 
