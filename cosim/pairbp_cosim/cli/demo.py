@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pairbp.cli import arguments
 
-_VECTORS = 5000
+_VECTORS, _TABLE_LIMIT, _ANY_FILE = 5000, 1 << 16, b""
 
 
 def register(commands: "arguments.Commands") -> None:
@@ -18,13 +18,8 @@ def register(commands: "arguments.Commands") -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from pairbp import Design
-    from pairbp.design import options_of
-    from pairbp.mimo import constellation
-    from pairbp.mimo.channels import Channels
-    from pairbp.sweep import results
-    from pairbp.sweep.links import Link
-    from pairbp.sweep.sweep import Curve, Sweep
+    from pairbp import Design, ber
+    from pairbp.disk import read_text, require_ours
 
     from ..dut.tops import make_top
     from ..simulators import simulator
@@ -33,24 +28,14 @@ def run(args: argparse.Namespace) -> None:
     from ..streaming.volume import compare_volume
 
     design, output = Design.default(4, 4, "qam16", "bp3"), args.output or cache_root() / "demo"
-    results.require_writable(output)
-    sim, options = simulator("verilator"), options_of(design)
-    curves = [
-        Curve("mmse", "float", options),
-        Curve("bp3", "float", options),
-        Curve("bp3", "fixed", options, design),
-    ]
-    snrs = [6.0, 9.0, 12.0, 15.0, 18.0]
-    sweep = Sweep(
-        Link(Channels(4, 4), constellation("qam16")), curves, snrs, errors=1500, trials=100_000, seed=0
-    )
+    require_ours(output / "ber.txt", _ANY_FILE)  # before the build, which an error would have to wait for
+    sim, snrs = simulator("verilator"), [6, 9, 12, 15, 18]
 
     print("The first run compiles the model and the RTL, which takes about a minute.\n", flush=True)
     with ThreadPoolExecutor(1) as pool:
         harness = pool.submit(build_harness, sim, make_top(design))
-        sweep.run()
-    results.write_results(sweep, output)
-    print(results.table(sweep))
+        ber(snrs, "qam16", ["mmse", "bp3"], ["float", "fixed"], errors=1500, trials=100_000, output=output)
+    print(read_text(output / "ber.txt", _TABLE_LIMIT))
     comparison = compare_volume(harness.result(), design, _VECTORS, seed=0)
     print(f"RTL under Verilator against the model: {comparison}\nplot: {output / 'ber.png'}")
     comparison.require_clean(make_top(design))

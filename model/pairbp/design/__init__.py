@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .buses import BUSES, Field, bus_fields, bus_formats
-    from .design import from_table, options_of, require_design, upgraded
+    from .design import from_table, require_design, upgraded
     from .design_file import as_table
     from .formats import OVERFLOWS, ROUNDINGS, Format
     from .settings import settings_at
@@ -29,7 +29,7 @@ else:
 
 _HOMES = {
     ".buses": ("BUSES", "Field", "bus_fields", "bus_formats"),
-    ".design": ("from_table", "options_of", "require_design", "upgraded"),
+    ".design": ("from_table", "require_design", "upgraded"),
     ".design_file": ("as_table",),
     ".formats": ("OVERFLOWS", "ROUNDINGS", "Format"),
     ".settings": ("settings_at",),

@@ -117,7 +117,7 @@ def _remote_functions() -> tuple[Callable[..., Any], ...]:
 
         if isinstance(function := load(function), str):
             return function
-        from .. import PairbpError
+        from ..errors import PairbpError
 
         try:
             return pickle.dumps(function(pickle.loads(item)))
