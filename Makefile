@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip compiles nothing here, so without a bytecode cache every bench would compile cocotb afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test test-long test-synth test-wheel regress formal lint reports bench
+.PHONY: help demo test test-long test-synth test-wheel regress formal lint tables reports bench
 help:
 	@echo "make demo        floating point, the model and the RTL on one link"
 	@echo "make test        the tests, under Icarus and Verilator"
@@ -14,6 +14,7 @@ help:
 	@echo "make regress     the long regression: coverage, and 10 million vectors (about an hour)"
 	@echo "make formal      the slower proofs (minutes)"
 	@echo "make lint        ruff, mypy, verilator --lint-only -Wall, slang and the RTL's style"
+	@echo "make tables      rewrite what the RTL and the docs take from the tables in model/pairbp/design"
 	@echo "make reports     measure everything in reports/ again (hours; it resumes if stopped)"
 	@echo "make bench       speed and memory beside Sionna, which it installs in build/ (5 GB; Linux)"
 
@@ -46,6 +47,9 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/python -m pytest -q -n auto tests/cosim/test_lint.py tests/cosim/test_rtl_style.py -k "not out_of_range"
+
+tables: .venv/.installed
+	cd tests && ../$(BIN)/python -m tables
 
 reports: .venv/.installed-synth
 	$(BIN)/python reports/measure.py

@@ -1,41 +1,45 @@
 `default_nettype none
 
+// `make tables` writes this file.
+//
 // Stops elaboration when a parameter is out of range, by naming a module that does not exist: the one
 // way to do so that Icarus, Verilator and Yosys all accept. It holds no logic.
 module pairbp_limits #(
-    parameter integer HAS_CORE = 1,  // 0 for a top with no core, whose coefficients need not suit ERROR_FORMAT
-    parameter integer RX = 4,  // receive antennas
+    parameter integer HAS_CORE = 1,  // 0 for a top with no core, whose formats need not suit the core's
+    parameter integer RX = 4,  // antennas
     parameter integer TX = 4,  // streams
-    parameter integer BITS = 4,  // bits a symbol
-    parameter integer BP = 3,  // 3 for the ring, 2 for the array
-    parameter integer ITERATIONS = 1,  // times that each message is updated
-    parameter integer ANCHORED = 1,  // 1 for the anchored rule, 0 for the paper's
-    parameter integer WEIGHT = 6,  // of a message in a belief, in eighths
-    parameter integer LLR_SCALE = 16,  // the LLRs' gain, in sixteenths
-    parameter integer SERIAL = 1,  // 1 for the serial schedule, 0 for flooding; the ring only
-    parameter integer BEST_ORDER = 1,  // 1 makes correlated streams neighbours, 0 keeps their order; the ring only
-    parameter integer HEADROOM = 2,  // H'y is carried this many bits smaller than H'H
-    parameter integer NOISE_FLOOR = 14,  // the scaled noise variance is at least 2**-NOISE_FLOOR
-    parameter integer CLOCKS = 16,  // clocks a vector
+    parameter integer BITS = 4,  // the symbols
+    parameter integer BP = 3,  // the ring, or the array of all pairs
+    parameter integer ITERATIONS = 1,  // updates of every message
+    parameter integer ANCHORED = 1,  // how a message is updated
+    parameter integer WEIGHT = 6,  // the factor on each message
+    parameter integer LLR_SCALE = 16,  // the factor on each LLR
+    parameter integer SERIAL = 1,  // how a ring takes its turns
+    parameter integer BEST_ORDER = 1,  // the streams' order on the ring
+    parameter integer HEADROOM = 2,  // bits by which H'y is carried below H'H
+    parameter integer NOISE_FLOOR = 14,  // n, where the scaled sigma**2 is at least 2^-n
+    parameter integer CLOCKS = 16,  // clocks a vector in the RTL; it changes no output bit
     parameter integer USER_W = 1,  // bits of tuser
-    parameter integer H_FORMAT = pairbp_pkg::H_FORMAT,  // I or Q of an entry of H
-    parameter integer Y_FORMAT = pairbp_pkg::Y_FORMAT,  // I or Q of an entry of y
-    parameter integer NOISE_VAR_FORMAT = pairbp_pkg::NOISE_VAR_FORMAT,  // the noise variance
-    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,  // the scaled Gram matrix and noise
-    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
-    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // the Cholesky factor and the unit columns
+    parameter integer H_FORMAT = pairbp_pkg::H_FORMAT,  // the input H
+    parameter integer Y_FORMAT = pairbp_pkg::Y_FORMAT,  // the input y
+    parameter integer NOISE_VAR_FORMAT = pairbp_pkg::NOISE_VAR_FORMAT,  // the input sigma**2
+    // the scaled Gram matrix, and its entries during elimination
+    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the mantissa of a reciprocal square root
+    // the Cholesky factor, its inverse, and the unit columns
+    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,
     parameter integer VARIANCE_FORMAT = pairbp_pkg::VARIANCE_FORMAT,  // squared column lengths
     parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,  // correlations, estimates and spacings
-    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r and z, and edge terms before their last scaling
+    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r and z, and the edge terms before their last scaling
     parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,  // 1 - |c|**2
-    parameter integer SCORE_FORMAT = pairbp_pkg::SCORE_FORMAT,  // the scores that order the ring
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // r, z, s, g and t as the core takes them
-    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of a distance, before it is squared
+    parameter integer SCORE_FORMAT = pairbp_pkg::SCORE_FORMAT,  // the ring order's scores
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // all that the core takes
+    // one axis of s*xj - g*xi - t; it indexes the table of squares
+    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT,  // squares, priors and messages
-    parameter integer LLR_FORMAT = pairbp_pkg::LLR_FORMAT  // the LLRs
+    parameter integer LLR_FORMAT = pairbp_pkg::LLR_FORMAT  // the output
 );
   localparam integer OCTAVES = pairbp_pkg::octaves(NOISE_FLOOR);
-  localparam integer ERROR_FRAC = HAS_CORE != 0 ? pairbp_pkg::frac(ERROR_FORMAT) : 0;
 
   generate
     if (RX < 1 || RX > 16) begin : g_bad_rx
@@ -80,7 +84,6 @@ module pairbp_limits #(
     if (USER_W < 1 || USER_W > 1024) begin : g_bad_user_w
       pairbp_error_USER_W_must_be_1_to_1024 u_error ();
     end
-
     if (pairbp_pkg::is_format(H_FORMAT, 1, 32, 0) == 0) begin : g_bad_h
       pairbp_error_H_FORMAT_is_out_of_range u_error ();
     end
@@ -115,7 +118,8 @@ module pairbp_limits #(
     if (pairbp_pkg::is_format(SCORE_FORMAT, 0, 16, 0) == 0) begin : g_bad_score
       pairbp_error_SCORE_FORMAT_is_out_of_range u_error ();
     end
-    if (pairbp_pkg::is_format(COEFFICIENT_FORMAT, 1, 24, ERROR_FRAC) == 0) begin : g_bad_coefficient
+    if (pairbp_pkg::is_format(COEFFICIENT_FORMAT, 1, 24,
+                              HAS_CORE != 0 ? pairbp_pkg::frac(ERROR_FORMAT) : 0) == 0) begin : g_bad_coefficient
       pairbp_error_COEFFICIENT_FORMAT_is_out_of_range u_error ();
     end
     if (pairbp_pkg::is_format(ERROR_FORMAT, 1, 9, 0) == 0) begin : g_bad_error

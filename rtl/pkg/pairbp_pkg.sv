@@ -55,6 +55,7 @@ package pairbp_pkg;
 
   // ---- The default design: 4x4, 16-QAM, BP3 ------------------------------------------------------
 
+  // make tables writes: default formats
   localparam integer H_FORMAT = format(1, 12, 11, HALF_UP, SATURATE);
   localparam integer Y_FORMAT = format(1, 14, 11, HALF_UP, SATURATE);
   localparam integer NOISE_VAR_FORMAT = format(0, 20, 18, HALF_UP, SATURATE);
@@ -70,6 +71,7 @@ package pairbp_pkg;
   localparam integer ERROR_FORMAT = format(1, 6, 3, HALF_UP, SATURATE);
   localparam integer COST_FORMAT = format(0, 6, 2, HALF_UP, SATURATE);
   localparam integer LLR_FORMAT = format(1, 8, 3, HALF_UP, SATURATE);
+  // end of what it writes
 
   // ---- Small arithmetic --------------------------------------------------------------------------
 

@@ -3,11 +3,13 @@ package pairbp_plan_pkg;
 
   // Whether these sizes have a plan. A top builds nothing without one, so that the error which a tool
   // reports is that of pairbp_limits, and not a division by zero deep in the datapath.
+  // make tables writes: can_plan
   function automatic integer can_plan(input integer rx, input integer tx, input integer bits, input integer bp,
                                       input integer iterations, input integer clocks);
     can_plan = rx >= 1 && rx <= 16 && tx >= 2 && tx <= 8 && bits >= 1 && bits <= 6 && bp >= 2 && bp <= 3 &&
                iterations >= 1 && iterations <= 16 && clocks >= 1 && clocks <= 1024 ? 1 : 0;
   endfunction
+  // end of what it writes
 
   // ---- Graphs ------------------------------------------------------------------------------------
   // `bp` is 3 for the ring and 2 for the array.

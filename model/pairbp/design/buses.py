@@ -24,6 +24,7 @@ class Bus(NamedTuple):
     """From bit 0, by the name of the model's signal."""
     align: int = 1
     """Each word is extended, with its sign, to a multiple of this many bits."""
+    datapath: str = "joint"
 
 
 BUSES = {

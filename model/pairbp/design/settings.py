@@ -35,12 +35,8 @@ class Settings:
     llr_scale: float = _row("algorithm", multiples(16, 4), "the factor on each LLR")
     schedule: str = _row("algorithm", {"flooding": 0, "serial": 1}, "how a ring takes its turns", "SERIAL")
     order: str = _row("algorithm", {"natural": 0, "best": 1}, "the streams' order on the ring", "BEST_ORDER")
-    headroom: int = _row(
-        "scaling", whole(1, 8), "bits by which Hᴴy is carried below HᴴH, to share its formats", default=2
-    )
-    noise_floor: int = _row(
-        "scaling", whole(4, 24), "σ² is at least 2^−this, once HᴴH + σ²I is scaled to below 1", default=14
-    )
+    headroom: int = _row("scaling", whole(1, 8), "bits by which Hᴴy is carried below HᴴH", default=2)
+    noise_floor: int = _row("scaling", whole(4, 24), "n, where the scaled σ² is at least 2^−n", default=14)
     clocks: int = _row(
         "folding", whole(1, 1024), "clocks a vector in the RTL; it changes no output bit", default=16
     )
