@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from pairbp import Design, Format, PairbpError
 
 BITS = {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6}
+ALL_BITS = BITS | {"qam256": 8}
 ROUNDINGS = ("floor", "half_up", "half_even")
 OVERFLOWS = ("saturate", "wrap")
 
@@ -24,6 +25,9 @@ def modulate(bits):
         return (b[0] + 1j * b[1]) / 2**0.5
     if len(b) == 4:
         return (b[0] * (2 - b[2]) + 1j * b[1] * (2 - b[3])) / 10**0.5
+    if len(b) == 8:
+        i, q = (b[k] * (8 - b[k + 2] * (4 - b[k + 4] * (2 - b[k + 6]))) for k in (0, 1))
+        return (i + 1j * q) / 170**0.5
     return (b[0] * (4 - b[2] * (2 - b[4])) + 1j * b[1] * (4 - b[3] * (2 - b[5]))) / 42**0.5
 
 
@@ -50,7 +54,7 @@ def link(rx, tx, modulation, snr_db, count, seed=0):
     """(y, H, noise_var) over Rayleigh fading, and the bits sent."""
     rng = np.random.default_rng(seed)
     H, noise = (rng.normal(size=(count, *shape, 2)) @ [1, 1j] / 2**0.5 for shape in ((rx, tx), (rx,)))
-    bits, noise_var = rng.integers(2, size=(count, tx, BITS[modulation])), 10 ** (-snr_db / 10)
+    bits, noise_var = rng.integers(2, size=(count, tx, ALL_BITS[modulation])), 10 ** (-snr_db / 10)
     return (np.einsum("vij,vj->vi", H, modulate(bits)) + noise * noise_var**0.5, H, noise_var), bits
 
 

@@ -1,5 +1,7 @@
 """`detect`, one call for every detector and engine, and `gaussian_bp` for beliefs in place of LLRs."""
 
+from __future__ import annotations  # help() then shows ArrayLike by name
+
 import math
 from functools import lru_cache
 from threading import get_ident
@@ -10,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Complexes, Floats
 from .design.design import Design, options_of, require_design
-from .design.options import DETECTORS, OPTIONS_OF, preset_options, with_changes
+from .design.options import DETECTORS, Options, preset_options, with_changes
 from .errors import PairbpError, choose
 from .fixed.engines import engine_name
 from .fixed.kernels import Datapath
@@ -19,7 +21,8 @@ from .fixed.words import scale_and_quantise
 from .jit import LANES
 from .mimo.constellations import constellation
 from .mimo.inputs import Batch, make_batch
-from .reference import detect_float, require_feasible
+from .mimo.streams import with_streams
+from .reference import detect_float, require_suited
 from .reference.gaussian import gaussian_beliefs
 from .reference.posterior import posterior
 
@@ -43,6 +46,8 @@ def detect(
     design: Design | None = None,
     preset: str | None = None,
     noise_cov: ArrayLike | None = None,
+    bits: ArrayLike | None = None,
+    prior: ArrayLike | None = None,
     **options: Any,
 ) -> Floats:
     """LLRs, ln P(0)/P(1), of the bits of x in y = Hx + n.
@@ -51,24 +56,35 @@ def detect(
         y: received vectors, (..., rx).
         H: channels, (..., rx, tx). Leading axes broadcast, so one channel can serve many vectors.
         noise_var: E|n|² of one complex sample, a scalar or (...). Symbols have unit mean energy.
-        modulation: ``bpsk``, ``qpsk``, ``qam16`` (the default) or ``qam64``; in floating point also
-            ``pam4``, ``psk8`` and ``qam32``.
+        modulation: ``bpsk``, ``qpsk``, ``qam16`` (the default), ``qam64`` or ``qam256``; in floating
+            point also ``pam4``, ``psk8`` and ``qam32``.
         detector: ``bp3`` (the default) or ``bp2``; in floating point also ``ml``, ``mmse``, ``bp1``,
             ``bidiag``, ``mrf``, ``gbp2`` and ``gbp3``.
         engine: ``float``; or for BP2 and BP3 ``fixed``, ``icarus`` or ``verilator``, which return the
             same array: the integer LLRs times their LSB.
         design: stands in for modulation, detector and preset, and sets the fixed-point formats.
-        preset: ``tuned`` (the default) or ``paper``.
+        preset: ``tuned`` (the default), ``paper``, or ``receiver`` (the default for ``qam256``).
         noise_cov: E[n·nᴴ], (..., rx, rx), in place of `noise_var`. y and H are whitened first.
+        bits: each stream's bits a symbol, (..., tx): 2, 4, 6 or 8 up to the modulation's, or 0 for a stream
+            that is off. For preset ``receiver``, ``ml`` and ``mmse``.
+        prior: LLRs from a decoder, shaped as the result, which is then extrinsic.
         **options: ``maxlog`` and ``llr_scale``; for any BP ``iterations`` and ``tolerance``; for BP2
-            and BP3 ``rule`` and ``weight``; for a ring ``schedule``; for BP3 ``order``; for BP1 ``degree``;
-            for the MRF ``damping``. Each overrides the preset or the design.
+            and BP3 ``rule``, ``weight``, ``messages``, ``window`` and ``knee``; for a ring ``schedule``; for
+            BP3 ``order``; for BP1 ``degree``; for the MRF ``damping``. Each overrides the preset or design.
 
     Returns:
-        An array of shape (..., tx, bits).
+        An array of shape (..., tx, bits), which is 0 beyond a stream's own `bits`.
 
     Raises:
         PairbpError: on bad input or a missing simulator.
+
+    Example:
+        >>> import numpy as np, pairbp
+        >>> H = np.array([[1, 0.5], [0.5j, 1]])
+        >>> x = np.array([1 + 1j, -1 + 1j]) / 2**0.5  # the QPSK symbols of bits 00 and 10
+        >>> llr = pairbp.detect(H @ x, H, noise_var=0.5, modulation="qpsk")
+        >>> (llr < 0).astype(int).tolist()
+        [[0, 0], [1, 0]]
     """
     engine = engine_name(engine)
     batch = make_batch(y, H, noise_var, noise_cov, scan=engine != "fixed")
@@ -82,20 +98,22 @@ def detect(
         symbols, detector, settings = constellation(design.modulation), design.detector, _options_of(design)
     if options:
         settings = with_changes(settings, detector, options)
+    batch = with_streams(batch, symbols, bits, prior)
     if engine != "float":
-        changes = {name: getattr(settings, name) for name in OPTIONS_OF[detector]}
+        _require_fixed_point(batch, settings)
+        changes = settings.taken_by(detector)
         if design is None:
             design = _default_design(rx, tx, symbols.name, detector, **changes)
         elif options:
             design = design.replace(**changes)
     else:
-        require_feasible(tx, symbols, detector, settings)
+        require_suited(batch, symbols, detector, settings)
 
     llr = np.empty((math.prod(batch.shape), tx, symbols.bits))
     pieces = batch.pieces(_piece(engine, rx, tx))
     if design is None or engine == "float":
         for span, piece in pieces:
-            llr[span] = detect_float(*piece, symbols, detector, settings)
+            llr[span] = detect_float(*piece, symbols, detector, settings, batch.streams(span))
     elif engine == "fixed":
         datapath = _datapath(design, get_ident())
         if not all(datapath.detect(piece, llr[span]) for span, piece in pieces):
@@ -149,6 +167,14 @@ def _datapath(design: Design, thread: int) -> Datapath:
 def _piece(engine: str, rx: int, tx: int) -> int:
     """Vectors at a time: whole blocks of lanes."""
     return LANES * max(1, _PIECES.get(engine, _SIMULATOR_PIECE) // (max(rx, tx) * tx * LANES))
+
+
+def _require_fixed_point(batch: Batch, settings: Options) -> None:
+    if settings.messages == "axis":
+        raise PairbpError("per-axis messages, as in preset 'receiver', run on engine 'float' only")
+    for name in ("bits", "prior"):
+        if getattr(batch, name) is not None:
+            raise PairbpError(f"designs with joint messages take no {name}: use engine 'float'")
 
 
 def _require_agreement(

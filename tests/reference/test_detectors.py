@@ -15,7 +15,11 @@ from pairbp.reference.posterior import complex_by_vector, posterior
 from support import BITS, all_labels, link, llrs_of, modulate, pair_terms
 
 DETECTORS = ["ml", "mmse", "bp2", "bp3", "bp1", "bidiag", "mrf", "gbp2", "gbp3"]
-ANSWERS = [json.loads(line) for line in (Path(__file__).parents[1] / "data/known_answers.jsonl").open()]
+ANSWERS = [
+    json.loads(line)
+    for name in ("known", "receiver")
+    for line in (Path(__file__).parents[1] / f"data/{name}_answers.jsonl").read_text().splitlines()
+]
 
 
 @pytest.mark.parametrize("case", ANSWERS, ids=lambda case: case["name"])

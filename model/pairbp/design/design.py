@@ -67,6 +67,8 @@ class Design(Settings):
         link = _link(rx, tx, modulation, detector, datapath)
         tx, detector, bits = link["tx"], link["detector"], constellation(modulation).bits
         options, tuned = (preset_options(name, detector, tx, bits) for name in (preset, None))
+        if options.messages == "axis":
+            raise PairbpError("preset 'receiver' runs on engine 'float' only")
         settings = default_settings(tx, bits, detector, datapath)
         searched: dict[str, Any] = SEARCHED.get(tuple(link.values()), {}) if options == tuned else {}
         settings["formats"] = dataclasses.replace(settings["formats"], **searched)

@@ -1,5 +1,6 @@
-"""Detector options: which detector takes which, their limits, and the two presets."""
+"""Detector options: which detector takes which, their limits, and the presets."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -8,12 +9,14 @@ from ..errors import PairbpError, choose, real_number, true_or_false, unknown, w
 from ..mimo.inputs import MAX_DIMENSION
 from .settings import SETTINGS
 
-PRESETS = ("tuned", "paper")
+PRESETS = ("tuned", "paper", "receiver")
+MESSAGES = ("joint", "axis")
 MAX_ITERATIONS = 1000
 
 _COMMON = ("maxlog", "llr_scale")
 _ITERATIVE = (*_COMMON, "iterations", "tolerance")
-_PAIRWISE = (*_ITERATIVE, "rule", "weight")
+_AXIS = ("messages", "window", "knee")
+_PAIRWISE = (*_ITERATIVE, "rule", "weight", *_AXIS)
 OPTIONS_OF = {
     "bp3": (*_PAIRWISE, "schedule", "order"),
     "bp2": _PAIRWISE,
@@ -42,6 +45,9 @@ class Options:
     tolerance: float | None = None
     degree: int | None = None
     damping: float = 0.45
+    messages: str = "joint"
+    window: int = 4
+    knee: float = 2.0
 
     def __post_init__(self) -> None:
         checked = {
@@ -53,6 +59,15 @@ class Options:
         }
         for name in ("rule", "schedule", "order"):
             checked[name] = SETTINGS[name].check(name, getattr(self, name))
+        checked["messages"] = choose("messages", self.messages, MESSAGES)
+        checked["window"] = whole_number("window", self.window, 2, 16)
+        if not (isinstance(self.knee, float) and self.knee == math.inf):
+            checked["knee"] = real_number("knee", self.knee, "a positive number, or inf", lambda x: x > 0)
+        if checked["messages"] == "axis" and not (checked["maxlog"] and checked["rule"] == "anchored"):
+            raise PairbpError(
+                "per-axis messages, as in preset 'receiver', need maxlog=True and rule='anchored': "
+                "for anything else give messages='joint'"
+            )
         if self.tolerance is not None:
             checked["tolerance"] = real_number("tolerance", self.tolerance, "0 or more", lambda x: x >= 0)
         if self.degree is not None:
@@ -60,21 +75,28 @@ class Options:
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
+    def taken_by(self, detector: str) -> dict[str, Any]:
+        """The options that act on `detector`, where they are set. Joint messages go without saying."""
+        names = (name for name in OPTIONS_OF[detector] if self.messages == "axis" or name not in _AXIS)
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
+
     def stop(self) -> tuple[int, float]:
         """The iterations and the tolerance as kernels take them. No change is within a negative one."""
         return self.iterations, -1.0 if self.tolerance is None else self.tolerance
 
 
 def preset_options(preset: str | None, detector: str, streams: int, bits: int) -> Options:
-    """The paper's settings or the tuned ones (the default), for symbols of `bits` bits.
+    """A preset's settings for symbols of `bits` bits. The default is ``tuned``, or ``receiver`` for 256-QAM.
 
-    Only BP2 and BP3 are tuned. The others have the paper's settings under both presets.
+    Only BP2 and BP3 are tuned. The others have the paper's settings under every preset.
     """
-    paper = choose("preset", "tuned" if preset is None else preset, PRESETS) == "paper"
-    if paper or detector not in ("bp2", "bp3"):
+    preset = choose("preset", ("receiver" if bits == 8 else "tuned") if preset is None else preset, PRESETS)
+    if preset == "paper" or detector not in ("bp2", "bp3"):
         ring = 6 if bits >= 4 else 4
         iterations = {"bp3": ring, "bidiag": ring, "mrf": 6, "gbp2": 100, "gbp3": 100}
         return Options(iterations=iterations.get(detector, 4))
+    if preset == "receiver":
+        return replace(preset_options("tuned", detector, streams, bits), messages="axis")
     if streams <= 2:
         # One pair is the whole graph, so one exchange is exact. The ring holds that pair twice.
         return Options(iterations=1, rule="anchored", weight=0.5 if detector == "bp3" else 1.0)
@@ -94,4 +116,7 @@ def with_changes(options: Options, detector: str, changes: Mapping[str, Any]) ->
             raise PairbpError(
                 f"{detector} has no option {name!r}: it takes {', '.join(OPTIONS_OF[detector])}"
             )
-    return replace(options, **changes)
+    changed = replace(options, **changes)
+    if changed.messages == "joint" and (idle := {"window", "knee"} & set(changes)):
+        raise PairbpError(f"{min(idle)} acts on per-axis messages: give preset='receiver' or messages='axis'")
+    return changed

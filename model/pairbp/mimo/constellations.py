@@ -46,6 +46,20 @@ class Constellation:
             return np.asarray(signs[:, 0] * np.cos(angle) + 1j * signs[:, 1] * np.sin(angle), np.complex128)
         return np.asarray(self.lattice @ [1, 1j] / np.sqrt(self.energy), dtype=np.complex128)
 
+    @property
+    def square(self) -> bool:
+        """Whether it is square QAM, whose two axes can be detected apart."""
+        return self.name in SQUARE_QAM.values()
+
+    @cached_property
+    def points_by_bits(self) -> Complexes:
+        """(bits + 1, symbols): each row starts with the symbols of a stream that has that many bits."""
+        table = np.zeros((self.bits + 1, len(self.points)), np.complex128)
+        for bits in range(2, self.bits, 2):
+            table[bits, : 1 << bits] = constellation(SQUARE_QAM[bits]).points
+        table[self.bits] = self.points
+        return table
+
 
 def _level(bits: list[int]) -> int:
     """The Gray-coded amplitude of one axis: the first bit is the sign, each later one halves the region."""
@@ -54,9 +68,10 @@ def _level(bits: list[int]) -> int:
     return (1 - 2 * bits[0]) * ((1 << len(bits) - 1) - _level(bits[1:]))
 
 
-_BITS = {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6, "pam4": 2, "psk8": 3, "qam32": 5}
+_BITS = {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6, "qam256": 8, "pam4": 2, "psk8": 3, "qam32": 5}
 _CONSTELLATIONS = {name: Constellation(name, bits) for name, bits in _BITS.items()}
 MODULATIONS = tuple(_BITS)
+SQUARE_QAM = {2: "qpsk", 4: "qam16", 6: "qam64", 8: "qam256"}
 
 
 def constellation(modulation: object) -> Constellation:

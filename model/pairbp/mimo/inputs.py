@@ -7,14 +7,32 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arrays import Complexes, Floats
+from ..arrays import Complexes, Floats, Ints
 from ..errors import PairbpError, entry, warn
 from .whitening import whiten
 
 MAX_DIMENSION = 256
+MAX_PRIOR = 1000.0
+"""Priors saturate here. The chance that this leaves the other value of a bit is below the least double."""
 _USE_COVARIANCE = (
     "Noise that differs between antennas goes in noise_cov, (..., rx, rx), as np.diag(variances)"
 )
+
+
+class Streams(NamedTuple):
+    """What is known of the streams of a flat batch. None stands for the modulation's bits, or no prior."""
+
+    bits: Ints | None = None
+    """(vectors, tx)"""
+    prior: Floats | None = None
+    """(vectors, tx, bits), within ±MAX_PRIOR."""
+
+    def filled(self, vectors: int, tx: int, most: int) -> tuple[Ints, Floats]:
+        """Both as arrays, for a modulation of `most` bits."""
+        return (
+            np.full((vectors, tx), most, np.int64) if self.bits is None else self.bits,
+            np.zeros((vectors, tx, most)) if self.prior is None else self.prior,
+        )
 
 
 class Batch(NamedTuple):
@@ -24,13 +42,15 @@ class Batch(NamedTuple):
     H: NDArray[Any]
     noise_var: NDArray[Any]
     shape: tuple[int, ...]
+    bits: NDArray[Any] | None = None
+    prior: NDArray[Any] | None = None
 
     @property
     def sharing(self) -> int:
-        """How many consecutive vectors have one channel: H and the noise broadcast along the last axes."""
-        count = 1
+        """How many consecutive vectors have one channel: H, noise and bits broadcast on the last axes."""
+        count, channel = 1, [part for part in (self.H, self.noise_var, self.bits) if part is not None]
         for axis in reversed(range(len(self.shape))):
-            if self.shape[axis] > 1 and (self.H.strides[axis] or self.noise_var.strides[axis]):
+            if self.shape[axis] > 1 and any(part.strides[axis] for part in channel):
                 break
             count *= self.shape[axis]
         return max(count, 1)
@@ -46,6 +66,12 @@ class Batch(NamedTuple):
                 self._take(self.noise_var, span, np.float64),
             )
             yield span, piece
+
+    def streams(self, span: slice) -> Streams:
+        """The bits and the priors of one of the `pieces`."""
+        bits = None if self.bits is None else self._take(self.bits, span, np.int64)
+        prior = None if self.prior is None else self._take(self.prior, span, np.float64)
+        return Streams(bits, None if prior is None else prior.clip(-MAX_PRIOR, MAX_PRIOR))
 
     def _take(self, array: NDArray[Any], span: slice, dtype: type) -> NDArray[Any]:
         if len(self.shape) <= 1 or array.flags.c_contiguous:

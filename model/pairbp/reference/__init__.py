@@ -1,16 +1,17 @@
 """Floating-point detectors. Each maps a flat batch to LLRs of shape (vectors, tx, bits)."""
 
+import numpy as np
+
 from ..arrays import Complexes, Floats
 from ..design.options import Options
 from ..errors import PairbpError
-from ..jit import by_vector
-from ..mimo.constellations import Constellation
+from ..mimo.constellations import SQUARE_QAM, Constellation
+from ..mimo.inputs import Batch, Streams
 from .bidiag import bidiag
 from .bp1 import bp1
-from .costs import symbol_llrs
 from .gaussian import gaussian
 from .ml import ml
-from .mmse import mmse_costs
+from .mmse import mmse
 from .mrf import mrf
 from .pairwise import pairwise
 from .posterior import posterior
@@ -18,34 +19,69 @@ from .posterior import posterior
 _MOST_BITS = {"ml": 24, "bp1": 20}
 
 
-def require_feasible(streams: int, symbols: Constellation, detector: str, options: Options) -> None:
-    """Refuse a degree that the link does not have, and a search that would not end in a useful time."""
+def require_feasible(
+    streams: int, symbols: Constellation, detector: str, options: Options, total_bits: int | None = None
+) -> None:
+    """Refuse options that the link does not suit, and a search that would not end in a useful time.
+
+    `total_bits` is the most that any vector carries, where the streams do not all have the modulation's.
+    """
     joint = options.degree or streams
     if joint > streams:
         raise PairbpError(f"degree is {joint}, but there are only {streams} streams")
-    if detector in _MOST_BITS and joint * symbols.bits > _MOST_BITS[detector]:
+    if options.messages == "axis" and not symbols.square:
+        raise PairbpError(
+            f"per-axis messages, as in preset 'receiver', need one of {', '.join(SQUARE_QAM.values())}, "
+            f"not {symbols.name}"
+        )
+    total_bits = joint * symbols.bits if total_bits is None else total_bits
+    if detector in _MOST_BITS and total_bits > _MOST_BITS[detector]:
         each, remedy = ("a vector", "") if detector == "ml" else ("an antenna", ", so give a lower degree")
         raise PairbpError(
-            f"{detector} on {joint} streams of {symbols.name} has 2^{joint * symbols.bits} hypotheses "
+            f"{detector} on {joint} streams of {symbols.name} has 2^{total_bits} hypotheses "
             f"{each}; the limit is 2^{_MOST_BITS[detector]}{remedy}"
         )
 
 
+def require_suited(batch: Batch, symbols: Constellation, detector: str, options: Options) -> None:
+    """`require_feasible` for a batch, whose bits and priors the detector must also take."""
+    baseline = detector in ("ml", "mmse")
+    if batch.bits is not None and not (baseline or options.messages == "axis"):
+        raise PairbpError("bits is for ml, for mmse, and for bp3 and bp2 with preset='receiver'")
+    if batch.prior is not None and not (baseline or detector in ("bp3", "bp2")):
+        raise PairbpError(f"{detector} takes no prior: bp3, bp2, ml and mmse do")
+    searched = batch.bits if detector == "ml" else None
+    total_bits = None if searched is None else int(searched.sum(axis=-1).max(initial=0))
+    require_feasible(batch.H.shape[-1], symbols, detector, options, total_bits)
+
+
 def detect_float(
-    y: Complexes, H: Complexes, noise_var: Floats, symbols: Constellation, detector: str, options: Options
+    y: Complexes,
+    H: Complexes,
+    noise_var: Floats,
+    symbols: Constellation,
+    detector: str,
+    options: Options,
+    streams: Streams,
 ) -> Floats:
-    """Run one detector on checked, contiguous inputs."""
+    """Extrinsic LLRs from one detector, on checked, contiguous inputs."""
+    if streams.bits is not None and not streams.bits.all():
+        H = H * (streams.bits > 0)[:, None]
     if detector == "ml":
-        llr = ml(y, H, noise_var, symbols, options.maxlog)
+        llr = ml(y, H, noise_var, symbols, options.maxlog, streams)
     elif detector in ("bp1", "mrf"):
         llr = (bp1 if detector == "bp1" else mrf)(y, H, noise_var, symbols, options)
     elif detector == "mmse" or H.shape[-1] == 1:
         # One stream has no pairs, and its MMSE marginal is exact.
-        costs = by_vector(mmse_costs(posterior(y, H, noise_var), symbols.points), len(y))
-        llr = symbol_llrs(costs, symbols.bits, options.maxlog)
+        llr = mmse(y, H, noise_var, symbols, options.maxlog, streams)
     elif detector == "bidiag":
         llr = bidiag(posterior(y, H, noise_var), symbols, options)
+    elif detector in ("bp2", "bp3"):
+        llr = pairwise(posterior(y, H, noise_var), symbols, detector, options, streams)
     else:
-        run = pairwise if detector in ("bp2", "bp3") else gaussian
-        llr = run(posterior(y, H, noise_var), symbols, detector, options)
+        llr = gaussian(posterior(y, H, noise_var), symbols, detector, options)
+    if streams.prior is not None:
+        llr -= streams.prior
+    if streams.bits is not None:
+        llr = np.where(np.arange(symbols.bits) < streams.bits[..., None], llr, 0.0)
     return llr * options.llr_scale

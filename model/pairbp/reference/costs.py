@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..jit import inline_kernel, inner_kernel, kernel
 
 NEGLIGIBLE = 40.0
@@ -36,6 +36,22 @@ def symbol_llrs(costs: Floats, bits: int, maxlog: bool) -> Floats:
                     one = either(one, costs[v, j, symbol + (1 << bit)], maxlog)
                 llr[v, j, bit] = one - zero
     return llr
+
+
+@kernel
+def prior_costs(prior: Floats, bits: Ints) -> Floats:
+    """Each symbol's cost under the priors of its bits, from 0 up. One that a stream lacks is infinite."""
+    vectors, tx, most = prior.shape
+    costs = np.full((vectors, tx, 1 << most), np.inf)
+    for v in range(vectors):
+        for j in range(tx):
+            cost = costs[v, j]
+            cost[0] = 0.0
+            for bit in range(bits[v, j]):
+                zero, one = max(-prior[v, j, bit], 0.0), max(prior[v, j, bit], 0.0)
+                for x in range(1 << bit):
+                    cost[x], cost[x + (1 << bit)] = cost[x] + zero, cost[x] + one
+    return costs
 
 
 @inline_kernel

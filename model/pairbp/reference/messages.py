@@ -1,10 +1,10 @@
 """The message update of BP2 and BP3, over the full graph or over the ring, with vectors side by side.
 
-With ρ the weight, m the prior and e(x) = |x|² under the anchored rule, and both zero under the paper's:
+With ρ the weight, p the prior, and m the MMSE marginal and e(x) = |x|² under the anchored rule only:
 
-    in(xi)     = m[i](xi) + ρ·Σ d[k→i](xi)        over the edges that feed i→j
+    in(xi)     = m[i](xi) + p[i](xi) + ρ·Σ d[k→i](xi)        over the edges that feed i→j
     d[i→j](xj) = min over xi of (|s·xj − g·xi − t|² + in(xi)) − e(xj) − m[j](xj)
-    belief(xj) = m[j](xj) + ρ·Σ d[k→j](xj)        over the edges into j
+    belief(xj) = m[j](xj) + p[j](xj) + ρ·Σ d[k→j](xj)        over the edges into j
 """
 
 import math
@@ -69,22 +69,35 @@ def propagate(
     graph: Graph,
     symbols: Constellation,
     options: Options,
-    priors: Floats | None = None,
+    anchors: Floats | None = None,
     orders: Ints | None = None,
+    priors: Floats | None = None,
 ) -> Floats:
     """Each stream's LLRs, from blocks of s, g and t (edges, 3, 2). `graph` has the steps of one iteration.
 
-    `priors` are blocks of m (nodes, symbols), zero by default. `orders` are blocks of each node's stream.
+    `anchors` and `priors` are blocks of m and p (nodes, symbols), zero by default. `orders` are blocks of
+    each node's stream.
     """
     axes, nodes, size = _axes(symbols, options.rule == "anchored"), len(graph.into), len(symbols.points)
-    if priors is None:
-        priors = np.zeros((len(terms), nodes, size, LANES))
+    if anchors is None:
+        anchors = np.zeros((len(terms), nodes, size, LANES))
+    own = anchors if priors is None else anchors + priors
     if orders is None:
         orders = by_lane(np.tile(np.arange(nodes), (vectors, 1)))
     shapes = (len(graph.edges), size), (graph.steps.shape[1], size), (size,), (len(axes.levels),)
     beliefs, space = np.empty((vectors, nodes, size)), _Space(*(block_array(*shape) for shape in shapes))
     _beliefs(
-        beliefs, priors, terms, orders, graph, axes, space, options.weight, *options.stop(), options.maxlog
+        beliefs,
+        own,
+        anchors,
+        terms,
+        orders,
+        graph,
+        axes,
+        space,
+        options.weight,
+        *options.stop(),
+        options.maxlog,
     )
     return symbol_llrs(beliefs, symbols.bits, options.maxlog)
 
@@ -92,7 +105,8 @@ def propagate(
 @outer_kernel
 def _beliefs(
     beliefs: Floats,
-    all_priors: Floats,
+    all_own: Floats,
+    anchors: Floats,
     terms: Floats,
     orders: Ints,
     graph: Graph,
@@ -105,7 +119,7 @@ def _beliefs(
 ) -> None:
     (messages, incoming, fresh, _), (edges, feeds, into, steps) = rows(space), graph
     for b in range(len(terms)):
-        priors, live = rows(all_priors)[b], min(LANES, len(beliefs) - b * LANES)
+        own, live = rows(all_own)[b], min(LANES, len(beliefs) - b * LANES)
         for e in range(len(edges)):
             for x in range(len(fresh)):
                 messages[e, x] = lanes(0, np.float64)
@@ -115,7 +129,7 @@ def _beliefs(
             for step in range(len(steps)):
                 for slot in range(len(incoming)):
                     e = steps[step, slot]
-                    _gather(incoming[slot], priors[edges[e, 0]], messages, feeds[e], weight)
+                    gather(incoming[slot], own[edges[e, 0]], messages, feeds[e], weight)
                 for slot in range(len(incoming)):
                     e = steps[step, slot]
                     _update(
@@ -127,13 +141,13 @@ def _beliefs(
                         maxlog,
                         live,
                     )
-                    _anchor(fresh, axes.energies, priors[edges[e, 1]])
-                    change = max(change, _replace(messages[e], fresh, last_change, tolerance))
+                    _anchor(fresh, axes.energies, rows(anchors)[b, edges[e, 1]])
+                    change = max(change, replace_message(messages[e], fresh, last_change, tolerance))
             last_change = change
             if not any_bit(lanes(change > tolerance, np.int64)):
                 break
         for node in range(len(into)):
-            _gather(fresh, priors[node], messages, into[node], weight)
+            gather(fresh, own[node], messages, into[node], weight)
             for lane in range(live):
                 belief = beliefs[b * LANES + lane, orders[b, node, lane]]
                 for x in range(len(fresh)):
@@ -141,9 +155,10 @@ def _beliefs(
 
 
 @inner_kernel
-def _gather(out: Rows, prior: Rows, messages: Rows, edges: Ints, weight: float) -> None:
+def gather(out: Rows, own: Rows, messages: Rows, edges: Ints, weight: float) -> None:
+    """A node's own costs, plus the weighted messages of `edges`."""
     for x in range(len(out)):
-        total = prior[x]
+        total = own[x]
         for k in range(len(edges)):
             total += weight * messages[edges[k], x]
         out[x] = total
@@ -185,17 +200,17 @@ def _squares(out: Rows, s: Lanes, centre: Lanes, levels: Floats) -> None:
 
 
 @inner_kernel
-def _anchor(message: Rows, energies: Floats, prior: Rows) -> None:
+def _anchor(message: Rows, energies: Floats, anchor: Rows) -> None:
     """Take off e and m, and the minimum: a constant changes no LLR, but would grow with every iteration."""
     least = lanes(math.inf, np.float64)
     for x in range(len(message)):
         least = min(least, message[x])
     for x in range(len(message)):
-        message[x] -= least + (energies[x] + prior[x])
+        message[x] -= least + (energies[x] + anchor[x])
 
 
 @inner_kernel
-def _replace(old: Rows, new: Rows, last_change: Lanes, tolerance: float) -> Lanes:
+def replace_message(old: Rows, new: Rows, last_change: Lanes, tolerance: float) -> Lanes:
     """Returns the greatest change. A vector that has settled keeps its message."""
     change = lanes(0, np.float64)
     for x in range(len(old)):

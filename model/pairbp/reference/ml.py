@@ -7,7 +7,8 @@ import numpy as np
 from ..arrays import Complexes, Floats, Ints
 from ..jit import kernel
 from ..mimo.constellations import Constellation
-from .costs import power, symbol_llrs
+from ..mimo.inputs import Streams
+from .costs import power, prior_costs, symbol_llrs
 from .exhaustive import all_marginals
 from .posterior import whitened
 from .tree_search import searched_marginals
@@ -16,18 +17,26 @@ from .tree_search import searched_marginals
 _EXHAUSTIVE_BITS = 12
 
 
-def ml(y: Complexes, H: Complexes, noise_var: Floats, symbols: Constellation, maxlog: bool) -> Floats:
-    """LLRs, (vectors, tx, bits)."""
+def ml(
+    y: Complexes, H: Complexes, noise_var: Floats, symbols: Constellation, maxlog: bool, streams: Streams
+) -> Floats:
+    """LLRs, (vectors, tx, bits), with the priors still in."""
     vectors, _, tx = H.shape
     # A search starts from the last stream, and prunes sooner if that is the strongest.
     orders = np.argsort(abs(H.view(np.float64)).sum(axis=1).reshape(vectors, tx, 2).sum(axis=2), axis=1)
-    r = _triangles(whitened(y, H, noise_var), orders)
-    if maxlog and tx * symbols.bits <= _EXHAUSTIVE_BITS:
-        marginals = all_marginals(r, np.zeros((vectors, tx, len(symbols.points))), symbols.points, maxlog)
+    r, placed = _triangles(whitened(y, H, noise_var), orders), (np.arange(vectors)[:, None], orders)
+    bits, prior = streams.filled(vectors, tx, symbols.bits)
+    if streams.bits is None and streams.prior is None:
+        priors = np.zeros((vectors, tx, len(symbols.points)))
     else:
-        marginals = searched_marginals(r, symbols.points, symbols.bits, maxlog)
+        bits = bits[placed]
+        priors = prior_costs(prior[placed], bits)
+    if maxlog and tx * symbols.bits <= _EXHAUSTIVE_BITS and (bits == symbols.bits).all():
+        marginals = all_marginals(r, priors, symbols.points, maxlog)
+    else:
+        marginals = searched_marginals(r, priors, symbols.points_by_bits, bits, maxlog)
     llr = np.empty((vectors, tx, symbols.bits))
-    llr[np.arange(vectors)[:, None], orders] = symbol_llrs(marginals, symbols.bits, maxlog)
+    llr[placed] = symbol_llrs(marginals, symbols.bits, maxlog)
     return llr
 
 

@@ -5,8 +5,11 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..design.options import Options
 from ..jit import (
+    LANES,
     Rows,
     block_array,
+    by_lane,
+    by_vector,
     complex_rows,
     conjugate,
     inner_kernel,
@@ -17,21 +20,38 @@ from ..jit import (
 )
 from ..mimo.constellations import Constellation
 from ..mimo.graph import make_graph
-from .costs import power
+from ..mimo.inputs import Streams
+from .axis_messages import propagate_axes
+from .costs import power, prior_costs
 from .messages import propagate
-from .mmse import mmse_costs
+from .mmse import marginals, mmse_costs
 from .posterior import Posterior, constant, inner
 from .ring_order import best_rings
 
 
-def pairwise(posterior: Posterior, symbols: Constellation, detector: str, options: Options) -> Floats:
-    """LLRs from the posterior's square root."""
-    graph, orders = make_graph(detector, posterior.tx, options.schedule, 1), None
-    if detector == "bp3" and options.order == "best" and posterior.tx > 3:
+def pairwise(
+    posterior: Posterior, symbols: Constellation, detector: str, options: Options, streams: Streams
+) -> Floats:
+    """LLRs, with the priors still in, from the posterior's square root."""
+    graph, vectors, tx = (
+        make_graph(detector, posterior.tx, options.schedule, 1),
+        posterior.vectors,
+        posterior.tx,
+    )
+    if detector == "bp3" and options.order == "best" and tx > 3:
         orders, posterior = best_rings(posterior)
-    priors = mmse_costs(posterior, symbols.points) if options.rule == "anchored" else None
+    else:
+        orders = np.tile(np.arange(tx)[:, None], (len(posterior.p), 1, LANES))
+    if options.messages == "axis":
+        terms = edge_terms(posterior, graph.edges[:, ::-1].copy())
+        return propagate_axes(marginals(posterior), terms, vectors, graph, symbols, options, streams, orders)
+    anchors, priors = mmse_costs(posterior, symbols.points) if options.rule == "anchored" else None, None
+    if streams.prior is not None:
+        bits, prior = streams.filled(vectors, tx, symbols.bits)
+        by_node = prior[np.arange(vectors)[:, None], by_vector(orders, vectors)]
+        priors = by_lane(prior_costs(np.ascontiguousarray(by_node), bits))
     terms = edge_terms(posterior, graph.edges)
-    return propagate(terms, posterior.vectors, graph, symbols, options, priors, orders)
+    return propagate(terms, vectors, graph, symbols, options, anchors, orders, priors)
 
 
 def edge_terms(posterior: Posterior, edges: Ints) -> Floats:

@@ -10,23 +10,29 @@ from .costs import NEGLIGIBLE, either
 
 
 @kernel
-def searched_marginals(r: Complexes, points: Complexes, bits: int, maxlog: bool) -> Floats:
+def searched_marginals(r: Complexes, priors: Floats, points: Complexes, bits: Ints, maxlog: bool) -> Floats:
     """(systems, streams, symbols), for triangles with a real diagonal. Only the LLRs of these are exact.
+
+    Stream k has the symbols points[bits[v, k]], which cost priors[v, k]. No cost may be negative.
 
     The search is depth first from the last stream, cheapest child first. best[k, bit, value] is the least
     cost so far of a hypothesis with that value of that bit. A hypothesis with symbol x on stream k lowers
     one of stream k's if it costs less than limits[k, x]. The last column of `limits` is each row's greatest.
     """
-    (count, tx, _), size = r.shape, points.size
+    count, tx, size = priors.shape
     marginals, children = np.full((count, tx, size), np.inf), np.empty((tx, size))
-    best, limits, chosen = np.empty((tx, bits, 2)), np.empty((tx, size + 1)), np.empty(tx, np.int64)
-    axes, margin = np.empty((2, size)), 0.0 if maxlog else NEGLIGIBLE
-    for x in range(size):
-        axes[0, x], axes[1, x] = points[x].real, points[x].imag
+    best, limits, chosen = (
+        np.empty((tx, len(points) - 1, 2)),
+        np.empty((tx, size + 1)),
+        np.empty(tx, np.int64),
+    )
+    axes, margin = np.empty((len(points), 2, size)), 0.0 if maxlog else NEGLIGIBLE
+    for row, x in np.ndindex(points.shape):
+        axes[row, 0, x], axes[row, 1, x] = points[row, x].real, points[row, x].imag
     for v in range(count):
         best[:], limits[:], chosen[:] = np.inf, np.inf, size  # `size` stands for any symbol
         level = tx - 1
-        _expand(r[v], points, axes, chosen, level, 0.0, children)
+        _expand(r[v], priors[v], axes, bits[v], chosen, level, 0.0, children)
         while level < tx:
             chosen[level] = size
             reach = _reach(limits, chosen) + margin
@@ -36,28 +42,34 @@ def searched_marginals(r: Complexes, points: Complexes, bits: int, maxlog: bool)
             if cheapest == size:
                 level += 1
             elif level == 0:
-                _visit_leaves(children[0], chosen, reach, maxlog, marginals[v], best, limits)
+                _visit_leaves(children[0], chosen, reach, maxlog, marginals[v], best, limits, bits[v])
                 level = 1
             else:
                 chosen[level], children[level, cheapest] = cheapest, np.inf
                 if cost < _reach(limits, chosen) + margin:
                     level -= 1
-                    _expand(r[v], points, axes, chosen, level, cost, children)
+                    _expand(r[v], priors[v], axes, bits[v], chosen, level, cost, children)
     return marginals
 
 
 @inner_kernel
 def _expand(
-    r: Complexes, points: Complexes, axes: Floats, chosen: Ints, level: int, path: float, children: Floats
+    r: Complexes,
+    priors: Floats,
+    axes: Floats,
+    bits: Ints,
+    chosen: Ints,
+    level: int,
+    path: float,
+    children: Floats,
 ) -> None:
     """The cost of each symbol at `level`. Row k of `r` involves streams k and up only."""
     rest, gain = r[level, len(r)], r[level, level].real
     for j in range(level + 1, len(r)):
-        rest -= r[level, j] * points[chosen[j]]
-    for x in range(points.size):
-        children[level, x] = (
-            path + (rest.real - gain * axes[0, x]) ** 2 + (rest.imag - gain * axes[1, x]) ** 2
-        )
+        rest -= r[level, j] * complex(axes[bits[j], 0, chosen[j]], axes[bits[j], 1, chosen[j]])
+    i, q, own, costs = axes[bits[level], 0], axes[bits[level], 1], priors[level], children[level]
+    for x in range(costs.size):
+        costs[x] = path + own[x] + (rest.real - gain * i[x]) ** 2 + (rest.imag - gain * q[x]) ** 2
 
 
 @inner_kernel
@@ -71,7 +83,14 @@ def _reach(limits: Floats, chosen: Ints) -> float:
 
 @inner_kernel
 def _visit_leaves(
-    costs: Floats, chosen: Ints, reach: float, maxlog: bool, marginals: Floats, best: Floats, limits: Floats
+    costs: Floats,
+    chosen: Ints,
+    reach: float,
+    maxlog: bool,
+    marginals: Floats,
+    best: Floats,
+    limits: Floats,
+    bits: Ints,
 ) -> None:
     total = least = math.inf
     for x in range(costs.size):
@@ -79,11 +98,11 @@ def _visit_leaves(
             total, least = either(total, costs[x], maxlog), either(least, costs[x], True)
             marginals[0, x] = either(marginals[0, x], costs[x], maxlog)
             if costs[x] < limits[0, x]:
-                _lower(best[0], limits[0], x, costs[x])
+                _lower(best[0, : bits[0]], limits[0], x, costs[x])
     for k in range(1, len(best)):
         marginals[k, chosen[k]] = either(marginals[k, chosen[k]], total, maxlog)
         if least < limits[k, chosen[k]]:
-            _lower(best[k], limits[k], chosen[k], least)
+            _lower(best[k, : bits[k]], limits[k], chosen[k], least)
 
 
 @inner_kernel

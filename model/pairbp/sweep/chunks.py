@@ -74,7 +74,8 @@ class ErrorCounter:
                 if twin is not curve:
                     _require_same(twin, expected, curve, llr, place.snr_db, start * link.vectors)
             else:
-                llr = detect(y, H, noise_var, link.symbols.name, curve.detector, **curve.settings())
+                options = curve.options.taken_by(curve.detector)
+                llr = detect(y, H, noise_var, link.symbols.name, curve.detector, preset="tuned", **options)
             errors[curve] = count_errors(llr).reshape(-1, trials) if twin is curve else errors[twin]
         sums = [tallies(errors[curve], errors.get(reference_of(curve, group))) for curve in group]
         return [list(of_chunk) for of_chunk in zip(*sums, strict=True)]

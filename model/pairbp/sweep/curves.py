@@ -1,5 +1,6 @@
 """The curves of a sweep: each detector on each engine."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -28,18 +29,14 @@ class Curve:
     def label(self) -> str:
         return f"{self.detector} {self.engine}"
 
-    def settings(self) -> dict[str, Any]:
-        """The options that this detector takes, where they are set."""
-        values = {name: getattr(self.options, name) for name in OPTIONS_OF[self.detector]}
-        return {name: value for name, value in values.items() if value is not None}
-
     def description(self) -> dict[str, Any]:
         """All that its counts depend on, as plain values."""
         design = as_table(self.design) if self.design else None
+        options = self.options.taken_by(self.detector)  # JSON has no infinity
         return {
             "detector": self.detector,
             "engine": self.engine,
-            "options": self.settings(),
+            "options": {name: None if value == math.inf else value for name, value in options.items()},
             "design": design,
         }
 
