@@ -12,8 +12,6 @@ from ..errors import PairbpError, entry, warn
 from .whitening import whiten
 
 MAX_DIMENSION = 256
-MAX_PRIOR = 1000.0
-"""Priors saturate here. The chance that this leaves the other value of a bit is below the least double."""
 _USE_COVARIANCE = (
     "Noise that differs between antennas goes in noise_cov, (..., rx, rx), as np.diag(variances)"
 )
@@ -25,7 +23,7 @@ class Streams(NamedTuple):
     bits: Ints | None = None
     """(vectors, tx)"""
     prior: Floats | None = None
-    """(vectors, tx, bits), within ±MAX_PRIOR."""
+    """(vectors, tx, bits), which may be infinite."""
 
     def filled(self, vectors: int, tx: int, most: int) -> tuple[Ints, Floats]:
         """Both as arrays, for a modulation of `most` bits."""
@@ -71,7 +69,7 @@ class Batch(NamedTuple):
         """The bits and the priors of one of the `pieces`."""
         bits = None if self.bits is None else self._take(self.bits, span, np.int64)
         prior = None if self.prior is None else self._take(self.prior, span, np.float64)
-        return Streams(bits, None if prior is None else prior.clip(-MAX_PRIOR, MAX_PRIOR))
+        return Streams(bits, prior)
 
     def _take(self, array: NDArray[Any], span: slice, dtype: type) -> NDArray[Any]:
         if len(self.shape) <= 1 or array.flags.c_contiguous:

@@ -17,6 +17,9 @@ from .pairwise import pairwise
 from .posterior import posterior
 
 _MOST_BITS = {"ml": 24, "bp1": 20}
+# Priors saturate here. e^−1000 is below the least double. Per-axis messages try two source levels, and where
+# a prior rules out both, it passes into the result as confidence in a wrong symbol.
+_MOST_PRIOR = {"joint": 1000.0, "axis": 32.0}
 
 
 def require_feasible(
@@ -67,6 +70,9 @@ def detect_float(
     """Extrinsic LLRs from one detector, on checked, contiguous inputs."""
     if streams.bits is not None and not streams.bits.all():
         H = H * (streams.bits > 0)[:, None]
+    if streams.prior is not None:
+        most = _MOST_PRIOR[options.messages]
+        streams = streams._replace(prior=streams.prior.clip(-most, most))
     if detector == "ml":
         llr = ml(y, H, noise_var, symbols, options.maxlog, streams)
     elif detector in ("bp1", "mrf"):
