@@ -10,10 +10,11 @@ from pairbp import Design, estimate_cost
 from pairbp.design.design import with_default_formats
 from pairbp.design.formats import FORMAT_NAMES, integer_bits
 from pairbp.disk.journal import Journal
+from pairbp.exploration.cost import Cost
 from pairbp.exploration.judge import Score
 from pairbp.exploration.search import Search
 from pairbp.exploration.space import SETTINGS, Space, fitted
-from pairbp.exploration.trials import OutOfTimeError, Trials, area
+from pairbp.exploration.trials import OutOfTimeError, Trial, Trials, area
 
 BASE = with_default_formats(Design.default(4, 4, "qpsk"))
 LIMITS = Score(0.1, 0.1, 1e-5)
@@ -57,15 +58,23 @@ def test_an_exchange_pays_for_a_dear_bit_with_cheap_ones():
     assert search.exchange(stuck).design.formats.cost.frac == 1
 
 
+def test_of_designs_with_as_many_luts_the_front_keeps_the_one_that_loses_least():
+    trials = search_of({"cost": 1}).trials
+    for clocks, luts, flip_flops, loss in ((1, 900, 10, 0.05), (2, 900, 20, 0.04), (3, 901, 0, 0.04)):
+        design = BASE.replace(clocks=clocks)
+        trials.seen[design] = Trial(design, Score(loss, loss, 0), Cost(luts, flip_flops, 8))
+    assert [trial.design.clocks for trial in trials.front(LIMITS, [])] == [2]
+
+
 def test_the_front_holds_just_the_designs_that_nothing_beats():
     search = search_of({"cost": 0.3, "node": 10})
     search.descend(search.trials(search.space.generous(BASE)))
     sound = search.trials.within(LIMITS)
-    unbeaten = [
-        t for t in sound if not any(o.area < t.area and o.score.loss_db <= t.score.loss_db for o in sound)
-    ]
-    assert search.trials.front(LIMITS, []) == unbeaten and len(unbeaten) > 3
-    assert unbeaten[0] not in search.trials.front(LIMITS, unbeaten[:1])
+    points = {(t.cost.luts, t.score.loss_db) for t in sound}
+    unbeaten = [p for p in sorted(points) if not any(o[0] <= p[0] and o[1] <= p[1] for o in points - {p})]
+    front = search.trials.front(LIMITS, [])
+    assert [(t.cost.luts, t.score.loss_db) for t in front] == unbeaten and len(unbeaten) > 3
+    assert front[0] not in search.trials.front(LIMITS, front[:1])
 
 
 def test_the_single_width_is_the_narrowest_once_its_binary_points_have_moved():

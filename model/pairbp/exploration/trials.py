@@ -76,9 +76,9 @@ class Trials:
         return min(self.seen.values(), key=lambda trial: (trial.score.strain(limits), trial.area))
 
     def front(self, limits: Score, discredited: Collection[Trial]) -> list[Trial]:
-        """Of the others that meet the limits, each that loses less than every cheaper one."""
+        """Of the others that meet the limits, each that none matches in both LUTs and loss."""
         front: list[Trial] = []
-        for trial in self.within(limits):
+        for trial in sorted(self.within(limits), key=lambda t: (t.cost.luts, t.score.loss_db)):
             if trial not in discredited and (not front or trial.score.loss_db < front[-1].score.loss_db):
                 front.append(trial)
         return front

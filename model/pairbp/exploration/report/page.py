@@ -43,7 +43,11 @@ def page(data: Data, images: Mapping[str, bytes]) -> str:
         (tables.formats(data), "s18/17 is signed, with 18 bits, of which 17 are fractional.", ""),
         (tables.confirmations(data), "Counted errors. A design that misses gives way to a wider one.", ""),
         (tables.sweep(data), "The SNR needed compares designs whose algorithms differ.", "sweep"),
-        (tables.front(data), "Each loses less than every cheaper one. front.csv has their formats.", "front"),
+        (
+            tables.front(data),
+            "Each loses less than any other with no more LUTs. front.csv has their formats.",
+            "front",
+        ),
         (Table("Sensitivity", [], []), "Each format loses bits in turn. The rest are wide.", "sensitivity"),
         (tables.ranges(data), "Over all four SNRs. error, cost and llr clip by design.", "ranges"),
         (_settings(data), "", ""),

@@ -43,7 +43,7 @@ def draw_front(axes: Any, data: Data) -> None:
         named_designs(data).items(), "*s^", ("C3", "C2", "C1"), strict=False
     ):
         axes.plot(row["luts"], _loss(row), marker, color=colour, markersize=9, label=name)
-    axes.axhline(data["settings"]["max_loss"], color="k", linestyle="--", linewidth=0.8, label="budget")
+    axes.axhline(data["settings"]["max_loss"], color="k", linestyle="--", linewidth=0.8, label="loss allowed")
     axes.set(yscale="log", xlabel="LUTs, estimated", ylabel="loss (dB)")
     axes.locator_params("x", nbins=5)
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
