@@ -9,6 +9,7 @@ from pairbp import Design
 from pairbp.exploration.cost import bills
 from pairbp.exploration.cost.parts import LOGIC, REGISTER
 from pairbp_cosim.dut.tops import make_top
+from pairbp_cosim.synth.fingerprints import fingerprints
 from pairbp_cosim.synth.report import measure
 
 from .common import DATA, REPORTS, Row, design_of, load_rows, resumed, save, save_rows
@@ -71,7 +72,10 @@ def cost() -> None:
 
 
 def fit() -> None:
-    """Least squares, by turns for the price of each kind of logic and for each block's own factor."""
+    """Least squares, by turns for the price of each kind of logic and for each block's own factor.
+
+    It reads the stored syntheses, and records today's RTL as the text that they stand for.
+    """
     results = [row for row in load_rows("explore/synthesised.jsonl") if row["name"] in FITTED]
     for core in map(routed, ("bp3_ring", "bp2_array")):
         del core["blocks"]["axis_shell"]  # a core alone has other ports
@@ -101,5 +105,6 @@ def fit() -> None:
         "luts_per_bit": dict(zip(LOGIC, prices.round(3).tolist(), strict=True)),
         "luts": factors,
         "flip_flops": ratios(flip_flops, parts @ REGISTER),
+        "fitted_to": {"pairbp_detector": fingerprints("pairbp_detector")},
     }
     save(_CALIBRATION, json.dumps(calibration, indent=1) + "\n")

@@ -1,7 +1,7 @@
 """A design's size on an ECP5, estimated in a millisecond.
 
-The bills of parts follow the RTL. calibration.json turns them into LUTs and flip-flops; `make reports`
-fits it to Yosys.
+The bills of parts follow the RTL. calibration.json turns them into LUTs and flip-flops. It is fitted to
+Yosys, and holds a digest of each module that it was fitted to, so that a test notices when one changes.
 """
 
 import json

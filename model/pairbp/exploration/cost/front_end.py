@@ -28,10 +28,11 @@ def gram(d: Design) -> Floats:
     other = max(f.h, f.y, key=lambda form: form.width)
     reals, total = 2 * entries - d.tx + 1, f.h.width + other.width + 1 + clog2(d.rx)
     peak, operand = gram_frac(d) + peak_bits(d), 2 * d.rx * (f.h.width + other.width)
+    sums, noise = 2 * dot(d.rx, f.h, other, None), f.noise_var.width
     return (
-        fold(d, entries, 2 * dot(d.rx, f.h, other, None), timing.dot(d.rx), operand, 2 * total)
+        fold(d, entries, sums, timing.dot(d.rx), operand, 2 * total, noise)
         + (ADDER + REGISTER) * d.tx * peak
-        + delay(reals * total, 3, d.clocks)
+        + delay((reals - 1) * total + noise, 3, d.clocks)
         + fold(d, reals, shift(peak, peak, 4, f.gram), timing.SHIFT, total, f.gram.width)
         + (REGISTER * reals + (ADDER + LIMITER) * d.tx) * f.gram.width
     )
@@ -63,11 +64,12 @@ def normalise(d: Design) -> Floats:
     f, root, width = d.formats, root_width(d), d.formats.factor.width
     p, lower = 2 * d.tx * width, d.tx * d.tx * width
     lengths, spacing = dot(d.tx, f.factor, f.factor, f.variance), scale(d, f.factor, f.correlation)
+    passed = p + d.tx * f.correlation.width + root  # p, the spacings and the noise's root
     return (
-        fold(d, d.tx, lengths, timing.dot(d.tx), p, f.variance.width, p + lower)
+        fold(d, d.tx, lengths, timing.dot(d.tx), p, f.variance.width, p + lower + f.gram.width)
         + fold(d, d.tx + 1, rsqrt(d, f.variance), timing.RSQRT, f.variance.width, root, p + lower)
         + fold(d, d.tx, spacing, timing.SCALE, root, f.correlation.width, (d.tx + 1) * root + p + lower)
-        + fold(d, d.tx**2, scale(d, f.factor, f.factor), timing.SCALE, width + root / 2, width, p * 3 // 2)
+        + fold(d, d.tx**2, scale(d, f.factor, f.factor), timing.SCALE, width + root / 2, width, passed)
     )
 
 
@@ -96,10 +98,14 @@ def ring_order(d: Design) -> Floats:
     if not latency:
         return NOTHING
     unit = _residual(d) + mantissa(d, f.residual) + requantise(f.root.frac, f.score)
-    bill = fold(d, timing.pairs(d.tx), unit, timing.dot(1) + 4, 2 * f.correlation.width, f.score.width)
+    scoring, ring = timing.dot(1) + timing.MANTISSA + 1, d.tx * clog2(d.tx)
+    bill = fold(d, timing.pairs(d.tx), unit, scoring, 2 * f.correlation.width, f.score.width)
     for members in range(3, d.tx):
         bill += members * (2 * pick(f.score.width, members) + (3 * ADDER + 2 * REGISTER) * f.score.width)
-        bill += delay(timing.pairs(d.tx) * f.score.width * (members < d.tx - 1), members + 2, d.clocks)
+        scores = timing.pairs(d.tx) * f.score.width * (members < d.tx - 1)
+        bill += delay(scores, timing.ring_insert(members), d.clocks)
+        bill += (MULTIPLEXER + REGISTER * (timing.ring_insert(members) if members > 3 else 1)) * ring
+    bill += (d.tx - 2) * (pick(clog2(d.tx), d.tx) + REGISTER * ring)  # the walk round the ring
     return bill + delay(3 * d.tx * f.node.width + _correlations(d), latency, d.clocks)
 
 
@@ -113,15 +119,18 @@ def edge_coefficients(d: Design) -> Floats:
         + pick(2 * f.correlation.width, timing.pairs(d.tx))
         + (ADDER + MULTIPLEXER + LIMITER + 2 * REGISTER) * f.correlation.width
         + product  # g has a real operand, so its two parts make one whole product
+        + requantise(f.correlation.frac + f.node.frac, f.node)  # but each is rounded
         + 2 * dot(1, f.correlation, f.node, f.node, True)
         + REGISTER * (5 * (timing.RSQRT - 1) + 10) * f.node.width
         + 5 * scale(d, f.node, f.coefficient)
     )
-    bill = fold(d, edges, edge, timing.EDGE, 3 * clog2(d.tx), 5 * f.coefficient.width)
+    ordered, index = bool(timing.ring_order(d)), clog2(d.tx)
+    indices = 2 * index + clog2(timing.pairs(d.tx))
+    bill = fold(d, edges, edge, timing.EDGE, indices, 5 * f.coefficient.width, ordered * d.tx * index)
     bill += REGISTER * (d.tx * node + _correlations(d))
     if d.rule == "anchored":
-        bill += d.tx * (
-            pick(node, d.tx if timing.ring_order(d) else 1) + 3 * requantise(f.node.frac, f.coefficient)
-        )
-        bill += delay(3 * d.tx * f.coefficient.width, timing.edge_coefficients(d) - d.clocks // 2, d.clocks)
+        # Stream 0 is always first. The anchors are rounded on their way into the delay, with no register.
+        bill += pick(node, 1) + (d.tx - 1) * pick(node, d.tx if ordered else 1)
+        bill += 3 * d.tx * (requantise(f.node.frac, f.coefficient) - REGISTER * f.coefficient.width)
+        bill += delay(3 * d.tx * f.coefficient.width, timing.edge_coefficients(d) - 1, d.clocks)
     return bill
