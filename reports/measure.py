@@ -2,8 +2,8 @@
 
 python reports/measure.py [STEP ...]      (default: all)
 
-The steps are paper, loss, curves, understated, synthesis, cost, searches, winner, defaults, regression,
-faults and pages.
+The steps are paper, correlated, loss, curves, understated, synthesis, cost, fit, searches, winner, defaults,
+regression, faults and pages. Only fit and pages measure nothing, and take seconds.
 
 A run that is stopped resumes from build/report-checkpoints/. One that finishes clears it.
 """
@@ -11,9 +11,19 @@ A run that is stopped resumes from build/report-checkpoints/. One that finishes 
 import shutil
 import sys
 
-from steps import claims, defaults, figures, fixed_point, hardware, thresholds, verification, word_lengths
+from steps import (
+    claims,
+    correlated,
+    defaults,
+    figures,
+    fixed_point,
+    hardware,
+    thresholds,
+    verification,
+    word_lengths,
+)
 from steps.common import CHECKPOINTS, replace_tables
-from steps.cost import cost
+from steps.cost import cost, fit
 from steps.experiments import paper
 from steps.faults import faults
 from steps.fixed_point import curves, loss, understated
@@ -24,7 +34,7 @@ from steps.word_lengths import searches, winner
 
 def pages() -> None:
     uncoded = fixed_point.loss_table(), fixed_point.floor_table(), fixed_point.understated_table()
-    replace_tables("README.md", [*uncoded, *hardware.synthesis_tables()])
+    replace_tables("README.md", [correlated.table(), *uncoded, *hardware.synthesis_tables()])
     replace_tables("paper.md", [*thresholds.tables(), *claims.tables()])
     replace_tables("word-lengths.md", [*word_lengths.tables_and_plot(), *defaults.tables()])
     replace_tables("verification.md", verification.tables())
@@ -32,8 +42,19 @@ def pages() -> None:
 
 
 if __name__ == "__main__":
-    word_length_steps = (cost, searches, winner, defaults.defaults)
-    order = (paper, loss, curves, understated, synthesis, *word_length_steps, regression, faults, pages)
+    word_length_steps = (cost, fit, searches, winner, defaults.defaults)
+    order = (
+        paper,
+        correlated.correlated,
+        loss,
+        curves,
+        understated,
+        synthesis,
+        *word_length_steps,
+        regression,
+        faults,
+        pages,
+    )
     steps = {step.__name__: step for step in order}
     if not set(sys.argv[1:]) <= set(steps):
         sys.exit(__doc__)
@@ -42,5 +63,5 @@ if __name__ == "__main__":
             steps[name]()
     except KeyboardInterrupt:
         sys.exit("stopped: the same command resumes")
-    if sys.argv[1:] != ["pages"]:
+    if not sys.argv[1:] or set(sys.argv[1:]) - {"fit", "pages"}:
         shutil.rmtree(CHECKPOINTS, ignore_errors=True)

@@ -3,7 +3,6 @@
 python -m reports.bench [STEP ...]      (default: all)
 
 The steps are detectors, thresholds, decoder, sweeps, cores, simulator, growth, memory, start_up and page.
-A missed target is a result: the page says so, and the exit status is 0.
 """
 
 import json

@@ -4,13 +4,13 @@ from typing import Any
 
 from reports.steps.common import markdown
 
-from .targets import Target, against_lmmse, design_share, targets
+from .summary import Headline, against_lmmse, design_share, headlines
 
 
 def tables(figures: dict[str, Any]) -> list[str]:
     machine = figures["machine"]
     return [
-        markdown(["work", "target", "measured", "met"], [_verdict(target) for target in targets(figures)]),
+        markdown(["work", "measured"], [[line.work, _span(line)] for line in headlines(figures)]),
         markdown(list(machine), [list(machine.values())]),
         *(
             _detectors(modulation, rates, figures["thresholds"][modulation])
@@ -32,10 +32,8 @@ def _number(value: float) -> str:
     return f"{rounded:,.0f}" if abs(rounded) >= 100 else f"{rounded:g}"
 
 
-def _verdict(target: Target) -> list[str]:
-    span = " to ".join(dict.fromkeys(map(_number, (min(target.figures), max(target.figures)))))
-    bound = f"{'≥' if target.at_least else '≤'} {target.bound:g}{target.unit}"
-    return [target.work, bound, span + target.unit, "yes" if target.met else "**no**"]
+def _span(line: Headline) -> str:
+    return " to ".join(dict.fromkeys(map(_number, (min(line.figures), max(line.figures))))) + line.unit
 
 
 def _detectors(modulation: str, rates: dict[str, float], thresholds: dict[str, dict[str, float]]) -> str:

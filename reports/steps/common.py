@@ -62,7 +62,7 @@ def resumed(key: str, measure: Callable[[], Any]) -> Any:
 
 
 def run_pairbp(words: str, output: str) -> None:
-    """Exit status 1 is a missed target, which is still a result."""
+    """Exit status 1, as for a design that routes slower than `--mhz`, is still a result."""
     command = [str(Path(sys.executable).with_name("pairbp")), *words.split(), "-o", str(DATA / output)]
 
     def run() -> None:

@@ -16,7 +16,7 @@ _PINNED = ("h", "y", "noise_var", "noise_floor", "coefficient", "error", "cost",
 
 
 def _searched(name: str) -> Row:
-    """The budget is the general formats' own loss and floor."""
+    """The search may lose as much as the general formats do, and have their floor."""
     rng, general = np.random.default_rng(0), with_default_formats(Design.default(4, 4, *LINKS[name]))
     H = np.concatenate([Channels.kronecker(4, 4, c, c).draw(rng, _EACH) for c in _CORRELATIONS])
     run = partial(explore, general, channels=H, code=None)

@@ -28,7 +28,7 @@ GAUSSIAN_ITERATIONS = (3, 10, 50, 250)
 """No whole lap of the ring: after one, GBP3's mean is a multiple of MMSE's, and QPSK decides the same."""
 
 _CURVE = "--code dvbs2-3/4 --target-fer 0.5 --target-ber 1e-4 --errors 20 --frames 300"
-_THRESHOLD = "--code dvbs2-3/4 --target-fer 0.5 --errors 8 --frames 16"
+THRESHOLD = "--code dvbs2-3/4 --target-fer 0.5 --errors 8 --frames 16"
 _UNCODED = "--size 4x4 --modulation qpsk --errors 1000 --vectors 1e5"
 _BASELINES = {"ML": "--detector ml", "MMSE": "--detector mmse"}
 _PAPER = {f"BP{n}, paper": f"--detector bp{n} --preset paper" for n in (2, 3)}
@@ -43,7 +43,7 @@ def _each(link: str, detectors: dict[str, str], common: str) -> dict[str, str]:
 
 def _convergence(links: dict[str, str]) -> dict[str, str]:
     return {
-        f"BP{n}, {name}, {laps}": f"{link} {_PAPER[f'BP{n}, paper']} --iterations {laps} {_THRESHOLD}"
+        f"BP{n}, {name}, {laps}": f"{link} {_PAPER[f'BP{n}, paper']} --iterations {laps} {THRESHOLD}"
         for name, link in links.items()
         for n in (2, 3)
         for laps in ITERATIONS
@@ -68,10 +68,10 @@ FIGURES = {
     "alphabets": _convergence(ALPHABETS),
     "asides": {
         **{
-            f"halved ML, {name}": f"{link} --detector ml --llr-scale 0.5 {_THRESHOLD}"
+            f"halved ML, {name}": f"{link} --detector ml --llr-scale 0.5 {THRESHOLD}"
             for name, link in LINKS.items()
         },
-        **_each("--size 4x4 --modulation pam4", _MRF | _PAPER, _THRESHOLD),
+        **_each("--size 4x4 --modulation pam4", _MRF | _PAPER, THRESHOLD),
     },
 }
 

@@ -39,18 +39,16 @@ def counts(
     return [curve.counts for curve in curves]
 
 
-def design_loss(design: Design, target: float) -> dict[str, Any]:
+def design_loss(design: Design, rate: float) -> dict[str, Any]:
     """Find the SNR roughly, then measure both engines on fresh draws 0.75 dB either side of it."""
     snr, above = -12.0, 1.0
-    while (ber := counts(design, ["fixed"], [snr], 600, seed=1)[0][0].ber) > target:
+    while (ber := counts(design, ["fixed"], [snr], 600, seed=1)[0][0].ber) > rate:
         snr, above = snr + 2, ber
-    snr = round(snr - 2 * math.log(target / ber) / math.log(above / ber), 1)
-    reference, fixed = counts(
-        design, ["float", "fixed"], [snr - 0.75, snr + 0.75], LOSS_ERRORS[target], seed=0
-    )
-    found = loss_at(reference, fixed, target)
-    assert found, "the two points must lie either side of the target"
-    return {"ber": target, "snr_db": snr, "db": round(found.db, 4), "margin_db": round(found.margin_db, 4)}
+    snr = round(snr - 2 * math.log(rate / ber) / math.log(above / ber), 1)
+    reference, fixed = counts(design, ["float", "fixed"], [snr - 0.75, snr + 0.75], LOSS_ERRORS[rate], seed=0)
+    found = loss_at(reference, fixed, rate)
+    assert found, "the two points must lie either side of that rate"
+    return {"ber": rate, "snr_db": snr, "db": round(found.db, 4), "margin_db": round(found.margin_db, 4)}
 
 
 def loss() -> None:

@@ -5,7 +5,6 @@ from .experiments import LINKS, load
 
 FER, BER = 0, 1
 """Places in a curve's thresholds: FER 0.5 and BER 1e-4."""
-_GAIN_TARGETS = {"BP3": (0.35, 0.6, 0.7), "BP2": (0.4, 0.8, 0.9)}
 _AFF3CT = {0.5: 3.91, 0.01: 4.06}
 
 
@@ -42,23 +41,15 @@ def _threshold_table() -> str:
 
 def _gain_table() -> str:
     rows = []
-    for detector, targets in _GAIN_TARGETS.items():
-        for (link, curves), target in zip(link_curves().items(), targets, strict=True):
+    for detector in ("BP3", "BP2"):
+        for link, curves in link_curves().items():
             paper, tuned, fixed = (
                 curves[f"{detector}, {v}"] for v in ("paper", "tuned", "tuned, fixed point")
             )
             gains = [f"{snr(paper, at) - snr(fixed, at):.2f}" for at in (FER, BER)]
             loss = "{db:.3f} ± {margin_db:.3f}".format(**fixed["loss"][FER])
-            rows.append([detector, link, target, *gains, loss, f"{snr(fixed, BER) - snr(tuned, BER):.2f}"])
-    heading = [
-        "",
-        "link",
-        "gain wanted",
-        "gain, FER 0.5",
-        "gain, BER 1e-4",
-        "loss, FER 0.5",
-        "loss, BER 1e-4",
-    ]
+            rows.append([detector, link, *gains, loss, f"{snr(fixed, BER) - snr(tuned, BER):.2f}"])
+    heading = ["", "link", "gain, FER 0.5", "gain, BER 1e-4", "loss, FER 0.5", "loss, BER 1e-4"]
     return markdown(heading, rows)
 
 

@@ -32,7 +32,7 @@ def _searched(name: str) -> Row:
     if name == _SHOWN:
         save_plot(plots.sensitivity(data), "explore/sensitivity.png")
         save_plot(plots.ranges(data), "explore/ranges.png")
-    front = [{"luts": row["luts"], "loss_db": round(row["loss_db"], 4)} for row in data["front"]]
+    front = [{"luts": row["luts"], "loss_db": round(row["loss_db"], 6)} for row in data["front"]]
     confirmations = [attempt["checks"] for attempt in data["confirmations"]]
     kept = ("settings", "snr", "met", "designs_tried", "given", "chosen", "single_width")
     return {"name": name, **{key: data[key] for key in kept}, "front": front, "confirmations": confirmations}
@@ -95,15 +95,11 @@ def _checked(rows: list[Row]) -> str:
     ours, single = (row["blocks"]["total"]["luts"] for row in rows)
     passed = ", ".join(f"{sim} {'passes' if ok else 'fails'}" for sim, ok in rows[0]["cosim"].items())
     return markdown(
-        ["", "measured", "wanted"],
+        ["", "measured"],
         [
-            ["time, without the coded confirmation", f"{rows[0]['seconds']} s", "at most 300 s"],
-            [
-                "LUTs by Yosys",
-                f"{ours} against {single}: {1 - ours / single:.0%} fewer",
-                "at least 40% fewer",
-            ],
-            ["`pairbp cosim`", passed, "both pass"],
+            ["time, without the coded confirmation", f"{rows[0]['seconds']} s"],
+            ["LUTs by Yosys", f"{ours} against {single}: {1 - ours / single:.0%} fewer"],
+            ["`pairbp cosim`", passed],
         ],
     )
 
