@@ -4,9 +4,6 @@
 without numpy.
 """
 
-# mypy: implicit-reexport
-# ruff: noqa: F401
-
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 

@@ -3,5 +3,3 @@
 from .atomic import require_ours, write_output
 from .journal import Journal
 from .text import read_text
-
-__all__ = ["Journal", "read_text", "require_ours", "write_output"]

@@ -19,34 +19,3 @@ from .blocks import (
 from .complexes import conjugate, make_complex
 from .decorators import aligned, inline_kernel, inner_kernel, kernel, outer_kernel, variable
 from .values import LANES, Lanes, any_bit, floor, lanes, leading_zeros, reinterpret, shift_down, sqrt, where
-
-__all__ = [
-    "LANES",
-    "Lanes",
-    "Rows",
-    "Values",
-    "aligned",
-    "any_bit",
-    "block_array",
-    "by_lane",
-    "by_vector",
-    "complex_rows",
-    "conjugate",
-    "floor",
-    "inline_kernel",
-    "inner_kernel",
-    "kernel",
-    "lanes",
-    "leading_zeros",
-    "load_columns",
-    "look_up",
-    "make_complex",
-    "outer_kernel",
-    "pick",
-    "reinterpret",
-    "rows",
-    "shift_down",
-    "sqrt",
-    "variable",
-    "where",
-]

@@ -2,5 +2,3 @@
 
 from .constellations import constellation
 from .graph import make_graph, stream_pairs
-
-__all__ = ["constellation", "make_graph", "stream_pairs"]

@@ -60,9 +60,9 @@ def processing_element(c: Context) -> Case:
     f, numbers, count = c.design.formats, Numbers(c.design), max(timing.degree(c.design) - 1, 1)
     messages = c.words(f.cost, count, 1 << c.bits)
     prior = number(c.signals["prior"][:, 0], f.cost.frac)
-    belief = spec.combine(numbers, prior, [number(m, f.cost.frac) for m in messages.swapaxes(0, 1)])
-    message = spec.update(
-        numbers, number(c.signals["edge"][:, 0], f.coefficient.frac), spec.normalise_costs(numbers, belief)
+    edge = number(c.signals["edge"][:, 0], f.coefficient.frac)
+    _, message = spec.processing_element(
+        numbers, edge, prior, [number(m, f.cost.frac) for m in messages.swapaxes(0, 1)]
     )
     inputs = {
         "edge_i": c.port("edge", 0),

@@ -3,7 +3,8 @@
 import numpy as np
 
 from pairbp.design import clog2, timing
-from pairbp.fixed.spec import Numbers, eliminate, number, raw
+from pairbp.fixed import spec
+from pairbp.fixed.spec import Numbers, number, raw
 from pairbp.mimo import stream_pairs
 
 from .tables import Case, Context, Ports, bus, pipelined
@@ -28,7 +29,7 @@ def gram(c: Context) -> Case:
 
 def factor_step(c: Context) -> Case:
     f, matrix = c.design.formats, c.signals["gram"]
-    row, rest = eliminate(Numbers(c.design), number(matrix, f.gram.frac), 0)
+    row, rest = spec.factor_step(Numbers(c.design), number(matrix, f.gram.frac), 0)
     width = max(f.gram.width, f.factor.width)
     outputs = {"matrix_o": bus((raw(row), width), (raw(rest)[:, 1:], width))}
     clocks = c.held({"matrix_i": bus((matrix, width))}, outputs, timing.factor_step(c.design, 0), tag=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from pairbp import Design, Format
 from pairbp.arrays import Ints
-from pairbp.design import clog2, octaves, signal_formats
+from pairbp.design import bus_formats, clog2, octaves, signal_formats
 from pairbp.mimo import constellation
 
 from ...dut.packing import Field, pack, to_integers
@@ -52,8 +52,7 @@ class Context:
         self.bits = constellation(design.modulation).bits
         self.random = np.random.default_rng(seed)
         self.signals = all_signals(design, stimulus(design, vectors, seed))
-        f = design.formats
-        self.formats = {"y": f.y, "H": f.h, "noise_var": f.noise_var, **signal_formats(design)}
+        self.formats = bus_formats(design, "channel") | signal_formats(design)
         self.exponent_width = max(clog2(octaves(design)), 1)
 
     def port(self, name: str, index: Any = ...) -> list[int]:

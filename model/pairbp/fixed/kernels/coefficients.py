@@ -37,13 +37,13 @@ def node_coefficients(
 
 
 @inner_kernel
-def residuals(residual: Rows, score: Rows, correlation: Rows, plan: Plan) -> None:
+def residual(out: Rows, score: Rows, correlation: Rows, plan: Plan) -> None:
     """residual and score."""
-    for pair in range(len(residual)):
+    for pair in range(len(out)):
         c_i, c_q = correlation[pair, 0], correlation[pair, 1]
         rest = (1 << 2 * plan.correlation.frac) - times(c_i, c_i) - times(c_q, c_q)
-        residual[pair] = requantise(rest, plan.residual)
-        zeros, fraction = mantissa(residual[pair], plan.residual.frac, plan)
+        out[pair] = requantise(rest, plan.residual)
+        zeros, fraction = mantissa(out[pair], plan.residual.frac, plan)
         score[pair] = requantise((zeros + 1 << plan.root.frac + 1) - fraction, plan.score)
 
 
@@ -55,22 +55,24 @@ def ring_order(order: Rows, successor: Rows, score: Rows, plan: Plan) -> None:
     for a in range(start):
         successor[a] = lanes((a + 1) % start, np.int64)
     for new in range(start, tx):
-        first = new * (new - 1) >> 1  # of the pairs that end in `new`
-        after, before, most = lanes(0, np.int64), lanes(0, np.int64), lanes(-1 << 32, np.int64)
-        for a in range(new):
-            b = successor[a]
-            gain = score[first + a] + pick(score[first : first + new], b)
-            gain -= pick(score[:first], pair_index(lanes(a, np.int64), b))
-            after, before, most = (
-                where(gain > most, lanes(a, np.int64), after),
-                where(gain > most, b, before),
-                max(gain, most),
-            )
-        for a in range(new):
-            successor[a] = where(after == a, new, successor[a])
-        successor[new] = before
+        _ring_insert(successor, score, new)
     for k in range(1, tx):
         order[k] = pick(successor, order[k - 1])
+
+
+@inline_kernel
+def _ring_insert(successor: Rows, score: Rows, new: int) -> None:
+    first = new * (new - 1) >> 1  # of the pairs that end in `new`
+    after, before, most = lanes(0, np.int64), lanes(0, np.int64), lanes(-1 << 32, np.int64)
+    for a in range(new):
+        b = successor[a]
+        gain = score[first + a] + pick(score[first : first + new], b)
+        gain -= pick(score[:first], pair_index(lanes(a, np.int64), b))
+        after, before = where(gain > most, lanes(a, np.int64), after), where(gain > most, b, before)
+        most = max(gain, most)
+    for a in range(new):
+        successor[a] = where(after == a, new, successor[a])
+    successor[new] = before
 
 
 @inner_kernel
@@ -101,16 +103,8 @@ def edge_coefficients(
         for way in range(2):
             i, j = links[link, way], links[link, 1 - way]
             turned = requantise(where(order[i] < order[j], c_q, -c_q), plan.conjugate)
-            _edge(
-                edge[links[link, 2 + way]],
-                placed[i],
-                placed[j],
-                c_i,
-                turned,
-                requantise(gain, plan.root),
-                exponent,
-                plan,
-            )
+            out, root = edge[links[link, 2 + way]], requantise(gain, plan.root)
+            _edge(out, placed[i], placed[j], c_i, turned, root, exponent, plan)
 
 
 @inline_kernel

@@ -4,6 +4,8 @@ The widest formats bound the lanes. An error, from 24-bit coefficients and level
 A sum of three 12-bit costs fits 16.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ...arrays import Floats, Ints
@@ -33,7 +35,7 @@ def _squares(out: Rows, scale: Lanes, centres: Rows, count: int, plan: Plan) -> 
 
 
 @inner_kernel
-def _normalise(out: Rows, costs: Rows, step: Step) -> None:
+def _normalise_costs(out: Rows, costs: Rows, step: Step) -> None:
     """Costs above their minimum, in the cost format."""
     least = costs[0]
     for x in range(1, len(costs)):
@@ -62,12 +64,12 @@ def priors(prior: Rows, anchor: Rows, centres: Rows, squares: Rows, plan: Plan) 
         costs = prior[node]
         for x in range(len(costs)):
             costs[x] = squares[plan.i_row[x], 0] + squares[plan.q_row[x], 0]
-        _normalise(costs, costs, plan.cost)
+        _normalise_costs(costs, costs, plan.cost)
 
 
 @inner_kernel
-def _update(out: Rows, terms: Rows, incoming: Rows, centres: Rows, squares: Rows, plan: Plan) -> None:
-    """One edge's new message."""
+def _min_sum(out: Rows, terms: Rows, incoming: Rows, centres: Rows, squares: Rows, plan: Plan) -> None:
+    """For each xj, the least over xi of |s·xj − g·xi − t|² − e(xj) + in(xi)."""
     size = len(out)
     g_i, g_q = lanes(terms[1], np.int32), lanes(terms[2], np.int32)
     t_i, t_q = lanes(terms[3], np.int32), lanes(terms[4], np.int32)
@@ -84,37 +86,30 @@ def _update(out: Rows, terms: Rows, incoming: Rows, centres: Rows, squares: Rows
         for xi in range(0, size, 2):
             least = min(least, min(along_i[xi] + along_q[xi], along_i[xi + 1] + along_q[xi + 1]))
         out[xj] = least
-    _normalise(out, out, plan.cost)
 
 
-@inner_kernel
-def propagate(
-    incoming: Rows,
-    message: Rows,
-    belief: Rows,
-    prior: Rows,
-    edge: Rows,
-    stored: Rows,
-    centres: Rows,
-    squares: Rows,
-    graph: Graph,
-    plan: Plan,
-) -> None:
-    """incoming, message and belief. `stored` is each edge's latest message."""
-    ends, steps, sums = graph.edges, graph.steps, belief[0]
-    for e in range(len(ends)):
-        _copy(stored[e], prior[ends[e, 1]])
-    for step in range(len(steps)):
-        for slot in range(steps.shape[1]):
-            e = steps[step, slot]
-            _combine(sums, prior[ends[e, 0]], stored, graph.feeds[e], plan)
-            _normalise(incoming[step, slot], sums, plan.incoming)
-        for slot in range(steps.shape[1]):
-            e = steps[step, slot]
-            _update(message[step, slot], edge[e], incoming[step, slot], centres, squares, plan)
-            _copy(stored[e], message[step, slot])
-    for node in range(len(belief)):
-        _combine(belief[node], prior[node], stored, graph.into[node], plan)
+@inline_kernel
+def _processing_element(s: Any, step: int, slot: int, layout: Graph, plan: Plan) -> None:
+    """One update. It borrows a belief for its sums."""
+    e, incoming, message = layout.steps[step, slot], s.incoming[step, slot], s.message[step, slot]
+    _combine(s.belief[0], s.prior[layout.edges[e, 0]], s.stored, layout.feeds[e], plan)
+    _normalise_costs(incoming, s.belief[0], plan.incoming)
+    _min_sum(message, s.edge[e], incoming, s.centres, s.squares, plan)
+    _normalise_costs(message, message, plan.cost)
+
+
+@inline_kernel
+def graph(s: Any, layout: Graph, plan: Plan) -> None:
+    """bp3_ring or bp2_array: incoming, message and belief of a block's signals `s`."""
+    for e in range(len(layout.edges)):
+        _copy(s.stored[e], s.prior[layout.edges[e, 1]])
+    for step in range(len(layout.steps)):
+        for slot in range(layout.steps.shape[1]):
+            _processing_element(s, step, slot, layout, plan)
+        for slot in range(layout.steps.shape[1]):
+            _copy(s.stored[layout.steps[step, slot]], s.message[step, slot])
+    for node in range(len(s.belief)):
+        _combine(s.belief[node], s.prior[node], s.stored, layout.into[node], plan)
 
 
 @inline_kernel

@@ -31,24 +31,20 @@ def gram(out: Rows, columns: Rows, noise_var: Lanes, plan: Plan) -> tuple[Lanes,
 @inner_kernel
 def factor(out: Rows, matrix: Rows, plan: Plan, roots: Ints) -> None:
     """W, R and p in one matrix. Until its turn comes, a row of `out` holds what is left to eliminate."""
-    tx, frac = len(out), plan.gram.frac
-    for k in range(tx):
-        source = out if k else matrix
-        gain, exponent = rsqrt(source[k, k, 0], frac, plan, roots)
-        for j in range(tx + 1):
-            for part in range(2):
-                entry = source[k, j, part] if j != k else lanes(1 - part << frac - plan.octaves, np.int64)
-                out[k, j, part] = scale(entry, gain, exponent, plan.factor)
-        _eliminate(out, source, k, plan)
+    for k in range(len(out)):
+        _factor_step(out, out if k else matrix, k, plan, roots)
 
 
 @inner_kernel
-def _eliminate(out: Rows, source: Rows, k: int, plan: Plan) -> None:
-    """Take the finished row k out of the rows below it. Their column k starts from zero."""
-    entry_up, product_up = (
-        max(2 * plan.factor.frac - plan.gram.frac, 0),
-        max(plan.gram.frac - 2 * plan.factor.frac, 0),
-    )
+def _factor_step(out: Rows, source: Rows, k: int, plan: Plan, roots: Ints) -> None:
+    """Finish row k, and take it out of the rows below it. Their column k starts from zero."""
+    frac = plan.gram.frac
+    gain, exponent = rsqrt(source[k, k, 0], frac, plan, roots)
+    for j in range(len(out) + 1):
+        for part in range(2):
+            entry = source[k, j, part] if j != k else lanes(1 - part << frac - plan.octaves, np.int64)
+            out[k, j, part] = scale(entry, gain, exponent, plan.factor)
+    entry_up, product_up = max(2 * plan.factor.frac - frac, 0), max(frac - 2 * plan.factor.frac, 0)
     for i in range(k + 1, len(out)):
         for j in range(len(out) + 1):
             if j <= k or j >= i:

@@ -1,6 +1,7 @@
 """The stages in turn, on one block of vectors at a time, so that every signal stays in the cache."""
 
-from typing import Any, NamedTuple
+from collections import namedtuple
+from typing import Any
 
 import numpy as np
 
@@ -13,72 +14,45 @@ from . import coefficients, core, inputs, inverse
 from .inputs import InputWords
 from .tables import Tables
 
-
-class Signals(NamedTuple):
-    """One block's named signals but `llr`, then the stages' working space. Each ends in an axis of lanes."""
-
-    shift: Ints
-    noise: Ints
-    gram: Ints
-    factor: Ints
-    variance: Ints
-    gain: Ints
-    gain_exponent: Ints
-    unit: Ints
-    spacing: Ints
-    correlation: Ints
-    estimate: Ints
-    node: Ints
-    residual: Ints
-    score: Ints
-    order: Ints
-    anchor: Ints
-    edge: Ints
-    prior: Ints
-    incoming: Ints
-    message: Ints
-    belief: Ints
-    unscaled: Floats
-    columns: Ints
-    noise_var: Ints
-    node_llr: Ints
-    successor: Ints
-    placed: Ints
-    stored: Ints
-    centres: Ints
-    squares: Ints
+# One block's named signals but `llr`, and the stages' working space: their type, and the sizes of their axes.
+_LAYOUT = {
+    "noise_var shift noise": (np.int64, ""),
+    "columns": (np.int64, "rx tx+1 2"),
+    "gram factor": (np.int64, "tx tx+1 2"),
+    "variance gain gain_exponent": (np.int64, "tx+1"),
+    "unit": (np.int64, "tx tx 2"),
+    "spacing order successor": (np.int64, "tx"),
+    "correlation": (np.int64, "pairs 2"),
+    "estimate": (np.int64, "tx 2"),
+    "node placed anchor": (np.int64, "tx 3"),
+    "residual score": (np.int64, "pairs"),
+    "edge": (np.int64, "edges 5"),
+    "node_llr": (np.int64, "tx bits"),
+    "unscaled": (np.float64, "rx tx+1 2"),
+    "prior": (np.int16, "tx symbols"),
+    "incoming message": (np.int16, "steps updates symbols"),
+    "stored": (np.int16, "edges symbols"),  # each edge's latest message
+    "squares": (np.int16, "levels symbols"),
+    "centres": (np.int32, "2 symbols"),
+    "belief": (np.int32, "tx symbols"),
+}
+Signals: Any = namedtuple("Signals", " ".join(_LAYOUT))  # type: ignore[misc]
 
 
 def signal_layout(design: Design, graph: Graph) -> np.dtype[Any]:
-    """The fields of `Signals` as one record."""
-    symbols, tx, edges = constellation(design.modulation), design.tx, len(graph.edges)
-    size, pairs = 1 << symbols.bits, tx * (tx - 1) // 2
-    levels = sum(len(set(axis)) for axis in symbols.lattice.T.tolist())
-    wide: dict[tuple[str, ...], tuple[int, ...]] = {
-        ("noise_var", "shift", "noise"): (),
-        ("columns",): (design.rx, tx + 1, 2),
-        ("gram", "factor"): (tx, tx + 1, 2),
-        ("variance", "gain", "gain_exponent"): (tx + 1,),
-        ("unit",): (tx, tx, 2),
-        ("spacing", "order", "successor"): (tx,),
-        ("correlation",): (pairs, 2),
-        ("estimate",): (tx, 2),
-        ("node", "placed", "anchor"): (tx, 3),
-        ("residual", "score"): (pairs,),
-        ("edge",): (edges, 5),
-        ("node_llr",): (tx, symbols.bits),
-    }
-    fields = [(name, np.int64, shape) for names, shape in wide.items() for name in names] + [
-        ("unscaled", np.float64, (design.rx, tx + 1, 2)),
-        ("prior", np.int16, (tx, size)),
-        ("incoming", np.int16, (*graph.steps.shape, size)),
-        ("message", np.int16, (*graph.steps.shape, size)),
-        ("stored", np.int16, (edges, size)),
-        ("squares", np.int16, (levels, size)),
-        ("centres", np.int32, (2, size)),
-        ("belief", np.int32, (tx, size)),
-    ]
-    return np.dtype([(name, kind, (*shape, LANES)) for name, kind, shape in fields])
+    """The fields of `Signals` as one record. Each ends in an axis of lanes."""
+    symbols, tx = constellation(design.modulation), design.tx
+    sizes = {"rx": design.rx, "tx": tx, "tx+1": tx + 1, "pairs": tx * (tx - 1) // 2}
+    sizes |= {"edges": len(graph.edges), "steps": len(graph.steps), "updates": graph.steps.shape[1]}
+    sizes |= {"bits": symbols.bits, "symbols": 1 << symbols.bits}
+    sizes["levels"] = sum(len(set(axis)) for axis in symbols.lattice.T.tolist())
+    return np.dtype(
+        [
+            (name, kind, (*(int(sizes.get(axis, axis)) for axis in axes.split()), LANES))
+            for names, (kind, axes) in _LAYOUT.items()
+            for name in names.split()
+        ]
+    )
 
 
 @outer_kernel
@@ -113,16 +87,14 @@ def run_stages(
         inverse.normalise(s.unit, s.spacing, s.factor, s.gain, s.gain_exponent, plan)
         coefficients.correlate(s.correlation, s.estimate, s.unit, s.factor, plan)
         coefficients.node_coefficients(s.node, s.spacing, s.estimate, s.gain[-1], s.gain_exponent[-1], plan)
-        coefficients.residuals(s.residual, s.score, s.correlation, plan)
+        coefficients.residual(s.residual, s.score, s.correlation, plan)
         coefficients.ring_order(s.order, s.successor, s.score, plan)
         coefficients.anchors(s.anchor, s.placed, s.node, s.order, plan)
         coefficients.edge_coefficients(
             s.edge, s.order, s.placed, s.correlation, s.residual, links, plan, roots
         )
         core.priors(s.prior, s.anchor, s.centres, s.squares, plan)
-        core.propagate(
-            s.incoming, s.message, s.belief, s.prior, s.edge, s.stored, s.centres, s.squares, graph, plan
-        )
+        core.graph(s, graph, plan)
         core.llrs(s.node_llr, s.belief, plan)
         core.by_stream(llr[b * LANES :], signals.node_llr, signals.order, unit)
         for k in range(len(memory) if len(history) else 0):

@@ -10,21 +10,8 @@ from ...arrays import Ints
 from ...design.design import Design
 from ..words import Words
 from . import core, front_end, roots
-from .front_end import eliminate
+from .front_end import factor_step
 from .numbers import Numbers, conjugate_product, number, raw, shift, total
-
-__all__ = [
-    "Numbers",
-    "conjugate_product",
-    "core",
-    "eliminate",
-    "number",
-    "raw",
-    "roots",
-    "shift",
-    "specify",
-    "total",
-]
 
 
 def specify(design: Design, words: Words) -> tuple[dict[str, Ints], dict[str, int]]:

@@ -17,30 +17,27 @@ from .numbers import Numbers, arrange, least, number, stack
 
 def core(numbers: Numbers, order: Ints, anchor: Fxp, edge: Fxp) -> dict[str, Any]:
     """Priors, every step's inputs and messages, beliefs by node, and LLRs by stream."""
+    prior, by_stream = priors(numbers, anchor), np.argsort(order)[:, :, None]
+    signals = graph(numbers, prior, edge)
+    llr = arrange(llrs(numbers, signals["belief"]), lambda words: np.take_along_axis(words, by_stream, 1))
+    return {"prior": prior, **signals, "llr": llr}
+
+
+def graph(numbers: Numbers, prior: Fxp, edge: Fxp) -> dict[str, Fxp]:
+    """bp3_ring or bp2_array, which differ only in their edges and their steps."""
     design = numbers.design
-    graph = make_graph(design.detector, design.tx, design.schedule, design.iterations)
-    prior = priors(numbers, anchor)
-    stored = [prior[:, target] for _, target in graph.edges]
+    ends, feeds, into, steps = make_graph(design.detector, design.tx, design.schedule, design.iterations)
+    stored = [prior[:, target] for _, target in ends]
     incoming, message = [], []
-    for step in graph.steps:
-        sums = [
-            combine(numbers, prior[:, graph.edges[e, 0]], [stored[k] for k in graph.feeds[e]]) for e in step
-        ]
-        incoming.append(normalise_costs(numbers, stack(sums, 1)))
-        message.append(update(numbers, edge[:, step], incoming[-1]))
+    for step in steps:
+        fed = [stack([stored[k] for k in column], 1) for column in feeds[step].T]
+        given, new = processing_element(numbers, edge[:, step], prior[:, ends[step, 0]], fed)
+        incoming.append(given)
+        message.append(new)
         for slot, e in enumerate(step):
-            stored[e] = message[-1][:, slot]
-    belief = stack(
-        [combine(numbers, prior[:, j], [stored[k] for k in into]) for j, into in enumerate(graph.into)], 1
-    )
-    by_stream = np.argsort(order)[:, :, None]
-    return {
-        "prior": prior,
-        "incoming": stack(incoming, 1),
-        "message": stack(message, 1),
-        "belief": belief,
-        "llr": arrange(llrs(numbers, belief), lambda words: np.take_along_axis(words, by_stream, 1)),
-    }
+            stored[e] = new[:, slot]
+    belief = [combine(numbers, prior[:, j], [stored[k] for k in edges]) for j, edges in enumerate(into)]
+    return {"incoming": stack(incoming, 1), "message": stack(message, 1), "belief": stack(belief, 1)}
 
 
 def squares(numbers: Numbers, scale: Fxp, centre: Fxp, levels: Ints) -> Fxp:
@@ -95,9 +92,10 @@ def min_sum(numbers: Numbers, edge: Fxp, incoming: Fxp) -> Fxp:
     return least(costs + incoming[..., None], -2)
 
 
-def update(numbers: Numbers, edge: Fxp, incoming: Fxp) -> Fxp:
-    """An edge's new message."""
-    return normalise_costs(numbers, min_sum(numbers, edge, incoming))
+def processing_element(numbers: Numbers, edge: Fxp, prior: Fxp, messages: list[Fxp]) -> tuple[Fxp, Fxp]:
+    """What an edge takes in from its source's prior and other messages, and its new message."""
+    incoming = normalise_costs(numbers, combine(numbers, prior, messages))
+    return incoming, normalise_costs(numbers, min_sum(numbers, edge, incoming))
 
 
 def llrs(numbers: Numbers, belief: Fxp) -> Fxp:

@@ -28,7 +28,7 @@ def front_end(numbers: Numbers, words: Words) -> dict[str, Any]:
     s["node"] = node_coefficients(
         numbers, s["spacing"], s["estimate"], s["gain"][:, -1], s["gain_exponent"][:, -1]
     )
-    s["residual"] = residuals(numbers, s["correlation"])
+    s["residual"] = residual(numbers, s["correlation"])
     s["score"], s["order"] = ring_order(numbers, s["residual"])
     s["anchor"] = numbers.quantise(_pick(s["node"], s["order"]), "coefficient")
     s["edge"] = edge_coefficients(numbers, s["order"], s["node"], s["correlation"], s["residual"])
@@ -64,12 +64,12 @@ def factor(numbers: Numbers, matrix: Fxp) -> Fxp:
     """
     rows = []
     for k in range(numbers.design.tx):
-        row, matrix = eliminate(numbers, matrix, k)
+        row, matrix = factor_step(numbers, matrix, k)
         rows.append(row)
     return stack(rows, 1)
 
 
-def eliminate(numbers: Numbers, matrix: Fxp, k: int) -> tuple[Fxp, Fxp]:
+def factor_step(numbers: Numbers, matrix: Fxp, k: int) -> tuple[Fxp, Fxp]:
     """Step k: the finished row, and the matrix with that row taken out of those below."""
     tx, frac, work = numbers.design.tx, matrix.n_frac, raw(matrix)
     gain, exponent = rsqrt(numbers, matrix[:, k, k, 0])
@@ -114,45 +114,52 @@ def node_coefficients(numbers: Numbers, spacing: Fxp, estimate: Fxp, gain: Fxp, 
     return scale(numbers, terms, gain, exponent + numbers.design.headroom, "node")
 
 
-def residuals(numbers: Numbers, correlation: Fxp) -> Fxp:
+def residual(numbers: Numbers, correlation: Fxp) -> Fxp:
     """1 − |c|²: the share of a stream's variance that is left once the other is known."""
     return numbers.quantise(number(1, 0) - total(correlation * correlation, 2), "residual")
 
 
-def ring_order(numbers: Numbers, residual: Fxp) -> tuple[Fxp, Ints]:
+def ring_order(numbers: Numbers, residuals: Fxp) -> tuple[Fxp, Ints]:
     """Each pair's score, Mitchell's approximation of −log2(residual), and the stream at each position."""
     design = numbers.design
-    zeros, fraction = mantissa(numbers, residual)
+    zeros, fraction = mantissa(numbers, residuals)
     score = numbers.quantise(number(zeros + 1, 0) - fraction, "score")
     orders = []
     for words in raw(score).tolist():
         of = {frozenset(pair): word for pair, word in zip(stream_pairs(design.tx), words, strict=True)}
         ring = list(range(min(design.tx, 3) if design.order == "best" else design.tx))
-        for new in range(len(ring), design.tx):
-            gaps = sorted(zip(ring, ring[1:] + ring[:1], strict=True))  # a tie goes to the lowest stream
-            gains = [
-                of[frozenset((a, new))] + of[frozenset((new, b))] - of[frozenset((a, b))] for a, b in gaps
-            ]
-            ring.insert(ring.index(gaps[gains.index(max(gains))][0]) + 1, new)
+        while len(ring) < design.tx:
+            ring_insert(ring, of)
         orders.append(ring)
     return score, np.array(orders)
 
 
-def edge_coefficients(numbers: Numbers, order: Ints, node: Fxp, correlation: Fxp, residual: Fxp) -> Fxp:
-    """s, g and t of each edge's cost |s·xj − g·xi − t|²."""
+def ring_insert(ring: list[int], of: dict[frozenset[int], int]) -> None:
+    """Put the next stream in the gap where it adds most to the scores `of` neighbours."""
+    new, gaps = len(ring), sorted(zip(ring, ring[1:] + ring[:1], strict=True))  # the lowest wins a tie
+    gains = [of[frozenset((a, new))] + of[frozenset((new, b))] - of[frozenset((a, b))] for a, b in gaps]
+    ring.insert(ring.index(gaps[gains.index(max(gains))][0]) + 1, new)
+
+
+def edge_coefficients(numbers: Numbers, order: Ints, node: Fxp, correlation: Fxp, residuals: Fxp) -> Fxp:
+    """`edge` for each edge of the graph, from its two streams."""
     design = numbers.design
     ends = make_graph(design.detector, design.tx, design.schedule, design.iterations).edges
     i, j = order[:, ends[:, 0]], order[:, ends[:, 1]]
     pair = np.maximum(i, j) * (np.maximum(i, j) - 1) // 2 + np.minimum(i, j)
-    stored, source, target = _pick(correlation, pair), _pick(node, i), _pick(node, j)
+    stored = _pick(correlation, pair)
     imaginary = numbers.quantise(stored[..., 1] * number(np.where(i < j, 1, -1), 0), "correlation")
     c = stack([stored[..., 0], imaginary], -1)
+    return edge(numbers, _pick(node, i), _pick(node, j), c, _pick(residuals, pair))
 
-    r = stack([source[..., 0], number(np.zeros(i.shape), 0)], -1)
+
+def edge(numbers: Numbers, source: Fxp, target: Fxp, c: Fxp, rest: Fxp) -> Fxp:
+    """s, g and t of the cost |s·xj − g·xi − t|², from two nodes, their correlation and its residual."""
+    r = stack([source[..., 0], number(np.zeros(source.shape[:-1]), 0)], -1)
     g = numbers.quantise(conjugate_product(c, r), "node")
     t = numbers.quantise(target[..., 1:] - conjugate_product(c, source[..., 1:]), "node")
     terms = stack([target[..., 0], g[..., 0], g[..., 1], t[..., 0], t[..., 1]], -1)
-    return scale(numbers, terms, *rsqrt(numbers, _pick(residual, pair)), "coefficient")
+    return scale(numbers, terms, *rsqrt(numbers, rest), "coefficient")
 
 
 def _pick(value: Fxp, index: Ints) -> Fxp:
