@@ -1,10 +1,13 @@
-"""Captures as other programs save them, and damage to them. None of it uses the code under test."""
+"""Captures as other programs save them, and damage to them. None of that uses the code under test."""
 
 import random
 
 import h5py
 import numpy as np
 import scipy.io
+
+from pairbp.files.captures import read_capture
+from pairbp.mimo.inputs import make_batch
 
 MATLAB_CLASSES = {"float64": "double", "float32": "single"}
 
@@ -14,6 +17,21 @@ def capture(rx=3, tx=2, count=7):
     rng = np.random.default_rng(count)
     y, H = (rng.integers(-40, 40, (count, *shape, 2)) @ [1, 1j] / 16 for shape in ((rx,), (rx, tx)))
     return y, H, rng.integers(1, 16, count) / 16
+
+
+def read(*args, **options):
+    """y, H and the noise, in that order."""
+    return tuple(read_capture(*args, **options).values())
+
+
+def assert_same_batch(found, expected):
+    for one, other in zip(make_batch(*found)[:3], make_batch(*expected)[:3], strict=True):
+        np.testing.assert_array_equal(one, other, strict=True)
+
+
+def saved(path, variables):
+    save_v6(path, variables) if path.suffix == ".mat" else np.savez(path, **variables)
+    return path
 
 
 def as_matlab(y, H, noise_var):

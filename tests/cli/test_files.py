@@ -8,7 +8,7 @@ import pytest
 import scipy.io
 
 from capture_files import as_matlab, capture, csv_text, save_v6, save_v7, save_v73
-from pairbp import Design, PairbpError, detect, explore
+from pairbp import Design, PairbpError, ber, detect, explore
 from pairbp.files.captures import read_capture
 from pairbp.files.llr_files import write_llrs
 
@@ -96,6 +96,39 @@ def test_every_command_names_layout_and_takes_it(cli, tmp_path):
     assert cli("detect", "a.mat", "-o", "out.npz", "--layout", "rx,tx,count", *MMSE)[0] == 0
     np.testing.assert_array_equal(np.load("out.npz")["llr"], detect(*cube, detector="mmse"))
     assert "needs --channels" in cli("ber", "--layout", "rx,tx,count")[2]
+
+
+def test_flags_name_the_variables_and_give_the_noise(cli, tmp_path):
+    y, H, _ = DATA
+    save_v7(tmp_path / "a.mat", {"rxSig": y.T, "Hest": np.moveaxis(H, 0, -1)})
+    status, _, err = cli("detect", "a.mat", "-o", "out.npz")
+    assert status == 2 and "--names y=NAME,H=NAME" in err and "--noise-var" in err
+    command = ("detect", "a.mat", "-o", "out.npz", "--names", "y=rxSig", "--names", "H=Hest", *MMSE)
+    for text, variances in (("0.25", 0.25), ("0.25,1,4", np.array([0.25, 1, 4]))):
+        assert cli(*command, "--noise-var", text)[0] == 0
+        weights = np.broadcast_to(variances, 3) ** -0.5
+        whitened = detect(y * weights, H * weights[:, None], 1, detector="mmse")
+        np.testing.assert_allclose(np.load("out.npz")["llr"], whitened, atol=1e-9)
+    for text in ("0,2", "-1", "nan", "3 dB"):
+        status, _, err = cli(*command, "--noise-var", text)
+        assert status == 2 and "--noise-var" in err
+    sweep = ("ber", "--channels", "a.mat", "--snr", 5, "--vectors", 50, *MMSE)
+    assert "--names H=NAME" in cli(*sweep)[2] and "3x2" in cli(*sweep, "--names", "H=Hest")[1]
+    assert "needs --channels" in cli("explore", "--names", "H=Hest")[2]
+
+
+def test_python_takes_a_layout_for_a_file_or_an_array(tmp_path):
+    H = capture(4, 4, 4)[1]
+    save_v6(tmp_path / "a.mat", {"H": np.moveaxis(H, 0, -1)})
+    grid = H.reshape(4, 1, 4, 2, 2, 1, 1)
+    sources = [(H, None), ("a.mat", "rx,tx,count"), (H.swapaxes(1, 2), "count,tx,rx"), (grid, "sionna")]
+    options = {"detector": "mmse", "trials": 50, "progress": False}
+    curves = [ber(5, channels=source, layout=layout, **options)["curves"] for source, layout in sources]
+    assert curves == 4 * curves[:1]
+    with pytest.raises(PairbpError, match="--layout count,tx,rx does not fit"):
+        explore(Design.default(), channels=np.ones(4), layout="count,tx,rx")
+    with pytest.raises(PairbpError, match="needs them"):
+        ber(layout="sionna")
 
 
 def test_a_size_or_a_design_stands_in_for_a_header(cli, tmp_path):

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from capture_files import capture, csv_text, damaged
+from capture_files import capture, csv_text, damaged, read
 from pairbp import PairbpError
-from pairbp.files.captures import read_capture, read_channels
+from pairbp.files.captures import read_channels
 
 y, H, noise_var = DATA = capture()
 CLEAN = csv_text(*DATA)
@@ -70,14 +70,14 @@ def test_a_cell_that_is_no_finite_number_is_named(write, cell, line):
     lines = CLEAN.splitlines()
     lines[line - 1] = cell + "," + lines[line - 1].partition(",")[2]
     with pytest.raises(PairbpError, match=rf"a.csv, line {line}, column 1 \(y1\): .* not a finite number"):
-        read_capture(write("\n".join(lines)))
+        read(write("\n".join(lines)))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 @pytest.mark.parametrize("ending", ["\r\n", "\r", "\n\n"])
 def test_the_encoding_does_not_matter(write, encoding, ending):
     text = f"Café, 2.4 GHz\n{CLEAN.strip()}".replace("\n", ending)
-    np.testing.assert_equal(read_capture(write(text, encoding)), DATA)
+    np.testing.assert_equal(read(write(text, encoding)), DATA)
 
 
 @pytest.mark.parametrize(
@@ -97,7 +97,7 @@ def test_the_encoding_does_not_matter(write, encoding, ending):
     ],
 )
 def test_titles_delimiters_and_other_columns_do_not_matter(write, text):
-    np.testing.assert_equal(read_capture(write(text)), DATA)
+    np.testing.assert_equal(read(write(text)), DATA)
 
 
 @pytest.mark.parametrize(
@@ -115,14 +115,14 @@ def test_real_and_imaginary_columns(write, entry, base, parts):
     ]
     header = [part.format(name) for part in parts for name in names]
     text = table([*header, "N0"], y.real, H.real, y.imag, H.imag, noise_var)
-    np.testing.assert_equal(read_capture(write(text)), DATA)
+    np.testing.assert_equal(read(write(text)), DATA)
 
 
 @pytest.mark.parametrize("title", ["", "Run 3\n"])
 def test_without_a_header_the_size_gives_the_columns(write, title):
     for text in (BODY, table([], y.view(float), H.view(float), noise_var)):
         path = write(title + text)
-        np.testing.assert_equal(read_capture(path, size=(3, 2)), DATA)
+        np.testing.assert_equal(read(path, size=(3, 2)), DATA)
         np.testing.assert_equal(read_channels(path, size=(3, 2)), H)
     path = write(title + table([], H.transpose(0, 2, 1)))
     np.testing.assert_equal(read_channels(path, "count,tx,rx", (3, 2)), H)
@@ -132,8 +132,8 @@ def test_columns_from_writetable_need_the_layout(write):
     header = [*(f"y_{k}" for k in (1, 2, 3)), *(f"H_{k + 1}" for k in range(6)), "N0"]
     path = write(table(header, y, H.transpose(0, 2, 1), noise_var))
     with pytest.raises(PairbpError, match="--layout count,tx,rx"):
-        read_capture(path)
-    np.testing.assert_equal(read_capture(path, "count,tx,rx"), DATA)
+        read(path)
+    np.testing.assert_equal(read(path, "count,tx,rx"), DATA)
 
 
 @pytest.mark.parametrize(
@@ -161,16 +161,16 @@ def test_columns_from_writetable_need_the_layout(write):
 )
 def test_what_could_be_misread_is_refused(write, text, size, message):
     with pytest.raises(PairbpError, match=message):
-        read_capture(write(text), size=size)
+        read(write(text), size=size)
 
 
 def test_a_file_or_a_line_past_its_limit_is_refused(write):
     with pytest.raises(PairbpError, match="line 1 is longer than the limit"):
-        read_capture(write("1," * (1 << 21) + "1"))
+        read(write("1," * (1 << 21) + "1"))
     with (path := write(CLEAN)).open("ab") as file:
         file.truncate((1 << 30) + 1)
-    with pytest.raises(PairbpError, match="the limit for CSV is 1073741824"):
-        read_capture(path)
+    with pytest.raises(PairbpError, match="the limit for text is 1073741824"):
+        read(path)
 
 
 @pytest.mark.parametrize("content", [CLEAN.encode(), COMMAS.encode("utf-16"), BODY.encode()])
@@ -178,6 +178,54 @@ def test_damage_gives_an_error_or_finite_numbers(tmp_path, content):
     for changed in damaged(content, 150):
         (tmp_path / "a.csv").write_bytes(changed)
         try:
-            assert all(np.isfinite(array).all() for array in read_capture(tmp_path / "a.csv", size=(3, 2)))
+            assert all(np.isfinite(array).all() for array in read(tmp_path / "a.csv", size=(3, 2)))
         except PairbpError as error:
             assert "a.csv" in str(error) and "damaged" not in str(error)  # which is all that a bug would say
+
+
+@pytest.mark.parametrize("delimiter", ["\t", ", ", ";", "|"])
+@pytest.mark.parametrize("note", ["run 1", "5 Jan 2026 10:00:00", "1 2 3 4 5 6 7 8 9 10 11 12"])
+@pytest.mark.parametrize("gap", ["", " "])
+def test_spaces_within_cells_do_not_part_them(write, delimiter, note, gap):
+    header, *rows = csv_text(*DATA, lambda z: f"{z.real}{gap}{z.imag:+}i", delimiter).splitlines()
+    text = "\n".join([f"note{delimiter}{header}", *(f"{note}{delimiter}{row}" for row in rows)])
+    np.testing.assert_equal(read(write(text)), DATA)
+    np.testing.assert_equal(read(write("\n".join(rows)), size=(3, 2)), DATA)
+
+
+def test_without_a_header_a_stated_noise_needs_no_column(write):
+    for text in (BODY, table([], y, H), table([], y.view(float), H.view(float))):
+        np.testing.assert_equal(read(write(text), size=(3, 2), noise=[2]), (y, H, 2))
+
+
+def outcome(path):
+    try:
+        return [array.tolist() for array in read(path)]
+    except PairbpError as error:
+        return str(error)
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t", " "])
+@pytest.mark.parametrize("usual", ["a,1.5+2i,2,1", "a,(1+2j),2,1,", "a,1,2:5,1:5", "a,1,2,3"])
+def test_late_lines_are_read_as_early_ones_are(write, monkeypatch, delimiter, usual):
+    """Past the first lines, numpy reads whole blocks. It must accept nothing that the careful way refuses."""
+    odd = [
+        *(
+            f"a,{cell},1,1"
+            for cell in ("(3)", "nan", "inf", "1e999", "", "1.5", "1:5", "1 + 2i", '"1"2', "i")
+        ),
+        *("#a,1,1,1", " %,1,1,1", "a,1,1,1,1", "a,1,1", "a,1,1,1i", ",,,", "", '"a\nb",1,1,1', "t,y,H,N0"),
+    ]
+    for line in odd:
+        text = "\n".join(["t,y,H,N0", *[usual] * 45, line, usual, ""])
+        path = write(text.replace(",", delimiter).replace(":", ","))
+        with monkeypatch.context() as careful:
+            careful.setattr("pairbp.files.csv_files.plain_numbers", lambda *args: None)
+            expected = outcome(path)
+        assert outcome(path) == expected, line
+
+
+def test_rows_and_line_numbers_run_on_across_blocks(write):
+    text = "y,H,N0,note\n" + '1,2,3,"a\nb"\n' * 30_000 + "1,2,3,c\n" * 40_000
+    assert [array.sum() for array in read(write(text))] == [70_000, 140_000, 210_000]
+    assert "line 100002, column 2" in outcome(write(text + "1,x,3,c"))

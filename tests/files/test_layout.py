@@ -3,23 +3,12 @@
 import numpy as np
 import pytest
 
-from capture_files import as_matlab, capture, save_v6
+from capture_files import as_matlab, assert_same_batch, capture, read, saved
 from pairbp import PairbpError
-from pairbp.files.captures import read_capture, read_channels
-from pairbp.mimo.inputs import make_batch
+from pairbp.files.captures import read_channels
 
 y, H, noise_var = DATA = capture()
 PAGES = np.moveaxis(H, 0, -1)
-
-
-def saved(path, variables):
-    save_v6(path, variables) if path.suffix == ".mat" else np.savez(path, **variables)
-    return path
-
-
-def assert_same_batch(found, expected):
-    for one, other in zip(make_batch(*found)[:3], make_batch(*expected)[:3], strict=True):
-        np.testing.assert_array_equal(one, other, strict=True)
 
 
 @pytest.mark.parametrize("name", ["a.mat", "a.npz"])
@@ -42,9 +31,9 @@ def assert_same_batch(found, expected):
 )
 def test_the_shapes_settle_the_axes(tmp_path, name, stored, expected):
     path = saved(tmp_path / name, dict(zip(("y", "H", "N0"), stored, strict=True)))
-    assert_same_batch(read_capture(path, size=(3, 2)), expected)
+    assert_same_batch(read(path, size=(3, 2)), expected)
     if np.ndim(stored[1]) < 4:
-        assert_same_batch(read_capture(path), expected)
+        assert_same_batch(read(path), expected)
 
 
 @pytest.mark.parametrize("shared", [False, True])
@@ -53,10 +42,10 @@ def test_a_cube_needs_the_layout_unless_numpy_saved_it(tmp_path, shared):
     H = H[0] if shared else H
     path = saved(tmp_path / "a.mat", {"y": y.T, "H": H if shared else H.transpose(1, 2, 0), "N0": noise_var})
     with pytest.raises(PairbpError, match="--layout rx,tx,count or --layout count,rx,tx"):
-        read_capture(path, size=(4, 4))
-    assert_same_batch(read_capture(path, "RX x TX x count"), (y, H, noise_var))
+        read(path, size=(4, 4))
+    assert_same_batch(read(path, "RX x TX x count"), (y, H, noise_var))
     path = saved(tmp_path / "a.npz", {"y": y, "H": H, "N0": noise_var})
-    assert_same_batch(read_capture(path), (y, H, noise_var))
+    assert_same_batch(read(path), (y, H, noise_var))
 
 
 @pytest.mark.parametrize("name", ["a.mat", "a.npz"])
@@ -64,8 +53,8 @@ def test_streams_before_antennas_are_not_taken_for_many_antennas(tmp_path, name)
     y, H, _ = capture(4, 2, 30)
     path = saved(tmp_path / name, {"y": y, "H": H.transpose(0, 2, 1), "N0": 0.5})
     with pytest.raises(PairbpError, match="--layout count,tx,rx"):
-        read_capture(path)
-    assert_same_batch(read_capture(path, "count,tx,rx"), (y, H, 0.5))
+        read(path)
+    assert_same_batch(read(path, "count,tx,rx"), (y, H, 0.5))
 
 
 @pytest.mark.parametrize(
@@ -98,11 +87,11 @@ def test_channels_alone_are_settled_by_a_usual_or_a_stated_size(tmp_path, name, 
     [
         ({"y": y[:5].T}, None, r"H \(3, 2, 7\) and y \(3, 5\)"),
         ({"N0": noise_var[:5]}, None, "one for each of the 7 vectors"),
-        ({"N0": np.eye(3)}, None, r"noise_var .* has shape \(3, 3\)"),
+        ({"N0": np.eye(2)}, None, r"N0 .* has shape \(2, 2\)"),
         ({}, "count,rx,tx", "--layout count,rx,tx does not fit"),
         ({}, "rx,rx,count", "--layout lists the axes"),
     ],
 )
 def test_shapes_that_do_not_fit_are_named(tmp_path, change, layout, message):
     with pytest.raises(PairbpError, match=message):
-        read_capture(saved(tmp_path / "a.mat", as_matlab(*DATA) | change), layout)
+        read(saved(tmp_path / "a.mat", as_matlab(*DATA) | change), layout)

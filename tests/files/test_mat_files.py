@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 import scipy.sparse
 
-from capture_files import as_matlab, capture, damaged, save_v6, save_v7, save_v73
+from capture_files import as_matlab, capture, damaged, read, save_v6, save_v7, save_v73
 from pairbp import PairbpError
 from pairbp.files import captures, mat73, mat73_worker
-from pairbp.files.captures import read_capture, read_channels
+from pairbp.files.captures import read_channels
 
 y, H, noise_var = DATA = capture()
 VARIABLES = as_matlab(*DATA)
@@ -23,8 +23,8 @@ V5_HEADER = b"MATLAB 5.0 MAT-file".ljust(124)
 
 @pytest.fixture
 def path(tmp_path, monkeypatch):
-    def read_here(file, names, path):
-        return mat73.receive(io.BytesIO(b"".join(mat73_worker.messages(file, names, path))), len(names), path)
+    def read_here(file, wanted, path):
+        return mat73.receive(io.BytesIO(b"".join(mat73_worker.messages(file, wanted, path))), path)
 
     monkeypatch.setitem(captures._READERS, "mat73", read_here)
     return tmp_path / "a.mat"
@@ -44,7 +44,7 @@ def path(tmp_path, monkeypatch):
 )
 def test_how_matlab_saved_a_capture_does_not_matter(path, save, variables):
     save(path, variables)
-    np.testing.assert_equal(read_capture(path), DATA)
+    np.testing.assert_equal(read(path), DATA)
 
 
 @pytest.mark.parametrize("storage", [{}, {"compression": None}])
@@ -54,7 +54,7 @@ def test_a_long_array_is_read_in_pieces(path, storage, monkeypatch):
     long = capture(count=2001)
     for save in (save_v7, lambda *args: save_v73(*args, **storage)):
         save(path, as_matlab(*long))
-        np.testing.assert_equal(read_capture(path), long)
+        np.testing.assert_equal(read(path), long)
 
 
 def element(kind, data, order="<"):
@@ -176,7 +176,7 @@ def test_damage_to_v5_gives_an_error_or_arrays(path, save, variables):
     for content in damaged(path.read_bytes(), 250, start=120):
         path.write_bytes(content)
         try:
-            found = read_capture(path)
+            found = read(path)
         except PairbpError as error:
             assert "a.mat" in str(error)
         else:
@@ -193,10 +193,11 @@ def test_damage_to_v73_gives_an_error_or_arrays(tmp_path):
     script = """if True:
         import faulthandler, pathlib, sys
         from pairbp.files.mat73_worker import messages
+        from pairbp.files.names import wanted
         for path in map(pathlib.Path, sys.argv[1:]):
             faulthandler.dump_traceback_later(20, exit=True)
             print(path, end=" ", flush=True)
-            try: print([*messages(path.open("rb"), ["y", "H", "noise_var"], path)][-1])
+            try: print([*messages(path.open("rb"), wanted(["y", "H", "noise_var"], None), path)][-1])
             except Exception as error: print("raised", repr(error))
     """
     lines = []
@@ -209,7 +210,7 @@ def test_damage_to_v73_gives_an_error_or_arrays(tmp_path):
     assert any("damaged" in line for line in lines)
     for path in crashed:
         with pytest.raises(PairbpError, match="damaged"):
-            read_capture(path)
+            read(path)
 
 
 @pytest.mark.parametrize("fault", ["import os; os.abort()", "while True: pass"])
@@ -219,4 +220,32 @@ def test_a_crash_or_a_stall_of_hdf5_is_an_error(tmp_path, monkeypatch, fault):
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(mat73, "PATIENCE", 0.1)
     with pytest.raises(PairbpError, match=r"a\.mat is damaged: the HDF5 library crashed on it, or stalled"):
-        read_capture(tmp_path / "a.mat")
+        read(tmp_path / "a.mat")
+
+
+def test_a_name_cannot_be_a_bomb(path):
+    packed = zlib.compress(matrix(b"x" * (1 << 19), (1, 1), (9, bytes(8))))
+    path.write_bytes(V5_HEADER + b"\0\1IM" + struct.pack("<II", 15, len(packed)) + packed)
+    with pytest.raises(PairbpError, match="header is too long"):
+        read_channels(path)
+
+
+def test_a_chunk_that_runs_on_is_refused(tmp_path):
+    """Given the memory, HDF5 would unpack the whole GiB, and return its start."""
+    packer = zlib.compressobj()
+    start, more = (packer.compress(bytes(1 << 20)) + packer.flush(zlib.Z_FULL_FLUSH) for _ in range(2))
+    checksum = struct.pack(">HH", (1 << 30) % 65521, 1)  # Adler's, of that many zeros
+
+    def make(group, name):
+        dataset(chunks=(2, 2), compression="gzip")(group, name)
+        group[name].id.write_direct_chunk((0, 0), start + 1023 * more + b"\3\0" + checksum)
+
+    save_v73(tmp_path / "a.mat", {"H": make})
+    with pytest.raises(PairbpError, match="damaged"):
+        read_channels(tmp_path / "a.mat")
+
+
+@pytest.mark.parametrize("filters", [{"compression": "lzf"}, {"shuffle": True, "fletcher32": True}])
+def test_other_hdf5_filters_are_read(path, filters):
+    save_v73(path, VARIABLES, **filters)
+    np.testing.assert_equal(read(path), DATA)

@@ -1,4 +1,5 @@
 import io
+import tracemalloc
 import zipfile
 
 import numpy as np
@@ -91,3 +92,40 @@ def test_unusable_channels_are_refused(tmp_path, arrays, message):
     np.savez(tmp_path / "a.npz", **arrays)
     with pytest.raises(PairbpError, match=message):
         channels_from_file(tmp_path / "a.npz")
+
+
+METHODS = pytest.mark.parametrize("method", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+
+
+def packed(path, method, zeros=0):
+    """H, and then zeros that the directory does not own to."""
+    with zipfile.ZipFile(path, "w", method) as archive:
+        with archive.open("H.npy", "w") as file:
+            np.save(file, H)
+            file.write(bytes(zeros))
+        archive.filelist[0].file_size -= zeros
+    return path
+
+
+@METHODS
+def test_every_zip_method_is_read(tmp_path, method):
+    np.testing.assert_array_equal(read_channels(packed(tmp_path / "a.npz", method)), H)
+
+
+@METHODS
+def test_a_member_that_runs_on_is_refused_in_little_memory(tmp_path, method):
+    path = packed(tmp_path / "a.npz", method, zeros := 24 << 20)
+    tracemalloc.start()
+    try:
+        with pytest.raises(PairbpError, match="Bad CRC" if method == zipfile.ZIP_DEFLATED else "more than"):
+            read_channels(path)
+        assert tracemalloc.get_traced_memory()[1] < zeros / 2
+    finally:
+        tracemalloc.stop()
+
+
+def test_an_lzma_dictionary_is_bounded(tmp_path):
+    path = packed(tmp_path / "a.npz", zipfile.ZIP_LZMA)
+    path.write_bytes(path.read_bytes().replace(b"\x5d\0\0\x80\0", b"\x5d\0\0\0\xf0"))
+    with pytest.raises(PairbpError, match="LZMA dictionary of 4026531840"):
+        read_channels(path)

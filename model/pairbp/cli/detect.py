@@ -2,7 +2,7 @@
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..errors import PairbpError
 from .arguments import (
@@ -13,7 +13,7 @@ from .arguments import (
     load_design,
     resolve_design,
 )
-from .link_arguments import add_layout, stated_size
+from .link_arguments import add_file_arguments, given_names, stated_size
 
 if TYPE_CHECKING:
     from ..arrays import Floats
@@ -23,12 +23,17 @@ if TYPE_CHECKING:
 def register(commands: "Commands") -> None:
     example = "capture.npz -o llr.npz --modulation qam16 --detector bp3 --engine fixed"
     parser = add_command(commands, "detect", "compute LLRs for the vectors in a file", example, run)
-    parser.add_argument("input", type=Path, metavar="IN", help="y, H and noise_var in .npz, .mat or CSV")
+    parser.add_argument("input", type=Path, metavar="IN", help="y, H and the noise in .npz, .mat or CSV")
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="OUT", help="for llr: .npz, .mat or .csv"
     )
     parser.add_argument("--engine", default="float", help="float (default), fixed, icarus or verilator")
-    add_layout(parser)
+    add_file_arguments(parser, "y=rxSig,H=Hest,noise_var=N0")
+    parser.add_argument(
+        "--noise-var",
+        metavar="VARIANCE",
+        help="in place of the file's; or one for each antenna, as in 0.1,0.4",
+    )
     add_design_arguments(parser, floating=True)
 
 
@@ -50,17 +55,35 @@ def _detect(args: argparse.Namespace, engine: str) -> "Floats":
     from ..files.captures import read_capture
     from ..mimo.inputs import make_batch
 
-    y, H, noise_var = read_capture(args.input, args.layout, stated_size(args))
+    noise = None if args.noise_var is None else _variances(args.noise_var)
+    capture: dict[str, Any] = read_capture(
+        args.input, args.layout, stated_size(args), given_names(args), noise
+    )
     try:
-        known = make_batch(y, H, noise_var).H.shape[-2:]
+        known = make_batch(**capture).H.shape[-2:]
     except PairbpError as error:
         raise PairbpError(f"{args.input}: {error}") from None
     size = link_size(args, known)
     if engine != "float":
-        return detect(y, H, noise_var, engine=engine, design=resolve_design(args, size))
+        return detect(**capture, engine=engine, design=resolve_design(args, size))
     if args.set:
         raise PairbpError("--set changes the fixed-point design, which engine float does not use")
     design, options = load_design(args, size), given_options(args)
     return detect(
-        y, H, noise_var, args.modulation, args.detector, design=design, preset=args.preset, **options
+        **capture,
+        modulation=args.modulation,
+        detector=args.detector,
+        design=design,
+        preset=args.preset,
+        **options,
     )
+
+
+def _variances(text: str) -> list[float]:
+    """0,2 may be meant as 0.2, and is refused for its 0."""
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise PairbpError(
+            f"--noise-var takes a variance, as in 0.2, or one an antenna, not {text!r}"
+        ) from None

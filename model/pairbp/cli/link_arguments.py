@@ -19,7 +19,7 @@ def add(parser: argparse.ArgumentParser, code: str | None = None) -> None:
     source.add_argument(
         "--correlation", metavar="RX[,TX]", help="Kronecker Rayleigh, with this between neighbouring antennas"
     )
-    add_layout(link)
+    add_file_arguments(link, "H=Hest")
     link.add_argument(
         "--code",
         type=lambda name: None if name.strip().lower() == "none" else name,
@@ -32,12 +32,19 @@ def add(parser: argparse.ArgumentParser, code: str | None = None) -> None:
     link.add_argument("--decoder-scale", type=float, metavar="SCALE", help="min-sum's (default: 0.875)")
 
 
-def add_layout(parser: "argparse._ActionsContainer") -> None:
+def add_file_arguments(parser: "argparse._ActionsContainer", example: str) -> None:
     parser.add_argument(
         "--layout",
         metavar="AXES",
-        help="of H in the file, as in rx,tx,count or count,rx,tx (default: from the shapes)",
+        help="of H in the file, as in rx,tx,count or count,rx,tx,iq or sionna (default: from the shapes)",
     )
+    parser.add_argument(
+        "--names", action="append", metavar="ARRAY=NAME", help=f"the file's variables, as in {example}"
+    )
+
+
+def given_names(args: argparse.Namespace) -> str | None:
+    return ",".join(args.names) if args.names else None
 
 
 def stated_size(args: argparse.Namespace) -> tuple[int, int] | None:
@@ -60,9 +67,13 @@ def resolve(args: argparse.Namespace) -> "tuple[Link, Design | None]":
     from ..sweep.given import channels_from_file
     from ..sweep.links import CodedLink, Link
 
-    if args.layout is not None and not args.channels:
-        raise PairbpError("--layout describes a file, so it needs --channels")
-    channels = channels_from_file(args.channels, args.layout, stated_size(args)) if args.channels else None
+    channels = None
+    if args.channels:
+        channels = channels_from_file(args.channels, args.layout, stated_size(args), given_names(args))
+    elif args.layout is not None or args.names:
+        raise PairbpError(
+            f"{'--names' if args.names else '--layout'} describes a file, so it needs --channels"
+        )
     known = (channels.rx, channels.tx) if channels else None
     design = arguments.load_design(args, known)
     size = (design.rx, design.tx) if design else arguments.link_size(args, known)

@@ -42,6 +42,7 @@ def explore(
     time_limit: float | None = None,
     sweep: Mapping[str, Any] | None = None,
     channels: ArrayLike | str | os.PathLike[str] | None = None,
+    layout: str | None = None,
     correlation: float | tuple[float, float] | None = None,
     code: str | None = "dvbs2-3/4",
     seed: int = 0,
@@ -60,6 +61,7 @@ def explore(
         time_limit: seconds after which the search stops, and its best design so far is confirmed.
         sweep: in place of a search, every combination of these values, as in ``{"cost": [5, 6, 7]}``.
         channels: measured channels, (..., rx, tx), or a file of them. The default is i.i.d. Rayleigh.
+        layout: the axes of `channels`, as in ``"rx,tx,count"`` or ``"sionna"``.
         correlation: Kronecker Rayleigh, with one value for both ends or (rx, tx).
         code: for the coded confirmation, and to place the waterfall. None skips that confirmation.
         seed: the same one gives the same result.
@@ -76,7 +78,7 @@ def explore(
     names = pin_names(pinned)
     design = fitted(design, pinned) if isinstance(pinned, Mapping) else design
     directory = output_path(output)
-    link = make_link((design.rx, design.tx), design.modulation, channels, correlation, code)
+    link = make_link((design.rx, design.tx), design.modulation, channels, correlation, code, layout)
     values = sweeps.checked({} if sweep is None else sweep)
     request = Request(design, link, max_loss, max_floor, names, multiplier_width, time_limit, values, seed)
     return carry_out(request, directory, cluster, progress)

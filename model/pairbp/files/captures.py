@@ -4,68 +4,158 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import IO
 
+import numpy as np
+
+from ..disk.text import decode
 from ..errors import PairbpError
+from .companions import arrange_bits, arrange_noise, arrange_prior, same_noise, stated_noise
 from .csv_files import read_csv
-from .layout import Array, Layout, arrange, arrange_noise, parse_layout
+from .forms import arrange
+from .layout import Layout, Reading, Size, parse_layout
 from .limits import explained
 from .mat5 import read_mat5
 from .mat73 import read_mat73
+from .names import COVARIANCES, NOISE, Array, Found, Wanted, field, undecided, wanted
 from .numpy_files import read_npy, read_npz
+from .octave_text import START, read_octave_text
 
-_READERS = {"npz": read_npz, "npy": read_npy, "mat5": read_mat5, "mat73": read_mat73}
+_READERS = {
+    "npz": read_npz,
+    "npy": read_npy,
+    "mat5": read_mat5,
+    "mat73": read_mat73,
+    "octave": read_octave_text,
+}
 _HDF5 = b"\x89HDF\r\n\x1a\n"
+_PACKERS = {b"\x1f\x8b": "gzip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
 
 
 def read_capture(
-    path: Path, layout: str | None = None, size: tuple[int, int] | None = None
-) -> tuple[Array, Array, Array]:
-    """y, H and noise_var. `size`, (rx, tx), settles what the file leaves open; the caller checks it."""
-    axes = None if layout is None else parse_layout(layout)
-    kind, (y, H, noise_var) = _read(path, ("y", "H", "noise_var"), axes, size)
-    reading = None if kind == "csv" else arrange(H, y, path, axes, size, kind.startswith("np"))
-    if reading is None or reading.y is None:
-        return y, H, noise_var
-    return reading.y, reading.H, arrange_noise(noise_var, reading.batch, path)
+    path: Path,
+    layout: str | None = None,
+    size: Size | None = None,
+    names: str | None = None,
+    noise: Sequence[float] | None = None,
+    optional: Sequence[str] = (),
+) -> dict[str, Array]:
+    """Arguments for `detect`: y, H, noise_var or noise_cov, and perhaps bits and prior.
+
+    Args:
+        layout, names: as their flags.
+        size: (rx, tx), which settles what the file leaves open. The caller checks it.
+        noise: one variance, or one an antenna, in place of the file's.
+        optional: which of bits and prior to look for, though `names` does not ask for them.
+    """
+    want = wanted(("y", "H") if noise else ("y", "H", "noise_var"), names, optional)
+    found, reading = _read(path, want, layout, size)
+    assert reading.y is not None
+    capture = {"y": reading.y, "H": reading.H}
+    capture |= stated_noise(noise, reading) if noise else _noise(found, want, reading, path)
+    for name, arranged in (("bits", arrange_bits), ("prior", arrange_prior)):
+        if name in want.needed or (name in want.optional and _is_meant(name, found, want)):
+            key, array = _one(name, found, want, path)
+            capture[name] = arranged(array, reading, f"{key} in {path}")
+    return capture
 
 
-def read_channels(path: Path, layout: str | None = None, size: tuple[int, int] | None = None) -> Array:
+def read_channels(
+    path: Path, layout: str | None = None, size: Size | None = None, names: str | None = None
+) -> Array:
     """H alone."""
+    return _read(path, wanted(("H",), names), layout, size)[1].H
+
+
+def _read(path: Path, want: Wanted, layout: str | None, size: Size | None) -> tuple[Found, Reading]:
     axes = None if layout is None else parse_layout(layout)
-    kind, (H,) = _read(path, ("H",), axes, size)
-    reading = None if kind == "csv" else arrange(H, None, path, axes, size, kind.startswith("np"))
-    return H if reading is None else reading.H
-
-
-def _read(
-    path: Path, names: Sequence[str], axes: Layout | None, size: tuple[int, int] | None
-) -> tuple[str, list[Array]]:
     with explained(path), path.open("rb") as file:
         if not file.seekable():
             raise PairbpError(f"cannot read {path}: it is a pipe, so save it to a file first")
         kind = _kind(file, path)
-        if kind != "csv":
-            return kind, _READERS[kind](file, names, path)
-        by_rows = None if axes is None else axes.index("rx") < axes.index("tx")
-        if axes and axes[0] != "count":
-            raise PairbpError(f"{path} is CSV, with a vector a row: --layout is count,rx,tx or count,tx,rx")
-        return kind, read_csv(file, names, path, size, by_rows)
+        if kind == "csv":
+            found = read_csv(file, want, path, size, _by_rows(axes, path))
+        else:
+            found = _READERS[kind](file, want, path)
+    y, H = _one("y", found, want, path)[1] if "y" in want.needed else None, _one("H", found, want, path)[1]
+    if kind == "csv":
+        return found, Reading(H, y, H.shape[:1], "rows")
+    return found, arrange(H, y, str(path), axes, size, kind.startswith("np"))
+
+
+def _by_rows(axes: Layout | None, path: Path) -> bool | None:
+    if axes and (axes[0] != "count" or len(axes) != 3):
+        raise PairbpError(f"{path} is CSV, with a vector a row: --layout is count,rx,tx or count,tx,rx")
+    return None if axes is None else axes[1] == "rx"
+
+
+def _rivals(name: str, found: Found, want: Wanted) -> dict[str, Array]:
+    """The arrays that could be `name`, the likeliest first. That one must hold numbers."""
+    keys = want.matches(name, found)
+    if isinstance(first := found[keys[0]], PairbpError):
+        raise first
+    return {key: array for key in keys if isinstance(array := found[key], np.ndarray)}
+
+
+def _one(name: str, found: Found, want: Wanted, path: Path) -> tuple[str, Array]:
+    """An `h` of another shape than `H` is something else, such as an impulse response."""
+    (key, array), *others = (rivals := _rivals(name, found, want)).items()
+    for other, values in others:
+        apart = field(key) == name != field(other) and values.shape != array.shape
+        if not apart and not np.array_equal(array, values):
+            raise undecided(name, list(rivals), path)
+    return key, array
+
+
+def _noise(found: Found, want: Wanted, reading: Reading, path: Path) -> dict[str, Array]:
+    name = next(name for name in NOISE if name in want.needed)
+
+    def arranged(key: str, array: Array) -> dict[str, Array]:
+        meaning = (
+            "noise_cov" if field(key).lower() in COVARIANCES else name if want.chosen.get(name) else None
+        )
+        return arrange_noise(array, reading, meaning, key, str(path))
+
+    first, *others = (rivals := _rivals(name, found, want)).items()
+    noise = arranged(*first)
+    for other in others:
+        try:
+            agree = same_noise(noise, arranged(*other))
+        except PairbpError:
+            agree = False
+        if not agree:
+            raise undecided(name, list(rivals), path)
+    return noise
+
+
+def _is_meant(name: str, found: Found, want: Wanted) -> bool:
+    """`bits` is also a usual name for the bits that were sent."""
+    if not (keys := want.matches(name, found)):
+        return False
+    array = found[keys[0]]
+    return name != "bits" or (isinstance(array, np.ndarray) and not np.isin(array, (0, 1)).all())
 
 
 def _kind(file: IO[bytes], path: Path) -> str:
     """The format, by the first bytes. The suffix only words the error."""
-    start = file.read(512 + len(_HDF5))
+    start = file.read(2048)
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return "npz"
     if start.startswith(b"\x93NUMPY"):
         return "npy"
-    if _HDF5 in (start[: len(_HDF5)], start[512:]):
+    if start.startswith(_HDF5) or start.startswith(_HDF5, 512):
         return "mat73"
     if start[124:128] in (b"\0\1IM", b"\1\0MI"):
         return "mat5"
+    if START.search(text := decode(start)) and ("Octave" in text or text.lstrip().startswith("# name: ")):
+        return "octave"
     if not start:
         raise PairbpError(f"{path} is empty")
     if start[124:128] in (b"\0\2IM", b"\2\0MI"):
         raise PairbpError(f"{path} is damaged or cut short: no HDF5 follows its MATLAB v7.3 header")
+    if start.startswith(b"Octave-1-"):
+        raise PairbpError(f"{path} is in Octave's binary format, which is not read: write it with save -v7")
+    for magic, packer in _PACKERS.items():
+        if start.startswith(magic):
+            raise PairbpError(f"{path} is packed with {packer}: unpack it first, or in Octave use save -v7")
     if path.suffix.lower() == ".mat" or start.startswith(b"# Created by Octave"):
         raise PairbpError(f"{path} is not a MATLAB v5 or v7.3 file, or is damaged: write it with save -v7")
     if path.suffix.lower() in (".npz", ".npy"):

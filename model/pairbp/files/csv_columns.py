@@ -1,19 +1,20 @@
-"""Which columns of a CSV file hold y, H and noise_var: by their names, or with no header by their order."""
+"""Which columns of a CSV file hold y, H and the rest: by their names, or with no header by their order."""
 
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..errors import PairbpError
-from .names import matches
+from .names import COVARIANCES, NOISE, Wanted
 
 _PART = "real|imag|re|im|r|i|q"
-_NAME = re.compile(rf"(?P<before>{_PART})?(?P<array>[yh])(?P<after>{_PART})?")
+_NAME = re.compile(rf"(?P<before>{_PART})?\0(?P<after>{_PART})?")
 
 
 class Label(NamedTuple):
     array: str
+    spelling: str
     digits: tuple[str, ...]
     part: str
 
@@ -27,35 +28,53 @@ class Columns(NamedTuple):
     imag: list[int]
 
 
-def label(cell: str) -> Label | None:
+def label(cell: str, wanted: Wanted) -> Label | None:
     """What a name such as ``y1``, ``H1_2_re``, ``imag(h[0][1])`` or ``N0`` means. None for any other."""
-    if len(cell) > 40:
+    if len(cell) > 64:
         return None
-    text = cell.strip().lower()
-    if matches("noise_var", [re.sub(r"[ -]", "_", text)]):
-        return Label("noise_var", (), "")
-    match = _NAME.fullmatch(re.sub(r"[0-9\s_.,()\[\]{}-]", "", text))
-    index = tuple(re.findall(r"[0-9]+", text))
-    if not match or (match["before"] and match["after"]):
-        return None
-    part = match["before"] or match["after"] or ""
-    if not index and len(part) == 1 and text.isalpha():  # words such as yr and hi
-        return None
-    return Label(match["array"].replace("h", "H"), index, part[:2])
+    text = _plain(cell.strip())
+    for name, spelling, rest in _without_name(text, wanted):
+        match = _NAME.fullmatch(re.sub(r"[0-9\s_.,()\[\]{}]", "", rest))
+        if not match or (match["before"] and match["after"]):
+            continue
+        index, part = tuple(re.findall(r"[0-9]+", rest)), match["before"] or match["after"] or ""
+        if index or len(part) != 1 or not text.isalpha():  # not words such as yr and hi
+            return Label(name, spelling, index, part[:2])
+    return None
+
+
+def _plain(text: str) -> str:
+    return text.lower().replace(" ", "_").replace("-", "_")
+
+
+def _without_name(text: str, wanted: Wanted) -> Iterator[tuple[str, str, str]]:
+    """Each array whose name is in `text`, that name, and the text with a NUL in its place."""
+    for name in dict.fromkeys([*wanted.chosen, *wanted.needed, "y", "noise_var", *wanted.optional]):
+        for spelling in wanted.spellings(name):
+            start = -1
+            while (start := text.find(_plain(spelling), start + 1)) >= 0:
+                yield name, spelling, f"{text[:start]}\0{text[start + len(spelling) :]}"
 
 
 def by_name(
-    header: list[str], names: Sequence[str], size: tuple[int, int] | None, by_rows: bool | None
-) -> list[Columns]:
-    """`by_rows` says how H runs, where its columns have a single index."""
-    labels = [(column, entry) for column, cell in enumerate(header) if (entry := label(cell))]
-    found = {}
-    for name in names:
+    header: list[str], wanted: Wanted, size: tuple[int, int] | None, by_rows: bool | None
+) -> dict[str, Columns]:
+    """The columns for each key. `by_rows` says how H runs, where its columns have a single index."""
+    labels = [(column, entry) for column, cell in enumerate(header) if (entry := label(cell, wanted))]
+    found: dict[str, Columns] = {}
+    for name in (*wanted.needed, *wanted.optional):
         own = [(column, entry) for column, entry in labels if entry.array == name]
-        if not own:
-            example = {"y": "y1, y2", "H": "H1_1, H1_2"}.get(name, "noise_var or N0")
-            raise PairbpError(f"no column holds {name}, as {example} would: it has {header[:12]}")
-        found[name] = _gather(name, own)
+        if not own and name in wanted.needed:
+            example = {"y": "y1, y2", "H": "H1_1, H1_2", "noise_var": "noise_var or N0"}.get(name, name)
+            raise PairbpError(
+                f"no column holds {name}, as {wanted.chosen.get(name, example)} would: it has {header[:12]}. "
+                f"Choose with --names {name}=NAME" + ", or give --noise-var" * (name in NOISE)
+            )
+        for spelling in dict.fromkeys(entry.spelling for _, entry in own):
+            columns = [(column, entry) for column, entry in own if entry.spelling == spelling]
+            bare = [(column, entry) for column, entry in columns if not (entry.digits or entry.part)]
+            key = spelling if name == "noise_var" and name not in wanted.chosen else name
+            found[key] = _gather(key, (name in NOISE and bare) or columns)
     H = found["H"]
     if len(H.shape) < 2:
         entries = len(H.real)
@@ -74,18 +93,24 @@ def by_name(
         found["y"] = found["y"]._replace(shape=(len(found["y"].real),))
         if (rx := found["H"].shape[0]) != len(found["y"].real):
             raise PairbpError(f"the columns give y {len(found['y'].real)} antennas, and H {rx}")
-    return [found[name] for name in names]
+    return {wanted.chosen.get(name, name): columns for name, columns in found.items()}
 
 
 def by_order(
-    width: int, names: Sequence[str], size: tuple[int, int] | None, by_rows: bool | None
-) -> list[Columns]:
-    """y, H and noise_var side by side, or H alone; in complex cells, or in pairs of real and imaginary."""
+    width: int, wanted: Wanted, size: tuple[int, int] | None, by_rows: bool | None
+) -> dict[str, Columns]:
+    """y, H and noise_var side by side, or those needed; in complex cells, or in real and imaginary ones."""
+    names = wanted.needed
+    if wanted.chosen:
+        raise PairbpError(
+            f"no header has the columns that --names gives: {', '.join(wanted.chosen.values())}"
+        )
     if size is None:
         raise PairbpError("no header names the columns (y1, H1_2, noise_var): add one, or give --size")
     rx, tx = size
     whole = rx + rx * tx + 1, 2 * (rx + rx * tx) + 1
-    widths = whole if "y" in names else (rx * tx, 2 * rx * tx, *whole)
+    entries = rx * tx + rx * ("y" in names)
+    widths = whole if "noise_var" in names else (entries, 2 * entries, *whole)
     if width not in widths:
         raise PairbpError(
             f"there are {width} columns and no header; {', '.join(names)} at {rx}x{tx} would fill "
@@ -102,7 +127,7 @@ def by_order(
         "H": _matrix(run(y, rx * tx), rx, tx, by_rows),
         "noise_var": Columns((), [width - 1], []),
     }
-    return [found[name] for name in names]
+    return {name: found[name] for name in names}
 
 
 def _matrix(flat: Columns, rx: int, tx: int, by_rows: bool | None) -> Columns:
@@ -112,7 +137,10 @@ def _matrix(flat: Columns, rx: int, tx: int, by_rows: bool | None) -> Columns:
 
 def _gather(name: str, labels: list[tuple[int, Label]]) -> Columns:
     """One array's columns, which must give every entry once. Indices start at 1, or all at 0."""
-    joined = name == "H" and all(len(entry.digits) == 1 and len(entry.digits[0]) == 2 for _, entry in labels)
+    matrix = name not in ("y", "bits")
+    joined = name in ("H", "prior", *COVARIANCES) and all(
+        len(entry.digits) == 1 and len(entry.digits[0]) == 2 for _, entry in labels
+    )
     parts = {entry.part for _, entry in labels}
     meaning = {"": "", "re": "re", "r": "re", "im": "im", "q": "im", "i": "re" if "q" in parts else "im"}
     places: dict[tuple[tuple[int, ...], str], int] = {}
@@ -122,8 +150,8 @@ def _gather(name: str, labels: list[tuple[int, Label]]) -> Columns:
             raise PairbpError(f"columns {places[key] + 1} and {column + 1} both hold {_spelt(name, *key)}")
         places[key] = column
     indices = [index for index, _ in places]
-    if len({*map(len, indices)}) > 1 or len(indices[0]) > (2 if name == "H" else 1):
-        raise PairbpError(f"the columns of {name} must all be named like {'H1_2' if name == 'H' else 'y1'}")
+    if len({*map(len, indices)}) > 1 or len(indices[0]) > 1 + matrix:
+        raise PairbpError(f"the columns of {name} must all be named like {name}1{'_2' * matrix}")
     if "" in parts and len(parts) > 1:
         raise PairbpError(f"{name} has both complex columns and real or imaginary ones: keep to one kind")
     base = 0 if any(0 in index for index in indices) else 1

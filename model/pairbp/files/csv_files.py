@@ -1,56 +1,61 @@
-"""Reads y, H and noise_var from a CSV file that has a vector a row."""
+"""Reads y, H and the rest from a CSV file that has a vector a row."""
 
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..arrays import Complexes
 from ..errors import PairbpError
 from .csv_columns import Columns, by_name, by_order
 from .csv_numbers import may_be_thousands, number, plain_numbers
-from .csv_rows import Row, filled, read_rows
+from .csv_rows import Row, Table, filled, is_plain
 from .limits import require_small
-
-_BLOCK_CELLS = 1 << 15
+from .names import Found, Wanted
+from .parts import from_parts
 
 
 def read_csv(
-    file: IO[bytes], names: Sequence[str], path: Path, size: tuple[int, int] | None, by_rows: bool | None
-) -> list[NDArray[Any]]:
-    """The arrays of these names, count first. `size` and `by_rows` stand in for what no header says."""
-    delimiter, header, rows = read_rows(file, path)
-    if (first := next(rows, None)) is None:
+    file: IO[bytes], wanted: Wanted, path: Path, size: tuple[int, int] | None, by_rows: bool | None
+) -> Found:
+    """Arrays with the count first. `size` and `by_rows` stand in for what no header says."""
+    table = Table(file, wanted, path)
+    if not table.first_rows:
         raise PairbpError(f"{path} has no rows of data")
-    line, cells = header or first
+    line, cells = table.header or table.first_rows[0]
     width = filled(cells)
     try:
-        arrays = by_name(cells, names, size, by_rows) if header else by_order(width, names, size, by_rows)
+        if table.header:
+            arrays = by_name(cells, wanted, size, by_rows)
+        else:
+            arrays = by_order(width, wanted, size, by_rows)
     except PairbpError as error:
         raise PairbpError(f"{path}, line {line}: {error}") from None
-    parser = _Parser(path, cells if header else [], width, arrays)
-    stores = [bytearray() for _ in arrays]  # these grow in place, where joining blocks would copy them all
-    for block in parser.blocks(itertools.chain([first], rows)):
+    parser = _Parser(path, table, width, list(arrays.values()))
+    stores = {key: bytearray() for key in arrays}  # these grow in place, where joining blocks would copy
+    for block in parser.blocks():
         start = 0
-        for name, columns, store in zip(names, arrays, stores, strict=True):
+        for key, columns in arrays.items():
             count, start = len(columns.real), start + len(columns.real) + len(columns.imag)
             values = block[:, start - count - len(columns.imag) : start]
-            store += (values[:, :count] + 1j * values[:, count:] if columns.imag else values).tobytes()
-            require_small(f"{name} in {path}", len(store))
-    parser.require_one_decimal_mark(delimiter)
-    return [
-        np.frombuffer(store, np.complex128).reshape(-1, *columns.shape)
-        for store, columns in zip(stores, arrays, strict=True)
-    ]
+            if columns.imag:
+                values = from_parts(values.real[:, :count], values.real[:, count:])
+            stores[key] += values.tobytes()
+            require_small(f"{key} in {path}", len(stores[key]))
+    parser.require_one_decimal_mark()
+    return {
+        key: np.frombuffer(stores[key], np.complex128).reshape(-1, *columns.shape)
+        for key, columns in arrays.items()
+    }
 
 
 class _Parser:
     """Turns the cells of the arrays' columns into numbers, or names the first that is none."""
 
-    def __init__(self, path: Path, header: list[str], width: int, arrays: list[Columns]) -> None:
-        self._path, self._header, self._width = path, header, width
+    def __init__(self, path: Path, table: Table, width: int, arrays: list[Columns]) -> None:
+        self._path, self._table, self._width = path, table, width
+        self._header = table.header[1] if table.header else []
         self._used = [column for array in arrays for column in (*array.real, *array.imag)]
         real = {
             column
@@ -60,35 +65,60 @@ class _Parser:
         }
         self._real = np.array([column in real for column in self._used])
         self._point = self._comma = 0  # the first line that has each
-        self._surely_decimal = False
+        self._surely_decimal = table.delimiter == ";"
 
-    def blocks(self, rows: Iterator[Row]) -> Iterator[NDArray[np.complex128]]:
-        while some := list(itertools.islice(rows, max(1, _BLOCK_CELLS // self._width))):
-            block = np.array([self._values(*row) for row in some], np.complex128)
-            for row, place in np.argwhere((block.imag != 0) & self._real)[:1]:
-                raise self._refusal(some[row], self._used[place], "a real number")
-            yield block
+    def blocks(self) -> Iterator[Complexes]:
+        """The used columns. numpy reads what it can, and the rest is read a cell at a time."""
+        yield self._by_rows(self._table.first_rows)
+        while block := self._table.block():
+            values = self._at_once(block[1])
+            yield self._by_rows(list(self._table.rows(*block))) if values is None else values
 
-    def require_one_decimal_mark(self, delimiter: str) -> None:
+    def require_one_decimal_mark(self) -> None:
         if self._comma and self._point:
             raise PairbpError(
                 f"{self._path} has a comma in a number on line {self._comma} and a point on line "
                 f"{self._point}: keep to one decimal mark, with no separator for thousands"
             )
-        if self._comma and delimiter != ";" and not self._surely_decimal:
+        if self._comma and not self._surely_decimal:
             raise PairbpError(
                 f"{self._path}, line {self._comma}: a number such as 1,234 could have a decimal comma or "
                 "thousands. Write 1.234 or 1234"
             )
 
-    def _values(self, line: int, cells: list[str]) -> list[complex]:
+    def _at_once(self, text: str) -> Complexes | None:
+        """None if a line needs care. So does the first of each decimal mark, which numpy is made to fail."""
+        delimiter = self._table.delimiter
+        if not is_plain(text):
+            return None
+        if not self._point:
+            text = text.replace(".", "?")
+        if self._comma and self._surely_decimal and delimiter != ",":
+            text = text.replace(",", ".")
+        if text.endswith(f"{delimiter}\n"):
+            text = text.replace(f"{delimiter}\n", "\n")
+        values = plain_numbers(text, None if delimiter == " " else delimiter, self._width, self._used)
+        return None if values is None or values.imag.any(where=self._real) else values
+
+    def _by_rows(self, rows: list[Row]) -> Complexes:
+        text = "\n".join(self._used_cells(*row) for row in rows).replace(",", ".")
+        block = plain_numbers(text, "\0", len(self._used), list(range(len(self._used))))
+        if block is None or not len(block) == len(rows) == text.count("\n") + 1:
+            values = [self._number(row, column) for row in rows for column in self._used]
+            block = np.array(values, np.complex128).reshape(-1, len(self._used))
+        for row, place in np.argwhere((block.imag != 0) & self._real)[:1]:
+            raise self._refusal(rows[row], self._used[place], "a real number")
+        return block
+
+    def _used_cells(self, line: int, cells: list[str]) -> str:
+        """Joined by a NUL, which no cell holds. Their decimal marks are noted."""
         if len(cells) != self._width and not filled(cells) <= self._width <= len(cells):
             raise PairbpError(
                 f"{self._path}, line {line} has {filled(cells)} cells, and the "
                 f"{'header' if self._header else 'first row'} has {self._width}"
             )
         used = [cells[column] for column in self._used]
-        text = ";".join(used)
+        text = "\0".join(used)
         if "." in text:
             self._point = self._point or line
         if "," in text:
@@ -96,14 +126,12 @@ class _Parser:
             self._surely_decimal = self._surely_decimal or any(
                 "," in c and not may_be_thousands(c) for c in used
             )
-        if values := plain_numbers(used, text):
-            return values
-        values = []
-        for column in self._used:
-            if (value := number(cells[column])) is None:
-                raise self._refusal((line, cells), column, "a finite number")
-            values.append(value)
-        return values
+        return text
+
+    def _number(self, row: Row, column: int) -> complex:
+        if (value := number(row[1][column])) is None:
+            raise self._refusal(row, column, "a finite number")
+        return value
 
     def _refusal(self, row: Row, column: int, wanted: str) -> PairbpError:
         line, cells = row

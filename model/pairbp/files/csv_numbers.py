@@ -3,13 +3,16 @@
 import cmath
 import re
 
+import numpy as np
+
+from ..arrays import Complexes
+
 _REAL = r"(?:[0-9]+(?:[.,][0-9]+|\.)?|[.,][0-9]+)(?:e[+-]?[0-9]+)?"
 _UNIT = r"\*? ?(?:im|i|j)"
 _NUMBER = re.compile(
     rf"(?P<real>[+-]?{_REAL})(?: ?(?P<sign>[+-]) ?(?P<imag>[+-]?{_REAL})? ?{_UNIT})?"
     rf"|(?P<only>[+-]?{_REAL}) ?{_UNIT}"
 )
-_PLAIN = re.compile(r"[0-9eEj.+\-() ;]*")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
 _LONGEST = 200
 
@@ -32,16 +35,23 @@ def number(cell: str) -> complex | None:
     return value if cmath.isfinite(value) else None
 
 
-def plain_numbers(cells: list[str], text: str) -> list[complex] | None:
-    """A quick way through a row in the usual spellings. `text` is its cells joined by semicolons."""
-    text = text.replace("i", "j").replace(",", ".").replace("+-", "-")
-    if not _PLAIN.fullmatch(text) or text.count("(") != text.count("j)"):
+def plain_numbers(text: str, delimiter: str | None, width: int, used: list[int]) -> Complexes | None:
+    """The `used` columns of many rows at once, by numpy. None unless each is spelt as Python would.
+
+    `text` has no quotes or comments, its decimal mark is a point, and each row must have `width` cells.
+    """
+    if ")" in text and text.count(")") != text.count("j)") + text.count("i)"):  # numpy would read (3) as 3
         return None
+    if not text or text.isspace():
+        return None
+    numeric = set(used)
+    row = np.dtype([("", "c16" if column in numeric else "U4") for column in range(width)])  # 16 bytes each
     try:
-        values = list(map(complex, text.split(";")))
+        table = np.loadtxt(text.replace("i", "j").split("\n"), row, None, delimiter, ndmin=1)
     except ValueError:
         return None
-    return values if len(values) == len(cells) and cmath.isfinite(sum(values)) else None
+    values = table.view(np.complex128).reshape(-1, width).take(used, axis=1)
+    return values if np.isfinite(values.view(np.float64)).all() else None
 
 
 def may_be_thousands(cell: str) -> bool:

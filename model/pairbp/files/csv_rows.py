@@ -2,9 +2,9 @@
 
 import csv
 import io
-import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
@@ -12,32 +12,85 @@ from ..disk.text import encoding_of
 from ..errors import PairbpError
 from .csv_columns import label
 from .csv_numbers import number
+from .limits import require_short_text
+from .names import Wanted
 
-MAX_FILE_BYTES = 1 << 30
 MAX_LINE = 1 << 22
 _DELIMITERS = ";\t,| "
 _SAMPLE_LINES, _SAMPLE_WIDTH = 40, 2000
+_BLOCK = 1 << 18
 
 Row = tuple[int, list[str]]
 """A line's number, from 1, and its cells."""
 
 
-def read_rows(file: IO[bytes], path: Path) -> tuple[str, Row | None, Iterator[Row]]:
-    """The delimiter, the row that names the columns if there is one, and the rows of data."""
-    if (size := file.seek(0, io.SEEK_END)) > MAX_FILE_BYTES:
-        raise PairbpError(f"{path} is {size} bytes; the limit for CSV is {MAX_FILE_BYTES}")
-    lines = _lines(file, path)
-    sample = list(itertools.islice(lines, _SAMPLE_LINES))
-    delimiter = max(
-        _DELIMITERS, key=lambda mark: sum(_numbers(_split(text[:_SAMPLE_WIDTH], mark)) for _, text in sample)
-    )
-    if not any(_numbers(_split(text[:_SAMPLE_WIDTH], delimiter)) for _, text in sample):
-        raise PairbpError(
-            f"{path} has no numbers in its first {_SAMPLE_LINES} lines, and is not .npz, .npy or .mat"
-        )
-    header, first = _find_header(sample, delimiter, path)
-    rows = _rows(itertools.chain(sample[first:], lines), delimiter, path)
-    return delimiter, header, (row for row in rows if not header or row[1] != header[1])
+class Table:
+    """A file's delimiter and header, and then its data, a block of lines at a time."""
+
+    def __init__(self, file: IO[bytes], wanted: Wanted, path: Path) -> None:
+        require_short_text(file, path)
+        encoding = encoding_of(file.read(4))
+        file.seek(0)
+        self._text, self._path, self._count = io.TextIOWrapper(file, encoding, "replace"), path, 0
+        sample: list[tuple[int, str]] = []
+        while len(sample) < _SAMPLE_LINES and (block := self.block(0)):
+            sample += _lines(*block)
+        self.delimiter = max(_DELIMITERS, key=lambda mark: _merit(sample, mark, wanted))
+        if not _merit(sample, self.delimiter, wanted)[-1]:
+            raise PairbpError(
+                f"{path} has no numbers in its first {_SAMPLE_LINES} lines, and is not .npz, .npy or .mat"
+            )
+        self.header, first = _find_header(sample, self.delimiter, wanted, path)
+        self.first_rows = list(self._rows(sample[first:]))
+        while not self.first_rows and (block := self.block()):
+            self.first_rows = list(self.rows(*block))
+
+    def block(self, size: int = _BLOCK) -> tuple[int, str] | None:
+        """The number of the next line, and whole lines from there to just past `size` characters."""
+        first, text = self._count + 1, self._text.read(size)
+        text += self._text.readline(MAX_LINE + 1)
+        self._count += text.count("\n")
+        if len(text) - text.rfind("\n", 0, -1) - 1 > MAX_LINE:
+            line = first + text.count("\n", 0, -1)
+            raise PairbpError(f"{self._path}, line {line} is longer than the limit of {MAX_LINE} characters")
+        if "\0" in text:
+            line = first + text.count("\n", 0, text.index("\0"))
+            raise PairbpError(f"{self._path} is not .npz, .npy, .mat or CSV: line {line} is not text")
+        return (first, text) if text else None
+
+    def rows(self, first: int, text: str) -> Iterator[Row]:
+        """The rows of data in a block. If a quoted cell runs past its end, the lines after it are taken."""
+        return self._rows(_lines(first, text))
+
+    def _rows(self, lines: list[tuple[int, str]]) -> Iterator[Row]:
+        left, line = deque(each for each in lines if not _is_comment(each[1])), 0
+
+        def texts() -> Iterator[str]:
+            nonlocal line
+            while True:
+                while not left and (block := self.block(0)):
+                    left.extend(each for each in _lines(*block) if not _is_comment(each[1]))
+                if not left:
+                    return
+                line, text = left.popleft()
+                yield _spaced(text) if self.delimiter == " " else text
+
+        reader = csv.reader(texts(), delimiter=self.delimiter, skipinitialspace=True, strict=True)
+        try:
+            while left:
+                cells = next(reader)
+                if not self.header or cells != self.header[1]:
+                    yield line, cells
+        except csv.Error as error:
+            raise PairbpError(
+                f"{self._path}, line {line} is not valid CSV; look at its quotes ({error})"
+            ) from None
+
+
+def is_plain(text: str) -> bool:
+    """Whether each line is a row, and each delimiter ends a cell."""
+    commented = ("#" in text or "%" in text) and re.search(r"(?m)^[^\w\n#%]*[#%]", text)
+    return '"' not in text and not commented
 
 
 def filled(cells: list[str]) -> int:
@@ -48,18 +101,10 @@ def filled(cells: list[str]) -> int:
     return count
 
 
-def _lines(file: IO[bytes], path: Path) -> Iterator[tuple[int, str]]:
-    file.seek(0)
-    encoding = encoding_of(file.read(4))
-    file.seek(0)
-    with io.TextIOWrapper(file, encoding, "replace") as text:
-        for count, line in enumerate(iter(lambda: text.readline(MAX_LINE + 1), ""), start=1):
-            if len(line) > MAX_LINE:
-                raise PairbpError(f"{path}, line {count} is longer than the limit of {MAX_LINE} characters")
-            if "\0" in line:
-                raise PairbpError(f"{path} is not .npz, .npy, .mat or CSV: line {count} is not text")
-            if line.strip(' \t\n,;"\x1a\ufeff\xa0'):
-                yield count, line.lstrip("\ufeff")
+def _lines(first: int, text: str) -> list[tuple[int, str]]:
+    """Those with something in them, and their numbers."""
+    lines = enumerate(io.StringIO(text), start=first)
+    return [(count, line.lstrip("\ufeff")) for count, line in lines if line.strip(' \t\n,;"\x1a\ufeff\xa0')]
 
 
 def _spaced(line: str) -> str:
@@ -79,12 +124,37 @@ def _numbers(cells: list[str]) -> int:
     return sum(number(cell) is not None for cell in cells)
 
 
-def _find_header(sample: list[tuple[int, str]], delimiter: str, path: Path) -> tuple[Row | None, int]:
+def _labels(cells: list[str], wanted: Wanted) -> int:
+    return sum(label(cell, wanted) is not None for cell in cells)
+
+
+def _merit(sample: list[tuple[int, str]], delimiter: str, wanted: Wanted) -> tuple[bool, bool, int]:
+    """Whether a row has a cell for each name above it, whether it is all numbers, and the numbers in all.
+
+    Numbers alone would favour spaces, which also part dates, labels and the halves of 1 +2i.
+    """
+    rows = [_split(text[:_SAMPLE_WIDTH], delimiter) for _, text in sample]
+    numbers = [_numbers(cells) for cells in rows]
+    data = [place for place, count in enumerate(numbers) if count and not _is_comment(sample[place][1])]
+    if not data:
+        return False, False, sum(numbers)
+    last = max(data, key=numbers.__getitem__)
+    row = _split(sample[last][1], delimiter)
+    names = (_split(text.lstrip("#% "), delimiter) for _, text in sample[:last])
+    named = any(
+        filled(row) <= filled(cells) <= len(row) and _labels(cells[:999], wanted) > 1 for cells in names
+    )
+    return named, delimiter != " " and 1 < filled(rows[last]) == numbers[last], sum(numbers)
+
+
+def _find_header(
+    sample: list[tuple[int, str]], delimiter: str, wanted: Wanted, path: Path
+) -> tuple[Row | None, int]:
     """The header, and the place in `sample` where the data starts."""
     named, header, first = 0, None, 0
     for place, (line, text) in enumerate(sample):
         cells = _split(text.lstrip("#% "), delimiter)  # numpy.savetxt writes the header as a comment
-        if (count := sum(label(cell) is not None for cell in cells)) > max(named, _numbers(cells)):
+        if (count := _labels(cells, wanted)) > max(named, _numbers(cells)):
             named, header, first = count, (line, cells), place + 1
         elif header and count < named < _numbers(cells) + 2 and not _is_comment(text):
             break
@@ -98,7 +168,7 @@ def _find_header(sample: list[tuple[int, str]], delimiter: str, path: Path) -> t
         if numbered or (width > 1 and not _numbers(cells) and sum(bool(c.strip()) for c in cells) == width):
             raise PairbpError(
                 f"{path}, line {line}: columns such as {cells[0][:40]!r} are not known. Name them y1, H1_2, "
-                "noise_var and so on; or delete the line, and give --size"
+                "noise_var and so on; or give --names; or delete the line, and give --size"
             )
     return None, first
 
@@ -108,19 +178,3 @@ def _is_comment(line: str) -> bool:
     return line.lstrip().startswith(("#", "%")) and not re.match(
         r"\s*#(#{3,}[,;\t]|[A-Z/0]+[!?]|N/?A|NV)", line
     )
-
-
-def _rows(lines: Iterable[tuple[int, str]], delimiter: str, path: Path) -> Iterator[Row]:
-    line = 0
-
-    def texts() -> Iterator[str]:
-        nonlocal line
-        for line, text in lines:  # noqa: B007
-            if not _is_comment(text):
-                yield _spaced(text) if delimiter == " " else text
-
-    try:
-        for cells in csv.reader(texts(), delimiter=delimiter, skipinitialspace=True, strict=True):
-            yield line, cells
-    except csv.Error as error:
-        raise PairbpError(f"{path}, line {line} is not valid CSV; look at its quotes ({error})") from None

@@ -2,61 +2,74 @@
 
 import math
 import re
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import PairbpError
 from ..mimo.inputs import MAX_DIMENSION
+from .names import Array
 
 Layout = tuple[str, ...]
-COUNT_FIRST, COUNT_LAST = ("count", "rx", "tx"), ("rx", "tx", "count")
-_USUAL_SIDE = 16
-Array = NDArray[Any]
+Size = tuple[int, int]
+COUNT_FIRST, COUNT_LAST, SIONNA = ("count", "rx", "tx"), ("rx", "tx", "count"), ("sionna",)
+USUAL_SIDE = 16
 
 
-class _Reading(NamedTuple):
+class Reading(NamedTuple):
+    """One way to read H, as (..., rx, tx), and y, as (..., rx)."""
+
     H: Array
     y: Array | None
     batch: tuple[int, ...]
+    order: Literal["numpy", "first", "last", "sionna", "rows"]
+    """Where the file has its count. With ``numpy``, the arrays broadcast just as they were saved."""
+    guessed: bool = False
+    """Whether another order would fit as well."""
 
 
-def parse_layout(text: str) -> Layout:
+def parse_layout(text: object) -> Layout:
     """The axes of H, from ``rx,tx,count`` or the like."""
-    axes = tuple(re.findall(r"count|rx|tx|[^\s,x×*-]", text.lower()))
-    if sorted(axes) != sorted(COUNT_FIRST):
+    axes = tuple(re.findall(r"count|rx|tx|iq|sionna|[^\s,x×*-]", str(text).lower()))
+    rest = axes[1:] if axes[:1] == ("iq",) else axes[:-1] if axes[-1:] == ("iq",) else axes
+    if not isinstance(text, str) or (rest != SIONNA and sorted(rest) != sorted(COUNT_FIRST)):
         raise PairbpError(
-            f"--layout lists the axes of H, as in rx,tx,count or count,rx,tx or count,tx,rx, not {text!r}"
+            "--layout lists the axes of H, as in rx,tx,count or count,rx,tx or count,tx,rx or sionna, with "
+            f"iq first or last if an axis holds I and Q; not {text!r}"
         )
     return axes
 
 
-def arrange(
-    H: Array, y: Array | None, path: Path, layout: Layout | None, size: tuple[int, int] | None, numpy: bool
-) -> _Reading | None:
-    """H (..., rx, tx) and y (..., rx), with as many leading axes each. None leaves a numpy file as it is."""
-    shapes = f"H {H.shape}" + ("" if y is None else f" and y {y.shape}")
+def shapes_of(H: Array, y: Array | None) -> str:
+    return f"H {H.shape}" + ("" if y is None else f" and y {y.shape}")
+
+
+def in_order(
+    H: Array, y: Array | None, source: str, layout: Layout | None, size: Size | None, numpy: bool
+) -> Reading:
+    """`numpy` says whether the count is expected first."""
+    found = f"{source} has {shapes_of(H, y)}"
     if layout:
-        if reading := _read_as(layout, H, y, either_way=True):
+        if reading := _read_as(layout, H, y, either_way=True) or _as_blocks(layout, H, y):
             return reading
-        raise PairbpError(f"{path} has {shapes}, which --layout {','.join(layout)} does not fit")
-    if numpy and _suits_numpy(H, y):
-        return None
+        raise PairbpError(f"{found}, which --layout {','.join(layout)} does not fit")
+    if numpy and (reading := _count_first(H, y)):
+        return reading
     first, last = (_read_as(axes, H, y, either_way=H.ndim > 2) for axes in (COUNT_FIRST, COUNT_LAST))
     if numpy:  # an H whose rx and tx are swapped also fits count last, with few vectors and many antennas
-        if last is None or H.ndim == 2 or math.prod(last.batch) > last.H.shape[-2]:
+        if last and (H.ndim == 2 or math.prod(last.batch) > last.H.shape[-2]):
             return last
         raise PairbpError(
-            f"{path} has {shapes}, which are not (count, rx, tx) and (count, rx): "
-            "give --layout rx,tx,count or --layout count,tx,rx"
+            f"{found}. H must be (count, rx, tx) and y (count, rx), with 1 to {MAX_DIMENSION} antennas and "
+            "streams. For another order give --layout rx,tx,count or --layout count,tx,rx"
         )
+    if not (first or last):
+        first, last = (_as_blocks(axes, H, y) for axes in (COUNT_FIRST, COUNT_LAST))
     readings = [reading for reading in (last, first) if reading]
     if not readings:
         raise PairbpError(
-            f"{path} has {shapes}. H must be rx x tx x count and y rx x count, with at most {MAX_DIMENSION} "
-            "antennas and streams; --layout states another order"
+            f"{found}. H must be rx x tx x count and y rx x count, with 1 to {MAX_DIMENSION} antennas and "
+            "streams; --layout states another order"
         )
     if H.ndim == 2 and (len(readings) == 1 or not readings[0].batch):
         return readings[0]
@@ -66,57 +79,78 @@ def arrange(
     if len(likely) == 1:
         return likely[0]
     raise PairbpError(
-        f"{path} has {shapes}, and that does not settle which axis counts the vectors: "
+        f"{found}, and that does not settle which axis counts the vectors: "
         f"give --layout rx,tx,count or --layout count,{'rx,tx' if first else 'tx,rx'}"
-    )
-
-
-def arrange_noise(noise_var: Array, batch: tuple[int, ...], path: Path) -> Array:
-    """One value, or one a vector in a row, a column or a page."""
-    values = noise_var.squeeze()
-    if not values.ndim or (not batch and values.ndim == 1):
-        return values
-    if values.shape == tuple(side for side in batch if side != 1):
-        return values.reshape(batch)
-    if values.ndim == 1 and noise_var.ndim <= len(batch):
-        values = _padded(noise_var, len(batch), 0)
-        if all(side in (1, full) for side, full in zip(values.shape, batch, strict=True)):
-            return values
-    raise PairbpError(
-        f"noise_var in {path} has shape {noise_var.shape}: it must be one value, or one for each of the "
-        f"{' x '.join(map(str, batch or (1,)))} vectors"
     )
 
 
 def looks_count_last(shape: tuple[int, ...]) -> bool:
     """Whether only the last of H's three axes is too long for a usual array of antennas."""
-    return len(shape) == 3 and max(shape[:2]) <= _USUAL_SIDE < shape[2]
+    return len(shape) == 3 and max(shape[:2]) <= USUAL_SIDE < shape[2]
 
 
-def _suits_numpy(H: Array, y: Array | None) -> bool:
-    if H.ndim < 2:
-        return True
+def _count_first(H: Array, y: Array | None) -> Reading | None:
+    """As `detect` takes them, or with y as columns, or as several rows for each channel."""
+    if not _is_matrix(H):
+        return None
     if y is None:
-        return not looks_count_last(H.shape)
-    return y.shape[-1:] == H.shape[-2:-1] and _common(y.shape[:-1], H.shape[:-2]) is not None
+        return None if looks_count_last(H.shape) else Reading(H, None, H.shape[:-2], "numpy")
+    column = y.ndim > 2 and y.shape[-2:] == (H.shape[-2], 1)
+    for vectors in (y[..., 0], y) if column and y.ndim == H.ndim else (y, y[..., 0]) if column else (y,):
+        batch = common(vectors.shape[:-1], H.shape[:-2])
+        if vectors.shape[-1:] == H.shape[-2:-1] and batch is not None:
+            return Reading(H, vectors, batch, "numpy")
+    pages = y.shape[1:] == (1, *H.shape[2:])  # rx x 1 x count
+    if pages or y.ndim != H.ndim or y.shape[:-2] != H.shape[:-2] or H.ndim == 2:
+        return None
+    if y.shape[-1] != H.shape[-2]:
+        return _as_blocks(COUNT_FIRST, H, y)
+    return None if y.shape[-2] == y.shape[-1] else Reading(H[..., None, :, :], y, y.shape[:-1], "first")
 
 
-def _is_likely(reading: _Reading, native: bool) -> bool:
+def _as_blocks(layout: Layout, H: Array, y: Array | None) -> Reading | None:
+    """Y = HX: each channel has a matrix of y, whose columns lie along the axis of its streams."""
+    if y is None or y.ndim != H.ndim or H.ndim < 3:
+        return None
+    H, y = _matrices(layout, H), _matrices(layout, y)
+    if not _is_matrix(H) or y.shape[:-1] != H.shape[:-1]:
+        return None
+    return Reading(H[..., None, :, :], y.swapaxes(-1, -2), (*y.shape[:-2], y.shape[-1]), _order(layout))
+
+
+def _is_matrix(H: Array) -> bool:
+    return H.ndim >= 2 and all(1 <= side <= MAX_DIMENSION for side in H.shape[-2:])
+
+
+def _order(layout: Layout) -> Literal["first", "last"]:
+    return "first" if layout[0] == "count" else "last"
+
+
+def _axes(layout: Layout, array: Array) -> list[str]:
+    """`count` stands for any number of axes."""
+    return [axis for name in layout for axis in [name] * (array.ndim - 2 if name == "count" else 1)]
+
+
+def _matrices(layout: Layout, array: Array) -> Array:
+    axes = _axes(layout, array)
+    return np.moveaxis(array, (axes.index("rx"), axes.index("tx")), (-2, -1))
+
+
+def _is_likely(reading: Reading, native: bool) -> bool:
     """Many antennas go with more vectors still. Only MATLAB's own order may have more streams than those."""
     rx, tx = reading.H.shape[-2:]
-    return (rx <= _USUAL_SIDE or math.prod(reading.batch) > rx) and (native or tx <= rx)
+    return (rx <= USUAL_SIDE or math.prod(reading.batch) > rx) and (native or tx <= rx)
 
 
-def _read_as(layout: Layout, H: Array, y: Array | None, either_way: bool) -> _Reading | None:
-    """`count` stands for any number of axes. With `either_way`, y may have its count at the other end."""
+def _read_as(layout: Layout, H: Array, y: Array | None, either_way: bool) -> Reading | None:
+    """With `either_way`, y may have its count at the other end."""
     if H.ndim < 2:
         return None
-    axes = [axis for name in layout for axis in [name] * (H.ndim - 2 if name == "count" else 1)]
-    H = np.moveaxis(H, (axes.index("rx"), axes.index("tx")), (-2, -1))
-    if max(H.shape[-2:]) > MAX_DIMENSION:
+    axes, H = _axes(layout, H), _matrices(layout, H)
+    if not _is_matrix(H):
         return None
     if y is None:
-        return _Reading(H, None, H.shape[:-2])
+        return Reading(H, None, H.shape[:-2], _order(layout))
     if y.ndim == len(axes) > 2 and y.shape[axes.index("tx")] == 1:  # a column for each page of H
         y = y.squeeze(axes.index("tx"))
     elif y.ndim > len(axes) == 2 and y.shape[1] == 1 and layout[0] == "rx":
@@ -127,8 +161,8 @@ def _read_as(layout: Layout, H: Array, y: Array | None, either_way: bool) -> _Re
             vectors = y.reshape(-1) if y.size == H.shape[-2] else np.moveaxis(y, end, -1)
             depth = max(H.ndim - 2, vectors.ndim - 1)
             both = _padded(H, depth, 2), _padded(vectors, depth, 1)
-            if (batch := _common(both[0].shape[:-2], both[1].shape[:-1])) is not None:
-                return _Reading(*both, batch)
+            if (batch := common(both[0].shape[:-2], both[1].shape[:-1])) is not None:
+                return Reading(*both, batch, _order(layout))
     return None
 
 
@@ -137,7 +171,8 @@ def _padded(array: Array, depth: int, inner: int) -> Array:
     return np.expand_dims(array, tuple(range(array.ndim - inner, depth)))
 
 
-def _common(*shapes: tuple[int, ...]) -> tuple[int, ...] | None:
+def common(*shapes: tuple[int, ...]) -> tuple[int, ...] | None:
+    """The shape that these broadcast to, if any."""
     try:
         return np.broadcast_shapes(*shapes)
     except ValueError:

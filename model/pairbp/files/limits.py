@@ -1,13 +1,16 @@
 """What every reader of arrays shares: the size limits, and the wording for a damaged file."""
 
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from ..errors import PairbpError
 
 MAX_BYTES = 1 << 31
 """The largest array that is read."""
+MAX_TEXT_BYTES = 1 << 30
 MAX_VARIABLES = 10_000
 """The most variables and fields that are looked through in a MATLAB file."""
 # Measured data hardly compresses. Past this size, an array that shrank this many times is a bomb.
@@ -27,6 +30,13 @@ def require_no_bomb(what: str, stored: int, size: int) -> None:
             f"{what} unpacks from {stored} to {size} bytes; past {_SUSPECT_BYTES} bytes the limit is "
             f"{_SUSPECT_RATIO} times. If it is sound, save it without compression"
         )
+
+
+def require_short_text(file: IO[bytes], path: Path) -> None:
+    """Refuse a text file past the limit, and go to its start."""
+    if (size := file.seek(0, io.SEEK_END)) > MAX_TEXT_BYTES:
+        raise PairbpError(f"{path} is {size} bytes; the limit for text is {MAX_TEXT_BYTES}")
+    file.seek(0)
 
 
 def require_few(path: Path, variables: int) -> None:

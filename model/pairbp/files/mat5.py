@@ -6,16 +6,16 @@ struct whole, with no bound on its size.
 
 import io
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..errors import PairbpError
 from .limits import require_few, require_no_bomb, require_small
-from .mat5_stream import Stream
-from .names import find_in_structs, has_all, not_numbers
+from .mat5_stream import LONGEST_NAME, Stream
+from .names import Array, Found, Wanted, not_numbers
 
 _HEADER, _STRUCT, _OPAQUE, _COMPLEX, _LOGICAL = 128, 2, 17, 0x800, 0x200
 _CLASSES = dict(enumerate(("f8", "f4", "i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8"), start=6))
@@ -23,6 +23,7 @@ _OTHER_CLASSES = {1: "cell", 2: "struct", 4: "char array", 5: "sparse"}
 _STORAGE = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8", 13: "u8"}
 _DEPTH = 4
 _BLOCK = 1 << 17
+_LONGEST_TABLE = 1 << 20
 
 
 class _Variable(NamedTuple):
@@ -36,24 +37,33 @@ class _Variable(NamedTuple):
     """Whether it is a field of a struct array."""
 
 
-def read_mat5(file: IO[bytes], names: Sequence[str], path: Path) -> list[NDArray[Any]]:
-    """The arrays of these names, with MATLAB's shapes."""
+def read_mat5(file: IO[bytes], wanted: Wanted, path: Path) -> Found:
+    """Arrays with MATLAB's shapes."""
     file.seek(_HEADER - 2)
     order = "<" if file.read(2) == b"IM" else ">"
-    variables = _list(file, order, names, path)
-    keys = find_in_structs(names, variables, path)
-    arrays = {}
+    variables = _list(file, order, wanted, path)
+    keys = wanted.keys(variables, path)
+    found: Found = {}
     for start in {variables[key].start for key in keys}:
         stream = Stream(file, start, order)
-        require_no_bomb(f"a variable in {path}", stream.stored, stream.size)
-        for variable, key in sorted((variables[key], key) for key in keys if variables[key].start == start):
-            arrays[key] = _values(stream, variable, key, path)
-        stream.verify()
-    return [arrays[key] for key in keys]
+        members = sorted((variables[key], key) for key in keys if variables[key].start == start)
+        try:
+            require_no_bomb(f"a variable in {path}", stream.stored, stream.size)
+        except PairbpError as error:
+            found |= {key: error for _, key in members}
+            continue
+        for variable, key in members:
+            try:
+                found[key] = _values(stream, variable, key, path)
+            except PairbpError as error:
+                found[key] = error
+        if any(isinstance(found[key], np.ndarray) for _, key in members):
+            stream.verify()
+    return found
 
 
-def _list(file: IO[bytes], order: str, names: Sequence[str], path: Path) -> dict[str, _Variable]:
-    """The variables, and if `names` are not all among them, the fields of structs too."""
+def _list(file: IO[bytes], order: str, wanted: Wanted, path: Path) -> dict[str, _Variable]:
+    """The variables, and if those wanted are not all among them, the fields of structs too."""
     variables: dict[str, _Variable] = {}
     start, end, count = _HEADER, file.seek(0, io.SEEK_END), 0
     while start < end:
@@ -65,7 +75,7 @@ def _list(file: IO[bytes], order: str, names: Sequence[str], path: Path) -> dict
             raise ValueError(f"it ends inside {name!r}")
         start, count = start + 8 + stream.stored, count + 1
         require_few(path, count)
-    if has_all(names, variables):
+    if wanted.all_in(variables):
         return variables
     unpacked = 0
     for name, variable in list(variables.items()):
@@ -90,7 +100,9 @@ def _header(stream: Stream, start: int) -> tuple[str, _Variable]:
 
 
 def _fields(stream: Stream, name: str, struct: _Variable, depth: int) -> Iterator[tuple[str, _Variable]]:
-    (width,), table = stream.integers(), stream.element()
+    (width,), table = stream.integers(), stream.element(_LONGEST_TABLE)
+    if width > LONGEST_NAME:
+        raise ValueError(f"the names of the fields of {name} are too long")
     for place in range(0, len(table), width or 1):
         key = name + "." + table[place : place + width].partition(b"\0")[0].decode("latin-1")
         if math.prod(struct.shape) != 1:
@@ -106,7 +118,7 @@ def _fields(stream: Stream, name: str, struct: _Variable, depth: int) -> Iterato
         stream.skip_to(end)
 
 
-def _values(stream: Stream, variable: _Variable, key: str, path: Path) -> NDArray[Any]:
+def _values(stream: Stream, variable: _Variable, key: str, path: Path) -> Array:
     kind = variable.flags & 0xFF
     if kind not in _CLASSES or variable.flags & _LOGICAL:
         other = "logical" if variable.flags & _LOGICAL else _OTHER_CLASSES.get(kind, "object")

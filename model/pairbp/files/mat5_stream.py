@@ -6,7 +6,7 @@ from typing import IO
 
 _MATRIX, _COMPRESSED = 14, 15
 _BLOCK = 1 << 20
-_LONGEST_HEADER = 1 << 20
+LONGEST_NAME = 1 << 12
 
 
 class Stream:
@@ -64,10 +64,10 @@ class Stream:
             self._inline = tag[4:]
         return kind, length
 
-    def element(self) -> bytes:
+    def element(self, longest: int = LONGEST_NAME) -> bytes:
         """A short element, such as a name."""
         _, length = self.tag()
-        if length > _LONGEST_HEADER:
+        if length > longest:
             raise ValueError("a variable's header is too long")
         return self.read(length)
 

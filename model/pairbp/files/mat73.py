@@ -1,4 +1,4 @@
-"""Reads numeric arrays from a MATLAB v7.3 file, which is HDF5.
+"""Reads numeric arrays from HDF5, as MATLAB's ``save -v7.3`` and Octave's ``save -hdf5`` write it.
 
 A damaged file can crash the HDF5 library or keep it looping, so another process reads it: `mat73_worker`.
 """
@@ -7,22 +7,21 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Sequence
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import PairbpError
+from .names import Array, Found, Wanted
 
 PATIENCE = 20.0
 """Seconds that the worker may spend on one step."""
 
 
-def read_mat73(file: IO[bytes], names: Sequence[str], path: Path) -> list[NDArray[Any]]:
-    """The arrays of these names, with MATLAB's shapes."""
-    command = [sys.executable, "-P", "-m", f"{__name__}_worker", str(PATIENCE), str(path), *names]
+def read_mat73(file: IO[bytes], wanted: Wanted, path: Path) -> Found:
+    """Arrays with MATLAB's shapes."""
+    command = [sys.executable, "-P", "-m", f"{__name__}_worker", str(PATIENCE), str(path), json.dumps(wanted)]
     settings = {
         "PYTHONPATH": os.pathsep.join([*filter(None, sys.path), str(Path(__file__).parents[2])]),
         "HDF5_PLUGIN_PRELOAD": "::",  # a file may not ask for a filter to be loaded
@@ -33,25 +32,29 @@ def read_mat73(file: IO[bytes], names: Sequence[str], path: Path) -> list[NDArra
     ) as worker:
         assert worker.stdout
         try:
-            return receive(worker.stdout, len(names), path)
+            return receive(worker.stdout, path)
         finally:
             worker.kill()
 
 
-def receive(pipe: IO[bytes], count: int, path: Path) -> list[NDArray[Any]]:
+def receive(pipe: IO[bytes], path: Path) -> Found:
     """Each message is a line of JSON: an error, an array's shape, or the place of the slab that follows."""
-    arrays: list[NDArray[Any]] = []
+    found: Found = {}
+    array: Array = np.empty(0)
     while (line := pipe.readline()).endswith(b"\n"):
         match json.loads(line):
+            case {"key": key, "error": message}:
+                found[key] = PairbpError(message)
             case {"error": message}:
                 raise PairbpError(message)
-            case {"shape": shape, "dtype": dtype}:
-                arrays.append(np.empty(shape, dtype))
+            case {"key": key, "shape": shape, "dtype": dtype}:
+                array = np.empty(shape, dtype)
+                found[key] = array.T  # HDF5 lists MATLAB's axes in reverse
             case {"slab": spans}:
-                slab = arrays[-1][tuple(slice(*span) for span in spans)]
+                slab = array[tuple(slice(*span) for span in spans)]
                 if len(data := pipe.read(slab.nbytes)) < slab.nbytes:
                     break
                 slab[...] = np.frombuffer(data, slab.dtype).reshape(slab.shape)
-            case "done" if len(arrays) == count:
-                return [array.T for array in arrays]  # HDF5 lists MATLAB's axes in reverse
+            case "done":
+                return found
     raise PairbpError(f"{path} is damaged: the HDF5 library crashed on it, or stalled for {PATIENCE:g} s")

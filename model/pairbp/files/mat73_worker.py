@@ -1,11 +1,11 @@
-"""The process that opens a MATLAB v7.3 file, given as its standard input, and sends `mat73` the arrays."""
+"""The process that opens an HDF5 file, given as its standard input, and sends `mat73` the arrays."""
 
 import faulthandler
 import io
 import json
 import math
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
@@ -13,26 +13,35 @@ from typing import IO, Any
 import numpy as np
 
 from ..errors import PairbpError
-from .limits import MAX_BYTES, explained, require_few, require_no_bomb, require_small
-from .names import find_in_structs, has_all, not_numbers
+from .limits import explained, require_few, require_no_bomb, require_small
+from .names import Wanted, not_numbers
+from .octave_text import octave_kind
+from .parts import joined, value_type
 
 _NUMERIC = {"double", "single", *(f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64))}
 _DEPTH = 4
-_SLAB_BYTES = 1 << 22
+_SLAB_BYTES, _SLAB_CHUNKS = 1 << 22, 1 << 10
+_SPARE_BYTES = 1 << 28
 
 
-def messages(file: IO[bytes], names: Sequence[str], path: Path) -> Iterator[bytes]:
-    """What `mat73.receive` reads, a step at a time."""
+def messages(
+    file: IO[bytes], wanted: Wanted, path: Path, allow: Callable[[int], None] = lambda size: None
+) -> Iterator[bytes]:
+    """What `mat73.receive` reads, a step at a time. `allow` hears how much memory the next steps need."""
     try:
         import h5py
 
         size = file.seek(0, io.SEEK_END)
+        allow(0)
         with explained(path), h5py.File(file, "r") as root:
-            places = _list(root, names, path)
-            keys = find_in_structs(names, places, path)
-            checked = [_checked(*places[key], key, path, size) for key in keys]
-            for dataset, dtype in checked:
-                yield from _slabs(dataset, dtype)
+            places = _list(root, wanted, path)
+            for key in wanted.keys(places, path):
+                try:
+                    dataset, dtype = _checked(*places[key], key, path, size)
+                except PairbpError as error:
+                    yield _line({"key": key, "error": str(error)})
+                else:
+                    yield from _slabs(key, dataset, dtype, allow)
         yield _line("done")
     except PairbpError as error:
         yield _line({"error": str(error)})
@@ -53,8 +62,28 @@ def _member(group: Any, name: str) -> Any:
     return group[name] if isinstance(group.get(name, getlink=True), h5py.HardLink) else None
 
 
-def _list(root: Any, names: Sequence[str], path: Path) -> dict[str, tuple[Any, str]]:
-    """The group and name of each variable, and if `names` are not all among them, of structs' fields too."""
+def _value(group: Any, name: str) -> tuple[Any, str | None]:
+    """A variable's dataset or struct, and its type if Octave wrote it, as a group that holds those two."""
+    member = _member(group, name)
+    if (
+        not hasattr(member, "keys")
+        or member.file.userblock_size
+        or not ("type" in member and "value" in member)
+    ):
+        return member, None
+    kind = _member(member, "type")
+    if not _is_here(kind) or kind.shape != () or kind.dtype.kind != "S" or kind.dtype.itemsize > 200:
+        raise ValueError(f"{name} has no type")
+    empty = "OCTAVE_EMPTY_MATRIX" in member.attrs  # its value is then its shape
+    return _member(member, "value"), "empty matrix" if empty else kind[()].decode("latin-1")
+
+
+def _is_here(member: Any) -> bool:
+    return member is not None and not (hasattr(member, "external") and (member.external or member.is_virtual))
+
+
+def _list(root: Any, wanted: Wanted, path: Path) -> dict[str, tuple[Any, str]]:
+    """The group and name of each variable, and if those wanted are not all among them, of fields too."""
     places: dict[str, tuple[Any, str]] = {}
     groups, count = {"": root}, 0
     for _ in range(_DEPTH + 1):
@@ -64,62 +93,74 @@ def _list(root: Any, names: Sequence[str], path: Path) -> dict[str, tuple[Any, s
             scope + name: (group, name) for scope, group in groups.items() for name in group if name[0] != "#"
         }
         places |= level
-        if has_all(names, places):
+        if wanted.all_in(places):
             break
-        members = ((key, _member(*place)) for key, place in level.items())
-        groups = {f"{key}.": member for key, member in members if hasattr(member, "keys")}
+        members = ((key, *_value(*place)) for key, place in level.items())
+        groups = {
+            f"{key}.": member
+            for key, member, kind in members
+            if hasattr(member, "keys") and kind in (None, "scalar struct")
+        }
     return places
 
 
 def _checked(group: Any, name: str, key: str, path: Path, file_size: int) -> tuple[Any, np.dtype[Any]]:
     """A dataset that is safe to read, and the type of its values."""
-    what, dataset = f"{key} in {path}", _member(group, name)
-    if dataset is None or (hasattr(dataset, "external") and (dataset.external or dataset.is_virtual)):
+    what, (dataset, octave) = f"{key} in {path}", _value(group, name)
+    if not _is_here(dataset):
         raise PairbpError(f"{what} is a link to data kept elsewhere, which pairbp does not follow")
+    if octave and (other := octave_kind(octave)):
+        raise not_numbers(key, other, path, "an Octave")
     kind = dataset.attrs.get("MATLAB_class")
     kind = kind.decode("latin-1") if isinstance(kind, bytes) else kind
     if hasattr(dataset, "keys"):
         raise not_numbers(key, "sparse" if "MATLAB_sparse" in dataset.attrs else "struct", path)
-    if kind is None and not dataset.file.userblock_size:
+    if kind is None and octave is None and not dataset.file.userblock_size:
         raise PairbpError(f"{path} is HDF5 that MATLAB did not write, so its axes are unknown: use .npz")
     if dataset.attrs.get("MATLAB_empty") or dataset.shape is None:
         raise PairbpError(f"{what} is empty")
-    dtype = dataset.dtype
-    if dtype.names and set(dtype.names) == {"real", "imag"} and all(dtype[n].kind in "iuf" for n in (0, 1)):
-        dtype = np.result_type(dtype[0], dtype[1], np.complex64)
-    if dtype.kind not in "iufc" or (kind is not None and kind not in _NUMERIC):
-        raise not_numbers(key, kind or ("struct array" if dtype.hasobject else "object"), path)
+    if (dtype := value_type(dataset.dtype)) is None or (kind is not None and kind not in _NUMERIC):
+        raise not_numbers(key, kind or ("struct array" if dataset.dtype.hasobject else "object"), path)
     for shape in (dataset.shape, dataset.chunks or ()):
         require_small(what, size := math.prod(shape) * dtype.itemsize)
         require_no_bomb(what, min(dataset.id.get_storage_size(), file_size), size)
     return dataset, dtype
 
 
-def _slabs(dataset: Any, dtype: np.dtype[Any]) -> Iterator[bytes]:
+def _slabs(key: str, dataset: Any, dtype: np.dtype[Any], allow: Callable[[int], None]) -> Iterator[bytes]:
     """Whole chunks along the longest axis, so that neither process holds a second copy."""
     shape = dataset.shape or (1,)
-    yield _line({"shape": shape, "dtype": dtype.str})
+    yield _line({"key": key, "shape": shape, "dtype": dtype.str})
     if not math.prod(shape):
         return
     axis = shape.index(max(shape))
     chunk = dataset.chunks[axis] if dataset.chunks else 1
-    step = chunk * max(1, _SLAB_BYTES * shape[axis] // (math.prod(shape) * dtype.itemsize * chunk))
+    row = math.prod(shape) // shape[axis] * dtype.itemsize
+    chunks = max(1, _SLAB_BYTES // (row * chunk))
+    step = chunk * (min(chunks, _SLAB_CHUNKS) if dataset.chunks else chunks)
+    allow(8 * max(row * min(step, shape[axis]), math.prod(dataset.chunks or ()) * dtype.itemsize))
     for start in range(0, shape[axis], step):
         spans = [*((0, side) for side in shape[:axis]), (start, start + step)]
-        values = stored = dataset[tuple(slice(*span) for span in spans) if dataset.shape else ...]
-        if stored.dtype.names:
-            values = np.empty(stored.shape, dtype)
-            values.real, values.imag = stored["real"], stored["imag"]
-        yield _line({"slab": spans}) + values.tobytes()
+        stored = dataset[tuple(slice(*span) for span in spans) if dataset.shape else ...]
+        yield _line({"slab": spans}) + joined(stored).tobytes()
 
 
-def main(patience: str, path: str, *names: str) -> None:
+def _allow(size: int) -> None:
+    """A filter unpacks a chunk to any length that it likes. With little memory to spare, it fails instead."""
     with suppress(ImportError, ValueError, OSError):  # not every system has these limits
         import resource
 
+        used = int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
+        _, most = resource.getrlimit(resource.RLIMIT_DATA)
+        resource.setrlimit(resource.RLIMIT_DATA, (used + _SPARE_BYTES + size, most))
+
+
+def main(patience: str, path: str, wanted: str) -> None:
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_DATA, (3 * MAX_BYTES, 3 * MAX_BYTES))
-    steps = messages(sys.stdin.buffer, names, Path(path))
+    steps = messages(sys.stdin.buffer, Wanted(*json.loads(wanted)), Path(path), _allow)
     while True:
         faulthandler.dump_traceback_later(float(patience), exit=True)  # this timer needs no GIL
         message = next(steps, None)

@@ -29,6 +29,7 @@ def ber(
     design: Design | None = None,
     preset: str | None = None,
     channels: ArrayLike | str | os.PathLike[str] | None = None,
+    layout: str | None = None,
     correlation: float | tuple[float, float] | None = None,
     code: str | None = None,
     target_ber: float | None = None,
@@ -49,6 +50,7 @@ def ber(
         size: (rx, tx). The default is that of the design or the channels, or else (4, 4).
         design: sets the link and its own detector. Any other detector runs its defaults.
         channels: measured channels, (..., rx, tx), or a file of them. The default is i.i.d. Rayleigh.
+        layout: the axes of `channels`, as in ``"rx,tx,count"`` or ``"sionna"``.
         correlation: Kronecker Rayleigh, with one value for both ends or (rx, tx).
         code: as in ``"dvbs2-3/4"``. With no SNRs and no targets, FER 0.5 and BER 1e-4 are searched for.
         target_ber, target_fer: error rates to find the SNR for.
@@ -74,7 +76,7 @@ def ber(
         if preset is not None:
             raise PairbpError("a design spells out every option, so it cannot be given with a preset")
         size, modulation = (design.rx, design.tx), design.modulation
-    link = make_link(size, "qam16" if modulation is None else modulation, channels, correlation, code)
+    link = make_link(size, "qam16" if modulation is None else modulation, channels, correlation, code, layout)
     if size not in (None, found := (link.channels.rx, link.channels.tx)):
         raise PairbpError(f"the channels have (rx, tx) = {found}, but the size or the design has {size}")
     if target_fer is not None and not isinstance(link, CodedLink):

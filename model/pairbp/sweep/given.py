@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from ..errors import PairbpError
 from ..files.captures import read_channels
-from ..files.layout import looks_count_last
+from ..files.forms import arrange
+from ..files.layout import looks_count_last, parse_layout
 from ..ldpc.code import named_code
 from ..ldpc.decoder import Decoder
 from ..mimo.channels import Channels
@@ -19,22 +20,29 @@ from .links import CodedLink, Link
 
 
 def make_link(
-    size: tuple[int, int] | None, modulation: str, channels: Any, correlation: Any, code: str | None
+    size: tuple[int, int] | None,
+    modulation: str,
+    channels: Any,
+    correlation: Any,
+    code: str | None,
+    layout: str | None = None,
 ) -> Link:
     """With no `size`, that of the `channels`, or 4x4."""
-    uncoded = _channels(size, channels, correlation), constellation(modulation)
+    uncoded = _channels(size, channels, correlation, layout), constellation(modulation)
     if str(code).strip().lower() == "none":
         return Link(*uncoded)
     return CodedLink(*uncoded, named_code(str(code)), Decoder())
 
 
-def _channels(size: tuple[int, int] | None, channels: Any, correlation: Any) -> Channels:
+def _channels(size: tuple[int, int] | None, channels: Any, correlation: Any, layout: str | None) -> Channels:
+    if channels is None and layout is not None:
+        raise PairbpError("layout lists the axes of channels, so it needs them")
     if channels is not None and correlation is not None:
         raise PairbpError("give channels or a correlation, not both")
     if isinstance(channels, str | os.PathLike):
-        return channels_from_file(Path(channels), size=size)
+        return channels_from_file(Path(channels), layout, size)
     if channels is not None:
-        return _channels_from_array(as_numbers("channels", channels))
+        return _channels_from_array(as_numbers("channels", channels), layout, size)
     rx, tx = size or (4, 4)
     if correlation is None:
         return Channels(rx, tx)
@@ -62,17 +70,20 @@ def link_settings(link: Link) -> dict[str, Any]:
 
 
 def channels_from_file(
-    path: Path, layout: str | None = None, size: tuple[int, int] | None = None
+    path: Path, layout: str | None = None, size: tuple[int, int] | None = None, names: str | None = None
 ) -> Channels:
-    """H from a file. `layout` lists its axes; `size`, (rx, tx), settles what the file leaves open."""
-    H = read_channels(path, layout, size)
+    """H from a file. `layout` and `names` are as their flags; `size`, (rx, tx), settles what is left open."""
+    H = read_channels(path, layout, size, names)
     return Channels.from_measured(H, str(path), path.name.encode(errors="replace").decode())
 
 
-def _channels_from_array(H: NDArray[Any]) -> Channels:
-    if looks_count_last(H.shape):
+def _channels_from_array(H: NDArray[Any], layout: str | None, size: tuple[int, int] | None) -> Channels:
+    if layout is not None or H.ndim == 7:  # as many axes as Sionna's
+        axes = None if layout is None else parse_layout(layout)
+        H = arrange(H, None, "channels", axes, size, numpy=True).H
+    elif looks_count_last(H.shape):
         raise PairbpError(
             f"H in channels has shape {H.shape}, which looks like (rx, tx, count): it must be "
-            "(count, rx, tx), as np.moveaxis(H, -1, 0) gives"
+            "(count, rx, tx), as np.moveaxis(H, -1, 0) gives; or pass layout='rx,tx,count'"
         )
     return Channels.from_measured(H, "channels", "the channels given")

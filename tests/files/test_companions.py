@@ -1,0 +1,119 @@
+"""The noise in each of its shapes, each stream's bits, and priors."""
+
+import numpy as np
+import pytest
+
+from capture_files import as_matlab, capture, csv_text, saved
+from pairbp import PairbpError
+from pairbp.files.captures import read_capture
+
+y, H, noise_var = DATA = capture()
+ANTENNAS = np.array([0.5, 0.25, 2])
+EACH = noise_var[:, None] * ANTENNAS
+S = np.array([[2, 1j, 0], [-1j, 3, 0.5], [0, 0.5, 1]])
+PAGES = noise_var[:, None, None] * S
+SOFT = ("bits", "prior")
+
+
+def rest(path, variables, **options):
+    """What is read beside y and H, which are saved in the order usual for the format."""
+    link = {"y": y, "H": H} if path.suffix == ".npz" else {key: as_matlab(*DATA)[key] for key in ("y", "H")}
+    found = read_capture(saved(path, link | variables), **options)
+    return {name: array for name, array in found.items() if name not in link}
+
+
+@pytest.mark.parametrize("key", ["N0", "noise_cov"])
+@pytest.mark.parametrize(
+    ("name", "stored", "expected"),
+    [
+        ("a.npz", ANTENNAS, np.diag(ANTENNAS)),
+        ("a.mat", ANTENNAS[:, None], np.diag(ANTENNAS)),
+        ("a.mat", ANTENNAS[None], np.diag(ANTENNAS)),
+        ("a.npz", EACH, [np.diag(row) for row in EACH]),
+        ("a.mat", EACH.T, [np.diag(row) for row in EACH]),
+        ("a.npz", S, S),
+        ("a.mat", S, S),
+        ("a.npz", PAGES, PAGES),
+        ("a.mat", np.moveaxis(PAGES, 0, -1), PAGES),
+    ],
+)
+def test_the_shapes_settle_a_covariance(tmp_path, key, name, stored, expected):
+    np.testing.assert_equal(rest(tmp_path / name, {key: stored}), {"noise_cov": np.array(expected)})
+
+
+@pytest.mark.parametrize("stored", [np.full((3, 1), 0.2), np.full((7, 3), 0.2), 0.2 * np.eye(3)])
+def test_white_noise_in_any_shape_is_a_variance(tmp_path, stored):
+    np.testing.assert_equal(rest(tmp_path / "a.npz", {"N0": stored}), {"noise_var": 0.2})
+
+
+def test_a_column_of_variances_serves_the_vectors_or_sweeps_them(tmp_path):
+    np.testing.assert_equal(rest(tmp_path / "a.npz", {"N0": noise_var[:, None]}), {"noise_var": noise_var})
+    assert rest(tmp_path / "a.npz", {"N0": np.ones((5, 1))})["noise_var"].shape == (5, 1)
+
+
+def test_a_shape_with_two_meanings_needs_a_name(tmp_path):
+    path, column = tmp_path / "a.npz", {"N0": ANTENNAS[:, None]}
+    with pytest.raises(PairbpError, match=r"--names noise_cov=N0.*--names noise_var=N0"):
+        rest(path, column)
+    np.testing.assert_equal(rest(path, column, names="noise_cov=N0")["noise_cov"], [np.diag(ANTENNAS)])
+    np.testing.assert_equal(rest(path, column, names="noise_var=N0"), {"noise_var": column["N0"]})
+
+    square = {"y": y[:3], "H": H[:3], "N0": abs(S) + 1}  # a covariance, or three rows of variances
+    with pytest.raises(PairbpError, match="two ways"):
+        rest(path, square)
+    assert rest(path, square, names="noise_cov=N0")["noise_cov"].shape == (3, 3)
+    assert rest(path, square, names="noise_var=N0")["noise_cov"].shape == (3, 3, 3)
+
+
+def test_a_bad_variance_of_an_antenna_is_named(tmp_path):
+    with pytest.raises(PairbpError, match=r"a.npz: N0\[1\] is -1"):
+        rest(tmp_path / "a.npz", {"N0": [1, -1, 2]})
+
+
+def test_a_stated_noise_replaces_the_files(tmp_path):
+    path, rivals = tmp_path / "a.npz", {"N0": 1, "nVar": 2}
+    np.testing.assert_equal(rest(path, rivals, noise=[0.5]), {"noise_var": 0.5})
+    np.testing.assert_equal(rest(path, {}, noise=list(ANTENNAS)), {"noise_cov": np.diag(ANTENNAS)})
+    with pytest.raises(PairbpError, match="each of the 3 antennas"):
+        rest(path, {}, noise=[1, 2])
+
+
+def with_columns(path, count, **arrays):
+    header, *rows = (line.rpartition(",")[0] for line in csv_text(*capture(count=count)).splitlines())
+    for name, array in arrays.items():
+        header += "".join(f",{name}_{'_'.join(map(str, at))}" for at in np.ndindex(array.shape[1:]))
+        rows = [",".join([row, *map(str, values.ravel())]) for row, values in zip(rows, array, strict=False)]
+    path.write_text("\n".join([header, *rows]))
+    return path
+
+
+@pytest.mark.parametrize("count", [1, 3, 7])
+def test_columns_hold_a_covariance_or_a_variance_for_each_antenna(tmp_path, count):
+    found = read_capture(with_columns(tmp_path / "a.csv", count, noise_cov=PAGES))
+    np.testing.assert_equal(found["noise_cov"].reshape(-1, 3, 3), PAGES[:count])
+    found = read_capture(with_columns(tmp_path / "a.csv", count, N0=EACH))
+    np.testing.assert_equal(found["noise_cov"].reshape(-1, 3, 3), EACH[:count, :, None] * np.eye(3))
+
+
+def test_bits_and_priors_are_read_from_every_format(tmp_path):
+    bits, prior = np.arange(14).reshape(7, 2) % 5 * 2, np.arange(112).reshape(7, 2, 8) - 50.0
+    for found in (
+        rest(tmp_path / "a.npz", {"N0": 1, "bits": bits, "prior": prior}, optional=SOFT),
+        rest(tmp_path / "a.mat", {"N0": 1, "Qm": 1.0 * bits.T, "La": prior}, names="bits=Qm,prior=La"),
+        read_capture(with_columns(tmp_path / "a.csv", 7, N0=EACH, bits=bits, prior=prior), optional=SOFT),
+    ):
+        np.testing.assert_array_equal(found["bits"], bits, strict=True)
+        np.testing.assert_array_equal(found["prior"], prior, strict=True)
+
+
+@pytest.mark.parametrize("sent", [np.eye(7, 8), np.eye(7, 2), np.eye(7, 2) > 0])
+def test_the_bits_that_were_sent_are_left_alone(tmp_path, sent):
+    assert list(rest(tmp_path / "a.npz", {"N0": 1, "bits": sent}, optional=SOFT)) == ["noise_var"]
+
+
+@pytest.mark.parametrize("name", SOFT)
+def test_bits_or_priors_that_do_not_fit_can_be_left_unread(tmp_path, name):
+    path, variables = tmp_path / "a.npz", {"N0": 1, name: np.full((7, 5), 4)}
+    with pytest.raises(PairbpError, match=f"--names {name}= leaves it unread"):
+        rest(path, variables, optional=SOFT)
+    assert list(rest(path, variables, names=f"{name}=", optional=SOFT)) == list(rest(path, variables))
