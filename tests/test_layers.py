@@ -11,13 +11,13 @@ import pytest
 ROOT = Path(__file__).parents[1]
 # From the bottom. Each uses only those before it.
 LAYERS = {
-    "pairbp": "errors arrays disk jit parallel mimo design reference fixed ldpc detection files sweep "
+    "pairbp": "errors arrays lazy disk jit parallel mimo design reference fixed ldpc detection files sweep "
     "exploration cli",
     "pairbp_cosim": "dut stimulus simulators benches streaming regression export synth cli",
     "rtl": "pkg lib front_end core top",
 }
 OPEN_TO_COSIM = (
-    "errors arrays disk parallel mimo design design.design_file design.timing "
+    "errors arrays lazy disk parallel mimo design design.design_file design.timing "
     "fixed.words fixed.spec fixed.spec.core fixed.spec.roots cli.arguments"
 )
 

@@ -3,10 +3,10 @@
 The names in ``__all__`` are the public interface; every submodule is private.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .errors import PairbpError, PairbpWarning
+from .lazy import on_first_use
 
 if TYPE_CHECKING:
     from .design.design import Design
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from .ldpc.code import dvbs2
     from .reference.operations import operation_count
     from .sweep.api import ber
+else:
+    __getattr__ = on_first_use(__name__, __file__)
 
 __all__ = [
     "Design",
@@ -39,31 +41,6 @@ __all__ = [
     "quantise",
     "trace",
 ]
-
-# Loaded on first use, so that `pairbp --help` does not wait for numba.
-_HOMES = {
-    "detect": ".detection",
-    "gaussian_bp": ".detection",
-    "ber": ".sweep.api",
-    "dvbs2": ".ldpc.code",
-    "operation_count": ".reference.operations",
-    "explore": ".exploration.api",
-    "Exploration": ".exploration.api",
-    "estimate_cost": ".exploration.cost",
-    "Design": ".design.design",
-    "Format": ".design.formats",
-    "Trace": ".fixed.model",
-    "detect_words": ".fixed.model",
-    "trace": ".fixed.model",
-    "Words": ".fixed.words",
-    "quantise": ".fixed.words",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'pairbp' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Complexes, Floats
-from .design.design import Design, options_of, require_design
+from .design.design import Design, options_of, require_agreement, require_design
 from .design.options import DETECTORS, Options, preset_options, with_changes
 from .errors import PairbpError, choose
 from .fixed.engines import engine_name
@@ -94,7 +94,8 @@ def detect(
         detector = choose("detector", "bp3" if detector is None else detector, DETECTORS)
         settings = preset_options(preset, detector, tx, symbols.bits)
     else:
-        _require_agreement(design, batch, modulation, detector, preset)
+        require_design(design, (rx, tx))
+        require_agreement(design, modulation, detector, preset)
         symbols, detector, settings = constellation(design.modulation), design.detector, _options_of(design)
     if options:
         settings = with_changes(settings, detector, options)
@@ -175,15 +176,3 @@ def _require_fixed_point(batch: Batch, settings: Options) -> None:
     for name in ("bits", "prior"):
         if getattr(batch, name) is not None:
             raise PairbpError(f"designs with joint messages take no {name}: use engine 'float'")
-
-
-def _require_agreement(
-    design: Design, batch: Batch, modulation: str | None, detector: str | None, preset: str | None
-) -> None:
-    require_design(design, batch.H.shape[-2:])
-    if modulation is not None and constellation(modulation).name != design.modulation:
-        raise PairbpError(f"modulation is {modulation!r}, but the design is for {design.modulation}")
-    if detector is not None and choose("detector", detector, DETECTORS) != design.detector:
-        raise PairbpError(f"detector is {detector!r}, but the design is for {design.detector}")
-    if preset is not None:
-        raise PairbpError("a design spells out every option, so it cannot be given with a preset")

@@ -4,8 +4,9 @@
 without numpy.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from ..lazy import on_first_use
 
 if TYPE_CHECKING:
     from .buses import BUSES, Field, bus_fields, bus_formats
@@ -16,20 +17,4 @@ if TYPE_CHECKING:
     from .signals import belief_format, signal_formats
     from .widths import clog2, octaves
 else:
-
-    def __getattr__(name: str) -> Any:
-        for home, names in _HOMES.items():
-            if name in names:
-                return getattr(import_module(home, __name__), name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-_HOMES = {
-    ".buses": ("BUSES", "Field", "bus_fields", "bus_formats"),
-    ".design": ("from_table", "require_design", "upgraded"),
-    ".design_file": ("as_table",),
-    ".formats": ("OVERFLOWS", "ROUNDINGS", "Format"),
-    ".settings": ("settings_at",),
-    ".signals": ("belief_format", "signal_formats"),
-    ".widths": ("clog2", "octaves"),
-}
+    __getattr__ = on_first_use(__name__, __file__)

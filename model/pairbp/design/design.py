@@ -155,6 +155,16 @@ def require_design(design: object, size: tuple[int, ...] | None = None) -> None:
         raise PairbpError(f"H is {'x'.join(map(str, size))}, but the design is for {design.rx}x{design.tx}")
 
 
+def require_agreement(design: Design, modulation: object, detector: object, preset: object) -> None:
+    """Refuse those arguments of a call that contradict its design. None is one that was not given."""
+    if modulation is not None and constellation(modulation).name != design.modulation:
+        raise PairbpError(f"modulation is {modulation!r}, but the design is for {design.modulation}")
+    if detector is not None and choose("detector", detector, DETECTORS) != design.detector:
+        raise PairbpError(f"detector is {detector!r}, but the design is for {design.detector}")
+    if preset is not None:
+        raise PairbpError("a design spells out every option, so it cannot be given with a preset")
+
+
 def _link(rx: object, tx: object, modulation: object, detector: object, messages: object) -> dict[str, Any]:
     """Checked, and with a word of advice for what only floating point has."""
     rows = settings_at(checked_datapath(messages))

@@ -14,6 +14,7 @@ from typing import Any
 
 from ..errors import PairbpError
 from .atomic import require_ours, write_output
+from .text import read_bytes
 
 VERSION = 1
 _FORMAT = "pairbp-checkpoint"
@@ -138,13 +139,7 @@ def _line(head: bytes, change: list[Any]) -> bytes:
 
 def _parse(path: Path, upgrade: _Upgrade) -> tuple[dict[str, Any], dict[str, Any], bool]:
     """The settings, the entries, and whether the run finished."""
-    try:
-        with path.open("rb") as file:
-            data = file.read(_SIZE_LIMIT + 1)
-    except OSError as error:
-        raise PairbpError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > _SIZE_LIMIT:
-        raise PairbpError(f"{path} is larger than the limit of {_SIZE_LIMIT} bytes: {_ADVICE}")
+    data = read_bytes(path, _SIZE_LIMIT, f": {_ADVICE}")
     entries, change, number = dict[str, Any](), None, 1
     try:
         head, *lines, _torn = data.replace(b"\r\n", b"\n").split(b"\n")

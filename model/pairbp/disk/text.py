@@ -29,11 +29,16 @@ def decode(data: bytes) -> str:
 
 def read_text(path: Path, limit: int) -> str:
     """The text of a file of at most `limit` bytes."""
+    return decode(read_bytes(path, limit))
+
+
+def read_bytes(path: Path, limit: int, advice: str = "") -> bytes:
+    """`advice` ends the error for a file that is too large."""
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
     except OSError as error:
         raise PairbpError(f"cannot read {path}: {error.strerror}") from None
     if len(data) > limit:
-        raise PairbpError(f"{path} is larger than the limit of {limit} bytes")
-    return decode(data)
+        raise PairbpError(f"{path} is larger than the limit of {limit} bytes{advice}")
+    return data

@@ -6,11 +6,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..design.design import Design, require_design
+from ..design.design import Design, require_agreement, require_design
 from ..design.options import DETECTORS
 from ..errors import PairbpError, choose, whole_number
 from ..fixed.engines import engine_name
-from ..mimo.constellations import constellation
 from ..mimo.inputs import MAX_DIMENSION, as_numbers
 from ..parallel import Cluster
 from . import plan, results
@@ -71,10 +70,7 @@ def ber(
     size, directory = _size(size), output_path(output)
     if design is not None:
         require_design(design, size)
-        if modulation is not None and constellation(modulation).name != design.modulation:
-            raise PairbpError(f"modulation is {modulation!r}, but the design is for {design.modulation}")
-        if preset is not None:
-            raise PairbpError("a design spells out every option, so it cannot be given with a preset")
+        require_agreement(design, modulation, None, preset)
         size, modulation = (design.rx, design.tx), design.modulation
     link = make_link(size, "qam16" if modulation is None else modulation, channels, correlation, code, layout)
     if size not in (None, found := (link.channels.rx, link.channels.tx)):
