@@ -50,7 +50,7 @@ class Options:
     knee: float = 2.0
 
     def __post_init__(self) -> None:
-        checked = {
+        checked: dict[str, Any] = {
             "iterations": whole_number("iterations", self.iterations, 1, MAX_ITERATIONS),
             "maxlog": true_or_false("maxlog", self.maxlog),
             "weight": real_number("weight", self.weight, "a positive number", lambda x: x > 0),

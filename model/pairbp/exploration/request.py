@@ -8,6 +8,7 @@ from typing import Any
 from ..design.design import Design, require_design, with_default_formats
 from ..design.design_file import as_table
 from ..design.formats import FORMAT_NAMES
+from ..design.settings import with_role
 from ..errors import PairbpError, choose, real_number, whole_number
 from ..sweep.given import link_settings
 from ..sweep.links import Link
@@ -19,10 +20,11 @@ PINNABLE = (*FORMAT_NAMES, *SETTINGS)
 
 
 def pin_names(names: Iterable[object]) -> list[str]:
-    """Checked and sorted. The search never changes `clocks`, so naming it does nothing."""
-    known = (*PINNABLE, "clocks")
+    """Checked and sorted. The search keeps the folding and the datapath, so naming those does nothing."""
+    fixed = with_role("folding", "datapath")
+    known = (*PINNABLE, *fixed)
     return sorted(
-        {choose("format or setting", str(name).replace("-", "_"), known) for name in names} - {"clocks"}
+        {choose("format or setting", str(name).replace("-", "_"), known) for name in names} - {*fixed}
     )
 
 

@@ -1,7 +1,7 @@
 """The stages in turn, on one block of vectors at a time, so that every signal stays in the cache."""
 
 from collections import namedtuple
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -36,7 +36,7 @@ _LAYOUT = {
     "centres": (np.int32, "2 symbols"),
     "belief": (np.int32, "tx symbols"),
 }
-Signals: Any = namedtuple("Signals", " ".join(_LAYOUT))  # type: ignore[misc]
+Signals = cast(Any, namedtuple)("Signals", " ".join(_LAYOUT))
 
 
 def signal_layout(design: Design, graph: Graph) -> np.dtype[Any]:
@@ -63,12 +63,12 @@ def run_stages(
     values: Values,
     words: InputWords,
     memory: Ints,
-    signals: Signals,
+    signals: Any,
     tables: Tables,
 ) -> bool:
     """LLR words times `unit`, (vectors, tx, bits), from whichever of `values` and `words` is not empty.
 
-    `signals` are views of `memory`, which starts at zero. Each row of `history` gets a block's `memory`.
+    The `Signals` are views of `memory`, which starts at zero. Each row of `history` gets a block's `memory`.
     It stops, and returns False, at a y or an H that is not finite.
     """
     s, plan, roots, graph, links = rows(signals), tables.plan[0], tables.roots, tables.graph, tables.links
