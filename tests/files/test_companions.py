@@ -62,7 +62,8 @@ def test_a_shape_with_two_meanings_needs_a_name(tmp_path):
     with pytest.raises(PairbpError, match="two ways"):
         rest(path, square)
     assert rest(path, square, names="noise_cov=N0")["noise_cov"].shape == (3, 3)
-    assert rest(path, square, names="noise_var=N0")["noise_cov"].shape == (3, 3, 3)
+    assert rest(path, square, names="noise_var=N0")["noise_var"].shape == (3, 3)
+    assert rest(path, square | {"N0": EACH[:3]}, names="noise_cov=N0")["noise_cov"].shape == (3, 3, 3)
 
 
 def test_a_bad_variance_of_an_antenna_is_named(tmp_path):

@@ -20,6 +20,7 @@ def scaled(y, H, noise_var):
 
 @pytest.mark.parametrize("shared", [False, True])
 def test_i_and_q_are_joined_where_real_numbers_would_not_fit(tmp_path, shared):
+    y, H, noise_var = capture(4, 3)
     channel = H[0] if shared else H
     path = saved(tmp_path / "a.npz", {"y": iq(y), "H": iq(channel), "N0": noise_var})
     assert_same_batch(read(path), scaled(y, channel, noise_var))
@@ -36,9 +37,8 @@ def test_i_and_q_as_the_fields_of_a_record(tmp_path, fields):
 @pytest.mark.parametrize("name", ["a.npz", "a.mat"])
 def test_where_both_fit_each_advised_layout_gives_its_reading(tmp_path, name, dtype):
     y, H, _ = capture(2, 2, 6)
-    stored, order = (
-        ((y, H), "count,rx,tx") if name == "a.npz" else ((y.T, H.transpose(1, 2, 0)), "rx,tx,count")
-    )
+    order = "count,rx,tx" if name == "a.npz" else "rx,tx,count"
+    stored = (y, H) if name == "a.npz" else (y.T, H.transpose(1, 2, 0))
     path = saved(tmp_path / name, {"y": iq(stored[0], -1, dtype), "H": iq(stored[1], -1, dtype), "N0": 2.0})
     with pytest.raises(PairbpError, match=rf"I and Q.*--layout {order},iq\..*--layout {order}$"):
         read(path)
@@ -96,8 +96,9 @@ def test_y_as_a_column_for_each_channel(tmp_path, size, count):
 )
 def test_a_channel_with_several_vectors_is_not_copied(tmp_path, name, y_axes, H_axes):
     y, H = capture(4, 4, 30)[0].reshape(6, 5, 4), capture(4, 4, 6)[1]
-    path = saved(tmp_path / name, {"y": y.transpose(y_axes), "H": H.transpose(H_axes), "N0": noise_var[:6]})
-    np.testing.assert_equal(read(path), (y, H[:, None], noise_var[:6, None]))
+    column = noise_var[:6, None]
+    path = saved(tmp_path / name, {"y": y.transpose(y_axes), "H": H.transpose(H_axes), "N0": column})
+    np.testing.assert_equal(read(path), (y, H[:, None], column))
 
 
 @pytest.fixture

@@ -27,29 +27,33 @@ def arrange_noise(noise: Array, reading: Reading, meaning: str | None, key: str,
         kept = reading.order == "numpy" or (reading.order == "rows" and noise.ndim == 1)
         return {"noise_var": noise if kept and meaning != "noise_cov" else noise.reshape(())}
     each, antennas, matrices = _noise_readings(noise, reading)
-    if matrices is not None and (meaning == "noise_cov" or not _positive(noise).all()):
+    sweep = _as_sweep(noise, reading)
+    if meaning == "noise_cov":
+        each = sweep = None
+    if matrices is not None and not _positive(noise).all():
         return _from_matrices(matrices)
-    sweep = None if meaning == "noise_cov" else _as_sweep(noise, reading)
-    if meaning != "noise_cov" and each is not None and (sweep is None or antennas is None or meaning):
+    if matrices is not None and antennas is not None and not np.allclose(matrices, matrices.mT, 1e-3, 0):
+        matrices = None
+    if each is not None and (sweep is None or antennas is None or meaning):
         return {"noise_var": each}
     if sweep is not None and (meaning or (antennas is None and matrices is None)):
         return {"noise_var": sweep}
+    if antennas is not None and ((sweep is None and matrices is None) or len(np.unique(noise)) == 1):
+        return _from_variances(antennas, what)
+    if matrices is not None and sweep is None and (antennas is None or meaning == "noise_cov"):
+        return _from_matrices(matrices)
+    if antennas is not None and meaning:
+        return _from_variances(antennas, what)
+    found = f"{key} in {source} has shape {noise.shape}"
     if antennas is None and matrices is None:
         rx, count = reading.H.shape[-2], " x ".join(map(str, reading.batch or (1,)))
         raise PairbpError(
-            f"{key} in {source} has shape {noise.shape}: it must be one variance, one for each of the {rx} "
-            f"antennas, or a {rx} x {rx} covariance; once, or one for each of the {count} vectors"
+            f"{found}: it must be one variance, one for each of the {rx} antennas, or a {rx} x {rx} "
+            f"covariance; once, or one for each of the {count} vectors"
         )
-    if antennas is not None and (noise == noise.flat[0]).all():
-        return _from_variances(antennas, what)
-    if sweep is None and antennas is None and matrices is not None:
-        return _from_matrices(matrices)
-    if sweep is None and antennas is not None and (matrices is None or meaning):
-        return _from_variances(antennas, what)
     raise PairbpError(
-        f"{key} in {source} has shape {noise.shape}, which can be read in two ways. To whiten by it, as a "
-        f"covariance or a variance for each antenna, give --names noise_cov={key}. If it holds variances "
-        f"for the vectors, give --names noise_var={key}"
+        f"{found}, which can be read in two ways. To whiten by it, as a covariance or a variance for each "
+        f"antenna, give --names noise_cov={key}. If it describes the vectors, give --names noise_var={key}"
     )
 
 
