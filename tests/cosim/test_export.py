@@ -2,11 +2,8 @@
 
 import hashlib
 import json
-import os
 import re
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from kits import readme_commands, shell
 from pairbp import Design, detect_words
 from pairbp_cosim import hard_vectors
 from pairbp_cosim.export.folder import export
@@ -35,7 +33,7 @@ def exported(tmp_path_factory):
 @pytest.fixture
 def kit(exported, tmp_path):
     """Moved from where it was written."""
-    return shutil.copytree(exported, tmp_path / "moved")
+    return shutil.copytree(exported, tmp_path / "moved kit")
 
 
 @pytest.fixture(scope="module")
@@ -43,15 +41,6 @@ def lines():
     """The dump that a right design gives, packed here from the data sheet."""
     llr = detect_words(*hard_vectors(DESIGN, VECTORS, 4), DESIGN).reshape(VECTORS, 4)
     return [row[::-1].astype(np.int8).tobytes().hex() for row in llr]
-
-
-def shell(command, directory, path=""):
-    env = os.environ | {"PATH": os.pathsep.join(filter(None, (str(path), os.environ["PATH"])))}
-    return subprocess.run(command, shell=True, cwd=directory, env=env, capture_output=True, text=True)
-
-
-def readme_command(kit, tool):
-    return re.search(rf"(?m)^    ({tool} .*)", (kit / "README.md").read_text())[1]
 
 
 def spoil(path, line):
@@ -77,40 +66,49 @@ def test_the_wrapper_has_no_lint_warning(verilator, kit):
     verilator.lint(Job("pairbp_top", {}, sources, cocotb=False))
 
 
-def test_bare_icarus_passes_dumps_and_fails_by_stage(icarus, cli, kit, tmp_path):
-    run = shell(readme_command(kit, "iverilog") + " +dump=dump.hex", kit)
+def test_the_amba_top_is_plain_verilog_and_passes_through_the_adapter(icarus, kit):
+    assert shell("iverilog -g2001 -i -t null ip/pairbp_ip.v", kit).returncode == 0
+    run = shell(readme_commands(kit, "iverilog")[1], kit)
     assert (run.returncode, run.stdout) == (0, f"PASS: {VECTORS} vectors\n")
-    assert cli("check", kit, kit / "dump.hex")[0] == 0
-    assert "missing or cut short" in shell("vvp moved/sim.vvp", tmp_path).stdout
-    for stage in ("detector", "factor"):
-        spoil(kit / f"vectors/{stage}.out.hex", 3)
-        run = shell("vvp moved/sim.vvp +dir=moved", tmp_path)
-        assert run.returncode and f"FAIL: stage {stage}, vector 3" in run.stdout
+
+
+def test_the_constraint_has_the_clock_that_was_asked_for(cli, kit):
+    assert cli("export", *LINK, "--vectors", 1, "--mhz", 122.88, "-o", kit)[0] == 0
+    for name in ("pairbp_ip.sdc", "pairbp_ip_ooc.xdc"):
+        assert "create_clock -name aclk -period 8.138 [get_ports aclk]" in (kit / "ip" / name).read_text()
+    assert "--mhz must be from 1 to 1000" in cli("export", *LINK, "--mhz", "nan", "-o", kit)[2]
+
+
+def test_the_timescale_stays_in_our_files(icarus, kit):
+    def timescale(*files):
+        return shell(f"iverilog -g2012 -s mine {' '.join(files)} mine.v && vvp a.out", kit).stdout
+
+    (kit / "mine.v").write_text("module mine; initial $printtimescale; endmodule\n")
+    (kit / "first.v").write_text("`timescale 10us / 1us\n")
+    ours = [*(kit / "files.f").read_text().split(), "ip/pairbp_ip.v"]
+    assert timescale("first.v", *ours) == "Time scale of (mine) is 10us / 1us\n"
+
+    for name in ours:  # as any other tool reads them
+        (kit / name).write_text((kit / name).read_text().replace("__ICARUS__", "NO_SUCH_TOOL"))
+        directives = re.findall(r"`(?:timescale|resetall)", shell(f"iverilog -E -o - {name}", kit).stdout)
+        assert directives == ["`timescale", "`resetall"]
+    assert timescale(*ours) == timescale() == "Time scale of (mine) is 1s / 1s\n"
 
 
 @pytest.mark.long
 def test_the_stages_of_a_ring_with_an_order_and_of_the_papers_array(icarus, tmp_path):
     for design in (Design.default(1, 4, "bpsk"), Design.default(1, 3, "bpsk", "bp2", preset="paper")):
         export(design, tmp_path, 4, seed=0)
-        assert shell(readme_command(tmp_path, "iverilog"), tmp_path).stdout == "PASS: 4 vectors\n"
+        assert shell(readme_commands(tmp_path, "iverilog")[0], tmp_path).stdout == "PASS: 4 vectors\n"
     assert not list(tmp_path.glob("vectors/ring_order.*"))
 
 
-@pytest.mark.long
-def test_bare_verilator_passes_and_fails(verilator, kit):
-    command = readme_command(kit, "verilator").replace(" -F", " -MAKEFLAGS 'OPT_FAST=-O0 OPT_GLOBAL=-O0' -F")
-    run = shell(command, kit, Path(verilator.program).parent)
-    assert run.returncode == 0 and f"PASS: {VECTORS} vectors" in run.stdout, run.stderr
-    spoil(kit / LLRS, -1)
-    assert shell("obj_dir/Vpairbp_tb", kit).returncode
-
-
 def test_fusesoc_passes_and_fails(icarus, kit):
-    command, tools = readme_command(kit, "fusesoc"), Path(sys.executable).parent
-    run = shell(command, kit, tools)
+    (command,) = readme_commands(kit, "fusesoc")
+    run = shell(command, kit)
     assert run.returncode == 0 and f"PASS: {VECTORS} vectors" in run.stdout
     spoil(kit / LLRS, 0)
-    assert shell(command, kit, tools).returncode
+    assert shell(command, kit).returncode
 
 
 def test_an_export_replaces_only_its_own_unedited_files(cli, kit):

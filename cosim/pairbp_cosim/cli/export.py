@@ -14,6 +14,7 @@ def register_export(commands: "arguments.Commands") -> None:
         "--vectors", type=arguments.positive_integer, default=100, metavar="N", help="default: 100"
     )
     parser.add_argument("--seed", type=arguments.seed, default=0)
+    parser.add_argument("--mhz", type=float, default=100, help="the clock in the constraint (default: 100)")
     arguments.add_design_arguments(parser)
 
 
@@ -30,7 +31,7 @@ def register_check(commands: "arguments.Commands") -> None:
 def run_export(args: argparse.Namespace) -> None:
     from ..export.folder import export
 
-    export(arguments.resolve_design(args), args.output, args.vectors, args.seed)
+    export(arguments.resolve_design(args), args.output, args.vectors, args.seed, args.mhz)
     print(f"wrote {args.output}, with {args.vectors} vectors: its README.md has the commands")
 
 

@@ -17,7 +17,7 @@ from ..dut.sources import read_sources
 from ..dut.stages import DETECTOR, Golden, inner_stages
 from ..dut.tops import make_top
 from ..stimulus.directed import hard_vectors
-from . import texts
+from . import texts, verilog
 
 MANIFEST = RecordFormat("pairbp-export", 1)
 FILE_LIMIT = 1 << 28
@@ -25,13 +25,16 @@ _MOST_SIGNAL_WORDS = 1 << 27
 _ANY_FILE = b""
 
 
-def export(design: Design, directory: Path, vectors: int, seed: int) -> None:
+def export(design: Design, directory: Path, vectors: int, seed: int, mhz: float = 100) -> None:
     """It replaces only files that an earlier export wrote and that are still as written."""
+    if not 1 <= mhz <= 1000:
+        raise PairbpError(f"--mhz must be from 1 to 1000, not {mhz:g}")
     each = sum(signal.size for signal in Golden(design, hard_vectors(design, 1)).signals.values())
     whole_number("--vectors, for this design,", vectors, 1, _MOST_SIGNAL_WORDS // each)
     top, golden = make_top(design), Golden(design, hard_vectors(design, vectors, seed))
     stages = [DETECTOR, *inner_stages(design)]
-    rtl = {f"rtl/{name}": text for name, text in read_sources().items()} | {texts.WRAPPER: texts.wrapper(top)}
+    rtl = {f"rtl/{name}": verilog.with_timescale(text) for name, text in read_sources().items()}
+    rtl[texts.WRAPPER] = verilog.wrapper(top)
     words = {
         f"vectors/{stage.name}.{side}.hex": to_hex(golden.bus(names))
         for stage in stages
@@ -40,7 +43,10 @@ def export(design: Design, directory: Path, vectors: int, seed: int) -> None:
     files = {
         **rtl,
         **words,
-        texts.BENCH: texts.bench(design, top, golden, vectors),
+        **dict.fromkeys(texts.CONSTRAINTS, texts.constraint(mhz)),
+        texts.AMBA_TOP: verilog.amba_top(top),
+        texts.BENCH: verilog.bench(design, top, golden, vectors),
+        texts.ADAPTER: verilog.adapter(top),
         "files.f": "".join(f"{name}\n" for name in rtl),
         "verilator.f": texts.verilator_options(),
         "pairbp.core": texts.fusesoc_core(design, list(rtl), list(words)),

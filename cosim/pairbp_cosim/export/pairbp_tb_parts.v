@@ -1,0 +1,168 @@
+// Drives one input stream, at the pace that pairbp_tb asks for. While tvalid is low, the rest is junk or X.
+module pairbp_tb_source #(
+    parameter FILE = "",
+    parameter integer WIDTH = 8,
+    parameter integer VECTORS = 1
+) (
+    input wire probe,
+    input wire clk,
+    input wire rst,
+    output integer sent,  // the number of the next word
+    output wire given,  // a word leaves on this clock: it is taken, or lost to a reset
+    output reg [WIDTH-1:0] tdata,
+    output reg tvalid,
+    input wire tready,
+    output reg tlast,
+    output reg tuser
+);
+  pairbp_tb_words #(.FILE(FILE), .WIDTH(WIDTH), .VECTORS(VECTORS)) u_file ();
+
+  localparam integer COPIES = WIDTH / 32 + 2;
+  reg free = 0, was_reset = 1;
+  reg [32*COPIES-1:0] junk;
+  initial {sent, tdata, tvalid, tlast, tuser} = 0;
+  assign given = tvalid && (tready || rst);
+
+  always @(posedge probe) begin
+    if (!rst && tready !== 1'b0 && tready !== 1'b1) pairbp_tb.fail("an input's tready is X or Z");
+    if (given) sent <= sent + 1;
+    free <= given || !tvalid;
+    was_reset <= rst;
+  end
+
+  always @(negedge clk) begin
+    if (free && !was_reset && sent < pairbp_tb.limit && pairbp_tb.now(pairbp_tb.in_pace, 2)) begin
+      tvalid <= 1;
+      tdata <= u_file.words[pairbp_tb.vector_of(sent)];
+      {tlast, tuser} <= pairbp_tb.sidebands_of(sent);
+    end else if (free) begin
+      // Both are needed: `if` takes an X for 0, and some simulators have no X.
+      junk = {COPIES{pairbp_tb.noise(pairbp_tb.clock, 3)}};
+`ifndef VERILATOR
+      if (sent[0]) junk = {COPIES{32'bx}};
+`endif
+      tvalid <= 0;
+      {tdata, tlast, tuser} <= junk[WIDTH+1:0];
+    end
+  end
+endmodule
+
+// Takes the output stream, and holds it to the expected words and to the rules of AXI4-Stream.
+module pairbp_tb_sink #(
+    parameter integer WIDTH = 8,
+    parameter integer VECTORS = 1
+) (
+    input wire probe,
+    input wire clk,
+    input wire rst,
+    input wire [31:0] owed,  // the number of the first word that has not gone in
+    output integer received,
+    input wire [WIDTH-1:0] tdata,
+    input wire tvalid,
+    output reg tready,
+    input wire tlast,
+    input wire tuser
+);
+  wire [1:0] sidebands = {tlast, tuser} & pairbp_tb.carried;
+  reg stalled = 0;
+  reg [WIDTH+1:0] held = 0;
+  integer in_reset = 0;
+  initial {received, tready} = 0;
+
+  pairbp_tb_expected #(.STAGE("detector"), .WIDTH(WIDTH), .VECTORS(VECTORS)) u_expected ();
+
+  always @(negedge clk) tready <= pairbp_tb.now(pairbp_tb.out_pace, 4) && (stalled || !pairbp_tb.wait_for_valid);
+
+  always @(posedge probe) begin
+    in_reset <= rst ? in_reset + 1 : 0;
+    stalled <= !rst && tvalid && !tready;
+    held <= {tdata, sidebands};
+    if (rst) received <= owed;
+    else if (tvalid && tready) received <= received + 1;
+
+    if (in_reset >= pairbp_tb.reset_clocks && tvalid !== 1'b0) pairbp_tb.fail("tvalid is not low after a reset");
+    else if (rst || (tvalid === 1'b0 && !stalled));
+    else if (tvalid === 1'b0) pairbp_tb.fail("tvalid fell during a stall");
+    else if (tvalid !== 1'b1) pairbp_tb.fail("the output's tvalid is X or Z");
+    else if (stalled) begin
+      if ({tdata, sidebands} !== held) pairbp_tb.fail("the output changed during a stall");
+    end else if (received == owed) pairbp_tb.fail("an output with no input");
+    else begin
+      if (pairbp_tb.dump != 0 && received < VECTORS) $fdisplay(pairbp_tb.dump, "%h", tdata);
+      u_expected.compare(received, tdata);
+      if (sidebands !== (pairbp_tb.sidebands_of(received) & pairbp_tb.carried))
+        pairbp_tb.fail("tlast or tuser came out other than they went in");
+    end
+  end
+endmodule
+
+// Holds the results of one stage inside pairbp_top to its expected words.
+module pairbp_tb_stage #(
+    parameter STAGE = "",
+    parameter integer WIDTH = 8,
+    parameter integer VECTORS = 1
+) (
+    input wire probe,
+    input wire rst,
+    input wire valid,
+    input wire [WIDTH-1:0] data
+);
+  pairbp_tb_expected #(.STAGE(STAGE), .WIDTH(WIDTH), .VECTORS(VECTORS)) u_expected ();
+
+  integer seen = 0;
+  always @(posedge probe) begin
+    if (rst) seen <= pairbp_tb.u_sink.owed;
+    else if (valid !== 1'b0) begin
+      seen <= seen + 1;
+      if (valid !== 1'b1 || seen == pairbp_tb.sent)
+        $fatal(1, "FAIL: stage %0s: a result with no input (%0s, clock %0d)", STAGE, pairbp_tb.test, pairbp_tb.clock);
+      u_expected.compare(seen, data);
+    end
+  end
+endmodule
+
+// The expected words of one stage.
+module pairbp_tb_expected #(
+    parameter STAGE = "",
+    parameter integer WIDTH = 8,
+    parameter integer VECTORS = 1
+);
+  pairbp_tb_words #(.FILE({STAGE, ".out.hex"}), .WIDTH(WIDTH), .VECTORS(VECTORS)) u_file ();
+
+  task compare(input [31:0] number, input [WIDTH-1:0] data);
+    reg [31:0] vector;
+    begin
+      vector = pairbp_tb.vector_of(number);
+      if (data !== u_file.words[vector])
+        $fatal(1, "FAIL: stage %0s, vector %0d (%0s, clock %0d)\n  expected %h\n  got      %h", STAGE, vector,
+               pairbp_tb.test, pairbp_tb.clock, u_file.words[vector], data);
+    end
+  endtask
+endmodule
+
+// One file of vectors/, a word a line. $readmemh would not tell of a file that is missing or short.
+module pairbp_tb_words #(
+    parameter FILE = "",
+    parameter integer WIDTH = 8,
+    parameter integer VECTORS = 1
+);
+  reg [WIDTH-1:0] words[0:VECTORS-1], word;
+  reg [8*960-1:0] directory;
+  reg [8*1024-1:0] path;
+  integer file, count, found;
+  initial begin
+    if (!$value$plusargs("dir=%s", directory)) directory = ".";
+    $sformat(path, "%0s/vectors/%0s", directory, FILE);
+    file = $fopen(path, "r");
+    if (file == 0) $fatal(1, "FAIL: %0s is missing; see +dir", path);
+    for (count = 0; count <= VECTORS; count = count + 1) begin
+      found = $fscanf(file, "%h", word);
+      if (count == VECTORS) begin
+        if (found == 1) $fatal(1, "FAIL: %0s has more than %0d words", path, VECTORS);
+      end else if (found != 1 || ^word === 1'bx)
+        $fatal(1, "FAIL: %0s is cut short, or is not plain hex, at line %0d", path, count + 1);
+      else words[count] = word;
+    end
+    $fclose(file);
+  end
+endmodule

@@ -1,0 +1,149 @@
+"""The Verilog that an export writes for its design: two tops, the bench and its adapter.
+
+Each takes its ports from `stream_ports`, so a top with another stream needs only another entry there.
+"""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from pairbp import Design
+
+from ..dut.packing import bus_bytes
+from ..dut.stages import Golden, inner_stages
+from ..dut.tops import Top
+
+_USER_W = "#(\n    parameter integer USER_W = 1\n) "
+# Icarus and Verilator need no timescale, and would carry one over into the user's next file.
+_TIMESCALE = """\
+`ifdef VERILATOR  // The timescale is only for tools that insist on one, and it ends with this file.
+  /* verilator lint_off TIMESCALEMOD */
+`elsif __ICARUS__
+`else
+  `timescale 1ns / 1ps
+`endif
+"""
+_END_OF_TIMESCALE = "`ifdef VERILATOR\n`elsif __ICARUS__\n`else\n  `resetall\n`endif\n"
+
+
+class Port(NamedTuple):
+    direction: str
+    range: str
+    name: str
+
+    @property
+    def wire(self) -> str:
+        return " ".join(filter(None, ("wire", self.range, self.name)))
+
+
+def stream_ports(top: Top) -> list[Port]:
+    """Every port but the clock and the reset."""
+    ports = []
+    for prefix, forward, back, fields in (
+        ("s_axis", "input", "output", top.inputs),
+        ("m_axis", "output", "input", top.outputs),
+    ):
+        ports += [
+            Port(forward, f"[{8 * bus_bytes(fields) - 1}:0]", f"{prefix}_tdata"),
+            Port(forward, "", f"{prefix}_tvalid"),
+            Port(back, "", f"{prefix}_tready"),
+            Port(forward, "", f"{prefix}_tlast"),
+            Port(forward, "[USER_W-1:0]", f"{prefix}_tuser"),
+        ]
+    return ports
+
+
+def with_timescale(source: str) -> str:
+    return source if _TIMESCALE in source else f"{_TIMESCALE}{source}{_END_OF_TIMESCALE}"
+
+
+def wrapper(top: Top) -> str:
+    """pairbp_top: the detector with every parameter set."""
+    return with_timescale(f"""`default_nettype none
+
+// {top.module} for the design in design.toml, as `pairbp export` wrote it.
+// Latency {top.latency} clocks, and a vector every {top.clocks}. See manifest.json.
+{_header("pairbp_top", "clk", "rst", top)}
+  {top.module} #(
+{_named(top.parameters | {"USER_W": "USER_W"})}
+  ) dut (.*);
+endmodule
+
+`default_nettype wire
+""")
+
+
+def amba_top(top: Top) -> str:
+    """pairbp_ip: pairbp_top in Verilog-2001, under the names from which a packager infers its interfaces."""
+    return with_timescale(f"""`default_nettype none
+
+// pairbp_top in plain Verilog, with AMBA's names. aresetn is active low and synchronous to aclk.
+{_header("pairbp_ip", "aclk", "aresetn", top)}
+  pairbp_top #(.USER_W(USER_W)) u_top (
+{_connections(top, clk="aclk", rst="!aresetn")}
+  );
+endmodule
+
+`default_nettype wire
+""")
+
+
+def adapter(top: Top) -> str:
+    """pairbp_adapter: for the user to copy, and to put round a module with other ports."""
+    return f"""// Puts a module with other ports under the bench. Copy this file, and edit the instance.
+//
+// - Change the module's name, and the port names before the brackets.
+// - For an active-high reset, connect `rst` with no `!`.
+// - Tie an input tkeep or tstrb high, as in .s_axis_tkeep({{{bus_bytes(top.inputs)}{{1'b1}}}}).
+// - If it has no tlast or no tuser, delete those lines, and run with +no_tlast or +no_tuser.
+{_header("pairbp_adapter", "clk", "rst", top)}
+  pairbp_ip u_dut (
+{_connections(top, aclk="clk", aresetn="!rst")}
+  );
+endmodule
+"""
+
+
+def bench(design: Design, top: Top, golden: Golden, vectors: int) -> str:
+    checks = []
+    for stage in inner_stages(design):
+        width = sum(field.bits for field in golden.fields(stage.gives))
+        checks += [
+            f'  pairbp_tb_stage #(.STAGE("{stage.name}"), .WIDTH({width}), .VECTORS(VECTORS)) ',
+            f"u_{stage.name} (\n      .probe(probe), .rst(rst), .valid(top.{stage.valid}),\n",
+            f"      .data({stage.bus.replace('dut.', 'top.dut.')})\n  );\n",
+        ]
+    values = {
+        "VECTORS": vectors,
+        "LATENCY": top.latency,
+        "CLOCKS": top.clocks,
+        "S_DATA_W": 8 * bus_bytes(top.inputs),
+        "M_DATA_W": 8 * bus_bytes(top.outputs),
+        "PATIENCE": top.patience,
+        "UNTIMED_PATIENCE": top._replace(timed=False).patience,
+        "WIRES": "".join(f"  {port.wire};\n" for port in stream_ports(top)),
+        "CONNECTIONS": _connections(top, clk="clk", rst="rst"),
+        "STAGES": "".join(checks),
+    }
+    templates = (Path(__file__).with_name(name) for name in ("pairbp_tb.v", "pairbp_tb_parts.v"))
+    text = "\n".join(path.read_text(encoding="utf-8") for path in templates)
+    for name, value in values.items():
+        text = text.replace(f"@{name}@", str(value))
+    return text
+
+
+def _header(module: str, clock: str, reset: str, top: Top) -> str:
+    ports = [Port("input", "", clock), Port("input", "", reset), *stream_ports(top)]
+    return f"module {module} {_USER_W}(\n{_listed(f'    {port.direction} {port.wire}' for port in ports)}\n);"
+
+
+def _connections(top: Top, **control: str) -> str:
+    return _named(control | {port.name: port.name for port in stream_ports(top)})
+
+
+def _named(values: Mapping[str, object]) -> str:
+    return _listed(f"      .{name}({value})" for name, value in values.items())
+
+
+def _listed(lines: Iterable[str]) -> str:
+    return ",\n".join(lines)

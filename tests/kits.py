@@ -1,0 +1,30 @@
+"""Runs the commands of an exported folder, as its README gives them."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+
+def shell(command, directory, *tools):
+    path = os.pathsep.join([*map(str, tools), str(Path(sys.executable).parent), os.environ["PATH"]])
+    env = os.environ | {"PATH": path}
+    return subprocess.run(command, shell=True, cwd=directory, env=env, capture_output=True, text=True)
+
+
+def readme_commands(kit, tool):
+    return re.findall(rf"(?m)^    ({tool} .*)", (kit / "README.md").read_text())
+
+
+def build(kit, simulator, own=""):
+    """The command that runs the bench, for pairbp_top or for the adapter round the file `own`."""
+    tool = {"icarus": "iverilog", "verilator": "verilator"}[simulator.name]
+    command, run = readme_commands(kit, tool)[bool(own)].split(" && ")
+    if own:
+        command = command.replace("ip/pairbp_ip.v", own)
+    if tool == "verilator":
+        command += " -MAKEFLAGS 'OPT_FAST=-O0 OPT_GLOBAL=-O0 VM_PARALLEL_BUILDS=0'"
+    built = shell(command, kit, *([Path(simulator.program).parent] if tool == "verilator" else []))
+    assert built.returncode == 0, built.stderr
+    return run
