@@ -30,7 +30,7 @@ async def block_matches_model(dut: Any) -> None:
 async def _half_period(dut: Any, plan: Any, level: int) -> None:
     if plan["clock"]:
         dut[plan["clock"]].value = level
-    await Timer(1, "step")
+    await Timer(5, "us")  # far longer than any delay in a user's sources
 
 
 def _hex(bits: str) -> str:

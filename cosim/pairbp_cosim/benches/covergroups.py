@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +39,7 @@ class Coverage:
     def __init__(self, features: Sequence[str]) -> None:
         self.vector = _point("vector", features, rel=lambda held, feature: feature in held, inj=False)
         self.reset = _point("reset", _RESETS)
-        self.handshake = _cross("handshake", _STATES)
+        self.handshake = cache(_cross("handshake", _STATES))  # sampling on every clock would be slow
         self.pauses = _cross("pauses", list(PAUSES))
 
     def save(self) -> None:

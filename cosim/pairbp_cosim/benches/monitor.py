@@ -5,25 +5,27 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import cocotb
-from cocotb.triggers import RisingEdge
+from cocotb.triggers import Event, RisingEdge
 
 from ..dut.compare import mismatches
 from ..dut.packing import Field, bus_bytes, from_integers
+from ..dut.ports import HANDSHAKE, QUALIFIERS, SIDEBANDS, Signals
 
 
 class Port:
-    """The AXI4-Stream signals that share a prefix. tlast and tuser may be missing."""
+    """The signals of one stream. Only tdata, tvalid and tready must be there."""
 
-    def __init__(self, dut: Any, prefix: str, fields: Sequence[Field]) -> None:
-        for name in ("tdata", "tvalid", "tready"):
-            require(hasattr(dut, f"{prefix}_{name}"), f"the module has no port {prefix}_{name}")
-        self.data, self.valid, self.ready = (dut[f"{prefix}_t{name}"] for name in ("data", "valid", "ready"))
-        self.sidebands = [dut[name] for name in (f"{prefix}_tlast", f"{prefix}_tuser") if hasattr(dut, name)]
-        self.fields, width = fields, 8 * bus_bytes(fields)
-        require(len(self.data) == width, f"{prefix}_tdata has {len(self.data)} bits, and the design {width}")
+    def __init__(self, dut: Any, names: Signals, fields: Sequence[Field]) -> None:
+        self.dut, self.names, self.fields = dut, names, fields
+        self.data, self.valid, self.ready = (dut[names[signal]] for signal in HANDSHAKE)
+        self.sidebands = {signal: dut[names[signal]] for signal in SIDEBANDS if signal in names}
+        self.qualifiers = {signal: dut[names[signal]] for signal in QUALIFIERS if signal in names}
+        bits, width = len(self.data), 8 * bus_bytes(fields)
+        require(bits == width, f"{names['tdata']} has {bits} bits, and the design {width}")
 
-    def word(self) -> list[str]:
-        return [str(signal.value) for signal in (self.data, *self.sidebands)]
+    def word(self) -> dict[str, str]:
+        signals = {"tdata": self.data, **self.sidebands, **self.qualifiers}
+        return {name: str(signal.value) for name, signal in signals.items()}
 
     def state(self) -> str:
         return ("transfer" if self.ready.value else "stall") if self.valid.value else "idle"
@@ -48,16 +50,17 @@ class Monitor:
     ) -> None:
         self._clock, self._in_reset, self._predict, self._patience = clock, in_reset, predict, patience
         self._source, self._sink = ports
-        self.pending: deque[tuple[Answer, list[str]]] = deque()
+        self.pending: deque[tuple[Answer, dict[str, str]]] = deque()
         self.accepted: list[int] = []
         """The clock of each input transfer since the last reset."""
         self.delivered: list[int] = []
-        self.checked = 0
+        self.clock = self.checked = 0
         self.states = ("idle", "idle")
         """Of the two ports, on the last clock."""
         self.on_clock: Callable[[], None] = lambda: None
         self.on_output: Callable[[int], None] = lambda vector: None
-        self._held: list[str] | None = None
+        self._held: dict[str, str] | None = None
+        self._awaited: list[tuple[Callable[[], bool], Event]] = []
         cocotb.start_soon(self._watch())
 
     async def drain(self) -> None:
@@ -66,11 +69,18 @@ class Monitor:
         while self.pending:
             await RisingEdge(self._clock)
 
+    async def until(self, condition: Callable[[], bool]) -> None:
+        """Return at once, or on the first clock after which `condition` holds."""
+        if not condition():
+            self._awaited.append((condition, event := Event()))
+            await event.wait()
+            self._awaited.remove((condition, event))
+
     async def _watch(self) -> None:
-        clock = quiet = 0
+        edge, quiet = RisingEdge(self._clock), 0
         while True:
-            await RisingEdge(self._clock)
-            clock += 1
+            await edge
+            self.clock = clock = self.clock + 1
             if self._in_reset():
                 self.pending.clear()
                 self.accepted, self.delivered, self._held, quiet = [], [], None, 0
@@ -81,21 +91,24 @@ class Monitor:
             if given == "transfer":
                 self._accept(clock)
             self._check_output(clock, taken)
-            waiting = taken == "idle" and (given == "stall" or (given == "idle" and self.pending))
+            waiting = taken == "idle" and (given == "stall" or self.pending)
             quiet = quiet + 1 if waiting else 0
             if quiet > self._patience:
                 require(not self.pending, f"{self._next}: the RTL gave no output")
                 raise AssertionError(f"clock {clock}: the RTL has taken no input for {quiet} clocks")
             self.on_clock()
+            for condition, event in self._awaited:
+                if condition():
+                    event.set()
 
     @property
     def _next(self) -> str:
         return f"vector {self.pending[0][0].vector}" if self.pending else "no vector"
 
     def _accept(self, clock: int) -> None:
-        data, *sidebands = self._source.word()
-        require(_known(data), f"clock {clock}: a valid input has X or Z bits")
-        self.pending.append((self._predict(int(data, 2)), sidebands))
+        word = self._source.word()
+        require(_known(word["tdata"]), f"clock {clock}: a valid input has X or Z bits")
+        self.pending.append((self._predict(int(word["tdata"], 2)), word))
         self.accepted.append(clock)
 
     def _check_output(self, clock: int, state: str) -> None:
@@ -104,21 +117,27 @@ class Monitor:
             require(self._held == offer, f"{self._next}: the output changed during a stall")
         elif offer:
             require(bool(self.pending), f"clock {clock}: an output with no input")
-            self._compare(*offer)
+            self._compare(offer)
         self._held = offer if state == "stall" else None
         if state == "transfer":
             self.delivered.append(clock)
             self.checked += 1
             self.on_output(self.pending.popleft()[0].vector)
 
-    def _compare(self, data: str, *sidebands: str) -> None:
-        (answer, sent), fields = self.pending[0], self._sink.fields
+    def _compare(self, offer: dict[str, str]) -> None:
+        (answer, sent), fields, data = self.pending[0], self._sink.fields, offer["tdata"]
         require(_known(data), f"{self._next}: the RTL's output has X or Z bits")
         if int(data, 2) != answer.word:
             model, rtl = (from_integers([word], bus_bytes(fields)) for word in (answer.word, int(data, 2)))
             raise AssertionError(mismatches(fields, model, rtl, answer.vector)[1])
-        same = len(sidebands) != len(sent) or list(sidebands) == sent
-        require(same, f"{self._next}: tlast or tuser came out other than they went in")
+        for name in self._sink.sidebands.keys() & sent.keys():
+            bits = min(len(offer[name]), len(sent[name]))  # a module may add bits of its own above
+            same = offer[name][-bits:] == sent[name][-bits:]
+            require(same, f"{self._next}: tlast or tuser came out other than they went in")
+        for name in self._sink.qualifiers:
+            # A module may pass on what it was given, where a user's bench leaves it undriven.
+            whole = set(offer[name]) == {"1"} or set(sent.get(name, "1")) != {"1"}
+            require(whole, f"{self._next}: {name} is {offer[name]}, which drops bytes of the LLRs")
 
 
 def require(condition: bool, message: str) -> None:

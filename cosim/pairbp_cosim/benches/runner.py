@@ -10,15 +10,16 @@ from xml.etree import ElementTree
 
 from pairbp.errors import MismatchError, PairbpError
 
+from ..dut.own_rtl import USER_BITS
 from ..dut.packing import Bytes, to_integers
+from ..dut.ports import HANDSHAKE, SIDEBANDS
 from ..dut.sources import declared_parameters, read_sources
 from ..dut.tops import Top
 from ..simulators import Job, Simulator
+from ..simulators.installed import cocotb_config
 from ..simulators.processes import excerpt
 from .blocks import Case
 from .plan import PLAN
-
-_USER_BITS = 5
 
 
 def run_block_bench(sim: Simulator, case: Case, sources: dict[str, str] | None = None) -> None:
@@ -51,41 +52,51 @@ def run_axis_bench(
     """
     if not len(inputs):
         raise PairbpError(f"the bench of {top.module} has no vectors to compare")
+    signals = top.signals or {}
     plan = {
         "inputs": [f"{word:x}" for word in to_integers(inputs)],
         "expected": [f"{word:x}" for word in to_integers(expected)],
-        "fields": [top.inputs, top.outputs],
+        "streams": [
+            (
+                {signal: f"{prefix}_{signal}" for signal in signals.get(prefix, (*HANDSHAKE, *SIDEBANDS))},
+                fields,
+            )
+            for prefix, _, fields in top.streams
+        ],
         "features": list(features[0]) if features else ["any"],
         "vectors": [[name for name, has in each.items() if has] for each in features]
         or [["any"]] * len(inputs),
-        **{name: getattr(top, name) for name in ("latency", "clocks", "timed", "patience")},
+        **{name: getattr(top, name) for name in ("latency", "clocks", "timed", "patience", "reset_clocks")},
         "seed": seed,
     }
     sources = top.sources or read_sources()
     wide = "USER_W" in declared_parameters(top.module, "\n".join(sources.values()))
-    parameters = top.parameters | ({"USER_W": _USER_BITS} if wide else {})
-    _run(sim, Job(top.module, parameters, sources, cocotb=True), "axis", plan)
+    parameters = top.parameters | ({"USER_W": USER_BITS} if wide else {})
+    job = Job(top.module, parameters, sources, cocotb=True, assertions=bool(top.wraps))
+    _run(sim, job, "axis", plan, top.wraps)
 
 
-def _run(sim: Simulator, job: Job, bench: str, plan: dict[str, Any]) -> None:
-    log, results = sim.build(job).run(
-        f"the bench of {job.top}",
-        {PLAN: json.dumps(plan)},
-        "results.xml",
-        env=_environment(sim, job.top, bench),
-    )
-    tests = list(ElementTree.fromstring(results).iter("testcase")) if results else []
-    # A simulator exits 0 whatever its tests found, and also when it ran none.
-    if not tests or any(test.find("skipped") is not None for test in tests):
-        raise PairbpError(f"the bench of {job.top} did not run:\n{excerpt(log)}")
+def _run(sim: Simulator, job: Job, bench: str, plan: dict[str, Any], shown: str = "") -> None:
+    shown, power_up = shown or job.top, next(iter(sim.power_ups(plan.get("seed", 0))), [])
+    what, env = f"the bench of {shown}", _environment(sim, job.top, bench)
+    log, results = sim.build(job).run(what, {PLAN: json.dumps(plan)}, "results.xml", power_up, env)
+    try:
+        tests = list(ElementTree.fromstring(results).iter("testcase"))
+    except ElementTree.ParseError:
+        tests = []
     for test in tests:
         for failure in (*test.iter("failure"), *test.iter("error")):
-            message = failure.get("message") or failure.get("error_msg") or excerpt(log)
-            raise MismatchError(f"{message} ({job.top} under {sim.name}, {test.get('name')})")
+            if failure.get("type") != "AssertionError":
+                raise PairbpError(f"{what} stopped: {failure.get('message')}\n{excerpt(log)}")
+            raise MismatchError(f"{failure.get('message')} ({shown} under {sim.name}, {test.get('name')})")
+    # A simulator exits 0 whatever its tests found, and also when it ran none.
+    written = Path(__file__).with_name(f"{bench}.py").read_text(encoding="utf-8").count("@cocotb.test(")
+    if sum(test.find("skipped") is None for test in tests) != written:
+        raise PairbpError(f"{what} did not run:\n{excerpt(log)}")
 
 
 def _environment(sim: Simulator, top: str, bench: str) -> dict[str, str]:
-    from cocotb_tools import config
+    config = cocotb_config()
     from find_libpython import find_libpython
 
     library = find_libpython()
@@ -100,7 +111,8 @@ def _environment(sim: Simulator, top: str, bench: str) -> dict[str, str]:
         "TOPLEVEL_LANG": "verilog",
         "COCOTB_TOPLEVEL": top,
         "COCOTB_TEST_MODULES": f"{__package__}.{bench}",
-        "COCOTB_TEST_FILTER": "",
+        "COCOTB_MAX_FAILURES": "1",
+        "OPENBLAS_NUM_THREADS": "1",
         "COCOTB_RESULTS_FILE": "results.xml",
         "COCOTB_RANDOM_SEED": "1",
         "COCOTB_REWRITE_ASSERTION_FILES": "",

@@ -1,10 +1,12 @@
 """A driver and a scoreboard for users' own cocotb tests."""
 
+import random
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
+from cocotb.handle import LogicArrayObject, LogicObject, PackedObject
 from cocotb.triggers import RisingEdge
-from cocotbext.axi import AxiStreamBus
 
 from pairbp import Design, Words, detect_words
 from pairbp.design import require_design
@@ -12,11 +14,13 @@ from pairbp.errors import real_number
 from pairbp.fixed.words import flat_words
 
 from ..dut.packing import bus_bytes, from_integers, pack, to_integers, unpack
-from ..dut.tops import make_top
+from ..dut.ports import Pin, active_level, find_clock, find_reset, find_streams
+from ..dut.tops import Top, make_top
 from .monitor import Answer, Monitor, Port, require
-from .traffic import Traffic
+from .traffic import Sink, Source
 
 _RESET_CLOCKS = 1000
+_USUAL = ("s_axis", "m_axis")
 
 
 class Driver:
@@ -25,8 +29,8 @@ class Driver:
     Args:
         dut: the handle that holds both ports.
         design: gives the packing of the input bus.
-        clock: ``dut.clk`` by default. The test starts it, and does the reset.
-        prefixes: of the input's and the output's signals.
+        clock: found by its name, by default. The test starts it, and does the reset.
+        prefixes: of the input's and the output's signals. If the module lacks these, others are sought.
         seed: of the pauses, the frames' lengths and tuser.
     """
 
@@ -36,16 +40,15 @@ class Driver:
         design: Design,
         *,
         clock: Any = None,
-        prefixes: tuple[str, str] = ("s_axis", "m_axis"),
+        prefixes: tuple[str, str] = _USUAL,
         seed: int = 0,
     ) -> None:
         require_design(design)
-        self._design, self._fields = design, make_top(design).inputs
-        self._clock = dut.clk if clock is None else clock
-        given, taken = (AxiStreamBus.from_prefix(dut, prefix) for prefix in prefixes)
-        given.tvalid.value = taken.tready.value = 0
-        self._handshakes = given.tready, taken.tvalid
-        self._traffic = cache(lambda: Traffic(dut, self._clock, prefixes, seed))
+        given, taken = _ports(dut, make_top(design), prefixes)
+        self._design, self._fields, self._clock = design, given.fields, _clock(dut, clock)
+        given.valid.value = taken.ready.value = 0
+        self._handshakes, rng = (given.ready, taken.valid), random.Random(seed)
+        self._ends = cache(lambda: (Source(given, self._clock, rng), Sink(taken, self._clock, rng)))
 
     async def send(self, words: Words, *, idle: float = 0, stall: float = 0) -> None:
         """Send raw words, as `pairbp.quantise` gives them. Returns once the last is accepted.
@@ -58,12 +61,12 @@ class Driver:
                 break
             await RisingEdge(self._clock)
         require(known, f"tready or tvalid is still unknown after {_RESET_CLOCKS} clocks: reset the module")
-        traffic = self._traffic()
-        traffic.idle, traffic.stall = (
+        source, sink = self._ends()
+        source.share, sink.share = (
             real_number(name, share, "at least 0 and under 1", lambda x: 0 <= x < 1)
             for name, share in (("idle", idle), ("stall", stall))
         )
-        await traffic.send(to_integers(pack(self._fields, flat_words(self._design, *words)[0])))
+        await source.send(to_integers(pack(self._fields, flat_words(self._design, *words)[0])))
 
 
 class Scoreboard:
@@ -74,7 +77,7 @@ class Scoreboard:
 
     Args:
         dut, design, clock, prefixes: as for `Driver`.
-        reset: ``dut.rst`` by default.
+        reset: found by its name, by default. One found under such a name as aresetn is active low.
         reset_level: 1 for an active-high reset, 0 for an active-low one.
     """
 
@@ -86,15 +89,18 @@ class Scoreboard:
         clock: Any = None,
         reset: Any = None,
         reset_level: int = 1,
-        prefixes: tuple[str, str] = ("s_axis", "m_axis"),
+        prefixes: tuple[str, str] = _USUAL,
     ) -> None:
         require_design(design)
         self._design, self._top, self._seen = design, make_top(design)._replace(timed=False), 0
-        reset = dut.rst if reset is None else reset
+        if reset is None:
+            name = find_reset(_pins(dut), "reset=")
+            reset, reset_level = dut[name], reset_level and active_level(name, None)
+        released = str(int(not reset_level))
         self._monitor = Monitor(
-            dut.clk if clock is None else clock,
-            lambda: str(reset.value) != str(int(not reset_level)),
-            (Port(dut, prefixes[0], self._top.inputs), Port(dut, prefixes[1], self._top.outputs)),
+            _clock(dut, clock),
+            lambda: str(reset.value) != released,
+            _ports(dut, self._top, prefixes),
             self._predict,
             self._top.patience,
         )
@@ -105,11 +111,30 @@ class Scoreboard:
         return self._monitor.checked
 
     async def drain(self) -> None:
-        """Wait until every accepted vector has come out."""
+        """Wait until every accepted vector has come out. It fails if there has never been one."""
         await self._monitor.drain()
+        require(self._seen > 0, "the scoreboard has seen no input, and checked nothing: is its reset right?")
 
     def _predict(self, word: int) -> Answer:
         y, H, noise_var = unpack(self._top.inputs, from_integers([word], bus_bytes(self._top.inputs)))
         llr = detect_words(y, H, noise_var, self._design)
         self._seen += 1
         return Answer(self._seen - 1, to_integers(pack(self._top.outputs, [llr]))[0])
+
+
+def _pins(dut: Any) -> dict[str, Pin]:
+    """Every net of the module, since cocotb does not tell ports from the rest."""
+    nets = (LogicObject, LogicArrayObject, PackedObject)
+    return {
+        name: Pin(len(net), None) for name, net in dut._items() if isinstance(net, nets) and not net.is_const
+    }
+
+
+def _clock(dut: Any, given: Any) -> Any:
+    return dut[find_clock(_pins(dut), "clock=")] if given is None else given
+
+
+def _ports(dut: Any, top: Top, prefixes: Sequence[str]) -> tuple[Port, Port]:
+    names = find_streams(_pins(dut), top.streams, () if prefixes == _USUAL else prefixes, "prefixes=")
+    given, taken = (Port(dut, names[stream.prefix], stream.fields) for stream in top.streams)
+    return given, taken

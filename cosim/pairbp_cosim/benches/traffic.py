@@ -1,42 +1,104 @@
-"""Drives a detector's two ports through cocotbext-axi, with random idling and back-pressure."""
+"""Drives streams: through cocotbext-axi with random pauses, or word by word with junk between."""
 
 import logging
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+import cocotb
+from cocotb.triggers import ClockCycles, RisingEdge
+from cocotb.types import LogicArray
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
+from ..dut.ports import HANDSHAKE, SIDEBANDS
+from .monitor import Port
 
-class Traffic:
-    """`idle` and `stall` are the shares of the clocks on which the source and the sink pause."""
 
-    def __init__(self, dut: Any, clock: Any, prefixes: tuple[str, str], seed: int) -> None:
-        self.idle = self.stall = 0.0
-        self._random = random.Random(seed)
-        given, taken = (AxiStreamBus.from_prefix(dut, prefix) for prefix in prefixes)
-        self._user_bits = len(given.tuser) if hasattr(given, "tuser") else 0
-        self.source = AxiStreamSource(given, clock, byte_lanes=1)
-        self.sink = AxiStreamSink(taken, clock, byte_lanes=1)
-        for side, share in ((self.source, "idle"), (self.sink, "stall")):
-            side.log.setLevel(logging.WARNING)
-            side.set_pause_generator(self._pauses(share))
+class Paused:
+    """One end of a stream, on cocotbext-axi. It pauses on the share `share` of the clocks."""
 
-    def queue(self, words: Sequence[int]) -> None:
-        """In frames of random length, each word with a random tuser."""
+    def __init__(self, kind: Any, port: Port, signals: Sequence[str], clock: Any, rng: random.Random) -> None:
+        self.share, self._random = 0.0, rng
+        # Shown tkeep, the library would cut each word into bytes.
+        names = {signal: port.names[signal] for signal in signals if signal in port.names}
+        bus = type("Bus", (AxiStreamBus,), {"_signals": names, "_optional_signals": []})(port.dut)
+        self.end = kind(bus, clock, byte_lanes=1)
+        self.end.log.setLevel(logging.WARNING)
+        self.end.set_pause_generator(self._pauses())
+
+    def _pauses(self) -> Iterator[bool]:
+        while True:
+            yield self._random.random() < self.share
+
+
+class Source(Paused):
+    def __init__(self, port: Port, clock: Any, rng: random.Random) -> None:
+        super().__init__(AxiStreamSource, port, (*HANDSHAKE, *SIDEBANDS), clock, rng)
+        self._user_bits = len(port.sidebands.get("tuser", ()))
+        for signal in port.qualifiers.values():
+            signal.value = (1 << len(signal)) - 1
+        for name in port.names.keys() & {"tid", "tdest"}:
+            port.dut[port.names[name]].value = 0
+
+    async def send(self, words: Sequence[int]) -> None:
+        """In frames of random length, each word with a random tuser. Returns once the last is accepted."""
         start = 0
         while start < len(words):
             frame = list(words[start : start + self._random.randint(1, 5)])
             users = [self._random.getrandbits(self._user_bits) for _ in frame]
-            self.source.send_nowait(AxiStreamFrame(frame, tuser=users))
+            self.end.send_nowait(AxiStreamFrame(frame, tuser=users))
             start += len(frame)
+        await self.end.wait()
 
-    async def send(self, words: Sequence[int]) -> None:
-        """Returns once the last word is accepted."""
-        self.queue(words)
-        await self.source.wait()
-        self.sink.clear()
 
-    def _pauses(self, share: str) -> Iterator[bool]:
+class Sink(Paused):
+    def __init__(self, port: Port, clock: Any, rng: random.Random) -> None:
+        super().__init__(AxiStreamSink, port, HANDSHAKE, clock, rng)
+        cocotb.start_soon(self._discard())
+
+    async def _discard(self) -> None:
         while True:
-            yield self._random.random() < getattr(self, share)
+            await self.end.recv()
+
+
+class Offers:
+    """A source that a reset can cut short, and that shows junk whenever tvalid is low."""
+
+    def __init__(self, port: Port, clock: Any, rng: random.Random) -> None:
+        self._port, self._clock, self._random = port, clock, rng
+        self._task: Any = None
+        self._has_x = "verilator" not in cocotb.SIM_NAME.lower()
+        self.stop()
+
+    def start(self, words: Iterable[tuple[int, int]], gaps: int = 0) -> None:
+        """Each word comes with the low bit of its tlast and tuser, after up to `gaps` idle clocks."""
+        self._task = cocotb.start_soon(self._offer(words, gaps))
+
+    async def finished(self) -> None:
+        await self._task
+
+    def stop(self) -> None:
+        if self._task:
+            self._task.cancel()
+        self._withdraw()
+
+    async def _offer(self, words: Iterable[tuple[int, int]], gaps: int) -> None:
+        port, edge = self._port, RisingEdge(self._clock)
+        for word, mark in words:
+            if idle := self._random.randint(0, gaps):
+                self._withdraw()
+                await ClockCycles(self._clock, idle)
+            port.valid.value, port.data.value = 1, word
+            for signal in port.sidebands.values():
+                signal.value = self._random.getrandbits(len(signal)) & ~1 | mark
+            await edge
+            while not port.ready.value:
+                await edge
+        self._withdraw()
+
+    def _withdraw(self) -> None:
+        """X shows any use of the bits, except in a condition. Random bits show that."""
+        port, unknown = self._port, self._has_x and self._random.random() < 0.5
+        port.valid.value = 0
+        for signal in (port.data, *port.sidebands.values()):
+            signal.value = LogicArray("X" * len(signal)) if unknown else self._random.getrandbits(len(signal))

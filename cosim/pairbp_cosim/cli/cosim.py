@@ -2,6 +2,7 @@
 
 import argparse
 import hashlib
+import os
 import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,6 +13,7 @@ from pairbp.errors import MismatchError, PairbpError
 from . import matrix_arguments
 
 if TYPE_CHECKING:
+    from ..dut.own_rtl import Rtl
     from ..regression.matrix import Result
 
 
@@ -43,19 +45,24 @@ def run(args: argparse.Namespace) -> None:
     several = len(matrix.designs) > 1
     title = f"{len(matrix.designs)} designs" if several else next(iter(matrix.designs))
     print(f"{title}; a new design is compiled first", flush=True)
+    if other := os.environ.get("PAIRBP_RTL"):
+        print(f"PAIRBP_RTL is set: the RTL in {other} stands in for pairbp's", flush=True)
 
     def report(result: "Result") -> None:
         label, check, outcome = result
         if outcome["status"] == "failed":
-            outcome["replay"] = _save(args, result)
+            outcome["replay"] = _save(args, matrix.rtl, result)
         where = [label] * several + [check.sim] + [f"seed {check.seed}"] * (args.seeds > 1) + [check.name]
-        headline = outcome.get("summary") or outcome["message"].partition("\n")[0]
+        counted = outcome["status"] == "passed" or outcome.get("mismatches")
+        headline = outcome.get("summary") if counted else outcome["message"].partition("\n")[0]
         verdict = {"passed": "", "failed": "FAILED: ", "error": "ERROR: "}.get(outcome["status"])
         if verdict is not None:
             tqdm.write(f"{': '.join(where)}: {verdict}{headline or 'passed'}")
 
     checkpoint = args.output and args.output / "cosim-checkpoint.jsonl"
     results = run_matrix(matrix, checkpoint, args.cluster, report)
+    if not results:
+        raise PairbpError("these arguments leave nothing to check")
     covered = coverage.summarise([result.outcome for result in results], matrix.rtl.sources)
     print(outputs.summary(results, covered))
     if args.output:
@@ -68,15 +75,15 @@ def run(args: argparse.Namespace) -> None:
             raise error("\n".join(outputs.explanation(result) for result in shown.values()))
 
 
-def _save(args: argparse.Namespace, result: "Result") -> str:
+def _save(args: argparse.Namespace, rtl: "Rtl", result: "Result") -> str:
     """Saves a failure, and says how to replay it."""
     from ..regression.replay import save_failure
     from ..simulators.cache import cache_root
 
     _, check, outcome = result
-    digest = hashlib.sha256(repr((check, outcome["message"])).encode()).hexdigest()[:8]
+    digest = hashlib.sha256(repr((check, rtl.wiring, outcome["message"])).encode()).hexdigest()[:8]
     path = (args.output or cache_root()) / "failures" / f"{check.name}-{digest}.json"
-    save_failure(path, check, outcome)
+    save_failure(path, check, outcome, rtl)
     own = ["--sources", *map(_as_argument, args.sources)] if args.sources else []
     own += ["--top", args.top] if args.top else []
     command = shlex.join(["pairbp", "cosim", "--replay", _as_argument(path), "--sim", check.sim, *own])
@@ -89,13 +96,20 @@ def _as_argument(path: Path) -> str:
 
 def _replay(args: argparse.Namespace) -> None:
     from ..dut.own_rtl import load_rtl
-    from ..regression.replay import replay
+    from ..dut.ports import Wiring
+    from ..regression.replay import replay, saved_module
 
     chosen = (args.design, args.designs, args.random_designs, args.size, args.modulation, args.detector)
     if any((*chosen, args.preset, args.set, arguments.given_options(args), args.blocks, args.vectors)):
         raise PairbpError(
-            "a saved failure holds its design and its check: --replay takes --sim, --sources, --top and -o"
+            "a saved failure holds its design and its check: "
+            "--replay takes --sim, -o and the flags of your own RTL"
         )
     waves = (args.output or args.replay.parent) / f"{args.replay.stem}.vcd"
-    replay(args.replay, load_rtl(args.sources, args.top), args.sim, waves)
+    module, wiring = saved_module(args.replay)
+    if not args.sources or args.top not in (None, module):
+        module, wiring = args.top, Wiring()
+    replay(
+        args.replay, load_rtl(args.sources, module, matrix_arguments.wiring(args, wiring)), args.sim, waves
+    )
     print("passed: the failure does not recur")

@@ -11,6 +11,7 @@ from pairbp.errors import PairbpError, choose, whole_number
 if TYPE_CHECKING:
     from pairbp import Design
 
+    from ..dut.ports import Wiring
     from ..regression.matrix import Matrix
 
 _MOST = 10_000
@@ -55,14 +56,42 @@ def add(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="files or directories",
     )
-    own.add_argument("--top", metavar="MODULE", help="a module with pairbp_detector's ports")
+    own.add_argument("--top", metavar="MODULE", help="a module with pairbp_detector's two streams")
+    names: dict[str, Any] = {"type": lambda text: text.replace(",", " ").split(), "metavar": "NAMES"}
+    own.add_argument("--clock", help="its clocks, all driven alike (default: found by name)", **names)
+    own.add_argument("--reset", help="its resets (default: found by name)", **names)
+    own.add_argument(
+        "--reset-level", type=int, choices=(0, 1), help="at which they are active (default: by their names)"
+    )
+    own.add_argument("--reset-clocks", help="that a reset must last (default: 1)", **count)
+    own.add_argument("--prefixes", help="of its input and output streams (default: found)", **names)
+    own.add_argument(
+        "--tie", type=_tie, action="append", metavar="PORT=VALUE", help="hold another input at a value"
+    )
+
+
+def _tie(text: str) -> tuple[str, int]:
+    name, _, value = text.rpartition("=")
+    try:
+        return name, int(value, 0)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must be like enable=1 or mode=0x3, not {text!r}") from None
+
+
+def wiring(args: argparse.Namespace, saved: "Wiring") -> "Wiring":
+    """`saved`, with each flag that was given in its place."""
+    flags = vars(args) | {"tie": args.tie and dict(args.tie)}
+    given: dict[str, Any] = {name: flags[name] for name in saved._fields if flags[name] is not None}
+    return saved._replace(**given).checked()
 
 
 def resolve(args: argparse.Namespace) -> "Matrix":
     from ..dut.own_rtl import load_rtl
+    from ..dut.ports import Wiring
     from ..regression.checks import NAMES
     from ..regression.matrix import Matrix
     from ..simulators import SIMULATORS, simulator
+    from ..simulators.installed import require_cocotb
 
     known = NAMES[:-2]
     names = [] if args.blocks is None else known if args.blocks == "all" else arguments.name_list(args.blocks)
@@ -72,11 +101,14 @@ def resolve(args: argparse.Namespace) -> "Matrix":
         raise PairbpError("line and toggle coverage come from Verilator: add --sim verilator")
     for name in [] if args.cluster else sims:
         simulator(name)  # to say at once what is missing
+    if not (args.cluster or args.stream_only):
+        require_cocotb()
     seeds = range(args.seed, args.seed + whole_number("--seeds", args.seeds, 1, _MOST))
-    designs, rtl = _designs(args), load_rtl(args.sources, args.top)
+    designs, rtl = _designs(args), load_rtl(args.sources, args.top, wiring(args, Wiring()))
     matrix = Matrix(designs, sims, seeds, blocks, args.vectors, rtl, args.coverage, args.stream_only)
     if args.blocks != "all":
         _require_blocks(matrix)
+    _require_use(matrix)
     return matrix
 
 
@@ -112,11 +144,30 @@ def _files(path: Path) -> list[Path]:
     return files
 
 
-def _require_blocks(matrix: "Matrix") -> None:
+def _has_block(matrix: "Matrix", name: str) -> bool:
     from ..benches.blocks import BLOCKS, Context
 
-    for name in set(matrix.blocks) & set(BLOCKS):
-        if not any(BLOCKS[name](Context(design, 4, 0)) for design in matrix.designs.values()):
+    return name not in BLOCKS or any(BLOCKS[name](Context(d, 4, 0)) for d in matrix.designs.values())
+
+
+def _require_blocks(matrix: "Matrix") -> None:
+    for name in matrix.blocks:
+        if not _has_block(matrix, name):
             raise PairbpError(
                 f"{'this design has no' if len(matrix.designs) == 1 else 'no design has a'} {name} block"
             )
+
+
+def _require_use(matrix: "Matrix") -> None:
+    """A pass would say nothing of a user's modules that no check reaches."""
+    from ..dut.own_rtl import OURS
+    from ..regression.checks import PARTS
+
+    names = [unit.removeprefix("pairbp_") for unit in matrix.rtl.replaced if matrix.rtl.module == OURS]
+    if names and not any(
+        name in matrix.blocks if name in PARTS else _has_block(matrix, name) for name in names
+    ):
+        raise PairbpError(
+            f"no check would run your {', '.join(matrix.rtl.replaced)}: "
+            "choose a design that has it, or for a top, name it in --blocks"
+        )

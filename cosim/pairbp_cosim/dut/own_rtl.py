@@ -9,10 +9,13 @@ from pairbp import Design
 from pairbp.disk import read_text
 from pairbp.errors import PairbpError
 
+from .ports import Wiring
 from .sources import SIZE_LIMIT, declared_parameters, read_sources, rtl_parameters, without_comments
 from .tops import Top, make_top
 
 OURS = "pairbp_detector"
+USER_BITS = 5
+"""The width that the benches give to tuser, where a module lets them."""
 _SUFFIXES = (".sv", ".v", ".svh", ".vh")
 
 
@@ -21,6 +24,9 @@ class Rtl(NamedTuple):
 
     sources: dict[str, str]
     module: str = OURS
+    wiring: Wiring = Wiring()
+    replaced: Sequence[str] = ()
+    """The modules and packages of pairbp's for which the user's stand in."""
 
     def top(self, design: Design, part: str = "detector") -> Top:
         """Another module gets those of the design's parameters that it declares, and may have any timing."""
@@ -29,13 +35,20 @@ class Rtl(NamedTuple):
             return top
         declared = declared_parameters(self.module, "\n".join(self.sources.values()))
         parameters = {name: value for name, value in rtl_parameters(design).items() if name in declared}
-        return top._replace(module=self.module, parameters=parameters, timed=False)
+        parameters |= {"USER_W": USER_BITS} if "USER_W" in declared else {}
+        return top._replace(
+            module=self.module, parameters=parameters, timed=False, reset_clocks=self.wiring.reset_clocks
+        )
 
 
-def load_rtl(paths: Sequence[Path] = (), module: str | None = None) -> Rtl:
+def load_rtl(paths: Sequence[Path] = (), module: str | None = None, wiring: Wiring | None = None) -> Rtl:
     """pairbp's RTL and these files or directories. A file that defines one of our modules replaces ours."""
     if module is not None and not re.fullmatch(r"[A-Za-z_]\w{0,199}", module, re.ASCII):
         raise PairbpError(f"--top must be the name of a module, not {module!r}")
+    wiring = wiring or Wiring()
+    if wiring.given() and module in (None, OURS):
+        flag = next(iter(wiring.given())).replace("_", "-")
+        raise PairbpError(f"--{flag} describes the ports of a module of your own: name it with --top")
     ours = read_sources()
     theirs: dict[str, str] = {}
     for path in dict.fromkeys(file.resolve() for given in paths for file in _files(given)):
@@ -50,7 +63,8 @@ def load_rtl(paths: Sequence[Path] = (), module: str | None = None) -> Rtl:
         raise PairbpError("--sources replaces no module of pairbp's, so name the one to test with --top")
     if module not in (None, OURS, *homes):
         raise PairbpError(f"--sources has no module {module}: it has {', '.join(homes) or 'none'}")
-    return Rtl({name: (ours | theirs)[name] for name in (*kept, *theirs)}, module or OURS)
+    replaced = [unit for unit in homes if f"{unit}.sv" in ours]
+    return Rtl({name: (ours | theirs)[name] for name in (*kept, *theirs)}, module or OURS, wiring, replaced)
 
 
 def _defined(source: str) -> list[str]:

@@ -7,14 +7,15 @@ import numpy as np
 
 from pairbp import Design, Words
 from pairbp.arrays import Ints
-from pairbp.design import BUSES, bus_formats, clog2, signal_formats, timing
+from pairbp.design import BUSES, bus_formats, clog2, octaves, signal_formats, timing
 from pairbp.mimo import make_graph
 
 from .packing import Bytes, Field, pack
 from .tops import all_signals
 
 INPUTS = tuple(BUSES["channel"].fields)
-_FRONT, _CORE = "dut.g_body.u_front_end", "dut.g_body.u_core"
+_BODY = "dut.g_body"
+_FRONT, _CORE = f"{_BODY}.u_front_end", f"{_BODY}.u_core"
 
 
 class Stage(NamedTuple):
@@ -32,10 +33,11 @@ class Stage(NamedTuple):
 
 
 DETECTOR = Stage("detector", INPUTS, ("llr",))
+OUTPUT_PORT = Stage("the output port", ("llr",), ("llr",), "m_axis_tvalid", ("m_axis_tdata",))
 
 
 def inner_stages(design: Design) -> list[Stage]:
-    """In the order of the datapath."""
+    """In the order of the datapath, each with the results that it computes."""
 
     def stage(name: str, takes: str, gives: str, scope: str, valid: str, nets: str = "") -> Stage:
         paths = tuple(f"{scope}.{net}" for net in (nets or gives).split())
@@ -65,20 +67,46 @@ def inner_stages(design: Design) -> list[Stage]:
     return [stage for stage in stages if present.get(stage.name, True)]
 
 
+def whole_stages(design: Design) -> list[Stage]:
+    """From port to port, each with all that it hands on. A word spoilt in passing is that stage's fault."""
+    anchored = design.rule == "anchored"
+    graph = {"order": "late_order"} | ({"prior": "late_prior"} if anchored else {})
+    passed = {
+        "factor": {"noise": "factor_noise"},
+        "normalise": {"projection": "p", "noise_root": "noise_root"},
+        "correlate": {"spacing": "late_spacing", "noise_root": "late_noise_root"},
+        "node_coefficients": {"correlation": "node_correlation"},
+        "ring_order": {"node": "order_node", "correlation": "order_correlation"},
+        "priors": {"edge": "edges", "order": "order"},
+        "bp3_ring": graph,
+        "bp2_array": graph,
+    }
+    stages = [Stage("the input port", INPUTS, INPUTS, f"{_BODY}.in_valid", (f"{_BODY}.in",))]
+    for stage in inner_stages(design):
+        more, scope = passed.get(stage.name, {}), stage.valid.rpartition(".")[0]
+        nets = (*stage.nets, *(f"{scope}.{net}" for net in more.values()))
+        stages.append(stage._replace(gives=(*stage.gives, *more), nets=nets))
+    return [*stages, OUTPUT_PORT]
+
+
 class Golden:
     """The model's signals for some vectors, in the shapes and widths that the RTL's nets have."""
 
     def __init__(self, design: Design, words: Words) -> None:
         self.signals = all_signals(design, words)
         self.signals["message"] = last_messages(design, self.signals)
+        root, gain, exponent = design.formats.root, self.signals["gain"], self.signals["gain_exponent"]
+        self.signals["noise_root"] = gain[:, -1] | exponent[:, -1] << root.width
+        self.signals["projection"] = self.signals["factor"][:, :, -1]
         self.formats = bus_formats(design, "channel") | signal_formats(design)
-        self._order_width = clog2(design.tx)
+        self.formats |= {"noise_root": root, "projection": design.formats.factor}
+        self._widths = {"order": clog2(design.tx), "noise_root": root.width + max(clog2(octaves(design)), 1)}
 
     def fields(self, names: tuple[str, ...]) -> list[Field]:
         return [
             Field(
                 name,
-                self._order_width if name == "order" else self.formats[name].width,
+                self._widths.get(name, self.formats[name].width),
                 self.formats[name].signed,
                 self.signals[name].shape[1:],
             )

@@ -8,6 +8,7 @@ from pairbp.arrays import Ints
 from pairbp.design import bus_fields, timing
 
 from .packing import Bytes, Field, pack
+from .ports import Stream
 from .sources import module_parameters
 
 _UNTIMED_PATIENCE = 20_000
@@ -30,6 +31,15 @@ class Top(NamedTuple):
     """By file name, in place of pairbp's RTL."""
     timed: bool = True
     """Whether it must keep `latency` and `clocks`. A user's module has its own."""
+    reset_clocks: int = 1
+    wraps: str = ""
+    """The user's module, where `module` is its adapter."""
+    signals: dict[str, list[str]] | None = None
+    """Those that each of its streams has, where they are not pairbp's."""
+
+    @property
+    def streams(self) -> list[Stream]:
+        return [Stream("s_axis", True, self.inputs), Stream("m_axis", False, self.outputs)]
 
     @property
     def patience(self) -> int:

@@ -5,19 +5,23 @@ import time
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from pairbp import Design, Words
 from pairbp.errors import MismatchError, PairbpError
 
 from ..benches.blocks import BLOCKS, Context
 from ..benches.plan import FUNCTIONAL_COVERAGE
 from ..benches.runner import run_axis_bench, run_block_bench
-from ..dut.own_rtl import Rtl
-from ..dut.tops import all_signals
-from ..simulators import CODE_COVERAGE, Simulator, simulator
+from ..dut.adapter import adapted
+from ..dut.own_rtl import OURS, Rtl
+from ..dut.ports import Ports, find_ports
+from ..dut.tops import Top, all_signals
+from ..simulators import CODE_COVERAGE, Job, Simulator, simulator
 from ..stimulus.constrained import KINDS
 from ..stimulus.directed import directed, each_vectors_features
 from ..streaming.stream import build_harness
-from ..streaming.volume import chunk_of, compare_volume
+from ..streaming.volume import chunk_of, compare_power_ups, compare_volume
 from . import coverage
 from .diagnosis import diagnose
 
@@ -54,10 +58,7 @@ def run_check(
             and (found := re.match(r"vector (\d+)[,:]", str(error)))
             and check.name in (DETECTOR, STREAM)
         ):
-            words, first = _stimulus_near(check, int(found[1]))
-            outcome |= diagnose(
-                simulator(check.sim), rtl.top(check.design), check.design, words, int(found[1]), first
-            )
+            outcome |= _diagnosed(rtl, check, int(found[1]))
     except PairbpError as error:
         outcome |= {"status": "error", "message": str(error)}
     records = sim.records.found
@@ -68,29 +69,69 @@ def run_check(
     return outcome | {"seconds": round(time.monotonic() - began, 2)}
 
 
+def wired(sim: Simulator, rtl: Rtl, design: Design, part: str = DETECTOR) -> tuple[Top, Ports | None]:
+    """The top to simulate. A user's module comes behind an adapter, with the ports that were found."""
+    top = rtl.top(design, part)
+    if rtl.module == OURS or part != DETECTOR:
+        return top, None
+    pins = sim.pins(Job(top.module, top.parameters, rtl.sources, cocotb=False))
+    ports = find_ports(pins, top.streams, rtl.wiring)
+    return adapted(top, pins, ports), ports
+
+
 def run_bench(sim: Simulator, rtl: Rtl, check: Check, outcome: Outcome, progress: bool = False) -> None:
     """Raises MismatchError if it fails, and adds to `outcome` what it counted."""
+    if check.name in BLOCKS:
+        if case := BLOCKS[check.name](Context(check.design, KINDS, check.seed)):
+            run_block_bench(sim, case, rtl.sources)
+        else:
+            outcome["status"] = "absent"
+        return
+    top, ports = wired(sim, rtl, check.design, PARTS.get(check.name, DETECTOR))
+    outcome |= {"ports": f"its ports were taken as: {ports}"} if ports else {}
+    try:
+        _run_top(sim, top, check, outcome, progress)
+    except MismatchError as error:
+        if ports and ports.undriven:
+            raise PairbpError(
+                f"nothing drives {', '.join(ports.undriven)}, so the module cannot be blamed: "
+                f"give each a value with --tie, or name it with --clock or --reset\n{error}"
+            ) from None
+        raise
+
+
+def _run_top(sim: Simulator, top: Top, check: Check, outcome: Outcome, progress: bool) -> None:
     design, seed = check.design, check.seed
     if check.name == STREAM:
-        top = rtl.top(design)
-        comparison = compare_volume(build_harness(sim, top), design, check.vectors, seed, progress)
+        harness = build_harness(sim, top)
+        comparison = compare_volume(harness, design, check.vectors, seed, progress)
         outcome |= {
             "vectors": comparison.vectors,
             "mismatches": comparison.mismatches,
             "summary": str(comparison),
         }
         comparison.require_clean(top)
-    elif check.name not in BLOCKS:
-        top, words = rtl.top(design, PARTS.get(check.name, DETECTOR)), _directed(design, seed)
+        compare_power_ups(harness, design, seed, sim.power_ups(seed))
+    else:
+        words = _directed(design, seed)
         features = list(each_vectors_features(design, words))
         run_axis_bench(sim, top, *top.buses(all_signals(design, words)), seed, features)
-    elif case := BLOCKS[check.name](Context(design, KINDS, seed)):
-        run_block_bench(sim, case, rtl.sources)
-    else:
-        outcome["status"] = "absent"
 
 
-_directed = lru_cache(maxsize=16)(directed)
+@lru_cache(maxsize=16)
+def _directed(design: Design, seed: int) -> Words:
+    """The last is all zeros: the bench fills the pipeline with it, many times."""
+    return Words(*(np.concatenate([part, np.zeros_like(part[:1])]) for part in directed(design, seed)))
+
+
+def _diagnosed(rtl: Rtl, check: Check, vector: int) -> Outcome:
+    """The mismatch stands, whatever goes wrong here."""
+    words, first = _stimulus_near(check, vector)
+    try:
+        sim = simulator(check.sim)
+        return diagnose(sim, wired(sim, rtl, check.design)[0], check.design, words, vector, first)
+    except PairbpError as error:
+        return {"cause": f"its stage could not be found: {error}"}
 
 
 def _stimulus_near(check: Check, vector: int) -> tuple[Words, int]:

@@ -10,13 +10,21 @@ from pairbp.errors import PairbpError
 
 from ..dut.own_rtl import OURS
 from ..dut.packing import from_integers, unpack
-from ..dut.stages import DETECTOR, INPUTS, Golden, Stage, inner_stages
+from ..dut.stages import INPUTS, OUTPUT_PORT, Golden, Stage, whole_stages
 from ..dut.tops import Top
 from ..simulators import Simulation, Simulator
 from ..stimulus.directed import select
 from ..streaming.stream import build_harness, play
 
-_PORT = DETECTOR._replace(name="the output port", valid="m_axis_tvalid", nets=("m_axis_tdata",))
+# A stage's result must stand still for a vector's clocks, so it is printed on each of them.
+_PROBE = """\
+  integer pulses_{k} = 0, age_{k} = {hold};
+  always @(posedge clk) if (!rst) begin
+    age_{k} = {valid} ? 0 : age_{k} + 1;
+    if ({valid}) pulses_{k} = pulses_{k} + 1;
+    if (age_{k} < {hold}) $display("probe {k} %0d %b", pulses_{k} - 1, {bus});
+  end
+"""
 
 
 def diagnose(
@@ -41,17 +49,19 @@ def probed(sim: Simulator, top: Top, design: Design) -> tuple[Simulation, list[S
 
     def build(stages: list[Stage]) -> tuple[Simulation, list[Stage]]:
         probes = [
-            f'  always @(posedge clk) if (!rst && {stage.valid}) $display("probe {k} %b", {stage.bus});\n'
+            _PROBE.format(
+                k=k, valid=stage.valid, bus=stage.bus, hold=1 if stage == OUTPUT_PORT else top.clocks
+            )
             for k, stage in enumerate(stages)
         ]
         return build_harness(sim, top, "".join(probes)), stages
 
     if top.module == OURS:
         try:
-            return build([*inner_stages(design), _PORT])
+            return build(whole_stages(design))
         except PairbpError:
             pass  # an edited copy may have renamed a net
-    return build([_PORT])
+    return build([OUTPUT_PORT])
 
 
 def first_difference(
@@ -61,15 +71,17 @@ def first_difference(
     golden = Golden(design, words)
     log, _ = play(harness, golden.bus(INPUTS))
     for k, stage in enumerate(stages):
-        seen = re.findall(rf"(?m)^probe {k} ([01xXzZ]+)$", log)
+        seen: dict[int, list[str]] = {}
+        for number, bits in dict.fromkeys(re.findall(rf"(?m)^probe {k} (\d+) ([01xXzZ]+)$", log)):
+            seen.setdefault(int(number), []).append(bits)
         for vector, expected in enumerate(golden.bus(stage.gives)):
-            found = (
-                _difference(golden, stage, vector, seen[vector], len(expected))
-                if seen[vector:]
-                else "no result"
-            )
-            if found:
+            at_pulse, *later = [
+                _difference(golden, stage, vector, bits, len(expected)) for bits in seen.get(vector, [])
+            ] or ["no result"]
+            if found := at_pulse or next((f"a few clocks after its pulse, {it}" for it in later if it), ""):
                 return f"first difference: stage {stage.name}, vector {first + vector}: {found}"
+        if len(seen) > len(words.y):
+            return f"first difference: stage {stage.name}: {len(seen)} results for {len(words.y)} vectors"
     return ""
 
 

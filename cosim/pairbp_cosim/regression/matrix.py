@@ -55,6 +55,7 @@ class Matrix(NamedTuple):
             "benches": self.names,
             "vectors": self.vectors,
             "top": self.rtl.module,
+            **self.rtl.wiring.given(),
             "sources": hashlib.sha256(json.dumps(self.rtl.sources).encode()).hexdigest(),
             "code_coverage": self.measure_code,
         }

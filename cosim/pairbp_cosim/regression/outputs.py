@@ -47,7 +47,9 @@ def summary(results: list[Result], coverage: dict[str, Any]) -> str:
 
 
 def explanation(result: Result) -> str:
-    return "\n".join(filter(None, (result.outcome.get(key) for key in ("message", "cause", "replay"))))
+    return "\n".join(
+        filter(None, (result.outcome.get(key) for key in ("message", "cause", "ports", "replay")))
+    )
 
 
 def write_results(directory: Path, matrix: Matrix, results: list[Result], coverage: dict[str, Any]) -> None:

@@ -8,11 +8,12 @@ from pairbp.disk import require_ours, write_output
 from pairbp.errors import MismatchError, PairbpError, choose, whole_number
 from pairbp.fixed.words import flat_words
 
-from ..dut.own_rtl import Rtl
+from ..dut.own_rtl import OURS, Rtl
+from ..dut.ports import Wiring
 from ..dut.records import RecordFormat
 from ..dut.stages import INPUTS
 from ..simulators import WAVES, simulator
-from .checks import NAMES, STREAM, Check, Outcome, run_bench
+from .checks import NAMES, STREAM, Check, Outcome, run_bench, wired
 from .diagnosis import first_difference, probed
 
 FAILURE = RecordFormat("pairbp-failure", 1)
@@ -20,10 +21,23 @@ _WAVES_MARK = b"$comment pairbp waveforms $end\n"
 _LONGEST_STREAM = 64
 
 
-def save_failure(path: Path, check: Check, outcome: Outcome) -> None:
+def save_failure(path: Path, check: Check, outcome: Outcome, rtl: Rtl | None = None) -> None:
     told = {key: outcome.get(key) for key in ("message", "cause", "first", "words")}
     settings = {"check": check.name, "seed": check.seed, "design": as_table(check.design)}
-    FAILURE.write(path, settings | told)
+    own = {"top": rtl.module, "wiring": rtl.wiring.given()} if rtl and rtl.module != OURS else {}
+    FAILURE.write(path, settings | own | told)
+
+
+def saved_module(path: Path) -> tuple[str | None, Wiring]:
+    """The user's module that failed, if it was one, and what they said of its ports."""
+    record = FAILURE.read(path, {})
+    module, table = record.get("top"), record.get("wiring", {})
+    if not isinstance(module, str | None) or not isinstance(table, dict) or set(table) - set(Wiring._fields):
+        raise PairbpError(f"{path} is damaged: its top or its wiring is of the wrong kind")
+    try:
+        return module, Wiring(**table).checked()
+    except PairbpError as error:
+        raise PairbpError(f"{path}: {error}") from None
 
 
 def replay(path: Path, rtl: Rtl, sim_name: str, output: Path) -> None:
@@ -46,9 +60,11 @@ def replay(path: Path, rtl: Rtl, sim_name: str, output: Path) -> None:
                 Check(design, sim.name, seed, name, _LONGEST_STREAM * (name == STREAM)),
                 dict[str, Any](),
             )
-        elif cause := first_difference(*probed(sim, rtl.top(design), design), design, words, first):
+        elif cause := first_difference(
+            *probed(sim, wired(sim, rtl, design)[0], design), design, words, first
+        ):
             raise MismatchError(cause)
     finally:
         if waves := sim.records.found.get(WAVES):
-            write_output(output, _WAVES_MARK + waves[0], _WAVES_MARK)
+            write_output(output, _WAVES_MARK + waves[-1], _WAVES_MARK)
             print(f"waveforms: {output}", flush=True)

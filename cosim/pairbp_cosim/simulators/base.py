@@ -7,9 +7,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+from pairbp.errors import PairbpError
+
+from ..dut.ports import Pin
 from .processes import run_tool
+from .room import room_in
 
 WAVES, CODE_COVERAGE = "dump.vcd", "coverage.dat"
+TIMESCALE = "1ns/1ps"
+"""Of sources that state none."""
 _HEADERS = (".svh", ".vh")
 
 
@@ -21,6 +27,8 @@ class Job(NamedTuple):
     sources: dict[str, str]
     cocotb: bool
     """Whether cocotb drives the top. If not, it is the file-driven harness."""
+    assertions: bool = False
+    """Whether those in the sources count. The top must then hold them off until its reset."""
 
     def write_sources(self, directory: Path) -> list[str]:
         """Put the sources in `directory`, and list those to compile. Tools run there, so see no space."""
@@ -50,15 +58,21 @@ class Simulation(NamedTuple):
         env: Mapping[str, str] | None = None,
     ) -> tuple[str, bytes]:
         """Run in a fresh directory that holds the `inputs`. Returns the log, and the file `output` if any."""
-        with TemporaryDirectory(prefix="pairbp-") as temporary:
-            directory = Path(temporary)
-            for name, data in inputs.items():
-                (directory / name).write_bytes(data.encode() if isinstance(data, str) else data)
-            log = run_tool(what, [*self.command, *arguments], directory, env)
-            for name in self.records.wanted:
-                if (directory / name).exists():
-                    self.records.found.setdefault(name, []).append((directory / name).read_bytes())
-            return log, (directory / output).read_bytes() if (directory / output).exists() else b""
+        try:
+            with TemporaryDirectory(prefix="pairbp-") as temporary:
+                directory = Path(temporary)
+                for name, data in inputs.items():
+                    (directory / name).write_bytes(data.encode() if isinstance(data, str) else data)
+                with room_in(directory):
+                    log = run_tool(what, [*self.command, *arguments], directory, env, sealed=True)
+                for name in self.records.wanted:
+                    if (directory / name).exists():
+                        self.records.found.setdefault(name, []).append((directory / name).read_bytes())
+                return log, (directory / output).read_bytes() if (directory / output).exists() else b""
+        except OSError as error:
+            raise PairbpError(
+                f"{what} cannot write in the temporary folder: {error.strerror}; set TMPDIR to move it"
+            ) from None
 
 
 class Simulator(ABC):
@@ -70,3 +84,11 @@ class Simulator(ABC):
     @abstractmethod
     def build(self, job: Job) -> Simulation:
         """Compile, or find in the cache."""
+
+    @abstractmethod
+    def pins(self, job: Job) -> dict[str, Pin]:
+        """The top's ports, as the simulator elaborates them."""
+
+    def power_ups(self, seed: int) -> list[list[str]]:
+        """A run's arguments for each of several first states of the registers, unless they start at X."""
+        return []

@@ -12,6 +12,8 @@ from platformdirs import user_cache_path
 
 from pairbp.errors import PairbpError
 
+from .room import room_in
+
 
 def cache_root() -> Path:
     """``PAIRBP_CACHE``, or else the user's cache directory."""
@@ -32,7 +34,8 @@ def cached(kind: str, content: object, build: Callable[[Path], None]) -> Path:
                 shutil.rmtree(partial, ignore_errors=True)
                 partial.mkdir()
                 try:
-                    build(partial)
+                    with room_in(partial):
+                        build(partial)
                     partial.rename(done)
                 finally:
                     shutil.rmtree(partial, ignore_errors=True)

@@ -34,7 +34,10 @@ class Gxx:
     def __init__(self, include: Path, version: str) -> None:
         program = shutil.which("g++")
         if not program:
-            raise PairbpError("Verilator needs g++, which is not on PATH: install it with 'apt install g++'")
+            raise PairbpError(
+                "Verilator needs g++, which is not on PATH: "
+                "install it with 'apt install g++' or 'xcode-select --install'"
+            )
         self.program, self.include, self.key = program, include, [version, _FLAGS]
 
     def runtime(self, features: Collection[str]) -> list[Path]:

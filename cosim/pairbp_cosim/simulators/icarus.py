@@ -1,13 +1,16 @@
 """Icarus Verilog, from the system."""
 
+import errno
 import re
 import shutil
 from pathlib import Path
 
 from pairbp.errors import PairbpError
 
-from .base import WAVES, Job, Records, Simulation, Simulator
+from ..dut.ports import Pin
+from .base import TIMESCALE, WAVES, Job, Records, Simulation, Simulator
 from .cache import cached
+from .installed import cocotb_config
 from .processes import run_tool
 
 _INSTALL = "install it with 'apt install iverilog' or 'brew install icarus-verilog'"
@@ -31,29 +34,42 @@ class Icarus(Simulator):
                 f"Icarus Verilog {_OLDEST} or later is needed, not {self.version!r}: {_INSTALL}"
             )
 
+    def pins(self, job: Job) -> dict[str, Pin]:
+        program = self._compile(job).read_text(encoding="utf-8", errors="replace")
+        scope = re.search(
+            rf'(?m)^\S+ \.scope module, "{job.top}" "{job.top}" \d+ \d+;\n((?: .*\n)*)', program
+        )
+        ports = re.findall(r'\.port_info \d+ /(\w+) (\d+) "(.*)"', scope[1] if scope else "")
+        return {name: Pin(int(width), way == "INPUT") for way, width, name in ports}
+
     def build(self, job: Job) -> Simulation:
-        flags = [
-            "-g2012",
-            "-s",
-            job.top,
-            *(f"-P{job.top}.{name}={value}" for name, value in job.parameters.items()),
-        ]
+        program = self._compile(job)
+        library = []
+        if job.cocotb:
+            library = ["-m", cocotb_config().lib_entry("vpi", "icarus")]
+        dump = "-vcd" if WAVES in self.records.wanted else "-none"
+        return Simulation([self.runtime, "-n", *library, str(program), dump], self.records)
+
+    def _compile(self, job: Job) -> Path:
+        flags = ["-g2012", "-c", "options.f", "-s", job.top]
+        flags += [f"-P{job.top}.{name}={value}" for name, value in job.parameters.items()]
         if WAVES in self.records.wanted:
             flags += ["-s", "pairbp_waves"]
             job = job._replace(sources={**job.sources, "pairbp_waves.sv": _DUMPER.format(WAVES, job.top)})
 
         def compile_in(directory: Path) -> None:
+            (directory / "options.f").write_text(f"+timescale+{TIMESCALE}\n", encoding="utf-8")
             command = [self.compiler, *flags, "-o", "sim.vvp", *job.write_sources(directory)]
             # iverilog hands its temporary files' names to a shell.
-            run_tool(
-                f"compiling {job.top} with Icarus", command, directory, dict.fromkeys(("TMP", "TMPDIR"), ".")
-            )
+            here = dict.fromkeys(("TMP", "TMPDIR"), ".")
+            run_tool(f"compiling {job.top} with Icarus", command, directory, here, sealed=True)
+            if not _is_whole((directory / "sim.vvp").read_bytes()):
+                raise OSError(errno.ENOSPC, "Icarus wrote only a part of its output, as on a full disk")
 
-        built = cached("icarus", [self.compiler, self.version, flags, job], compile_in)
-        library = []
-        if job.cocotb:
-            from cocotb_tools import config
+        return cached("icarus", [self.compiler, self.version, flags, job], compile_in) / "sim.vvp"
 
-            library = ["-m", config.lib_entry("vpi", "icarus")]
-        dump = "-vcd" if WAVES in self.records.wanted else "-none"
-        return Simulation([self.runtime, "-n", *library, str(built / "sim.vvp"), dump], self.records)
+
+def _is_whole(program: bytes) -> bool:
+    """It ends with a count of the source files, and their names."""
+    count, *names = program.rpartition(b"\n:file_names ")[2].split(b";\n")
+    return count == b"%d" % (len(names) - 1) and not names[-1]

@@ -9,17 +9,30 @@ from pathlib import Path
 from pairbp.errors import PairbpError
 
 _LINES_SHOWN = 20
+_NEEDED = re.compile(
+    r"PATH|HOME|USER|LANG|LC_\w+|(DY)?LD_\w+|NIX_\w+|SYSTEMROOT|TMPDIR|CONDA_PREFIX|VIRTUAL_ENV"
+    r"|PYTHON(HOME|UTF8|DONTWRITEBYTECODE|PYCACHEPREFIX)"
+)
 
 
 def run_tool(
-    what: str, command: Sequence[str | Path], cwd: Path | None = None, env: Mapping[str, str] | None = None
+    what: str,
+    command: Sequence[str | Path],
+    cwd: Path | None = None,
+    env: Mapping[str, str] | None = None,
+    *,
+    sealed: bool = False,
 ) -> str:
-    """The tool's output. If it fails, the error says `what` failed, and shows where the output went wrong."""
+    """The tool's output. If it fails, the error says `what` failed, and shows where the output went wrong.
+
+    A `sealed` tool inherits only the variables that it needs to start, so no other can change what it does.
+    """
+    inherited = {name: value for name, value in os.environ.items() if not sealed or _NEEDED.fullmatch(name)}
     try:
         result = subprocess.run(
             command,
             cwd=cwd,
-            env={**os.environ, **(env or {})},
+            env={**inherited, **(env or {})},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

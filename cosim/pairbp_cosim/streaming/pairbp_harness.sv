@@ -1,17 +1,24 @@
+`timescale 1ns / 1ps
+
 // Plays in.bin through the design that `PAIRBP_DUT names, at full rate, and writes out.hex.
 // Input words are big-endian bytes, since parsing hex is slow. Output words are text, which shows X and Z.
 // It ends by printing the first word's latency and the clocks from the first output to the last.
 module pairbp_harness #(
     parameter integer S_DATA_W = 8,
     parameter integer M_DATA_W = 8,
+    parameter integer RESET_CLOCKS = 1,
     parameter integer PATIENCE = 1000  // clocks with no output, after which it gives up
 )
 `ifdef VERILATOR
 (input wire clk);
+  // Until the reset, registers hold random values that the design's own assertions would refuse.
+  // $assertoff would leave `unique case` on.
+  initial $c("Verilated::assertOn(false);");
+  always @(posedge clk) $c("Verilated::assertOn(", !rst, ");");
 `else
 ;
   logic clk = 0;
-  always #5 clk = !clk;
+  always #5000 clk = !clk;  // far longer than any delay in a user's sources
 `endif
 
   logic rst = 1, s_axis_tvalid = 0;
@@ -20,7 +27,7 @@ module pairbp_harness #(
   wire s_axis_tready, m_axis_tvalid;
   `PAIRBP_DUT dut (
       .clk(clk), .rst(rst), .s_axis_tdata(s_axis_tdata), .s_axis_tvalid(s_axis_tvalid),
-      .s_axis_tready(s_axis_tready), .s_axis_tlast(1'b0), .s_axis_tuser(1'b0), .m_axis_tdata(m_axis_tdata),
+      .s_axis_tready(s_axis_tready), .s_axis_tlast(1'b1), .s_axis_tuser(1'b0), .m_axis_tdata(m_axis_tdata),
       .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(1'b1), .m_axis_tlast(), .m_axis_tuser()
   );
 
@@ -33,8 +40,8 @@ module pairbp_harness #(
   end
 
   always @(posedge clk) begin
-    rst <= 0;
     clock = clock + 1;
+    rst <= clock < RESET_CLOCKS;
     quiet = quiet + 1;
     if (!rst) begin
       if (s_axis_tvalid && s_axis_tready && first_in < 0) first_in = clock;

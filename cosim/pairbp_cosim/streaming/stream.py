@@ -1,6 +1,7 @@
 """Runs many vectors through a top, with the file-driven harness and no Python in the loop."""
 
 import re
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
@@ -34,10 +35,11 @@ def build_harness(sim: Simulator, top: Top, monitors: str = "") -> Simulation:
     parameters = {
         "S_DATA_W": 8 * bus_bytes(top.inputs),
         "M_DATA_W": 8 * bus_bytes(top.outputs),
+        "RESET_CLOCKS": top.reset_clocks,
         "PATIENCE": top.patience,
     }
     files = {**(top.sources or read_sources()), _HARNESS.name: define + harness}
-    return sim.build(Job("pairbp_harness", parameters, files, cocotb=False))
+    return sim.build(Job("pairbp_harness", parameters, files, cocotb=False, assertions=True))
 
 
 def run_stream(simulation: Simulation, top: Top, inputs: Bytes, first: int = 0) -> Run:
@@ -46,23 +48,25 @@ def run_stream(simulation: Simulation, top: Top, inputs: Bytes, first: int = 0) 
     starts = [len(inputs) * k // pieces for k in range(pieces + 1)]
     with ThreadPoolExecutor(pieces) as pool:
         runs = list(
-            pool.map(lambda a, b: _run_piece(simulation, top, inputs[a:b], first + a), starts, starts[1:])
+            pool.map(lambda a, b: run_once(simulation, top, inputs[a:b], first + a), starts, starts[1:])
         )
     return Run(
         np.concatenate([run.outputs for run in runs]), runs[0].latency, max(run.clocks for run in runs)
     )
 
 
-def play(simulation: Simulation, inputs: Bytes) -> tuple[str, str]:
+def play(simulation: Simulation, inputs: Bytes, arguments: Sequence[str] = ()) -> tuple[str, str]:
     """One run of the harness: its log, and the output words as lines of hex."""
-    log, text = simulation.run(
-        "the simulation", {"in.bin": inputs[:, ::-1].tobytes()}, "out.hex", [f"+count={len(inputs)}"]
-    )
+    files = {"in.bin": inputs[:, ::-1].tobytes()}
+    log, text = simulation.run("the simulation", files, "out.hex", [f"+count={len(inputs)}", *arguments])
     return log, text.decode()
 
 
-def _run_piece(simulation: Simulation, top: Top, inputs: Bytes, first: int) -> Run:
-    log, text = play(simulation, inputs)
+def run_once(
+    simulation: Simulation, top: Top, inputs: Bytes, first: int, arguments: Sequence[str] = ()
+) -> Run:
+    """In one process."""
+    log, text = play(simulation, inputs, arguments)
     ending = re.search(r"latency (-?\d+) span (-?\d+)", log)
     if not ending:
         raise PairbpError(f"the simulation stopped early:\n{excerpt(log)}")

@@ -1,5 +1,6 @@
 """Model against RTL on many vectors of hard stimulus, in constant memory."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from tqdm import tqdm
@@ -12,9 +13,10 @@ from ..dut.packing import pack
 from ..dut.tops import Top, make_top
 from ..simulators import Simulation
 from ..stimulus.constrained import stimulus
-from .stream import run_stream
+from .stream import run_once, run_stream
 
 _CHUNK = 1 << 14
+_AFTER_POWER_UP = 4
 
 
 class Comparison(NamedTuple):
@@ -63,3 +65,18 @@ def compare_volume(
             runs.append((run.latency, run.clocks))
             bar.update(len(expected))
     return Comparison(vectors, wrong, first, *max(runs))
+
+
+def compare_power_ups(
+    harness: Simulation, design: Design, seed: int, states: Sequence[Sequence[str]]
+) -> None:
+    """A few vectors from each state of the registers, after one reset. A wrong bit is a MismatchError."""
+    top, words = make_top(design), stimulus(design, _AFTER_POWER_UP, seed)
+    inputs, expected = pack(top.inputs, words), pack(top.outputs, [detect_words(*words, design)])
+    for state in states:
+        try:
+            message = mismatches(top.outputs, expected, run_once(harness, top, inputs, 0, state).outputs)[1]
+        except MismatchError as error:
+            message = str(error)
+        if message:
+            raise MismatchError(f"from another state at power-up ({' '.join(state)}), {message}")

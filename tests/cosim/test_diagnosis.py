@@ -1,0 +1,70 @@
+"""A fault planted in each stage, in what it computes or only passes on, is laid to that stage."""
+
+import pytest
+
+from pairbp import Design
+from pairbp_cosim.dut.own_rtl import Rtl
+from pairbp_cosim.dut.sources import read_sources
+from pairbp_cosim.regression.diagnosis import first_difference, probed
+from pairbp_cosim.stimulus.constrained import stimulus
+
+RING = Design.default(1, 4, "bpsk", clocks=24)
+ARRAY = Design.default(1, 2, "bpsk", "bp2", clocks=12)
+# The stage and the signal to be named, the file, and its text with the word to invert in «».
+FAULTS = [
+    ("the input port", "y", "axis_shell", "data_o <= «s_axis_tdata[IN_W-1:0]»"),
+    ("gram", "gram", "gram", ".data_i({noise, «matrix»})"),
+    ("gram", "noise", "gram", ".data_i({«noise», "),
+    ("factor", "factor", "factor", "last = «matrix[TX]»"),
+    ("factor", "noise", "factor", "tag[0] = «tag_i»"),
+    ("normalise", "unit", "normalise", "unit_o[AT+:W] = «unit[REAL*W+:W]»"),
+    ("normalise", "projection", "normalise", "spacing, «spaced_p»})"),
+    ("normalise", "noise_root", "normalise", ".tag_i({«spaced_roots[TX*ROOT_W+:ROOT_W]»"),
+    ("correlate", "correlation", "correlate", "= {4'd0, «b», a}"),
+    ("correlate", "noise_root", "front_end", ".tag_i({«noise_root», "),
+    ("correlate", "spacing", "front_end", ", «spacing»}),"),
+    ("node_coefficients", "node", "node_coefficients", "noise_root_i, «spacing_i[j*W+:W]»"),
+    ("node_coefficients", "correlation", "front_end", ".tag_i(«correlation»)"),
+    ("ring_order", "order", "ring_order", ".data_i(«stream[k]»)"),
+    ("ring_order", "node", "front_end", ".data_i({«node», node_correlation})"),
+    ("edge_coefficients", "anchor", "edge_coefficients", ".data_i(«anchors»)"),
+    ("priors", "prior", "priors", "costs_q <= «costs»"),
+    ("priors", "edge", "core", ".tag_i({order_i, «edge_i»})"),
+    ("bp3_ring", "message", "bp3_ring", ".data_i({priors, «messages»})"),
+    ("bp3_ring", "prior", "bp3_ring", ".data_i({«priors», "),
+    ("bp3_ring", "order", "core", ".data_i(«order»)"),
+    ("llrs", "llr", "llrs", "+:LLR_W] = «llr_q»"),
+    ("the output port", "llr", "axis_shell", "M_DATA_W'(«result_q»)"),
+    ("bp2_array", "message", "bp2_array", ".data_i(«last[TERMS-1:0]»)"),
+]
+
+
+def planted(text, fault, switch):
+    """The fault is live only in a run that has the argument +switch, so one build serves for all."""
+    before, word, after = fault.replace("»", "«").split("«")
+    assert text.count(before + word + after) == 1, fault
+    return text.replace(
+        before + word + after, f'{before}($test$plusargs("{switch}") ? ~{word} : {word}){after}'
+    )
+
+
+@pytest.mark.parametrize(("design", "faults"), [(RING, FAULTS[:-1]), (ARRAY, FAULTS[-1:])])
+def test_the_first_wrong_stage_is_named(icarus, design, faults):
+    sources = read_sources()
+    for k, (_, _, module, fault) in enumerate(faults):
+        sources[f"pairbp_{module}.sv"] = planted(sources[f"pairbp_{module}.sv"], fault, f"fault{k}.")
+    harness, stages = probed(icarus, Rtl(sources).top(design), design)
+    words = stimulus(design, 1, 0)
+    assert first_difference(harness, stages, design, words, 0) == ""
+    for k, (stage, signal, _, _) in enumerate(faults):
+        faulty = harness._replace(command=[*harness.command, f"+fault{k}."])
+        found = first_difference(faulty, stages, design, words, 0)
+        assert found.startswith(f"first difference: stage {stage}, vector 0: signal {signal}"), found
+
+
+def test_a_result_that_does_not_stand_still_is_laid_to_its_stage(icarus, edit):
+    edit("factor", "last = matrix[TX]", "last = valid_o ? matrix[TX] : '0")
+    found = first_difference(
+        *probed(icarus, Rtl(read_sources()).top(ARRAY), ARRAY), ARRAY, stimulus(ARRAY, 1, 0), 0
+    )
+    assert "stage factor, vector 0: a few clocks after its pulse, signal factor" in found
