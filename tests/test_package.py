@@ -14,6 +14,8 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 
+import pairbp
+
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 HOMES = {"model/pairbp": "pairbp", "cosim/pairbp_cosim": "pairbp_cosim", "rtl": "pairbp_cosim/rtl"}
@@ -21,6 +23,7 @@ HOMES = {"model/pairbp": "pairbp", "cosim/pairbp_cosim": "pairbp_cosim", "rtl": 
 
 def test_the_version_is_the_projects(cli):
     assert cli("--version") == (0, f"pairbp {PROJECT['version']}\n", "")
+    assert pairbp.__version__ == PROJECT["version"]
 
 
 def test_every_library_that_is_imported_is_declared():

@@ -15,3 +15,7 @@ else:
     __getattr__ = on_first_use(__name__, __file__)
 
 __all__ = ["Driver", "Scoreboard", "hard_vectors", "rtl_files", "rtl_parameters"]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .ldpc.code import dvbs2
     from .reference.operations import operation_count
     from .sweep.api import ber
+    from .version import __version__ as __version__
 else:
     __getattr__ = on_first_use(__name__, __file__)
 
@@ -44,4 +45,4 @@ __all__ = [
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

@@ -145,6 +145,12 @@ def gaussian_bp(
         y, H, noise_var, noise_cov: as for `detect`.
         detector: ``gbp3``, on the ring, or ``gbp2``, on the full graph.
         **options: ``iterations`` (100 by default) and ``tolerance``; for ``gbp3``, ``schedule``.
+
+    Example:
+        >>> import pairbp
+        >>> mean, variance = pairbp.gaussian_bp([1, -1], [[1, 0], [0, 1]], noise_var=0.25)
+        >>> mean.real.round(3).tolist()  # y / (1 + noise_var)
+        [0.8, -0.8]
     """
     detector = choose("Gaussian detector", detector, ("gbp3", "gbp2"))
     batch = make_batch(y, H, noise_var, noise_cov)

@@ -9,7 +9,16 @@ from numbers import Integral, Real
 
 
 class PairbpError(ValueError):
-    """Bad input or a missing tool. The message names the cause; the command line exits 2."""
+    """Bad input or a missing tool. The message names the cause; the command line exits 2.
+
+    Example:
+        >>> import pairbp
+        >>> try:
+        ...     pairbp.Design.default(4, 9)
+        ... except pairbp.PairbpError as error:
+        ...     print(error)
+        in fixed point, tx (streams) must be a whole number from 2 to 8, not 9
+    """
 
 
 class MismatchError(PairbpError):
@@ -21,7 +30,14 @@ class BudgetError(PairbpError):
 
 
 class PairbpWarning(UserWarning):
-    """A result that is probably not what was wanted. The message names the cause and the remedy."""
+    """A result that is probably not what was wanted. The message names the cause and the remedy.
+
+    Example:
+        >>> import warnings, pairbp
+        >>> with warnings.catch_warnings():
+        ...     warnings.simplefilter("error", pairbp.PairbpWarning)  # stop rather than go on
+        ...     llr = pairbp.detect([1, -1], [[1, 0], [0, 1]], 0.5, "bpsk", engine="fixed")
+    """
 
 
 def warn(message: str) -> None:

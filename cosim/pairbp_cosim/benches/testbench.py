@@ -32,6 +32,20 @@ class Driver:
         clock: found by its name, by default. The test starts it, and does the reset.
         prefixes: of the input's and the output's signals. If the module lacks these, others are sought.
         seed: of the pauses, the frames' lengths and tuser.
+
+    Example:
+        >>> import cocotb, pairbp
+        >>> from cocotb.clock import Clock
+        >>> from cocotb.triggers import ClockCycles
+        >>> from pairbp_cosim import Driver, hard_vectors
+        >>> @cocotb.test()
+        ... async def it_takes_vectors_between_stalls(dut):
+        ...     design = pairbp.Design.default(2, 2, "qpsk")
+        ...     driver, dut.rst.value = Driver(dut, design), 1
+        ...     Clock(dut.clk, 10, "ns").start(start_high=False)
+        ...     await ClockCycles(dut.clk, 2)
+        ...     dut.rst.value = 0
+        ...     await driver.send(hard_vectors(design, 4), idle=0.3, stall=0.5)
     """
 
     def __init__(
@@ -79,6 +93,22 @@ class Scoreboard:
         dut, design, clock, prefixes: as for `Driver`.
         reset: found by its name, by default. One found under such a name as aresetn is active low.
         reset_level: 1 for an active-high reset, 0 for an active-low one.
+
+    Example:
+        >>> import cocotb, pairbp
+        >>> from cocotb.clock import Clock
+        >>> from cocotb.triggers import ClockCycles
+        >>> from pairbp_cosim import Driver, Scoreboard, hard_vectors
+        >>> @cocotb.test()
+        ... async def it_equals_the_model(dut):
+        ...     design = pairbp.Design.default(2, 2, "qpsk")
+        ...     driver, scoreboard, dut.rst.value = Driver(dut, design), Scoreboard(dut, design), 1
+        ...     Clock(dut.clk, 10, "ns").start(start_high=False)
+        ...     await ClockCycles(dut.clk, 2)
+        ...     dut.rst.value = 0
+        ...     await driver.send(hard_vectors(design, 4))
+        ...     await scoreboard.drain()
+        ...     assert scoreboard.checked == 4
     """
 
     def __init__(

@@ -13,7 +13,14 @@ SIZE_LIMIT = 1 << 24
 
 
 def rtl_files() -> list[Path]:
-    """The RTL's source files, in an order that compiles. ``PAIRBP_RTL`` names a directory to use instead."""
+    """The RTL's source files, in an order that compiles. ``PAIRBP_RTL`` names a directory to use instead.
+
+    Example:
+        >>> import pairbp_cosim
+        >>> command = ["iverilog", "-g2012", "-s", "pairbp_detector", *pairbp_cosim.rtl_files()]
+        >>> command[4].name.endswith("_pkg.sv")  # packages come first
+        True
+    """
     here = Path(__file__).parents[1]
     packaged = here / "rtl" if (here / "rtl").is_dir() else here.parent.parent / "rtl"
     directory = Path(os.environ.get("PAIRBP_RTL") or packaged)
@@ -26,7 +33,14 @@ def rtl_files() -> list[Path]:
 
 
 def rtl_parameters(design: Design) -> dict[str, int]:
-    """The parameters that make `pairbp_detector` compute this design."""
+    """The parameters that make `pairbp_detector` compute this design.
+
+    Example:
+        >>> import pairbp, pairbp_cosim
+        >>> values = pairbp_cosim.rtl_parameters(pairbp.Design.default(4, 2, "qpsk"))
+        >>> print(", ".join(f".{name}({values[name]})" for name in ("RX", "TX", "BITS")))
+        .RX(4), .TX(2), .BITS(2)
+    """
     require_design(design)
     rows = settings_at(design.messages).items()
     return {

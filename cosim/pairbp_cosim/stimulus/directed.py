@@ -18,6 +18,16 @@ def hard_vectors(design: Design, count: int, seed: int = 0) -> Words:
     """`count` vectors of raw words: the directed ones first, then constrained-random ones.
 
     The directed ones have ties, singular channels, and a saturation of each format for which one is found.
+
+    Returns:
+        `pairbp.Words`: y as (count, rx, 2), H as (count, rx, tx, 2) and noise_var as (count,).
+
+    Example:
+        >>> import pairbp, pairbp_cosim
+        >>> design = pairbp.Design.default(2, 2, "qpsk")
+        >>> words = pairbp_cosim.hard_vectors(design, 20)
+        >>> pairbp.detect_words(*words, design).shape
+        (20, 2, 2)
     """
     require_design(design)
     count, seed = whole_number("count", count, 1, MOST_VECTORS), whole_number("seed", seed, 0, 10**30)

@@ -1,5 +1,7 @@
 """`explore`, from Python."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -22,14 +24,24 @@ from .space import fitted
 
 @dataclass(frozen=True)
 class Exploration:
-    """What `explore` found."""
+    """What `explore` found.
+
+    Attributes:
+        design: the cheapest that met the budget, or else the nearest. With no search, the design given.
+        met: whether it met the budget on fresh draws. None with no search.
+        data: everything that was measured, as explore.json holds it.
+
+    Example:
+        >>> import pairbp
+        >>> design, quick = pairbp.Design.default(2, 2, "qpsk"), {"max_loss": 0.5, "max_floor": 1e-3}
+        >>> found = pairbp.explore(design, sweep={"cost": [5, 6]}, **quick, progress=False)
+        >>> found.met, [row["values"] for row in found.data["sweep"]]
+        (None, [{'cost': '5'}, {'cost': '6'}])
+    """
 
     design: Design
-    """The cheapest design that met the budget, or else the nearest. With no search, the design given."""
     met: bool | None
-    """Whether it met the budget on fresh draws. None with no search."""
     data: dict[str, Any] = field(repr=False)
-    """Everything that was measured, as explore.json holds it."""
 
 
 def explore(
@@ -71,6 +83,14 @@ def explore(
 
     Raises:
         PairbpError: on bad input. A missed budget is no error: see `Exploration.met`.
+
+    Example:
+        >>> import pairbp
+        >>> design = pairbp.Design.default(2, 2, "qpsk")
+        >>> rest = [name for name, _ in design.formats.items() if name != "cost"]
+        >>> found = pairbp.explore(design, 0.5, max_floor=1e-3, pinned=rest, code=None, progress=False)
+        >>> found.met, found.design.formats.cost.width < design.formats.cost.width
+        (True, True)
     """
     require_design(design)
     if isinstance(pinned, str) or not isinstance(pinned, Collection):

@@ -1,5 +1,7 @@
 """The golden model on raw words: no gain control, and no floating point."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -21,14 +23,26 @@ _PIECE = 256
 
 @dataclass(frozen=True)
 class Trace:
-    """Everything that the model computed for a batch."""
+    """Everything that the model computed for a batch.
+
+    Attributes:
+        signals: raw words of each named signal, behind the batch's leading axes. docs/fixed-point.md
+            gives their shapes.
+        formats: the format of each named signal.
+        saturations: for each of the design's formats after the inputs, how many values saturated or wrapped.
+
+    Example:
+        >>> import pairbp
+        >>> design = pairbp.Design.default(2, 2, "qpsk")
+        >>> words = pairbp.quantise([0.7 + 0.7j, -0.7 + 0.7j], [[1, 0], [0, 1]], 0.5, design)
+        >>> found = pairbp.trace(*words, design)
+        >>> print(found.signals["llr"].shape, found.formats["llr"], found.saturations["llr"])
+        (2, 2) s8/3 half_up saturate 0
+    """
 
     signals: Mapping[str, Ints]
-    """Raw words of each named signal, behind the batch's leading axes."""
     formats: Mapping[str, Format]
-    """The format of each named signal."""
     saturations: Mapping[str, int]
-    """For each of the design's formats after the inputs, how many values saturated or wrapped."""
 
     def fxp(self, name: str) -> Any:
         """One signal as an `fxpmath.Fxp` array."""
@@ -48,6 +62,14 @@ def detect_words(y: Any, H: Any, noise_var: Any, design: Design, engine: str = "
 
     Each input may instead be an `fxpmath.Fxp` in the same format; a complex one has no last axis of 2.
     If `y` is an Fxp, so is the result.
+
+    Example:
+        >>> import pairbp
+        >>> design = pairbp.Design.default(2, 2, "qpsk")
+        >>> words = pairbp.quantise([0.7 + 0.7j, -0.7 + 0.7j], [[1, 0], [0, 1]], 0.5, design)
+        >>> llr = pairbp.detect_words(*words, design)
+        >>> (llr * design.formats.llr.lsb).round().tolist()
+        [[4.0, 4.0], [-4.0, 4.0]]
     """
     engine = engine_name(engine)
     if engine == "float":
@@ -59,7 +81,20 @@ def detect_words(y: Any, H: Any, noise_var: Any, design: Design, engine: str = "
 
 
 def trace(y: Any, H: Any, noise_var: Any, design: Design) -> Trace:
-    """Run the model on the inputs of `detect_words`, and keep every signal and saturation count."""
+    """Run the model on the inputs of `detect_words`, and keep every signal and saturation count.
+
+    Args:
+        y, H, noise_var: integer words, (..., rx, 2), (..., rx, tx, 2) and (...).
+        design: the detector.
+
+    Example:
+        >>> import pairbp
+        >>> design = pairbp.Design.default(2, 2, "qpsk")
+        >>> words = pairbp.quantise([0.7 + 0.7j, -0.7 + 0.7j], [[1, 0], [0, 1]], 0.5, design)
+        >>> signals = pairbp.trace(*words, design).signals
+        >>> signals["llr"].tolist() == pairbp.detect_words(*words, design).tolist()
+        True
+    """
     words, shape = flat_words(design, y, H, noise_var)
     datapath = Datapath(design, counting=True)
     formats = signal_formats(design)

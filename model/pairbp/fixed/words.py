@@ -1,5 +1,7 @@
 """Input words, and the gain control that turns data in any unit into them."""
 
+from __future__ import annotations
+
 import math
 from typing import Any, NamedTuple
 
@@ -16,14 +18,24 @@ from .kernels.inputs import quantise_batch
 
 
 class Words(NamedTuple):
-    """A detector's inputs as raw integers in the design's formats. A last axis of 2 holds I and Q."""
+    """A detector's inputs as raw integers in the design's formats. A last axis of 2 holds I and Q.
+
+    Attributes:
+        y: (..., rx, 2).
+        H: (..., rx, tx, 2).
+        noise_var: (...).
+
+    Example:
+        >>> import pairbp
+        >>> design = pairbp.Design.default(2, 2, "qpsk")
+        >>> words = pairbp.quantise([0.7 + 0.7j, -0.7 + 0.7j], [[1, 0], [0, 1]], 0.5, design)
+        >>> words.y.shape, words.H.shape, words.noise_var.shape
+        ((2, 2), (2, 2, 2), ())
+    """
 
     y: Ints
-    """(..., rx, 2)"""
     H: Ints
-    """(..., rx, tx, 2)"""
     noise_var: Ints
-    """(...)"""
 
 
 def quantise(
@@ -38,6 +50,20 @@ def quantise(
 
     Each vector's y, H and σ are scaled by the largest power of two at which all three fit their formats.
     With `noise_cov` in place of `noise_var`, y and H are whitened first.
+
+    Args:
+        y, H, noise_var, noise_cov: as for `detect`: (..., rx), (..., rx, tx), (...) and (..., rx, rx).
+        design: gives the formats.
+
+    Returns:
+        `Words`: integers of shape (..., rx, 2), (..., rx, tx, 2) and (...).
+
+    Example:
+        >>> import pairbp
+        >>> design = pairbp.Design.default(2, 2, "qpsk")
+        >>> words = pairbp.quantise([0.7 + 0.7j, -0.7 + 0.7j], [[1, 0], [0, 1]], 0.5, design)
+        >>> words.H[..., 0].tolist()  # halved, since a 1 does not fit the format s12/11
+        [[1024, 0], [0, 1024]]
     """
     batch = make_batch(y, H, noise_var, noise_cov)
     if design is None:

@@ -1,5 +1,7 @@
 """The 21 LDPC codes of DVB-S2, ETSI EN 302 307."""
 
+from __future__ import annotations
+
 import re
 from fractions import Fraction
 from functools import cache
@@ -101,6 +103,19 @@ def dvbs2(rate: str | float = "3/4", n: int = 64800) -> Code:
     Args:
         rate: ``"1/4"`` to ``"9/10"``. A short frame goes by its nominal rate, which may differ from k/n.
         n: 64800, or 16200 for a short frame.
+
+    Returns:
+        A code whose ``encode`` takes bits, (..., k), to codewords, (..., n), and whose ``decode`` takes
+        LLRs, (..., n), to bits, (..., k).
+
+    Example:
+        >>> import numpy as np, pairbp
+        >>> code = pairbp.dvbs2("3/4", n=16200)
+        >>> message = np.arange(code.k) % 2
+        >>> llr = 2.0 - 4.0 * code.encode(message)
+        >>> llr[:100] = 0  # erased
+        >>> np.array_equal(code.decode(llr), message)
+        True
     """
     if not isinstance(n, Integral) or n not in RATES_OF:
         raise PairbpError(f"a DVB-S2 frame has n = 64800 or 16200 bits, not {n!r}")

@@ -28,6 +28,14 @@ def operation_count(
         streams: M, which is also the number of antennas.
         modulation: any that `detect` takes.
         iterations: for BP2 and BP3; by default those of the ``paper`` preset.
+
+    Returns:
+        Real operations a vector, as ``preprocessing``, ``detection`` and ``total``.
+
+    Example:
+        >>> import pairbp
+        >>> pairbp.operation_count("bp3", 4, "qam16").total
+        76632
     """
     detector = choose("detector in Table I", detector, ("mmse", "ml", "bp2", "bp3"))
     m, bits = whole_number("streams", streams, 2, MAX_DIMENSION), constellation(modulation).bits

@@ -1,5 +1,7 @@
 """`ber`, from Python."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Sequence
 from typing import Any
@@ -66,6 +68,12 @@ def ber(
 
     Raises:
         PairbpError: on bad input, or if two fixed-point engines disagree.
+
+    Example:
+        >>> import pairbp
+        >>> result = pairbp.ber([0, 10], "qpsk", size=(2, 2), trials=2000, progress=False)
+        >>> [(point["snr_db"], round(point["ber"], 2)) for point in result["curves"][0]["points"]]
+        [(0.0, 0.15), (10.0, 0.01)]
     """
     size, directory = _size(size), output_path(output)
     if design is not None:

@@ -4,6 +4,8 @@ The bills of parts follow the RTL. calibration.json turns them into LUTs and fli
 Yosys, and holds a digest of each module that it was fitted to, so that a test notices when one changes.
 """
 
+from __future__ import annotations
+
 import json
 from functools import cache
 from importlib.resources import files
@@ -40,7 +42,19 @@ def _calibration() -> Any:
 
 
 def estimate_cost(design: Design) -> Cost:
-    """The LUTs, flip-flops and multipliers that ``pairbp synth --target ecp5`` would count."""
+    """The LUTs, flip-flops and multipliers that ``pairbp synth --target ecp5`` would count.
+
+    Returns:
+        ``luts``, ``flip_flops`` and ``multipliers`` (18x18) of the whole detector with its ports.
+
+    Example:
+        >>> import pairbp
+        >>> design = pairbp.Design.default(4, 4, "qam16")
+        >>> pairbp.estimate_cost(design).multipliers
+        80
+        >>> pairbp.estimate_cost(design.replace(clocks=4)).luts > pairbp.estimate_cost(design).luts
+        True
+    """
     require_design(design)
     return priced(design, _calibration())
 
