@@ -117,6 +117,19 @@ def test_flags_name_the_variables_and_give_the_noise(cli, tmp_path):
     assert "needs --channels" in cli("explore", "--names", "H=Hest")[2]
 
 
+def test_bits_and_priors_come_from_a_flag_or_the_file(cli, tmp_path):
+    prior = np.linspace(-3, 3, 7 * 2 * 8).reshape(7, 2, 8)
+    np.savez("a.npz", y=DATA[0], H=DATA[1], N0=DATA[2], bits=[8, 2], prior=prior)
+    command = ("detect", "a.npz", "-o", "out.npz", "--detector", "mmse", "--modulation", "qam256")
+    for flags, bits in (((), [8, 2]), (("--bits", "0,6"), [0, 6])):
+        assert cli(*command, *flags)[0] == 0
+        expected = detect(*DATA, "qam256", "mmse", bits=bits, prior=prior)
+        np.testing.assert_array_equal(np.load("out.npz")["llr"], expected)
+    for text in ("8,x", "8,3", "8,8,8"):
+        status, _, err = cli(*command, "--bits", text)
+        assert status == 2 and "bits" in err
+
+
 def test_python_takes_a_layout_for_a_file_or_an_array(tmp_path):
     H = capture(4, 4, 4)[1]
     save_v6(tmp_path / "a.mat", {"H": np.moveaxis(H, 0, -1)})

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from capture_files import as_matlab, capture, csv_text, saved
-from pairbp import PairbpError
+from pairbp import PairbpError, PairbpWarning
 from pairbp.files.captures import read_capture
 
 y, H, noise_var = DATA = capture()
@@ -99,22 +99,29 @@ def test_columns_hold_a_covariance_or_a_variance_for_each_antenna(tmp_path, coun
 def test_bits_and_priors_are_read_from_every_format(tmp_path):
     bits, prior = np.arange(14).reshape(7, 2) % 5 * 2, np.arange(112).reshape(7, 2, 8) - 50.0
     for found in (
-        rest(tmp_path / "a.npz", {"N0": 1, "bits": bits, "prior": prior}, optional=SOFT),
+        rest(tmp_path / "a.npz", {"N0": 1, "bits": bits, "prior": prior}, receiver=True),
         rest(tmp_path / "a.mat", {"N0": 1, "Qm": 1.0 * bits.T, "La": prior}, names="bits=Qm,prior=La"),
-        read_capture(with_columns(tmp_path / "a.csv", 7, N0=EACH, bits=bits, prior=prior), optional=SOFT),
+        read_capture(with_columns(tmp_path / "a.csv", 7, N0=EACH, bits=bits, prior=prior), receiver=True),
     ):
         np.testing.assert_array_equal(found["bits"], bits, strict=True)
         np.testing.assert_array_equal(found["prior"], prior, strict=True)
 
 
+@pytest.mark.parametrize(("name", "array"), [("bits", [4, 2]), ("prior", np.ones((7, 2, 4)))])
+def test_other_designs_leave_them_unread_and_say_so(tmp_path, name, array):
+    with pytest.warns(PairbpWarning, match=f"--names {name}={name} uses it"):
+        assert list(rest(tmp_path / "a.npz", {"N0": 1, name: array})) == ["noise_var"]
+
+
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("sent", [np.eye(7, 8), np.eye(7, 2), np.eye(7, 2) > 0])
 def test_the_bits_that_were_sent_are_left_alone(tmp_path, sent):
-    assert list(rest(tmp_path / "a.npz", {"N0": 1, "bits": sent}, optional=SOFT)) == ["noise_var"]
+    assert list(rest(tmp_path / "a.npz", {"N0": 1, "bits": sent}, receiver=True)) == ["noise_var"]
 
 
 @pytest.mark.parametrize("name", SOFT)
 def test_bits_or_priors_that_do_not_fit_can_be_left_unread(tmp_path, name):
     path, variables = tmp_path / "a.npz", {"N0": 1, name: np.full((7, 5), 4)}
     with pytest.raises(PairbpError, match=f"--names {name}= leaves it unread"):
-        rest(path, variables, optional=SOFT)
-    assert list(rest(path, variables, names=f"{name}=", optional=SOFT)) == list(rest(path, variables))
+        rest(path, variables, receiver=True)
+    assert list(rest(path, variables, names=f"{name}=", receiver=True)) == list(rest(path, variables))

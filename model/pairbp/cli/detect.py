@@ -1,6 +1,7 @@
 """``pairbp detect``: LLRs for the vectors in a file."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +14,7 @@ from .arguments import (
     load_design,
     resolve_design,
 )
-from .link_arguments import add_file_arguments, given_names, stated_size
+from .link_arguments import add_file_arguments, stated_design, stated_size
 
 if TYPE_CHECKING:
     from ..arrays import Floats
@@ -34,6 +35,7 @@ def register(commands: "Commands") -> None:
         metavar="VARIANCE",
         help="in place of the file's; or one for each antenna, as in 0.1,0.4",
     )
+    parser.add_argument("--bits", metavar="LIST", help="each stream's bits a symbol, as in 8,6,2,0; 0 is off")
     add_design_arguments(parser, floating=True)
 
 
@@ -52,18 +54,9 @@ def run(args: argparse.Namespace) -> None:
 
 def _detect(args: argparse.Namespace, engine: str) -> "Floats":
     from ..detection import detect
-    from ..files.captures import read_capture
-    from ..mimo.inputs import make_batch
 
-    noise = None if args.noise_var is None else _variances(args.noise_var)
-    capture: dict[str, Any] = read_capture(
-        args.input, args.layout, stated_size(args), given_names(args), noise
-    )
-    try:
-        known = make_batch(**capture).H.shape[-2:]
-    except PairbpError as error:
-        raise PairbpError(f"{args.input}: {error}") from None
-    size = link_size(args, known)
+    capture = _read(args)
+    size = link_size(args, capture["H"].shape[-2:])
     if engine != "float":
         return detect(**capture, engine=engine, design=resolve_design(args, size))
     if args.set:
@@ -79,11 +72,37 @@ def _detect(args: argparse.Namespace, engine: str) -> "Floats":
     )
 
 
-def _variances(text: str) -> list[float]:
-    """0,2 may be meant as 0.2, and is refused for its 0."""
+def _read(args: argparse.Namespace) -> dict[str, Any]:
+    """The arrays that `detect` takes, from the file and the flags."""
+    from ..files.captures import read_capture
+    from ..mimo.inputs import make_batch
+
+    noise = _numbers(args.noise_var, float, "--noise-var takes a variance, as in 0.2, or one an antenna")
+    bits = _numbers(args.bits, int, "--bits takes each stream's bits a symbol, as in 8,6,2,0")
+    names = ",".join([*(args.names or ()), *(["bits="] if bits else ())]) or None
+    capture: dict[str, Any] = read_capture(
+        args.input, args.layout, stated_size(args), names, noise, _is_receiver(args)
+    )
     try:
-        return [float(part) for part in text.split(",")]
+        make_batch(capture["y"], capture["H"], capture.get("noise_var"), capture.get("noise_cov"))
+    except PairbpError as error:
+        raise PairbpError(f"{args.input}: {error}") from None
+    return capture | ({"bits": bits} if bits else {})
+
+
+def _is_receiver(args: argparse.Namespace) -> bool:
+    """Other designs read a file's bits and prior only if asked, since such names may mean anything."""
+    from ..mimo.constellations import constellation
+
+    if design := stated_design(args):
+        return design.messages == "axis"
+    return (
+        str(args.preset).strip().lower() == "receiver" or constellation(args.modulation or "qam16").bits == 8
+    )
+
+
+def _numbers(text: str | None, kind: Callable[[str], float], rule: str) -> list[float]:
+    try:
+        return [] if text is None else [kind(part) for part in text.split(",")]
     except ValueError:
-        raise PairbpError(
-            f"--noise-var takes a variance, as in 0.2, or one an antenna, not {text!r}"
-        ) from None
+        raise PairbpError(f"{rule}, not {text!r}") from None

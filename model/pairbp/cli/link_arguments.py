@@ -43,18 +43,17 @@ def add_file_arguments(parser: "argparse._ActionsContainer", example: str) -> No
     )
 
 
-def given_names(args: argparse.Namespace) -> str | None:
-    return ",".join(args.names) if args.names else None
-
-
 def stated_size(args: argparse.Namespace) -> tuple[int, int] | None:
     """The size that ``--size`` or ``--design`` gives, for a file that leaves it open."""
     if args.size is not None:
         return arguments.link_size(args)
-    if args.design is None or not args.design.is_file():  # a pipe could not be read again
-        return None
-    design = arguments.load_design(args)
+    design = stated_design(args)
     return (design.rx, design.tx) if design else None
+
+
+def stated_design(args: argparse.Namespace) -> "Design | None":
+    """That of ``--design``, unless it is a pipe, which could not be read again."""
+    return arguments.load_design(args) if args.design is not None and args.design.is_file() else None
 
 
 def resolve(args: argparse.Namespace) -> "tuple[Link, Design | None]":
@@ -69,7 +68,8 @@ def resolve(args: argparse.Namespace) -> "tuple[Link, Design | None]":
 
     channels = None
     if args.channels:
-        channels = channels_from_file(args.channels, args.layout, stated_size(args), given_names(args))
+        names = ",".join(args.names) if args.names else None
+        channels = channels_from_file(args.channels, args.layout, stated_size(args), names)
     elif args.layout is not None or args.names:
         raise PairbpError(
             f"{'--names' if args.names else '--layout'} describes a file, so it needs --channels"

@@ -1,13 +1,14 @@
 """Reads a capture or a set of channels, in any format, as arrays with the count first."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 
 from ..disk.text import decode
-from ..errors import PairbpError
+from ..errors import PairbpError, warn
 from .companions import arrange_bits, arrange_noise, arrange_prior, same_noise, stated_noise
 from .csv_files import read_csv
 from .forms import arrange
@@ -26,6 +27,7 @@ _READERS = {
     "mat73": read_mat73,
     "octave": read_octave_text,
 }
+_PER_STREAM = {"bits": arrange_bits, "prior": arrange_prior}
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _PACKERS = {b"\x1f\x8b": "gzip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
 
@@ -36,7 +38,7 @@ def read_capture(
     size: Size | None = None,
     names: str | None = None,
     noise: Sequence[float] | None = None,
-    optional: Sequence[str] = (),
+    receiver: bool = False,
 ) -> dict[str, Array]:
     """Arguments for `detect`: y, H, noise_var or noise_cov, and perhaps bits and prior.
 
@@ -44,17 +46,23 @@ def read_capture(
         layout, names: as their flags.
         size: (rx, tx), which settles what the file leaves open. The caller checks it.
         noise: one variance, or one an antenna, in place of the file's.
-        optional: which of bits and prior to look for, though `names` does not ask for them.
+        receiver: whether bits and prior are read though `names` does not ask for them.
     """
-    want = wanted(("y", "H") if noise else ("y", "H", "noise_var"), names, optional)
-    found, reading = _read(path, want, layout, size)
+    want = wanted(("y", "H") if noise else ("y", "H", "noise_var"), names, _PER_STREAM)
+    found, reading = _read(path, want, layout, size, receiver)
     assert reading.y is not None
     capture = {"y": reading.y, "H": reading.H}
     capture |= stated_noise(noise, reading) if noise else _noise(found, want, reading, path)
-    for name, arranged in (("bits", arrange_bits), ("prior", arrange_prior)):
+    for name, arranged in _PER_STREAM.items():
         if name in want.needed or (name in want.optional and _is_meant(name, found, want)):
-            key, array = _one(name, found, want, path)
-            capture[name] = arranged(array, reading, f"{key} in {path}")
+            asked = receiver or name in want.needed
+            with nullcontext() if asked else suppress(PairbpError):
+                key, array = _one(name, found, want, path)
+                array = arranged(array, reading, f"{key} in {path}")
+                if asked:
+                    capture[name] = array
+                else:
+                    warn(f"{key} in {path} is not used. --names {name}={key} uses it, and {name}= ignores it")
     return capture
 
 
@@ -65,14 +73,17 @@ def read_channels(
     return _read(path, wanted(("H",), names), layout, size)[1].H
 
 
-def _read(path: Path, want: Wanted, layout: str | None, size: Size | None) -> tuple[Found, Reading]:
+def _read(
+    path: Path, want: Wanted, layout: str | None, size: Size | None, receiver: bool = False
+) -> tuple[Found, Reading]:
     axes = None if layout is None else parse_layout(layout)
     with explained(path), path.open("rb") as file:
         if not file.seekable():
             raise PairbpError(f"cannot read {path}: it is a pipe, so save it to a file first")
         kind = _kind(file, path)
         if kind == "csv":
-            found = read_csv(file, want, path, size, _by_rows(axes, path))
+            columns = want if receiver else want._replace(optional=[])  # others may hold anything
+            found = read_csv(file, columns, path, size, _by_rows(axes, path))
         else:
             found = _READERS[kind](file, want, path)
     y, H = _one("y", found, want, path)[1] if "y" in want.needed else None, _one("H", found, want, path)[1]
