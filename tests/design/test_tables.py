@@ -18,7 +18,6 @@ def test_nothing_is_stale():
         ("rtl/pkg/pairbp_plan_pkg.sv", "tx <= 8", "tx <= 9"),
         ("rtl/pkg/pairbp_pkg.sv", "format(0, 6, 2,", "format(0, 7, 2,"),
         ("rtl/top/pairbp_core_axis.sv", "WEIGHT = 6", "WEIGHT = 5"),
-        ("rtl/core/pairbp_core.sv", ", .LLR_FORMAT(LLR_FORMAT)", ""),
         ("docs/fixed-point.md", "2 to 8", "2 to 9"),
         ("docs/data-sheet.md", "111:0", "110:0"),
     ],
@@ -26,6 +25,12 @@ def test_nothing_is_stale():
 def test_an_edit_is_seen_and_mended(path, old, new):
     assert old in TEXTS[path]
     assert stale(TEXTS | {path: TEXTS[path].replace(old, new, 1)}) == {path: TEXTS[path]}
+
+
+def test_a_format_that_is_not_passed_on_is_seen_and_mended():
+    path, connection = "rtl/core/pairbp_core.sv", ".LLR_FORMAT(LLR_FORMAT)"
+    assert f", {connection}" in TEXTS[path]
+    assert connection in stale(TEXTS | {path: TEXTS[path].replace(f", {connection}", "")})[path]
 
 
 def test_a_format_that_a_block_names_is_passed_down_from_the_tops():

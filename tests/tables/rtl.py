@@ -56,14 +56,15 @@ def _defaults(datapath):
 
 
 def regions():
-    return {
-        "default formats": "".join(
-            f"  localparam integer {each.prefix.upper()}{name.upper()}_FORMAT = {_format(form)};\n"
-            for each in DATAPATHS
-            for name, form in each.default.formats.items()
-        ),
-        "can_plan": "".join(map(_can_plan, DATAPATHS)),
-    }
+    defaults = "".join(
+        f"  localparam integer {each.prefix.upper()}{name.upper()}_FORMAT = {_format(form)};\n"
+        for each in DATAPATHS
+        for name, form in each.default.formats.items()
+    )
+    if len(DATAPATHS) > 1:
+        off, on = (f"  /* verilator lint_{way} UNUSEDPARAM */\n" for way in ("off", "on"))
+        defaults = f"  // A top uses only the defaults of its own datapath.\n{off}{defaults}{on}"
+    return {"default formats": defaults, "can_plan": "".join(map(_can_plan, DATAPATHS))}
 
 
 def _format(form):

@@ -59,6 +59,7 @@ def add_design_arguments(parser: argparse.ArgumentParser, floating: bool = False
         row = SETTINGS[name]
         kind: Any = {"action": argparse.BooleanOptionalAction} if row.kind is bool else {"type": row.kind}
         choices = f": {row.span}" if row.kind is str else ""
+        kind |= {"metavar": {int: "N", float: "X"}[row.kind]} if row.kind in (int, float) else {}
         algorithm.add_argument(f"--{name.replace('_', '-')}", help=row.meaning + choices, **kind)
     algorithm.add_argument(
         "--maxlog",
