@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from .ports import HANDSHAKE, QUALIFIERS, SIDEBANDS, Pin, Ports
 from .tops import Top
 
-ADAPTER = "pairbp_adapter"
+ADAPTER = "pairbp_cosim_adapter"
 _TEXT = """\
 `timescale 1ns / 1ps
 module {adapter} (
