@@ -33,7 +33,7 @@ def context(design):
 
 
 def test_every_module_has_a_bench():
-    no_logic, tops = {"pkg", "plan_pkg", "limits"}, {"detector", "front_end_axis", "core_axis"}
+    no_logic, tops = {"limits"}, {"detector", "front_end_axis", "core_axis"}
     assert {path.stem.removeprefix("pairbp_") for path in rtl_files()} == set(BLOCKS) | tops | no_logic
 
 

@@ -1,5 +1,7 @@
 """Benches of the message-passing blocks, against the model's signals and the specification."""
 
+import numpy as np
+
 from pairbp import Format
 from pairbp.design import belief_format, timing
 from pairbp.fixed.spec import Numbers, number, raw
@@ -75,12 +77,17 @@ def processing_element(c: Context) -> Case:
 
 
 def priors(c: Context) -> Case | None:
+    """On the model's anchors, and on random ones: only a format that wraps gives a negative scale."""
     if c.design.rule != "anchored":
         return None
-    clocks = c.held(
-        {"anchor_i": c.port("anchor")}, {"prior_o": c.port("prior")}, timing.priors(c.design), tag=True
+    f = c.design.formats
+    anchor = np.concatenate([c.signals["anchor"], c.words(f.coefficient, c.design.tx, 3)])
+    prior = raw(spec.priors(Numbers(c.design), number(anchor, f.coefficient.frac)))
+    inputs, outputs = (
+        {"anchor_i": bus((anchor, f.coefficient.width))},
+        {"prior_o": bus((prior, f.cost.width))},
     )
-    return c.case("priors", clocks)
+    return c.case("priors", c.held(inputs, outputs, timing.priors(c.design), tag=True))
 
 
 def _propagation(c: Context, block: str) -> Case | None:
