@@ -2,8 +2,8 @@
 
 python reports/measure.py [STEP ...]      (default: all)
 
-The steps are paper, correlated, loss, curves, understated, synthesis, cost, fit, searches, winner, defaults,
-regression, faults and pages. Only fit and pages measure nothing, and take seconds.
+The steps are paper, correlated, loss, curves, understated, checking, synthesis, cost, fit, searches, winner,
+defaults, regression, faults and pages. Only fit and pages measure nothing, and take seconds.
 
 A run that is stopped resumes from build/report-checkpoints/. One that finishes clears it.
 """
@@ -18,6 +18,7 @@ from steps import (
     figures,
     fixed_point,
     hardware,
+    soundness,
     thresholds,
     verification,
     word_lengths,
@@ -34,7 +35,9 @@ from steps.word_lengths import searches, winner
 
 def pages() -> None:
     uncoded = fixed_point.loss_table(), fixed_point.floor_table(), fixed_point.understated_table()
-    replace_tables("README.md", [correlated.table(), *uncoded, *hardware.synthesis_tables()])
+    replace_tables(
+        "README.md", [correlated.table(), *uncoded, soundness.table(), *hardware.synthesis_tables()]
+    )
     replace_tables("paper.md", [*thresholds.tables(), *claims.tables()])
     replace_tables("word-lengths.md", [*word_lengths.tables_and_plot(), *defaults.tables()])
     replace_tables("verification.md", verification.tables())
@@ -49,6 +52,7 @@ if __name__ == "__main__":
         loss,
         curves,
         understated,
+        soundness.checking,
         synthesis,
         *word_length_steps,
         regression,

@@ -25,6 +25,7 @@ from .mimo.streams import with_streams
 from .reference import detect_float, require_suited
 from .reference.gaussian import gaussian_beliefs
 from .reference.posterior import posterior
+from .soundness import Watch
 
 # Channel entries handled at a time. Floating point's stages pass whole pieces through the cache, fixed
 # point's only a block; a simulator wants few, long runs.
@@ -78,6 +79,9 @@ def detect(
     Raises:
         PairbpError: on bad input or a missing simulator.
 
+    Warns:
+        PairbpWarning: if the symbols are not at unit energy, or the link is beyond a fixed-point design.
+
     Example:
         >>> import numpy as np, pairbp
         >>> H = np.array([[1, 0.5], [0.5j, 1]])
@@ -111,7 +115,8 @@ def detect(
         require_suited(batch, symbols, detector, settings)
 
     llr = np.empty((math.prod(batch.shape), tx, symbols.bits))
-    pieces = batch.pieces(_piece(engine, rx, tx))
+    watch = Watch(batch, symbols, None if engine == "float" else design)
+    pieces = watch.over(batch.pieces(_piece(engine, rx, tx)))
     if design is None or engine == "float":
         for span, piece in pieces:
             llr[span] = detect_float(*piece, symbols, detector, settings, batch.streams(span))

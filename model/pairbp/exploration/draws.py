@@ -12,6 +12,7 @@ from ..detection import detect
 from ..fixed.kernels import Datapath
 from ..fixed.model import blocks
 from ..fixed.words import quantise
+from ..soundness import unwatched
 from ..sweep.links import CHUNK, Link
 
 _STREAM = 1 << 40
@@ -26,6 +27,7 @@ class Draws(NamedTuple):
     signs: Floats
     """(vectors, tx, bits): +1 where the bit sent is 0, and −1 where it is 1."""
 
+    @unwatched()
     def agreement(self, design: Design, engine: str) -> Floats:
         """The LLRs, with the sign that makes a right one positive."""
         return detect(self.y, self.H, self.noise_var, engine=engine, design=design) * self.signs

@@ -71,6 +71,12 @@ class Batch(NamedTuple):
         prior = None if self.prior is None else self._take(self.prior, span, np.float64)
         return Streams(bits, prior)
 
+    def at(self, places: NDArray[Any]) -> "Batch":
+        """The vectors at these places, rounded down, as a flat batch without priors."""
+        index = np.unravel_index(places.astype(int), self.shape) if self.shape else np.newaxis
+        bits = None if self.bits is None else self.bits[index]
+        return Batch(self.y[index], self.H[index], self.noise_var[index], (len(places),), bits)
+
     def _take(self, array: NDArray[Any], span: slice, dtype: type) -> NDArray[Any]:
         if len(self.shape) <= 1 or array.flags.c_contiguous:
             piece = array.reshape(-1, *array.shape[len(self.shape) :])[span]

@@ -26,30 +26,44 @@ def searched_marginals(r: Complexes, priors: Floats, points: Complexes, bits: In
         np.empty((tx, size + 1)),
         np.empty(tx, np.int64),
     )
-    axes, margin = np.empty((len(points), 2, size)), 0.0 if maxlog else NEGLIGIBLE
+    axes = np.empty((len(points), 2, size))
     for row, x in np.ndindex(points.shape):
         axes[row, 0, x], axes[row, 1, x] = points[row, x].real, points[row, x].imag
     for v in range(count):
         best[:], limits[:], chosen[:] = np.inf, np.inf, size  # `size` stands for any symbol
-        level = tx - 1
-        _expand(r[v], priors[v], axes, bits[v], chosen, level, 0.0, children)
-        while level < tx:
-            chosen[level] = size
-            reach = _reach(limits, chosen) + margin
-            cheapest, cost = size, reach
-            for x in range(size):
-                cheapest, cost = (x, children[level, x]) if children[level, x] < cost else (cheapest, cost)
-            if cheapest == size:
-                level += 1
-            elif level == 0:
-                _visit_leaves(children[0], chosen, reach, maxlog, marginals[v], best, limits, bits[v])
-                level = 1
-            else:
-                chosen[level], children[level, cheapest] = cheapest, np.inf
-                if cost < _reach(limits, chosen) + margin:
-                    level -= 1
-                    _expand(r[v], priors[v], axes, bits[v], chosen, level, cost, children)
+        _search(marginals[v], r[v], priors[v], axes, bits[v], maxlog, (children, best, limits, chosen))
     return marginals
+
+
+@inner_kernel
+def _search(
+    marginals: Floats,
+    r: Complexes,
+    priors: Floats,
+    axes: Floats,
+    bits: Ints,
+    maxlog: bool,
+    space: tuple[Floats, Floats, Floats, Ints],
+) -> None:
+    (children, best, limits, chosen), (tx, size) = space, priors.shape
+    level, margin = tx - 1, 0.0 if maxlog else NEGLIGIBLE
+    _expand(r, priors, axes, bits, chosen, level, 0.0, children)
+    while level < tx:
+        chosen[level] = size
+        reach = _reach(limits, chosen) + margin
+        cheapest, cost = size, reach
+        for x in range(size):
+            cheapest, cost = (x, children[level, x]) if children[level, x] < cost else (cheapest, cost)
+        if cheapest == size:
+            level += 1
+        elif level == 0:
+            _visit_leaves(children[0], chosen, reach, maxlog, marginals, best, limits, bits)
+            level = 1
+        else:
+            chosen[level], children[level, cheapest] = cheapest, np.inf
+            if cost < _reach(limits, chosen) + margin:
+                level -= 1
+                _expand(r, priors, axes, bits, chosen, level, cost, children)
 
 
 @inner_kernel

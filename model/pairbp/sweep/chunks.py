@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..detection import detect
 from ..errors import MismatchError
+from ..soundness import unwatched
 from .curves import Curve, reference_of
 from .links import Link
 from .statistics import tallies
@@ -59,6 +60,7 @@ class ErrorCounter:
         """Chunk k is seeded by (seed, k), so its counts do not depend on who draws it."""
         return np.random.default_rng([self.seed, k])
 
+    @unwatched()
     def _batch(self, place: Place, chunks: list[int]) -> list[Tallies]:
         """Consecutive chunks of one length, detected in one call."""
         link, group = self.link, [self.curves[index] for index in place.group]

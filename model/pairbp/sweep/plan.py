@@ -9,10 +9,11 @@ from typing import Any
 
 from ..design.design import upgraded
 from ..disk.journal import Journal
-from ..errors import MismatchError, real_number
+from ..errors import MismatchError, real_number, warn
 from ..parallel import Cluster, open_workers
 from . import results
 from .curves import Curve
+from .floors import Floors
 from .given import link_settings
 from .links import CodedLink, Link
 from .sweep import Sweep
@@ -60,6 +61,8 @@ def measure(sweep: Sweep, output: Path | None, cluster: Cluster) -> Journal:
     """Run it, from the checkpoint in `output` if there is one. Discard that once the results are safe."""
     if output:
         results.require_writable(output)
+    if faults := Floors(sweep).warnings():
+        warn(". Also, ".join(faults))
     journal = Journal(output / _CHECKPOINT, _settings(sweep), upgraded) if output else Journal(None, {})
     with open_workers(cluster) as workers:
         if output and journal.resumed and sweep.progress:

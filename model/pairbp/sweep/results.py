@@ -8,6 +8,7 @@ from typing import Any
 
 from ..disk.atomic import require_ours, write_output
 from .curves import Curve, reference_of
+from .floors import Floors
 from .links import CodedLink
 from .plot import plot
 from .statistics import Count, Loss, loss_at, losses
@@ -54,7 +55,7 @@ def table(sweep: Sweep) -> str:
             line = f"{curve.label:{width}}  {count.snr_db:6g} {count.trials:9} {_cells(count)}"
             lines.append(line + f" {_cells(count.of_frames())}" * sweep.coded)
     notes = [_threshold_note(curve, target) for target in sweep.targets for curve in sweep.curves]
-    notes += _engine_notes(sweep)
+    notes += _engine_notes(sweep) + Floors(sweep).notes()
     return "\n".join([*lines, *([""] if notes else []), *notes, ""])
 
 
@@ -130,7 +131,7 @@ def _points(sweep: Sweep, curve: Curve) -> list[dict[str, Any]]:
 def document(sweep: Sweep) -> dict[str, Any]:
     """What ber.json holds."""
     link = sweep.link
-    coding = None
+    coding, notes = None, Floors(sweep).notes()
     if isinstance(link, CodedLink):
         coding = {"name": link.code.name, "n": link.code.n, "k": link.code.k, "decoder": vars(link.decoder)}
     return {
@@ -158,6 +159,7 @@ def document(sweep: Sweep) -> dict[str, Any]:
             }
             for curve in sweep.curves
         ],
+        **({"notes": notes} if notes else {}),
     }
 
 

@@ -1,0 +1,108 @@
+"""How well a sample of vectors fits the link that the caller described. No detector's decisions enter.
+
+A stream's unbiased MMSE estimate lies about the symbol sent with a known variance, on any channel. The
+nearest symbol is no further away. So on a true link the squared distance to it averages at most 1 variance.
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Complexes, Floats, Ints
+from ..jit import Values, inner_kernel, kernel
+from ..mimo.constellations import Constellation
+from .costs import power
+
+GOLDEN = (5**0.5 - 1) / 2
+"""A sample steps by this share of a batch, which falls in with no period of its axes."""
+
+
+@cache
+def axis_levels(symbols: Constellation) -> Floats:
+    """(bits + 1, 2, levels): the I and the Q levels of a stream with that many bits, repeated to fill."""
+    rows = [points[: 1 << bits] for bits, points in enumerate(symbols.points_by_bits)]
+    count = len(np.unique(symbols.points.real))
+    return np.array([[np.resize(np.unique(axis), count) for axis in (row.real, row.imag)] for row in rows])
+
+
+@kernel
+def figures(values: Values, bits: Ints, levels: Floats, floor: float, count: int) -> Floats:
+    """(3, count): the spread, the misfit and the energy of each vector of a sample. `bits` may be empty.
+
+    The spread is the loudest column's power over the weakest's, of those above the noise. The misfit is the
+    mean squared distance above, with σ² held above `floor` times the loudest column's power. The energy is
+    |y|² over its expected value.
+    """
+    y, H, noise_var = values
+    vectors, rx, tx = H.shape
+    found, system, modes = np.empty((3, count)), np.empty((tx, tx + 1), np.complex128), np.empty(tx, np.int64)
+    for k in range(count):
+        v = k if count == vectors else int(k * GOLDEN % 1.0 * vectors)
+        for j in range(tx):
+            modes[j] = bits[v, j] if bits.size else len(levels) - 1
+        received = _normal_equations(system, y[v], H[v], modes)
+        loudest, weakest, expected = 0.0, math.inf, rx * noise_var[v]
+        for j in range(tx):
+            column = system[j, j].real
+            loudest, expected = max(loudest, column), expected + column
+            weakest = min(weakest, column) if column > noise_var[v] else weakest
+        misfit = _misfit(system, max(noise_var[v], floor * loudest), modes, levels)
+        found[0, k], found[1, k], found[2, k] = loudest / weakest, misfit, received / expected
+    return found
+
+
+@kernel
+def stands_out(
+    values: Values, bits: Ints, levels: Floats, limits: tuple[float, float, float], count: int
+) -> bool:
+    """Whether a sample has a spread, or a mean misfit, beyond the `limits`: floor, spread and misfit."""
+    floor, spread, misfit = limits
+    found, total = figures(values, bits, levels, floor, count), 0.0
+    for k in range(count):
+        total += math.inf if found[0, k] > spread else found[1, k]
+    return total > misfit * count
+
+
+@inner_kernel
+def _normal_equations(system: Complexes, y: Complexes, H: Complexes, modes: Ints) -> float:
+    """Fill in [HᴴH | Hᴴy], without the streams that are off. Returns |y|²."""
+    tx, received = len(modes), 0.0
+    for i in range(tx):
+        for j in range(i, tx + 1):
+            total = 0j
+            for n in range(len(y) if modes[i] and (j == tx or modes[j]) else 0):
+                total += H[n, i].conjugate() * (y[n] if j == tx else H[n, j])
+            system[i, j] = total
+            if j < tx:
+                system[j, i] = total.conjugate()
+    for n in range(len(y)):
+        received += power(y[n])
+    return received
+
+
+@inner_kernel
+def _misfit(system: Complexes, noise_var: float, modes: Ints, levels: Floats) -> float:
+    """Gauss-Jordan elimination turns the system into [Σ | μ]. One that overflowed counts as fitting."""
+    tx, total, streams, gain = len(modes), 0.0, 0, 1.0 / noise_var
+    for i in range(tx):
+        for j in range(tx + 1):
+            system[i, j] = system[i, j] * gain + (i == j)
+    for k in range(tx):
+        gain, system[k, k] = 1.0 / system[k, k].real, 1.0
+        for j in range(tx + 1):
+            system[k, j] *= gain
+        for i in range(tx):
+            if i != k:
+                share, system[i, k] = system[i, k], 0.0
+                for j in range(tx + 1):
+                    system[i, j] -= share * system[k, j]
+    for j in range(tx):
+        variance, mean, grid = system[j, j].real, system[j, tx], levels[modes[j]]
+        bias, along_i, along_q = 1.0 - variance, math.inf, math.inf
+        for level in range(grid.shape[1]):
+            along_i = min(along_i, (mean.real - bias * grid[0, level]) ** 2)
+            along_q = min(along_q, (mean.imag - bias * grid[1, level]) ** 2)
+        if variance > 0 and bias > 1e-9:
+            total, streams = total + (along_i + along_q) / (variance * bias), streams + 1
+    return total / streams if streams and total < math.inf else 0.0

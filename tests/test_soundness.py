@@ -1,0 +1,152 @@
+"""One warning where the LLRs would be garbage, none on a sound link, and floors put down to their cause."""
+
+import itertools
+import warnings
+
+import numpy as np
+import pytest
+
+from pairbp import Design, PairbpWarning, ber, detect
+from pairbp.soundness import unwatched
+from support import BITS, link, modulate
+
+
+def warned(function, *args, **options):
+    """The result, and the text of each warning."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = function(*args, **options)
+    assert all(each.category is PairbpWarning and each.filename == __file__ for each in caught)
+    return result, [str(each.message) for each in caught]
+
+
+def changed(count, snr_db=20, modulation="qam16", size=(4, 4), channel=lambda H: H, scale=1, seed=0):
+    """(y, H, noise_var) over another `channel`, with the symbols scaled, and the bits sent."""
+    (y, H, noise_var), bits = link(*size, modulation, snr_db, count, seed)
+    x = modulate(bits)[..., None]
+    return (y + (channel(H) @ x * scale - H @ x)[..., 0], channel(H), noise_var), bits
+
+
+def loud(db):
+    return lambda H: H * [10 ** (db / 20), 1, 1, 1]
+
+
+def correlated(H):
+    rx, tx = (np.linalg.cholesky(0.9 ** abs(np.subtract.outer(range(n), range(n)))) for n in H.shape[1:])
+    return rx @ H @ tx.T
+
+
+def of_rank_two(H):
+    return H[..., :2] @ H[::-1, :2] / 2**0.5
+
+
+@pytest.mark.parametrize("count", [1, 50, 40_000])
+@pytest.mark.parametrize("db", [25, 40])
+def test_one_loud_stream_warns_once_and_changes_no_bit(db, count):
+    data, _ = changed(count, channel=loud(db))
+    llr, (message,) = warned(detect, *data, engine="fixed")
+    assert "powers differ" in message and 'preset="receiver"' in message and "noise is under" not in message
+    with unwatched():
+        np.testing.assert_array_equal(llr, detect(*data, engine="fixed"))
+    assert not warned(detect, *data)[1]
+
+
+def test_very_loud_streams_late_in_a_batch_warn():
+    (y, H, noise_var), _ = link(4, 4, "qam16", 20, 40_000)
+    (y[-4000:], H[-4000:], _), _ = changed(4000, channel=loud(40))
+    assert "powers differ" in warned(detect, y, H, noise_var, engine="fixed")[1][0]
+
+
+@pytest.mark.parametrize("detector", ["bp3", "bp2"])
+@pytest.mark.parametrize(("modulation", "snr_db"), [("qpsk", 10), ("qam16", 20), ("qam64", 25)])
+def test_understated_noise_warns_in_fixed_point_only(modulation, snr_db, detector):
+    (y, H, noise_var), _ = link(4, 4, modulation, snr_db, 100)
+    _, (message,) = warned(detect, y, H, noise_var / 10, modulation, detector, "fixed")
+    assert "noise is understated" in message and "wider error and cost" in message
+    assert not warned(detect, y, H, noise_var / 10, modulation, detector)[1]
+    assert not warned(detect, y, H, noise_var / 1.5, modulation, detector, "fixed")[1]
+
+
+def test_wider_formats_are_a_remedy_and_end_the_warning():
+    (y, H, noise_var), bits = link(4, 4, "qam16", 20, 3000)
+    design = Design.default(error="s9/3", cost="u10/2")
+    llr, messages = warned(detect, y, H, noise_var / 10, engine="fixed", design=design)
+    assert not messages and ((llr < 0) != bits).mean() < 1e-3
+
+
+def test_two_causes_share_one_warning():
+    (y, H, noise_var), _ = changed(100, 5, channel=loud(25))
+    _, (message,) = warned(detect, y, H, noise_var / 30, engine="fixed")
+    assert "noise is understated" in message and "powers differ" in message
+
+
+@pytest.mark.parametrize(("count", "scale"), [(1, 10**0.5), (12, 10**0.5), (12, 10**-0.5)])
+def test_symbols_that_are_not_at_unit_energy_warn_on_every_engine(engine, count, scale):
+    _, (message,) = warned(detect, *changed(count, 30, scale=scale)[0], engine=engine)
+    assert "unit mean energy" in message and "√10 for 16-QAM" in message
+
+
+@pytest.mark.parametrize("size", [(1, 2), (2, 2), (2, 4), (4, 4), (8, 8), (16, 3)])
+def test_sound_links_raise_none(size):
+    cases = itertools.product(BITS, (-5, 5, 15, 25, 40, 60), (1, 3, 64), (lambda H: H, correlated))
+    for seed, (modulation, snr_db, count, channel) in enumerate(cases):
+        data, _ = changed(count, snr_db, modulation, size, channel, seed=seed)
+        assert not warned(detect, *data, modulation, engine="fixed")[1]
+        assert not warned(detect, *data, modulation, "mmse")[1]
+
+
+@pytest.mark.parametrize("engine", ["float", "fixed"])
+@pytest.mark.parametrize("noise_var", [1e-30, 1e-3, 1, 100])
+@pytest.mark.parametrize("corner", [1, 7])
+def test_noiseless_runs_of_one_symbol_raise_none(engine, noise_var, corner):
+    (_, H, _), _ = link(4, 4, "qam64", 0, 100)
+    H[::2, :, 1] = 0
+    y = (H.sum(axis=2) * corner * (1 + 1j) / 42**0.5).astype(np.complex64)
+    assert not warned(detect, y, H, noise_var, "qam64", engine=engine)[1]
+
+
+def test_each_stream_is_held_to_its_own_constellation():
+    rng, (_, H, _) = np.random.default_rng(0), link(4, 4, "qpsk", 0, 100)[0]
+    x = np.stack([modulate(rng.integers(2, size=(100, 2))), *np.zeros((3, 100))], axis=1)
+    y = (H @ x[..., None])[..., 0]
+    assert not warned(detect, y, H, 1e-4, "qam256", bits=[2, 0, 0, 0])[1]
+    assert warned(detect, 3 * y, H, 1e-4, "qam256", bits=[2, 0, 0, 0])[1]
+
+
+def sweep(snr_db, channel=None, **options):
+    channels = channel and channel(link(4, 4, "qpsk", 0, 500)[0][1])
+    options = {"engine": ["float", "fixed"], "trials": 4096, "progress": False} | options
+    found, messages = warned(ber, snr_db, channels=channels, **options)
+    return found.get("notes", []), messages
+
+
+def test_a_sweep_warns_once_of_unequal_powers_and_puts_the_floor_down_to_them():
+    notes, (message,) = sweep([50, 60], loud(35))
+    assert "powers differ" in message and 'preset="receiver"' in message
+    assert notes[0] == message and notes[1].startswith("bp3 fixed: the BER floors") and message in notes[1]
+    assert len(notes) == 2 and sweep([50, 60], loud(35), engine="float") == ([], [])
+
+
+def test_a_sweep_puts_a_floor_down_to_the_channels_rank_on_every_engine():
+    notes, (message,) = sweep([30, 40], of_rank_two)
+    assert "4 streams share channels of rank 2" in message
+    assert len(notes) == 3 and all(message in note for note in notes)
+
+
+def test_more_streams_than_antennas_is_a_note_and_no_warning(cli):
+    status, out, err = cli("ber", "--size", "2x4", "--snr", "30,40", "--vectors", 2048)
+    assert (status, err) == (0, "") and "floors near" in out and "channels of rank 2" in out
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"), [({"noise_floor": 6}, "raise noise_floor"), ({"coefficient": "s5/3"}, "too narrow")]
+)
+def test_a_sweep_puts_a_floor_down_to_the_design(change, cause):
+    (note,), messages = sweep([26, 30], design=Design.default(**change))
+    assert note.startswith("bp3 fixed") and cause in note and not messages
+
+
+@pytest.mark.parametrize("channel", [None, correlated])
+def test_a_sound_sweep_has_no_note_and_no_warning(channel):
+    for snr_db in ([-5, 0], [5, 10], [20, 25]):
+        assert sweep(snr_db, channel, detector=["bp3", "mmse"]) == ([], [])
