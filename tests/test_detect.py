@@ -68,7 +68,8 @@ def test_dtype_layout_and_broadcasting_do_not_matter(engine):
 
 @pytest.mark.parametrize("engine", ["float", "fixed"])
 def test_a_long_batch_equals_its_parts(engine):
-    (y, H, noise_var), _ = link(4, 4, "qpsk", 5, 9000)
+    (y, H, noise_var), bits = link(4, 4, "qpsk", 5, 9000)
+    y = np.einsum("vij,kvj->kvi", H[:100], modulate(bits).reshape(90, 100, 4)).reshape(y.shape) + 0.1 * y
     whole = detect(y.reshape(90, 100, 4), H[:100], noise_var, "qpsk", engine=engine)
     np.testing.assert_array_equal(whole[-1], detect(y[-100:], H[:100], noise_var, "qpsk", engine=engine))
 
@@ -168,7 +169,7 @@ def test_the_public_names_are_these():
         "quantise",
         "trace",
     ]
-    assert [getattr(pairbp, name).__name__ for name in dir(pairbp)] == names
+    assert [getattr(pairbp, name).__name__ for name in dir(pairbp) if name != "__version__"] == names
 
 
 @pytest.mark.parametrize("bad", [np.nan, -np.inf, complex(0, np.inf)])

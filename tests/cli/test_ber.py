@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 import pairbp
-from pairbp import Design, PairbpError
+from pairbp import Design, PairbpError, parallel
 from pairbp.cli.ber import parse_snrs
 from pairbp.errors import MismatchError
-from pairbp.parallel import workers
 from pairbp.sweep import chunks, links
 
 
@@ -86,7 +85,7 @@ def test_every_output_tells_the_same_story(cli, tmp_path):
 def test_counts_depend_on_the_seed_and_not_on_the_cores(cli, monkeypatch):
     tables = []
     for cores, seed in ((1, 0), (3, 0), (3, 1)):
-        monkeypatch.setattr(workers, "core_count", lambda cores=cores: cores)
+        monkeypatch.setattr(parallel, "core_count", lambda cores=cores: cores)
         tables.append(cli("ber", "--size", "2x2", "--snr", "15", "--seed", seed)[1])
     assert tables[0] == tables[1] != tables[2]
 
@@ -203,7 +202,7 @@ def test_only_an_interrupted_run_leaves_a_checkpoint(cli, tmp_path, monkeypatch,
 
     words, chunk = ("ber", "--detector", "mmse", "--snr", "0,10"), chunks.ErrorCounter._chunk
     with monkeypatch.context() as patch:
-        patch.setattr(workers, "core_count", lambda: 1)
+        patch.setattr(parallel, "core_count", lambda: 1)
         patch.setattr(chunks.ErrorCounter, "_chunk", stopped)
         assert cli(*words, "-o", tmp_path)[0] in (1, 130)
     if isinstance(stop, MismatchError):

@@ -32,7 +32,7 @@ FLAGS = ["ber", "--snr=5,10", "--modulation=qpsk", "--detector=mmse", "--errors=
 PRELOAD = f"""
 import os, time
 from pathlib import Path
-from pairbp.link.chunks import ErrorCounter
+from pairbp.sweep.chunks import ErrorCounter
 
 here = Path.cwd()  # Dask runs a copy of this file
 

@@ -86,6 +86,7 @@ def test_the_widest_csv_can_be_replaced(tmp_path):
     assert (tmp_path / "out.csv").read_text().count("\n") == 1
 
 
+@pytest.mark.filterwarnings("ignore::pairbp.PairbpWarning")  # this y was never sent over H
 def test_every_command_names_layout_and_takes_it(cli, tmp_path):
     cube = capture(4, 4, 4)
     SAVERS["v7.mat"](tmp_path / "a.mat", cube)
