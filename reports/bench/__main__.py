@@ -2,7 +2,8 @@
 
 python -m reports.bench [STEP ...]      (default: all)
 
-The steps are detectors, thresholds, decoder, sweeps, cores, simulator, growth, memory, start_up and page.
+The steps are detectors, thresholds, decoder, sweeps, cores, simulator, growth, memory, start_up,
+csv_files and page.
 """
 
 import json
@@ -24,6 +25,7 @@ _STEPS = (
     "growth",
     "memory",
     "start_up",
+    "csv_files",
 )
 _FIGURES = DATA / "speed.json"
 

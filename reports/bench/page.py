@@ -23,6 +23,7 @@ def tables(figures: dict[str, Any]) -> list[str]:
         _simulator(figures["simulator"]),
         _memory(figures["memory"]),
         _start_up(figures["start_up"]),
+        _csv_files(figures["csv_files"]),
     ]
 
 
@@ -102,3 +103,11 @@ def _start_up(times: dict[str, float]) -> str:
         for engine in ("float", "fixed")
     ]
     return markdown(["`pairbp detect --engine`", "first ever, s", "later, s"], rows)
+
+
+def _csv_files(found: dict[str, dict[str, float]]) -> str:
+    rows = [
+        [kind, *map(_number, (times["pairbp"], times["pandas"], times["pairbp"] / times["pandas"]))]
+        for kind, times in found.items()
+    ]
+    return markdown(["file", "pairbp, s", "pandas, s", "ratio"], rows)

@@ -206,26 +206,37 @@ def outcome(path):
 
 
 @pytest.mark.parametrize("delimiter", [",", ";", "\t", " "])
-@pytest.mark.parametrize("usual", ["a,1.5+2i,2,1", "a,(1+2j),2,1,", "a,1,2:5,1:5", "a,1,2,3"])
-def test_late_lines_are_read_as_early_ones_are(write, monkeypatch, delimiter, usual):
-    """Past the first lines, numpy reads whole blocks. It must accept nothing that the careful way refuses."""
-    odd = [
-        *(
-            f"a,{cell},1,1"
-            for cell in ("(3)", "nan", "inf", "1e999", "", "1.5", "1:5", "1 + 2i", '"1"2', "i")
-        ),
-        *("#a,1,1,1", " %,1,1,1", "a,1,1,1,1", "a,1,1", "a,1,1,1i", ",,,", "", '"a\nb",1,1,1', "t,y,H,N0"),
-    ]
-    for line in odd:
-        text = "\n".join(["t,y,H,N0", *[usual] * 45, line, usual, ""])
+@pytest.mark.parametrize(
+    ("header", "usual"),
+    [
+        *(("y,H", row) for row in ("1.5+2i,2", "(1+2j),2", "1,2:5", "1,2")),
+        *(("y_re,y_im,H_re,H_im", row) for row in ("1.5,2,3,4", "1,2:5,3,4", "1,2,3,4")),
+    ],
+)
+def test_late_lines_are_read_as_early_ones_are(write, monkeypatch, delimiter, header, usual):
+    """Past the first lines, libraries read whole blocks. A : here is a decimal comma."""
+    cells = ("(3)", "nan", "1e999", "", "1.5", "1:5", "+1", "1 + 2i", '"1"2', "1i", "0x1", "1,1", "0.1e-320")
+    labels = ("#a", " %", '"a\nb"', '"a,b"', '"a', '"a"')
+    odd = [*(f"a,{usual},{cell}" for cell in cells), *(f"{label},{usual},1" for label in labels)]
+    for line in (*odd, f"a,{usual}", f"a,{usual},1,", ",,,", "", f"t,{header},N0"):
+        text = "\n".join([f"t,{header},N0", *[f"a,{usual},1"] * 3, line, f"a,{usual},1", ""])
         path = write(text.replace(",", delimiter).replace(":", ","))
+        monkeypatch.setattr("pairbp.files.csv_rows._SAMPLE_LINES", 3)
         with monkeypatch.context() as careful:
-            careful.setattr("pairbp.files.csv_files.plain_numbers", lambda *args: None)
+            for quick in ("plain_numbers", "real_numbers"):
+                careful.setattr(f"pairbp.files.csv_files.{quick}", lambda *args: None)
             expected = outcome(path)
         assert outcome(path) == expected, line
 
 
+def test_every_digit_of_a_long_file_counts(write):
+    parts = np.random.default_rng(0).normal(size=(500, 2)) * 10.0 ** np.arange(-250, 250)[:, None]
+    for header, cell in (("H_re,H_im", "{!r},{!r}"), ("H,note", "{!r}{:+}i,a")):
+        text = "\n".join([header, *(cell.format(*row) for row in parts.tolist())])
+        np.testing.assert_array_equal(read_channels(write(text)).ravel(), parts.view(complex).ravel())
+
+
 def test_rows_and_line_numbers_run_on_across_blocks(write):
-    text = "y,H,N0,note\n" + '1,2,3,"a\nb"\n' * 30_000 + "1,2,3,c\n" * 40_000
-    assert [array.sum() for array in read(write(text))] == [70_000, 140_000, 210_000]
-    assert "line 100002, column 2" in outcome(write(text + "1,x,3,c"))
+    text = "y,H,N0,note\n" + '1,2,3,"a\nb"\n' * 50_000 + "1,2,3,c\n" * 80_000
+    assert [array.sum() for array in read(write(text))] == [130_000, 260_000, 390_000]
+    assert "line 180002, column 2" in outcome(write(text + "1,x,3,c"))

@@ -1,5 +1,6 @@
 """Reads y, H and the rest from a CSV file that has a vector a row."""
 
+import io
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
@@ -7,12 +8,13 @@ from typing import IO
 import numpy as np
 
 from ..arrays import Complexes
+from ..disk.text import encoding_of
 from ..errors import PairbpError
 from .csv_columns import Columns, by_name, by_order
-from .csv_numbers import may_be_thousands, number, plain_numbers
+from .csv_numbers import may_be_thousands, number, plain_numbers, real_numbers
 from .csv_rows import Row, Table, filled, is_plain
-from .limits import require_small
-from .names import Found, Wanted
+from .limits import require_short_text, require_small
+from .names import Array, Found, Wanted
 from .parts import from_parts
 
 
@@ -20,7 +22,16 @@ def read_csv(
     file: IO[bytes], wanted: Wanted, path: Path, size: tuple[int, int] | None, by_rows: bool | None
 ) -> Found:
     """Arrays with the count first. `size` and `by_rows` stand in for what no header says."""
-    table = Table(file, wanted, path)
+    require_short_text(file, path)
+    encoding = encoding_of(file.read(4))
+    file.seek(0)
+    with io.TextIOWrapper(file, encoding, "replace") as text:
+        return _arrays(Table(text, wanted, path), wanted, path, size, by_rows)
+
+
+def _arrays(
+    table: Table, wanted: Wanted, path: Path, size: tuple[int, int] | None, by_rows: bool | None
+) -> Found:
     if not table.first_rows:
         raise PairbpError(f"{path} has no rows of data")
     line, cells = table.header or table.first_rows[0]
@@ -41,7 +52,7 @@ def read_csv(
             values = block[:, start - count - len(columns.imag) : start]
             if columns.imag:
                 values = from_parts(values.real[:, :count], values.real[:, count:])
-            stores[key] += values.tobytes()
+            stores[key] += values.astype(np.complex128, order="C", copy=False).data
             require_small(f"{key} in {path}", len(stores[key]))
     parser.require_one_decimal_mark()
     return {
@@ -67,8 +78,8 @@ class _Parser:
         self._point = self._comma = 0  # the first line that has each
         self._surely_decimal = table.delimiter == ";"
 
-    def blocks(self) -> Iterator[Complexes]:
-        """The used columns. numpy reads what it can, and the rest is read a cell at a time."""
+    def blocks(self) -> Iterator[Array]:
+        """The used columns. A library reads what it can, and the rest is read a cell at a time."""
         yield self._by_rows(self._table.first_rows)
         while block := self._table.block():
             values = self._at_once(block[1])
@@ -86,10 +97,10 @@ class _Parser:
                 "thousands. Write 1.234 or 1234"
             )
 
-    def _at_once(self, text: str) -> Complexes | None:
-        """None if a line needs care. So does the first of each decimal mark, which numpy is made to fail."""
+    def _at_once(self, text: str) -> Array | None:
+        """None if a line needs care. So does the first of each decimal mark, which is made to fail."""
         delimiter = self._table.delimiter
-        if not is_plain(text):
+        if not is_plain(text, delimiter):
             return None
         if not self._point:
             text = text.replace(".", "?")
@@ -97,6 +108,8 @@ class _Parser:
             text = text.replace(",", ".")
         if text.endswith(f"{delimiter}\n"):
             text = text.replace(f"{delimiter}\n", "\n")
+        if self._real.all() and delimiter != " ":
+            return real_numbers(text, delimiter, self._width, self._used)
         values = plain_numbers(text, None if delimiter == " " else delimiter, self._width, self._used)
         return None if values is None or values.imag.any(where=self._real) else values
 

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from ..arrays import Complexes
+from ..arrays import Complexes, Floats
 
 _REAL = r"(?:[0-9]+(?:[.,][0-9]+|\.)?|[.,][0-9]+)(?:e[+-]?[0-9]+)?"
 _UNIT = r"\*? ?(?:im|i|j)"
@@ -38,7 +38,7 @@ def number(cell: str) -> complex | None:
 def plain_numbers(text: str, delimiter: str | None, width: int, used: list[int]) -> Complexes | None:
     """The `used` columns of many rows at once, by numpy. None unless each is spelt as Python would.
 
-    `text` has no quotes or comments, its decimal mark is a point, and each row must have `width` cells.
+    Quotes mean nothing here, the decimal mark is a point, and each row must have `width` cells.
     """
     if ")" in text and text.count(")") != text.count("j)") + text.count("i)"):  # numpy would read (3) as 3
         return None
@@ -52,6 +52,28 @@ def plain_numbers(text: str, delimiter: str | None, width: int, used: list[int])
         return None
     values = table.view(np.complex128).reshape(-1, width).take(used, axis=1)
     return values if np.isfinite(values.view(np.float64)).all() else None
+
+
+def real_numbers(text: str, delimiter: str, width: int, used: list[int]) -> Floats | None:
+    """As `plain_numbers`, for real ones. Arrow rounds as exactly as numpy, and is several times as fast."""
+    import pyarrow  # a short file need not wait for it
+    from pyarrow import csv
+
+    names = [str(column) for column in range(width)]
+    types = {names[column]: pyarrow.float64() for column in used}
+    try:
+        table = csv.read_csv(
+            pyarrow.py_buffer(data := text.encode()),
+            csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names),
+            csv.ParseOptions(delimiter=delimiter, quote_char=False),
+            csv.ConvertOptions(column_types=types, include_columns=list(types), null_values=[]),
+        )
+    except pyarrow.ArrowInvalid:
+        return None
+    if not table.num_rows:
+        return None
+    values: Floats = np.asarray(table.combine_chunks().to_batches()[0].to_tensor())
+    return values if np.isfinite(values).all() else None
 
 
 def may_be_thousands(cell: str) -> bool:

@@ -8,17 +8,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from ..disk.text import encoding_of
 from ..errors import PairbpError
 from .csv_columns import label
 from .csv_numbers import number
-from .limits import require_short_text
 from .names import Wanted
 
 MAX_LINE = 1 << 22
 _DELIMITERS = ";\t,| "
 _SAMPLE_LINES, _SAMPLE_WIDTH = 40, 2000
-_BLOCK = 1 << 18
+_BLOCK = 1 << 19
 
 Row = tuple[int, list[str]]
 """A line's number, from 1, and its cells."""
@@ -27,11 +25,8 @@ Row = tuple[int, list[str]]
 class Table:
     """A file's delimiter and header, and then its data, a block of lines at a time."""
 
-    def __init__(self, file: IO[bytes], wanted: Wanted, path: Path) -> None:
-        require_short_text(file, path)
-        encoding = encoding_of(file.read(4))
-        file.seek(0)
-        self._text, self._path, self._count = io.TextIOWrapper(file, encoding, "replace"), path, 0
+    def __init__(self, text: IO[str], wanted: Wanted, path: Path) -> None:
+        self._text, self._path, self._count = text, path, 0
         sample: list[tuple[int, str]] = []
         while len(sample) < _SAMPLE_LINES and (block := self.block(0)):
             sample += _lines(*block)
@@ -87,10 +82,13 @@ class Table:
             ) from None
 
 
-def is_plain(text: str) -> bool:
+def is_plain(text: str, delimiter: str) -> bool:
     """Whether each line is a row, and each delimiter ends a cell."""
     commented = ("#" in text or "%" in text) and re.search(r"(?m)^[^\w\n#%]*[#%]", text)
-    return '"' not in text and not commented
+    pieces = text.split('"') if '"' in text else [text]  # the search is far quicker than the split
+    quoted = "".join(pieces[1::2])
+    parts_a_cell = re.search(r"\s" if delimiter == " " else f"[\n{delimiter}]", quoted)
+    return len(pieces) % 2 == 1 and not parts_a_cell and not commented
 
 
 def filled(cells: list[str]) -> int:

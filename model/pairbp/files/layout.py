@@ -53,16 +53,14 @@ def in_order(
         if reading := _read_as(layout, H, y, either_way=True) or _as_blocks(layout, H, y):
             return reading
         raise PairbpError(f"{found}, which --layout {','.join(layout)} does not fit")
-    if numpy and (reading := _count_first(H, y)):
-        return reading
-    first, last = (_read_as(axes, H, y, either_way=H.ndim > 2) for axes in (COUNT_FIRST, COUNT_LAST))
-    if numpy:  # an H whose rx and tx are swapped also fits count last, with few vectors and many antennas
-        if last and (H.ndim == 2 or math.prod(last.batch) > last.H.shape[-2]):
-            return last
+    if numpy:
+        if reading := _as_numpy(H, y):
+            return reading
         raise PairbpError(
             f"{found}. H must be (count, rx, tx) and y (count, rx), with 1 to {MAX_DIMENSION} antennas and "
             "streams. For another order give --layout rx,tx,count or --layout count,tx,rx"
         )
+    first, last = (_read_as(axes, H, y, either_way=H.ndim > 2) for axes in (COUNT_FIRST, COUNT_LAST))
     if not (first or last):
         first, last = (_as_blocks(axes, H, y) for axes in (COUNT_FIRST, COUNT_LAST))
     readings = [reading for reading in (last, first) if reading]
@@ -89,23 +87,37 @@ def looks_count_last(shape: tuple[int, ...]) -> bool:
     return len(shape) == 3 and max(shape[:2]) <= USUAL_SIDE < shape[2]
 
 
-def _count_first(H: Array, y: Array | None) -> Reading | None:
-    """As `detect` takes them, or with y as columns, or as several rows for each channel."""
-    if not _is_matrix(H):
-        return None
+def _as_numpy(H: Array, y: Array | None) -> Reading | None:
+    """Count first wherever the shapes allow it."""
+    last = _read_as(COUNT_LAST, H, y, either_way=H.ndim > 2)
+    if last and H.ndim > 2 and math.prod(last.batch) <= last.H.shape[-2]:
+        last = None  # an H whose rx and tx are swapped fits too, with few vectors and many antennas
+    if not _is_matrix(H) or (y is None and looks_count_last(H.shape)):
+        return last
     if y is None:
-        return None if looks_count_last(H.shape) else Reading(H, None, H.shape[:-2], "numpy")
-    column = y.ndim > 2 and y.shape[-2:] == (H.shape[-2], 1)
-    for vectors in (y[..., 0], y) if column and y.ndim == H.ndim else (y, y[..., 0]) if column else (y,):
-        batch = common(vectors.shape[:-1], H.shape[:-2])
-        if vectors.shape[-1:] == H.shape[-2:-1] and batch is not None:
-            return Reading(H, vectors, batch, "numpy")
-    pages = y.shape[1:] == (1, *H.shape[2:])  # rx x 1 x count
-    if pages or y.ndim != H.ndim or y.shape[:-2] != H.shape[:-2] or H.ndim == 2:
+        return Reading(H, None, H.shape[:-2], "numpy")
+    columns = _as_saved(H, y[..., 0]) if y.ndim > 2 and y.shape[-1] == 1 else None
+    if y.shape[:-1] != H.shape[:-1] or not columns:
+        if plain := _as_saved(H, y):
+            return plain
+    elif not last:
+        return columns
+    like_pages = H.ndim > 2 and (y.ndim != H.ndim or y.shape[1] == 1)  # rx x count, or rx x 1 x count
+    return last if last and like_pages else columns or _several_a_channel(H, y) or last
+
+
+def _as_saved(H: Array, y: Array) -> Reading | None:
+    batch = common(y.shape[:-1], H.shape[:-2])
+    return Reading(H, y, batch, "numpy") if y.shape[-1:] == H.shape[-2:-1] and batch is not None else None
+
+
+def _several_a_channel(H: Array, y: Array) -> Reading | None:
+    """y is (count, rx, k) or (count, k, rx). If it is square, it could be either."""
+    if not 2 < y.ndim == H.ndim or y.shape[:-2] != H.shape[:-2] or y.shape[-2] == y.shape[-1]:
         return None
-    if y.shape[-1] != H.shape[-2]:
-        return _as_blocks(COUNT_FIRST, H, y)
-    return None if y.shape[-2] == y.shape[-1] else Reading(H[..., None, :, :], y, y.shape[:-1], "first")
+    if y.shape[-1] == H.shape[-2]:
+        return Reading(H[..., None, :, :], y, y.shape[:-1], "first")
+    return _as_blocks(COUNT_FIRST, H, y)
 
 
 def _as_blocks(layout: Layout, H: Array, y: Array | None) -> Reading | None:
