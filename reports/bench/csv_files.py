@@ -9,7 +9,7 @@ import pandas
 
 from pairbp.files.captures import read_capture
 
-from .timing import best_times, figure
+from .timing import Work, best_times, figure
 from .workload import received
 
 _VECTORS = 50_000
@@ -38,7 +38,7 @@ def measure() -> dict[str, dict[str, float]]:
             path.write_text(f"{label}{header}\n{body}", encoding="utf-8")
             if not np.allclose(read_capture(path)["H"], H, 1e-5, 0):
                 raise SystemExit(f"pairbp misread the file with {kind}")
-            works = {
+            works: dict[str, Work] = {
                 "pairbp": partial(read_capture, path),
                 "pandas": partial(_by_pandas, path, delimiter, decimal),
             }

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from capture_files import capture, csv_text, damaged, read
-from pairbp import PairbpError
+from pairbp import PairbpError, PairbpWarning
 from pairbp.files.captures import read_channels
 
 y, H, noise_var = DATA = capture()
@@ -196,6 +196,11 @@ def test_spaces_within_cells_do_not_part_them(write, delimiter, note, gap):
 def test_without_a_header_a_stated_noise_needs_no_column(write):
     for text in (BODY, table([], y, H), table([], y.view(float), H.view(float))):
         np.testing.assert_equal(read(write(text), size=(3, 2), noise=[2]), (y, H, 2))
+
+
+def test_a_row_of_totals_is_pointed_out(write):
+    with pytest.warns(PairbpWarning, match="'Total', is read as a vector"):
+        read(write("run,y,H,N0\na,1,1,1\nb,1,1,1\nTotal,2,2,2\n,,,\n"))
 
 
 def outcome(path):

@@ -92,9 +92,9 @@ def _noise_readings(noise: Array, reading: Reading) -> tuple[Array | None, Array
     """The noise as (...), as (..., rx) and as (..., rx, rx), where those fit."""
     rx = reading.H.shape[-2]
     if reading.order == "sionna" and noise.ndim <= 5:  # its own rule: axes of 1 are added at the end
-        antennas = np.moveaxis(noise.reshape(noise.shape + (1,) * (5 - noise.ndim)), 2, -1)
-        fits = common(antennas.shape, (*reading.batch, rx)) == (*reading.batch, rx)
-        return None, antennas if fits else None, None
+        grid = np.moveaxis(noise.reshape(noise.shape + (1,) * (5 - noise.ndim)), 2, -1)
+        fits = common(grid.shape, (*reading.batch, rx)) == (*reading.batch, rx)
+        return None, grid if fits else None, None
     each, antennas, matrices = (
         _fitted(noise, (rx,) * rank, reading) if reading.order != "rows" or noise.ndim == rank + 1 else None
         for rank in range(3)

@@ -55,6 +55,7 @@ def _arrays(
             stores[key] += values.astype(np.complex128, order="C", copy=False).data
             require_small(f"{key} in {path}", len(stores[key]))
     parser.require_one_decimal_mark()
+    table.warn_of_a_total()
     return {
         key: np.frombuffer(stores[key], np.complex128).reshape(-1, *columns.shape)
         for key, columns in arrays.items()

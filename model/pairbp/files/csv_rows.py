@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from ..errors import PairbpError
+from ..errors import PairbpError, warn
 from .csv_columns import label
 from .csv_numbers import number
 from .names import Wanted
@@ -16,7 +16,8 @@ from .names import Wanted
 MAX_LINE = 1 << 22
 _DELIMITERS = ";\t,| "
 _SAMPLE_LINES, _SAMPLE_WIDTH = 40, 2000
-_BLOCK = 1 << 19
+_BLOCK, _TAIL = 1 << 19, 1 << 14
+_TOTAL = re.compile(r"(?i)\W{0,9}((?:grand )?totals?|sum|mean|average)\b")
 
 Row = tuple[int, list[str]]
 """A line's number, from 1, and its cells."""
@@ -27,6 +28,7 @@ class Table:
 
     def __init__(self, text: IO[str], wanted: Wanted, path: Path) -> None:
         self._text, self._path, self._count = text, path, 0
+        self._tail = ""
         sample: list[tuple[int, str]] = []
         while len(sample) < _SAMPLE_LINES and (block := self.block(0)):
             sample += _lines(*block)
@@ -51,7 +53,14 @@ class Table:
         if "\0" in text:
             line = first + text.count("\n", 0, text.index("\0"))
             raise PairbpError(f"{self._path} is not .npz, .npy, .mat or CSV: line {line} is not text")
+        self._tail = (self._tail + text[-_TAIL:])[-_TAIL:]
         return (first, text) if text else None
+
+    def warn_of_a_total(self) -> None:
+        """A spreadsheet's last row may sum the others. Call this once all is read."""
+        *others, last = self._tail.rstrip(' \t\n,;|"').split("\n")
+        if (word := _TOTAL.match(last)) and not _is_comment(last) and not any(map(_TOTAL.match, others[-1:])):
+            warn(f"the last row of {self._path}, {word[1]!r}, is read as a vector: if it is none, delete it")
 
     def rows(self, first: int, text: str) -> Iterator[Row]:
         """The rows of data in a block. If a quoted cell runs past its end, the lines after it are taken."""

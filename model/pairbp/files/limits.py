@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from ..errors import PairbpError
+from ..errors import PairbpError, PairbpWarning
 
 MAX_BYTES = 1 << 31
 """The largest array that is read."""
@@ -50,7 +50,7 @@ def explained(path: Path) -> Iterator[None]:
     """Turn whatever a parser raises into an error that names the file."""
     try:
         yield
-    except (PairbpError, MemoryError):
+    except (PairbpError, PairbpWarning, MemoryError):
         raise
     except Exception as error:  # zipfile, zlib, HDF5 and numpy's header parser each have errors of their own
         if isinstance(error, OSError) and error.filename:
