@@ -15,7 +15,7 @@ from contextlib import ExitStack
 import numpy as np
 import psutil
 import pytest
-from distributed import Client
+from distributed import Client, LocalCluster
 
 import pairbp
 from pairbp import Design, PairbpError
@@ -238,6 +238,46 @@ def test_a_worker_with_another_version_is_refused_even_if_it_joins_late(farm, cl
         with pytest.raises(PairbpError, match=r"the worker at tcp://127\.0\.0\.1:\d+ has pairbp"):
             pairbp.ber(**SWEEP, cluster=farm.client)
     assert not farm.drawn()
+
+
+@pytest.fixture
+def empty_cluster():
+    """In this process, with no workers yet."""
+    quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None, "scheduler_port": 0}
+    with LocalCluster(n_workers=0, processes=False, scheduler_kwargs=quiet, **local) as empty:
+        yield empty
+
+
+@pytest.mark.parametrize("by_address", [False, True])
+def test_an_adaptive_cluster_starts_from_no_workers(empty_cluster, by_address):
+    expected = pairbp.ber(**SWEEP)
+    empty_cluster.adapt(minimum=0, maximum=1, interval="50ms", wait_count=100)
+    with Client(empty_cluster, set_as_default=False) as client:
+        given = empty_cluster.scheduler_address if by_address else client
+        assert pairbp.ber(**SWEEP, cluster=given) == expected
+
+
+@pytest.mark.parametrize("peer", ["worker", "scheduler"])
+def test_another_python_is_refused_before_any_code_is_sent(empty_cluster, monkeypatch, peer):
+    empty_cluster.scale(1)
+    with Client(empty_cluster, set_as_default=False) as client:
+        client.wait_for_workers(1, PATIENCE)
+        node = empty_cluster.scheduler if peer == "scheduler" else empty_cluster.workers[0]
+        node.handlers["versions"] = lambda packages=None: {"host": {"python": "3.99.1.final.0"}}
+        monkeypatch.setattr(client, "run", None)
+        with pytest.raises(PairbpError, match=rf"the {peer} at tcp://127.0.0.1:\d+ has Python 3.99, and"):
+            pairbp.ber(**SWEEP, cluster=client)
+
+
+def test_other_sources_under_the_same_version_number_are_refused(empty_cluster, monkeypatch, tmp_path):
+    empty_cluster.scale(1)
+    with Client(empty_cluster, set_as_default=False) as client:
+        with open_workers(client):  # the worker now knows its own sources
+            pass
+        monkeypatch.setattr(pairbp.__spec__, "origin", str(tmp_path / "__init__.py"))
+        with pytest.raises(PairbpError, match=r"has pairbp \S+ with sources \w+, and this machine"):
+            pairbp.ber(**SWEEP, cluster=client)
 
 
 @pytest.mark.long

@@ -76,3 +76,35 @@ def test_a_kernel_is_compiled_again_when_one_that_it_calls_has_changed(package, 
     assert run(package, tmp_path / "home") == [1, 0]
     (package / "reference" / "callee.py").write_text(CALLEE.format(20))
     assert run(package, tmp_path / "home") == [20, 0]
+
+
+def test_a_damaged_cache_is_compiled_again_and_mended(package, tmp_path):
+    def flip(data):
+        at = data.index(b"\x7fELF") + 80 if b"\x7fELF" in data else len(data) // 2
+        return data[:at] + bytes(byte ^ 0xFF for byte in data[at : at + 8]) + data[at + 8 :]
+
+    assert run(package, tmp_path) == [1, 0]
+    for pattern, damage in (("*.nbi", lambda data: data[:30]), ("*.nbc", lambda _: b""), ("*.nbc", flip)):
+        (path,) = package.rglob(pattern)
+        path.write_bytes(damage(path.read_bytes()))
+        assert run(package, tmp_path) == [1, 0]
+    assert run(package, tmp_path) == [1, 1]
+
+
+def test_a_full_disk_gives_the_result_and_never_the_code_that_it_failed_to_replace(package, tmp_path):
+    """The limit lets the new index through, and not the new code."""
+    assert run(package, tmp_path) == [1, 0]
+    (package / "reference" / "callee.py").write_text(CALLEE.format(20))
+    full = (
+        "import resource as r, sys; sys.dont_write_bytecode = True; r.setrlimit(r.RLIMIT_FSIZE, (3000,) * 2)"
+    )
+    assert run(package, tmp_path, full + SCRIPT) == [20, 0]
+    assert run(package, tmp_path) == [20, 0]
+
+
+def test_numba_switched_off_is_refused_by_name():
+    command = [sys.executable, "-c", "import sys, pairbp.cli; sys.exit(pairbp.cli.main())", "ber"]
+    done = subprocess.run(
+        command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, capture_output=True, text=True
+    )
+    assert done.returncode == 2 and done.stderr.count("\n") == 1 and "unset NUMBA_DISABLE_JIT" in done.stderr

@@ -1,15 +1,16 @@
 """The decorators that compile kernels and cache them, and memory that suits kernels."""
 
-import hashlib
 import math
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
+from numba import config, njit
 from numpy.typing import DTypeLike, NDArray
+
+from ..errors import PairbpError
+from .cache import KernelCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _CACHE_LINE = 64
@@ -54,21 +55,13 @@ def _compiled(function: _Function, **options: bool) -> _Function:
 
 
 def _cached(function: _Function) -> _Function:
-    """numba caches beside the source, or else in the user's cache directory."""
+    if config.DISABLE_JIT:
+        return cast(_Function, _refuse)
     dispatcher: Any = function
-    try:
-        dispatcher.enable_caching()
-    except RuntimeError:  # neither can be written, so each process compiles for itself
-        return function
-    # numba watches only the kernel's own file, and would go on running the old code of those that it calls.
-    dispatcher._cache._cache_file._source_stamp = _digest(
-        Path(dispatcher.py_func.__code__.co_filename).parent
-    )
+    with suppress(RuntimeError):  # with nowhere to cache, each process compiles for itself
+        dispatcher._cache = KernelCache(dispatcher.py_func)
     return function
 
 
-@cache
-def _digest(directory: Path) -> str:
-    """Of all that a kernel in `directory` may be built from."""
-    sources = [*sorted(directory.glob("*.py")), *sorted(Path(__file__).parent.glob("*.py"))]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+def _refuse(*_: object) -> None:
+    raise PairbpError("pairbp's kernels use SIMD types that only run compiled: unset NUMBA_DISABLE_JIT")

@@ -1,8 +1,10 @@
 """The workers of a Dask scheduler. Only this module imports `distributed`, which is an optional extra."""
 
 import asyncio
+import hashlib
 import logging
 import pickle
+import sys
 import time
 import traceback
 import uuid
@@ -12,6 +14,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from importlib.metadata import version
+from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
@@ -91,14 +94,24 @@ class _Shared:
 
 def _remote_functions() -> tuple[Callable[..., Any], ...]:
     """Nested, so that they are sent as code: the scheduler needs no pairbp, and a worker may lack it."""
-    ours = version("pairbp")
+
+    def digest() -> str:
+        """Of the sources, since two checkouts can have one version number."""
+        from importlib.util import find_spec
+
+        spec = find_spec("pairbp")
+        paths = Path(spec.origin).parent.rglob("*.py") if spec and spec.origin else ()
+        texts = sorted(path.read_bytes().replace(b"\r\n", b"\n") for path in paths)
+        return hashlib.sha256(b"".join(texts)).hexdigest()[:8]
+
+    ours = f"{version('pairbp')} with sources {digest()}"
 
     def fault(dask_worker: Any) -> str | None:
         from importlib.metadata import PackageNotFoundError, version
 
         if "pairbp_version" not in vars(dask_worker):
             try:
-                dask_worker.pairbp_version = f"pairbp {version('pairbp')}"
+                dask_worker.pairbp_version = f"pairbp {version('pairbp')} with sources {digest()}"
             except PackageNotFoundError:
                 dask_worker.pairbp_version = "no pairbp"
         if (theirs := dask_worker.pairbp_version) == f"pairbp {ours}":
@@ -135,15 +148,11 @@ class _ClusterWorkers(Workers):
     def __init__(self, client: Any, owned: bool) -> None:
         self._client, self._owned, self._address = client, owned, client.scheduler.address
         self._quiet = _without_tracebacks() if owned else ExitStack()
-        fault, self._load, self._call = _remote_functions()
+        self._fault, self._load, self._call = _remote_functions()
+        self._vetted = set[str]()
         self._threads, self._looked_at, self._staffed_at = 0, float("-inf"), time.monotonic()
         try:
-            while not self._look(FIRST_WORKER_SECONDS):
-                time.sleep(0.1)
-            with self._connection():
-                faults = client.run(fault, on_error="ignore")
-            if found := min(filter(None, faults.values()), default=None):
-                raise PairbpError(found)
+            self._await_workers()
         except BaseException:
             self.close()
             raise
@@ -185,7 +194,9 @@ class _ClusterWorkers(Workers):
         try:
             pickled = self._fetch(future)
         except KilledWorker:
-            raise PairbpError("one piece of work killed several workers: see their logs and memory") from None
+            raise PairbpError(
+                "one piece of work killed several workers: see their logs, their memory and their Python"
+            ) from None
         if isinstance(pickled, str):
             raise PairbpError(pickled)
         return pickle.loads(pickled)
@@ -206,14 +217,44 @@ class _ClusterWorkers(Workers):
         for future in futures:
             future.release()
 
+    def _await_workers(self) -> None:
+        """An adaptive cluster starts no worker until a task waits. This task runs on any Python."""
+        adaptive = getattr(self._client.cluster, "_adaptive", None)
+        with self._connection():
+            task = self._client.submit(int, key=f"pairbp-start-{uuid.uuid4().hex}")
+        try:
+            while not self._look(FIRST_WORKER_SECONDS if adaptive is None else NEXT_WORKER_SECONDS):
+                time.sleep(0.1)
+        finally:
+            task.release()
+
+    def _vet(self, addresses: set[str]) -> None:
+        """Python comes first, and is asked for with no code: bytecode can crash another version of it."""
+        found, ours = self._client.get_versions(), "{}.{}".format(*sys.version_info)
+        peers = {f"worker at {address}": found["workers"][address] for address in sorted(found["workers"])}
+        for peer, versions in (peers | {f"scheduler at {self._address}": found["scheduler"]}).items():
+            if (theirs := ".".join(versions["host"]["python"].split(".")[:2])) != ours:
+                raise PairbpError(
+                    f"the {peer} has Python {theirs}, and this machine has Python {ours}: "
+                    "Dask needs the same everywhere"
+                )
+        answered = addresses & found["workers"].keys()
+        faults = self._client.run(self._fault, workers=sorted(answered), on_error="ignore")
+        if fault := min(filter(None, faults.values()), default=None):
+            raise PairbpError(fault)
+        self._vetted |= answered
+
     def _look(self, patience: float) -> int:
-        """The threads that the workers have."""
+        """The threads that the workers have. Any that have joined are vetted."""
         now = time.monotonic()
         if not self._threads or now - self._looked_at > _LOOK_SECONDS:
             if self._threads:
                 self._staffed_at = now
             with self._connection():
-                self._threads, self._looked_at = sum(self._client.nthreads().values()), now
+                threads = self._client.nthreads()
+                if joined := threads.keys() - self._vetted:
+                    self._vet(joined)
+            self._threads, self._looked_at = sum(threads.values()), now
             if not self._threads and now - self._staffed_at >= patience:
                 raise PairbpError(
                     f"the scheduler at {self._address} has had no workers for {patience} s: "
