@@ -61,12 +61,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 @contextmanager
 def _plain_warnings() -> Iterator[None]:
-    """Show each warning once, as one line with no source code. PYTHONWARNINGS can hide it or make it fail."""
+    """Show each warning once, with no source line. PYTHONWARNINGS can hide it or make it fail."""
     show = cache(lambda text: print(f"pairbp: warning: {text}", file=sys.stderr))
     with warnings.catch_warnings():
         if not sys.warnoptions:
             warnings.simplefilter("always", PairbpWarning)
-        warnings.showwarning = lambda message, *_, **__: show(" ".join(str(message).split()))
+        warnings.showwarning = lambda message, *_, **__: show(str(message))
         yield
 
 

@@ -63,9 +63,9 @@ class _Settings(NamedTuple):
 class _Nodes(NamedTuple):
     """What every update reads of each node, for one block."""
 
+    labels: Ints
     spacing: Floats
     last: Floats
-    labels: Ints
     base: Floats
     """p − α²"""
     own: Floats
@@ -116,10 +116,9 @@ def propagate_axes(
     """
     count, levels = len(graph.into), 1 << symbols.bits // 2
     table, window = (2 * levels,), (2, min(options.window, levels))
+    each = (), (), table, table, (2,), window, window
     nodes = _Nodes(
-        *(block_array(count) for _ in range(2)),
-        block_array(count, levels, dtype=np.int64),
-        *(block_array(count, *shape) for shape in (table, table, (2,), window, window)),
+        block_array(count, levels, dtype=np.int64), *(block_array(count, *shape) for shape in each)
     )
     shapes = (len(graph.edges), *table), (graph.steps.shape[1], *table), table, window, (symbols.bits,)
     space, llr = _Space(*(block_array(*shape) for shape in shapes)), np.empty((vectors, count, symbols.bits))
