@@ -188,6 +188,6 @@ def test_a_damaged_dump_or_folder_gives_a_verdict_or_a_clear_error(cli, exported
 
 
 def test_a_dump_past_the_limit_is_refused(cli, exported, tmp_path, monkeypatch):
-    monkeypatch.setattr("pairbp_cosim.export.dumps.SIZE_LIMIT", 1000)
+    monkeypatch.setattr("pairbp_cosim.export.dumps.settle.SIZE_LIMIT", 1000)
     (tmp_path / "dump.hex").write_text("0\n" * 501)
     assert "larger than the limit" in cli("check", exported, tmp_path / "dump.hex")[2]

@@ -1,6 +1,7 @@
 """``pairbp export`` and ``pairbp check``: verification with no Python, and the verdict on its dump."""
 
 import argparse
+import re
 from pathlib import Path
 
 from pairbp.cli import arguments
@@ -22,10 +23,30 @@ def register_check(commands: "arguments.Commands") -> None:
     summary = "compare a dump from any simulator or board with an exported folder"
     parser = arguments.add_command(commands, "check", summary, "kit dump.hex", run_check)
     parser.add_argument("directory", type=Path, metavar="DIR", help="from pairbp export")
-    parser.add_argument(
-        "dump", type=Path, metavar="DUMP", help="the output bus in hex, a word for each vector"
-    )
+    parser.add_argument("dump", type=Path, metavar="DUMP", help="the output bus, a word for each vector")
     parser.add_argument("--stage", default="detector", help="whose output it is (default: detector)")
+    form = parser.add_argument_group("for a dump whose form does not settle how to read it")
+    form.add_argument("--radix", choices=("hex", "dec", "bin", "oct", "raw"), help="raw is for bytes")
+    form.add_argument(
+        "--each", type=_each, metavar="WHAT", help="a number is a word, a value (one LLR), or so many bits"
+    )
+    form.add_argument(
+        "--first", choices=("low", "high"), help="the end of a word that comes first, if it is cut up"
+    )
+    place = form.add_mutually_exclusive_group()
+    place.add_argument(
+        "--column", metavar="DATA[,VALID[,READY]]", help="a table's columns, by name or by number from 1"
+    )
+    place.add_argument("--after", metavar="TEXT", help="read only the numbers that follow this on a line")
+    form.add_argument("--padded", action="store_true", help="words of zero after the last vector are padding")
+
+
+def _each(text: str) -> str | int:
+    if text.lower() in ("word", "value", "llr"):
+        return text.lower().replace("llr", "value")
+    if not re.fullmatch(r"[1-9][0-9]{0,3}", text):
+        raise argparse.ArgumentTypeError(f"must be word, value or from 1 to 9999 bits, not {text!r}")
+    return int(text)
 
 
 def run_export(args: argparse.Namespace) -> None:
@@ -37,5 +58,9 @@ def run_export(args: argparse.Namespace) -> None:
 
 def run_check(args: argparse.Namespace) -> None:
     from ..export.check import check_dump
+    from ..export.dumps import Form
 
-    print(f"{args.dump}: all {check_dump(args.directory, args.dump, args.stage)} words are the model's")
+    form = Form(*(getattr(args, name) for name in Form._fields))
+    dump = check_dump(args.directory, args.dump, args.stage, form)
+    reading = dump.reading and f" (read as {dump.reading})"
+    print(f"{args.dump}: all {len(dump.words)} words are the model's{reading}")

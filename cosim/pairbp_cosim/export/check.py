@@ -1,5 +1,6 @@
 """Compares a dump with an export's expected words, and names the simple ways in which it may differ."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from pairbp.disk import read_text
 from pairbp.errors import MismatchError, PairbpError, choose
 
 from ..dut.packing import Field, bus_bytes, from_integers, pack, to_integers, unpack
-from .dumps import Dump, read_dump
+from .dumps import Dump, Form, read_dump
 from .folder import FILE_LIMIT, checksum, read_manifest
 
 _FARTHEST_SHIFT = 4096
@@ -18,26 +19,61 @@ _ENOUGH = 3
 """Words that must agree before a shift is believed."""
 
 
-def check_dump(directory: Path, path: Path, stage: str) -> int:
-    """The number of words, if all are as expected. Otherwise it raises MismatchError."""
+def check_dump(directory: Path, path: Path, stage: str, form: Form) -> Dump:
+    """The dump, if all its words are as expected. Otherwise it raises MismatchError."""
     manifest = read_manifest(directory)
     stage = choose("stage", stage, manifest["stages"])
     name = f"vectors/{stage}.out.hex"
-    if checksum(read_text(directory / name, FILE_LIMIT).rstrip("\n") + "\n") != manifest["sha256"].get(name):
+    lines = read_text(directory / name, FILE_LIMIT).split()
+    if checksum("".join(f"{line}\n" for line in lines)) != manifest["sha256"].get(name):
         raise PairbpError(f"{directory / name} has changed since it was exported: export again")
     fields, fracs = _fields(manifest["stages"][stage], directory)
-    size = bus_bytes(fields)
-    expected, dump = read_dump(directory / name, 8 * size).words, read_dump(path, 8 * size)
-    if dump.words == expected:
-        return len(expected)
+    if not lines or not all(re.fullmatch(f"[0-9a-f]{{{2 * bus_bytes(fields)}}}", line) for line in lines):
+        raise PairbpError(f"{directory / 'manifest.json'} is damaged: its bit packing does not fit {name}")
+    expected = [int(line, 16) for line in lines]
+    dump, *others = read_dump(path, fields, len(expected), form)
+    if dump.words == expected and not dump.fault:
+        return dump
+    # The dump has failed. The expected words now choose only which reading the message is about.
+    known = set(expected) - {0}
+    dump = max(
+        [dump, *others], key=lambda dump: len(known.intersection(dump.words + (dump.high_first or [])))
+    )
+    if not dump.fault:
+        _require_settled(path, dump, expected)
+    reading = dump.reading and f" (read as {dump.reading})"
+    raise MismatchError(f"{path}{_difference(fields, fracs, expected, dump)}{reading}")
+
+
+def _require_settled(path: Path, dump: Dump, expected: list[int]) -> None:
+    """No form shows these two. They never make a dump pass: they only keep the blame from the design."""
+    if dump.high_first == expected != dump.words:
+        raise PairbpError(
+            f"{path} is right only if the high end of each word comes first: "
+            "say which does with --first high or --first low"
+        )
+    rest = dump.words[len(expected) :]
+    if len(rest) > 1 and not any(rest) and dump.words[: len(expected)] == expected:
+        raise PairbpError(
+            f"{path} is right, and then has {len(rest)} words of zero: "
+            "if those are unwritten memory and not the design's, give --padded"
+        )
+
+
+def _difference(fields: list[Field], fracs: list[int], expected: list[int], dump: Dump) -> str:
+    if dump.fault:
+        return f", {dump.fault}"
     if not dump.words:
-        raise MismatchError(f"{path} has no words, and {len(expected)} are expected")
+        return f" has no words, and {len(expected)} are expected"
+    for place, word in zip(dump.places, dump.words, strict=True):
+        if word >> 8 * bus_bytes(fields):
+            return f", {place}: the padding above the word is not zero"
     for change, words in _changed(fields, expected):
         if words == dump.words:
-            raise MismatchError(f"{path} is right but for one thing: {change}")
+            return f" is right but for one thing: {change}"
         if slip := _slip(dump, words):
-            raise MismatchError(f"{path} {slip}{change and f'; also, {change}'}")
-    raise MismatchError(f"{path}, {_first_wrong(fields, fracs, expected, dump)}")
+            return f" {slip}{change and f'; also, {change}'}"
+    return f", {_first_wrong(fields, fracs, expected, dump)}"
 
 
 def _fields(stage: Any, directory: Path) -> tuple[list[Field], list[int]]:
@@ -76,16 +112,16 @@ def _slip(dump: Dump, expected: list[int]) -> str:
     words = dump.words
     at = next((k for k, pair in enumerate(zip(words, expected, strict=False)) if pair[0] != pair[1]), None)
     if at is None and len(words) < len(expected):
-        return f"is cut short at line {dump.lines[-1]}: its {len(words)} words are right, of {len(expected)}"
+        return f"is cut short at {dump.places[-1]}: its {len(words)} words are right, of {len(expected)}"
     if at is None:
         extra = len(words) - len(expected)
-        return f"is right, but has {_count(extra)} too many, from line {dump.lines[len(expected)]}"
+        return f"is right, but has {_count(extra)} too many, from {dump.places[len(expected)]}"
     for shift in range(1, min(max(len(words), len(expected)) - at, _FARTHEST_SHIFT)):
         for long, short, what in ((words, expected, "extra"), (expected, words, "missing")):
             count = min(len(long) - at - shift, len(short) - at)
             enough = count >= _ENOUGH or (count > 0 and len(long) - shift == len(short))
             if enough and all(long[at + shift + k] == short[at + k] for k in range(count)):
-                return f"is shifted: {_count(shift)} {what} at line {dump.lines[at]}; the rest are right"
+                return f"is shifted: {_count(shift)} {what} at {dump.places[at]}; the rest are right"
     return ""
 
 
@@ -104,4 +140,4 @@ def _first_wrong(fields: list[Field], fracs: list[int], expected: list[int], dum
             place = "".join(f"[{k}]" for k in index)
             what = f"{field.name}{place} is {model} in the model and {seen} in the dump"
     length = f", and it has {len(dump.words)} in all" * (len(dump.words) != len(expected))
-    return f"line {dump.lines[at]}, vector {at}: {what}. {len(wrong)} of {len(expected)} words differ{length}"
+    return f"{dump.places[at]}, vector {at}: {what}. {len(wrong)} of {len(expected)} words differ{length}"
