@@ -52,6 +52,8 @@ def test_two_noise_columns_must_agree(tmp_path):
     path = tmp_path / "a.csv"
     path.write_text("\n".join([f"{header},N0", *(f"{row},{row.rpartition(',')[2]}" for row in rows)]))
     np.testing.assert_equal(read(path), DATA)
+    path.write_text("\n".join([f"{header},nVar2", *(f"{row},3" for row in rows)]))
+    np.testing.assert_equal(read(path), DATA)
     path.write_text("\n".join([f"{header},N0", *(f"{row},3" for row in rows)]))
     with pytest.raises(PairbpError, match=r"\['noise_var', 'n0'\]"):
         read(path)

@@ -10,6 +10,7 @@ from .names import COVARIANCES, NOISE, Wanted
 
 _PART = "real|imag|re|im|r|i|q"
 _NAME = re.compile(rf"(?P<before>{_PART})?\0(?P<after>{_PART})?")
+_NUMERAL = re.compile(r"[-+(]*[0-9.][-+0-9.,eEij)]*")
 
 
 class Label(NamedTuple):
@@ -30,7 +31,7 @@ class Columns(NamedTuple):
 
 def label(cell: str, wanted: Wanted) -> Label | None:
     """What a name such as ``y1``, ``H1_2_re``, ``imag(h[0][1])`` or ``N0`` means. None for any other."""
-    if len(cell) > 64:
+    if len(cell) > 64 or _NUMERAL.fullmatch(cell):
         return None
     text = _plain(cell.strip())
     for name, spelling, rest in _without_name(text, wanted):
@@ -70,11 +71,14 @@ def by_name(
                 f"no column holds {name}, as {wanted.chosen.get(name, example)} would: it has {header[:12]}. "
                 f"Choose with --names {name}=NAME" + ", or give --noise-var" * (name in NOISE)
             )
+        if name == "noise_var" and any(not (entry.digits or entry.part) for _, entry in own):
+            # Beside a column that is just N0, one such as nVar2 is something else.
+            own = [(column, entry) for column, entry in own if _rivals_a_variance(entry)]
         for spelling in dict.fromkeys(entry.spelling for _, entry in own):
-            columns = [(column, entry) for column, entry in own if entry.spelling == spelling]
-            bare = [(column, entry) for column, entry in columns if not (entry.digits or entry.part)]
             key = spelling if name == "noise_var" and name not in wanted.chosen else name
-            found[key] = _gather(key, (name in NOISE and bare) or columns)
+            found[key] = _gather(
+                key, [(column, entry) for column, entry in own if entry.spelling == spelling]
+            )
     H = found["H"]
     if len(H.shape) < 2:
         entries = len(H.real)
@@ -94,6 +98,10 @@ def by_name(
         if (rx := found["H"].shape[0]) != len(found["y"].real):
             raise PairbpError(f"the columns give y {len(found['y'].real)} antennas, and H {rx}")
     return {wanted.chosen.get(name, name): columns for name, columns in found.items()}
+
+
+def _rivals_a_variance(entry: Label) -> bool:
+    return entry.spelling in COVARIANCES or not (entry.digits or entry.part)
 
 
 def by_order(
