@@ -203,6 +203,12 @@ def test_a_row_of_totals_is_pointed_out(write):
         read(write("run,y,H,N0\na,1,1,1\nb,1,1,1\nTotal,2,2,2\n,,,\n"))
 
 
+@pytest.mark.parametrize("other", ["1+2i", "1 + 2i"])
+def test_a_bare_decimal_comma_is_read_whatever_stands_beside_it(write, other):
+    """Found by fuzzing."""
+    np.testing.assert_equal(read(write(f"y;H;N0\n{other};1;2,")), ([[1 + 2j]], [[[1]]], [2]))
+
+
 def outcome(path):
     try:
         return [array.tolist() for array in read(path)]

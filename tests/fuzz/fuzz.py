@@ -10,6 +10,7 @@ import sys
 import tempfile
 import warnings
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 from unittest.mock import patch
 
@@ -19,10 +20,12 @@ import numpy as np
 TESTS = Path(__file__).parents[1]
 sys.path.insert(0, str(TESTS))
 
-with atheris.instrument_imports(include=["pairbp"]):  # never the kernels, which numba must compile
+with atheris.instrument_imports(include=["pairbp", "pairbp_cosim"]):  # no kernels, which numba compiles
     from pairbp import PairbpError, PairbpWarning
     from pairbp.design import design_file, formats, settings  # noqa: F401
     from pairbp.files.captures import read_capture
+    from pairbp_cosim.dut.packing import Field
+    from pairbp_cosim.export.dumps import Form, read_dump
 
 from capture_files import as_matlab, capture, csv_text, save_v6, save_v7  # noqa: E402
 from pairbp import Design  # noqa: E402
@@ -114,6 +117,31 @@ def design_seeds(path):
     yield (TESTS / "data/design_v1.toml").read_bytes()
 
 
+def dump_target(path):
+    """Four words of three LLRs, which have 8 bits or 7 by the input's length."""
+    width = 7 + path.stat().st_size % 2
+    with suppress(PairbpError):
+        for dump in read_dump(path, [Field("llr", width, True, (3,))], 4, Form()):
+            assert len(dump.words) == len(dump.places)
+
+
+def dump_seeds(path):
+    words = (0x8C017F, 0x00FF10, 0x123456, 0x7F8081)
+    for head, line in (
+        ("", "{w:06x}"),
+        ("// memory\n@0\n", "{w:024b}"),
+        ("# run -all\n", "# {k}: out = 24'd{w}"),
+        ("", "-{k} 17 -128"),
+        ("memory_initialization_radix=16;\nmemory_initialization_vector=\n", "{w:06x},"),
+        (
+            "Sample,m_axis_tdata[23:0],m_axis_tvalid,m_axis_tready\nRadix - UNSIGNED,HEX,HEX,HEX\n",
+            "{k},{w:06x},1,1",
+        ),
+    ):
+        yield (head + "".join(line.format(k=k, w=w) + "\n" for k, w in enumerate(words))).encode()
+    yield b"".join(word.to_bytes(3, "little") for word in words)
+
+
 TARGETS = {
     "csv": (csv_target, csv_seeds),
     "mat": (outcome, mat_seeds),
@@ -121,6 +149,7 @@ TARGETS = {
     "octave": (outcome, lambda path: [(TESTS / "data/captures/octave_text.mat").read_bytes()]),
     "shapes": (shapes_target, lambda path: [bytes(range(64))]),
     "design": (design_target, design_seeds),
+    "dump": (dump_target, dump_seeds),
 }
 
 

@@ -143,7 +143,7 @@ class _Parser:
         return text
 
     def _number(self, row: Row, column: int) -> complex:
-        if (value := number(row[1][column])) is None:
+        if (value := number(row[1][column].replace(",", "."))) is None:
             raise self._refusal(row, column, "a finite number")
         return value
 
