@@ -268,6 +268,7 @@ def test_a_table_with_unknown_names_needs_its_columns_named(kit):
         (lambda kit: ["x" * 16] * 8, 1, "line 1: 'xxxxxxxxxxxxxxxx' has unknown digits"),
         (lambda kit: [*kit.hex(kit.rows), "z" * 16], 1, "line 9"),
         (lambda kit: [*kit.hex(kit.rows)[:-1], "x" * 16], 1, "cut short at line 7"),
+        (lambda kit: [*ila(kit, kit.rows), "99,0,ab,1,x,1,1"], 1, "line 27: 'x' has unknown digits"),
         (lambda kit: ["0" * 16] * 8, 1, "8 of 8 words differ"),
         (lambda kit: bytes(64), 1, "8 of 8 words differ"),
     ],

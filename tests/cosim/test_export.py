@@ -68,7 +68,7 @@ def test_the_wrapper_has_no_lint_warning(verilator, kit):
 
 def test_the_amba_top_is_plain_verilog_and_passes_through_the_adapter(icarus, kit):
     assert shell("iverilog -g2001 -i -t null ip/pairbp_ip.v", kit).returncode == 0
-    run = shell(readme_commands(kit, "iverilog")[1], kit)
+    run = shell(readme_commands(kit, "iverilog")[1] + " +resets=0", kit)
     assert (run.returncode, run.stdout) == (0, f"PASS: {VECTORS} vectors\n")
 
 
@@ -99,7 +99,10 @@ def test_the_timescale_stays_in_our_files(icarus, kit):
 def test_the_stages_of_a_ring_with_an_order_and_of_the_papers_array(icarus, tmp_path):
     for design in (Design.default(1, 4, "bpsk"), Design.default(1, 3, "bpsk", "bp2", preset="paper")):
         export(design, tmp_path, 4, seed=0)
-        assert shell(readme_commands(tmp_path, "iverilog")[0], tmp_path).stdout == "PASS: 4 vectors\n"
+        assert (
+            shell(readme_commands(tmp_path, "iverilog")[0] + " +resets=0", tmp_path).stdout
+            == "PASS: 4 vectors\n"
+        )
     assert not list(tmp_path.glob("vectors/ring_order.*"))
 
 

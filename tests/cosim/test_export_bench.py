@@ -171,8 +171,8 @@ def test_a_vector_file_is_read_whole_or_fails(theirs, tmp_path, name):
         return run(f"'+dir={tmp_path}/my copy'")
 
     assert passes(run_on("\n".join(words))) and passes(run_on("\r\n\r\n".join(words).upper() + "\r\n"))
-    assert "cut short, or is not plain hex, at line 20" in failure(run_on("\n".join(words[:-1]) + "\n"))
-    assert "at line 1" in failure(run_on(""))
-    assert "more than 20 words" in failure(run_on("\n".join([*words, "0"])))
-    assert failure(run_on("\n".join("x" * len(word) for word in words)))
+    assert "has 19 words, not 20" in failure(run_on("\n".join(words[:-1]) + "\n"))
+    assert "has 0 words" in failure(run_on(""))
+    assert "has 21 words" in failure(run_on("\n".join([*words, "0"])))
+    assert "not plain hex" in failure(run_on("\n".join("x" * len(word) for word in words)))
     assert "is missing" in failure(run("+dir=nowhere"))

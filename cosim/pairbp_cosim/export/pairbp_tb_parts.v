@@ -129,40 +129,55 @@ module pairbp_tb_expected #(
 );
   pairbp_tb_words #(.FILE({STAGE, ".out.hex"}), .WIDTH(WIDTH), .VECTORS(VECTORS)) u_file ();
 
+  // Of a word too wide for a simulator to print, the lowest part that differs is shown.
+  localparam integer SHOWN = WIDTH < 4096 ? WIDTH : 4096;
+  reg [WIDTH-1:0] expected, got;
+  reg [31:0] vector;
   task compare(input [31:0] number, input [WIDTH-1:0] data);
-    reg [31:0] vector;
     begin
       vector = pairbp_tb.vector_of(number);
-      if (data !== u_file.words[vector])
+      {expected, got} = {u_file.words[vector], data};
+      if (got !== expected) begin
+        while (got[SHOWN-1:0] === expected[SHOWN-1:0]) {expected, got} = {expected >> SHOWN, got >> SHOWN};
         $fatal(1, "FAIL: stage %0s, vector %0d (%0s, clock %0d)\n  expected %h\n  got      %h", STAGE, vector,
-               pairbp_tb.test, pairbp_tb.clock, u_file.words[vector], data);
+               pairbp_tb.test, pairbp_tb.clock, expected[SHOWN-1:0], got[SHOWN-1:0]);
+      end
     end
   endtask
 endmodule
 
-// One file of vectors/, a word a line. $readmemh would not tell of a file that is missing or short.
+// One file of vectors/, a word a line. It is read a character at a time: $readmemh would not tell of a file
+// that is missing or short, and may drop a last line with no end, and $fscanf has a limit on width.
 module pairbp_tb_words #(
     parameter FILE = "",
     parameter integer WIDTH = 8,
     parameter integer VECTORS = 1
 );
-  reg [WIDTH-1:0] words[0:VECTORS-1], word;
+  localparam integer END_OF_FILE = -1, SPACE = 32;
+  reg [WIDTH-1:0] words[0:VECTORS-1];
+  reg [WIDTH+3:0] word;
   reg [8*960-1:0] directory;
   reg [8*1024-1:0] path;
-  integer file, count, found;
+  integer file, count, digits, c;
   initial begin
     if (!$value$plusargs("dir=%s", directory)) directory = ".";
     $sformat(path, "%0s/vectors/%0s", directory, FILE);
     file = $fopen(path, "r");
     if (file == 0) $fatal(1, "FAIL: %0s is missing; see +dir", path);
-    for (count = 0; count <= VECTORS; count = count + 1) begin
-      found = $fscanf(file, "%h", word);
-      if (count == VECTORS) begin
-        if (found == 1) $fatal(1, "FAIL: %0s has more than %0d words", path, VECTORS);
-      end else if (found != 1 || ^word === 1'bx)
-        $fatal(1, "FAIL: %0s is cut short, or is not plain hex, at line %0d", path, count + 1);
-      else words[count] = word;
+    {count, digits, c, word} = 0;
+    while (c != END_OF_FILE) begin
+      c = $fgetc(file);
+      if (c >= "0" && c <= "9" || (c | 32) >= "a" && (c | 32) <= "f") begin
+        word   = {word[WIDTH-1:0], c[3:0] + (c[6] ? 4'd9 : 4'd0)};
+        digits = digits + 1;
+      end else if (c > SPACE) $fatal(1, "FAIL: %0s is not plain hex, at word %0d", path, count + 1);
+      else if (digits > 0) begin
+        if (count < VECTORS) words[count] = word[WIDTH-1:0];
+        count = count + 1;
+        {digits, word} = 0;
+      end
     end
+    if (count != VECTORS) $fatal(1, "FAIL: %0s has %0d words, not %0d", path, count, VECTORS);
     $fclose(file);
   end
 endmodule

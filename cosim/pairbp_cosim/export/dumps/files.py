@@ -59,12 +59,12 @@ def text_numbers(data: bytes, form: Form) -> Numbers:
 
 def text_runs(found: Numbers, radix: str | None) -> list[Run]:
     """All the numbers and, if the first of each row may only count the rows, all but those."""
-    runs = [_run(found.rows, found.radix, "")]
+    runs = [_run(found, "")]
     firsts = [(len(row.numbers[0]), row.numbers[0]) for row in found.rows]
     counting = len(firsts) > 1 and sum(b <= a for a, b in pairwise(firsts)) <= (len(firsts) > 2)
     if counting and all(len(row.numbers) > 1 and may_count(*row.numbers[:2]) for row in found.rows):
         rows = [Row(row.line, row.numbers[1:]) for row in found.rows]
-        runs.append(_run(rows, found.radix, "after an index"))
+        runs.append(_run(found._replace(rows=rows), "after an index"))
     # 0b10 is binary, and a hex word too.
     binary = [
         run._replace(numbers=[number[2:] for number in run.numbers], radix="bin")
@@ -74,9 +74,9 @@ def text_runs(found: Numbers, radix: str | None) -> list[Run]:
     return (binary or runs) if radix == "bin" else runs if radix else runs + binary
 
 
-def _run(rows: list[Row], radix: str | None, note: str) -> Run:
-    numbers, places, stated = [], [], {radix} - {None}
-    for row in rows:
+def _run(held: Numbers, note: str) -> Run:
+    numbers, places, stated = [], [], {held.radix} - {None}
+    for row in held.rows:
         for found in filter(None, map(NUMBER.fullmatch, row.numbers)):
             sign, prefix, digits = found.groups()
             if prefix:
@@ -85,6 +85,6 @@ def _run(rows: list[Row], radix: str | None, note: str) -> Run:
             places.append(row.line)
     if len(stated) > 1:
         raise PairbpError("its numbers are in more than one radix: save them in one")
-    while numbers and not numbers[-1].strip("xu") and numbers[0].strip("xu"):  # memory that was never written
-        del numbers[-1], places[-1]
+    while numbers and not held.transfers and not numbers[-1].strip("xu") and numbers[0].strip("xu"):
+        del numbers[-1], places[-1]  # memory that was never written
     return Run(numbers, places, stated.pop() if stated else None, note)

@@ -52,6 +52,8 @@ class Numbers(NamedTuple):
     """If the file states it."""
     doubt: str = ""
     """Why too many words would not be the design's fault."""
+    transfers: bool = False
+    """Whether a valid signal vouches for each row, so that none is unwritten memory."""
 
 
 def stated_radix(name: str) -> str:

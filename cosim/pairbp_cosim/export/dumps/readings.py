@@ -68,6 +68,8 @@ def readings(run: Run, fields: Sequence[Field], form: Form, named_hex: bool) -> 
             widest = max(layout.widths)
             if form.each not in (None, layout.each) or (run.note == RAW and widest > bits and not form.each):
                 continue
+            if run.note == RAW and layout.packed:  # that is the run of single bytes
+                continue
             if radix == "dec" and padded and len(radixes) > 1 and 10 ** min(lengths) < 2**widest:
                 continue  # decimal has leading zeros only when it is padded to its full length
             needed = (widest, sum(field.bits for field in fields)) if layout.each == "word" else (widest,)

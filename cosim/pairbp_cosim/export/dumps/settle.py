@@ -62,6 +62,8 @@ def read_dump(path: Path, fields: Sequence[Field], count: int, form: Form) -> li
                 f"its {what} do not make {count} words of {8 * bus_bytes(fields)} bits: "
                 "say what each is with --radix and --each, and which to read with --after or --column"
             )
+        if count < 3 and not (form.each or _is_evident(chosen[0]) or any(chosen[0].values)):
+            raise PairbpError("so few zeros do not show what each one is: say it with --each")
         if found.doubt and not exact and chosen[0].words > count:
             raise PairbpError(found.doubt)
         return [_dump(reading, count, form) for reading in chosen]
@@ -77,11 +79,13 @@ def _is_credible(reading: Reading, count: int, found: Numbers) -> bool:
     """Whether a wrong count in this reading is the design's doing."""
     layout, rows = reading.layout, len(found.rows)
     tight = reading.full or 2 * reading.spare_bits < max(layout.widths)
+    if reading.words < 1:
+        return False
     if (abs(rows - count) <= 1 and reading.words >= 2 * rows > 0) or (rows == count == 1 < reading.words):
         return False  # the rows are the vectors, and have other columns
     if abs(reading.words - count) <= max(1, count / 8):
         return tight or layout.each == "word"
-    if layout.packed or reading.words < 1:
+    if layout.packed:
         return False
     if reading.run.note == files.RAW:  # any file at all is a run of bytes
         return max(layout.widths) == 8 and reading.words.is_integer()
@@ -103,8 +107,8 @@ def _the_one(exact: list[Reading], allowed: list[Reading], count: int) -> list[R
     # The count alone must not turn a word too many or too few into the right count of something else.
     if best and not any(map(_is_evident, best)):
         for other in allowed:
-            rival = other.run is best[0].run and other.layout.each in ("word", "value") and not other.misfits
-            if rival and abs(other.words - count) == 1:
+            plain = other.full or other.layout.each in ("word", "value")
+            if plain and other.run is best[0].run and not other.misfits and abs(other.words - count) == 1:
                 if doubt(best[0])[1] and not best[0].full:
                     return []
                 raise _unsettled(best[0], other)

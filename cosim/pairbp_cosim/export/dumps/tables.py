@@ -32,7 +32,7 @@ def from_table(text: str, column: str | None) -> Numbers | None:
     data, gates = _named(names, column) if column else _found(names)
 
     radix = None
-    if rows and rows[0][1][0].startswith("radix") and len(rows[0][1]) == len(names):
+    if rows and _is_radix_row(rows[0][1]) and len(rows[0][1]) == len(names):
         radix = stated_radix(rows.pop(0)[1][data[0]].removeprefix("radix - "))
     while rows and not _is_row(rows[-1][1]):
         rows.pop()
@@ -41,7 +41,7 @@ def from_table(text: str, column: str | None) -> Numbers | None:
         f"it does not show which samples are transfers. Capture tvalid and tready, and {_CHOOSE}" * sampled
     )
     transfers = (_transfer(k, cells, names, data, gates) for k, cells in rows if cells != names)
-    return Numbers([row for row in transfers if row], radix, doubt)
+    return Numbers([row for row in transfers if row], radix, doubt, bool(gates))
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -58,6 +58,11 @@ def _is_row(cells: list[str]) -> bool:
     return 2 * sum(bool(NUMBER.fullmatch(cell)) for cell in cells) >= len(cells)
 
 
+def _is_radix_row(cells: list[str]) -> bool:
+    """Vivado writes one under the header."""
+    return 2 * sum(cell.endswith(("hex", "signed", "binary", "octal")) for cell in cells) > len(cells)
+
+
 def _header(lines: list[str]) -> tuple[int, str] | None:
     """The line of names that stands over rows of as many numbers, and its delimiter."""
     for at, (line, below) in enumerate(pairwise(lines)):
@@ -66,12 +71,7 @@ def _header(lines: list[str]) -> tuple[int, str] | None:
             named = sum(not NUMBER.fullmatch(name) and name[:1].isalpha() for name in names) * 2 > len(names)
             numbers = all(NUMBER.fullmatch(cell) for cell in cells) or (delimiter != " " and _is_row(cells))
             likely = delimiter != " " or _DATA.search(line) or EXPECTED.search(line)
-            if (
-                len(names) == len(cells) > 1
-                and named
-                and likely
-                and (numbers or below.lstrip('"').startswith("radix"))
-            ):
+            if len(names) == len(cells) > 1 and named and likely and (numbers or _is_radix_row(cells)):
                 return at, delimiter
     return None
 
