@@ -13,10 +13,12 @@ from .widths import clog2
 
 class FieldRow(NamedTuple):
     format: str | None
-    """The design's format of one word. None is the number of a stream."""
+    """The design's format of one word. None is a small count, such as the number of a stream."""
     axes: Mapping[str, str | int]
     """The name and the size of each, slowest first."""
     meaning: str = ""
+    needs: str = ""
+    """A setting without which the bus lacks this field."""
 
 
 class Bus(NamedTuple):
@@ -43,6 +45,23 @@ BUSES = {
         }
     ),
     "LLRs": Bus({"llr": FieldRow("llr", {"stream": "TX", "bit": "BITS"})}),
+    "receiver channel": Bus(
+        {
+            "H": FieldRow("h", {"antenna": "RX", "stream": "TX", "part": 2}),
+            "noise_var": FieldRow("noise_var", {}),
+            "bits": FieldRow(None, {"stream": "TX"}, "bits a symbol; 0 is off"),
+        },
+        align=8,
+        datapath="axis",
+    ),
+    "receiver data": Bus(
+        {
+            "y": FieldRow("y", {"antenna": "RX", "part": 2}),
+            "prior": FieldRow("llr", {"stream": "TX", "bit": "BITS"}, "only with `soft_input`", "soft_input"),
+        },
+        datapath="axis",
+    ),
+    "receiver LLRs": Bus({"llr": FieldRow("llr", {"stream": "TX", "bit": "BITS"})}, datapath="axis"),
 }
 
 
@@ -65,6 +84,8 @@ def bus_fields(design: Settings, bus: str) -> list[Field]:
     sizes = {"RX": design.rx, "TX": design.tx, "BITS": bits, "edges": design.tx * degree(design)}
     formats, fields = bus_formats(design, bus), []
     for name, row in BUSES[bus].fields.items():
+        if row.needs and not getattr(design, row.needs):
+            continue
         width, signed = (
             (formats[name].width, formats[name].signed) if row.format else (clog2(design.tx), False)
         )

@@ -26,13 +26,19 @@ SEARCHED: dict[tuple[Any, ...], dict[str, str]] = {
 """By link, where the search beats the general formats for the tuned algorithm: reports/word-lengths.md."""
 
 
-def default_settings(tx: int, bits: int, detector: str, datapath: str) -> dict[str, Any]:
+def default_settings(tx: int, bits: int, detector: str, datapath: str, window: int = 4) -> dict[str, Any]:
     """Everything in a design but its link and its algorithm, with the general formats."""
     settings = {name: row.default for name, row in settings_at(datapath).items() if row.default is not None}
     formats: dict[str, Any] = {name: row.default for name, row in formats_at(datapath).items()}
-    formats |= _WIDER.get((detector, tx > 4), {})
-    if bits == 6:
-        formats["coefficient"] = "s17/7"  # its rounding is multiplied by levels of up to 7
-    settings["headroom"] += tx > 4
-    settings["clocks"] *= (4 if tx > 4 else 1) * (4 if bits == 6 else 1)
+    if datapath == "axis":
+        # An element takes a clock for each level of the window. Four streams on a ring get one an update.
+        turns = (4 if tx > 4 else 1) * (3 if detector == "bp2" and tx > 3 else 1)
+        settings["clocks"] = max(settings["clocks"], min(window, 1 << bits // 2)) * turns
+        settings["channel_clocks"] = min(12 * settings["clocks"], 1024)  # a resource block's subcarriers
+    else:
+        formats |= _WIDER.get((detector, tx > 4), {})
+        if bits == 6:
+            formats["coefficient"] = "s17/7"  # its rounding is multiplied by levels of up to 7
+        settings["headroom"] += tx > 4
+        settings["clocks"] *= (4 if tx > 4 else 1) * (4 if bits == 6 else 1)
     return settings | {"messages": datapath, "formats": Formats(**formats)}

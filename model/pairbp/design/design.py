@@ -10,9 +10,10 @@ from typing import Any
 
 from ..errors import PairbpError, choose, unknown
 from ..mimo.constellations import constellation
-from . import design_file
+from . import design_file, receiver_timing
 from .defaults import SEARCHED, default_settings
 from .formats import FORMAT_NAMES
+from .levels import slots
 from .options import DETECTORS, Options, preset_options
 from .settings import SETTINGS, Settings, checked_datapath, settings_at, with_role
 from .timing import detector_latency
@@ -20,6 +21,7 @@ from .widths import require_exact
 
 FIXED_DETECTORS = tuple(SETTINGS["detector"].values)
 ALGORITHM = with_role("algorithm")
+_PRESET_OF = {"joint": "tuned", "axis": "receiver"}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -32,6 +34,7 @@ class Design(Settings):
     Attributes:
         rx, tx, modulation, detector: the link: antennas, streams, their symbols, and bp3 or bp2.
         messages, iterations, rule, weight, llr_scale, schedule, order: the algorithm.
+        window, knee, soft_input, channel_clocks: only with per-axis messages, as preset ``receiver`` has.
         headroom, noise_floor: how the front end scales Hᴴy and σ² beside HᴴH.
         clocks: clocks a vector. More fold the RTL onto less logic, and change no output bit.
         formats: a `Format` for each place that loses bits. docs/fixed-point.md has every range.
@@ -49,6 +52,8 @@ class Design(Settings):
         super().__post_init__()
         if self.detector == "bp2" and (self.schedule, self.order) != ("flooding", "natural"):
             raise PairbpError("bp2 has no ring: its schedule is 'flooding' and its order 'natural'")
+        if self.messages == "axis" and self.clocks < slots(self):
+            raise PairbpError(f"a window of {slots(self)} levels needs clocks of at least {slots(self)}")
         require_exact(self)
 
     @classmethod
@@ -63,14 +68,15 @@ class Design(Settings):
         **changes: Any,
     ) -> "Design":
         """The default design for a link, after any `changes` as `replace` takes them."""
-        datapath = checked_datapath(changes.get("messages", SETTINGS["messages"].default))
+        bits = constellation(modulation).bits
+        datapath = checked_datapath(changes.get("messages", preset_options(preset, "bp3", 2, bits).messages))
         link = _link(rx, tx, modulation, detector, datapath)
-        tx, detector, bits = link["tx"], link["detector"], constellation(modulation).bits
+        tx, detector = link["tx"], link["detector"]
         options, tuned = (preset_options(name, detector, tx, bits) for name in (preset, None))
-        if options.messages == "axis":
-            raise PairbpError("preset 'receiver' runs on engine 'float' only")
-        settings = default_settings(tx, bits, detector, datapath)
-        searched: dict[str, Any] = SEARCHED.get(tuple(link.values()), {}) if options == tuned else {}
+        window = changes.get("window", options.window) if datapath == "axis" else 2
+        settings = default_settings(tx, bits, detector, datapath, SETTINGS["window"].check("window", window))
+        as_searched = options == tuned and datapath == "joint"
+        searched: dict[str, Any] = SEARCHED.get(tuple(link.values()), {}) if as_searched else {}
         settings["formats"] = dataclasses.replace(settings["formats"], **searched)
         return cls(**link, **_algorithm(options, datapath), **settings).replace(**changes)
 
@@ -102,7 +108,7 @@ class Design(Settings):
     @property
     def latency(self) -> int:
         """Clocks from the RTL accepting a vector to its LLRs being valid, with no back-pressure."""
-        return detector_latency(self)
+        return (receiver_timing.receiver if self.messages == "axis" else detector_latency)(self)
 
 
 def _file(path: object) -> Path:
@@ -133,14 +139,14 @@ def upgraded(record: Any) -> Any:
 
 def with_default_formats(design: Design) -> Design:
     """The same link, algorithm and folding, in the formats that suit any algorithm at that size."""
-    bits, folding = constellation(design.modulation).bits, with_role("folding")
+    bits, folding = constellation(design.modulation).bits, with_role("folding", "ports")
     settings = default_settings(design.tx, bits, design.detector, design.messages)
     return design.replace(**{name: value for name, value in settings.items() if name not in folding})
 
 
 def options_of(design: Design) -> Options:
     """The design's algorithm, as the floating-point detectors take it."""
-    return Options(**_algorithm(design, design.messages))
+    return Options(messages=design.messages, **_algorithm(design, design.messages))
 
 
 def _algorithm(source: Design | Options, datapath: str) -> dict[str, Any]:
@@ -174,5 +180,8 @@ def _link(rx: object, tx: object, modulation: object, detector: object, messages
     }
     for key, name in names.items():
         if name not in rows[key].values:
+            other = [path for path in ("joint", "axis") if name in settings_at(path)[key].values]
+            if other:
+                raise PairbpError(f"in fixed point, {name} needs preset {_PRESET_OF[other[0]]!r}")
             raise PairbpError(f"{name} runs on engine 'float' only: fixed point has {rows[key].span}")
     return {"rx": rows["rx"].check("rx", rx), "tx": rows["tx"].check("tx", tx), **names}

@@ -101,6 +101,9 @@ class FormatRow(Row):
     """Those that it needs anyway: a number, or a setting or a format that it must match."""
     least_whole: int = 0
     why: str = "to hold the noise floor"
+    narrowest: int = 2
+    roundings: tuple[str, ...] = ROUNDINGS
+    overflows: tuple[str, ...] = OVERFLOWS
 
     @property
     def signed(self) -> bool:
@@ -110,6 +113,11 @@ class FormatRow(Row):
         form = _parsed(name, value)
         if form.signed != self.signed:
             raise PairbpError(f"format {name} must be {'signed' if self.signed else 'unsigned'}, not {form}")
+        if self.narrowest == self.widest != form.width:
+            raise PairbpError(f"format {name} must be {self.widest} bits wide, as its port is, not {form}")
+        for mode, allowed in ((form.rounding, self.roundings), (form.overflow, self.overflows)):
+            if mode not in allowed:
+                raise PairbpError(f"in this design, format {name} must {' or '.join(allowed)}, not {mode}")
         if form.width > self.widest:
             raise PairbpError(f"format {name} is {form.width} bits wide; the limit is {self.widest}")
         return form
@@ -126,15 +134,34 @@ def _row(*columns: Any, **more: Any) -> Any:
     return FormatRow(*columns, **more).as_field()
 
 
+def _axis(**columns: Any) -> dict[str, dict[str, Any]]:
+    """Slicing needs a step that is never negative, so nothing wraps beside per-axis messages."""
+    return {"axis": {"overflows": ("saturate",), **columns}}
+
+
+def _port(default: str) -> dict[str, dict[str, Any]]:
+    """The receiver's ports have fixed widths."""
+    width = Format.parse(default).width
+    return _axis(default=default, narrowest=width, widest=width)
+
+
+_AXIS: dict[str, Any] = {"only": ("axis",), "since": 2, "on": _axis()}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Formats:
     """One format for each place that loses bits. Every other width is derived, and exact."""
 
-    h: Format = _row("s12/11", 32, "the input H", is_input=True, operand=True)
-    y: Format = _row("s14/11", 32, "the input y", is_input=True, operand=True)
-    noise_var: Format = _row("u20/18", 36, "the input σ²", is_input=True)
+    h: Format = _row("s12/11", 32, "the input H", is_input=True, operand=True, on=_port("s16/15"))
+    y: Format = _row("s14/11", 32, "the input y", is_input=True, operand=True, on=_port("s16/14"))
+    noise_var: Format = _row("u20/18", 36, "the input σ²", is_input=True, on=_port("u32/32"))
     gram: Format = _row(
-        "s18/17", 32, "the scaled Gram matrix, and its entries during elimination", operand=True, per_octave=2
+        "s18/17",
+        32,
+        "the scaled Gram matrix, and its entries during elimination",
+        operand=True,
+        per_octave=2,
+        on=_axis(default="s24/23"),
     )
     root: Format = _row(
         "u17/16",
@@ -144,6 +171,7 @@ class Formats:
         least_frac=2,
         least_whole=1,
         why="to interpolate from 1 to 2",
+        on=_axis(),
     )
     factor: Format = _row(
         "s18/17",
@@ -153,18 +181,44 @@ class Formats:
         per_octave=1,
         least_frac="headroom",
         why="to hold the inverse",
+        on=_axis(default="s24/23", least_frac=0),
     )
-    variance: Format = _row("u30/30 floor", 48, "squared column lengths", per_octave=2)
-    correlation: Format = _row("s18/17", 32, "correlations, estimates and spacings", operand=True)
-    node: Format = _row("s18/9", 32, "r and z, and the edge terms before their last scaling", operand=True)
-    residual: Format = _row("u19/18 floor", 48, "1 − |c|²", per_octave=2)
-    score: Format = _row("u9/5 floor", 16, "the ring order's scores")
+    variance: Format = _row(
+        "u30/30 floor", 48, "squared column lengths", per_octave=2, on=_axis(default="u32/32 floor")
+    )
+    filter: Format = _row(
+        "s18/17", 32, "the MMSE filter, and the unit and balanced columns that make it", operand=True, **_AXIS
+    )
+    correlation: Format = _row("s18/17", 32, "correlations, estimates and spacings", operand=True, on=_axis())
+    estimate: Format = _row("s24/20", 26, "the filter's output and a lattice step, in y's unit", **_AXIS)
+    node: Format = _row(
+        "s18/9", 32, "r and z, and the edge terms before their last scaling", operand=True, on=_axis()
+    )
+    residual: Format = _row("u19/18 floor", 48, "1 − |c|²", per_octave=2, on=_axis())
+    score: Format = _row("u9/5 floor", 16, "the ring order's scores", on=_axis())
     coefficient: Format = _row(
-        "s15/5", 24, "all that the core takes", least_frac="error", why="to match the error format"
+        "s15/5",
+        24,
+        "all that the core takes",
+        least_frac="error",
+        why="to match the error format",
+        on=_axis(default="s14/5"),
     )
-    error: Format = _row("s6/3", 9, "one axis of s·xj − g·xi − t; it indexes the table of squares")
-    cost: Format = _row("u6/2", 12, "squares, priors and messages")
-    llr: Format = _row("s8/3", 24, "the output")
+    error: Format = _row(
+        "s6/3",
+        9,
+        "one axis of s·xj − g·xi − t, in units of σ",
+        on=_axis(
+            default="s10/3 floor", widest=12, least_frac=1, why="to hold the knee", roundings=("floor",)
+        ),
+    )
+    cost: Format = _row(
+        "u6/2",
+        12,
+        "squares, priors and messages",
+        on=_axis(default="u10/3", least_frac="llr", why="to hold a prior"),
+    )
+    llr: Format = _row("s8/3", 24, "the output, and a receiver's priors", on=_port("s8/3"))
 
     def __post_init__(self) -> None:
         for name, form in self.items():

@@ -13,6 +13,8 @@ from ..errors import PairbpError
 from .formats import FORMATS, Formats, formats_at
 from .rows import Row, Setting, multiples, rows_at, rows_in, whole
 
+_AXIS: dict[str, Any] = {"only": ("axis",), "since": 2}
+
 
 def _row(*columns: Any, **more: Any) -> Any:
     return Setting(*columns, **more).as_field()
@@ -24,21 +26,61 @@ class Settings:
 
     rx: int = _row("link", whole(1, 16), "antennas")
     tx: int = _row("link", whole(2, 8), "streams")
-    modulation: str = _row("link", {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6}, "the symbols", "BITS")
+    modulation: str = _row(
+        "link",
+        {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6},
+        "the symbols; with per-axis messages, the largest that a stream may have",
+        "BITS",
+        on={"axis": {"values": {"qpsk": 2, "qam16": 4, "qam64": 6, "qam256": 8}}},
+    )
     detector: str = _row("link", {"bp3": 3, "bp2": 2}, "the ring, or the array of all pairs", "BP")
     messages: str = _row(
-        "datapath", {"joint": 0}, "a message has a cost for each symbol", None, "joint", since=2, old="joint"
+        "datapath",
+        {"joint": 0, "axis": 1},
+        "a message has a cost for each symbol, or for each level of I and of Q",
+        None,
+        "joint",
+        since=2,
+        old="joint",
     )
     iterations: int = _row("algorithm", whole(1, 16), "updates of every message")
-    rule: str = _row("algorithm", {"paper": 0, "anchored": 1}, "how a message is updated", "ANCHORED")
+    rule: str = _row(
+        "algorithm",
+        {"paper": 0, "anchored": 1},
+        "how a message is updated",
+        "ANCHORED",
+        on={"axis": {"values": {"anchored": 1}, "parameter": None}},
+    )
     weight: float = _row("algorithm", multiples(8, 2), "the factor on each message")
     llr_scale: float = _row("algorithm", multiples(16, 4), "the factor on each LLR")
     schedule: str = _row("algorithm", {"flooding": 0, "serial": 1}, "how a ring takes its turns", "SERIAL")
     order: str = _row("algorithm", {"natural": 0, "best": 1}, "the streams' order on the ring", "BEST_ORDER")
-    headroom: int = _row("scaling", whole(1, 8), "bits by which Hᴴy is carried below HᴴH", default=2)
-    noise_floor: int = _row("scaling", whole(4, 24), "n, where the scaled σ² is at least 2^−n", default=14)
+    window: int = _row("algorithm", whole(2, 16), "levels of an axis that a message covers", **_AXIS)
+    knee: float = _row("algorithm", multiples(2, 8), "the error, in σ, from which a cost is linear", **_AXIS)
+    soft_input: bool = _row("ports", {False: 0, True: 1}, "whether it takes priors", default=False, **_AXIS)
+    headroom: int = _row(
+        "scaling", whole(1, 8), "bits by which Hᴴy is carried below HᴴH", default=2, only=("joint",)
+    )
+    noise_floor: int = _row(
+        "scaling",
+        whole(4, 24),
+        "n, where the scaled σ² is at least 2^−n",
+        default=14,
+        on={"axis": {"default": 16}},
+    )
     clocks: int = _row(
-        "folding", whole(1, 1024), "clocks a vector in the RTL; it changes no output bit", default=16
+        "folding",
+        whole(1, 1024),
+        "clocks a vector in the RTL; it changes no output bit",
+        default=16,
+        on={"axis": {"values": whole(3, 1024), "default": 4}},
+    )
+    channel_clocks: int = _row(
+        "folding",
+        whole(2, 1024),
+        "clocks a channel in the RTL; it changes no output bit",
+        default=48,
+        **_AXIS,
     )
     formats: Formats
 

@@ -1,5 +1,6 @@
 """The named signals of the datapath, and the format that each is held in."""
 
+from . import levels
 from .formats import Format
 from .settings import Settings
 from .widths import MAX_SHIFT, WEIGHT_FRAC, clog2, octaves
@@ -29,6 +30,41 @@ FORMAT_OF = {
     "llr": "llr",
 }
 """The design's format that holds each signal. The others are exact, in a derived one."""
+RECEIVER_FORMAT_OF = {
+    "shift": None,
+    "noise": "gram",
+    "gram": "gram",
+    "factor": "factor",
+    "variance": "variance",
+    "gain": "root",
+    "gain_exponent": None,
+    "unit": "filter",
+    "spacing": "correlation",
+    "correlation": "correlation",
+    "residual": "residual",
+    "score": "score",
+    "order": None,
+    "step": "estimate",
+    "balanced": "filter",
+    "projection": "filter",
+    "filter": "filter",
+    "estimate": "estimate",
+    "nearest": None,
+    "first": None,
+    "node": "node",
+    "anchor": "coefficient",
+    "edge": "coefficient",
+    "origin": None,
+    "own": None,
+    "message": "cost",
+    "belief": None,
+    "llr": "llr",
+}
+"""The same with per-axis messages. The signals before `estimate` depend on the channel alone."""
+
+
+def format_names(design: Settings) -> dict[str, str | None]:
+    return RECEIVER_FORMAT_OF if design.messages == "axis" else FORMAT_OF
 
 
 def belief_format(design: Settings, count: int) -> Format:
@@ -50,7 +86,11 @@ def signal_formats(design: Settings) -> dict[str, Format]:
         "order": count(design.tx - 1),
         "belief": belief_format(design, 2 if design.detector == "bp3" else design.tx - 1),
     }
+    if design.messages == "axis":
+        level = count(levels.level_count(design) - 1)
+        derived |= {"nearest": level, "first": level, "origin": levels.centre_format(design)}
+        derived |= {"own": levels.own_format(design), "belief": levels.belief_format(design)}
     return {
         signal: getattr(design.formats, name) if name else derived[signal]
-        for signal, name in FORMAT_OF.items()
+        for signal, name in format_names(design).items()
     }

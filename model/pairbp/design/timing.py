@@ -65,11 +65,14 @@ def ring_insert(members: int) -> int:
     return 3 + clog2(members)
 
 
-def ring_order(d: Settings) -> int:
+def ring_order(d: Settings, clocks: int | None = None) -> int:
     if d.order != "best" or d.tx <= 3:
         return 0
     return (
-        fold(pairs(d.tx), d.clocks, dot(1) + MANTISSA + 1) + sum(map(ring_insert, range(3, d.tx))) + d.tx - 1
+        fold(pairs(d.tx), clocks or d.clocks, dot(1) + MANTISSA + 1)
+        + sum(map(ring_insert, range(3, d.tx)))
+        + d.tx
+        - 1
     )
 
 

@@ -21,6 +21,10 @@ def clog2(count: int) -> int:
     return max(count - 1, 0).bit_length()
 
 
+def _joint(design: Settings) -> bool:
+    return design.messages == "joint"
+
+
 def octaves(design: Settings) -> int:
     """E: every reciprocal square root takes a value in [4**-E, 1), and ε is 2**-E."""
     return (design.noise_floor + 1) // 2
@@ -29,13 +33,18 @@ def octaves(design: Settings) -> int:
 def gram_frac(design: Settings) -> int:
     """Fractional bits that hold HᴴH, Hᴴy/2**headroom and σ² exactly."""
     f = design.formats
-    return max(2 * f.h.frac, f.h.frac + f.y.frac + design.headroom, f.noise_var.frac)
+    return max(2 * f.h.frac, f.h.frac + f.y.frac + design.headroom if _joint(design) else 0, f.noise_var.frac)
 
 
 def peak_bits(design: Settings) -> int:
     """P: a diagonal entry of HᴴH plus σ² is always below 2**P."""
     f = design.formats
     return max(2 * integer_bits(f.h) + clog2(2 * design.rx), integer_bits(f.noise_var)) + 1
+
+
+def column_bits(design: Settings) -> int:
+    """The length of a column of H, with σ under it, is always below 2**this."""
+    return (peak_bits(design) + 1) // 2
 
 
 def segment_bits(root_frac: int) -> int:
@@ -52,7 +61,12 @@ def root_table(root_frac: int) -> tuple[tuple[int, ...], ...]:
 
 
 def lattice_step(design: Settings) -> int:
-    """2**-headroom times the size of one lattice unit, as a raw word in the factor format."""
+    """2**-headroom times the size of one lattice unit, as a raw word in the factor format.
+
+    It is ½ for a receiver, whose lattices are known only at run time.
+    """
+    if not _joint(design):
+        return 1 << design.formats.factor.frac - 1
     energy = constellation(design.modulation).energy
     return math.isqrt((1 << 2 * (design.formats.factor.frac - design.headroom)) // energy)
 
@@ -86,9 +100,24 @@ def require_exact(design: Settings) -> None:
         forms = [getattr(f, name) for name in names]
         return sum(map(integer_bits, forms)) + shift, sum(form.frac for form in forms)
 
-    peak = peak_bits(design)
-    # By Cauchy-Schwarz, Hᴴy shrinks with the root of the peak, so it grows by only half of the shift.
-    matched = (MAX_SHIFT - peak + clog2(2 * design.rx) + 1) // 2 + integer_bits(f.y) - design.headroom
+    if _joint(design):
+        peak, unit = peak_bits(design), "factor"
+        # By Cauchy-Schwarz, Hᴴy shrinks with the root of the peak, so it grows by only half of the shift.
+        matched = (MAX_SHIFT - peak + clog2(2 * design.rx) + 1) // 2 + integer_bits(f.y) - design.headroom
+        node, own = bits("correlation", "root", shift=e + design.headroom), {}
+    else:
+        peak, unit, matched, node = 2 * column_bits(design), "filter", 1, bits("node", "root")
+        own = {
+            "filter": max(
+                total(bits("factor", "filter"), count=2 * design.tx),
+                total(bits("filter", "filter"), count=2 * design.tx),
+            ),
+            "estimate": max(
+                total(bits("filter", "y"), bits("estimate"), count=2 * design.rx),
+                total(bits("correlation", shift=MAX_SHIFT + 4)),
+                total(bits("estimate", shift=e + MAX_SHIFT - 1)),
+            ),
+        }
     needs = {
         "gram": max(
             total((matched, gram_frac(design) + peak), bits("gram")),
@@ -99,17 +128,17 @@ def require_exact(design: Settings) -> None:
         ),
         "variance": total(bits("factor", "factor"), bits("variance"), bits("gram"), count=2 * design.tx),
         "correlation": max(
-            total(bits("factor", "factor"), bits("correlation"), count=2 * design.tx),
+            total(bits(unit, unit), bits("correlation"), count=2 * design.tx),
             total((integer_bits(f.factor) + integer_bits(f.root), f.factor.frac + f.root.frac + e)),
         ),
         "node": max(
-            total(bits("correlation", "root", shift=e + design.headroom), bits("node")),
+            total(node, bits("node")),
             total(bits("correlation", "node"), count=3),
         ),
         "residual": total(bits("correlation", "correlation"), bits("residual"), count=3),
         "coefficient": total(bits("node", "root", shift=e), bits("coefficient")),
     }
-    for name, width in needs.items():
+    for name, width in (needs | own).items():
         if width > EXACT_BITS:
             raise PairbpError(
                 f"signal {name} would need {width} bits before it is rounded, and the model is exact to "

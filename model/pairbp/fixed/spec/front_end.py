@@ -9,7 +9,7 @@ from ...arrays import Ints
 from ...design.widths import MAX_SHIFT, lattice_step, octaves, peak_bits
 from ...mimo.graph import make_graph, stream_pairs
 from ..words import Words
-from .numbers import Numbers, arrange, conjugate_product, number, raw, shift, stack, total
+from .numbers import Numbers, arrange, conjugate_product, number, pick, raw, shift, stack, total
 from .roots import mantissa, rsqrt, scale
 
 
@@ -30,7 +30,7 @@ def front_end(numbers: Numbers, words: Words) -> dict[str, Any]:
     )
     s["residual"] = residual(numbers, s["correlation"])
     s["score"], s["order"] = ring_order(numbers, s["residual"])
-    s["anchor"] = numbers.quantise(_pick(s["node"], s["order"]), "coefficient")
+    s["anchor"] = numbers.quantise(pick(s["node"], s["order"]), "coefficient")
     s["edge"] = edge_coefficients(numbers, s["order"], s["node"], s["correlation"], s["residual"])
     return s
 
@@ -89,7 +89,9 @@ def normalise(numbers: Numbers, factors: Fxp, noise: Fxp) -> dict[str, Any]:
     lengths = total(total(w * w, 3), 2)
     variance = numbers.quantise(stack([*(lengths[:, j] for j in range(tx)), noise], 1), "variance")
     gain, exponent = rsqrt(numbers, variance)
-    unit = scale(numbers, w, gain[:, :tx], exponent[:, :tx], "factor")
+    unit = scale(
+        numbers, w, gain[:, :tx], exponent[:, :tx], "filter" if design.messages == "axis" else "factor"
+    )
     step = number(np.full(lengths.shape, lattice_step(design)), design.formats.factor.frac + octaves(design))
     return {
         "variance": variance,
@@ -147,10 +149,10 @@ def edge_coefficients(numbers: Numbers, order: Ints, node: Fxp, correlation: Fxp
     ends = make_graph(design.detector, design.tx, design.schedule, design.iterations).edges
     i, j = order[:, ends[:, 0]], order[:, ends[:, 1]]
     pair = np.maximum(i, j) * (np.maximum(i, j) - 1) // 2 + np.minimum(i, j)
-    stored = _pick(correlation, pair)
+    stored = pick(correlation, pair)
     imaginary = numbers.quantise(stored[..., 1] * number(np.where(i < j, 1, -1), 0), "correlation")
     c = stack([stored[..., 0], imaginary], -1)
-    return edge(numbers, _pick(node, i), _pick(node, j), c, _pick(residuals, pair))
+    return edge(numbers, pick(node, i), pick(node, j), c, pick(residuals, pair))
 
 
 def edge(numbers: Numbers, source: Fxp, target: Fxp, c: Fxp, rest: Fxp) -> Fxp:
@@ -160,8 +162,3 @@ def edge(numbers: Numbers, source: Fxp, target: Fxp, c: Fxp, rest: Fxp) -> Fxp:
     t = numbers.quantise(target[..., 1:] - conjugate_product(c, source[..., 1:]), "node")
     terms = stack([target[..., 0], g[..., 0], g[..., 1], t[..., 0], t[..., 1]], -1)
     return scale(numbers, terms, *rsqrt(numbers, rest), "coefficient")
-
-
-def _pick(value: Fxp, index: Ints) -> Fxp:
-    """value[v, index[v]] for each vector v."""
-    return arrange(value, lambda words: words[np.arange(len(words))[:, None], index])

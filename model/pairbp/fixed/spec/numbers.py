@@ -48,6 +48,11 @@ def arrange(value: Fxp, function: Callable[[Ints], Any]) -> Fxp:
     return number(function(raw(value)), value.n_frac)
 
 
+def pick(value: Fxp, index: Ints) -> Fxp:
+    """value[v, index[v]] for each vector v."""
+    return arrange(value, lambda words: words[np.arange(len(words))[:, None], index])
+
+
 def stack(values: Sequence[Fxp], axis: int) -> Fxp:
     """np.stack, at the finest fraction among the values."""
     frac = max(value.n_frac for value in values)

@@ -1,0 +1,114 @@
+"""pairbp_receiver's latencies in clocks. pairbp_plan_pkg.sv has the same functions; the benches check each."""
+
+from . import timing
+from .levels import axis_bits, slots
+from .settings import Settings
+from .timing import RSQRT, SCALE, SHIFT, degree, fold, lanes, pairs
+from .widths import clog2
+
+MAC, OVER_SIGMA, ORIGIN, OWN_COSTS, SHELL = 7, SHIFT + SCALE, 3, 7, 4
+
+
+def bank(items: int, clocks: int, terms: int) -> int:
+    """Dot products, on multiply-accumulators where there is time for that."""
+    if clocks < 2 * terms:
+        return fold(items, clocks, timing.dot(terms))
+    return min(items, 1 << (clocks // (2 * terms)).bit_length() - 1) * 2 * terms + MAC
+
+
+def balanced_gram(d: Settings) -> int:
+    sums = bank(pairs(d.tx) + d.tx, d.channel_clocks, d.rx)
+    return sums + 5 + fold(d.tx * d.tx + 1, d.channel_clocks, 1 + SHIFT)
+
+
+def factor_step(d: Settings, k: int) -> int:
+    updates = (d.tx - 1 - k) * (k + 2) + pairs(d.tx - k)
+    row = RSQRT + fold(2 * d.tx + 1, d.channel_clocks, SCALE)
+    return row + (bank(updates, d.channel_clocks, 1) if updates else 0)
+
+
+def factor(d: Settings) -> int:
+    return sum(factor_step(d, k) for k in range(d.tx))
+
+
+def normalise(d: Settings) -> int:
+    banks = ((d.tx + 1, RSQRT), (d.tx, SCALE), (d.tx * d.tx, SCALE))
+    return bank(d.tx, d.channel_clocks, d.tx) + sum(fold(n, d.channel_clocks, unit) for n, unit in banks)
+
+
+def correlate(d: Settings) -> int:
+    return bank(pairs(d.tx) + d.tx, d.channel_clocks, d.tx)
+
+
+def ring_order(d: Settings) -> int:
+    return timing.ring_order(d, d.channel_clocks)
+
+
+def lattice_steps(d: Settings) -> int:
+    return fold(d.tx, d.channel_clocks, SCALE + SHIFT + OVER_SIGMA)
+
+
+def mmse_filter(d: Settings) -> int:
+    return fold(2 * d.rx * d.tx, d.channel_clocks, SHIFT) + 2 * bank(d.rx * d.tx, d.channel_clocks, d.tx)
+
+
+def channel_path(d: Settings) -> int:
+    """The filter is made beside the correlations, the order and the steps."""
+    beside = correlate(d) + ring_order(d) + lattice_steps(d)
+    return balanced_gram(d) + factor(d) + normalise(d) + max(mmse_filter(d), beside)
+
+
+def equalise(d: Settings) -> int:
+    return bank(d.tx, d.clocks, d.rx) + fold(2 * d.tx, d.clocks, axis_bits(d) + OVER_SIGMA)
+
+
+def origins(d: Settings) -> int:
+    return fold(d.tx * degree(d), d.clocks, ORIGIN)
+
+
+def incoming_at(d: Settings) -> int:
+    """Clocks after its edge at which an element takes the source's messages."""
+    return 4 + axis_bits(d)
+
+
+def window_element(d: Settings) -> int:
+    return incoming_at(d) + 10 + 3 * slots(d)
+
+
+def turns(d: Settings) -> int:
+    """The edges of one step that share an element."""
+    width = 2 if d.schedule == "serial" else d.tx * degree(d)
+    return lanes(width, lanes(width, d.clocks // slots(d)))
+
+
+def window_step(d: Settings) -> int:
+    return window_element(d) + (2 + (turns(d) - 1) * slots(d) if turns(d) > 1 else 0)
+
+
+def window_graph(d: Settings) -> int:
+    """A step starts early, so that it needs the last one's messages just as they come."""
+    steps = d.iterations * (d.tx if d.schedule == "serial" else 1)
+    return origins(d) + incoming_at(d) + steps * (window_step(d) - incoming_at(d) + clog2(feeds(d)))
+
+
+def feeds(d: Settings) -> int:
+    """The messages that an update reads, or 1 where it reads none."""
+    return max(degree(d) - 1, 1)
+
+
+def level_llrs(d: Settings) -> int:
+    return fold(2 * d.tx, d.clocks, OWN_COSTS + axis_bits(d) + 5) + 1
+
+
+def vector_path(d: Settings) -> int:
+    return equalise(d) + timing.edge_coefficients(d) + window_graph(d) + level_llrs(d)
+
+
+def receiver(d: Settings) -> int:
+    """From accepting a vector, which waits for its channel, to its LLRs."""
+    return vector_path(d) + SHELL
+
+
+def channel(d: Settings) -> int:
+    """From accepting a channel to accepting the first vector of its packet."""
+    return channel_path(d) + SHELL
