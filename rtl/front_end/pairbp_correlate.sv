@@ -7,7 +7,8 @@ module pairbp_correlate #(
     parameter integer CLOCKS = 16,  // clocks a vector
     parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // the Cholesky factor and the unit columns
     parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,  // correlations, estimates and spacings
-    parameter integer TAG_W = 1  // bits of the tag
+    parameter integer TAG_W = 1,  // bits of the tag
+    parameter integer LEAN = 0  // 1 spends spare clocks to save multipliers, which changes the latency
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -47,7 +48,7 @@ module pairbp_correlate #(
   endgenerate
 
   pairbp_dot_bank #(
-      .ITEMS(PAIRS + TX), .CLOCKS(CLOCKS), .TERMS(TX), .TAG_W(TAG_W),
+      .ITEMS(PAIRS + TX), .CLOCKS(CLOCKS), .TERMS(TX), .TAG_W(TAG_W), .LEAN(LEAN),
       .A_FORMAT(FACTOR_FORMAT), .B_FORMAT(FACTOR_FORMAT), .FORMAT(CORRELATION_FORMAT)
   ) u_bank (.items_i(items), .results_o({estimate_o, correlation_o}), .*);
 endmodule

@@ -12,7 +12,8 @@ module pairbp_factor_step #(
     parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,  // the scaled Gram matrix and noise
     parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
     parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // the Cholesky factor and the unit columns
-    parameter integer TAG_W = 1  // bits of the tag
+    parameter integer TAG_W = 1,  // bits of the tag
+    parameter integer LEAN = 0  // 1 spends spare clocks to save multipliers, which changes the latency
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -84,7 +85,7 @@ module pairbp_factor_step #(
       wire [MATRIX_W-1:0] kept;
       wire unused_replaced = ^{kept, results};
       pairbp_dot_bank #(
-          .ITEMS(UPDATES), .CLOCKS(CLOCKS), .TERMS(1), .SUBTRACT(1), .TAG_W(TAG_W + MATRIX_W),
+          .ITEMS(UPDATES), .CLOCKS(CLOCKS), .TERMS(1), .SUBTRACT(1), .TAG_W(TAG_W + MATRIX_W), .LEAN(LEAN),
           .A_FORMAT(FACTOR_FORMAT), .B_FORMAT(FACTOR_FORMAT), .BASE_FORMAT(GRAM_FORMAT), .FORMAT(GRAM_FORMAT)
       ) u_update (
           .clk_i, .rst_i, .valid_i(scaled), .items_i(items), .tag_i({passed_tag, with_row}),

@@ -13,7 +13,9 @@ module pairbp_normalise #(
     parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
     parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // the Cholesky factor and the unit columns
     parameter integer VARIANCE_FORMAT = pairbp_pkg::VARIANCE_FORMAT,  // squared column lengths
-    parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT  // correlations, estimates and spacings
+    parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,  // correlations, estimates and spacings
+    parameter integer UNIT_FORMAT = FACTOR_FORMAT,  // of the unit columns, where they have their own
+    parameter integer LEAN = 0  // 1 spends spare clocks to save multipliers, which changes the latency
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -23,8 +25,8 @@ module pairbp_normalise #(
     // the scaled noise variance, in GRAM_FORMAT
     input wire [pairbp_pkg::width(GRAM_FORMAT)-1:0] noise_i,
     output logic valid_o,
-    // U[TX][TX], complex, in FACTOR_FORMAT; zero above the diagonal
-    output logic [TX*TX*2*pairbp_pkg::width(FACTOR_FORMAT)-1:0] unit_o,
+    // U[TX][TX], complex, in UNIT_FORMAT; zero above the diagonal
+    output logic [TX*TX*2*pairbp_pkg::width(UNIT_FORMAT)-1:0] unit_o,
     // p[TX], complex, in FACTOR_FORMAT
     output logic [TX*2*pairbp_pkg::width(FACTOR_FORMAT)-1:0] p_o,
     // [TX] lattice steps over the columns' lengths, in CORRELATION_FORMAT
@@ -35,7 +37,7 @@ module pairbp_normalise #(
   localparam integer W = pairbp_pkg::width(FACTOR_FORMAT), NOISE_W = pairbp_pkg::width(GRAM_FORMAT);
   localparam integer SPACINGS_W = TX * pairbp_pkg::width(CORRELATION_FORMAT);
   localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR);
-  localparam integer VARIANCE_W = pairbp_pkg::width(VARIANCE_FORMAT);
+  localparam integer VARIANCE_W = pairbp_pkg::width(VARIANCE_FORMAT), UNIT_W = pairbp_pkg::width(UNIT_FORMAT);
   localparam integer COLUMN_W = TX * 2 * W, LENGTH_W = 2 * COLUMN_W + 4, SCALE_W = W + ROOT_W;
   localparam integer LOWER_W = TX * TX * W;  // the triangle, column by column, with no Q on the diagonal
   localparam integer LANES = pairbp_plan_pkg::lanes(TX + 1, CLOCKS), OCTAVES = pairbp_pkg::octaves(NOISE_FLOOR);
@@ -45,13 +47,14 @@ module pairbp_normalise #(
 
   wire measured, rooted, spaced;
   wire [COLUMN_W-1:0] p, measured_p, rooted_p, spaced_p;
-  wire [LOWER_W-1:0] lower, measured_lower, rooted_lower, spaced_lower, unit;
+  wire [LOWER_W-1:0] lower, measured_lower, rooted_lower, spaced_lower;
+  wire [TX*TX*UNIT_W-1:0] unit;
 
   wire [TX*LENGTH_W-1:0] columns;
   wire [TX*2*VARIANCE_W-1:0] lengths;
   wire [NOISE_W-1:0] noise;
   pairbp_dot_bank #(
-      .ITEMS(TX), .CLOCKS(CLOCKS), .TERMS(TX), .TAG_W(NOISE_W + COLUMN_W + LOWER_W),
+      .ITEMS(TX), .CLOCKS(CLOCKS), .TERMS(TX), .TAG_W(NOISE_W + COLUMN_W + LOWER_W), .LEAN(LEAN),
       .A_FORMAT(FACTOR_FORMAT), .B_FORMAT(FACTOR_FORMAT), .FORMAT(VARIANCE_FORMAT)
   ) u_lengths (
       .clk_i, .rst_i, .valid_i, .items_i(columns), .tag_i({noise_i, p, lower}),
@@ -96,7 +99,7 @@ module pairbp_normalise #(
   wire [TX*TX*SCALE_W-1:0] unscaled;
   pairbp_scale_bank #(
       .ITEMS(TX * TX), .CLOCKS(CLOCKS), .NOISE_FLOOR(NOISE_FLOOR), .TAG_W(ROOT_W + SPACINGS_W + COLUMN_W),
-      .VALUE_FORMAT(FACTOR_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FORMAT(FACTOR_FORMAT)
+      .VALUE_FORMAT(FACTOR_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FORMAT(UNIT_FORMAT)
   ) u_unit (
       .clk_i, .rst_i, .valid_i(spaced), .items_i(unscaled),
       .tag_i({spaced_roots[TX*ROOT_W+:ROOT_W], spacing, spaced_p}),
@@ -112,15 +115,15 @@ module pairbp_normalise #(
       assign steps[j*SCALE_W+:SCALE_W] = {roots[j*ROOT_W+:ROOT_W], W'(STEP)};
 
       for (n = 0; n < 2 * TX; n++) begin : g_real
-        localparam integer AT = ((n / 2 * TX + j) * 2 + n % 2) * W;
+        localparam integer AT = ((n / 2 * TX + j) * 2 + n % 2) * UNIT_W;
         localparam integer REAL = TX * TX - (TX - j) * (TX - j) + (n == 2 * j ? 0 : n - 2 * j - 1);
         if (n < 2 * j || n == 2 * j + 1) begin : g_zero
-          assign column[n*W+:W] = '0, unit_o[AT+:W] = '0;
+          assign column[n*W+:W] = '0, unit_o[AT+:UNIT_W] = '0;
         end else begin : g_live
           assign column[n*W+:W] = factor_i[((n/2*(TX+1)+j)*2+n%2)*W+:W];
           assign lower[REAL*W+:W] = column[n*W+:W];
           assign unscaled[REAL*SCALE_W+:SCALE_W] = {spaced_roots[j*ROOT_W+:ROOT_W], spaced_lower[REAL*W+:W]};
-          assign unit_o[AT+:W] = unit[REAL*W+:W];
+          assign unit_o[AT+:UNIT_W] = unit[REAL*UNIT_W+:UNIT_W];
         end
       end
     end

@@ -1,7 +1,7 @@
 `default_nettype none
 
-// ITEMS held dot products on shared pairbp_dot units.
-// Latency fold_latency(ITEMS, CLOCKS, dot_latency(TERMS)).
+// ITEMS held dot products on shared pairbp_dot units, or with LEAN on pairbp_mac units if there is time.
+// Latency bank_latency(ITEMS, CLOCKS, TERMS, LEAN).
 module pairbp_dot_bank #(
     parameter integer ITEMS = 3,  // dot products a vector
     parameter integer CLOCKS = 2,  // clocks a vector
@@ -11,7 +11,8 @@ module pairbp_dot_bank #(
     parameter integer B_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // of b's I and Q
     parameter integer BASE_FORMAT = pairbp_pkg::exact(2, 0),  // of base's I and Q
     parameter integer FORMAT = pairbp_pkg::GRAM_FORMAT,  // of the result's I and Q
-    parameter integer TAG_W = 1  // bits of the tag
+    parameter integer TAG_W = 1,  // bits of the tag
+    parameter integer LEAN = 0  // 1 spends spare clocks to save multipliers, which changes the latency
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -32,22 +33,29 @@ module pairbp_dot_bank #(
   localparam integer LANES = pairbp_plan_pkg::lanes(ITEMS, CLOCKS);
   genvar lane;
 
-  wire [LANES*ITEM_W-1:0] operands;
-  wire [LANES*OUT_W-1:0] results;
-  pairbp_fold #(
-      .ITEMS(ITEMS), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::dot_latency(TERMS)),
-      .ITEM_W(ITEM_W), .RESULT_W(OUT_W), .TAG_W(TAG_W)
-  ) u_fold (.lanes_o(operands), .lanes_i(results), .*);
-
   generate
-    for (lane = 0; lane < LANES; lane++) begin : g_lane
-      pairbp_dot #(
-          .TERMS(TERMS), .SUBTRACT(SUBTRACT),
+    if (LEAN != 0 && CLOCKS >= 2 * TERMS) begin : g_lean
+      pairbp_mac_bank #(
+          .ITEMS(ITEMS), .CLOCKS(CLOCKS), .TERMS(TERMS), .SUBTRACT(SUBTRACT), .TAG_W(TAG_W),
           .A_FORMAT(A_FORMAT), .B_FORMAT(B_FORMAT), .BASE_FORMAT(BASE_FORMAT), .FORMAT(FORMAT)
-      ) u_dot (
-          .clk_i, .a_i(operands[lane*ITEM_W+:A_W]), .b_i(operands[lane*ITEM_W+A_W+:B_W]),
-          .base_i(operands[lane*ITEM_W+A_W+B_W+:BASE_W]), .result_o(results[lane*OUT_W+:OUT_W])
-      );
+      ) u_macs (.*);
+    end else begin : g_whole
+      wire [LANES*ITEM_W-1:0] operands;
+      wire [LANES*OUT_W-1:0] results;
+      pairbp_fold #(
+          .ITEMS(ITEMS), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::dot_latency(TERMS)),
+          .ITEM_W(ITEM_W), .RESULT_W(OUT_W), .TAG_W(TAG_W)
+      ) u_fold (.lanes_o(operands), .lanes_i(results), .*);
+
+      for (lane = 0; lane < LANES; lane++) begin : g_lane
+        pairbp_dot #(
+            .TERMS(TERMS), .SUBTRACT(SUBTRACT),
+            .A_FORMAT(A_FORMAT), .B_FORMAT(B_FORMAT), .BASE_FORMAT(BASE_FORMAT), .FORMAT(FORMAT)
+        ) u_dot (
+            .clk_i, .a_i(operands[lane*ITEM_W+:A_W]), .b_i(operands[lane*ITEM_W+A_W+:B_W]),
+            .base_i(operands[lane*ITEM_W+A_W+B_W+:BASE_W]), .result_o(results[lane*OUT_W+:OUT_W])
+        );
+      end
     end
   endgenerate
 endmodule

@@ -17,16 +17,17 @@ module pairbp_scale #(
   localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR);
   localparam integer GAIN_W = pairbp_pkg::width(ROOT_FORMAT);
 
-  logic signed [VALUE_W+GAIN_W-1:0] product_q;
+  wire [VALUE_W+GAIN_W-1:0] product;
+  wire unused_sign;  // the gain has none, so the product needs one bit less
   logic [ROOT_W-GAIN_W-1:0] exponent_q;
-  always_ff @(posedge clk_i) begin
-    product_q  <= $signed(value_i) * $signed({1'b0, root_i[GAIN_W-1:0]});
-    exponent_q <= root_i[ROOT_W-1:GAIN_W];
-  end
+  always_ff @(posedge clk_i) exponent_q <= root_i[ROOT_W-1:GAIN_W];
+  pairbp_multiply #(.A_W(VALUE_W), .B_W(GAIN_W + 1)) u_multiply (
+      .clk_i, .a_i(value_i), .b_i({1'b0, root_i[GAIN_W-1:0]}), .product_o({unused_sign, product})
+  );
   pairbp_shift #(
       .WIDTH(VALUE_W + GAIN_W), .FRAC(pairbp_pkg::frac(VALUE_FORMAT) + pairbp_pkg::frac(ROOT_FORMAT) - OFFSET),
       .EXPONENT_W(ROOT_W - GAIN_W), .FORMAT(FORMAT)
-  ) u_shift (.clk_i, .value_i(product_q), .exponent_i(exponent_q), .result_o);
+  ) u_shift (.clk_i, .value_i(product), .exponent_i(exponent_q), .result_o);
 endmodule
 
 `default_nettype wire

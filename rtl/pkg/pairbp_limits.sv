@@ -8,7 +8,7 @@ module pairbp_limits #(
     parameter integer HAS_CORE = 1,  // 0 for a top with no core, whose formats need not suit the core's
     parameter integer RX = 4,  // antennas
     parameter integer TX = 4,  // streams
-    parameter integer BITS = 4,  // the symbols
+    parameter integer BITS = 4,  // the symbols; with per-axis messages, the largest that a stream may have
     parameter integer BP = 3,  // the ring, or the array of all pairs
     parameter integer ITERATIONS = 1,  // updates of every message
     parameter integer ANCHORED = 1,  // how a message is updated
@@ -34,10 +34,9 @@ module pairbp_limits #(
     parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,  // 1 - |c|**2
     parameter integer SCORE_FORMAT = pairbp_pkg::SCORE_FORMAT,  // the ring order's scores
     parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // all that the core takes
-    // one axis of s*xj - g*xi - t; it indexes the table of squares
-    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,
+    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT,  // squares, priors and messages
-    parameter integer LLR_FORMAT = pairbp_pkg::LLR_FORMAT  // the output
+    parameter integer LLR_FORMAT = pairbp_pkg::LLR_FORMAT  // the output, and a receiver's priors
 );
   localparam integer OCTAVES = pairbp_pkg::octaves(NOISE_FLOOR);
 

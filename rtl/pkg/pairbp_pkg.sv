@@ -56,6 +56,8 @@ package pairbp_pkg;
   // ---- The default design: 4x4, 16-QAM, BP3 ------------------------------------------------------
 
   // make tables writes: default formats
+  // A top uses only the defaults of its own datapath.
+  /* verilator lint_off UNUSEDPARAM */
   localparam integer H_FORMAT = format(1, 12, 11, HALF_UP, SATURATE);
   localparam integer Y_FORMAT = format(1, 14, 11, HALF_UP, SATURATE);
   localparam integer NOISE_VAR_FORMAT = format(0, 20, 18, HALF_UP, SATURATE);
@@ -71,12 +73,34 @@ package pairbp_pkg;
   localparam integer ERROR_FORMAT = format(1, 6, 3, HALF_UP, SATURATE);
   localparam integer COST_FORMAT = format(0, 6, 2, HALF_UP, SATURATE);
   localparam integer LLR_FORMAT = format(1, 8, 3, HALF_UP, SATURATE);
+  localparam integer RECEIVER_H_FORMAT = format(1, 16, 15, HALF_UP, SATURATE);
+  localparam integer RECEIVER_Y_FORMAT = format(1, 16, 14, HALF_UP, SATURATE);
+  localparam integer RECEIVER_NOISE_VAR_FORMAT = format(0, 32, 32, HALF_UP, SATURATE);
+  localparam integer RECEIVER_GRAM_FORMAT = format(1, 24, 23, HALF_UP, SATURATE);
+  localparam integer RECEIVER_ROOT_FORMAT = format(0, 17, 16, HALF_UP, SATURATE);
+  localparam integer RECEIVER_FACTOR_FORMAT = format(1, 24, 23, HALF_UP, SATURATE);
+  localparam integer RECEIVER_VARIANCE_FORMAT = format(0, 32, 32, FLOOR, SATURATE);
+  localparam integer RECEIVER_FILTER_FORMAT = format(1, 18, 17, HALF_UP, SATURATE);
+  localparam integer RECEIVER_CORRELATION_FORMAT = format(1, 18, 17, HALF_UP, SATURATE);
+  localparam integer RECEIVER_ESTIMATE_FORMAT = format(1, 24, 20, HALF_UP, SATURATE);
+  localparam integer RECEIVER_NODE_FORMAT = format(1, 18, 9, HALF_UP, SATURATE);
+  localparam integer RECEIVER_RESIDUAL_FORMAT = format(0, 19, 18, FLOOR, SATURATE);
+  localparam integer RECEIVER_SCORE_FORMAT = format(0, 9, 5, FLOOR, SATURATE);
+  localparam integer RECEIVER_COEFFICIENT_FORMAT = format(1, 14, 5, HALF_UP, SATURATE);
+  localparam integer RECEIVER_ERROR_FORMAT = format(1, 10, 3, FLOOR, SATURATE);
+  localparam integer RECEIVER_COST_FORMAT = format(0, 10, 3, HALF_UP, SATURATE);
+  localparam integer RECEIVER_LLR_FORMAT = format(1, 8, 3, HALF_UP, SATURATE);
+  /* verilator lint_on UNUSEDPARAM */
   // end of what it writes
 
   // ---- Small arithmetic --------------------------------------------------------------------------
 
   function automatic integer max(input integer a, input integer b);
     max = a > b ? a : b;
+  endfunction
+
+  function automatic integer min(input integer a, input integer b);
+    min = a < b ? a : b;
   endfunction
 
   function automatic integer ceil_div(input integer a, input integer b);
@@ -195,25 +219,86 @@ package pairbp_pkg;
     centre_width = width(coefficient_format) + axis_bits(bits, 0) + 2;
   endfunction
 
+  // A value with `fraction` fractional bits, rounded as a cost is but not limited.
+  function automatic integer as_cost(input integer value, input integer fraction, input integer cost_format);
+    integer drop;
+    begin
+      drop = fraction - frac(cost_format);
+      if (drop <= 0) as_cost = value << -drop;
+      else if (rounding(cost_format) == FLOOR) as_cost = value >> drop;
+      else if (rounding(cost_format) == HALF_UP) as_cost = (value + (1 << drop - 1)) >> drop;
+      else as_cost = (value + (1 << drop - 1) - 1 + (value >> drop & 1)) >> drop;
+    end
+  endfunction
+
   // error**2 + bias as a cost, for every error word. Bit k of the entry for word e is at (k << width) + e.
   function automatic [12*512-1:0] square_table(input integer error_format, input integer cost_format,
                                                input integer bias);
-    integer words, word, square, drop, most, k;
+    integer words, word, square, most, k;
     begin
       square_table = 0;
       words = 1 << width(error_format);
-      drop = 2 * frac(error_format) - frac(cost_format);
       most = (1 << width(cost_format)) - 1;
       for (word = 0; word < words; word = word + 1) begin
         square = (word < words / 2 ? word * word : (words - word) * (words - word)) + bias;
-        if (drop <= 0) square = square << -drop;
-        else if (rounding(cost_format) == FLOOR) square = square >> drop;
-        else if (rounding(cost_format) == HALF_UP) square = (square + (1 << drop - 1)) >> drop;
-        else square = (square + (1 << drop - 1) - 1 + (square >> drop & 1)) >> drop;
+        square = as_cost(square, 2 * frac(error_format), cost_format);
         if (square > most && overflow(cost_format) == SATURATE) square = most;
         for (k = 0; 1 << k < most; k = k + 1) square_table[k*words+word] = square[k];
       end
     end
+  endfunction
+
+  // ---- Per-axis messages -------------------------------------------------------------------------
+  // The levels of an axis are numbered from 0 at the lowest to `top`, and level k lies at 2k - top.
+
+  // The length of a column of H, with sigma under it, is always below 2**this.
+  function automatic integer column_bits(input integer rx, input integer h_format, input integer noise_var_format);
+    column_bits = max(2 * integer_bits(h_format) + clog2(2 * rx), integer_bits(noise_var_format)) / 2 + 1;
+  endfunction
+
+  // pairbp_knee's cost for an error of `size` and a half LSBs. `knee` is in halves of sigma.
+  function automatic integer knee_cost(input integer size, input integer error_format, input integer cost_format,
+                                       input integer knee);
+    integer middle, bend;
+    begin
+      middle = 2 * size + 1;
+      bend = knee << frac(error_format);
+      knee_cost = as_cost(middle < bend ? middle * middle + bend * bend : 2 * bend * middle,
+                          2 * frac(error_format) + 2, cost_format);
+    end
+  endfunction
+
+  function automatic integer worst_knee(input integer error_format, input integer cost_format, input integer knee);
+    worst_knee = knee_cost((1 << width(error_format) - 1) - 1, error_format, cost_format, knee);
+  endfunction
+
+  function automatic integer knee_width(input integer error_format, input integer cost_format, input integer knee);
+    knee_width = index_width(worst_knee(error_format, cost_format, knee) + 1);
+  endfunction
+
+  // No level's own cost is further from zero than this.
+  function automatic integer own_bound(input integer bits, input integer knee, input integer error_format,
+                                       input integer cost_format, input integer llr_format);
+    own_bound = worst_knee(error_format, cost_format, knee) + (2 << frac(cost_format)) +
+        (bits / 2 << width(llr_format) - 1 + frac(cost_format) - frac(llr_format));
+  endfunction
+
+  function automatic integer own_width(input integer bits, input integer knee, input integer error_format,
+                                       input integer cost_format, input integer llr_format);
+    own_width = clog2(own_bound(bits, knee, error_format, cost_format, llr_format) + 1) + 1;
+  endfunction
+
+  // Bits of such a cost with `feeds` messages added.
+  function automatic integer source_width(input integer bits, input integer knee, input integer feeds,
+                                          input integer error_format, input integer cost_format,
+                                          input integer llr_format);
+    source_width =
+        clog2(own_bound(bits, knee, error_format, cost_format, llr_format) + (feeds << width(cost_format))) + 1;
+  endfunction
+
+  // Bits of s times the source's estimate, given any target in the window.
+  function automatic integer origin_width(input integer bits, input integer window, input integer coefficient_format);
+    origin_width = width(coefficient_format) + clog2((1 << bits / 2) + 4 * (min(window, 1 << bits / 2) - 1));
   endfunction
 
 endpackage

@@ -9,6 +9,13 @@ package pairbp_plan_pkg;
     can_plan = rx >= 1 && rx <= 16 && tx >= 2 && tx <= 8 && bits >= 1 && bits <= 6 && bp >= 2 && bp <= 3 &&
                iterations >= 1 && iterations <= 16 && clocks >= 1 && clocks <= 1024 ? 1 : 0;
   endfunction
+  function automatic integer receiver_can_plan(input integer rx, input integer tx, input integer bits, input integer bp,
+                                               input integer iterations, input integer clocks, input integer window,
+                                               input integer channel_clocks);
+    receiver_can_plan = rx >= 1 && rx <= 16 && tx >= 2 && tx <= 8 && bits >= 2 && bits <= 8 && bp >= 2 && bp <= 3 &&
+                        iterations >= 1 && iterations <= 16 && clocks >= 3 && clocks <= 1024 && window >= 2 &&
+                        window <= 16 && channel_clocks >= 2 && channel_clocks <= 1024 ? 1 : 0;
+  endfunction
   // end of what it writes
 
   // ---- Graphs ------------------------------------------------------------------------------------
@@ -56,6 +63,18 @@ package pairbp_plan_pkg;
         end
       end
     end
+  endfunction
+
+  // The edge that joins the same two nodes the other way.
+  function automatic integer reverse(input integer bp, input integer streams, input integer e);
+    if (bp == 3) reverse = 2 * streams - 1 - e;
+    else reverse = target(bp, streams, e) * (streams - 1) + source(bp, streams, e) -
+        (source(bp, streams, e) > target(bp, streams, e) ? 1 : 0);
+  endfunction
+
+  // The messages that an update reads, or 1 where it reads none.
+  function automatic integer feeds(input integer bp, input integer streams);
+    feeds = bp == 3 || streams == 2 ? 1 : streams - 2;
   endfunction
 
   // ---- Folding -----------------------------------------------------------------------------------
@@ -215,6 +234,128 @@ package pairbp_plan_pkg;
     core_latency = (anchored != 0 ? fold_latency(tx, clocks, prior_latency(bits)) : 0) +
         graph_latency(bp, tx, bits, iterations, serial, clocks) +
         fold_latency(tx, clocks, llr_latency(bits, degree(bp, tx))) + 1;
+  endfunction
+
+  // ---- The receiver's latencies ------------------------------------------------------------------
+
+  localparam integer OVER_SIGMA_LATENCY = SHIFT_LATENCY + SCALE_LATENCY, ORIGIN_LATENCY = 3, OWN_COSTS_LATENCY = 7;
+
+  function automatic integer later(input integer a, input integer b);
+    later = a > b ? a : b;
+  endfunction
+
+  // The dot products on one pairbp_mac. It is a power of two, so that units often share their operands.
+  function automatic integer mac_items(input integer items, input integer clocks, input integer terms);
+    begin
+      mac_items = 1 << depth(clocks / (2 * terms) + 1) - 1;
+      if (items < mac_items) mac_items = items;
+    end
+  endfunction
+
+  function automatic integer bank_latency(input integer items, input integer clocks, input integer terms,
+                                          input integer lean);
+    if (lean != 0 && clocks >= 2 * terms) bank_latency = mac_items(items, clocks, terms) * 2 * terms + 7;
+    else bank_latency = fold_latency(items, clocks, dot_latency(terms));
+  endfunction
+
+  function automatic integer balanced_gram_latency(input integer rx, input integer tx, input integer clocks);
+    balanced_gram_latency =
+        bank_latency(pairs(tx) + tx, clocks, rx, 1) + 5 + fold_latency(tx * tx + 1, clocks, 1 + SHIFT_LATENCY);
+  endfunction
+
+  function automatic integer lean_factor_latency(input integer tx, input integer clocks);
+    integer k;
+    begin
+      lean_factor_latency = tx * (RSQRT_LATENCY + fold_latency(2 * tx + 1, clocks, SCALE_LATENCY));
+      for (k = 0; k < tx - 1; k = k + 1)
+        lean_factor_latency = lean_factor_latency + bank_latency(updates(tx, k), clocks, 1, 1);
+    end
+  endfunction
+
+  function automatic integer lean_normalise_latency(input integer tx, input integer clocks);
+    lean_normalise_latency = bank_latency(tx, clocks, tx, 1) + fold_latency(tx + 1, clocks, RSQRT_LATENCY) +
+        fold_latency(tx, clocks, SCALE_LATENCY) + fold_latency(tx * tx, clocks, SCALE_LATENCY);
+  endfunction
+
+  function automatic integer lattice_steps_latency(input integer tx, input integer clocks);
+    lattice_steps_latency = fold_latency(tx, clocks, SCALE_LATENCY + SHIFT_LATENCY + OVER_SIGMA_LATENCY);
+  endfunction
+
+  function automatic integer balance_latency(input integer rx, input integer tx, input integer clocks);
+    balance_latency = fold_latency(2 * rx * tx, clocks, SHIFT_LATENCY);
+  endfunction
+
+  function automatic integer mmse_filter_latency(input integer rx, input integer tx, input integer clocks);
+    mmse_filter_latency = balance_latency(rx, tx, clocks) + 2 * bank_latency(rx * tx, clocks, tx, 1);
+  endfunction
+
+  // Three things follow the unit columns: the order, the steps, and the filter's last product.
+  function automatic integer channel_path_latency(input integer bp, input integer rx, input integer tx,
+                                                  input integer best, input integer clocks);
+    integer after;
+    begin
+      after = bank_latency(pairs(tx) + tx, clocks, tx, 1);
+      if (bp == 3 && best != 0 && tx > 3) after = after + ring_order_latency(tx, clocks);
+      after = later(later(after, lattice_steps_latency(tx, clocks)), bank_latency(rx * tx, clocks, tx, 1));
+      channel_path_latency = balanced_gram_latency(rx, tx, clocks) + lean_factor_latency(tx, clocks) +
+          later(lean_normalise_latency(tx, clocks) + after, mmse_filter_latency(rx, tx, clocks));
+    end
+  endfunction
+
+  // The levels of an axis that a message covers.
+  function automatic integer slots(input integer bits, input integer window);
+    slots = window < 1 << bits / 2 ? window : 1 << bits / 2;
+  endfunction
+
+  function automatic integer equalise_latency(input integer rx, input integer tx, input integer bits,
+                                              input integer clocks);
+    equalise_latency = bank_latency(tx, clocks, rx, 1) + fold_latency(2 * tx, clocks, bits / 2 + OVER_SIGMA_LATENCY);
+  endfunction
+
+  // The clocks after its edge at which an element takes the source's messages.
+  function automatic integer incoming_delay(input integer bits);
+    incoming_delay = 4 + bits / 2;
+  endfunction
+
+  function automatic integer window_element_latency(input integer bits, input integer window);
+    window_element_latency = incoming_delay(bits) + 10 + 3 * slots(bits, window);
+  endfunction
+
+  function automatic integer window_step_latency(input integer count, input integer bits, input integer window,
+                                                 input integer clocks);
+    integer turns;
+    begin
+      turns = beats(count, clocks / slots(bits, window));
+      window_step_latency = window_element_latency(bits, window);
+      if (turns > 1) window_step_latency = window_step_latency + 2 + (turns - 1) * slots(bits, window);
+    end
+  endfunction
+
+  function automatic integer window_graph_latency(input integer bp, input integer tx, input integer bits,
+                                                  input integer iterations, input integer serial,
+                                                  input integer window, input integer clocks);
+    integer steps, step;
+    begin
+      steps = bp == 3 && serial != 0 ? tx : 1;
+      step = window_step_latency(edges(bp, tx) / steps, bits, window, clocks);
+      window_graph_latency = fold_latency(edges(bp, tx), clocks, ORIGIN_LATENCY) + step +
+          (iterations * steps - 1) * (step + depth(feeds(bp, tx)) - incoming_delay(bits));
+    end
+  endfunction
+
+  function automatic integer axis_llrs_latency(input integer bits);
+    axis_llrs_latency = OWN_COSTS_LATENCY + bits / 2 + 5;
+  endfunction
+
+  function automatic integer level_llrs_latency(input integer tx, input integer bits, input integer clocks);
+    level_llrs_latency = fold_latency(2 * tx, clocks, axis_llrs_latency(bits)) + 1;
+  endfunction
+
+  function automatic integer vector_path_latency(input integer bp, input integer rx, input integer tx,
+                                                 input integer bits, input integer iterations, input integer serial,
+                                                 input integer window, input integer clocks);
+    vector_path_latency = equalise_latency(rx, tx, bits, clocks) + fold_latency(edges(bp, tx), clocks, EDGE_LATENCY) +
+        window_graph_latency(bp, tx, bits, iterations, serial, window, clocks) + level_llrs_latency(tx, bits, clocks);
   endfunction
 
 endpackage

@@ -60,16 +60,16 @@ def _format(name):
 def _buses():
     for name, bus in BUSES.items():
         design, lsb = next(each.default for each in rtl.DATAPATHS if each.default.messages == bus.datapath), 0
-        fields = bus_fields(design, name)
+        fields = bus_fields(design.replace(**{row.needs: True for row in bus.fields.values() if row.needs}), name)
         for field, row in zip(fields, bus.fields.values(), strict=True):
             shape = "".join(f"[{size}]" for size in row.axes.values())
-            width = f"`{row.format}`" if row.format else "⌈log₂ TX⌉"
+            width = f"`{row.format}`" if row.format else "8" if bus.align > 1 else "⌈log₂ TX⌉"
             end = lsb + field.bits
             padded = f", padded to {end + -end % 8}" if field == fields[-1] and end % 8 else ""
             yield (
                 "" if lsb else name,
                 f"`{field.name}{shape}`" + f": {row.meaning}" * bool(row.meaning),
-                width + f", extended to a multiple of {bus.align}" * (bus.align > 1),
+                width,
                 f"{end - 1}:{lsb}{padded}",
             )
             lsb = end

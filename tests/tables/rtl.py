@@ -24,9 +24,10 @@ DATAPATHS = [
         Design.default(),
         {"detector": "pairbp_detector", "front end": "pairbp_front_end_axis", "core": "pairbp_core_axis"},
     ),
+    Datapath(Design.default(modulation="qam256"), {"receiver": "pairbp_receiver"}, "receiver_"),
 ]
 USER_W = range(1, 1025)
-_SIZES = ("RX", "TX", "BITS", "BP", "ITERATIONS", "CLOCKS")
+_SIZES = ("RX", "TX", "BITS", "BP", "ITERATIONS", "CLOCKS", "WINDOW", "CHANNEL_CLOCKS")
 _LINE = 120
 _ASCII = str.maketrans({"σ": "sigma", "²": "**2", "·": "*", "−": "-", "ᴴ": "'"})
 
@@ -74,9 +75,10 @@ def _format(form):
 
 def _can_plan(datapath):
     name, codes = f"{datapath.prefix}can_plan", ranges(datapath)
-    inputs = ", ".join(f"input~integer~{size.lower()}" for size in _SIZES)
+    sizes = [size for size in _SIZES if size in codes]
+    inputs = ", ".join(f"input~integer~{size.lower()}" for size in sizes)
     tests = " && ".join(
-        f"{size.lower()}~>=~{codes[size][0]} && {size.lower()}~<=~{codes[size][-1]}" for size in _SIZES
+        f"{size.lower()}~>=~{codes[size][0]} && {size.lower()}~<=~{codes[size][-1]}" for size in sizes
     )
     lines = _wrapped(f"  function automatic integer {name}(", f"{inputs});") + _wrapped(
         f"    {name} = ", f"{tests} ? 1 : 0;"
@@ -107,6 +109,10 @@ def _limits(datapath):
         name = f"{name.upper()}_FORMAT"
         test = f"pairbp_pkg::is_format({name}, {row.signed:d}, {row.widest}, {_least_frac(row)}) == 0"
         whole = f" ||\n        pairbp_pkg::integer_bits({name}) < {row.least_whole}" * bool(row.least_whole)
+        whole += f" ||\n        pairbp_pkg::width({name}) < {row.narrowest}" * (row.narrowest > 2)
+        for kind, allowed in (("rounding", row.roundings), ("overflow", row.overflows)):
+            if len(allowed) == 1:
+                whole += f" ||\n        pairbp_pkg::{kind}({name}) != pairbp_pkg::{allowed[0].upper()}"
         checks[name] = test.replace(" \n", "\n") + whole, "is_out_of_range"
     defaults = _defaults(datapath) | {"USER_W": 1}
     meanings = {name: row.meaning for name, (_, row) in settings(datapath).items()} | {
@@ -165,7 +171,7 @@ def plumbed(texts):
         before = dict(modules)
         taken = {name: declared_parameters(name, text) for name, text in modules.items()}
         for name in (name for name in modules if not name.endswith("_limits")):
-            modules[name] = _declaring(_passing(modules[name], taken, name))
+            modules[name] = _declaring(_passing(modules[name], taken, name), paths[name])
     for datapath in DATAPATHS:
         for top in datapath.tops.values():
             for name, value in _defaults(datapath).items():
@@ -190,12 +196,13 @@ def _passing(text, taken, module):
     return re.sub(r"(?ms)^( +)(pairbp_\w+) #\((\s*\..*?\))(\s*\) u_)", instance, text)
 
 
-def _declaring(text):
+def _declaring(text, path):
     """A new parameter goes last, so that those given by position keep their meaning."""
     code = re.sub(r"//.*", "", text)
     for name, key in _formats().items():
         if re.search(rf"(?<![\w.:]){name}\b", code) and not re.search(rf"\b{name} =[^=]", code):
-            prefix = next(each.prefix for each in DATAPATHS if key in formats_at(each.default.messages))
+            homes = DATAPATHS[::-1] if re.search("_path/|receiver", path) else DATAPATHS
+            prefix = next(each.prefix for each in homes if key in formats_at(each.default.messages))
             new = _parameter(name, f"pairbp_pkg::{prefix.upper()}{name}", FORMATS[key].meaning, last=True)
             last = re.search(r"(?m)^(    parameter .*?)(  //.*)?(?=\n\) \()", text)
             text = f"{text[: last.start()]}{last[1]},{last[2] or ''}\n{new}{text[last.end() :]}"

@@ -14,19 +14,28 @@ LABEL = "block:"
 BLOCKS = {
     "u_shell": "axis_shell",
     "u_gram": "gram",
+    "u_channel_path": "channel_path",
+    "u_vector_path": "vector_path",
+    "u_balanced_gram": "balanced_gram",
     "u_factor": "factor",
     "u_front_end.?u_normalise": "normalise",
+    "u_channel_path.?u_normalise": "normalise",
     "u_correlate": "correlate",
     "u_node_coefficients": "node_coefficients",
     "g_best": "ring_order",
+    "u_lattice_steps": "lattice_steps",
+    "u_mmse_filter": "mmse_filter",
+    "u_equalise": "equalise",
     "u_edge_coefficients": "edge_coefficients",
     "u_priors": "priors",
     "u_bp3_ring": "bp3_ring",
     "u_bp2_array": "bp2_array",
     "u_order": "llrs",
     "u_llrs": "llrs",
+    "u_window_graph": "window_graph",
+    "u_level_llrs": "level_llrs",
 }
-"""Block names, by a pattern for their instances."""
+"""Block names, by a pattern for their instances. A later one takes its cells from an earlier."""
 RESOURCES = ("luts", "flip_flops", "dsps", "lut_rams", "block_rams")
 
 # What each cell type counts as. A LUT is a site that the cell fills, so carry chains and LUT RAM count.

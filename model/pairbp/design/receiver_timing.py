@@ -1,4 +1,4 @@
-"""pairbp_receiver's latencies in clocks. pairbp_plan_pkg.sv has the same functions; the benches check each."""
+"""The receiver's latencies in clocks. pairbp_plan_pkg.sv has the same functions; the benches check each."""
 
 from . import timing
 from .levels import axis_bits, slots
@@ -53,9 +53,9 @@ def mmse_filter(d: Settings) -> int:
 
 
 def channel_path(d: Settings) -> int:
-    """The filter is made beside the correlations, the order and the steps."""
-    beside = correlate(d) + ring_order(d) + lattice_steps(d)
-    return balanced_gram(d) + factor(d) + normalise(d) + max(mmse_filter(d), beside)
+    """Three things follow the unit columns: the order, the steps, and the filter's last product."""
+    after = max(correlate(d) + ring_order(d), lattice_steps(d), bank(d.rx * d.tx, d.channel_clocks, d.tx))
+    return balanced_gram(d) + factor(d) + max(normalise(d) + after, mmse_filter(d))
 
 
 def equalise(d: Settings) -> int:
@@ -66,13 +66,13 @@ def origins(d: Settings) -> int:
     return fold(d.tx * degree(d), d.clocks, ORIGIN)
 
 
-def incoming_at(d: Settings) -> int:
+def incoming_delay(d: Settings) -> int:
     """Clocks after its edge at which an element takes the source's messages."""
     return 4 + axis_bits(d)
 
 
 def window_element(d: Settings) -> int:
-    return incoming_at(d) + 10 + 3 * slots(d)
+    return incoming_delay(d) + 10 + 3 * slots(d)
 
 
 def turns(d: Settings) -> int:
@@ -88,7 +88,7 @@ def window_step(d: Settings) -> int:
 def window_graph(d: Settings) -> int:
     """A step starts early, so that it needs the last one's messages just as they come."""
     steps = d.iterations * (d.tx if d.schedule == "serial" else 1)
-    return origins(d) + incoming_at(d) + steps * (window_step(d) - incoming_at(d) + clog2(feeds(d)))
+    return origins(d) + window_step(d) + (steps - 1) * (window_step(d) + clog2(feeds(d)) - incoming_delay(d))
 
 
 def feeds(d: Settings) -> int:
