@@ -97,3 +97,32 @@ def designs(draw, most_streams=5):
         return base.replace(**changes)
     except PairbpError:
         reject()
+
+
+@st.composite
+def receiver_designs(draw, most_antennas=16, most_streams=8):
+    """The same with per-axis messages. The ports keep their widths, and nothing wraps."""
+    link = draw(st.integers(1, most_antennas)), draw(st.integers(2, most_streams))
+    modulation, detector = draw(st.sampled_from(list(ALL_BITS)[1:])), draw(st.sampled_from(["bp3", "bp2"]))
+    base = Design.default(*link, modulation, detector, preset="receiver", window=draw(st.integers(2, 16)))
+    changes = {
+        "iterations": draw(st.integers(1, 2)),
+        "weight": draw(st.integers(1, 16)) / 8,
+        "llr_scale": draw(st.integers(1, 64)) / 16,
+        "knee": draw(st.integers(1, 16)) / 2,
+        "soft_input": draw(st.booleans()),
+        "noise_floor": draw(st.integers(4, 16)),
+    }
+    if detector == "bp3":
+        changes["schedule"] = draw(st.sampled_from(["serial", "flooding"]))
+        changes["order"] = draw(st.sampled_from(["best", "natural"]))
+    for name, form in base.formats.items():
+        frac = form.frac + draw(st.integers(-2, 0 if name in ("h", "noise_var", "llr") else 1))
+        whole = max(form.width - form.frac + draw(st.integers(-1, 1)), form.signed + (name == "root"))
+        width = form.width if name in ("h", "y", "noise_var", "llr") else whole + frac
+        rounding = "floor" if name == "error" else draw(st.sampled_from(ROUNDINGS))
+        changes[name] = Format(form.signed, width, frac, rounding)
+    try:
+        return base.replace(**changes)
+    except PairbpError:
+        reject()

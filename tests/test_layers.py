@@ -18,7 +18,7 @@ LAYERS = {
 }
 OPEN_TO_COSIM = (
     "errors arrays lazy disk parallel mimo design design.design_file design.timing "
-    "fixed.words fixed.spec fixed.spec.core fixed.spec.roots cli.arguments"
+    "fixed.model fixed.words fixed.spec fixed.spec.core fixed.spec.roots cli.arguments"
 )
 
 

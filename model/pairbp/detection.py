@@ -3,6 +3,7 @@
 from __future__ import annotations  # help() then shows ArrayLike by name
 
 import math
+from collections.abc import Iterable
 from functools import lru_cache
 from threading import get_ident
 from typing import Any
@@ -12,12 +13,12 @@ from numpy.typing import ArrayLike
 
 from .arrays import Complexes, Floats
 from .design.design import Design, options_of, require_agreement, require_design
-from .design.options import DETECTORS, Options, preset_options, with_changes
+from .design.options import DETECTORS, preset_options, with_changes
 from .errors import PairbpError, choose
 from .fixed.engines import engine_name
 from .fixed.kernels import Datapath
 from .fixed.model import run_engine
-from .fixed.words import scale_and_quantise
+from .fixed.words import Packets, packets_of, quantise_packets, require_streams, scale_and_quantise
 from .jit import LANES
 from .mimo.constellations import constellation
 from .mimo.inputs import Batch, make_batch
@@ -68,7 +69,8 @@ def detect(
         noise_cov: E[n·nᴴ], (..., rx, rx), in place of `noise_var`. y and H are whitened first.
         bits: each stream's bits a symbol, (..., tx): 2, 4, 6 or 8 up to the modulation's, or 0 for a stream
             that is off. For preset ``receiver``, ``ml`` and ``mmse``.
-        prior: LLRs from a decoder, shaped as the result, which is then extrinsic.
+        prior: LLRs from a decoder, shaped as the result, which is then extrinsic. In fixed point it needs a
+            receiver design with ``soft_input``, which the preset then gives.
         **options: ``maxlog`` and ``llr_scale``; for any BP ``iterations`` and ``tolerance``; for BP2
             and BP3 ``rule``, ``weight``, ``messages``, ``window`` and ``knee``; for a ring ``schedule``; for
             BP3 ``order``; for BP1 ``degree``; for the MRF ``damping``. Each overrides the preset or design.
@@ -105,32 +107,47 @@ def detect(
         settings = with_changes(settings, detector, options)
     batch = with_streams(batch, symbols, bits, prior)
     if engine != "float":
-        _require_fixed_point(batch, settings)
         changes = settings.taken_by(detector)
         if design is None:
-            design = _default_design(rx, tx, symbols.name, detector, **changes)
+            ports = {"soft_input": prior is not None} if settings.messages == "axis" else {}
+            changes["messages"] = settings.messages
+            design = _default_design(rx, tx, symbols.name, detector, **changes, **ports)
         elif options:
-            design = design.replace(**changes)
+            design = design.replace(**changes, messages=settings.messages)
+        require_streams(design, bits, prior)
     else:
         require_suited(batch, symbols, detector, settings)
 
     llr = np.empty((math.prod(batch.shape), tx, symbols.bits))
     watch = Watch(batch, symbols, None if engine == "float" else design)
-    pieces = watch.over(batch.pieces(_piece(engine, rx, tx)))
     if design is None or engine == "float":
-        for span, piece in pieces:
+        for span, piece in watch.over(batch.pieces(_piece(engine, rx, tx))):
             llr[span] = detect_float(*piece, symbols, detector, settings, batch.streams(span))
-    elif engine == "fixed":
-        datapath = _datapath(design, get_ident())
-        if not all(datapath.detect(piece, llr[span]) for span, piece in pieces):
-            make_batch(y, H, noise_var, noise_cov)  # names the entry that is not finite
-            raise PairbpError("y or H holds a number too large for double precision")
-    else:
-        for span, piece in pieces:
-            llr[span] = (
-                run_engine(design, scale_and_quantise(design, *piece), engine) * design.formats.llr.lsb
-            )
+    elif not _detect_fixed(llr, batch, design, engine, watch):
+        make_batch(y, H, noise_var, noise_cov)  # names the entry that is not finite
+        raise PairbpError("y or H holds a number too large for double precision")
     return llr.reshape(*batch.shape, tx, symbols.bits)
+
+
+def _detect_fixed(llr: Floats, batch: Batch, design: Design, engine: str, watch: Watch) -> bool:
+    """Fill in `llr`. Returns False if y or H is not finite."""
+    size = _piece(engine, design.rx, design.tx)
+    pieces: Iterable[tuple[slice, Any]] = (
+        watch.over(batch.pieces(size))
+        if design.messages == "joint"
+        else watch.after(packets_of(design, batch, size))
+    )
+    if engine == "fixed":
+        datapath = _datapath(design, get_ident())
+        return all(datapath.detect(piece, llr[span]) for span, piece in pieces)
+    for span, piece in pieces:
+        words = (
+            quantise_packets(design, piece)
+            if isinstance(piece, Packets)
+            else scale_and_quantise(design, *piece)
+        )
+        llr[span] = run_engine(design, words, engine) * design.formats.llr.lsb
+    return True
 
 
 def gaussian_bp(
@@ -179,11 +196,3 @@ def _datapath(design: Design, thread: int) -> Datapath:
 def _piece(engine: str, rx: int, tx: int) -> int:
     """Vectors at a time: whole blocks of lanes."""
     return LANES * max(1, _PIECES.get(engine, _SIMULATOR_PIECE) // (max(rx, tx) * tx * LANES))
-
-
-def _require_fixed_point(batch: Batch, settings: Options) -> None:
-    if settings.messages == "axis":
-        raise PairbpError("per-axis messages, as in preset 'receiver', run on engine 'float' only")
-    for name in ("bits", "prior"):
-        if getattr(batch, name) is not None:
-            raise PairbpError(f"designs with joint messages take no {name}: use engine 'float'")

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,8 @@ from .mimo.inputs import Batch
 from .reference.fit import GOLDEN, axis_levels, figures, stands_out
 
 _MISFIT = 3.0  # three times what a true link can average
+_MOST_GLANCES = 1024
+_Piece = TypeVar("_Piece")
 _ALL_BITS = np.empty((0, 0), np.int64)
 _watching = ContextVar("watching", default=True)
 
@@ -45,6 +47,8 @@ _FLOATING = Range(floor=1e-6)
 def range_of(design: Design) -> Range:
     """Joint designs scale all columns alike, and their costs end at a few σ."""
     formats = design.formats
+    if design.messages == "axis":
+        return Range(floor=2.0**-30)
     octaves = min(design.noise_floor, 2 * formats.h.width - 10)
     reach = min(formats.cost.max * formats.cost.lsb, (formats.error.max * formats.error.lsb) ** 2)
     return Range(
@@ -82,20 +86,37 @@ class Watch:
         if doubt:
             self._judge()
 
-    def _glance(self, span: slice, piece: Values) -> bool:
-        vectors, _, tx = piece[1].shape
-        count = min(vectors, max(vectors >> 9, 16 // tx, 1))
-        limits = self._range.floor, self._range.spread, 0.8 * _MISFIT
-        return stands_out(piece, _bits(self._batch, span), self._levels, limits, count)
+    def after(self, pieces: Iterable[_Piece]) -> Iterator[_Piece]:
+        """The same for pieces in any other form. It glances at the whole batch at once."""
+        yield from pieces
+        vectors = math.prod(self._batch.shape)
+        if vectors and _watching.get():
+            count = min(self._glances(vectors), _MOST_GLANCES)
+            if self._stands_out(*self._sample(count), count):
+                self._judge()
 
-    def _judge(self) -> None:
-        vectors, (rx, tx) = math.prod(self._batch.shape), self._batch.H.shape[-2:]
-        count = min(vectors, 256, max((1 << 18) // tx**3, 8))
+    def _glances(self, vectors: int) -> int:
+        return min(vectors, max(vectors >> 9, 16 // int(self._batch.H.shape[-1]), 1))
+
+    def _glance(self, span: slice, piece: Values) -> bool:
+        return self._stands_out(piece, _bits(self._batch, span), self._glances(len(piece[0])))
+
+    def _stands_out(self, values: Values, bits: Ints, count: int) -> bool:
+        limits = self._range.floor, self._range.spread, 0.8 * _MISFIT
+        return stands_out(values, bits, self._levels, limits, count)
+
+    def _sample(self, count: int) -> tuple[Values, Ints]:
+        vectors = math.prod(self._batch.shape)
         sample = self._batch.at(
             np.arange(count) if count == vectors else np.arange(count) * GOLDEN % 1 * vectors
         )
         ((span, values),) = sample.pieces(count)
-        spread, misfit, energy = figures(values, _bits(sample, span), self._levels, self._range.floor, count)
+        return values, _bits(sample, span)
+
+    def _judge(self) -> None:
+        vectors, (rx, tx) = math.prod(self._batch.shape), self._batch.H.shape[-2:]
+        count = min(vectors, 256, max((1 << 18) // tx**3, 8))
+        spread, misfit, energy = figures(*self._sample(count), self._levels, self._range.floor, count)
         faults = _energy_fault(misfit, energy, min(rx, tx)) or _noise_fault(misfit, self._range)
         if message := ". Also, ".join(filter(None, (faults, spread_fault(spread, self._range, rx, tx)))):
             warn(message)

@@ -10,7 +10,7 @@ from ..errors import choose
 if TYPE_CHECKING:
     from ..arrays import Ints
     from ..design.design import Design
-    from .words import Words
+    from .words import Packets, Words
 
 _BUILT_IN = ("float", "fixed")
 
@@ -27,7 +27,7 @@ def engine_name(engine: object) -> str:
     return choose("engine", engine, (*_BUILT_IN, *_plugins()))
 
 
-def load_engine(name: str) -> "Callable[[Design, Words], Ints]":
-    """A plugged-in engine: it maps a flat batch of input words to LLR words (vectors, tx, bits)."""
-    engine: Callable[[Design, Words], Ints] = _plugins()[name].load()
+def load_engine(name: str) -> "Callable[[Design, Words | Packets], Ints]":
+    """A plugged-in engine: it maps `Words`, or a receiver's `Packets`, to LLR words (vectors, tx, bits)."""
+    engine: Callable[[Design, Words | Packets], Ints] = _plugins()[name].load()
     return engine

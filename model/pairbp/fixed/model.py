@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -15,10 +15,11 @@ from ..design.signals import signal_formats
 from ..errors import PairbpError, choose
 from ..mimo.constellations import constellation
 from .engines import engine_name, load_engine
-from .kernels import Datapath
-from .words import Words, flat_words, is_fxp
+from .kernels import Datapath, part_of
+from .words import Packets, Words, flat_batch, is_fxp, require_streams, word_batch
 
 _PIECE = 256
+_Flat = TypeVar("_Flat", bound=Words | Packets)
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,16 @@ class Trace:
         return _as_fxp(self.signals[name], self.formats[name])
 
 
-def detect_words(y: Any, H: Any, noise_var: Any, design: Design, engine: str = "fixed") -> Any:
+def detect_words(
+    y: Any,
+    H: Any,
+    noise_var: Any,
+    design: Design,
+    engine: str = "fixed",
+    *,
+    bits: Any = None,
+    prior: Any = None,
+) -> Any:
     """LLR words, (..., tx, bits), from input words, exactly as they cross the RTL's ports.
 
     Args:
@@ -59,6 +69,8 @@ def detect_words(y: Any, H: Any, noise_var: Any, design: Design, engine: str = "
         noise_var: (...) integers in its ``noise_var`` format.
         design: the detector.
         engine: ``fixed``, ``icarus`` or ``verilator``.
+        bits: as for `detect`, with a receiver design.
+        prior: (..., tx, bits) integers in the ``llr`` format, for a receiver design with ``soft_input``.
 
     Each input may instead be an `fxpmath.Fxp` in the same format; a complex one has no last axis of 2.
     If `y` is an Fxp, so is the result.
@@ -74,18 +86,19 @@ def detect_words(y: Any, H: Any, noise_var: Any, design: Design, engine: str = "
     engine = engine_name(engine)
     if engine == "float":
         raise PairbpError("engine 'float' has no words: use pairbp.detect")
-    words, shape = flat_words(design, y, H, noise_var)
-    llr = run_engine(design, words, engine)
-    llr = llr.reshape(shape + llr.shape[1:])
+    batch = word_batch(design, y, H, noise_var, bits, prior)
+    llr = run_engine(design, flat_batch(design, batch), engine)
+    llr = llr.reshape(batch.shape + llr.shape[1:])
     return _as_fxp(llr, design.formats.llr) if is_fxp(y) else llr
 
 
-def trace(y: Any, H: Any, noise_var: Any, design: Design) -> Trace:
+def trace(y: Any, H: Any, noise_var: Any, design: Design, *, bits: Any = None, prior: Any = None) -> Trace:
     """Run the model on the inputs of `detect_words`, and keep every signal and saturation count.
 
     Args:
         y, H, noise_var: integer words, (..., rx, 2), (..., rx, tx, 2) and (...).
         design: the detector.
+        bits, prior: as for `detect_words`. Each vector counts its channel's saturations, shared or not.
 
     Example:
         >>> import pairbp
@@ -95,7 +108,34 @@ def trace(y: Any, H: Any, noise_var: Any, design: Design) -> Trace:
         >>> signals["llr"].tolist() == pairbp.detect_words(*words, design).tolist()
         True
     """
-    words, shape = flat_words(design, y, H, noise_var)
+    batch = word_batch(design, y, H, noise_var, bits, prior)
+    return _trace(design, flat_batch(design, batch), batch.shape)
+
+
+def detect_packets(design: Design, packets: Packets, engine: str = "fixed") -> Ints:
+    """A receiver's LLR words, (V, tx, bits), for words within their formats."""
+    return run_engine(design, _plain(design, packets), engine)
+
+
+def trace_packets(design: Design, packets: Packets) -> Trace:
+    """The same with every signal, for each of the V vectors."""
+    return _trace(design, _plain(design, packets), (len(packets.y),))
+
+
+def _plain(design: Design, packets: Packets) -> Packets:
+    """As the kernels take them. Those check no index."""
+    require_streams(design, packets.bits, packets.prior)
+    parts: list[Any] = [None if part is None else np.array(part, np.int64, order="C") for part in packets]
+    rx, tx, bits, lengths = design.rx, design.tx, constellation(design.modulation).bits, parts[-1]
+    V, C = int(lengths.sum()), len(lengths)
+    shapes = (V, rx, 2), (V, tx, bits), (C, rx, tx, 2), (C,), (C, tx), (C,)
+    assert (lengths >= 0).all()
+    assert all(part is None or part.shape == shape for part, shape in zip(parts, shapes, strict=True))
+    return Packets(*parts)
+
+
+def _trace(design: Design, words: Words | Packets, shape: tuple[int, ...]) -> Trace:
+    words = words.unshared() if isinstance(words, Packets) else words
     datapath = Datapath(design, counting=True)
     formats = signal_formats(design)
     runs = [datapath.run(block) for block in blocks(words)]
@@ -106,7 +146,7 @@ def trace(y: Any, H: Any, noise_var: Any, design: Design) -> Trace:
     return Trace(signals, formats, datapath.saturations())
 
 
-def run_engine(design: Design, words: Words, engine: str) -> Ints:
+def run_engine(design: Design, words: Words | Packets, engine: str) -> Ints:
     """LLR words, (vectors, tx, bits), for a checked, flat batch."""
     if not len(words.y):
         return np.empty((0, design.tx, constellation(design.modulation).bits), np.int64)
@@ -115,10 +155,10 @@ def run_engine(design: Design, words: Words, engine: str) -> Ints:
     return Datapath(design, counting=False).detect_words(words)
 
 
-def blocks(words: Words) -> list[Words]:
+def blocks(words: _Flat) -> list[_Flat]:
     """A flat batch in the pieces whose every signal `Datapath.run` can keep in little memory."""
     starts = range(0, max(len(words.y), 1), _PIECE)
-    return [Words(*(part[start : start + _PIECE] for part in words)) for start in starts]
+    return [cast(_Flat, type(words)(*part_of(words, slice(start, start + _PIECE)))) for start in starts]
 
 
 def _as_fxp(raw: Ints, form: Format) -> Any:

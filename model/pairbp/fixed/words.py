@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..arrays import Complexes, Floats, Ints
 from ..design.buses import bus_fields, bus_formats
 from ..design.design import Design, require_design
 from ..design.formats import Format
 from ..errors import PairbpError
-from ..mimo.inputs import as_numbers, common_shape, make_batch, require_all
+from ..jit import LANES
+from ..mimo.constellations import constellation
+from ..mimo.inputs import Batch, as_numbers, common_shape, make_batch, require_all
+from ..mimo.streams import with_streams
 from .kernels.inputs import quantise_batch
+from .kernels.packets import quantise_channels
+
+_PIECE = 1 << 12
 
 
 class Words(NamedTuple):
@@ -38,6 +45,31 @@ class Words(NamedTuple):
     noise_var: Ints
 
 
+class Packets(NamedTuple):
+    """A receiver's flat batch: C channels, each of which serves the next `lengths[c]` of V vectors.
+
+    These are the shapes of words. Before gain control, y and H are complex, and lack the last axis.
+    """
+
+    y: NDArray[Any]
+    """(V, rx, 2)"""
+    prior: NDArray[Any] | None
+    """(V, tx, bits), or None for zeros."""
+    H: NDArray[Any]
+    """(C, rx, tx, 2)"""
+    noise_var: NDArray[Any]
+    """(C,)"""
+    bits: Ints
+    """(C, tx). As at the RTL's port, a value that is not valid is a stream that is off."""
+    lengths: Ints
+    """(C,)"""
+
+    def unshared(self) -> Packets:
+        """The same vectors, each with its own copy of its channel."""
+        H, noise_var, bits = (np.repeat(part, self.lengths, axis=0) for part in self[2:5])
+        return Packets(self.y, self.prior, H, noise_var, bits, np.ones(len(self.y), np.int64))
+
+
 def quantise(
     y: ArrayLike,
     H: ArrayLike,
@@ -45,15 +77,20 @@ def quantise(
     design: Design | None = None,
     *,
     noise_cov: ArrayLike | None = None,
+    bits: ArrayLike | None = None,
 ) -> Words:
     """The words that the fixed-point engines feed to the detector.
 
     Each vector's y, H and σ are scaled by the largest power of two at which all three fit their formats.
     With `noise_cov` in place of `noise_var`, y and H are whitened first.
 
+    A receiver design finds that power from H and σ alone, and y then saturates. Its H and σ² keep their own
+    leading axes, so that `detect_words` still factors each channel once.
+
     Args:
         y, H, noise_var, noise_cov: as for `detect`: (..., rx), (..., rx, tx), (...) and (..., rx, rx).
         design: gives the formats.
+        bits: as for `detect`, with a receiver design. The column of a stream that is off becomes zero.
 
     Returns:
         `Words`: integers of shape (..., rx, 2), (..., rx, tx, 2) and (...).
@@ -69,10 +106,99 @@ def quantise(
     if design is None:
         raise PairbpError("quantise needs a design, whose formats the words are in")
     require_design(design, batch.H.shape[-2:])
+    require_streams(design, bits, None)
+    if design.messages == "axis":
+        batch = with_streams(batch, constellation(design.modulation), bits, None)
+        return _receiver_words(design, batch, np.ndim(H) - 2)
     words = _empty_words(design, math.prod(batch.shape))
-    for span, piece in batch.pieces(1 << 12):
+    for span, piece in batch.pieces(_PIECE):
         quantise_batch(design, (words.y[span], words.H[span], words.noise_var[span]), piece)
     return Words(*(part.reshape(batch.shape + part.shape[1:]) for part in words))
+
+
+def _receiver_words(design: Design, batch: Batch, axes: int) -> Words:
+    """H and σ² get the leading axes on which the channel varies, and at least the last `axes`."""
+    varies = [batch.varies(axis) for axis in range(len(batch.shape))]
+    index = (*(slice(None) if each else slice(1) for each in varies), ...)
+    y, H, noise_var = (part[index] for part in batch[:3])
+    channels = Batch(y, H, noise_var, noise_var.shape, None if batch.bits is None else batch.bits[index])
+    count = math.prod(channels.shape)
+    found = np.empty((count, design.rx, design.tx, 2), np.int64), np.empty(count, np.int64), np.empty(count)
+    for span, (_, h, variances) in channels.pieces(_PIECE):
+        parts = quantise_channels(design, h, variances, _bits(design, channels, span))
+        for whole, part in zip(found, parts, strict=True):
+            whole[span] = part
+    shape = channels.shape[min(len(varies) - axes, [*varies, True].index(True)) :]
+    H, noise_var, gain = (part.reshape(shape + part.shape[1:]) for part in found)
+    return Words(_y_words(design, batch.y, gain), H, noise_var)
+
+
+def _y_words(design: Design, y: NDArray[Any], gain: Floats) -> Ints:
+    with np.errstate(over="ignore"):
+        scaled = np.stack([y.real, y.imag], axis=-1, dtype=np.float64) * gain[..., None, None]
+    return _rounded(scaled, design.formats.y, design.formats.y.min)
+
+
+def _rounded(values: Floats, form: Format, least: int) -> Ints:
+    steps = values.clip(least * form.lsb, form.max * form.lsb) / form.lsb
+    if form.rounding == "half_even":
+        return np.rint(steps).astype(np.int64)
+    return np.floor(2 * steps).astype(np.int64) + (form.rounding == "half_up") >> 1
+
+
+def quantise_packets(design: Design, packets: Packets) -> Packets:
+    """Words from checked packets in floating point."""
+    H, noise_var, gain = quantise_channels(design, packets.H, packets.noise_var, packets.bits)
+    y, form = _y_words(design, packets.y, np.repeat(gain, packets.lengths)), design.formats.llr
+    prior = None if packets.prior is None else _rounded(packets.prior, form, -form.max)
+    return packets._replace(y=y, prior=prior, H=H, noise_var=noise_var)
+
+
+def packets_of(design: Design, batch: Batch, size: int) -> Iterator[tuple[slice, Packets]]:
+    """Runs of at most `size` vectors in floating point. Only a packet that is longer than that is split."""
+    total, sharing = math.prod(batch.shape), batch.sharing
+    if sharing <= size < total:
+        count = size // sharing
+        size = sharing * (count - count % LANES or 1 << count.bit_length() - 1)  # which fills the lanes
+    for start in range(0, total, size):
+        span = slice(start, min(start + size, total))
+        yield span, _packets(design, batch, span, np.complex128, np.float64)
+
+
+def _packets(design: Design, batch: Batch, span: slice, complexes: type, reals: type) -> Packets:
+    sharing, channels = batch.sharing, batch.channels()
+    used = slice(span.start // sharing, -(-span.stop // sharing))
+    lengths = np.full(used.stop - used.start, sharing)
+    lengths[:1] -= span.start % sharing
+    lengths[-1:] -= -span.stop % sharing
+    return Packets(
+        batch.take(batch.y, span, complexes),
+        None if batch.prior is None else batch.take(batch.prior, span, reals),
+        channels.take(channels.H, used, complexes),
+        channels.take(channels.noise_var, used, reals),
+        _bits(design, channels, used),
+        lengths,
+    )
+
+
+def _bits(design: Design, batch: Batch, span: slice) -> Ints:
+    if batch.bits is None:
+        return np.full((span.stop - span.start, design.tx), constellation(design.modulation).bits)
+    return batch.take(batch.bits, span, np.int64)
+
+
+def require_streams(design: Design, bits: object, prior: object) -> None:
+    """Refuse `bits` or a `prior`, unless it is None, that the design has no port for."""
+    for name, value in (("bits", bits), ("prior", prior)):
+        if value is not None and design.messages == "joint":
+            raise PairbpError(
+                f"designs with joint messages take no {name}: use preset 'receiver', or engine 'float'"
+            )
+    if prior is not None and not design.soft_input:
+        raise PairbpError(
+            "this design takes no prior, since it lacks soft_input: use design.replace(soft_input=True), "
+            "or --set soft_input=true"
+        )
 
 
 def scale_and_quantise(design: Design, y: Complexes, H: Complexes, noise_var: Floats) -> Words:
@@ -87,8 +213,27 @@ def _empty_words(design: Design, count: int) -> Words:
 
 
 def flat_words(design: Design, y: Any, H: Any, noise_var: Any) -> tuple[Words, tuple[int, ...]]:
-    """Check a user's raw words or Fxp arrays. Returns them as a flat batch, with the batch's shape."""
+    """`word_batch` with a channel to each vector, flat, and the batch's shape."""
+    batch = word_batch(design, y, H, noise_var)
+    return _flat_words(batch), batch.shape
+
+
+def flat_batch(design: Design, batch: Batch) -> Words | Packets:
+    """A `word_batch` in the form that the design's engines take."""
+    if design.messages == "joint":
+        return _flat_words(batch)
+    return _packets(design, batch, slice(0, math.prod(batch.shape)), np.int64, np.int64)
+
+
+def _flat_words(batch: Batch) -> Words:
+    flat = (part.reshape(-1, *part.shape[len(batch.shape) :]) for part in batch[:3])
+    return Words(*(np.array(part, np.int64, order="C") for part in flat))
+
+
+def word_batch(design: Design, y: Any, H: Any, noise_var: Any, bits: Any = None, prior: Any = None) -> Batch:
+    """Check a user's raw words or Fxp arrays, and broadcast them."""
     require_design(design)
+    require_streams(design, bits, prior)
     arrays, leading, tails = [], [], [field.shape for field in bus_fields(design, "channel")]
     for (name, form), value, tail in zip(
         bus_formats(design, "channel").items(), (y, H, noise_var), tails, strict=True
@@ -100,10 +245,10 @@ def flat_words(design: Design, y: Any, H: Any, noise_var: Any) -> tuple[Words, t
         arrays.append(array)
         leading.append(array.shape[:split])
     shape = common_shape(leading)
-    flat = (
-        np.broadcast_to(a, shape + tail).reshape(-1, *tail) for a, tail in zip(arrays, tails, strict=True)
-    )
-    return Words(*(np.array(array, np.int64, order="C") for array in flat)), shape
+    y, H, noise_var = (np.broadcast_to(a, shape + tail) for a, tail in zip(arrays, tails, strict=True))
+    prior = None if prior is None else _raw("prior", prior, design.formats.llr)
+    batch = with_streams(Batch(y, H[..., 0], noise_var, shape), constellation(design.modulation), bits, prior)
+    return batch._replace(H=H)
 
 
 def is_fxp(value: object) -> bool:

@@ -14,6 +14,7 @@ from .blocks import (
     load_columns,
     look_up,
     pick,
+    prefetch,
     rows,
 )
 from .complexes import conjugate, make_complex

@@ -102,7 +102,7 @@ def look_up(_: Any, table: Any, start: Any, index: Any) -> Any:
 
 
 @primitive
-def _prefetch(_: Any, array: Any, index: Any) -> Any:
+def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start to read array.flat[index] into the second-level cache. An index past the end does no harm."""
 
     def emit(context: Any, builder: Any, _: Any, a: Any) -> Any:
@@ -134,9 +134,9 @@ def load_columns(columns: Rows, values: Values, first: int) -> Lanes:
             columns[n, j, 0], columns[n, j, 1] = look_up(H, n * tx + j, v * (rx * tx))
             # These strides defeat the processor's own prefetching, so fetch a share of the next block.
             for k in range(0, LANES, _PER_LINE):
-                _prefetch(H, (first + LANES) * rx * tx + (n * tx + j) * LANES + k)
+                prefetch(H, (first + LANES) * rx * tx + (n * tx + j) * LANES + k)
     for n in range(rx):
         columns[n, tx, 0], columns[n, tx, 1] = look_up(y, n, v * rx)
         for k in range(0, LANES, _PER_LINE):
-            _prefetch(y, (first + LANES) * rx + n * LANES + k)
+            prefetch(y, (first + LANES) * rx + n * LANES + k)
     return look_up(noise_var, 0, v)

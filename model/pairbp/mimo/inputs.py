@@ -46,12 +46,19 @@ class Batch(NamedTuple):
     @property
     def sharing(self) -> int:
         """How many consecutive vectors have one channel: H, noise and bits broadcast on the last axes."""
-        count, channel = 1, [part for part in (self.H, self.noise_var, self.bits) if part is not None]
-        for axis in reversed(range(len(self.shape))):
-            if self.shape[axis] > 1 and any(part.strides[axis] for part in channel):
-                break
-            count *= self.shape[axis]
-        return max(count, 1)
+        return max(math.prod(self.shape[len(self.channels().shape) :]), 1)
+
+    def varies(self, axis: int) -> bool:
+        """Whether the channel changes along a leading axis. An empty one counts."""
+        channel = (part for part in (self.H, self.noise_var, self.bits) if part is not None)
+        return self.shape[axis] != 1 and (not self.shape[axis] or any(part.strides[axis] for part in channel))
+
+    def channels(self) -> "Batch":
+        """The first of each `sharing` vectors, without priors."""
+        kept = next((axis + 1 for axis in reversed(range(len(self.shape))) if self.varies(axis)), 0)
+        index = (*[slice(None)] * kept, *[0] * (len(self.shape) - kept), ...)
+        bits = None if self.bits is None else self.bits[index]
+        return Batch(self.y[index], self.H[index], self.noise_var[index], self.shape[:kept], bits)
 
     def pieces(self, size: int) -> Iterator[tuple[slice, tuple[Complexes, Complexes, Floats]]]:
         """Contiguous runs of at most `size` vectors, so that a shared channel is never copied in full."""
@@ -59,16 +66,16 @@ class Batch(NamedTuple):
         for start in range(0, total, size):
             span = slice(start, min(start + size, total))
             piece = (
-                self._take(self.y, span, np.complex128),
-                self._take(self.H, span, np.complex128),
-                self._take(self.noise_var, span, np.float64),
+                self.take(self.y, span, np.complex128),
+                self.take(self.H, span, np.complex128),
+                self.take(self.noise_var, span, np.float64),
             )
             yield span, piece
 
     def streams(self, span: slice) -> Streams:
         """The bits and the priors of one of the `pieces`."""
-        bits = None if self.bits is None else self._take(self.bits, span, np.int64)
-        prior = None if self.prior is None else self._take(self.prior, span, np.float64)
+        bits = None if self.bits is None else self.take(self.bits, span, np.int64)
+        prior = None if self.prior is None else self.take(self.prior, span, np.float64)
         return Streams(bits, prior)
 
     def at(self, places: NDArray[Any]) -> "Batch":
@@ -77,7 +84,8 @@ class Batch(NamedTuple):
         bits = None if self.bits is None else self.bits[index]
         return Batch(self.y[index], self.H[index], self.noise_var[index], (len(places),), bits)
 
-    def _take(self, array: NDArray[Any], span: slice, dtype: type) -> NDArray[Any]:
+    def take(self, array: NDArray[Any], span: slice, dtype: type) -> NDArray[Any]:
+        """A run of one of the parts, flat and as kernels take it."""
         if len(self.shape) <= 1 or array.flags.c_contiguous:
             piece = array.reshape(-1, *array.shape[len(self.shape) :])[span]
         else:

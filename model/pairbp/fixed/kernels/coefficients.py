@@ -17,9 +17,9 @@ def pair_index(i: Lanes, j: Lanes) -> Lanes:
 
 @inner_kernel
 def correlate(correlation: Rows, estimate: Rows, unit: Rows, factors: Rows, plan: Plan) -> None:
-    """correlation and estimate."""
+    """correlation, and estimate if `factors` has a column for p."""
     for j in range(len(unit)):
-        for i in range(j + 1):
+        for i in range(j + factors.shape[1] - len(unit)):
             other, column = (unit, j) if i < j else (factors, len(unit))
             out = correlation[(j * (j - 1) >> 1) + i] if i < j else estimate[j]
             out[0] = requantise(dot_i(unit, i, other, column, j), plan.correlation)
@@ -76,10 +76,10 @@ def _ring_insert(successor: Rows, score: Rows, new: int) -> None:
 
 
 @inner_kernel
-def anchors(anchor: Rows, placed: Rows, node: Rows, order: Rows, plan: Plan) -> None:
-    """anchor, and in `placed` the same before it is rounded."""
+def anchors(anchor: Rows, placed: Rows, node: Rows, order: Rows, terms: tuple[int, int], plan: Plan) -> None:
+    """This range of the terms of anchor, and in `placed` the same before they are rounded."""
     for k in range(len(order)):
-        for term in range(3):
+        for term in range(np.uint64(terms[0]), np.uint64(terms[1])):
             placed[k, term] = pick(node[:, term], order[k])
             anchor[k, term] = requantise(placed[k, term], plan.anchor)
 
@@ -87,6 +87,7 @@ def anchors(anchor: Rows, placed: Rows, node: Rows, order: Rows, plan: Plan) -> 
 @inner_kernel
 def edge_coefficients(
     edge: Rows,
+    coupling: Rows,
     order: Rows,
     placed: Rows,
     correlation: Rows,
@@ -95,25 +96,36 @@ def edge_coefficients(
     plan: Plan,
     roots: Ints,
 ) -> None:
-    """edge. The two edges of a link share their correlation and their root."""
+    """s and g of each edge, which depend on the channel alone.
+
+    `coupling` keeps each edge's correlation and root for `edge_centres`. The edges of a link share them.
+    """
     for link in range(len(links)):
         pair = pair_index(order[links[link, 0]], order[links[link, 1]])
         gain, exponent = interpolate(pick(residual, pair), plan.residual.frac, plan, roots)
         c_i, c_q = pick(correlation[:, 0], pair), pick(correlation[:, 1], pair)
         for way in range(2):
-            i, j = links[link, way], links[link, 1 - way]
-            turned = requantise(where(order[i] < order[j], c_q, -c_q), plan.conjugate)
-            out, root = edge[links[link, 2 + way]], requantise(gain, plan.root)
-            _edge(out, placed[i], placed[j], c_i, turned, root, exponent, plan)
+            i, j, e = links[link, way], links[link, 1 - way], links[link, 2 + way]
+            kept = coupling[e]
+            kept[0], kept[1] = c_i, requantise(where(order[i] < order[j], c_q, -c_q), plan.conjugate)
+            kept[2], kept[3] = requantise(gain, plan.root), exponent
+            _edge(edge[e], placed[i], placed[j], kept, plan)
 
 
 @inline_kernel
-def _edge(
-    out: Rows, source: Rows, target: Rows, c_i: Lanes, c_q: Lanes, gain: Lanes, exponent: Lanes, plan: Plan
-) -> None:
-    """s, g and t."""
-    out[1], out[2] = times(c_i, source[0]), -times(c_q, source[0])
-    out[3] = (target[1] << plan.correlation.frac) - product_i(c_i, c_q, source[1], source[2])
-    out[4] = (target[2] << plan.correlation.frac) - product_q(c_i, c_q, source[1], source[2])
-    for term in range(5):
-        out[term] = scale(requantise(out[term], plan.term) if term else target[0], gain, exponent, plan.edge)
+def _edge(out: Rows, source: Rows, target: Rows, coupling: Rows, plan: Plan) -> None:
+    out[1], out[2] = times(coupling[0], source[0]), -times(coupling[1], source[0])
+    for term in range(3):
+        unscaled = requantise(out[term], plan.term) if term else target[0]
+        out[term] = scale(unscaled, coupling[2], coupling[3], plan.edge)
+
+
+@inner_kernel
+def edge_centres(edge: Rows, coupling: Rows, placed: Rows, ends: Ints, plan: Plan) -> None:
+    """t of each edge: the part of it that depends on y."""
+    for e in range(len(edge)):
+        source, target, c = placed[ends[e, 0]], placed[ends[e, 1]], coupling[e]
+        rest = (target[1] << plan.correlation.frac) - product_i(c[0], c[1], source[1], source[2])
+        edge[e, 3] = scale(requantise(rest, plan.term), c[2], c[3], plan.edge)
+        rest = (target[2] << plan.correlation.frac) - product_q(c[0], c[1], source[1], source[2])
+        edge[e, 4] = scale(requantise(rest, plan.term), c[2], c[3], plan.edge)

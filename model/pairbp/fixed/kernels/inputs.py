@@ -31,13 +31,13 @@ _LIFT = 64  # bits that take a subnormal double into the normal range
 _WHOLE = 1.5 * 2**_MANTISSA_BITS  # doubles near it are the integers
 _WHOLE_BITS = int(np.float64(_WHOLE).view(np.int64))
 _HALF_UP, _HALF_EVEN = ROUNDINGS.index("half_up"), ROUNDINGS.index("half_even")
-_H, _Y, _NOISE = range(3)
-_LIMIT, _UNIT, _ROUNDING = range(3)
+H_ROW, Y_ROW, NOISE_ROW, PRIOR_ROW = range(4)
+LIMIT, UNIT, ROUNDING = range(3)
 
 
 def input_formats(design: Design) -> Floats:
-    """The greatest value, the reciprocal LSB and the rounding, for each of H, y and σ²."""
-    forms = design.formats.h, design.formats.y, design.formats.noise_var
+    """The greatest value, the reciprocal LSB and the rounding, for each of H, y, σ² and a prior."""
+    forms = design.formats.h, design.formats.y, design.formats.noise_var, design.formats.llr
     return np.array([(form.max * form.lsb, 1 / form.lsb, ROUNDINGS.index(form.rounding)) for form in forms])
 
 
@@ -55,20 +55,29 @@ def all_finite(columns: Rows) -> bool:
 def scale_and_quantise(out: Rows, columns: Rows, noise_var: Lanes, forms: Floats) -> Lanes:
     """The words of [H | y], scaled by the largest power of two that fits. Returns the word of σ²."""
     rx, tx = len(columns), columns.shape[1] - 1
-    room = min(_room(_peak(columns, 0, tx), forms[_H]), _room(_peak(columns, tx, tx + 1), forms[_Y]))
-    room = min(room, _room(noise_var, forms[_NOISE]) >> 1)
-    gain = reinterpret(room + (_LIFT + _EXPONENT_BIAS) << _MANTISSA_BITS, np.float64) * 2.0**-_LIFT
+    room = min(
+        room_in(peak_of(columns, 0, tx), forms[H_ROW]), room_in(peak_of(columns, tx, tx + 1), forms[Y_ROW])
+    )
+    room = min(room, room_in(noise_var, forms[NOISE_ROW]) >> 1)
+    gain = power_of_two(room)
     for j in range(tx + 1):
-        form = forms[_Y if j == tx else _H]
-        unit, rounding = form[_UNIT], int(form[_ROUNDING])
+        form = forms[Y_ROW if j == tx else H_ROW]
+        unit, rounding = form[UNIT], int(form[ROUNDING])
         for n in range(rx):
             for part in range(2):
-                out[n, j, part] = _round(columns[n, j, part] * gain, unit, rounding)
-    return _round(noise_var * gain * gain, forms[_NOISE, _UNIT], int(forms[_NOISE, _ROUNDING]))
+                out[n, j, part] = to_word(columns[n, j, part] * gain, unit, rounding)
+    return to_word(noise_var * gain * gain, forms[NOISE_ROW, UNIT], int(forms[NOISE_ROW, ROUNDING]))
 
 
 @inline_kernel
-def _peak(columns: Rows, first: int, stop: int) -> Lanes:
+def power_of_two(exponent: Lanes) -> Lanes:
+    """2**exponent, even where that is subnormal."""
+    return reinterpret(exponent + (_LIFT + _EXPONENT_BIAS) << _MANTISSA_BITS, np.float64) * 2.0**-_LIFT
+
+
+@inline_kernel
+def peak_of(columns: Rows, first: int, stop: int) -> Lanes:
+    """The largest I or Q in a range of columns."""
     peak = lanes(0, np.float64)
     for n in range(len(columns)):
         for j in range(first, stop):
@@ -77,16 +86,16 @@ def _peak(columns: Rows, first: int, stop: int) -> Lanes:
 
 
 @inline_kernel
-def _room(peak: Lanes, form: Floats) -> Lanes:
+def room_in(peak: Lanes, form: Floats) -> Lanes:
     """The greatest e at which peak·2**e is within the format. Positive doubles order as their bits do."""
     small = peak < 1
     bits = reinterpret(where(small, peak * 2.0**_LIFT, peak), np.int64)
-    room = reinterpret(lanes(form[_LIMIT], np.float64), np.int64) - bits >> _MANTISSA_BITS
+    room = reinterpret(lanes(form[LIMIT], np.float64), np.int64) - bits >> _MANTISSA_BITS
     return where(small, room + _LIFT, room)
 
 
 @inline_kernel
-def _round(value: Lanes, unit: float, rounding: int) -> Lanes:
+def to_word(value: Lanes, unit: float, rounding: int) -> Lanes:
     """value·unit as a word. AVX2 cannot convert to 64 bits, so it is read from the mantissa of a sum."""
     if rounding == _HALF_EVEN:
         return reinterpret(value * unit + _WHOLE, np.int64) - _WHOLE_BITS

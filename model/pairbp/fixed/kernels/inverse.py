@@ -30,7 +30,7 @@ def gram(out: Rows, columns: Rows, noise_var: Lanes, plan: Plan) -> tuple[Lanes,
 
 @inner_kernel
 def factor(out: Rows, matrix: Rows, plan: Plan, roots: Ints) -> None:
-    """W, R and p in one matrix. Until its turn comes, a row of `out` holds what is left to eliminate."""
+    """W, R and any p in one matrix. Until its turn comes, a row of `out` holds what is left to eliminate."""
     for k in range(len(out)):
         _factor_step(out, out if k else matrix, k, plan, roots)
 
@@ -40,13 +40,13 @@ def _factor_step(out: Rows, source: Rows, k: int, plan: Plan, roots: Ints) -> No
     """Finish row k, and take it out of the rows below it. Their column k starts from zero."""
     frac = plan.gram.frac
     gain, exponent = rsqrt(source[k, k, 0], frac, plan, roots)
-    for j in range(len(out) + 1):
+    for j in range(out.shape[1]):
         for part in range(2):
             entry = source[k, j, part] if j != k else lanes(1 - part << frac - plan.octaves, np.int64)
             out[k, j, part] = scale(entry, gain, exponent, plan.factor)
     entry_up, product_up = max(2 * plan.factor.frac - frac, 0), max(frac - 2 * plan.factor.frac, 0)
     for i in range(k + 1, len(out)):
-        for j in range(len(out) + 1):
+        for j in range(out.shape[1]):
             if j <= k or j >= i:
                 a, b = out[k, i], out[k, j]
                 entry = source[i, j, 0] << entry_up if j != k else lanes(0, np.int64)

@@ -1,4 +1,4 @@
-"""The stages in turn, on one block of vectors at a time, so that every signal stays in the cache."""
+"""The joint detector's stages in turn, on a block of vectors at a time, so that signals stay in the cache."""
 
 from collections import namedtuple
 from typing import Any, cast
@@ -6,16 +6,13 @@ from typing import Any, cast
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...design.design import Design
 from ...jit import LANES, Values, load_columns, outer_kernel, rows
-from ...mimo.constellations import constellation
-from ...mimo.graph import Graph
 from . import coefficients, core, inputs, inverse
 from .inputs import InputWords
 from .tables import Tables
 
 # One block's named signals but `llr`, and the stages' working space: their type, and the sizes of their axes.
-_LAYOUT = {
+LAYOUT = {
     "noise_var shift noise": (np.int64, ""),
     "columns": (np.int64, "rx tx+1 2"),
     "gram factor": (np.int64, "tx tx+1 2"),
@@ -27,6 +24,7 @@ _LAYOUT = {
     "node placed anchor": (np.int64, "tx 3"),
     "residual score": (np.int64, "pairs"),
     "edge": (np.int64, "edges 5"),
+    "coupling": (np.int64, "edges 4"),
     "node_llr": (np.int64, "tx bits"),
     "unscaled": (np.float64, "rx tx+1 2"),
     "prior": (np.int16, "tx symbols"),
@@ -36,23 +34,7 @@ _LAYOUT = {
     "centres": (np.int32, "2 symbols"),
     "belief": (np.int32, "tx symbols"),
 }
-Signals = cast(Any, namedtuple)("Signals", " ".join(_LAYOUT))
-
-
-def signal_layout(design: Design, graph: Graph) -> np.dtype[Any]:
-    """The fields of `Signals` as one record. Each ends in an axis of lanes."""
-    symbols, tx = constellation(design.modulation), design.tx
-    sizes = {"rx": design.rx, "tx": tx, "tx+1": tx + 1, "pairs": tx * (tx - 1) // 2}
-    sizes |= {"edges": len(graph.edges), "steps": len(graph.steps), "updates": graph.steps.shape[1]}
-    sizes |= {"bits": symbols.bits, "symbols": 1 << symbols.bits}
-    sizes["levels"] = sum(len(set(axis)) for axis in symbols.lattice.T.tolist())
-    return np.dtype(
-        [
-            (name, kind, (*(int(sizes.get(axis, axis)) for axis in axes.split()), LANES))
-            for names, (kind, axes) in _LAYOUT.items()
-            for name in names.split()
-        ]
-    )
+Signals = cast(Any, namedtuple)("Signals", " ".join(LAYOUT))
 
 
 @outer_kernel
@@ -89,10 +71,11 @@ def run_stages(
         coefficients.node_coefficients(s.node, s.spacing, s.estimate, s.gain[-1], s.gain_exponent[-1], plan)
         coefficients.residual(s.residual, s.score, s.correlation, plan)
         coefficients.ring_order(s.order, s.successor, s.score, plan)
-        coefficients.anchors(s.anchor, s.placed, s.node, s.order, plan)
+        coefficients.anchors(s.anchor, s.placed, s.node, s.order, (0, 3), plan)
         coefficients.edge_coefficients(
-            s.edge, s.order, s.placed, s.correlation, s.residual, links, plan, roots
+            s.edge, s.coupling, s.order, s.placed, s.correlation, s.residual, links, plan, roots
         )
+        coefficients.edge_centres(s.edge, s.coupling, s.placed, graph.edges, plan)
         core.priors(s.prior, s.anchor, s.centres, s.squares, plan)
         core.graph(s, graph, plan)
         core.llrs(s.node_llr, s.belief, plan)

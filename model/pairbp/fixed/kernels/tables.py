@@ -1,14 +1,17 @@
 """Everything that the kernels know of a design."""
 
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
 from ...design.design import Design
+from ...design.levels import axis_bits, level_count, slots
 from ...design.widths import root_table
+from ...jit import LANES
+from ...mimo.constellations import constellation
 from ...mimo.graph import Graph, make_graph
 from .inputs import input_formats
 from .plan import make_plan
@@ -23,13 +26,35 @@ class Tables(NamedTuple):
     graph: Graph
     links: Ints
     """(edges / 2, 4): two nodes, and the edge that leaves each for the other."""
+    reverse: Ints
+    """The edge that goes back along each."""
 
 
 def make_tables(design: Design, counting: bool) -> Tables:
     """With `counting`, the plan's steps count what overflows."""
     graph = make_graph(design.detector, design.tx, design.schedule, design.iterations)
     roots = _chords(design.formats.root.frac)
-    return Tables(make_plan(design, counting), input_formats(design), roots, graph, _links(graph))
+    links, reverse = _links(graph), np.empty(len(graph.edges), np.int64)
+    reverse[links[:, 2:]] = links[:, :1:-1]
+    return Tables(make_plan(design, counting), input_formats(design), roots, graph, links, reverse)
+
+
+def signal_layout(design: Design, graph: Graph, layout: dict[str, Any]) -> np.dtype[Any]:
+    """One record of the fields that `layout` gives a type and axes. Each ends in an axis of lanes."""
+    symbols, tx = constellation(design.modulation), design.tx
+    sizes = {"rx": design.rx, "tx": tx, "tx+1": tx + 1, "pairs": tx * (tx - 1) // 2}
+    sizes |= {"edges": len(graph.edges), "steps": len(graph.steps), "updates": graph.steps.shape[1]}
+    sizes |= {"bits": symbols.bits, "symbols": 1 << symbols.bits}
+    sizes["levels"] = sum(len(set(axis)) for axis in symbols.lattice.T.tolist())
+    if design.messages == "axis":
+        sizes |= {"codes": axis_bits(design), "L": level_count(design), "W": slots(design)}
+    return np.dtype(
+        [
+            (name, kind, (*(int(sizes.get(axis, axis)) for axis in axes.split()), LANES))
+            for names, (kind, axes) in layout.items()
+            for name in names.split()
+        ]
+    )
 
 
 def _links(graph: Graph) -> Ints:
