@@ -60,7 +60,9 @@ def _format(name):
 def _buses():
     for name, bus in BUSES.items():
         design, lsb = next(each.default for each in rtl.DATAPATHS if each.default.messages == bus.datapath), 0
-        fields = bus_fields(design.replace(**{row.needs: True for row in bus.fields.values() if row.needs}), name)
+        fields = bus_fields(
+            design.replace(**{row.needs: True for row in bus.fields.values() if row.needs}), name
+        )
         for field, row in zip(fields, bus.fields.values(), strict=True):
             shape = "".join(f"[{size}]" for size in row.axes.values())
             width = f"`{row.format}`" if row.format else "8" if bus.align > 1 else "⌈log₂ TX⌉"
