@@ -2,4 +2,4 @@
 
 from .atomic import require_ours, write_output
 from .journal import Journal
-from .text import read_text
+from .text import decode, read_bytes, read_text

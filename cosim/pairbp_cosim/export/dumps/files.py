@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from pairbp.disk.text import decode
+from pairbp.disk import decode
 from pairbp.errors import PairbpError
 
 from .form import NUMBER, Form, Numbers, Row, may_count, stated_radix

@@ -11,7 +11,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from pairbp.disk.text import read_bytes
+from pairbp.disk import read_bytes
 from pairbp.errors import PairbpError
 
 from ...dut.packing import Field, bus_bytes
