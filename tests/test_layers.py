@@ -17,7 +17,7 @@ LAYERS = {
     "rtl": "pkg lib front_end core channel_path vector_path top",
 }
 OPEN_TO_COSIM = (
-    "errors arrays lazy disk parallel mimo design design.design_file design.timing "
+    "errors arrays lazy disk parallel mimo design design.design_file design.timing design.receiver_timing "
     "fixed.model fixed.words fixed.spec fixed.spec.core fixed.spec.roots cli.arguments"
 )
 

@@ -57,7 +57,7 @@ def test_zero_vectors_are_never_a_pass(icarus, cli):
     top = make_top(TINY)
     inputs, expected = top.buses(Context(TINY, 4, 0).signals)
     with pytest.raises(PairbpError, match="no vectors"):
-        run_axis_bench(icarus, top, inputs[:0], expected[:0], 0)
+        run_axis_bench(icarus, top, inputs.between(0, 0), expected[:0], 0)
 
 
 def test_a_changed_width_source_or_top_is_rebuilt(sim, edit):

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 from pairbp.errors import MismatchError, PairbpError
 
+from ..dut.inputs import Traffic
 from ..dut.own_rtl import USER_BITS
 from ..dut.packing import Bytes, to_integers
 from ..dut.ports import HANDSHAKE, SIDEBANDS
@@ -41,7 +42,7 @@ def run_block_bench(sim: Simulator, case: Case, sources: dict[str, str] | None =
 def run_axis_bench(
     sim: Simulator,
     top: Top,
-    inputs: Bytes,
+    traffic: Traffic,
     expected: Bytes,
     seed: int,
     features: Sequence[Mapping[str, bool]] = (),
@@ -50,6 +51,7 @@ def run_axis_bench(
 
     Each vector's `features` go into the functional coverage.
     """
+    inputs = traffic.vectors
     if not len(inputs):
         raise PairbpError(f"the bench of {top.module} has no vectors to compare")
     signals = top.signals or {}

@@ -33,7 +33,7 @@ def rtl_files() -> list[Path]:
 
 
 def rtl_parameters(design: Design) -> dict[str, int]:
-    """The parameters that make `pairbp_detector` compute this design.
+    """Parameters that make `pairbp_detector` compute this design, or `pairbp_receiver` a receiver design.
 
     Example:
         >>> import pairbp, pairbp_cosim

@@ -1,16 +1,20 @@
-"""The three AXI4-Stream tops: what crosses their ports, and how long it takes."""
+"""The AXI4-Stream tops: what crosses their ports, and how long it takes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from pairbp import Design, Words, trace
+from pairbp import Design
 from pairbp.arrays import Ints
-from pairbp.design import bus_fields, timing
+from pairbp.design import bus_fields, receiver_timing, timing
+from pairbp.errors import PairbpError
 
+from .inputs import Traffic
+from .inputs import all_signals as all_signals
 from .packing import Bytes, Field, pack
 from .ports import Stream
 from .sources import module_parameters
 
+CHANNEL_PORT = "s_axis_channel"
 _UNTIMED_PATIENCE = 20_000
 _PARTS = {
     "detector": ("pairbp_detector", "channel", "LLRs", [timing.front_end, timing.core]),
@@ -30,38 +34,66 @@ class Top(NamedTuple):
     sources: dict[str, str] | None = None
     """By file name, in place of pairbp's RTL."""
     timed: bool = True
-    """Whether it must keep `latency` and `clocks`. A user's module has its own."""
+    """Whether it must keep its latencies and clocks. A user's module has its own."""
     reset_clocks: int = 1
     wraps: str = ""
     """The user's module, where `module` is its adapter."""
     signals: dict[str, list[str]] | None = None
     """Those that each of its streams has, where they are not pairbp's."""
+    channel: Sequence[Field] = ()
+    """The fields of a receiver's channel port. Each packet of `inputs`, up to tlast, uses the next word."""
+    channel_latency: int = 0
+    """From accepting a channel to accepting the first vector of its packet."""
+    channel_clocks: int = 0
 
     @property
     def streams(self) -> list[Stream]:
-        return [Stream("s_axis", True, self.inputs), Stream("m_axis", False, self.outputs)]
+        """The channel's, if it has one, then the input and the output."""
+        ends = [Stream("s_axis", True, self.inputs), Stream("m_axis", False, self.outputs)]
+        return [Stream(CHANNEL_PORT, True, self.channel), *ends] if self.channel else ends
 
     @property
     def patience(self) -> int:
         """The clocks with no transfer after which a bench gives up."""
-        return max(4 * (self.latency + self.clocks), 0 if self.timed else _UNTIMED_PATIENCE)
+        stated = self.latency + self.clocks + self.channel_latency + self.channel_clocks
+        return max(4 * stated, 0 if self.timed else _UNTIMED_PATIENCE)
 
-    def buses(self, signals: Mapping[str, Ints]) -> tuple[Bytes, Bytes]:
-        """s_axis_tdata and m_axis_tdata for each vector."""
-        given, expected = (
-            pack(side, [signals[field.name] for field in side]) for side in (self.inputs, self.outputs)
-        )
-        return given, expected
+    def traffic(self, signals: Mapping[str, Ints]) -> Traffic:
+        """The words of its input ports, from `input_signals` or `all_signals`."""
+        vectors = pack(self.inputs, [signals[field.name] for field in self.inputs])
+        if not self.channel:
+            return Traffic.of(vectors)
+        last = signals["last"] != 0
+        return Traffic(vectors, last, pack(self.channel, [signals[f.name][last] for f in self.channel]))
+
+    def buses(self, signals: Mapping[str, Ints]) -> tuple[Traffic, Bytes]:
+        """That, and m_axis_tdata for each vector."""
+        return self.traffic(signals), pack(self.outputs, [signals[field.name] for field in self.outputs])
 
 
 def make_top(design: Design, part: str = "detector") -> Top:
-    """The ``detector``, or its ``front_end`` or ``core`` alone."""
+    """The whole ``detector``, which may be a receiver, or its ``front_end`` or ``core`` alone."""
+    if design.messages == "axis":
+        return _receiver(design, part)
     module, takes, gives, stages = _PARTS[part]
     latency = sum(stage(design) for stage in stages) + timing.AXIS_SHELL
     inputs, outputs = bus_fields(design, takes), bus_fields(design, gives)
     return Top(module, module_parameters(module, design), inputs, outputs, latency, design.clocks)
 
 
-def all_signals(design: Design, words: Words) -> dict[str, Ints]:
-    """The inputs and every signal of the model, by name."""
-    return {**words._asdict(), **trace(*words, design).signals}
+def _receiver(design: Design, part: str) -> Top:
+    if part != "detector":
+        raise PairbpError(
+            f"a receiver design has one top, pairbp_receiver, and no {part} with ports of its own"
+        )
+    return Top(
+        "pairbp_receiver",
+        module_parameters("pairbp_receiver", design),
+        bus_fields(design, "receiver data"),
+        bus_fields(design, "receiver LLRs"),
+        receiver_timing.receiver(design),
+        design.clocks,
+        channel=bus_fields(design, "receiver channel"),
+        channel_latency=receiver_timing.channel(design),
+        channel_clocks=design.channel_clocks,
+    )

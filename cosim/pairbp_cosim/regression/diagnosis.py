@@ -8,12 +8,12 @@ import numpy as np
 from pairbp import Design, Words
 from pairbp.errors import PairbpError
 
+from ..dut.inputs import Traffic, select
 from ..dut.own_rtl import OURS
 from ..dut.packing import from_integers, unpack
 from ..dut.stages import INPUTS, OUTPUT_PORT, Golden, Stage, whole_stages
 from ..dut.tops import Top
 from ..simulators import Simulation, Simulator
-from ..stimulus.directed import select
 from ..streaming.stream import build_harness, play
 
 # A stage's result must stand still for a vector's clocks, so it is printed on each of them.
@@ -37,7 +37,7 @@ def diagnose(
     harness, stages = probed(sim, top, design)
     at, reach = vector - first, top.latency // top.clocks + 2
     for span in (slice(at, at + 1), slice(max(at - reach, 0), at + reach)):
-        window = select(words, span)
+        window = select(design, words, span)
         if len(window.y) and (cause := first_difference(harness, stages, design, window, first + span.start)):
             saved = {name: part.tolist() for name, part in window._asdict().items()}
             return {"cause": cause, "words": saved, "first": first + span.start}
@@ -69,7 +69,7 @@ def first_difference(
 ) -> str:
     """In words, or empty if there is none."""
     golden = Golden(design, words)
-    log, _ = play(harness, golden.bus(INPUTS))
+    log, _ = play(harness, Traffic.of(golden.bus(INPUTS)))
     for k, stage in enumerate(stages):
         seen: dict[int, list[str]] = {}
         for number, bits in dict.fromkeys(re.findall(rf"(?m)^probe {k} (\d+) ([01xXzZ]+)$", log)):

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pairbp import Design, Words, trace
+from pairbp import Design, Words
 from pairbp.design import require_design
 from pairbp.errors import whole_number
+from pairbp.mimo import constellation
 
+from ..dut.inputs import Inputs, input_signals, join, model_trace, select
 from .constrained import KINDS, stimulus
 
 MOST_VECTORS = 1_000_000
@@ -18,6 +20,7 @@ def hard_vectors(design: Design, count: int, seed: int = 0) -> Words:
     """`count` vectors of raw words: the directed ones first, then constrained-random ones.
 
     The directed ones have ties, singular channels, and a saturation of each format for which one is found.
+    For a receiver design, runs of up to 200 vectors share a channel.
 
     Returns:
         `pairbp.Words`: y as (count, rx, 2), H as (count, rx, tx, 2) and noise_var as (count,).
@@ -29,26 +32,34 @@ def hard_vectors(design: Design, count: int, seed: int = 0) -> Words:
         >>> pairbp.detect_words(*words, design).shape
         (20, 2, 2)
     """
+    signals = input_signals(design, hard_inputs(design, count, seed))
+    return Words(*(signals[name] for name in Words._fields))
+
+
+def hard_inputs(design: Design, count: int, seed: int = 0) -> Inputs:
+    """The same, with a receiver's modes, priors and packets."""
     require_design(design)
     count, seed = whole_number("count", count, 1, MOST_VECTORS), whole_number("seed", seed, 0, 10**30)
-    return select(_join(directed(design, seed), stimulus(design, count, (seed, 1))), slice(count))
+    return select(
+        design, join(design, directed(design, seed), stimulus(design, count, (seed, 1))), slice(count)
+    )
 
 
-def directed(design: Design, seed: int) -> Words:
+def directed(design: Design, seed: int) -> Inputs:
     """One vector of each random kind, then the fewest more that reach the corners that those miss."""
     chosen = stimulus(design, KINDS, seed)
     reached = features(design, chosen)
     for pool in (stimulus(design, _POOL, (seed, 2 + k)) for k in range(_POOLS)):
         for feature, possible in features(design, pool).items():
             if possible and not reached[feature]:
-                chosen = _join(chosen, select(pool, [_first_with(design, pool, feature)]))
+                chosen = join(design, chosen, select(design, pool, [_first_with(design, pool, feature)]))
                 reached = features(design, chosen)
     return chosen
 
 
-def features(design: Design, words: Words) -> dict[str, bool]:
+def features(design: Design, words: Inputs) -> dict[str, bool]:
     """Each corner, and whether any of these vectors reaches it."""
-    model, f = trace(*words, design), design.formats
+    model, f = model_trace(design, words), design.formats
     H, llr = words.H, model.signals["llr"]
     zero_columns = np.abs(H).max(axis=(1, 3)) == 0
     same_ends = (H[:, :, 0] == H[:, :, -1]).all(axis=(1, 2))
@@ -63,26 +74,28 @@ def features(design: Design, words: Words) -> dict[str, bool]:
         "a tie between rings": np.ptp(model.signals["score"], axis=1) == 0,
         **{f"{name} saturates": np.array(count) for name, count in model.saturations.items()},
     }
+    if not isinstance(words, Words):
+        most = constellation(design.modulation).bits
+        valid = np.isin(words.bits, range(0, most + 1, 2))
+        on = valid & (words.bits > 0)
+        found |= {f"a stream of {bits} bits": words.bits == bits for bits in range(0, most + 1, 2)}
+        found |= {"a bits byte that is not valid": ~valid, "every stream is off": ~on.any(axis=1)}
+        found["a stream that is off has a column"] = ~on & ~zero_columns
+        if words.prior is not None:
+            found["the least word of a prior"] = words.prior == f.llr.min
+            found["the greatest word of a prior"] = words.prior == f.llr.max
     return {name: bool(np.any(where)) for name, where in found.items()}
 
 
-def each_vectors_features(design: Design, words: Words) -> Iterator[dict[str, bool]]:
-    return (features(design, select(words, [k])) for k in range(len(words.y)))
+def each_vectors_features(design: Design, words: Inputs) -> Iterator[dict[str, bool]]:
+    return (features(design, select(design, words, [k])) for k in range(len(words.y)))
 
 
-def select(words: Words, which: slice | list[int]) -> Words:
-    return Words(*(part[which] for part in words))
-
-
-def _join(*batches: Words) -> Words:
-    return Words(*(np.concatenate(parts) for parts in zip(*batches, strict=True)))
-
-
-def _first_with(design: Design, pool: Words, feature: str) -> int:
+def _first_with(design: Design, pool: Inputs, feature: str) -> int:
     """By halving, because the model counts saturations over a whole batch."""
     low, high = 0, len(pool.y)
     while high - low > 1:
         middle = (low + high) // 2
-        early = features(design, select(pool, slice(low, middle)))[feature]
+        early = features(design, select(design, pool, slice(low, middle)))[feature]
         low, high = (low, middle) if early else (middle, high)
     return low

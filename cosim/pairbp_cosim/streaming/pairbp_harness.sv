@@ -1,9 +1,11 @@
 `timescale 1ns / 1ps
 
 // Plays in.bin through the design that `PAIRBP_DUT names, at full rate, and writes out.hex.
+// Each word of in.bin has a byte above it, for tlast. With `PAIRBP_CHANNELS, channels.bin feeds the channel port.
 // Input words are big-endian bytes, since parsing hex is slow. Output words are text, which shows X and Z.
 // It ends by printing the first word's latency and the clocks from the first output to the last.
 module pairbp_harness #(
+    parameter integer CHANNEL_W = 8,
     parameter integer S_DATA_W = 8,
     parameter integer M_DATA_W = 8,
     parameter integer RESET_CLOCKS = 1,
@@ -21,20 +23,27 @@ module pairbp_harness #(
   always #5000 clk = !clk;  // far longer than any delay in a user's sources
 `endif
 
-  logic rst = 1, s_axis_tvalid = 0;
-  logic [S_DATA_W-1:0] s_axis_tdata, word;
+  logic rst = 1, s_axis_tvalid = 0, s_axis_tlast, channel_tvalid = 0;
+  logic [CHANNEL_W-1:0] channel_tdata, channel;
+  logic [S_DATA_W-1:0] s_axis_tdata;
+  logic [S_DATA_W+7:0] word;
   wire [M_DATA_W-1:0] m_axis_tdata;
-  wire s_axis_tready, m_axis_tvalid;
+  wire s_axis_tready, m_axis_tvalid, channel_tready;
   `PAIRBP_DUT dut (
+`ifdef PAIRBP_CHANNELS
+      .s_axis_channel_tdata(channel_tdata), .s_axis_channel_tvalid(channel_tvalid),
+      .s_axis_channel_tready(channel_tready),
+`endif
       .clk(clk), .rst(rst), .s_axis_tdata(s_axis_tdata), .s_axis_tvalid(s_axis_tvalid),
-      .s_axis_tready(s_axis_tready), .s_axis_tlast(1'b1), .s_axis_tuser(1'b0), .m_axis_tdata(m_axis_tdata),
+      .s_axis_tready(s_axis_tready), .s_axis_tlast(s_axis_tlast), .s_axis_tuser(1'b0), .m_axis_tdata(m_axis_tdata),
       .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(1'b1), .m_axis_tlast(), .m_axis_tuser()
   );
 
-  integer source, sink, count, status, offered = 0, received = 0, quiet = 0;
+  integer source, channels, sink, count, status, offered = 0, received = 0, quiet = 0;
   longint clock = 0, first_in = -1, first_out = -1;
   initial begin
     source = $fopen("in.bin", "rb");
+    channels = $fopen("channels.bin", "rb");
     sink = $fopen("out.hex", "w");
     status = $value$plusargs("count=%d", count);
   end
@@ -49,10 +58,17 @@ module pairbp_harness #(
         s_axis_tvalid <= offered < count;
         if (offered < count) begin
           status = $fread(word, source);
-          s_axis_tdata <= word;
+          {s_axis_tlast, s_axis_tdata} <= word[S_DATA_W:0];
           offered = offered + 1;
         end
       end
+`ifdef PAIRBP_CHANNELS
+      if (!channel_tvalid || channel_tready) begin
+        status = $fread(channel, channels);
+        channel_tvalid <= status > 0;
+        channel_tdata <= channel;
+      end
+`endif
       if (m_axis_tvalid !== 1'b0) begin
         $fdisplay(sink, "%h", m_axis_tvalid ? m_axis_tdata : ~m_axis_tdata);  // all X if valid is X
         if (received == 0) first_out = clock;

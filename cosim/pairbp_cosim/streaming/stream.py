@@ -11,6 +11,7 @@ import numpy as np
 from pairbp.errors import MismatchError, PairbpError
 from pairbp.parallel import core_count
 
+from ..dut.inputs import Traffic
 from ..dut.packing import Bytes, bus_bytes
 from ..dut.sources import read_sources
 from ..dut.tops import Top
@@ -23,16 +24,25 @@ _HARNESS = Path(__file__).with_name("pairbp_harness.sv")
 class Run(NamedTuple):
     outputs: Bytes
     latency: int
-    clocks: float
-    """Clocks a vector, sustained; 0 if there was only one vector."""
+    span: int
+    """The clocks from the first output to the last."""
+    gaps: int
+    """The vectors after the first, which take those clocks."""
+
+    @property
+    def clocks(self) -> float:
+        """Clocks a vector, sustained; 0 if there was only one vector."""
+        return self.span / max(self.gaps, 1)
 
 
 def build_harness(sim: Simulator, top: Top, monitors: str = "") -> Simulation:
     """The simulation that runs `top` from files. `monitors` is more Verilog for the harness's body."""
     settings = ", ".join(f".{name}({value})" for name, value in top.parameters.items())
     define = f"`define PAIRBP_DUT {top.module}{f' #({settings})' if settings else ''}\n"
+    define += "`define PAIRBP_CHANNELS\n" * bool(top.channel)
     harness = _HARNESS.read_text(encoding="utf-8").replace("endmodule", f"{monitors}endmodule")
     parameters = {
+        "CHANNEL_W": 8 * max(bus_bytes(top.channel), 1),
         "S_DATA_W": 8 * bus_bytes(top.inputs),
         "M_DATA_W": 8 * bus_bytes(top.outputs),
         "RESET_CLOCKS": top.reset_clocks,
@@ -42,28 +52,31 @@ def build_harness(sim: Simulator, top: Top, monitors: str = "") -> Simulation:
     return sim.build(Job("pairbp_harness", parameters, files, cocotb=False, assertions=True))
 
 
-def run_stream(simulation: Simulation, top: Top, inputs: Bytes, first: int = 0) -> Run:
+def run_stream(simulation: Simulation, top: Top, inputs: Traffic, first: int = 0) -> Run:
     """Every input at full rate. A long run is split over the cores. Vectors are numbered from `first`."""
-    pieces = min(core_count(), 1 + len(inputs) * top.clocks // (4 * top.latency), len(inputs))
-    starts = [len(inputs) * k // pieces for k in range(pieces + 1)]
+    count = len(inputs.vectors)
+    pieces = min(core_count(), 1 + count * top.clocks // (4 * (top.latency + top.channel_latency)), count)
+    starts = [count * k // pieces for k in range(pieces + 1)]
     with ThreadPoolExecutor(pieces) as pool:
         runs = list(
-            pool.map(lambda a, b: run_once(simulation, top, inputs[a:b], first + a), starts, starts[1:])
+            pool.map(
+                lambda a, b: run_once(simulation, top, inputs.between(a, b), first + a), starts, starts[1:]
+            )
         )
-    return Run(
-        np.concatenate([run.outputs for run in runs]), runs[0].latency, max(run.clocks for run in runs)
-    )
+    outputs, latencies, spans, gaps = zip(*runs, strict=True)
+    return Run(np.concatenate(outputs), latencies[0], sum(spans), sum(gaps))
 
 
-def play(simulation: Simulation, inputs: Bytes, arguments: Sequence[str] = ()) -> tuple[str, str]:
+def play(simulation: Simulation, inputs: Traffic, arguments: Sequence[str] = ()) -> tuple[str, str]:
     """One run of the harness: its log, and the output words as lines of hex."""
-    files = {"in.bin": inputs[:, ::-1].tobytes()}
-    log, text = simulation.run("the simulation", files, "out.hex", [f"+count={len(inputs)}", *arguments])
+    vectors = np.column_stack([inputs.vectors, inputs.last.view(np.uint8)])
+    files = {"in.bin": vectors[:, ::-1].tobytes(), "channels.bin": inputs.channels[:, ::-1].tobytes()}
+    log, text = simulation.run("the simulation", files, "out.hex", [f"+count={len(vectors)}", *arguments])
     return log, text.decode()
 
 
 def run_once(
-    simulation: Simulation, top: Top, inputs: Bytes, first: int, arguments: Sequence[str] = ()
+    simulation: Simulation, top: Top, inputs: Traffic, first: int, arguments: Sequence[str] = ()
 ) -> Run:
     """In one process."""
     log, text = play(simulation, inputs, arguments)
@@ -74,6 +87,7 @@ def run_once(
         vector = first + text.count("\n", 0, unknown.start())
         raise MismatchError(f"vector {vector}: the RTL's output has X or Z bits")
     outputs = np.frombuffer(bytes.fromhex(text), np.uint8).reshape(-1, bus_bytes(top.outputs))[:, ::-1]
-    if len(outputs) != len(inputs):
+    if len(outputs) != len(inputs.vectors):
         raise MismatchError(f"vector {first + len(outputs)}: the RTL gave no output")
-    return Run(outputs, int(ending[1]), int(ending[2]) / max(len(inputs) - 1, 1))
+    latency, span, gaps = int(ending[1]), int(ending[2]), len(outputs) - 1
+    return Run(outputs, latency, span, gaps)

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from tqdm import tqdm
 
-from pairbp import Design, Words, detect_words
+from pairbp import Design
 from pairbp.errors import MismatchError, PairbpError
 
 from ..dut.compare import mismatches
+from ..dut.inputs import Inputs, input_signals, model_llrs
 from ..dut.packing import pack
 from ..dut.tops import Top, make_top
 from ..simulators import Simulation
@@ -42,7 +43,7 @@ class Comparison(NamedTuple):
             )
 
 
-def chunk_of(design: Design, vectors: int, seed: int, vector: int) -> tuple[Words, int]:
+def chunk_of(design: Design, vectors: int, seed: int, vector: int) -> tuple[Inputs, int]:
     """The piece of a run's stimulus that holds `vector`, and the number of its first."""
     start = vector - vector % _CHUNK
     return stimulus(design, min(_CHUNK, vectors - start), (seed, start)), start
@@ -58,8 +59,8 @@ def compare_volume(
     with tqdm(total=vectors, unit=" vectors", disable=None if progress else True, leave=False) as bar:
         for start in range(0, vectors, _CHUNK):
             words, _ = chunk_of(design, vectors, seed, start)
-            run = run_stream(harness, top, pack(top.inputs, words), start)
-            expected = pack(top.outputs, [detect_words(*words, design)])
+            run = run_stream(harness, top, top.traffic(input_signals(design, words)), start)
+            expected = pack(top.outputs, [model_llrs(design, words)])
             count, message = mismatches(top.outputs, expected, run.outputs, start)
             wrong, first = wrong + count, first or message
             runs.append((run.latency, run.clocks))
@@ -72,7 +73,10 @@ def compare_power_ups(
 ) -> None:
     """A few vectors from each state of the registers, after one reset. A wrong bit is a MismatchError."""
     top, words = make_top(design), stimulus(design, _AFTER_POWER_UP, seed)
-    inputs, expected = pack(top.inputs, words), pack(top.outputs, [detect_words(*words, design)])
+    inputs, expected = (
+        top.traffic(input_signals(design, words)),
+        pack(top.outputs, [model_llrs(design, words)]),
+    )
     for state in states:
         try:
             message = mismatches(top.outputs, expected, run_once(harness, top, inputs, 0, state).outputs)[1]

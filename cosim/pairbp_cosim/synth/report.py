@@ -44,6 +44,11 @@ def measure(
         "routed": routed,
         "clocks": top.clocks,
         "latency": top.latency,
+        **(
+            {"channel_clocks": top.channel_clocks, "channel_latency": top.channel_latency}
+            if top.channel
+            else {}
+        ),
         "mbps": round(bits * (routed["mhz"] if routed else mhz) / top.clocks, 1),
         "blocks": count_by_block(module),
         "design": as_table(design),
@@ -64,6 +69,10 @@ def table(result: dict[str, Any]) -> str:
         "",
         f"{result['clocks']} clocks a vector, latency {result['latency']} clocks",
     ]
+    if "channel_clocks" in result:
+        lines.append(
+            f"{result['channel_clocks']} clocks a channel, latency {result['channel_latency']} clocks"
+        )
     if routed:
         lines.append(
             f"routed on an {routed['device']}: {routed['logic_cells']} logic cells by nextpnr's count"
