@@ -31,7 +31,7 @@ COSIM = (
 
 def test_one_flipped_llr_exits_1_and_is_named(icarus, cli, monkeypatch):
     assert cli(*COSIM)[0] == 0
-    real, seen = volume.detect_words, []
+    real, seen = volume.model_llrs, []
 
     def flipped(*arguments):
         llr = real(*arguments)
@@ -39,7 +39,7 @@ def test_one_flipped_llr_exits_1_and_is_named(icarus, cli, monkeypatch):
         llr[5, 1, 0] = ~llr[5, 1, 0]
         return llr
 
-    monkeypatch.setattr(volume, "detect_words", flipped)
+    monkeypatch.setattr(volume, "model_llrs", flipped)
     status, out, err = cli(*COSIM)
     assert status == 1 and "16 vectors, 1 mismatches" in out
     assert f"vector 5, stream 1, bit 0: llr is {~seen[0]} in the model and {seen[0]} in the RTL" in err
