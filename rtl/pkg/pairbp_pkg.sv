@@ -78,17 +78,17 @@ package pairbp_pkg;
   localparam integer RECEIVER_NOISE_VAR_FORMAT = format(0, 32, 32, HALF_UP, SATURATE);
   localparam integer RECEIVER_GRAM_FORMAT = format(1, 24, 23, HALF_UP, SATURATE);
   localparam integer RECEIVER_ROOT_FORMAT = format(0, 17, 16, HALF_UP, SATURATE);
-  localparam integer RECEIVER_FACTOR_FORMAT = format(1, 24, 23, HALF_UP, SATURATE);
-  localparam integer RECEIVER_VARIANCE_FORMAT = format(0, 32, 32, FLOOR, SATURATE);
-  localparam integer RECEIVER_FILTER_FORMAT = format(1, 18, 17, HALF_UP, SATURATE);
-  localparam integer RECEIVER_CORRELATION_FORMAT = format(1, 18, 17, HALF_UP, SATURATE);
-  localparam integer RECEIVER_ESTIMATE_FORMAT = format(1, 24, 20, HALF_UP, SATURATE);
-  localparam integer RECEIVER_NODE_FORMAT = format(1, 18, 9, HALF_UP, SATURATE);
-  localparam integer RECEIVER_RESIDUAL_FORMAT = format(0, 19, 18, FLOOR, SATURATE);
-  localparam integer RECEIVER_SCORE_FORMAT = format(0, 9, 5, FLOOR, SATURATE);
-  localparam integer RECEIVER_COEFFICIENT_FORMAT = format(1, 14, 5, HALF_UP, SATURATE);
-  localparam integer RECEIVER_ERROR_FORMAT = format(1, 10, 3, FLOOR, SATURATE);
-  localparam integer RECEIVER_COST_FORMAT = format(0, 10, 3, HALF_UP, SATURATE);
+  localparam integer RECEIVER_FACTOR_FORMAT = format(1, 23, 22, HALF_UP, SATURATE);
+  localparam integer RECEIVER_VARIANCE_FORMAT = format(0, 24, 24, FLOOR, SATURATE);
+  localparam integer RECEIVER_FILTER_FORMAT = format(1, 16, 15, HALF_UP, SATURATE);
+  localparam integer RECEIVER_CORRELATION_FORMAT = format(1, 16, 15, HALF_UP, SATURATE);
+  localparam integer RECEIVER_ESTIMATE_FORMAT = format(1, 21, 17, HALF_UP, SATURATE);
+  localparam integer RECEIVER_NODE_FORMAT = format(1, 14, 7, HALF_UP, SATURATE);
+  localparam integer RECEIVER_RESIDUAL_FORMAT = format(0, 16, 16, FLOOR, SATURATE);
+  localparam integer RECEIVER_SCORE_FORMAT = format(0, 7, 4, FLOOR, SATURATE);
+  localparam integer RECEIVER_COEFFICIENT_FORMAT = format(1, 13, 5, HALF_UP, SATURATE);
+  localparam integer RECEIVER_ERROR_FORMAT = format(1, 9, 3, FLOOR, SATURATE);
+  localparam integer RECEIVER_COST_FORMAT = format(0, 10, 3, FLOOR, SATURATE);
   localparam integer RECEIVER_LLR_FORMAT = format(1, 8, 3, HALF_UP, SATURATE);
   /* verilator lint_on UNUSEDPARAM */
   // end of what it writes

@@ -18,7 +18,7 @@ module pairbp_receiver_limits #(
     parameter integer WINDOW = 4,  // levels of an axis that a message covers
     parameter integer KNEE = 4,  // the error, in sigma, from which a cost is linear
     parameter integer SOFT_INPUT = 0,  // whether it takes priors
-    parameter integer NOISE_FLOOR = 16,  // n, where the scaled sigma**2 is at least 2^-n
+    parameter integer NOISE_FLOOR = 15,  // n, where the scaled sigma**2 is at least 2^-n
     parameter integer CLOCKS = 4,  // clocks a vector in the RTL; it changes no output bit
     parameter integer CHANNEL_CLOCKS = 48,  // clocks a channel in the RTL; it changes no output bit
     parameter integer USER_W = 1,  // bits of tuser

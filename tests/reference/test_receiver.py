@@ -216,7 +216,7 @@ def test_a_sweep_takes_256_qam_and_writes_plain_json():
         ({"knee": math.nan}, "knee must be a positive number"),
         ({"window": 6, "preset": "tuned"}, "window acts on per-axis messages"),
         ({"messages": "axes"}, "did you mean 'axis'"),
-        ({"engine": "fixed"}, "run on engine 'float' only"),
+        ({"engine": "fixed", "knee": math.inf}, "knee must be a multiple"),
     ],
 )
 def test_bad_input_is_refused_by_name(change, message):
@@ -225,8 +225,8 @@ def test_bad_input_is_refused_by_name(change, message):
 
 
 def test_the_receiver_preset_never_gives_a_design_with_joint_messages():
-    with pytest.raises(PairbpError, match="engine 'float' only"):
-        Design.default(preset="receiver")
+    assert Design.default(preset="receiver").messages == "axis"
+    assert Design.default(modulation="qam256").messages == "axis"
 
 
 def test_the_example_in_the_docstring_runs():

@@ -181,42 +181,46 @@ class Formats:
         per_octave=1,
         least_frac="headroom",
         why="to hold the inverse",
-        on=_axis(default="s24/23", least_frac=0),
+        on=_axis(default="s23/22", least_frac=0),
     )
     variance: Format = _row(
-        "u30/30 floor", 48, "squared column lengths", per_octave=2, on=_axis(default="u32/32 floor")
+        "u30/30 floor", 48, "squared column lengths", per_octave=2, on=_axis(default="u24/24 floor")
     )
     filter: Format = _row(
-        "s18/17", 32, "the MMSE filter, and the unit and balanced columns that make it", operand=True, **_AXIS
+        "s16/15", 32, "the MMSE filter, and the unit and balanced columns that make it", operand=True, **_AXIS
     )
-    correlation: Format = _row("s18/17", 32, "correlations, estimates and spacings", operand=True, on=_axis())
-    estimate: Format = _row("s24/20", 26, "the filter's output and a lattice step, in y's unit", **_AXIS)
+    correlation: Format = _row(
+        "s18/17", 32, "correlations, estimates and spacings", operand=True, on=_axis(default="s16/15")
+    )
+    estimate: Format = _row("s21/17", 26, "the filter's output and a lattice step, in y's unit", **_AXIS)
     node: Format = _row(
-        "s18/9", 32, "r and z, and the edge terms before their last scaling", operand=True, on=_axis()
+        "s18/9",
+        32,
+        "r and z, and the edge terms before their last scaling",
+        operand=True,
+        on=_axis(default="s14/7"),
     )
-    residual: Format = _row("u19/18 floor", 48, "1 − |c|²", per_octave=2, on=_axis())
-    score: Format = _row("u9/5 floor", 16, "the ring order's scores", on=_axis())
+    residual: Format = _row("u19/18 floor", 48, "1 − |c|²", per_octave=2, on=_axis(default="u16/16 floor"))
+    score: Format = _row("u9/5 floor", 16, "the ring order's scores", on=_axis(default="u7/4 floor"))
     coefficient: Format = _row(
         "s15/5",
         24,
         "all that the core takes",
         least_frac="error",
         why="to match the error format",
-        on=_axis(default="s14/5"),
+        on=_axis(default="s13/5"),
     )
     error: Format = _row(
         "s6/3",
         9,
         "one axis of s·xj − g·xi − t, in units of σ",
-        on=_axis(
-            default="s10/3 floor", widest=12, least_frac=1, why="to hold the knee", roundings=("floor",)
-        ),
+        on=_axis(default="s9/3 floor", widest=12, least_frac=1, why="to hold the knee", roundings=("floor",)),
     )
     cost: Format = _row(
         "u6/2",
         12,
         "squares, priors and messages",
-        on=_axis(default="u10/3", least_frac="llr", why="to hold a prior"),
+        on=_axis(default="u10/3 floor", least_frac="llr", why="to hold a prior"),
     )
     llr: Format = _row("s8/3", 24, "the output, and a receiver's priors", on=_port("s8/3"))
 

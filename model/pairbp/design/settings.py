@@ -66,7 +66,7 @@ class Settings:
         whole(4, 24),
         "n, where the scaled σ² is at least 2^−n",
         default=14,
-        on={"axis": {"default": 16}},
+        on={"axis": {"default": 15}},
     )
     clocks: int = _row(
         "folding",
