@@ -216,7 +216,7 @@ def test_a_sweep_takes_256_qam_and_writes_plain_json():
         ({"knee": math.nan}, "knee must be a positive number"),
         ({"window": 6, "preset": "tuned"}, "window acts on per-axis messages"),
         ({"messages": "axes"}, "did you mean 'axis'"),
-        ({"engine": "fixed", "knee": math.inf}, "knee must be a multiple"),
+        ({"engine": "fixed", "knee": math.inf}, "knee=inf needs engine=.float."),
     ],
 )
 def test_bad_input_is_refused_by_name(change, message):

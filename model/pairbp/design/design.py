@@ -1,6 +1,7 @@
 """`Design`: the one value that fixes every bit of the model and every parameter of the RTL."""
 
 import dataclasses
+import math
 import os
 from collections.abc import Mapping
 from contextlib import suppress
@@ -86,6 +87,8 @@ class Design(Settings):
             raise PairbpError("fixed point is max-log only: maxlog=False needs engine='float'")
         if changes.pop("tolerance", None) is not None:
             raise PairbpError("fixed point always runs every iteration: tolerance needs engine='float'")
+        if isinstance(knee := changes.get("knee"), float) and knee == math.inf:
+            raise PairbpError("fixed point always has a knee, of at most 8: knee=inf needs engine='float'")
         known = [field.name for field in dataclasses.fields(self)] + list(FORMAT_NAMES)
         for name in changes:
             if name not in known:
