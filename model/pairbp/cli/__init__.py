@@ -79,7 +79,7 @@ def _attach_snr(argv: Sequence[str]) -> list[str]:
     """argparse takes the value in ``--snr -2:1:4`` for an option, unless it is attached with ``=``."""
     words: list[str] = []
     for word in argv:
-        if words[-1:] == ["--snr"]:
+        if words[-1:] in (["--snr"], ["--powers-db"]):
             words[-1] += f"={word}"
         else:
             words.append(word)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     Commands = argparse._SubParsersAction[argparse.ArgumentParser]
 
-_OPTIONS = (*with_role("algorithm"), "maxlog", "tolerance", "degree", "damping")
+_OPTIONS = (*with_role("algorithm", "datapath"), "maxlog", "tolerance", "degree", "damping")
 
 
 def add_command(
@@ -55,7 +55,7 @@ def add_design_arguments(parser: argparse.ArgumentParser, floating: bool = False
         help="a format or fixed-point setting, as in cost=u7/3 or clocks=4; may be repeated",
     )
     algorithm = parser.add_argument_group("algorithm (defaults come from the preset or the design)")
-    for name in with_role("algorithm"):
+    for name in with_role("algorithm", "datapath"):
         row = SETTINGS[name]
         kind: Any = {"action": argparse.BooleanOptionalAction} if row.kind is bool else {"type": row.kind}
         choices = f": {row.span}" if row.kind is str else ""
@@ -147,17 +147,18 @@ def resolve_design(args: argparse.Namespace, size: tuple[int, ...] | None = None
 
 def base_design(args: argparse.Namespace, size: tuple[int, ...] | None = None) -> "Design":
     """That design before ``--set``."""
-    from ..design.design import Design
-    from ..design.options import Options, with_changes
+    from ..design.design import Design, options_of
+    from ..design.options import with_changes
 
-    design = load_design(args, size)
+    design, given = load_design(args, size), given_options(args)
     if design is None:
         link = (*link_size(args, size), args.modulation or "qam16", args.detector or "bp3")
-        design = Design.default(*link, preset=args.preset)
+        shaping = {name: given[name] for name in ("messages", "window") if name in given}
+        design = Design.default(*link, preset=args.preset, **shaping)
     elif args.detector is not None and args.detector.lower() != design.detector:
         raise PairbpError(f"--detector is {args.detector}, but {args.design} is for {design.detector}")
-    with_changes(Options(), design.detector, given_options(args))  # names an option of another detector
-    return design.replace(**given_options(args))
+    with_changes(options_of(design), design.detector, given)  # names an option of another detector
+    return design.replace(**given)
 
 
 def given_settings(args: argparse.Namespace) -> dict[str, Any]:

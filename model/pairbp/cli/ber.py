@@ -46,6 +46,7 @@ def register(commands: "arguments.Commands") -> None:
     )
     arguments.add_cluster_argument(parser)
     link_arguments.add(parser)
+    link_arguments.add_conditions(parser)
     arguments.add_design_arguments(parser, floating=True)
 
 

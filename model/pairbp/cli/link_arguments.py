@@ -32,6 +32,30 @@ def add(parser: argparse.ArgumentParser, code: str | None = None) -> None:
     link.add_argument("--decoder-scale", type=float, metavar="SCALE", help="min-sum's (default: 0.875)")
 
 
+def add_conditions(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("streams and noise")
+    for flag, text in (
+        ("--bits", "each stream's bits a symbol, as in 8,6,2,0; 0 is off"),
+        ("--powers-db", "each stream's gain, as in 40,0,0,0; the SNR is that at 0 dB"),
+        ("--streams", "measure only these, from 0, as in 1,2,3; the others interfere"),
+    ):
+        group.add_argument(flag, type=_numbers, metavar="LIST", help=text)
+    group.add_argument(
+        "--understate-db", type=float, metavar="DB", help="give the detector a noise_var this far too low"
+    )
+
+
+def _numbers(text: str) -> list[float]:
+    """An argparse type."""
+    try:
+        return [
+            int(number) if abs(number) < 1e9 and number.is_integer() else number
+            for number in map(float, text.split(","))
+        ]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must be numbers between commas, not {text!r}") from None
+
+
 def add_file_arguments(parser: "argparse._ActionsContainer", example: str) -> None:
     parser.add_argument(
         "--layout",
@@ -63,7 +87,7 @@ def resolve(args: argparse.Namespace) -> "tuple[Link, Design | None]":
     from ..mimo.channels import Channels
     from ..mimo.constellations import constellation
     from ..mimo.inputs import MAX_DIMENSION
-    from ..sweep.given import channels_from_file
+    from ..sweep.given import channels_from_file, modulation_for, with_conditions
     from ..sweep.links import CodedLink, Link
 
     channels = None
@@ -80,9 +104,10 @@ def resolve(args: argparse.Namespace) -> "tuple[Link, Design | None]":
     rx, tx = (whole_number("each side of --size", side, 1, MAX_DIMENSION) for side in size)
     if args.correlation is not None:
         channels = Channels.kronecker(rx, tx, *_correlations(args.correlation))
+    conditions = [getattr(args, name, None) for name in ("bits", "powers_db", "understate_db", "streams")]
     uncoded = (
         channels or Channels(rx, tx),
-        constellation(design.modulation if design else args.modulation or "qam16"),
+        constellation(design.modulation if design else modulation_for(args.modulation, conditions[0])),
     )
 
     flags = {"algorithm": args.decoder, "iterations": args.decoder_iterations, "scale": args.decoder_scale}
@@ -90,11 +115,11 @@ def resolve(args: argparse.Namespace) -> "tuple[Link, Design | None]":
     if args.code is None:
         if given:
             raise PairbpError("the decoder's options need --code, as in --code dvbs2-3/4")
-        return Link(*uncoded), design
+        return with_conditions(Link(*uncoded), *conditions), design
     decoder = Decoder(**given)
     if "scale" in given and decoder.algorithm != "min-sum":
         raise PairbpError("--decoder-scale needs --decoder min-sum")
-    return CodedLink(*uncoded, named_code(args.code), decoder), design
+    return with_conditions(CodedLink(*uncoded, named_code(args.code), decoder), *conditions), design
 
 
 def _correlations(text: str) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""Where a sweep's channels come from. Every source has unit mean power an entry."""
+"""Where a sweep's channels come from. Every source has unit mean power an entry, before `powers_db`."""
 
 import math
 from dataclasses import dataclass
@@ -32,6 +32,8 @@ class Channels:
     measured: Complexes | None = None
     mixing: tuple[Floats, Floats] | None = None
     """Square roots of the correlation matrices of the antennas and of the streams."""
+    powers_db: tuple[float, ...] | None = None
+    """A gain on each stream's column."""
 
     @classmethod
     def kronecker(cls, rx: int, tx: int, at_rx: float, at_tx: float) -> "Channels":
@@ -66,7 +68,10 @@ class Channels:
 
     def draw(self, rng: np.random.Generator | Generators, count: int) -> Complexes:
         """(count, rx, tx), from each generator in turn."""
-        rngs = _listed(rng)
+        H = self._fades(_listed(rng), count)
+        return H if self.powers_db is None else H * 10 ** (np.array(self.powers_db) / 20)
+
+    def _fades(self, rngs: Generators, count: int) -> Complexes:
         if self.measured is not None:
             return self.measured[indices(rngs, len(self.measured), count)]
         H = _gaussian(rngs, count, self.rx, self.tx)
@@ -82,10 +87,13 @@ class Channels:
         noise_var: float,
         sent: Ints | None = None,
     ) -> tuple[Complexes, Complexes, Ints]:
-        """y, H and the indices of the `points` sent, random by default. Seeds rest on the draws' order."""
+        """y, H and the indices of the `points` sent, random by default. Seeds rest on the draws' order.
+
+        `points` is one row for all the streams, or a row for each.
+        """
         H, rngs = self.draw(rng, count), _listed(rng)
         if sent is None:
-            sent = indices(rngs, len(points), count * self.tx).reshape(-1, self.tx)
+            sent = indices(rngs, points.shape[-1], count * self.tx).reshape(-1, self.tx)
         y = _gaussian(rngs, count, self.rx)
-        receive(y, noise_var**0.5, H, points, sent)
+        receive(y, noise_var**0.5, H, np.broadcast_to(points, (self.tx, points.shape[-1])).copy(), sent)
         return y, H, sent

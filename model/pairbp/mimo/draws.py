@@ -49,24 +49,24 @@ def _pcg_sampler() -> _Sampler:
 
 @outer_kernel
 def receive(noise: Complexes, deviation: float, H: Complexes, points: Complexes, sent: Ints) -> None:
-    """Turn `noise`, of unit variance, into y."""
+    """Turn `noise`, of unit variance, into y. Each stream has its own row of `points`."""
     vectors, rx, tx = H.shape
     for v in range(vectors):
         for n in range(rx):
             signal = 0j
             for j in range(tx):
-                signal += H[v, n, j] * points[np.uint64(sent[v, j])]
+                signal += H[v, n, j] * points[j, np.uint64(sent[v, j])]
             noise[v, n] = signal + complex(noise[v, n].real * deviation, noise[v, n].imag * deviation)
 
 
 @outer_kernel
-def count_errors(errors: Ints, llr: Floats, sent: Ints) -> None:
-    """Fill in each vector's count of wrong bits. Bit k of a symbol's index is bit k of its label."""
-    vectors, tx, bits = llr.shape
+def count_errors(errors: Ints, llr: Floats, sent: Ints, widths: Ints) -> None:
+    """Count each vector's errors in the first widths[j] bits of each stream j. An index is its label."""
+    vectors, tx, _ = llr.shape
     for v in range(vectors):
         wrong = 0
         for j in range(tx):
             label = sent[v, j]
-            for bit in range(bits):
+            for bit in range(widths[j]):
                 wrong += (llr[v, j, bit] < 0) ^ (label >> bit & 1)
         errors[v] = wrong

@@ -16,7 +16,7 @@ from ..mimo.inputs import MAX_DIMENSION, as_numbers
 from ..parallel import Cluster
 from . import plan, results
 from .curves import make_curves
-from .given import make_link, output_path
+from .given import make_link, modulation_for, output_path, with_conditions
 from .links import CodedLink
 
 
@@ -32,6 +32,10 @@ def ber(
     channels: ArrayLike | str | os.PathLike[str] | None = None,
     layout: str | None = None,
     correlation: float | tuple[float, float] | None = None,
+    bits: ArrayLike | None = None,
+    powers_db: ArrayLike | None = None,
+    understate_db: float | None = None,
+    streams: ArrayLike | None = None,
     code: str | None = None,
     target_ber: float | None = None,
     target_fer: float | None = None,
@@ -53,6 +57,11 @@ def ber(
         channels: measured channels, (..., rx, tx), or a file of them. The default is i.i.d. Rayleigh.
         layout: the axes of `channels`, as in ``"rx,tx,count"`` or ``"sionna"``.
         correlation: Kronecker Rayleigh, with one value for both ends or (rx, tx).
+        bits: each stream's bits a symbol, as in ``[8, 6, 2, 0]``. The preset is then ``receiver`` by default,
+            and the modulation the least that holds them.
+        powers_db: a gain for each stream, as in ``[40, 0, 0, 0]``. The SNR is that of a stream at 0 dB.
+        understate_db: the detectors get a noise_var this far below the true one.
+        streams: the indices of those to measure, from 0. The others only interfere.
         code: as in ``"dvbs2-3/4"``. With no SNRs and no targets, FER 0.5 and BER 1e-4 are searched for.
         target_ber, target_fer: error rates to find the SNR for.
         errors: a point ends at this many bit errors (1000), or with a code failed frames (20)...
@@ -80,7 +89,8 @@ def ber(
         require_design(design, size)
         require_agreement(design, modulation, None, preset)
         size, modulation = (design.rx, design.tx), design.modulation
-    link = make_link(size, "qam16" if modulation is None else modulation, channels, correlation, code, layout)
+    link = make_link(size, modulation_for(modulation, bits), channels, correlation, code, layout)
+    link = with_conditions(link, bits, powers_db, understate_db, streams)
     if size not in (None, found := (link.channels.rx, link.channels.tx)):
         raise PairbpError(f"the channels have (rx, tx) = {found}, but the size or the design has {size}")
     if target_fer is not None and not isinstance(link, CodedLink):

@@ -69,15 +69,11 @@ class ErrorCounter:
         y, H, count_errors = link.send([self._chunk(place, k) for k in chunks], trials, noise_var)
         errors, exact = dict[Curve | None, Ints](), dict[str, tuple[Curve, Floats]]()
         for curve in group:
-            twin = curve
+            twin, llr = curve, detect(y, H, link.stated(noise_var), **curve.arguments(link))
             if curve.design:
-                llr = detect(y, H, noise_var, engine=curve.engine, design=curve.design)
                 twin, expected = exact.setdefault(curve.detector, (curve, llr))
                 if twin is not curve:
                     _require_same(twin, expected, curve, llr, place.snr_db, start * link.vectors)
-            else:
-                options = curve.options.taken_by(curve.detector)
-                llr = detect(y, H, noise_var, link.symbols.name, curve.detector, preset="tuned", **options)
             errors[curve] = count_errors(llr).reshape(-1, trials) if twin is curve else errors[twin]
         sums = [tallies(errors[curve], errors.get(reference_of(curve, group))) for curve in group]
         return [list(of_chunk) for of_chunk in zip(*sums, strict=True)]

@@ -29,6 +29,13 @@ class Curve:
     def label(self) -> str:
         return f"{self.detector} {self.engine}"
 
+    def arguments(self, link: Link) -> dict[str, Any]:
+        """What `detect` takes besides y, H and the noise."""
+        if self.design:
+            return {"engine": self.engine, "design": self.design, "bits": link.stream_bits}
+        named = {"modulation": link.symbols.name, "detector": self.detector, "preset": "tuned"}
+        return named | self.options.taken_by(self.detector) | {"bits": link.stream_bits}
+
     def description(self) -> dict[str, Any]:
         """All that its counts depend on, as plain values."""
         design = as_table(self.design) if self.design else None
@@ -65,17 +72,20 @@ def make_curves(
     if stray := [name for name in given if not any(name in OPTIONS_OF[detector] for detector in detectors)]:
         raise PairbpError(f"{dashes}{stray[0]} is not an option of {' or '.join(detectors)}")
     rx, tx, symbols, curves = link.channels.rx, link.channels.tx, link.symbols, []
+    preset = "receiver" if preset is None and link.stream_bits else preset
     for detector in detectors:
         changes = {name: value for name, value in given.items() if name in OPTIONS_OF[detector]}
         design = saved if saved and saved.detector == detector else None
         base = options_of(design) if design else preset_options(preset, detector, tx, symbols.bits)
         options = with_changes(base, detector, changes)
+        if link.stream_bits and options.messages != "axis" and detector not in ("ml", "mmse"):
+            raise PairbpError(f"{dashes}bits needs ml, mmse, or bp3 or bp2 with preset 'receiver'")
         if "float" in engines:
             require_feasible(tx, symbols, detector, options)
         for engine in engines:
             if engine == "float":
                 curves.append(Curve(detector, engine, options))
             elif detector in FIXED_DETECTORS or "float" not in engines:
-                design = design or Design.default(rx, tx, symbols.name, detector, preset=preset)
+                design = design or Design.default(rx, tx, symbols.name, detector, preset=preset, **changes)
                 curves.append(Curve(detector, engine, options, design.replace(**changes, **settings)))
     return curves

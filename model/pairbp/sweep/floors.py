@@ -16,13 +16,14 @@ class Floors:
 
     def __init__(self, sweep: Sweep) -> None:
         self._sweep, self._channels = sweep, sweep.link.channels
+        self._on = np.flatnonzero(sweep.link.stream_bits or [1] * self._channels.tx)
 
     def warnings(self) -> list[str]:
         """What is wrong with the channels, for any detector or for a fixed-point design."""
         channels, designs = self._channels, [curve.design for curve in self._sweep.curves if curve.design]
-        if channels.measured is None and channels.mixing is None:
+        if channels.measured is None and channels.mixing is None and channels.powers_db is None:
             return []
-        found = [self._rank_fault()] if self._rank < min(channels.rx, channels.tx) else []
+        found = [self._rank_fault()] if self._rank < min(channels.rx, len(self._on)) else []
         if designs:
             narrowest = min(map(range_of, designs), key=lambda bears: bears.spread)
             found += filter(None, [self._spread_fault(narrowest)])
@@ -39,7 +40,7 @@ class Floors:
     @cached_property
     def _sample(self) -> Complexes:
         count = max(min(256, (1 << 14) // (self._channels.rx * self._channels.tx)), 4)
-        return self._channels.draw(np.random.default_rng(0), count)
+        return self._channels.draw(np.random.default_rng(0), count)[..., self._on]
 
     @cached_property
     def _powers(self) -> Floats:
@@ -67,7 +68,7 @@ class Floors:
 
     def _cause(self, curve: Curve) -> str:
         last, reference = curve.counts[-1], reference_of(curve, self._sweep.curves)
-        deficient = self._rank < self._channels.tx
+        deficient = self._rank < len(self._on)
         shared = last.interval()[0] < 2 * reference.counts[-1].ber if reference else deficient
         if not curve.design or shared:
             own = (
@@ -77,6 +78,8 @@ class Floors:
         bears = range_of(curve.design)
         if fault := self._spread_fault(bears):
             return fault
+        if 10 ** (self._sweep.link.understate_db / 10) > bears.understatement:
+            return f"the understated noise saturates the fixed-point costs: {bears.for_understatement}"
         held_db = -10 * math.log10(bears.floor * np.median(self._powers.max(axis=1)))
         if last.snr_db > held_db:
             return (
@@ -89,10 +92,10 @@ class Floors:
 
     def _spread_fault(self, bears: Range) -> str | None:
         weakest = np.where(self._powers > 0, self._powers, np.inf).min(axis=1)
-        return spread_fault(self._powers.max(axis=1) / weakest, bears, self._channels.rx, self._channels.tx)
+        return spread_fault(self._powers.max(axis=1) / weakest, bears, self._channels.rx, len(self._on))
 
     def _rank_fault(self) -> str:
         return (
-            f"{self._channels.tx} streams share channels of rank {self._rank}. No filter separates them, so "
+            f"{len(self._on)} streams share channels of rank {self._rank}. No filter separates them, so "
             f"errors remain at any SNR, in floating point too: send at most {self._rank}, or try ml"
         )

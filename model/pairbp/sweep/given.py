@@ -2,21 +2,25 @@
 
 import hashlib
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import PairbpError
+from ..errors import PairbpError, real_number
 from ..files.captures import read_channels
 from ..files.forms import arrange
 from ..files.layout import looks_count_last, parse_layout
 from ..ldpc.code import named_code
 from ..ldpc.decoder import Decoder
 from ..mimo.channels import Channels
-from ..mimo.constellations import constellation
-from ..mimo.inputs import as_numbers
+from ..mimo.constellations import SQUARE_QAM, constellation
+from ..mimo.inputs import as_numbers, require_all
 from .links import CodedLink, Link
+
+_MAX_DB = 100
 
 
 def make_link(
@@ -32,6 +36,60 @@ def make_link(
     if str(code).strip().lower() == "none":
         return Link(*uncoded)
     return CodedLink(*uncoded, named_code(str(code)), Decoder())
+
+
+def modulation_for(modulation: str | None, bits: Any) -> str:
+    """The one given, or else the least that holds `bits`, or else 16-QAM."""
+    if modulation is not None:
+        return modulation
+    most = 4 if bits is None else as_numbers("bits", bits, "iuf").max(initial=0)
+    return next((name for width, name in SQUARE_QAM.items() if width >= most), "qam256")
+
+
+def with_conditions(
+    link: Link, bits: Any = None, powers_db: Any = None, understate_db: Any = None, streams: Any = None
+) -> Link:
+    """`link` with those of `ber`'s arguments that describe its streams and its noise, checked."""
+    tx, symbols, within = link.channels.tx, link.symbols, f"within ±{_MAX_DB} dB"
+    if bits is not None:
+        if not symbols.square:
+            raise PairbpError(f"bits needs one of {', '.join(SQUARE_QAM.values())}, not {symbols.name}")
+        bits, allowed = _per_stream("bits", bits, tx), range(0, symbols.bits + 1, 2)
+        rule = f"one of {', '.join(map(str, allowed))} with {symbols.name}"
+        require_all(np.isin(bits, allowed), "bits", bits, rule)
+        link = replace(link, stream_bits=tuple(map(int, bits)))
+    if powers_db is not None:
+        powers_db = _per_stream("powers_db", powers_db, tx)
+        require_all(abs(powers_db.astype(float)) <= _MAX_DB, "powers_db", powers_db, within)
+        link = replace(link, channels=replace(link.channels, powers_db=tuple(map(float, powers_db))))
+    if understate_db is not None:
+        understate_db = real_number("understate_db", understate_db, within, lambda x: abs(x) <= _MAX_DB)
+        link = replace(link, understate_db=understate_db)
+    if streams is not None:
+        streams = as_numbers("streams", streams, "iuf").ravel()
+        require_all(np.isin(streams, range(tx)), "streams", streams, f"a stream's index, from 0 to {tx - 1}")
+        link = replace(link, streams=tuple(sorted(set(map(int, streams)))))
+    if not link.widths.any():
+        raise PairbpError("there is nothing to measure: at least one of the streams measured must be on")
+    return link
+
+
+def _per_stream(name: str, given: Any, tx: int) -> NDArray[Any]:
+    values = as_numbers(name, given, "iuf")
+    if values.shape not in ((), (1,), (tx,)):
+        raise PairbpError(f"{name} takes a number for each of the {tx} streams, not shape {values.shape}")
+    return np.broadcast_to(values, tx)
+
+
+def conditions(link: Link) -> dict[str, Any]:
+    """The arguments of `with_conditions` that the link has, as JSON's values."""
+    found = {
+        "bits": list(link.stream_bits or ()),
+        "powers_db": list(link.channels.powers_db or ()),
+        "understate_db": link.understate_db,
+        "streams": list(link.streams or ()),
+    }
+    return {name: value for name, value in found.items() if value}
 
 
 def _channels(size: tuple[int, int] | None, channels: Any, correlation: Any, layout: str | None) -> Channels:
@@ -66,6 +124,7 @@ def link_settings(link: Link) -> dict[str, Any]:
         "channels_sha256": None if measured is None else hashlib.sha256(measured.data).hexdigest(),
         "code": link.code.name if isinstance(link, CodedLink) else None,
         "decoder": vars(link.decoder) if isinstance(link, CodedLink) else None,
+        **conditions(link),
     }
 
 

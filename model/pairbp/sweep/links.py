@@ -1,7 +1,7 @@
 """The two links that a sweep measures. Each sends trials, and counts a detector's bit errors in each."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,13 @@ class Link:
 
     channels: Channels
     symbols: Constellation
+    _: KW_ONLY
+    stream_bits: tuple[int, ...] | None = None
+    """Each stream's bits a symbol, as `detect` takes them."""
+    streams: tuple[int, ...] | None = None
+    """Those that are measured. The others only interfere."""
+    understate_db: float = 0.0
+    """How far below the true noise is the noise_var that the detector gets."""
 
     chunk = CHUNK
     """Trials drawn at a time."""
@@ -37,9 +44,23 @@ class Link:
     """The finest spacing of a search for a target."""
 
     @property
+    def widths(self) -> Ints:
+        """(tx,): the bits of each stream's symbol that are measured."""
+        widths = np.array(self.stream_bits or [self.symbols.bits] * self.channels.tx)
+        return widths if self.streams is None else widths * np.isin(np.arange(len(widths)), self.streams)
+
+    @property
+    def points(self) -> Complexes:
+        """As `transmit` takes them. A stream of fewer bits ignores the top bits of an index."""
+        if self.stream_bits is None:
+            return self.symbols.points
+        bits = np.array(self.stream_bits)[:, None]
+        return self.symbols.points_by_bits[bits, np.arange(1 << self.symbols.bits) % (1 << bits)]
+
+    @property
     def bits(self) -> int:
         """The bits that a trial counts errors in."""
-        return self.channels.tx * self.symbols.bits
+        return int(self.widths.sum())
 
     @property
     def vectors(self) -> int:
@@ -51,13 +72,17 @@ class Link:
         """The most chunks to send at once. One at a time, Python would take as long as the detector."""
         return max(_BATCH_ENTRIES // (self.chunk * self.channels.rx * self.channels.tx), 1)
 
+    def stated(self, noise_var: float) -> float:
+        """What the detector is told of a true `noise_var`."""
+        return float(noise_var * 10 ** (-self.understate_db / 10))
+
     def send(self, rngs: Generators, trials: int, noise_var: float) -> Received:
         """`trials` from each generator in turn."""
-        y, H, sent = self.channels.transmit(rngs, trials, self.symbols.points, noise_var)
+        y, H, sent = self.channels.transmit(rngs, trials, self.points, noise_var)
 
         def errors(llr: Floats) -> Ints:
             counts = np.empty(len(sent), np.int64)
-            count_errors(counts, llr, sent)
+            count_errors(counts, llr, sent, self.widths)
             return counts
 
         return Received(y, H, errors)
@@ -87,11 +112,14 @@ class CodedLink(Link):
 
     def send(self, rngs: Generators, trials: int, noise_var: float) -> Received:
         (rng,) = rngs
-        bits = rng.integers(2, size=self.vectors * super().bits, dtype=np.uint8)
+        measured = np.arange(self.symbols.bits) < self.widths[:, None]
+        bits = rng.integers(2, size=self.vectors * measured.size, dtype=np.uint8)
         message, places = rng.integers(2, size=self.code.k, dtype=np.uint8), rng.permutation(self.code.n)
+        if not measured.all():
+            places = np.flatnonzero(np.tile(measured.ravel(), self.vectors))[places]
         bits[places] = self.code.encode(message)
         sent = bits.reshape(self.vectors, self.channels.tx, -1) @ (1 << np.arange(self.symbols.bits))
-        y, H, _ = self.channels.transmit(rng, self.vectors, self.symbols.points, noise_var, sent)
+        y, H, _ = self.channels.transmit(rng, self.vectors, self.points, noise_var, sent)
 
         def errors(llr: Floats) -> Ints:
             decoded = self.code.decode(llr.ravel()[places], **vars(self.decoder))

@@ -21,7 +21,7 @@ def plot(sweep: Sweep, title: str, mark: str) -> bytes:
         _draw(axes, sweep, Target(measure, 0))
         axes.set(yscale="log", xlabel="SNR, 1/noise_var (dB)", ylabel=f"{unit} error rate, with 95% interval")
         axes.grid(which="both", alpha=0.25)
-    (figure.suptitle if sweep.coded else panels[0].set_title)(title, parse_math=False)
+    (figure.suptitle if sweep.coded else panels[0].set_title)(title, parse_math=False, wrap=True)
     panels[0].legend()
     image = io.BytesIO()
     figure.savefig(image, format="png", dpi=110, metadata={"Software": mark})

@@ -6,9 +6,12 @@ import json
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..disk.atomic import require_ours, write_output
 from .curves import Curve, reference_of
 from .floors import Floors
+from .given import conditions
 from .links import CodedLink
 from .plot import plot
 from .statistics import Count, Loss, loss_at, losses
@@ -20,6 +23,12 @@ CODED_TARGETS = (Target("fer", 0.5), Target("ber", 1e-4))
 """Where a frame just decodes, and where the paper's curves are read."""
 _VERSION_COLUMN = "pairbp_ber_version"
 _HEADING = "pairbp ber: "
+_CONDITIONS = {
+    "bits": "bits {}",
+    "powers_db": "powers {} dB",
+    "understate_db": "noise understated by {} dB",
+    "streams": "measured on streams {}",
+}
 _MARKS = {
     "ber.txt": _HEADING,
     "ber.json": '"format": "pairbp-ber"',
@@ -93,7 +102,10 @@ def _engine_notes(sweep: Sweep) -> list[str]:
 def _title(sweep: Sweep) -> str:
     link = sweep.link
     coding = f"{link.code.name}, {link.decoder.algorithm}" if isinstance(link, CodedLink) else "uncoded"
-    return f"{link.channels.rx}x{link.channels.tx} {link.symbols.name}, {coding}, {link.channels.name}"
+    title = f"{link.channels.rx}x{link.channels.tx} {link.symbols.name}, {coding}, {link.channels.name}"
+    for name, values in conditions(link).items():
+        title += ", " + _CONDITIONS[name].format(",".join(f"{value:g}" for value in np.ravel(values)))
+    return title
 
 
 def _losses(sweep: Sweep, curve: Curve) -> list[tuple[str, Loss]]:
@@ -141,6 +153,7 @@ def document(sweep: Sweep) -> dict[str, Any]:
         "tx": link.channels.tx,
         "modulation": link.symbols.name,
         "channels": link.channels.name,
+        **conditions(link),
         "code": coding,
         "seed": sweep.seed,
         "stop": {"errors": sweep.errors, "frames" if sweep.coded else "vectors": sweep.trials},
