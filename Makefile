@@ -4,13 +4,14 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip compiles nothing here, so without a bytecode cache every bench would compile cocotb afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test test-long test-synth test-wheel regress formal lint tables reports bench
+.PHONY: help demo test test-long test-synth test-wheel test-sionna regress formal lint tables reports bench
 help:
 	@echo "make demo        floating point, the model and the RTL on one link"
 	@echo "make test        the tests, under Icarus and Verilator"
 	@echo "make test-long   the long Icarus runs, a Dask cluster on loopback, and the slower examples"
 	@echo "make test-synth  synthesise a small design and simulate its netlist; the quick proofs"
 	@echo "make test-wheel  build a wheel, and run demo, cosim and export from it"
+	@echo "make test-sionna the Sionna blocks, in the environment of make bench"
 	@echo "make regress     the long regression: coverage, and 10 million vectors (about an hour)"
 	@echo "make formal      the slower proofs (minutes)"
 	@echo "make lint        ruff, mypy, verilator --lint-only -Wall, slang and the RTL's style"
@@ -22,7 +23,7 @@ demo: .venv/.installed
 	$(BIN)/pairbp demo -o build/demo
 
 test: .venv/.installed-test
-	$(BIN)/python -m pytest -n auto --dist worksteal -m "not synth and not long and not wheel"
+	$(BIN)/python -m pytest -n auto --dist worksteal -m "not synth and not long and not wheel and not sionna"
 
 test-long: .venv/.installed-test
 	$(BIN)/python -m pytest -n auto --dist worksteal -m long
@@ -32,6 +33,9 @@ test-synth: .venv/.installed-synth
 
 test-wheel: .venv/.installed-test
 	$(BIN)/python -m pytest -m wheel tests/test_package.py
+
+test-sionna: build/bench-env/.installed
+	build/bench-env/bin/python -m pytest --no-skips -m sionna tests/test_sionna.py tests/docs/test_python.py
 
 REGRESS := $(BIN)/pairbp cosim -o build/regress
 regress: .venv/.installed
@@ -59,7 +63,7 @@ bench: build/bench-env/.installed
 
 build/bench-env/.installed: pyproject.toml reports/bench/requirements.txt
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check -e . -r reports/bench/requirements.txt
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check -e '.[test]' -r reports/bench/requirements.txt
 	@touch $@
 
 $(BIN)/python:

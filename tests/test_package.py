@@ -40,6 +40,7 @@ def test_every_library_that_is_imported_is_declared():
             *HOMES.values(),
         }:
             optional = name == "distributed" and path.parent.name == "parallel"
+            optional |= name in ("sionna", "torch") and path.name == "sionna.py"
             assert optional or plain(providers[name]) & required, f"{path} imports {name}"
 
 

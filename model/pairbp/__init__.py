@@ -1,6 +1,6 @@
 """Soft-output MIMO detection by belief propagation over pair-wise graphs.
 
-The names in ``__all__`` are the public interface; every submodule is private.
+The names in ``__all__`` are the public interface. Every submodule is private but ``pairbp.sionna``.
 """
 
 from typing import TYPE_CHECKING
@@ -9,6 +9,7 @@ from .errors import PairbpError, PairbpWarning
 from .lazy import on_first_use
 
 if TYPE_CHECKING:
+    from . import sionna as sionna
     from .design.design import Design
     from .design.formats import Format
     from .detection import detect, gaussian_bp

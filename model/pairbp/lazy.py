@@ -12,11 +12,12 @@ def on_first_use(package: str, file: str) -> Callable[[str], Any]:
     nodes = (
         node for node in ast.walk(ast.parse(Path(file).read_bytes())) if isinstance(node, ast.ImportFrom)
     )
-    homes = {alias.name: f"{package}.{node.module}" for node in nodes if node.level for alias in node.names}
+    homes = {alias.name: node.module for node in nodes if node.level for alias in node.names}
 
     def load(name: str) -> Any:
         if name not in homes:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return getattr(import_module(homes[name]), name)
+        module = import_module(f"{package}.{homes[name] or name}")
+        return getattr(module, name) if homes[name] else module
 
     return load

@@ -14,7 +14,8 @@ PROGRAMS = {page: program for page, text in PAGES.items() if (program := python_
 
 def case(page):
     slow = any(call in PROGRAMS[page] for call in ("pairbp.explore(", "dask_jobqueue"))
-    return pytest.param(page, marks=[pytest.mark.long] * slow)
+    needs_sionna = "pairbp.sionna" in PROGRAMS[page]
+    return pytest.param(page, marks=[pytest.mark.sionna] if needs_sionna else [pytest.mark.long] * slow)
 
 
 @pytest.mark.parametrize("page", [case(page) for page in PROGRAMS])

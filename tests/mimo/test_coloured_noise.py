@@ -56,6 +56,14 @@ def test_white_noise_gives_the_bits_of_noise_var(engine):
         np.testing.assert_array_equal(*words)
 
 
+def test_a_diagonal_covariance_is_whitened_alike_alone_and_among_full_ones():
+    y, H, S, _ = jammed(50)
+    S[1:] *= np.eye(3)
+    alone, among = make_batch(y[1:], H[1:], noise_cov=S[1:]), make_batch(y, H, noise_cov=S)
+    for one, other in zip(alone[:3], among[:3], strict=True):
+        np.testing.assert_allclose(one, other[1:], rtol=1e-15)
+
+
 def test_a_shared_channel_is_whitened_once_and_changes_no_bit():
     y, H, S, _ = jammed(4000, 8, 8)
     y, H, S = y.reshape(2, -1, 8), np.broadcast_to(H[:2, None], (2, 2000, 8, 8)), S[:2, None]

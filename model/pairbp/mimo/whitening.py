@@ -1,5 +1,6 @@
 """Turns a link with coloured noise into one with white noise and the same likelihoods."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,9 @@ def whiten(y: NDArray[Any], H: NDArray[Any], noise_cov: NDArray[Any]) -> tuple[C
 
     σ² is the greatest variance, so that σ²I leaves y and H as they are, to the bit.
     """
+    diagonal = np.diagonal(noise_cov, 0, -2, -1)
+    if np.count_nonzero(noise_cov) == diagonal.size and (diagonal.real > 0).all() and not diagonal.imag.any():
+        return _level(y, H, np.array(diagonal.real, np.float64))
     covariance = np.array(noise_cov, np.complex128, order="C")
     noise_var = abs(np.diagonal(covariance, 0, -2, -1)).max(axis=-1)
     parts = covariance.view(np.float64)  # complex division would not give exactly 1
@@ -26,6 +30,15 @@ def whiten(y: NDArray[Any], H: NDArray[Any], noise_cov: NDArray[Any]) -> tuple[C
     y, H = np.ascontiguousarray(y, np.complex128), np.ascontiguousarray(H, np.complex128)
     with np.errstate(all="ignore"):
         return (inverse @ y[..., None])[..., 0], inverse @ H, np.asarray(noise_var)
+
+
+def _level(y: NDArray[Any], H: NDArray[Any], variances: Floats) -> tuple[Complexes, Complexes, Floats]:
+    """The same with no factoring, for noise that is independent between the antennas."""
+    noise_var = np.asarray(reduce(np.maximum, np.moveaxis(variances, -1, 0)))  # max is slow on a short axis
+    with np.errstate(all="ignore"):
+        gains = 1 / np.sqrt(variances / noise_var[..., None])
+        y, H = (np.multiply(*pair, dtype=complex, order="C") for pair in ((y, gains), (H, gains[..., None])))
+    return y, H, noise_var
 
 
 def _root(covariance: Complexes, resolution: float) -> NDArray[Any]:
