@@ -74,6 +74,52 @@ def test_wider_formats_are_a_remedy_and_end_the_warning():
     assert not messages and ((llr < 0) != bits).mean() < 1e-3
 
 
+def receiver_errors(data, bits, modulation, **changes):
+    """A receiver design's errors over floating point's, and its warnings."""
+    design = Design.default(4, 4, modulation, preset="receiver", **changes)
+    llr, messages = warned(detect, *data, design=design, engine="fixed")
+    return ((llr < 0) != bits).sum() / ((detect(*data, design=design) < 0) != bits).sum(), messages
+
+
+@pytest.mark.parametrize(
+    ("modulation", "snr_db", "changes", "within", "beyond"),
+    [
+        ("qam16", 17, {}, 40, 58),
+        ("qpsk", 9, {}, 50, 68),
+        ("qam256", 22, {}, 35, 56),
+        ("qam256", 32, {}, 15, 32),
+        ("qam16", 17, {"gram": "s20/19"}, 20, 38),
+        ("qam16", 17, {"filter": "s11/10"}, 18, 36),
+    ],
+)
+def test_a_receiver_warns_of_the_powers_that_it_cannot_bear(modulation, snr_db, changes, within, beyond):
+    sound, unsound = (changed(8000, snr_db, modulation, channel=loud(db)) for db in (within, beyond))
+    ratio, messages = receiver_errors(*sound, modulation, **changes)
+    assert ratio < 2 and not messages
+    ratio, (message,) = receiver_errors(*unsound, modulation, **changes)
+    assert ratio > 2 and "powers differ" in message and "at this SNR and modulation" in message
+
+
+@pytest.mark.parametrize("louder", [0, 30])
+@pytest.mark.parametrize(
+    ("changes", "within", "beyond"),
+    [({}, 20, 30), ({"error": "s7/3 floor"}, 8, 16), ({"cost": "u7/3"}, 8, 18), ({"node": "s10/7"}, 6, 16)],
+)
+def test_a_receiver_warns_of_the_understatement_that_it_cannot_bear(changes, within, beyond, louder):
+    (y, H, noise_var), bits = changed(8000, 9, "qpsk", channel=loud(louder))
+    ratio, messages = receiver_errors((y, H, noise_var / 10 ** (within / 10)), bits, "qpsk", **changes)
+    assert ratio < 2 and not messages
+    ratio, (message,) = receiver_errors((y, H, noise_var / 10 ** (beyond / 10)), bits, "qpsk", **changes)
+    assert ratio > 2 and "noise is understated" in message
+
+
+@pytest.mark.parametrize(("louder", "understated"), [(40, 1), (0, 100)])
+def test_the_default_receiver_bears_a_loud_stream_and_understated_noise(louder, understated):
+    (y, H, noise_var), bits = changed(150_000, channel=loud(louder))
+    ratio, messages = receiver_errors((y, H, noise_var / understated), bits, "qam16")
+    assert ratio < 2 and not messages
+
+
 def test_two_causes_share_one_warning():
     (y, H, noise_var), _ = changed(100, 5, channel=loud(25))
     _, (message,) = warned(detect, y, H, noise_var / 30, engine="fixed")
@@ -93,6 +139,14 @@ def test_sound_links_raise_none(size):
         data, _ = changed(count, snr_db, modulation, size, channel, seed=seed)
         assert not warned(detect, *data, modulation, engine="fixed")[1]
         assert not warned(detect, *data, modulation, "mmse")[1]
+
+
+@pytest.mark.parametrize("size", [(1, 2), (2, 2), (2, 4), (4, 4), (8, 8), (16, 3)])
+def test_sound_links_raise_none_in_a_receiver(size):
+    cases = itertools.product(("qpsk", "qam256"), (-5, 15, 40, 60), (1, 3, 64), (lambda H: H, correlated))
+    for seed, (modulation, snr_db, count, channel) in enumerate(cases):
+        data, _ = changed(count, snr_db, modulation, size, channel, seed=seed)
+        assert not warned(detect, *data, modulation, engine="fixed", preset="receiver")[1]
 
 
 @pytest.mark.parametrize("engine", ["float", "fixed"])
@@ -125,6 +179,14 @@ def test_a_sweep_warns_once_of_unequal_powers_and_puts_the_floor_down_to_them():
     assert "powers differ" in message and 'preset="receiver"' in message
     assert notes[0] == message and notes[1].startswith("bp3 fixed: the BER floors") and message in notes[1]
     assert len(notes) == 2 and sweep([50, 60], loud(35), engine="float") == ([], [])
+
+
+def test_a_sweep_holds_a_receiver_to_its_range_at_the_highest_snr():
+    assert sweep([15, 20], powers_db=[40, 0, 0, 0], preset="receiver") == ([], [])
+    dense = {"modulation": "qam256", "powers_db": [33, 0, 0, 0]}
+    assert sweep([20], **dense) == ([], [])
+    assert "powers differ" in sweep([20, 32], **dense)[1][0]
+    assert sweep([20, 32], **dense, bits=[8, 2, 2, 0])[1] == []
 
 
 def test_a_sweep_puts_a_floor_down_to_the_channels_rank_on_every_engine():

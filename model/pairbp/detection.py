@@ -63,7 +63,8 @@ def detect(
         detector: ``bp3`` (the default) or ``bp2``; in floating point also ``ml``, ``mmse``, ``bp1``,
             ``bidiag``, ``mrf``, ``gbp2`` and ``gbp3``.
         engine: ``float``; or for BP2 and BP3 ``fixed``, ``icarus`` or ``verilator``, which return the
-            same array: the integer LLRs times their LSB.
+            same array: the integer LLRs times their LSB. They scale the inputs by a power of two, which a
+            receiver design takes from H and the noise alone, so that it factors a shared channel once.
         design: stands in for modulation, detector and preset, and sets the fixed-point formats.
         preset: ``tuned`` (the default), ``paper``, or ``receiver`` (the default for ``qam256``).
         noise_cov: E[n·nᴴ], (..., rx, rx), in place of `noise_var`. y and H are whitened first.

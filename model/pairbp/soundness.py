@@ -14,6 +14,8 @@ import numpy as np
 
 from .arrays import Floats, Ints
 from .design.design import Design
+from .design.formats import Format
+from .design.widths import octaves
 from .errors import warn
 from .jit import Values
 from .mimo.constellations import Constellation
@@ -22,6 +24,8 @@ from .reference.fit import GOLDEN, axis_levels, figures, stands_out
 
 _MISFIT = 3.0  # three times what a true link can average
 _MOST_GLANCES = 1024
+# The fractional bits with which a receiver's format would bear no spread at all. Each more bears 6 dB.
+_LEAKS = {"h": 4.8, "y": 4.0, "gram": 14.8, "root": 6.3, "filter": 6.0, "correlation": 6.2, "estimate": 7.1}
 _Piece = TypeVar("_Piece")
 _ALL_BITS = np.empty((0, 0), np.int64)
 _watching = ContextVar("watching", default=True)
@@ -38,6 +42,9 @@ class Range(NamedTuple):
     """Of the true noise over the noise that it takes."""
     for_spread: str = ""
     for_understatement: str = ""
+    balanced: bool = False
+    """Whether each column has its own scale. `floor` is then of the weakest, and `spread` is for 16-QAM at
+    20 dB on four antennas."""
 
 
 _FLOATING = Range(floor=1e-6)
@@ -48,16 +55,36 @@ def range_of(design: Design) -> Range:
     """Joint designs scale all columns alike, and their costs end at a few σ."""
     formats = design.formats
     if design.messages == "axis":
-        return Range(floor=2.0**-30)
-    octaves = min(design.noise_floor, 2 * formats.h.width - 10)
-    reach = min(formats.cost.max * formats.cost.lsb, (formats.error.max * formats.error.lsb) ** 2)
+        return _receiver_range(design)
+    usable = min(design.noise_floor, 2 * formats.h.width - 10)
+    reach = min(_top(formats.cost), _top(formats.error) ** 2)
     return Range(
         floor=2.0**-design.noise_floor,
-        spread=2.0 ** max(octaves - 7, 7),
+        spread=2.0 ** max(usable - 7, 7),
         understatement=_MISFIT * max(reach / 32, 1),
         for_spread='use preset="receiver", or wider formats with a greater noise_floor',
         for_understatement='use preset="receiver", or wider error and cost formats',
     )
+
+
+def _receiver_range(design: Design) -> Range:
+    """Fitted to where the errors are twice floating point's. reports/receiver.md holds it against that."""
+    f = design.formats
+    leakage = sum(4.0 ** (spent - getattr(f, name).frac) for name, spent in _LEAKS.items())
+    leakage += 4.0 ** (5 + octaves(design) - f.factor.frac)
+    reach = min(_top(f.error), _top(f.cost) / design.knee, _top(f.coefficient) / 3, 1.4 * _top(f.node))
+    return Range(
+        floor=2.0**-design.noise_floor,
+        spread=1 / leakage,
+        understatement=max(reach**2 / 6, _MISFIT),
+        for_spread="switch the weakest streams off, give them fewer bits, or widen gram, factor and filter",
+        for_understatement="widen the coefficient, error and cost formats",
+        balanced=True,
+    )
+
+
+def _top(form: Format) -> float:
+    return form.max * form.lsb
 
 
 @contextmanager
@@ -102,7 +129,7 @@ class Watch:
         return self._stands_out(piece, _bits(self._batch, span), self._glances(len(piece[0])))
 
     def _stands_out(self, values: Values, bits: Ints, count: int) -> bool:
-        limits = self._range.floor, self._range.spread, 0.8 * _MISFIT
+        limits = self._range.floor, self._range.balanced, self._range.spread, 0.8 * _MISFIT
         return stands_out(values, bits, self._levels, limits, count)
 
     def _sample(self, count: int) -> tuple[Values, Ints]:
@@ -116,9 +143,10 @@ class Watch:
     def _judge(self) -> None:
         vectors, (rx, tx) = math.prod(self._batch.shape), self._batch.H.shape[-2:]
         count = min(vectors, 256, max((1 << 18) // tx**3, 8))
-        spread, misfit, energy = figures(*self._sample(count), self._levels, self._range.floor, count)
-        faults = _energy_fault(misfit, energy, min(rx, tx)) or _noise_fault(misfit, self._range)
-        if message := ". Also, ".join(filter(None, (faults, spread_fault(spread, self._range, rx, tx)))):
+        bears, sample = self._range, self._sample(count)
+        spread, strain, misfit, energy = figures(*sample, self._levels, bears.floor, bears.balanced, count)
+        faults = _energy_fault(misfit, energy, min(rx, tx)) or _noise_fault(misfit, bears)
+        if message := ". Also, ".join(filter(None, (faults, spread_fault(spread, strain, bears, rx, tx)))):
             warn(message)
 
 
@@ -127,18 +155,20 @@ def _bits(batch: Batch, span: slice) -> Ints:
     return _ALL_BITS if bits is None else bits
 
 
-def spread_fault(spreads: Floats, bears: Range, rx: int, tx: int) -> str | None:
+def spread_fault(spreads: Floats, strains: Floats, bears: Range, rx: int, tx: int) -> str | None:
     """Words for channels of these `spreads`, if many are out of range, and more than fading explains."""
-    beyond = spreads > bears.spread
-    if beyond.mean() < 1 / 3 and (spreads > 10 * bears.spread).mean() < 1 / 25:
+    beyond = strains > bears.spread
+    if beyond.mean() < 1 / 3 and (strains > 10 * bears.spread).mean() < 1 / 25:
         return None
     # A union bound on the Rayleigh channels that would spread as far, and then Chernoff's on so many.
     chance = tx * (tx - 1) * math.comb(2 * rx - 1, rx) * float(spreads[beyond].min()) ** -rx
     if not _beyond_chance(min(chance / beyond.mean(), 1), int(beyond.sum()), 8):
         return None
+    borne = _db(bears.spread * np.median(spreads[beyond] / strains[beyond]))
+    borne += " at this SNR and modulation" if bears.balanced else ""
     return (
         f"the streams' powers differ by about {_db(np.median(spreads[beyond]))} in {beyond.mean():.0%} of "
-        f"the channels. This fixed-point design bears {_db(bears.spread)}, so the weak streams can fare far "
+        f"the channels. This fixed-point design bears {borne}, so the weak streams can fare far "
         f"worse than in floating point: {bears.for_spread}"
     )
 

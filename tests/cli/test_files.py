@@ -131,6 +131,20 @@ def test_bits_and_priors_come_from_a_flag_or_the_file(cli, tmp_path):
         assert status == 2 and "bits" in err
 
 
+def test_a_file_with_priors_selects_soft_input_unless_a_design_says_otherwise(cli):
+    prior = np.linspace(-3, 3, 7 * 2 * 8).reshape(7, 2, 8)
+    np.savez("a.npz", y=DATA[0], H=DATA[1], N0=DATA[2], bits=[8, 2], prior=prior)
+    Design.default(*DATA[1].shape[-2:], "qam256").save("plain.toml")
+    command = ("detect", "a.npz", "-o", "out.npz", "--engine", "fixed")
+    expected = detect(*DATA, "qam256", engine="fixed", bits=[8, 2], prior=prior)
+    for flags in (("--modulation", "qam256"), ("--design", "plain.toml", "--set", "soft_input=true")):
+        assert cli(*command, *flags)[0] == 0
+        np.testing.assert_array_equal(np.load("out.npz")["llr"], expected)
+    for flags in (("--design", "plain.toml"), ("--modulation", "qam256", "--set", "soft_input=false")):
+        status, _, err = cli(*command, *flags)
+        assert status == 2 and "--set soft_input=true" in err
+
+
 def test_python_takes_a_layout_for_a_file_or_an_array(tmp_path):
     H = capture(4, 4, 4)[1]
     save_v6(tmp_path / "a.mat", {"H": np.moveaxis(H, 0, -1)})

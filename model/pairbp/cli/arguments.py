@@ -163,7 +163,7 @@ def base_design(args: argparse.Namespace, size: tuple[int, ...] | None = None) -
 
 def given_settings(args: argparse.Namespace) -> dict[str, Any]:
     """What ``--set`` gave."""
-    known = (*FORMAT_NAMES, *with_role("datapath", "scaling", "folding"))
+    known = (*FORMAT_NAMES, *with_role("datapath", "ports", "scaling", "folding"))
     settings: dict[str, Any] = {}
     for assignment in args.set:
         name, equals, value = assignment.partition("=")

@@ -10,6 +10,7 @@ from .arguments import (
     add_command,
     add_design_arguments,
     given_options,
+    given_settings,
     link_size,
     load_design,
     resolve_design,
@@ -58,17 +59,19 @@ def _detect(args: argparse.Namespace, engine: str) -> "Floats":
     capture = _read(args)
     size = link_size(args, capture["H"].shape[-2:])
     if engine != "float":
-        return detect(**capture, engine=engine, design=resolve_design(args, size))
+        design = resolve_design(args, size)
+        if "prior" in capture and design.messages == "axis" and args.design is None:
+            design = design.replace(**{"soft_input": True} | given_settings(args))
+        return detect(**capture, engine=engine, design=design)
     if args.set:
         raise PairbpError("--set changes the fixed-point design, which engine float does not use")
-    design, options = load_design(args, size), given_options(args)
     return detect(
         **capture,
         modulation=args.modulation,
         detector=args.detector,
-        design=design,
+        design=load_design(args, size),
         preset=args.preset,
-        **options,
+        **given_options(args),
     )
 
 

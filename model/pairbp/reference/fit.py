@@ -16,6 +16,7 @@ from .costs import power
 
 GOLDEN = (5**0.5 - 1) / 2
 """A sample steps by this share of a batch, which falls in with no period of its axes."""
+_REFERENCE_SNR = 400.0  # a column's power over σ², on four antennas at 20 dB
 
 
 @cache
@@ -27,41 +28,64 @@ def axis_levels(symbols: Constellation) -> Floats:
 
 
 @kernel
-def figures(values: Values, bits: Ints, levels: Floats, floor: float, count: int) -> Floats:
-    """(3, count): the spread, the misfit and the energy of each vector of a sample. `bits` may be empty.
+def figures(values: Values, bits: Ints, levels: Floats, floor: float, balanced: bool, count: int) -> Floats:
+    """(4, count): the spread, strain, misfit and energy of each vector of a sample. `bits` may be empty.
 
-    The spread is the loudest column's power over the weakest's, of those above the noise. The misfit is the
-    mean squared distance above, with σ² held above `floor` times the loudest column's power. The energy is
-    |y|² over its expected value.
+    The spread is the loudest column's power over the weakest's, of those above the noise. So is the strain,
+    unless the design's columns are `balanced`: then each column's ratio is weighed by its `_need`. The misfit
+    is the mean squared distance above, with σ² held above `floor` times the power of the loudest column, or
+    if they are `balanced` of the weakest. The energy is |y|² over its expected value.
     """
     y, H, noise_var = values
     vectors, rx, tx = H.shape
-    found, system, modes = np.empty((3, count)), np.empty((tx, tx + 1), np.complex128), np.empty(tx, np.int64)
+    found, system, modes = np.empty((4, count)), np.empty((tx, tx + 1), np.complex128), np.empty(tx, np.int64)
     for k in range(count):
         v = k if count == vectors else int(k * GOLDEN % 1.0 * vectors)
         for j in range(tx):
             modes[j] = bits[v, j] if bits.size else len(levels) - 1
         received = _normal_equations(system, y[v], H[v], modes)
         loudest, weakest, expected = 0.0, math.inf, rx * noise_var[v]
+        faintest, neediest = math.inf, 0.0
         for j in range(tx):
             column = system[j, j].real
             loudest, expected = max(loudest, column), expected + column
-            weakest = min(weakest, column) if column > noise_var[v] else weakest
-        misfit = _misfit(system, max(noise_var[v], floor * loudest), modes, levels)
-        found[0, k], found[1, k], found[2, k] = loudest / weakest, misfit, received / expected
+            faintest = min(faintest, column) if modes[j] else faintest
+            if column > noise_var[v]:
+                need = _need(column / noise_var[v], levels[modes[j], 0]) if balanced else 1.0
+                weakest, neediest = min(weakest, column), max(neediest, need / column)
+        held = floor * (min(faintest, loudest) if balanced else loudest)
+        found[0, k], found[1, k] = loudest / weakest, loudest * neediest
+        found[2, k], found[3, k] = (
+            _misfit(system, max(noise_var[v], held), modes, levels),
+            received / expected,
+        )
     return found
 
 
 @kernel
 def stands_out(
-    values: Values, bits: Ints, levels: Floats, limits: tuple[float, float, float], count: int
+    values: Values, bits: Ints, levels: Floats, limits: tuple[float, bool, float, float], count: int
 ) -> bool:
-    """Whether a sample has a spread, or a mean misfit, beyond the `limits`: floor, spread and misfit."""
-    floor, spread, misfit = limits
-    found, total = figures(values, bits, levels, floor, count), 0.0
+    """Whether a sample has a strain, or a mean misfit, beyond the last two `limits`."""
+    floor, balanced, strain, misfit = limits
+    found, total = figures(values, bits, levels, floor, balanced, count), 0.0
     for k in range(count):
-        total += math.inf if found[0, k] > spread else found[1, k]
+        total += math.inf if found[1, k] > strain else found[2, k]
     return total > misfit * count
+
+
+@inner_kernel
+def _need(snr: float, levels: Floats) -> float:
+    """How much less leakage from a loud stream this one bears than 16-QAM does at the reference SNR.
+
+    Leakage counts against the noise, but only until the noise is too weak to cause errors. Denser lattices
+    get that far only on channels so near to singular that they also magnify the leakage.
+    """
+    unit = math.inf
+    for level in levels:
+        unit = min(unit, level * level)
+    need = min(snr / _REFERENCE_SNR, 0.1 / unit)
+    return max(need, need * need)
 
 
 @inner_kernel

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Complexes, Floats
+from ..reference.fit import axis_levels, figures
 from ..soundness import Range, range_of, spread_fault
 from .curves import Curve, reference_of
 from .sweep import Sweep
@@ -24,10 +25,8 @@ class Floors:
         if channels.measured is None and channels.mixing is None and channels.powers_db is None:
             return []
         found = [self._rank_fault()] if self._rank < min(channels.rx, len(self._on)) else []
-        if designs:
-            narrowest = min(map(range_of, designs), key=lambda bears: bears.spread)
-            found += filter(None, [self._spread_fault(narrowest)])
-        return found
+        narrowest_first = sorted(map(range_of, designs), key=lambda bears: bears.spread)
+        return found + [*filter(None, map(self._spread_fault, narrowest_first))][:1]
 
     def notes(self) -> list[str]:
         """The warnings, then a line for each curve that has a floor."""
@@ -45,6 +44,10 @@ class Floors:
     @cached_property
     def _powers(self) -> Floats:
         return np.asarray((abs(self._sample) ** 2).sum(axis=1))
+
+    @cached_property
+    def _weakest(self) -> Floats:
+        return np.asarray(np.where(self._powers > 0, self._powers, np.inf).min(axis=1))
 
     @cached_property
     def _rank(self) -> int:
@@ -80,7 +83,8 @@ class Floors:
             return fault
         if 10 ** (self._sweep.link.understate_db / 10) > bears.understatement:
             return f"the understated noise saturates the fixed-point costs: {bears.for_understatement}"
-        held_db = -10 * math.log10(bears.floor * np.median(self._powers.max(axis=1)))
+        power = self._weakest if bears.balanced else self._powers.max(axis=1)
+        held_db = -10 * math.log10(bears.floor * np.median(power))
         if last.snr_db > held_db:
             return (
                 f"fixed point gains nothing from an SNR over about {held_db:.0f} dB: raise noise_floor, and "
@@ -91,8 +95,16 @@ class Floors:
         return "of the formats or of the detector: add float to the engines to tell which"
 
     def _spread_fault(self, bears: Range) -> str | None:
-        weakest = np.where(self._powers > 0, self._powers, np.inf).min(axis=1)
-        return spread_fault(self._powers.max(axis=1) / weakest, bears, self._channels.rx, len(self._on))
+        """A receiver bears less as the SNR rises, so it is judged at the highest that is known so far."""
+        sweep, H = self._sweep, np.ascontiguousarray(self._sample, np.complex128)
+        spreads = strains = self._powers.max(axis=1) / self._weakest
+        if bears.balanced:
+            snrs = [*sweep.snrs_db, *(count.snr_db for curve in sweep.curves for count in curve.counts)]
+            noise = np.full(len(H), 10 ** (-max(snrs, default=-10) / 10))
+            bits = np.array(sweep.link.stream_bits or [sweep.link.symbols.bits] * self._channels.tx)
+            link = (np.zeros(H.shape[:2], complex), H, noise), np.tile(bits[self._on], (len(H), 1))
+            spreads, strains = figures(*link, axis_levels(sweep.link.symbols), bears.floor, True, len(H))[:2]
+        return spread_fault(spreads, strains, bears, self._channels.rx, len(self._on))
 
     def _rank_fault(self) -> str:
         return (
