@@ -120,6 +120,16 @@ def test_the_default_receiver_bears_a_loud_stream_and_understated_noise(louder, 
     assert ratio < 2 and not messages
 
 
+@pytest.mark.parametrize(("channels", "sharing"), [(40, 12), (3, 9000), (3, 25_000)])
+def test_a_glance_holds_each_vector_to_its_own_shared_channel(monkeypatch, channels, sharing):
+    rng, (_, H, _) = np.random.default_rng(0), link(4, 4, "qpsk", 0, channels)[0]
+    y = modulate(rng.integers(2, size=(channels, sharing, 4, 4))) @ H.mT
+    options = {"preset": "receiver", "engine": "fixed"}
+    assert "unit mean energy" in warned(detect, 3 * y, H[:, None], 1e-3, **options)[1][0]
+    monkeypatch.setattr("pairbp.soundness.Watch._judge", lambda _: pytest.fail("a sound link stood out"))
+    detect(y, H[:, None], 1e-3, **options)
+
+
 def test_two_causes_share_one_warning():
     (y, H, noise_var), _ = changed(100, 5, channel=loud(25))
     _, (message,) = warned(detect, y, H, noise_var / 30, engine="fixed")

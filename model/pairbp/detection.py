@@ -134,10 +134,9 @@ def _detect_fixed(llr: Floats, batch: Batch, design: Design, engine: str, watch:
     """Fill in `llr`. Returns False if y or H is not finite."""
     size = _piece(engine, design.rx, design.tx)
     pieces: Iterable[tuple[slice, Any]] = (
-        watch.over(batch.pieces(size))
-        if design.messages == "joint"
-        else watch.after(packets_of(design, batch, size))
+        batch.pieces(size) if design.messages == "joint" else packets_of(design, batch, size)
     )
+    pieces = watch.over(pieces)
     if engine == "fixed":
         datapath = _datapath(design, get_ident())
         return all(datapath.detect(piece, llr[span]) for span, piece in pieces)

@@ -17,17 +17,17 @@ from .design.design import Design
 from .design.formats import Format
 from .design.widths import octaves
 from .errors import warn
+from .fixed.words import Packets
 from .jit import Values
 from .mimo.constellations import Constellation
 from .mimo.inputs import Batch
-from .reference.fit import GOLDEN, axis_levels, figures, stands_out
+from .reference.fit import ALL_BITS, GOLDEN, UNSHARED, Sample, axis_levels, figures, stands_out
 
 _MISFIT = 3.0  # three times what a true link can average
-_MOST_GLANCES = 1024
+_DOUBT = 0.8 * _MISFIT
 # The fractional bits with which a receiver's format would bear no spread at all. Each more bears 6 dB.
 _LEAKS = {"h": 4.8, "y": 4.0, "gram": 14.8, "root": 6.3, "filter": 6.0, "correlation": 6.2, "estimate": 7.1}
-_Piece = TypeVar("_Piece")
-_ALL_BITS = np.empty((0, 0), np.int64)
+_Piece = TypeVar("_Piece", bound=Values | Packets)
 _watching = ContextVar("watching", default=True)
 
 
@@ -104,7 +104,7 @@ class Watch:
         self._batch, self._levels = batch, axis_levels(symbols)
         self._range = _FLOATING if design is None else range_of(design)
 
-    def over(self, pieces: Iterable[tuple[slice, Values]]) -> Iterator[tuple[slice, Values]]:
+    def over(self, pieces: Iterable[tuple[slice, _Piece]]) -> Iterator[tuple[slice, _Piece]]:
         """The batch's `pieces`. Once the last has been detected, this raises at most one warning."""
         doubt, watching = False, _watching.get()
         for span, piece in pieces:
@@ -113,38 +113,28 @@ class Watch:
         if doubt:
             self._judge()
 
-    def after(self, pieces: Iterable[_Piece]) -> Iterator[_Piece]:
-        """The same for pieces in any other form. It glances at the whole batch at once."""
-        yield from pieces
-        vectors = math.prod(self._batch.shape)
-        if vectors and _watching.get():
-            count = min(self._glances(vectors), _MOST_GLANCES)
-            if self._stands_out(*self._sample(count), count):
-                self._judge()
+    def _glance(self, span: slice, piece: Values | Packets) -> bool:
+        if isinstance(piece, Packets):
+            sample = piece.y, piece.H, piece.noise_var, piece.bits, piece.lengths
+        else:
+            sample = *piece, _bits(self._batch, span), UNSHARED
+        vectors, bears = len(piece[0]), self._range
+        count = min(vectors, max(vectors >> 9, 16 // int(self._batch.H.shape[-1]), 1))
+        return stands_out(sample, self._levels, (bears.floor, bears.balanced, bears.spread, _DOUBT), count)
 
-    def _glances(self, vectors: int) -> int:
-        return min(vectors, max(vectors >> 9, 16 // int(self._batch.H.shape[-1]), 1))
-
-    def _glance(self, span: slice, piece: Values) -> bool:
-        return self._stands_out(piece, _bits(self._batch, span), self._glances(len(piece[0])))
-
-    def _stands_out(self, values: Values, bits: Ints, count: int) -> bool:
-        limits = self._range.floor, self._range.balanced, self._range.spread, 0.8 * _MISFIT
-        return stands_out(values, bits, self._levels, limits, count)
-
-    def _sample(self, count: int) -> tuple[Values, Ints]:
+    def _sample(self, count: int) -> Sample:
         vectors = math.prod(self._batch.shape)
         sample = self._batch.at(
             np.arange(count) if count == vectors else np.arange(count) * GOLDEN % 1 * vectors
         )
         ((span, values),) = sample.pieces(count)
-        return values, _bits(sample, span)
+        return *values, _bits(sample, span), UNSHARED
 
     def _judge(self) -> None:
         vectors, (rx, tx) = math.prod(self._batch.shape), self._batch.H.shape[-2:]
         count = min(vectors, 256, max((1 << 18) // tx**3, 8))
         bears, sample = self._range, self._sample(count)
-        spread, strain, misfit, energy = figures(*sample, self._levels, bears.floor, bears.balanced, count)
+        spread, strain, misfit, energy = figures(sample, self._levels, bears.floor, bears.balanced, count)
         faults = _energy_fault(misfit, energy, min(rx, tx)) or _noise_fault(misfit, bears)
         if message := ". Also, ".join(filter(None, (faults, spread_fault(spread, strain, bears, rx, tx)))):
             warn(message)
@@ -152,7 +142,7 @@ class Watch:
 
 def _bits(batch: Batch, span: slice) -> Ints:
     bits = None if batch.bits is None else batch._replace(prior=None).streams(span).bits
-    return _ALL_BITS if bits is None else bits
+    return ALL_BITS if bits is None else bits
 
 
 def spread_fault(spreads: Floats, strains: Floats, bears: Range, rx: int, tx: int) -> str | None:

@@ -19,6 +19,7 @@ CASES = (
     ("qam16", "bp3", "fixed"),
     ("qam16", "bp3", "float"),
     ("qpsk", "mmse", "float"),
+    ("qam256", "bp3", "fixed"),
 )
 
 

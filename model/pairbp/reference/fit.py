@@ -10,13 +10,17 @@ from functools import cache
 import numpy as np
 
 from ..arrays import Complexes, Floats, Ints
-from ..jit import Values, inner_kernel, kernel
+from ..jit import inner_kernel, kernel
 from ..mimo.constellations import Constellation
 from .costs import power
 
 GOLDEN = (5**0.5 - 1) / 2
 """A sample steps by this share of a batch, which falls in with no period of its axes."""
 _REFERENCE_SNR = 400.0  # a column's power over σ², on four antennas at 20 dB
+
+Sample = tuple[Complexes, Complexes, Floats, Ints, Ints]
+"""y, H, σ², bits and the vectors that each channel serves. Only the first and the last may serve fewer."""
+ALL_BITS, UNSHARED = np.empty((0, 0), np.int64), np.empty(0, np.int64)
 
 
 @cache
@@ -28,47 +32,47 @@ def axis_levels(symbols: Constellation) -> Floats:
 
 
 @kernel
-def figures(values: Values, bits: Ints, levels: Floats, floor: float, balanced: bool, count: int) -> Floats:
-    """(4, count): the spread, strain, misfit and energy of each vector of a sample. `bits` may be empty.
+def figures(sample: Sample, levels: Floats, floor: float, balanced: bool, count: int) -> Floats:
+    """(4, count): the spread, strain, misfit and energy of so many vectors from across the sample.
 
     The spread is the loudest column's power over the weakest's, of those above the noise. So is the strain,
     unless the design's columns are `balanced`: then each column's ratio is weighed by its `_need`. The misfit
     is the mean squared distance above, with σ² held above `floor` times the power of the loudest column, or
     if they are `balanced` of the weakest. The energy is |y|² over its expected value.
     """
-    y, H, noise_var = values
-    vectors, rx, tx = H.shape
+    y, H, noise_var, bits, lengths = sample
+    vectors, (_, rx, tx) = len(y), H.shape
+    sharing = lengths[:2].max() if len(lengths) else 1
     found, system, modes = np.empty((4, count)), np.empty((tx, tx + 1), np.complex128), np.empty(tx, np.int64)
     for k in range(count):
         v = k if count == vectors else int(k * GOLDEN % 1.0 * vectors)
+        c = (v + sharing - lengths[0]) // sharing if len(lengths) else v
         for j in range(tx):
-            modes[j] = bits[v, j] if bits.size else len(levels) - 1
-        received = _normal_equations(system, y[v], H[v], modes)
-        loudest, weakest, expected = 0.0, math.inf, rx * noise_var[v]
+            modes[j] = bits[c, j] if bits.size else len(levels) - 1
+        received = _normal_equations(system, y[v], H[c], modes)
+        loudest, weakest, expected = 0.0, math.inf, rx * noise_var[c]
         faintest, neediest = math.inf, 0.0
         for j in range(tx):
             column = system[j, j].real
             loudest, expected = max(loudest, column), expected + column
             faintest = min(faintest, column) if modes[j] else faintest
-            if column > noise_var[v]:
-                need = _need(column / noise_var[v], levels[modes[j], 0]) if balanced else 1.0
+            if column > noise_var[c]:
+                need = _need(column / noise_var[c], levels[modes[j], 0]) if balanced else 1.0
                 weakest, neediest = min(weakest, column), max(neediest, need / column)
         held = floor * (min(faintest, loudest) if balanced else loudest)
         found[0, k], found[1, k] = loudest / weakest, loudest * neediest
         found[2, k], found[3, k] = (
-            _misfit(system, max(noise_var[v], held), modes, levels),
+            _misfit(system, max(noise_var[c], held), modes, levels),
             received / expected,
         )
     return found
 
 
 @kernel
-def stands_out(
-    values: Values, bits: Ints, levels: Floats, limits: tuple[float, bool, float, float], count: int
-) -> bool:
+def stands_out(sample: Sample, levels: Floats, limits: tuple[float, bool, float, float], count: int) -> bool:
     """Whether a sample has a strain, or a mean misfit, beyond the last two `limits`."""
     floor, balanced, strain, misfit = limits
-    found, total = figures(values, bits, levels, floor, balanced, count), 0.0
+    found, total = figures(sample, levels, floor, balanced, count), 0.0
     for k in range(count):
         total += math.inf if found[1, k] > strain else found[2, k]
     return total > misfit * count

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Complexes, Floats
-from ..reference.fit import axis_levels, figures
+from ..reference.fit import UNSHARED, axis_levels, figures
 from ..soundness import Range, range_of, spread_fault
 from .curves import Curve, reference_of
 from .sweep import Sweep
@@ -102,8 +102,8 @@ class Floors:
             snrs = [*sweep.snrs_db, *(count.snr_db for curve in sweep.curves for count in curve.counts)]
             noise = np.full(len(H), 10 ** (-max(snrs, default=-10) / 10))
             bits = np.array(sweep.link.stream_bits or [sweep.link.symbols.bits] * self._channels.tx)
-            link = (np.zeros(H.shape[:2], complex), H, noise), np.tile(bits[self._on], (len(H), 1))
-            spreads, strains = figures(*link, axis_levels(sweep.link.symbols), bears.floor, True, len(H))[:2]
+            link = np.zeros(H.shape[:2], complex), H, noise, np.tile(bits[self._on], (len(H), 1)), UNSHARED
+            spreads, strains = figures(link, axis_levels(sweep.link.symbols), bears.floor, True, len(H))[:2]
         return spread_fault(spreads, strains, bears, self._channels.rx, len(self._on))
 
     def _rank_fault(self) -> str:
