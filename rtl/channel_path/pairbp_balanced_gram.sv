@@ -25,12 +25,14 @@ module pairbp_balanced_gram #(
     output logic [pairbp_pkg::width(GRAM_FORMAT)-1:0] noise_o,  // at the weakest stream's scale, in GRAM_FORMAT
     output logic [(TX+1)*4-1:0] shift_o  // [TX] shifts of 0 to 15 bits, then the greatest of them
 );
-  localparam integer H_W = pairbp_pkg::width(H_FORMAT), NOISE_W = pairbp_pkg::width(NOISE_VAR_FORMAT), W = pairbp_pkg::width(GRAM_FORMAT);
+  localparam integer H_W = pairbp_pkg::width(H_FORMAT), NOISE_W = pairbp_pkg::width(NOISE_VAR_FORMAT);
+  localparam integer W = pairbp_pkg::width(GRAM_FORMAT);
   localparam integer ENTRIES = pairbp_plan_pkg::pairs(TX) + TX, COLUMN_W = RX * 2 * H_W;
   localparam integer SUM_W = 2 * H_W + 1 + $clog2(RX), PRODUCT_W = 2 * COLUMN_W + 4;
   // Left shifts that put both kinds of term on one binary point. Their sum always fits PEAK_W unsigned bits.
   localparam integer FRAC = pairbp_pkg::max(2 * pairbp_pkg::frac(H_FORMAT), pairbp_pkg::frac(NOISE_VAR_FORMAT));
-  localparam integer HH_SHIFT = FRAC - 2 * pairbp_pkg::frac(H_FORMAT), NOISE_SHIFT = FRAC - pairbp_pkg::frac(NOISE_VAR_FORMAT);
+  localparam integer HH_SHIFT = FRAC - 2 * pairbp_pkg::frac(H_FORMAT);
+  localparam integer NOISE_SHIFT = FRAC - pairbp_pkg::frac(NOISE_VAR_FORMAT);
   localparam integer PEAK_W = FRAC + 2 * pairbp_pkg::column_bits(RX, H_FORMAT, NOISE_VAR_FORMAT);
   localparam integer REALS = TX * TX + 1;  // no Q on the diagonal; the noise is last
   localparam integer LANES = pairbp_plan_pkg::lanes(REALS, CLOCKS), ITEM_W = 6 + PEAK_W + SUM_W;
@@ -67,7 +69,9 @@ module pairbp_balanced_gram #(
       .clk_i, .rst_i, .valid_i, .items_i(products), .tag_i({on_i, noise_var_i}),
       .valid_o(summed), .results_o(sums), .tag_o({on, noise_var})
   );
-  pairbp_line #(.WIDTH(TX + ENTRIES * 2 * SUM_W), .LATENCY(5), .CLOCKS(CLOCKS)) u_wait (
+  pairbp_delay #(
+      .WIDTH(TX + ENTRIES * 2 * SUM_W), .LATENCY(5), .CLOCKS(CLOCKS), .READ(pairbp_plan_pkg::beats(REALS, CLOCKS))
+  ) u_wait (
       .clk_i, .rst_i, .valid_i(summed), .data_i({on, sums}), .valid_o(measured), .data_o({late_on, late_sums})
   );
 

@@ -87,7 +87,7 @@ module pairbp_channel_path #(
   );
 
   wire [TX*(TX+1)*2*FACTOR_W-1:0] factor;
-  pairbp_factor #(.TX(TX), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .TAG_W(GRAM_W), .LEAN(1),
+  pairbp_factor #(.TX(TX), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .TAG_W(GRAM_W), .SOLVE(0), .LEAN(1),
       .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FACTOR_FORMAT(FACTOR_FORMAT)) u_factor (
       .clk_i, .rst_i, .valid_i(gram_valid), .gram_i(gram), .tag_i(noise),
       .valid_o(factor_valid), .factor_o(factor), .tag_o(factor_noise)
@@ -100,8 +100,8 @@ module pairbp_channel_path #(
   wire [ROOT_W-1:0] noise_root;
   wire [5+GAIN_W-1:0] root = {5'(noise_root[ROOT_W-1:GAIN_W]) + 5'(unit_shift[TX*4+:4]), noise_root[0+:GAIN_W]};
   pairbp_normalise #(
-      .TX(TX), .BITS(1), .HEADROOM(1), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .LEAN(1), .UNIT_FORMAT(FILTER_FORMAT),
-      .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FACTOR_FORMAT(FACTOR_FORMAT),
+      .TX(TX), .BITS(1), .HEADROOM(1), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .LEAN(1),
+      .UNIT_FORMAT(FILTER_FORMAT), .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FACTOR_FORMAT(FACTOR_FORMAT),
       .VARIANCE_FORMAT(VARIANCE_FORMAT), .CORRELATION_FORMAT(CORRELATION_FORMAT)
   ) u_normalise (
       .clk_i, .rst_i, .valid_i(factor_valid), .factor_i(factor), .noise_i(factor_noise),
@@ -178,10 +178,10 @@ module pairbp_channel_path #(
       wire [TX*INDEX_W-1:0] order;
       wire [RING:0] valid;
       wire unused_taps = ^valid;
-      pairbp_ring_order #(.TX(TX), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .ROOT_FORMAT(ROOT_FORMAT),
-          .CORRELATION_FORMAT(CORRELATION_FORMAT), .RESIDUAL_FORMAT(RESIDUAL_FORMAT), .SCORE_FORMAT(SCORE_FORMAT)) u_ring_order (
-          .clk_i, .rst_i, .valid_i(correlation_valid), .correlation_i(correlation), .order_o(order)
-      );
+      pairbp_ring_order #(
+          .TX(TX), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .ROOT_FORMAT(ROOT_FORMAT),
+          .CORRELATION_FORMAT(CORRELATION_FORMAT), .RESIDUAL_FORMAT(RESIDUAL_FORMAT), .SCORE_FORMAT(SCORE_FORMAT)
+      ) u_ring_order (.clk_i, .rst_i, .valid_i(correlation_valid), .correlation_i(correlation), .order_o(order));
       pairbp_pulse #(.DEPTH(RING)) u_valid (.clk_i, .rst_i, .valid_i(correlation_valid), .taps_o(valid));
       pairbp_line #(.WIDTH(TX * INDEX_W), .LATENCY(LATENCY - CORRELATED - RING), .CLOCKS(CLOCKS)) u_order_line (
           .clk_i, .rst_i, .valid_i(valid[RING]), .data_i(order), .valid_o(unused_valid[8]), .data_o(order_o)

@@ -28,12 +28,15 @@ module pairbp_lattice_steps #(
     output logic [TX*pairbp_pkg::width(ESTIMATE_FORMAT)-1:0] step_o,  // [TX], in ESTIMATE_FORMAT
     output logic [TX*pairbp_pkg::width(NODE_FORMAT)-1:0] r_o  // [TX]: the step over sigma, in NODE_FORMAT
 );
-  localparam integer LEVEL_W = BITS / 2, C_W = pairbp_pkg::width(CORRELATION_FORMAT), GAIN_W = pairbp_pkg::width(ROOT_FORMAT);
-  localparam integer STEP_W = pairbp_pkg::width(ESTIMATE_FORMAT), R_W = pairbp_pkg::width(NODE_FORMAT), ROOT_W = 5 + GAIN_W;
+  localparam integer LEVEL_W = BITS / 2, C_W = pairbp_pkg::width(CORRELATION_FORMAT);
+  localparam integer GAIN_W = pairbp_pkg::width(ROOT_FORMAT);
+  localparam integer STEP_W = pairbp_pkg::width(ESTIMATE_FORMAT), R_W = pairbp_pkg::width(NODE_FORMAT);
+  localparam integer ROOT_W = 5 + GAIN_W;
   localparam integer ITEM_W = ROOT_W + 5 + GAIN_W + C_W, LANES = pairbp_plan_pkg::lanes(TX, CLOCKS);
   localparam integer TO_STEP = pairbp_plan_pkg::SCALE_LATENCY + pairbp_plan_pkg::SHIFT_LATENCY;
   // A spacing was halved, a gain is too large by the count of levels, and the exponent is 19 too large.
-  localparam integer FRAC = pairbp_pkg::frac(CORRELATION_FORMAT) - pairbp_pkg::column_bits(RX, H_FORMAT, NOISE_VAR_FORMAT) + 18;
+  localparam integer FRAC =
+      pairbp_pkg::frac(CORRELATION_FORMAT) - pairbp_pkg::column_bits(RX, H_FORMAT, NOISE_VAR_FORMAT) + 18;
   genvar j, m, lane;
 
   wire [TX*ITEM_W-1:0] items;
@@ -54,7 +57,8 @@ module pairbp_lattice_steps #(
     for (j = 0; j < TX; j++) begin : g_stream
       wire [5+GAIN_W-1:0] mode[1:LEVEL_W]  /* verilator split_var */;
       for (m = 1; m <= LEVEL_W; m++) begin : g_mode
-        localparam integer GAIN = pairbp_pkg::root_of_ratio(2 * (pairbp_pkg::frac(ROOT_FORMAT) + m), pairbp_pkg::energy(2 * m));
+        localparam integer GAIN =
+            pairbp_pkg::root_of_ratio(2 * (pairbp_pkg::frac(ROOT_FORMAT) + m), pairbp_pkg::energy(2 * m));
         localparam [5+GAIN_W-1:0] MODE = {5'(19 - m), GAIN_W'(GAIN)};
         if (m == 1) begin : g_least
           assign mode[m] = MODE;
@@ -83,8 +87,10 @@ module pairbp_lattice_steps #(
       pairbp_shift #(.WIDTH(C_W), .FRAC(FRAC), .EXPONENT_W(5), .FORMAT(ESTIMATE_FORMAT)) u_shift (
           .clk_i, .value_i(balanced), .exponent_i(late_exponent), .result_o(step)
       );
-      pairbp_over_sigma #(.RX(RX), .H_FORMAT(H_FORMAT), .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .ROOT_FORMAT(ROOT_FORMAT),
-          .ESTIMATE_FORMAT(ESTIMATE_FORMAT), .NODE_FORMAT(NODE_FORMAT)) u_over_sigma (.clk_i, .value_i(step), .root_i(late_root), .result_o(r));
+      pairbp_over_sigma #(
+          .RX(RX), .H_FORMAT(H_FORMAT), .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .ROOT_FORMAT(ROOT_FORMAT),
+          .ESTIMATE_FORMAT(ESTIMATE_FORMAT), .NODE_FORMAT(NODE_FORMAT)
+      ) u_over_sigma (.clk_i, .value_i(step), .root_i(late_root), .result_o(r));
       pairbp_pipe #(.WIDTH(5), .DEPTH(pairbp_plan_pkg::SCALE_LATENCY)) u_exponent (
           .clk_i, .data_i(exponent), .data_o(late_exponent)
       );

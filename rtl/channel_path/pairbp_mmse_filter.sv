@@ -29,10 +29,12 @@ module pairbp_mmse_filter #(
     output logic valid_o,
     output logic [TX*RX*2*pairbp_pkg::width(FILTER_FORMAT)-1:0] filter_o  // [TX][RX], complex, in FILTER_FORMAT
 );
-  localparam integer H_W = pairbp_pkg::width(H_FORMAT), FACTOR_W = pairbp_pkg::width(FACTOR_FORMAT), W = pairbp_pkg::width(FILTER_FORMAT);
+  localparam integer H_W = pairbp_pkg::width(H_FORMAT), FACTOR_W = pairbp_pkg::width(FACTOR_FORMAT);
+  localparam integer W = pairbp_pkg::width(FILTER_FORMAT);
   localparam integer REALS = RX * TX * 2, LANES = pairbp_plan_pkg::lanes(REALS, CLOCKS), ITEM_W = 5 + H_W;
   localparam integer H_FRAC = pairbp_pkg::frac(H_FORMAT) + pairbp_pkg::column_bits(RX, H_FORMAT, NOISE_VAR_FORMAT);
-  localparam integer INVERSE_FORMAT = pairbp_pkg::exact(FACTOR_W, pairbp_pkg::frac(FACTOR_FORMAT) - pairbp_pkg::octaves(NOISE_FLOOR));
+  localparam integer INVERSE_FORMAT =
+      pairbp_pkg::exact(FACTOR_W, pairbp_pkg::frac(FACTOR_FORMAT) - pairbp_pkg::octaves(NOISE_FLOOR));
   localparam integer FIRST_W = TX * 2 * (W + FACTOR_W) + 4, SECOND_W = TX * 4 * W + 4;
   genvar k, n, j, lane;
 

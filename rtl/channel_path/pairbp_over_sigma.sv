@@ -17,7 +17,8 @@ module pairbp_over_sigma #(
     input wire [5+pairbp_pkg::width(ROOT_FORMAT)-1:0] root_i,  // 1/sigma: 5 bits of exponent above a gain
     output logic [pairbp_pkg::width(NODE_FORMAT)-1:0] result_o  // in NODE_FORMAT
 );
-  localparam integer GAIN_W = pairbp_pkg::width(ROOT_FORMAT), SPAN = pairbp_pkg::column_bits(RX, H_FORMAT, NOISE_VAR_FORMAT);
+  localparam integer GAIN_W = pairbp_pkg::width(ROOT_FORMAT);
+  localparam integer SPAN = pairbp_pkg::column_bits(RX, H_FORMAT, NOISE_VAR_FORMAT);
 
   wire [pairbp_pkg::width(NODE_FORMAT)-1:0] shifted;
   wire [GAIN_W-1:0] gain;

@@ -11,6 +11,7 @@ module pairbp_factor #(
     parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
     parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // the Cholesky factor and the unit columns
     parameter integer TAG_W = 1,  // bits of the tag
+    parameter integer SOLVE = 1,  // 0 ignores the last column, and gives zeros there
     parameter integer LEAN = 0  // 1 spends spare clocks to save multipliers, which changes the latency
 ) (
     input wire clk_i,
@@ -48,7 +49,7 @@ module pairbp_factor #(
   generate
     for (k = 0; k < TX; k++) begin : g_step
       pairbp_factor_step #(
-          .TX(TX), .K(k), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .TAG_W(TAG_W), .LEAN(LEAN),
+          .TX(TX), .K(k), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .TAG_W(TAG_W), .SOLVE(SOLVE), .LEAN(LEAN),
           .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FACTOR_FORMAT(FACTOR_FORMAT)
       ) u_step (
           .clk_i, .rst_i, .valid_i(valid[k]), .matrix_i(matrix[k]), .tag_i(tag[k]),

@@ -13,6 +13,7 @@ module pairbp_factor_step #(
     parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
     parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // the Cholesky factor and the unit columns
     parameter integer TAG_W = 1,  // bits of the tag
+    parameter integer SOLVE = 1,  // 0 ignores the last column, and gives zeros there
     parameter integer LEAN = 0  // 1 spends spare clocks to save multipliers, which changes the latency
 ) (
     input wire clk_i,
@@ -45,7 +46,10 @@ module pairbp_factor_step #(
   pairbp_rsqrt #(.NOISE_FLOOR(NOISE_FLOOR), .VALUE_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT)) u_root (
       .clk_i, .value_i(matrix_i[K*ROW_W+K*2*W+:GRAM_W]), .root_o(root)
   );
-  pairbp_delay #(.WIDTH(TAG_W + MATRIX_W), .LATENCY(pairbp_plan_pkg::RSQRT_LATENCY), .CLOCKS(CLOCKS)) u_wait (
+  pairbp_delay #(
+      .WIDTH(TAG_W + MATRIX_W), .LATENCY(pairbp_plan_pkg::RSQRT_LATENCY), .CLOCKS(CLOCKS),
+      .READ(LEAN != 0 ? pairbp_plan_pkg::fold_latency(REALS, CLOCKS, pairbp_plan_pkg::SCALE_LATENCY) : CLOCKS)
+  ) u_wait (
       .clk_i, .rst_i, .valid_i, .data_i({tag_i, matrix_i}), .valid_o(rooted), .data_o({waiting_tag, waiting})
   );
 
@@ -67,7 +71,7 @@ module pairbp_factor_step #(
         assign row_placed[K*ROW_W+n*W+:W] = '0;
       end else begin : g_scaled
         assign unscaled[REAL*SCALE_W+:SCALE_W] = {root, n == 2 * K ? EPSILON : waiting[K*ROW_W+n*W+:GRAM_W]};
-        assign row_placed[K*ROW_W+n*W+:W] = W'($signed(row[REAL*FACTOR_W+:FACTOR_W]));
+        assign row_placed[K*ROW_W+n*W+:W] = n < 2 * (TX + SOLVE) ? W'($signed(row[REAL*FACTOR_W+:FACTOR_W])) : '0;
       end
     end
     for (i = 0; i < TX; i++) begin : g_row
@@ -103,8 +107,8 @@ module pairbp_factor_step #(
               with_row[AT+W+:GRAM_W], with_row[AT+:GRAM_W],
               with_row[B+W+:FACTOR_W], with_row[B+:FACTOR_W], with_row[A+W+:FACTOR_W], with_row[A+:FACTOR_W]
             };
-            assign matrix_o[AT+:W] = W'($signed(results[2*ITEM*GRAM_W+:GRAM_W]));
-            assign matrix_o[AT+W+:W] = i == j ? '0 : W'($signed(results[(2*ITEM+1)*GRAM_W+:GRAM_W]));
+            assign matrix_o[AT+:W] = j == TX + SOLVE ? '0 : W'($signed(results[2*ITEM*GRAM_W+:GRAM_W]));
+            assign matrix_o[AT+W+:W] = i == j || j == TX + SOLVE ? '0 : W'($signed(results[(2*ITEM+1)*GRAM_W+:GRAM_W]));
           end else begin : g_kept
             assign matrix_o[AT+:2*W] = i > K ? '0 : kept[AT+:2*W];
           end

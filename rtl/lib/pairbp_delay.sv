@@ -8,7 +8,8 @@
 module pairbp_delay #(
     parameter integer WIDTH = 8,  // bits of a word
     parameter integer LATENCY = 5,  // clocks from valid_i to valid_o
-    parameter integer CLOCKS = 2  // clocks for which a word is held
+    parameter integer CLOCKS = 2,  // clocks for which a word is held
+    parameter integer READ = CLOCKS  // clocks for which the output must hold; with time to spare it is a wire
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -25,7 +26,10 @@ module pairbp_delay #(
   assign valid_o = valid[LATENCY];
 
   generate
-    if (WORDS <= 3) begin : g_registers
+    if (LATENCY + READ <= CLOCKS) begin : g_still_there
+      wire unused_taps = ^valid;
+      assign data_o = data_i;
+    end else if (WORDS <= 3) begin : g_registers
       wire [WIDTH-1:0] tap[0:WORDS];
       assign tap[0] = data_i;
       for (k = 0; k < WORDS; k++) begin : g_word

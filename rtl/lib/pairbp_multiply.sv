@@ -17,8 +17,8 @@ module pairbp_multiply #(
 
   wire signed [A_W-A_LOW-1:0] a_high = a_i[A_W-1:A_LOW];
   wire signed [B_W-B_LOW-1:0] b_high = b_i[B_W-1:B_LOW];
-  wire signed [A_LOW:0] a_low = a_i[A_LOW:0] & {(A_LOW + 1) {1'b1}} >> 1;
-  wire signed [B_LOW:0] b_low = b_i[B_LOW:0] & {(B_LOW + 1) {1'b1}} >> 1;
+  wire signed [A_LOW:0] a_low = a_i[A_LOW:0] & ~((A_LOW + 1)'(1) << A_LOW);
+  wire signed [B_LOW:0] b_low = b_i[B_LOW:0] & ~((B_LOW + 1)'(1) << B_LOW);
 
   logic signed [W-A_LOW-B_LOW-1:0] high_q;
   logic signed [W-A_LOW-1:0] a_high_q;

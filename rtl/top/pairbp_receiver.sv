@@ -91,7 +91,8 @@ module pairbp_receiver #(
     end else if (pairbp_plan_pkg::receiver_can_plan(RX, TX, BITS, BP, ITERATIONS, CLOCKS, WINDOW, CHANNEL_CLOCKS) != 0)
     begin : g_body
       // What the channel's path makes of a channel, which waits in the shell for its packet.
-      localparam integer FILTER_W = TX * RX * 2 * pairbp_pkg::width(FILTER_FORMAT), ROOT_W = 5 + pairbp_pkg::width(ROOT_FORMAT);
+      localparam integer FILTER_W = TX * RX * 2 * pairbp_pkg::width(FILTER_FORMAT);
+      localparam integer ROOT_W = 5 + pairbp_pkg::width(ROOT_FORMAT);
       localparam integer STEPS_W = TX * pairbp_pkg::width(ESTIMATE_FORMAT), R_W = TX * pairbp_pkg::width(NODE_FORMAT);
       localparam integer CORRELATIONS_W = pairbp_plan_pkg::pairs(TX) * 2 * pairbp_pkg::width(CORRELATION_FORMAT);
       localparam integer TOPS_W = TX * (BITS / 2), ORDER_W = TX * $clog2(TX);

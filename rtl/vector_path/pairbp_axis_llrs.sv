@@ -38,7 +38,9 @@ module pairbp_axis_llrs #(
       .clk_i, .r_i, .offset_i, .top_i(place_i[0+:LEVEL_W]), .nearest_i(place_i[LEVEL_W+:LEVEL_W]),
       .start_i(LEVEL_W'(0)), .prior_i, .own_o(own)
   );
-  pairbp_pipe #(.WIDTH(LEVEL_W), .DEPTH(OWN - 1)) u_first (.clk_i, .data_i(place_i[2*LEVEL_W+:LEVEL_W]), .data_o(first));
+  pairbp_pipe #(.WIDTH(LEVEL_W), .DEPTH(OWN - 1)) u_first (
+      .clk_i, .data_i(place_i[2*LEVEL_W+:LEVEL_W]), .data_o(first)
+  );
   pairbp_pipe #(.WIDTH(BITS * 4), .DEPTH(OWN + LEVEL_W + 1)) u_prior (.clk_i, .data_i(prior_i), .data_o(prior));
   pairbp_pipe #(.WIDTH(LEVEL_W), .DEPTH(OWN + LEVEL_W + 4)) u_top (.clk_i, .data_i(place_i[0+:LEVEL_W]), .data_o(top));
 
@@ -104,7 +106,8 @@ module pairbp_axis_llrs #(
       );
       always_ff @(posedge clk_i) begin
         gap_q <= (W + 1)'(one) - (W + 1)'(zero);
-        extrinsic_q <= (W + 2)'(gap_q) - ((W + 2)'(own_prior) << pairbp_pkg::frac(COST_FORMAT) - pairbp_pkg::frac(LLR_FORMAT));
+        extrinsic_q <=
+            (W + 2)'(gap_q) - ((W + 2)'(own_prior) << pairbp_pkg::frac(COST_FORMAT) - pairbp_pkg::frac(LLR_FORMAT));
         llr_q <= rounded | 8'(rounded == 8'h80);
       end
       assign by_code[k*8+:8] = llr_q;

@@ -32,9 +32,11 @@ module pairbp_equalise #(
     output logic [TX*BITS-1:0] nearest_o,  // [TX][2] levels
     output logic [TX*BITS-1:0] first_o  // [TX][2]: the lowest level of the window
 );
-  localparam integer LEVEL_W = BITS / 2, SLOTS = pairbp_plan_pkg::slots(BITS, WINDOW), W = pairbp_pkg::width(ESTIMATE_FORMAT);
+  localparam integer LEVEL_W = BITS / 2, SLOTS = pairbp_plan_pkg::slots(BITS, WINDOW);
+  localparam integer W = pairbp_pkg::width(ESTIMATE_FORMAT);
   localparam integer ROOT_W = 5 + pairbp_pkg::width(ROOT_FORMAT), NODE_W = pairbp_pkg::width(NODE_FORMAT);
-  localparam integer TAPS_W = RX * 2 * pairbp_pkg::width(FILTER_FORMAT), PRODUCT_W = TAPS_W + RX * 2 * pairbp_pkg::width(Y_FORMAT) + 4;
+  localparam integer TAPS_W = RX * 2 * pairbp_pkg::width(FILTER_FORMAT);
+  localparam integer PRODUCT_W = TAPS_W + RX * 2 * pairbp_pkg::width(Y_FORMAT) + 4;
   localparam integer ITEM_W = ROOT_W + LEVEL_W + 2 * W - 1, RESULT_W = 2 * LEVEL_W + NODE_W;
   localparam integer LANES = pairbp_plan_pkg::lanes(2 * TX, CLOCKS), SLICED_W = W + LEVEL_W - 1;
   genvar j, axis, lane;

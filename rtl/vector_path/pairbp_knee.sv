@@ -21,11 +21,13 @@ module pairbp_knee #(
   localparam integer W = pairbp_pkg::knee_width(ERROR_FORMAT, COST_FORMAT, KNEE), LINE_W = SIZE_W + 7;
   localparam integer BELOW = pairbp_pkg::min(KNEE << FRAC - 1, 1 << SIZE_W);  // the sizes below the knee
   localparam integer INDEX_W = pairbp_pkg::index_width(BELOW);
-  localparam integer LINE_FORMAT = pairbp_pkg::format(0, W, pairbp_pkg::frac(COST_FORMAT), pairbp_pkg::rounding(COST_FORMAT), pairbp_pkg::WRAP);
+  localparam integer LINE_FORMAT =
+      pairbp_pkg::format(0, W, pairbp_pkg::frac(COST_FORMAT), pairbp_pkg::rounding(COST_FORMAT), pairbp_pkg::WRAP);
   localparam [4:0] SLOPE = 5'(KNEE);
   genvar n;
 
-  wire [WIDTH+SIZE_W-1:0] size = (WIDTH + SIZE_W)'(error_i ^ {WIDTH{error_i[WIDTH-1]}}) >> pairbp_pkg::frac(COEFFICIENT_FORMAT) - FRAC;
+  wire [WIDTH+SIZE_W-1:0] size =
+      (WIDTH + SIZE_W)'(error_i ^ {WIDTH{error_i[WIDTH-1]}}) >> pairbp_pkg::frac(COEFFICIENT_FORMAT) - FRAC;
   logic [SIZE_W-1:0] size_q;
   logic [LINE_W-1:0] line;
   wire [W-1:0] straight, square[0:(1<<INDEX_W)-1];

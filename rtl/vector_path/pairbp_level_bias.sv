@@ -18,7 +18,7 @@ module pairbp_level_bias #(
   genvar m, k;
 
   // A label's bit is 1 where the code's is 0.
-  wire [3:0] ones = ~(4'(level_i ^ level_i >> 1));
+  wire [3:0] ones = ~(4'(level_i) ^ 4'(level_i) >> 1);
   wire [31:0] priors = 32'(prior_i);
   wire signed [7:0] counted[0:3];
   wire [ENERGY_W-1:0] energy[1:LEVEL_W]  /* verilator split_var */;

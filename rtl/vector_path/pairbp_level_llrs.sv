@@ -24,12 +24,14 @@ module pairbp_level_llrs #(
     input wire [TX*3*BITS-1:0] place_i,  // [TX][2] by node and axis: top, nearest and first
     input wire [TX*BITS*8-1:0] prior_i,  // by node, as pairbp_places gives them
     // [edges][2][slots], in COST_FORMAT
-    input wire [pairbp_plan_pkg::edges(BP, TX)*2*pairbp_plan_pkg::slots(BITS, WINDOW)*pairbp_pkg::width(COST_FORMAT)-1:0] message_i,
+    input wire [pairbp_plan_pkg::edges(BP, TX)*2*pairbp_plan_pkg::slots(BITS, WINDOW)*
+        pairbp_pkg::width(COST_FORMAT)-1:0] message_i,
     output logic valid_o,
     output logic [TX*BITS*8-1:0] llr_o  // [TX][BITS] by stream and bit, in LLR_FORMAT
 );
   localparam integer LEVEL_W = BITS / 2, PLACE_W = 3 * LEVEL_W, SLOTS = pairbp_plan_pkg::slots(BITS, WINDOW);
-  localparam integer C_W = pairbp_pkg::width(COEFFICIENT_FORMAT), COST_W = pairbp_pkg::width(COST_FORMAT), INDEX_W = $clog2(TX);
+  localparam integer C_W = pairbp_pkg::width(COEFFICIENT_FORMAT), COST_W = pairbp_pkg::width(COST_FORMAT);
+  localparam integer INDEX_W = $clog2(TX);
   localparam integer COUNT = pairbp_plan_pkg::degree(BP, TX), MESSAGES_W = SLOTS * COUNT * COST_W, LLRS_W = BITS * 4;
   localparam integer ITEM_W = MESSAGES_W + LLRS_W + PLACE_W + 2 * C_W, LANES = pairbp_plan_pkg::lanes(2 * TX, CLOCKS);
   genvar axis, n, slot, lane, j;

@@ -19,7 +19,8 @@ module pairbp_origins #(
     input wire [TX*3*BITS-1:0] place_i,  // [TX][2] by node and axis: top, nearest and first
     output logic valid_o,
     // [edges], complex, with COEFFICIENT_FORMAT's fraction
-    output logic [pairbp_plan_pkg::edges(BP, TX)*2*pairbp_pkg::origin_width(BITS, WINDOW, COEFFICIENT_FORMAT)-1:0] origin_o
+    output logic [pairbp_plan_pkg::edges(BP, TX)*2*pairbp_pkg::origin_width(BITS, WINDOW, COEFFICIENT_FORMAT)-1:0]
+        origin_o
 );
   localparam integer LEVEL_W = BITS / 2, SMALL_W = LEVEL_W + 1, C_W = pairbp_pkg::width(COEFFICIENT_FORMAT);
   localparam integer W = pairbp_pkg::origin_width(BITS, WINDOW, COEFFICIENT_FORMAT);

@@ -63,8 +63,10 @@ module pairbp_own_costs #(
         wire lacked;
         logic [ERROR_W-1:0] error_q;
         logic [W-1:0] own_q;
-        pairbp_knee #(.WIDTH(ERROR_W), .KNEE(KNEE), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT), .ERROR_FORMAT(ERROR_FORMAT),
-            .COST_FORMAT(COST_FORMAT)) u_knee (.clk_i, .error_i(error_q), .cost_o(cost));
+        pairbp_knee #(
+            .WIDTH(ERROR_W), .KNEE(KNEE), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT), .ERROR_FORMAT(ERROR_FORMAT),
+            .COST_FORMAT(COST_FORMAT)
+        ) u_knee (.clk_i, .error_i(error_q), .cost_o(cost));
         pairbp_level_bias #(.BITS(BITS), .WIDTH(W), .COST_FORMAT(COST_FORMAT), .LLR_FORMAT(LLR_FORMAT)) u_level_bias (
             .clk_i, .level_i(level), .top_i(top), .prior_i(prior), .bias_o(bias)
         );

@@ -26,7 +26,8 @@ module pairbp_source_cost #(
     output logic [pairbp_pkg::source_width(BITS, KNEE, FEEDS, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT)-1:0] cost_o
 );
   localparam integer LEVEL_W = BITS / 2, SLOTS = pairbp_plan_pkg::slots(BITS, WINDOW), SLOT_W = $clog2(SLOTS);
-  localparam integer S_W = pairbp_pkg::width(COEFFICIENT_FORMAT) - 1, IN_W = pairbp_pkg::width(COST_FORMAT) + $clog2(FEEDS);
+  localparam integer S_W = pairbp_pkg::width(COEFFICIENT_FORMAT) - 1;
+  localparam integer IN_W = pairbp_pkg::width(COST_FORMAT) + $clog2(FEEDS);
   localparam integer CENTRE_W = pairbp_pkg::origin_width(BITS, WINDOW, COEFFICIENT_FORMAT);
   localparam integer KNEE_W = pairbp_pkg::knee_width(ERROR_FORMAT, COST_FORMAT, KNEE);
   localparam integer W = pairbp_pkg::source_width(BITS, KNEE, FEEDS, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT);

@@ -27,7 +27,8 @@ module pairbp_window_element #(
     input wire [2*pairbp_plan_pkg::slots(BITS, WINDOW)*(pairbp_pkg::width(COST_FORMAT)+$clog2(FEEDS))-1:0] incoming_i,
     input wire [BITS*8-1:0] prior_i,  // the source's, as pairbp_places gives them
     // [2][slots]: the target's, as pairbp_own_costs gives them
-    input wire [2*pairbp_plan_pkg::slots(BITS, WINDOW)*pairbp_pkg::own_width(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT)-1:0] own_i,
+    input wire [2*pairbp_plan_pkg::slots(BITS, WINDOW)*
+        pairbp_pkg::own_width(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT)-1:0] own_i,
     // [2][slots], held, in COST_FORMAT
     output logic [2*pairbp_plan_pkg::slots(BITS, WINDOW)*pairbp_pkg::width(COST_FORMAT)-1:0] message_o
 );
@@ -36,7 +37,8 @@ module pairbp_window_element #(
   localparam integer IN_W = SLOTS * (COST_W + $clog2(FEEDS));
   localparam integer CENTRE_W = pairbp_pkg::origin_width(BITS, WINDOW, COEFFICIENT_FORMAT);
   localparam integer OWN_W = pairbp_pkg::own_width(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT);
-  localparam integer AXIS_W = pairbp_pkg::source_width(BITS, KNEE, FEEDS, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT), W = AXIS_W + 2;
+  localparam integer AXIS_W = pairbp_pkg::source_width(BITS, KNEE, FEEDS, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT);
+  localparam integer W = AXIS_W + 2;
   localparam integer ROW = pairbp_plan_pkg::incoming_delay(BITS) + 5;  // when the first row's costs are ready
   localparam integer SERIAL = ROW + SLOTS + 2;  // when each axis's minima start to come, one a clock
   genvar axis, b;

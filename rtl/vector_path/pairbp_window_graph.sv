@@ -32,10 +32,12 @@ module pairbp_window_graph #(
     input wire [TX*BITS*8-1:0] prior_i,  // by node, as pairbp_places gives them
     output logic valid_o,
     // [edges][2][slots]: the last message on each edge, in COST_FORMAT
-    output logic [pairbp_plan_pkg::edges(BP, TX)*2*pairbp_plan_pkg::slots(BITS, WINDOW)*pairbp_pkg::width(COST_FORMAT)-1:0] message_o
+    output logic [pairbp_plan_pkg::edges(BP, TX)*2*pairbp_plan_pkg::slots(BITS, WINDOW)*
+        pairbp_pkg::width(COST_FORMAT)-1:0] message_o
 );
   localparam integer LEVEL_W = BITS / 2, PLACE_W = 3 * LEVEL_W, SLOTS = pairbp_plan_pkg::slots(BITS, WINDOW);
-  localparam integer C_W = pairbp_pkg::width(COEFFICIENT_FORMAT), COST_W = pairbp_pkg::width(COST_FORMAT), PRIOR_W = BITS * 8;
+  localparam integer C_W = pairbp_pkg::width(COEFFICIENT_FORMAT), COST_W = pairbp_pkg::width(COST_FORMAT);
+  localparam integer PRIOR_W = BITS * 8;
   localparam integer ORIGIN_W = 2 * pairbp_pkg::origin_width(BITS, WINDOW, COEFFICIENT_FORMAT);
   localparam integer OWN_W = 2 * SLOTS * pairbp_pkg::own_width(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT);
   localparam integer EDGES = pairbp_plan_pkg::edges(BP, TX), FEEDS = pairbp_plan_pkg::feeds(BP, TX);

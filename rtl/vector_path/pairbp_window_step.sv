@@ -26,19 +26,23 @@ module pairbp_window_step #(
     // the same
     input wire [COUNT*3*(BITS/2)-1:0] source_i,
     // the same
-    input wire [COUNT*2*pairbp_plan_pkg::slots(BITS, WINDOW)*(pairbp_pkg::width(COST_FORMAT)+$clog2(FEEDS))-1:0] incoming_i,
+    input wire [COUNT*2*pairbp_plan_pkg::slots(BITS, WINDOW)*(pairbp_pkg::width(COST_FORMAT)+$clog2(FEEDS))-1:0]
+        incoming_i,
     // the same
     input wire [COUNT*BITS*8-1:0] prior_i,
     // the same
-    input wire [COUNT*2*pairbp_plan_pkg::slots(BITS, WINDOW)*pairbp_pkg::own_width(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT)-1:0] own_i,
+    input wire [COUNT*2*pairbp_plan_pkg::slots(BITS, WINDOW)*
+        pairbp_pkg::own_width(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT)-1:0] own_i,
     output logic valid_o,
     // the same
     output logic [COUNT*2*pairbp_plan_pkg::slots(BITS, WINDOW)*pairbp_pkg::width(COST_FORMAT)-1:0] message_o
 );
-  localparam integer SLOTS = pairbp_plan_pkg::slots(BITS, WINDOW), TURNS = pairbp_plan_pkg::beats(COUNT, CLOCKS / SLOTS);
+  localparam integer SLOTS = pairbp_plan_pkg::slots(BITS, WINDOW);
+  localparam integer TURNS = pairbp_plan_pkg::beats(COUNT, CLOCKS / SLOTS);
   localparam integer EDGE_W = 3 * pairbp_pkg::width(COEFFICIENT_FORMAT), SOURCE_W = 3 * (BITS / 2);
   localparam integer ORIGIN_W = 2 * pairbp_pkg::origin_width(BITS, WINDOW, COEFFICIENT_FORMAT);
-  localparam integer MESSAGE_W = 2 * SLOTS * pairbp_pkg::width(COST_FORMAT), IN_W = MESSAGE_W + 2 * SLOTS * $clog2(FEEDS);
+  localparam integer MESSAGE_W = 2 * SLOTS * pairbp_pkg::width(COST_FORMAT);
+  localparam integer IN_W = MESSAGE_W + 2 * SLOTS * $clog2(FEEDS);
   localparam integer OWN_W = 2 * SLOTS * pairbp_pkg::own_width(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT);
   localparam integer EARLY_W = SOURCE_W + ORIGIN_W + EDGE_W, HEARD_W = BITS * 8 + IN_W;
   localparam integer ELEMENT = pairbp_plan_pkg::window_element_latency(BITS, WINDOW);

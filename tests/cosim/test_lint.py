@@ -15,6 +15,12 @@ LINTED = [
     ("front_end", Design.default(3, 5, "qam64", h="s15/14 half_even wrap", clocks=50)),
     ("core", Design.default(3, 3, "qpsk", preset="paper", error="s6/3 half_even", clocks=7)),
     ("core", Design.default(4, 4, "qpsk", "bp2")),
+    ("detector", Design.default(4, 4, "qam256", preset="receiver")),
+    (
+        "detector",
+        Design.default(2, 3, "qam64", "bp2", preset="receiver", window=3, soft_input=True, clocks=9),
+    ),
+    ("detector", Design.default(1, 2, "qpsk", preset="receiver", soft_input=True)),
 ]
 
 
@@ -71,6 +77,7 @@ def test_verilators_style_warnings_are_on(verilator):
         ("core_axis", "CLOCKS", 0),
         ("core_axis", "COST_FORMAT", 1100602),
         ("front_end_axis", "GRAM_FORMAT", 1101211),
+        ("receiver", "BITS", 3),
     ],
 )
 def test_a_parameter_out_of_range_stops_elaboration_by_name(sim, top, name, value):

@@ -27,7 +27,8 @@ def faults(text):
         return ["1: it does not parse"]
     found = []
     for node, kind, parents in walk(tree.root):
-        line, last = map(tree.sourceManager.getLineNumber, (node.sourceRange.start, node.sourceRange.end))
+        whole = node.parent if parents[-1:] == ("ImplicitAnsiPort",) else node
+        line, last = map(tree.sourceManager.getLineNumber, (whole.sourceRange.start, node.sourceRange.end))
         commented = "//" in lines[last] or lines[line - 1].lstrip().startswith("//")
         found += [f"{line}: {fault}" for fault in node_faults(node, kind, parents, commented)]
     return found
