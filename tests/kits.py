@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+QUICK_BUILD = "-MAKEFLAGS 'OPT_FAST=-O0 OPT_GLOBAL=-O0 VM_PARALLEL_BUILDS=0'"
+
 
 def shell(command, directory, *tools):
     path = os.pathsep.join([*map(str, tools), str(Path(sys.executable).parent), os.environ["PATH"]])
@@ -24,7 +26,12 @@ def build(kit, simulator, own=""):
     if own:
         command = command.replace("ip/pairbp_ip.v", own)
     if tool == "verilator":
-        command += " -MAKEFLAGS 'OPT_FAST=-O0 OPT_GLOBAL=-O0 VM_PARALLEL_BUILDS=0'"
+        command += f" {QUICK_BUILD}"
     built = shell(command, kit, *([Path(simulator.program).parent] if tool == "verilator" else []))
     assert built.returncode == 0, built.stderr
     return run
+
+
+def failure(run):
+    assert run.returncode and "PASS" not in run.stdout, run.stdout
+    return run.stdout[run.stdout.index("FAIL: ") :]

@@ -18,7 +18,7 @@ LAYERS = {
 }
 OPEN_TO_COSIM = (
     "errors arrays lazy disk parallel mimo design design.design_file design.timing design.receiver_timing "
-    "fixed.model fixed.words fixed.spec fixed.spec.core fixed.spec.roots cli.arguments"
+    "fixed.c_model fixed.model fixed.words fixed.spec fixed.spec.core fixed.spec.roots cli.arguments"
 )
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from kits import build, shell
+from kits import build, failure, shell
 from pairbp import Design, PairbpError
 from pairbp_cosim.export.folder import export
 from pairbp_cosim.simulators import SIMULATORS, simulator
@@ -75,11 +75,6 @@ def theirs(sim, tmp_path_factory):
 
 def passes(run):
     return run.returncode == 0 and PASS in run.stdout
-
-
-def failure(run):
-    assert run.returncode and "PASS" not in run.stdout, run.stdout
-    return run.stdout[run.stdout.index("FAIL: ") :]
 
 
 def test_our_design_passes_and_its_dump_checks(cli, ours):

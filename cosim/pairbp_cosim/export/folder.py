@@ -1,23 +1,28 @@
 """Writes an export, and reads its manifest."""
 
 import hashlib
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-from pairbp import Design
+import numpy as np
+
+from pairbp import Design, Format, Words
 from pairbp.design import design_file
 from pairbp.disk import read_text, require_ours, write_output
 from pairbp.errors import PairbpError, whole_number
 
-from ..dut.packing import to_hex
+from ..dut.inputs import all_signals
+from ..dut.packing import Bytes, Field, to_hex
 from ..dut.records import RecordFormat
 from ..dut.sources import read_sources
-from ..dut.stages import DETECTOR, Golden, inner_stages
+from ..dut.stages import Golden, inner_stages
 from ..dut.tops import make_top
-from ..stimulus.directed import hard_vectors
+from ..stimulus.directed import hard_inputs
 from . import texts, verilog
+from .c_model import model_files
 
 MANIFEST = RecordFormat("pairbp-export", 1)
 FILE_LIMIT = 1 << 28
@@ -29,23 +34,46 @@ def export(design: Design, directory: Path, vectors: int, seed: int, mhz: float 
     """It replaces only files that an earlier export wrote and that are still as written."""
     if not 1 <= mhz <= 1000:
         raise PairbpError(f"--mhz must be from 1 to 1000, not {mhz:g}")
-    each = sum(signal.size for signal in Golden(design, hard_vectors(design, 1)).signals.values())
+    each = sum(signal.size for signal in all_signals(design, hard_inputs(design, 1)).values())
     whole_number("--vectors, for this design,", vectors, 1, _MOST_SIGNAL_WORDS // each)
-    top, golden = make_top(design), Golden(design, hard_vectors(design, vectors, seed))
-    stages = [DETECTOR, *inner_stages(design)]
+    top, inputs = make_top(design), hard_inputs(design, vectors, seed)
+    golden, inner = (
+        (Golden(design, inputs), inner_stages(design)) if isinstance(inputs, Words) else (None, [])
+    )
+    traffic, expected = top.buses(golden.signals if golden else all_signals(design, inputs))
     rtl = {f"rtl/{name}": verilog.with_timescale(text) for name, text in read_sources().items()}
     rtl[texts.WRAPPER] = verilog.wrapper(top)
-    words = {
-        f"vectors/{stage.name}.{side}.hex": to_hex(golden.bus(names))
-        for stage in stages
-        for side, names in (("in", stage.takes), ("out", stage.gives))
+
+    sides: dict[str, tuple[Sequence[Field], Bytes]]
+    sides = {"in": (top.inputs, traffic.vectors), "out": (top.outputs, expected)}
+    if top.channel:
+        sides["channel"] = top.channel, traffic.channels
+        sides["last"] = [Field("tlast", 1, False)], traffic.last[:, None].astype(np.uint8)
+    buses = {"detector": sides} | {
+        stage.name: {
+            side: (golden.fields(names), golden.bus(names))
+            for side, names in (("in", stage.takes), ("out", stage.gives))
+        }
+        for stage in inner
+        if golden
     }
+    words = {
+        f"vectors/{stage}.{side}.hex": to_hex(rows)
+        for stage, sides in buses.items()
+        for side, (_, rows) in sides.items()
+    }
+    formats = (
+        golden.formats
+        if golden
+        else {"H": design.formats.h, "prior": design.formats.llr} | dict(design.formats.items())
+    )
     files = {
         **rtl,
         **words,
+        **model_files(design),
         **dict.fromkeys(texts.CONSTRAINTS, texts.constraint(mhz)),
         texts.AMBA_TOP: verilog.amba_top(top),
-        texts.BENCH: verilog.bench(design, top, golden, vectors),
+        texts.BENCH: verilog.bench(top, golden, inner, vectors, len(traffic.channels)),
         texts.ADAPTER: verilog.adapter(top),
         "files.f": "".join(f"{name}\n" for name in rtl),
         "verilator.f": texts.verilator_options(),
@@ -61,7 +89,8 @@ def export(design: Design, directory: Path, vectors: int, seed: int, mhz: float 
         "latency": top.latency,
         "parameters": top.parameters,
         "stages": {
-            s.name: {"in": _packing(golden, s.takes), "out": _packing(golden, s.gives)} for s in stages
+            stage: {side: _packing(fields, formats) for side, (fields, _) in sides.items()}
+            for stage, sides in buses.items()
         },
         "sha256": {name: checksum(text) for name, text in files.items()},
     }
@@ -79,11 +108,10 @@ def read_manifest(directory: Path) -> dict[str, Any]:
     return MANIFEST.read(directory / "manifest.json", {"stages": dict, "sha256": dict})
 
 
-def _packing(golden: Golden, names: tuple[str, ...]) -> list[dict[str, Any]]:
-    fields = golden.fields(names)
+def _packing(fields: Sequence[Field], formats: Mapping[str, Format]) -> list[dict[str, Any]]:
     return [
         {"name": f.name, "lsb": lsb, "width": f.width, "signed": f.signed, "shape": list(f.shape)}
-        | {"frac": golden.formats[f.name].frac}
+        | {"frac": formats[f.name].frac if f.name in formats else 0}
         for f, lsb in zip(fields, accumulate((field.bits for field in fields), initial=0), strict=False)
     ]
 

@@ -1,6 +1,8 @@
 """The files of an export that say how to build it: the tools' options, the constraint and the README."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 from pairbp import Design
 
@@ -11,6 +13,19 @@ CONSTRAINTS = ("ip/pairbp_ip.sdc", "ip/pairbp_ip_ooc.xdc")
 # which do no harm to another. Verilator's makefile refuses a CURDIR with a space, and never uses it.
 _VERILATOR_OPTIONS = ["--timing", "-Wno-fatal", "--timescale 1ns/1ps", "-CFLAGS -std=c++20"]
 _MAKE_OPTIONS = ["CFG_CXXFLAGS_PCH_I=-include", "CURDIR=."]
+
+
+def template(name: str, values: Mapping[str, object], receiver: bool) -> str:
+    """A file of templates/, with each @NAME@ filled in and one side of each @IF_RECEIVER@ kept."""
+    text = (Path(__file__).with_name("templates") / name).read_text(encoding="utf-8")
+    choice = r"(?s)@IF_RECEIVER@\n(.*?)(?:@ELSE@\n(.*?))?@END@\n"
+    text = re.sub(choice, r"\1" if receiver else r"\2", text)
+    return re.sub(r"@([A-Z_]+)@", lambda found: str(values[found[1]]), text)
+
+
+def title(design: Design) -> str:
+    kind = "receiver" if design.messages == "axis" else "detector"
+    return f"{design.rx}x{design.tx} {design.modulation} {design.detector} MIMO {kind}"
 
 
 def verilator_options() -> str:
@@ -34,7 +49,7 @@ def fusesoc_core(design: Design, rtl: Sequence[str], vectors: Sequence[str]) -> 
     options = [f'"{word}"' for option in _VERILATOR_OPTIONS for word in option.split()]
     return f"""CAPI=2:
 name: ::pairbp:0
-description: pairbp's {design.rx}x{design.tx} {design.modulation} {design.detector} MIMO detector
+description: pairbp's {title(design)}
 
 filesets:
   rtl:
@@ -64,7 +79,11 @@ targets:
 
 def readme(design: Design) -> str:
     own = f"-DPAIRBP_DUT=pairbp_adapter {ADAPTER} {AMBA_TOP}"
-    return f"""# pairbp: {design.rx}x{design.tx} {design.modulation} {design.detector}
+    packets = (
+        "| `vectors/detector.last.hex` | each vector's `tlast`, which ends a packet |\n"
+        "| `vectors/detector.channel.hex` | the channel port's word for each packet |\n"
+    ) * (design.messages == "axis")
+    return f"""# pairbp: {title(design)}
 
 The RTL of one design, the golden model's words for it, and a self-checking bench. None of it needs Python.
 From this folder, each line prints PASS, or prints FAIL and exits with another status than 0:
@@ -82,6 +101,7 @@ From this folder, each line prints PASS, or prints FAIL and exits with another s
 | `{BENCH}` | the bench. Its header lists its options. |
 | `{ADAPTER}` | a pattern that puts a module with other ports under the bench |
 | `vectors/STAGE.in.hex`, `vectors/STAGE.out.hex` | a stage's stimulus and expected words, a vector a line |
+{packets}| `model/` | the C model, with a DPI-C package, a scoreboard and a MEX wrapper. |
 | `manifest.json` | the design, the seed, each stage's bit packing, and checksums |
 
 To test your own module, name it and list its files last. These lines test `pairbp_ip` through the adapter.

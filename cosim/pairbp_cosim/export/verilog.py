@@ -1,17 +1,12 @@
-"""The Verilog that an export writes for its design: two tops, the bench and its adapter.
+"""The Verilog that an export writes for its design: two tops, the bench and its adapter."""
 
-Each takes its ports from `stream_ports`, so a top with another stream needs only another entry there.
-"""
-
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from pairbp import Design
-
 from ..dut.packing import bus_bytes
-from ..dut.stages import Golden, inner_stages
-from ..dut.tops import Top
+from ..dut.stages import Golden, Stage
+from ..dut.tops import CHANNEL_PORT, Top
+from .texts import template
 
 _USER_W = "#(\n    parameter integer USER_W = 1\n) "
 # Icarus and Verilator need no timescale, and would carry one over into the user's next file.
@@ -39,17 +34,18 @@ class Port(NamedTuple):
 def stream_ports(top: Top) -> list[Port]:
     """Every port but the clock and the reset."""
     ports = []
-    for prefix, forward, back, fields in (
-        ("s_axis", "input", "output", top.inputs),
-        ("m_axis", "output", "input", top.outputs),
-    ):
+    for stream in top.streams:
+        forward, back = ("input", "output") if stream.is_input else ("output", "input")
         ports += [
-            Port(forward, f"[{8 * bus_bytes(fields) - 1}:0]", f"{prefix}_tdata"),
-            Port(forward, "", f"{prefix}_tvalid"),
-            Port(back, "", f"{prefix}_tready"),
-            Port(forward, "", f"{prefix}_tlast"),
-            Port(forward, "[USER_W-1:0]", f"{prefix}_tuser"),
+            Port(forward, f"[{stream.width - 1}:0]", f"{stream.prefix}_tdata"),
+            Port(forward, "", f"{stream.prefix}_tvalid"),
+            Port(back, "", f"{stream.prefix}_tready"),
         ]
+        if stream.prefix != CHANNEL_PORT:
+            ports += [
+                Port(forward, "", f"{stream.prefix}_tlast"),
+                Port(forward, "[USER_W-1:0]", f"{stream.prefix}_tuser"),
+            ]
     return ports
 
 
@@ -59,10 +55,13 @@ def with_timescale(source: str) -> str:
 
 def wrapper(top: Top) -> str:
     """pairbp_top: the detector with every parameter set."""
+    timing = f"Latency {top.latency} clocks, and a vector every {top.clocks}. See manifest.json."
+    if top.channel:
+        timing += f"\n// A channel every {top.channel_clocks} clocks, and it takes {top.channel_latency}."
     return with_timescale(f"""`default_nettype none
 
 // {top.module} for the design in design.toml, as `pairbp export` wrote it.
-// Latency {top.latency} clocks, and a vector every {top.clocks}. See manifest.json.
+// {timing}
 {_header("pairbp_top", "clk", "rst", top)}
   {top.module} #(
 {_named(top.parameters | {"USER_W": "USER_W"})}
@@ -90,12 +89,13 @@ endmodule
 
 def adapter(top: Top) -> str:
     """pairbp_adapter: for the user to copy, and to put round a module with other ports."""
+    keep = "\n//   Keep s_axis_tlast, though: it ends a packet." * bool(top.channel)
     return f"""// Puts a module with other ports under the bench. Copy this file, and edit the instance.
 //
 // - Change the module's name, and the port names before the brackets.
 // - For an active-high reset, connect `rst` with no `!`.
 // - Tie an input tkeep or tstrb high, as in .s_axis_tkeep({{{bus_bytes(top.inputs)}{{1'b1}}}}).
-// - If it has no tlast or no tuser, delete those lines, and run with +no_tlast or +no_tuser.
+// - If it has no tlast or no tuser, delete those lines, and run with +no_tlast or +no_tuser.{keep}
 {_header("pairbp_adapter", "clk", "rst", top)}
   pairbp_ip u_dut (
 {_connections(top, aclk="clk", aresetn="!rst")}
@@ -104,15 +104,8 @@ endmodule
 """
 
 
-def bench(design: Design, top: Top, golden: Golden, vectors: int) -> str:
-    checks = []
-    for stage in inner_stages(design):
-        width = sum(field.bits for field in golden.fields(stage.gives))
-        checks += [
-            f'  pairbp_tb_stage #(.STAGE("{stage.name}"), .WIDTH({width}), .VECTORS(VECTORS)) ',
-            f"u_{stage.name} (\n      .probe(probe), .rst(rst), .valid(top.{stage.valid}),\n",
-            f"      .data({stage.bus.replace('dut.', 'top.dut.')})\n  );\n",
-        ]
+def bench(top: Top, golden: Golden | None, stages: Sequence[Stage], vectors: int, packets: int) -> str:
+    """pairbp_tb and its parts. It also checks these `stages` inside pairbp_top."""
     values = {
         "VECTORS": vectors,
         "LATENCY": top.latency,
@@ -123,13 +116,24 @@ def bench(design: Design, top: Top, golden: Golden, vectors: int) -> str:
         "UNTIMED_PATIENCE": top._replace(timed=False).patience,
         "WIRES": "".join(f"  {port.wire};\n" for port in stream_ports(top)),
         "CONNECTIONS": _connections(top, clk="clk", rst="rst"),
-        "STAGES": "".join(checks),
+        "STAGES": "".join(_stage_check(golden, stage) for stage in stages if golden),
+        "PACKETS": packets,
+        "CHANNEL_LATENCY": top.channel_latency,
+        "CHANNEL_CLOCKS": top.channel_clocks,
+        "CHANNEL_W": 8 * bus_bytes(top.channel),
     }
-    templates = (Path(__file__).with_name(name) for name in ("pairbp_tb.v", "pairbp_tb_parts.v"))
-    text = "\n".join(path.read_text(encoding="utf-8") for path in templates)
-    for name, value in values.items():
-        text = text.replace(f"@{name}@", str(value))
-    return text
+    names = ["pairbp_tb.v", "pairbp_tb_parts.v", *["pairbp_tb_packets.v"] * bool(top.channel)]
+    return "\n".join(template(name, values, receiver=bool(top.channel)) for name in names)
+
+
+def _stage_check(golden: Golden, stage: Stage) -> str:
+    width = sum(field.bits for field in golden.fields(stage.gives))
+    return f"""\
+  pairbp_tb_stage #(.STAGE("{stage.name}"), .WIDTH({width}), .VECTORS(VECTORS)) u_{stage.name} (
+      .probe(probe), .rst(rst), .sent(sent), .given(given), .valid(top.{stage.valid}),
+      .data({stage.bus.replace("dut.", "top.dut.")})
+  );
+"""
 
 
 def _header(module: str, clock: str, reset: str, top: Top) -> str:

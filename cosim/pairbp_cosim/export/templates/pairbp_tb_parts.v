@@ -2,6 +2,9 @@
 module pairbp_tb_source #(
     parameter FILE = "",
     parameter integer WIDTH = 8,
+@IF_RECEIVER@
+    parameter CHANNELS = 0,  // 1 for the channel port
+@END@
     parameter integer VECTORS = 1
 ) (
     input wire probe,
@@ -18,7 +21,7 @@ module pairbp_tb_source #(
   pairbp_tb_words #(.FILE(FILE), .WIDTH(WIDTH), .VECTORS(VECTORS)) u_file ();
 
   localparam integer COPIES = WIDTH / 32 + 2;
-  reg free = 0, was_reset = 1;
+  reg free = 0, was_reset = 1, more;
   reg [32*COPIES-1:0] junk;
   initial {sent, tdata, tvalid, tlast, tuser} = 0;
   assign given = tvalid && (tready || rst);
@@ -31,9 +34,18 @@ module pairbp_tb_source #(
   end
 
   always @(negedge clk) begin
-    if (free && !was_reset && sent < pairbp_tb.limit && pairbp_tb.now(pairbp_tb.in_pace, 2)) begin
+    more = sent < pairbp_tb.limit && pairbp_tb.now(pairbp_tb.in_pace, 2);
+@IF_RECEIVER@
+    if (CHANNELS) more = sent < pairbp_tb.packet + pairbp_tb.lead && pairbp_tb.now(pairbp_tb.channel_pace, 7);
+@END@
+    if (free && !was_reset && more) begin
       tvalid <= 1;
+@IF_RECEIVER@
+      if (!CHANNELS) pairbp_tb.u_packets.choose(sent);
+      tdata <= u_file.words[CHANNELS ? pairbp_tb.u_packets.channel_of(sent) : pairbp_tb.vector_of(sent)];
+@ELSE@
       tdata <= u_file.words[pairbp_tb.vector_of(sent)];
+@END@
       {tlast, tuser} <= pairbp_tb.sidebands_of(sent);
     end else if (free) begin
       // Both are needed: `if` takes an X for 0, and some simulators have no X.
@@ -89,7 +101,7 @@ module pairbp_tb_sink #(
     end else if (received == owed) pairbp_tb.fail("an output with no input");
     else begin
       if (pairbp_tb.dump != 0 && received < VECTORS) $fdisplay(pairbp_tb.dump, "%h", tdata);
-      u_expected.compare(received, tdata);
+      u_expected.compare(pairbp_tb.vector_of(received), tdata);
       if (sidebands !== (pairbp_tb.sidebands_of(received) & pairbp_tb.carried))
         pairbp_tb.fail("tlast or tuser came out other than they went in");
     end
@@ -100,10 +112,15 @@ endmodule
 module pairbp_tb_stage #(
     parameter STAGE = "",
     parameter integer WIDTH = 8,
+@IF_RECEIVER@
+    parameter CHANNELS = 0,  // 1 if it gives a result for each channel
+@END@
     parameter integer VECTORS = 1
 ) (
     input wire probe,
     input wire rst,
+    input wire [31:0] sent,  // as at the port that feeds it
+    input wire given,
     input wire valid,
     input wire [WIDTH-1:0] data
 );
@@ -111,12 +128,16 @@ module pairbp_tb_stage #(
 
   integer seen = 0;
   always @(posedge probe) begin
-    if (rst) seen <= pairbp_tb.u_sink.owed;
+    if (rst) seen <= sent + {31'd0, given};
     else if (valid !== 1'b0) begin
       seen <= seen + 1;
-      if (valid !== 1'b1 || seen == pairbp_tb.sent)
+      if (valid !== 1'b1 || seen == sent)
         $fatal(1, "FAIL: stage %0s: a result with no input (%0s, clock %0d)", STAGE, pairbp_tb.test, pairbp_tb.clock);
-      u_expected.compare(seen, data);
+@IF_RECEIVER@
+      u_expected.compare(CHANNELS ? pairbp_tb.u_packets.channel_of(seen) : pairbp_tb.vector_of(seen), data);
+@ELSE@
+      u_expected.compare(pairbp_tb.vector_of(seen), data);
+@END@
     end
   end
 endmodule
@@ -132,10 +153,8 @@ module pairbp_tb_expected #(
   // Of a word too wide for a simulator to print, the lowest part that differs is shown.
   localparam integer SHOWN = WIDTH < 4096 ? WIDTH : 4096;
   reg [WIDTH-1:0] expected, got;
-  reg [31:0] vector;
-  task compare(input [31:0] number, input [WIDTH-1:0] data);
+  task compare(input [31:0] vector, input [WIDTH-1:0] data);
     begin
-      vector = pairbp_tb.vector_of(number);
       {expected, got} = {u_file.words[vector], data};
       if (got !== expected) begin
         while (got[SHOWN-1:0] === expected[SHOWN-1:0]) {expected, got} = {expected >> SHOWN, got >> SHOWN};

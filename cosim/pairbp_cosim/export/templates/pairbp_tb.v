@@ -16,6 +16,10 @@
 module pairbp_tb;
   localparam integer VECTORS = @VECTORS@, LATENCY = @LATENCY@, CLOCKS = @CLOCKS@;
   localparam integer S_DATA_W = @S_DATA_W@, M_DATA_W = @M_DATA_W@, USER_W = 1;
+@IF_RECEIVER@
+  localparam integer PACKETS = @PACKETS@, CHANNEL_LATENCY = @CHANNEL_LATENCY@, CHANNEL_CLOCKS = @CHANNEL_CLOCKS@;
+  localparam integer CHANNEL_W = @CHANNEL_W@, LONG_PACKET = 260, KEPT = 1 << 15;
+@END@
   localparam integer DEEPEST_QUEUE = 4096, NEVER = 0, ALWAYS = 1;
 
   // Ports are read on `probe`, just before `clk` rises, and driven when it falls. The sequence moves on when
@@ -30,11 +34,15 @@ module pairbp_tb;
   // What the sequence asks for. A pace of N is one clock in N, at random.
   reg resetting = 1, wait_for_valid = 0;
   integer limit = 0, in_pace = ALWAYS, out_pace = ALWAYS;
+@IF_RECEIVER@
+  integer channel_pace = NEVER, packet_pace = ALWAYS;  // the second is that of tlast
+  integer lead = DEEPEST_QUEUE;  // the most channels that are sent for packets that have not ended
+@END@
   reg [8*32-1:0] test = "power-up";
   integer seed, resets, reset_clocks, patience, dump;
   reg [1:0] carried;
 
-  // Words are numbered through the whole run. A word's vector and sidebands follow from its number.
+  // Words are numbered through the whole run. A word's number gives its vector and its sidebands.
   wire signed [31:0] sent, received;
   integer clock = 0;
   wire given;
@@ -49,13 +57,20 @@ module pairbp_tb;
 
   // Once in order, then at random: no depth of queue can put a word over its own copy every time.
   function [31:0] vector_of(input [31:0] number);
+@IF_RECEIVER@
+    vector_of = u_packets.vectors[number%KEPT];
+@ELSE@
     vector_of = number < VECTORS ? number : noise(number, 0) % VECTORS;
+@END@
   endfunction
 
   function [1:0] sidebands_of(input [31:0] number);
     reg [31:0] bits;
     begin
       bits = noise(number, 1);
+@IF_RECEIVER@
+      bits[1] = u_packets.lasts[number%KEPT];
+@END@
       sidebands_of = bits[1:0];
     end
   endfunction
@@ -76,6 +91,15 @@ module pairbp_tb;
       .tdata(m_axis_tdata), .tvalid(m_axis_tvalid), .tready(m_axis_tready), .tlast(m_axis_tlast),
       .tuser(m_axis_tuser)
   );
+@IF_RECEIVER@
+  wire signed [31:0] packet, channels_sent;
+  wire channel_given;
+  pairbp_tb_packets #(.WIDTH(CHANNEL_W), .VECTORS(VECTORS), .PACKETS(PACKETS), .KEPT(KEPT)) u_packets (
+      .probe(probe), .clk(clk), .rst(rst), .ends(given && s_axis_tlast), .packet(packet), .sent(channels_sent),
+      .given(channel_given),
+      .tdata(s_axis_channel_tdata), .tvalid(s_axis_channel_tvalid), .tready(s_axis_channel_tready)
+  );
+@END@
 
 `ifdef PAIRBP_DUT
   localparam TIMED = 0;
@@ -92,30 +116,47 @@ module pairbp_tb;
 
   // `still` counts the clocks since a transfer, and `late` those for which the module has owed one.
   wire taken = m_axis_tvalid && m_axis_tready;
-  integer still = 0, late = 0, first_given = 0, last_taken = 0, latency = 0, period = 1;
+  reg took, waiting, begun = 0;
+  integer still = 0, late = 0, first = 0, first_given = 0, last_taken = 0, latency = 0, period = 1;
   always @(posedge probe) begin
+    {took, waiting} = {given, !s_axis_tvalid && received == sent};
+@IF_RECEIVER@
+    if (channel_given) took = 1;
+    if (!rst && channels_sent <= u_packets.oldest(received)) begin
+      if (!s_axis_channel_tvalid) waiting = 1;
+      if (m_axis_tvalid && received != sent && !channel_given) fail("an output before its channel");
+    end
+@END@
     clock <= clock + 1;
-    still <= rst || given || taken ? 0 : still + 1;
-    late  <= rst || given || m_axis_tvalid || (!s_axis_tvalid && received == sent) ? 0 : late + 1;
+    still <= rst || took || taken ? 0 : still + 1;
+    late  <= rst || took || m_axis_tvalid || waiting ? 0 : late + 1;
     if (late > patience) begin
       if (!m_axis_tready) fail("no output while tready is low: tvalid must not wait for tready");
       else if (received != sent) fail("no output for an input that was taken");
       else fail("the input is never taken");
     end
-    if (!rst && test == "full rate") begin
-      if (given && sent == 0) first_given = clock;
-      if (taken && received == 0) latency = clock - first_given;
+    if (rst) begun = 0;
+    else if (test == "full rate") begin
+      if (took && !begun) {begun, first, first_given} = {1'b1, sent, clock};
+      if (taken && received == first) latency = clock - first_given;
       else if (taken && clock - last_taken > period) period = clock - last_taken;
       if (taken) last_taken = clock;
+@IF_RECEIVER@
+@ELSE@
       if (TIMED && given && clock != first_given + sent * CLOCKS) fail("an input is off the stated rate");
       if (TIMED && taken && clock != first_given + received * CLOCKS + LATENCY)
         fail("an output is off the stated latency");
+@END@
     end
   end
 
   task fail(input [8*80-1:0] fault);
     $fatal(1, "FAIL: %0s (%0s, clock %0d)", fault, test, clock);
   endtask
+
+  function integer pace_of(input integer kind);
+    pace_of = kind < 2 ? 1 + kind : 3 * period;
+  endfunction
 
   task stream(input integer words, input integer source_pace, input integer sink_pace);
     {limit, in_pace, out_pace} = {sent + words, source_pace, sink_pace};
@@ -189,9 +230,56 @@ module pairbp_tb;
     @(posedge clk);
 
     test = "full rate";
+@IF_RECEIVER@
+    u_packets.find_packets;
+    channel_pace = ALWAYS;
+@END@
     stream(VECTORS < 8 ? 8 : VECTORS, ALWAYS, ALWAYS);
     drain;
     settle;
+@IF_RECEIVER@
+    reset(reset_clocks);  // and again with a channel to each vector, as in the resets below
+    stream(8, ALWAYS, ALWAYS);
+    drain;
+
+    test = "backlog of channels";
+    settle;
+    repeat (256) @(posedge clk);
+    stream(channels_sent - packet + 4, ALWAYS, ALWAYS);
+    drain;
+
+    test = "a long packet";
+    packet_pace = NEVER;
+    stream(LONG_PACKET, ALWAYS, ALWAYS);
+    drain;
+
+    test = "reset in mid-packet";
+    stream(LONG_PACKET, ALWAYS, ALWAYS);
+    while (sent < limit - LONG_PACKET + 3) @(posedge clk);
+    channel_pace = NEVER;
+    reset(reset_clocks);
+
+    // After that reset, and then after a whole packet.
+    test = "vectors before their channel";
+    lead = 1;
+    repeat (2) begin
+      stream(3, ALWAYS, ALWAYS);
+      repeat (latency + 2 * period + 64) @(posedge clk);
+      channel_pace = ALWAYS;
+      k = channels_sent;
+      while (channels_sent == k) @(posedge clk);
+      channel_pace = NEVER;
+      drain;
+    end
+
+    test = "channels that come late";
+    {channel_pace, packet_pace} = {ALWAYS, 32'd2};
+    for (lead = 1; lead <= 2; lead = lead + 1) begin
+      stream(6, ALWAYS, ALWAYS);
+      drain;
+    end
+    lead = DEEPEST_QUEUE;
+@END@
 
     test = "reset with an output waiting";
     stream(1, ALWAYS, NEVER);
@@ -206,6 +294,9 @@ module pairbp_tb;
     // At full rate the pipeline repeats itself every `period` clocks, so these resets meet every valid bit.
     // What outlives one of them comes out ahead of the next words.
     test = "reset in mid-stream";
+@IF_RECEIVER@
+    packet_pace = ALWAYS;
+@END@
     if (resets < 0) resets = period < 256 ? period : 256;
     for (k = 0; k <= resets; k = k + 1) begin
       stream(DEEPEST_QUEUE, ALWAYS, ALWAYS);
@@ -215,6 +306,9 @@ module pairbp_tb;
     end
 
     test = "backlog";
+@IF_RECEIVER@
+    packet_pace = 3;
+@END@
     fill;
     repeat (256) @(posedge clk);
     for (k = 1; k <= 4; k = k + 1) begin
@@ -229,7 +323,11 @@ module pairbp_tb;
 
     test = "pauses";
     for (k = 0; k < 9; k = k + 1) begin
-      stream(4 + 64 / period, k % 3 < 2 ? 1 + k % 3 : 3 * period, k / 3 < 2 ? 1 + k / 3 : 3 * period);
+@IF_RECEIVER@
+      channel_pace = pace_of((k + k / 3) % 3);
+      packet_pace  = 1 + k % 4;
+@END@
+      stream(4 + 64 / period, pace_of(k % 3), pace_of(k / 3));
       while (sent < limit) @(posedge clk);
     end
 

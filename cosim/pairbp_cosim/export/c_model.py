@@ -1,0 +1,65 @@
+"""The folder model/ of an export: the C model, and the ways to call it from SystemVerilog and MATLAB."""
+
+from collections.abc import Iterator, Sequence
+
+from pairbp import Design
+from pairbp.fixed.c_model import translate
+
+from ..dut.packing import Field, bus_bytes
+from ..dut.tops import make_top
+from .texts import template, title
+
+_FILES = ("pairbp_model.h", "pairbp_model.c", "pairbp_dpi_pkg.sv", "pairbp_scoreboard_pkg.sv", "pairbp_mex.c")
+_FRAMES_KIB = 8
+"""The stack that its functions need beside the signals, with room to spare."""
+
+
+def model_files(design: Design) -> dict[str, str]:
+    top, code = make_top(design), translate(design)
+    (llr,), receiver = top.outputs, bool(top.channel)
+    forms = {name.upper(): getattr(design.formats, name) for name in ("y", "h", "noise_var", "llr")}
+    values = {
+        "TITLE": title(design),
+        "RX": design.rx,
+        "TX": design.tx,
+        "BITS": llr.shape[1],
+        "RECEIVER": int(receiver),
+        "SOFT_INPUT": int(bool(design.soft_input)),
+        "FORMATS": "".join(
+            f"#define PAIRBP_{name}_{end} {_literal(number)}\n"
+            for name, form in forms.items()
+            for end, number in (("MIN", form.min), ("MAX", form.max), ("FRAC", form.frac))
+        ),
+        "STACK_KIB": code.size // 1024 + _FRAMES_KIB,
+        "DEFINITIONS": code.definitions,
+        "CALL": code.call,
+        "Y": code.port("in_y", "n", "part"),
+        "H": code.port("in_H", "n", "j", "part"),
+        "STREAM_BITS": code.port("in_bits", "j"),
+        "PRIOR": code.port("in_prior", "j", "b"),
+        "LLR": code.port("out_llr", "j", "b"),
+        "S_DATA_W": 8 * bus_bytes(top.inputs),
+        "M_DATA_W": 8 * bus_bytes(top.outputs),
+        "CHANNEL_W": 8 * bus_bytes(top.channel),
+        "LLR_W": llr.width,
+        "UNPACK": "\n".join([*_unpacked("channel", top.channel), *_unpacked("data", top.inputs)]),
+        "NO_TLAST": "" if receiver else " = 1'b0",
+    }
+    return {f"model/{name}": template(name, values, receiver) for name in _FILES}
+
+
+def _literal(number: int) -> str:
+    return f"({number})" if number < 0 else str(number)
+
+
+def _unpacked(bus: str, fields: Sequence[Field]) -> Iterator[str]:
+    """SystemVerilog that sets the variable of each field's name."""
+    lsb = 0
+    for field in fields:
+        if not field.shape:
+            yield f"    {field.name} = longint'({bus}[{lsb}+:{field.width}]);"
+        else:
+            word = f"{bus}[{lsb}+k*{field.width}+:{field.width}]"
+            number = f"int'($signed({word}))" if field.signed else word
+            yield f"    foreach ({field.name}[k]) {field.name}[k] = {number};"
+        lsb += field.bits

@@ -1,0 +1,55 @@
+/* pairbp's @TITLE@ in C: see pairbp_model.h.
+ *
+ * All but the end of this file is translated from the kernels of pairbp's own model, which its tests hold
+ * equal to the specification and the RTL. Each function names its kernel's file. A constant such as GRAM_HALF
+ * belongs to a place that loses bits: a value there gains HALF, drops RIGHT bits, and lies from LOW to HIGH. */
+#include "pairbp_model.h"
+
+@DEFINITIONS@
+
+static int all_within(const int32_t *words, int count, int64_t low, int64_t high) {
+  for (int k = 0; k < count; k++) {
+    if (words[k] < low || words[k] > high) return 0;
+  }
+  return 1;
+}
+
+int pairbp_detect(const int32_t *y, const int32_t *H, int64_t noise_var, const uint8_t *bits,
+                  const int32_t *prior, int32_t *llr) {
+  if (!y || !all_within(y, PAIRBP_RX * 2, PAIRBP_Y_MIN, PAIRBP_Y_MAX)) return PAIRBP_BAD_Y;
+  if (!H || !all_within(H, PAIRBP_RX * PAIRBP_TX * 2, PAIRBP_H_MIN, PAIRBP_H_MAX)) return PAIRBP_BAD_H;
+  if (noise_var < PAIRBP_NOISE_VAR_MIN || noise_var > PAIRBP_NOISE_VAR_MAX) return PAIRBP_BAD_NOISE_VAR;
+  for (int j = 0; bits && j < PAIRBP_TX; j++) {
+@IF_RECEIVER@
+    if (bits[j] > PAIRBP_BITS || bits[j] % 2) return PAIRBP_BAD_BITS;
+@ELSE@
+    if (bits[j] != PAIRBP_BITS) return PAIRBP_BAD_BITS;
+@END@
+  }
+  if (prior && !all_within(prior, PAIRBP_TX * PAIRBP_BITS, PAIRBP_SOFT_INPUT * PAIRBP_LLR_MIN,
+                           PAIRBP_SOFT_INPUT * PAIRBP_LLR_MAX))
+    return PAIRBP_BAD_PRIOR;
+  if (!llr) return PAIRBP_NO_LLR;
+
+  signals memory, *const sig = &memory;
+  for (unsigned long k = 0; k < sizeof memory; k++) ((unsigned char *)sig)[k] = 0;
+  sig->in_noise_var = noise_var;
+  for (int n = 0; n < PAIRBP_RX; n++) {
+    for (int part = 0; part < 2; part++) {
+      @Y@ = y[n * 2 + part];
+      for (int j = 0; j < PAIRBP_TX; j++) @H@ = H[(n * PAIRBP_TX + j) * 2 + part];
+    }
+  }
+@IF_RECEIVER@
+  for (int j = 0; j < PAIRBP_TX; j++) {
+    @STREAM_BITS@ = bits ? bits[j] : PAIRBP_BITS;
+    for (int b = 0; prior && b < PAIRBP_BITS; b++) @PRIOR@ = prior[j * PAIRBP_BITS + b];
+  }
+@END@
+
+  @CALL@;
+  for (int j = 0; j < PAIRBP_TX; j++) {
+    for (int b = 0; b < PAIRBP_BITS; b++) llr[j * PAIRBP_BITS + b] = (int32_t)@LLR@;
+  }
+  return PAIRBP_OK;
+}
