@@ -113,7 +113,7 @@ def priors(d: Design) -> Floats:
     unit = _squares(d) + _points(d) + (ADDER + REGISTER) * (total << bits)
     unit += _normalise_costs(d, total, f.cost.frac)
     latency, tag = 1 + timing.SQUARES + bits + 2, 5 * d.tx * timing.degree(d) * f.coefficient.width
-    return fold(d, d.tx, unit, latency, 3 * f.coefficient.width, f.cost.width << bits, tag)
+    return fold(d.clocks, d.tx, unit, latency, 3 * f.coefficient.width, f.cost.width << bits, tag)
 
 
 def graph(d: Design) -> Floats:
@@ -139,7 +139,7 @@ def llrs(d: Design) -> Floats:
     unit = _combine(d, count) + minima + bits * gap
     operand = (bool(_own(d, count)) + count) * (f.cost.width << bits)
     back = (MULTIPLEXER * (d.tx - 1) * bool(timing.ring_order(d)) + REGISTER) * d.tx * bits * f.llr.width
-    return fold(d, d.tx, unit, timing.combine(count) + bits + 2, operand, bits * f.llr.width) + back
+    return fold(d.clocks, d.tx, unit, timing.combine(count) + bits + 2, operand, bits * f.llr.width) + back
 
 
 def axis_shell(d: Design) -> Floats:

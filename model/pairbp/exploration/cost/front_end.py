@@ -1,8 +1,9 @@
-"""Bills of parts for the blocks of the front end."""
+"""Bills of parts for the blocks of the front end, several of which a receiver has too."""
 
 from ...arrays import Floats
 from ...design import timing
 from ...design.design import Design
+from ...design.formats import Format
 from ...design.widths import clog2, gram_frac, peak_bits
 from .parts import (
     ADDER,
@@ -10,10 +11,13 @@ from .parts import (
     MULTIPLEXER,
     NOTHING,
     REGISTER,
+    Dots,
     delay,
     dot,
+    dot_bank,
     fold,
     mantissa,
+    multiply,
     pick,
     requantise,
     root_width,
@@ -30,54 +34,63 @@ def gram(d: Design) -> Floats:
     peak, operand = gram_frac(d) + peak_bits(d), 2 * d.rx * (f.h.width + other.width)
     sums, noise = 2 * dot(d.rx, f.h, other, None), f.noise_var.width
     return (
-        fold(d, entries, sums, timing.dot(d.rx), operand, 2 * total, noise)
+        fold(d.clocks, entries, sums, timing.dot(d.rx), operand, 2 * total, noise)
         + (ADDER + REGISTER) * d.tx * peak
         + delay((reals - 1) * total + noise, 3, d.clocks)
-        + fold(d, reals, shift(peak, peak, 4, f.gram), timing.SHIFT, total, f.gram.width)
+        + fold(d.clocks, reals, shift(peak, peak, 4, f.gram), timing.SHIFT, total, f.gram.width)
         + (REGISTER * reals + (ADDER + LIMITER) * d.tx) * f.gram.width
     )
 
 
+def _for_channel(d: Design) -> tuple[int, bool]:
+    """The clocks that the work on a channel has, and whether Hᴴy rides along with it."""
+    return d.channel_clocks or d.clocks, d.messages == "joint"
+
+
+def _unit_format(d: Design) -> Format:
+    return d.formats.filter or d.formats.factor
+
+
 def factor(d: Design) -> Floats:
-    f, reals, bill = d.formats, 2 * d.tx + 1, NOTHING
+    f, reals, bill, (clocks, with_y) = d.formats, 2 * d.tx + 1, NOTHING, _for_channel(d)
     for k in range(d.tx):
         left = d.tx - 1 - k
         updates = left * (k + 2) + timing.pairs(d.tx - k)
         # Bits that wait: of the finished rows, only W and p are used again.
-        done, below = (k * k + 2 * k) * f.factor.width, (2 * updates - left) * f.gram.width
+        done = (k * k + 2 * k * with_y) * f.factor.width
+        below = (2 * updates - left * (1 if with_y else 3)) * f.gram.width
         waiting = done + below + f.gram.width
-        bill = bill + rsqrt(d, f.gram) + delay(waiting + reals * f.gram.width, timing.RSQRT, d.clocks)
-        bill += fold(
-            d, reals, scale(d, f.gram, f.factor), timing.SCALE, f.gram.width, f.factor.width, waiting
-        )
+        bill = bill + rsqrt(d, f.gram) + delay(waiting + reals * f.gram.width, timing.RSQRT, clocks)
+        unit = scale(d, f.gram, f.factor)
+        bill += fold(clocks, reals, unit, timing.SCALE, f.gram.width, f.factor.width, waiting)
         if updates:
-            unit, operand = (
-                2 * dot(1, f.factor, f.factor, f.gram, True),
-                3 * f.factor.width + 2 * f.gram.width,
-            )
-            tag = done + (2 * k + 3) * f.factor.width + f.gram.width
-            bill += fold(d, updates, unit, timing.dot(1), operand, 2 * f.gram.width, tag)
+            dots = Dots(updates, 1, f.factor, f.factor, f.gram, subtract=True, choices=0.5)
+            tag = done + (2 * k + 1 + 2 * with_y) * f.factor.width + f.gram.width
+            bill += dot_bank(d, clocks, dots, 3 * f.factor.width + 2 * f.gram.width, tag)
     return bill
 
 
 def normalise(d: Design) -> Floats:
-    f, root, width = d.formats, root_width(d), d.formats.factor.width
-    p, lower = 2 * d.tx * width, d.tx * d.tx * width
-    lengths, spacing = dot(d.tx, f.factor, f.factor, f.variance), scale(d, f.factor, f.correlation)
+    f, root, width, (clocks, with_y) = d.formats, root_width(d), d.formats.factor.width, _for_channel(d)
+    column, lower, unit = 2 * d.tx * width, d.tx * d.tx * width, _unit_format(d)
+    lengths = Dots(d.tx, d.tx, f.factor, f.factor, f.variance, parts=1, choices=0.25)
+    p, spacing = column * with_y, scale(d, f.factor, f.correlation)
+    if not with_y:  # the lattice's step is a power of two
+        spacing = spacing - multiply(width, f.root.width + 1)
     passed = p + d.tx * f.correlation.width + root  # p, the spacings and the noise's root
     return (
-        fold(d, d.tx, lengths, timing.dot(d.tx), p, f.variance.width, p + lower + f.gram.width)
-        + fold(d, d.tx + 1, rsqrt(d, f.variance), timing.RSQRT, f.variance.width, root, p + lower)
-        + fold(d, d.tx, spacing, timing.SCALE, root, f.correlation.width, (d.tx + 1) * root + p + lower)
-        + fold(d, d.tx**2, scale(d, f.factor, f.factor), timing.SCALE, width + root / 2, width, passed)
+        dot_bank(d, clocks, lengths, column, p + lower + f.gram.width)
+        + fold(clocks, d.tx + 1, rsqrt(d, f.variance), timing.RSQRT, f.variance.width, root, p + lower)
+        + fold(clocks, d.tx, spacing, timing.SCALE, root, f.correlation.width, (d.tx + 1) * root + p + lower)
+        + fold(clocks, d.tx**2, scale(d, f.factor, unit), timing.SCALE, width + root / 2, unit.width, passed)
     )
 
 
 def correlate(d: Design) -> Floats:
-    f = d.formats
-    unit, tag = 2 * dot(d.tx, f.factor, f.factor, f.correlation), root_width(d) + d.tx * f.correlation.width
-    items, operand = timing.pairs(d.tx) + d.tx, 2 * (d.tx + 1) * f.factor.width
-    return fold(d, items, unit, timing.dot(d.tx), operand, 2 * f.correlation.width, tag)
+    f, unit, (clocks, with_y) = d.formats, _unit_format(d), _for_channel(d)
+    dots = Dots(timing.pairs(d.tx) + d.tx * with_y, d.tx, unit, unit, f.correlation, choices=0.4)
+    tag = root_width(d) + d.tx * f.correlation.width
+    return dot_bank(d, clocks, dots, 2 * (d.tx + 1) * unit.width, tag * with_y)
 
 
 def _correlations(d: Design) -> int:
@@ -86,7 +99,7 @@ def _correlations(d: Design) -> int:
 
 def node_coefficients(d: Design) -> Floats:
     f, unit = d.formats, scale(d, d.formats.correlation, d.formats.node)
-    return fold(d, 3 * d.tx, unit, timing.SCALE, f.correlation.width, f.node.width, _correlations(d))
+    return fold(d.clocks, 3 * d.tx, unit, timing.SCALE, f.correlation.width, f.node.width, _correlations(d))
 
 
 def _residual(d: Design) -> Floats:
@@ -94,19 +107,19 @@ def _residual(d: Design) -> Floats:
 
 
 def ring_order(d: Design) -> Floats:
-    f, latency = d.formats, timing.ring_order(d)
-    if not latency:
+    f, (clocks, with_y) = d.formats, _for_channel(d)
+    if not (latency := timing.ring_order(d, clocks)):
         return NOTHING
     unit = _residual(d) + mantissa(d, f.residual) + requantise(f.root.frac, f.score)
     scoring, ring = timing.dot(1) + timing.MANTISSA + 1, d.tx * clog2(d.tx)
-    bill = fold(d, timing.pairs(d.tx), unit, scoring, 2 * f.correlation.width, f.score.width)
+    bill = fold(clocks, timing.pairs(d.tx), unit, scoring, 2 * f.correlation.width, f.score.width)
     for members in range(3, d.tx):
         bill += members * (2 * pick(f.score.width, members) + (3 * ADDER + 2 * REGISTER) * f.score.width)
         scores = timing.pairs(d.tx) * f.score.width * (members < d.tx - 1)
-        bill += delay(scores, timing.ring_insert(members), d.clocks)
+        bill += delay(scores, timing.ring_insert(members), clocks)
         bill += (MULTIPLEXER + REGISTER * (timing.ring_insert(members) if members > 3 else 1)) * ring
     bill += (d.tx - 2) * (pick(clog2(d.tx), d.tx) + REGISTER * ring)  # the walk round the ring
-    return bill + delay(3 * d.tx * f.node.width + _correlations(d), latency, d.clocks)
+    return bill + delay((3 * d.tx * f.node.width + _correlations(d)) * with_y, latency, clocks)
 
 
 def edge_coefficients(d: Design) -> Floats:
@@ -126,7 +139,7 @@ def edge_coefficients(d: Design) -> Floats:
     )
     ordered, index = bool(timing.ring_order(d)), clog2(d.tx)
     indices = 2 * index + clog2(timing.pairs(d.tx))
-    bill = fold(d, edges, edge, timing.EDGE, indices, 5 * f.coefficient.width, ordered * d.tx * index)
+    bill = fold(d.clocks, edges, edge, timing.EDGE, indices, 5 * f.coefficient.width, ordered * d.tx * index)
     bill += REGISTER * (d.tx * node + _correlations(d))
     if d.rule == "anchored":
         # Stream 0 is always first. The anchors are rounded on their way into the delay, with no register.

@@ -3,27 +3,36 @@
 Each function follows the module of its name, leaving out the bits that synthesis finds unused.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...arrays import Floats
-from ...design import timing
+from ...design import receiver_timing, timing
 from ...design.design import Design
 from ...design.formats import Format
 from ...design.widths import clog2, octaves, segment_bits
 
 LOGIC = ("adder", "minimum", "multiplexer", "shifter", "limiter", "table", "ram")
-KINDS = (*LOGIC, "register", "multiplier")
-ADDER, MINIMUM, MULTIPLEXER, SHIFTER, LIMITER, TABLE, RAM, REGISTER, MULTIPLIER = np.eye(len(KINDS))
+KINDS = (*LOGIC, "register", "multiplier", "block_ram")
+ADDER, MINIMUM, MULTIPLEXER, SHIFTER, LIMITER, TABLE, RAM, REGISTER, MULTIPLIER, BLOCK_RAM = np.eye(
+    len(KINDS)
+)
 NOTHING = np.zeros(len(KINDS))
 _MULTIPLIER_BITS = 18
 _BLOCK_RAM_WORDS = 64
+
+
+def block_ram(width: int, words: int) -> Floats:
+    """Each holds 512 words of 36 bits, and has its own output register."""
+    return BLOCK_RAM * timing.lanes(width, 36) * timing.lanes(words, 512)
 
 
 def memory(width: int, words: int) -> Floats:
     """In 16x4 LUT RAMs, each on six LUTs. A deep one goes to block RAM."""
     depth = 1 << clog2(words)
     if depth >= _BLOCK_RAM_WORDS:
-        return NOTHING
+        return block_ram(width, depth)
     banks = timing.lanes(depth, 16)
     return RAM * 6 * banks * timing.lanes(width, 4) + (MULTIPLEXER * (banks - 1) + REGISTER) * width
 
@@ -33,17 +42,24 @@ def delay(width: int, latency: int, clocks: int) -> Floats:
     return REGISTER * latency + (REGISTER * width * words if words <= 3 else memory(width, words))
 
 
+def line(width: int, latency: int, clocks: int) -> Floats:
+    words = timing.lanes(latency, clocks)
+    if words <= 1 or words * width <= 64:
+        return delay(width, latency, clocks)
+    return block_ram(width, words) + REGISTER * (width + latency) + (ADDER + REGISTER) * 2 * clog2(words)
+
+
 def pick(width: int, count: int) -> Floats:
     return (MULTIPLEXER * (count - 1) + REGISTER) * width
 
 
 def fold(
-    d: Design, items: int, unit: Floats, latency: int, operand: float, result: int, tag: int = 0
+    clocks: int, items: int, unit: Floats, latency: int, operand: float, result: int, tag: int = 0
 ) -> Floats:
     """`operand` is the width that changes from one item to the next."""
-    lanes = timing.lanes(items, d.clocks)
+    lanes = timing.lanes(items, clocks)
     gathering = REGISTER * (2 * items - lanes) * result
-    waiting = delay(tag, timing.fold(items, d.clocks, latency), d.clocks)
+    waiting = delay(tag, timing.fold(items, clocks, latency), clocks)
     return lanes * (unit + REGISTER * operand) + MULTIPLEXER * (items - lanes) * operand + gathering + waiting
 
 
@@ -73,6 +89,48 @@ def dot(terms: int, a: Format, b: Format, out: Format | None, subtract: bool = F
     return bill + REGISTER * (width - max(frac - out.frac, 0) + base) + requantise(frac, out)
 
 
+class Dots(NamedTuple):
+    """A bank of complex dot products."""
+
+    items: int
+    terms: int
+    a: Format
+    b: Format
+    out: Format
+    subtract: bool = False
+    parts: int = 2
+    """1 if only I is used."""
+    choices: float = 1
+    """The share of its operands' bits that differ from one product to the next."""
+
+
+def mac_bank(dots: Dots, clocks: int, tag: int) -> Floats:
+    items, terms, a, b, out, subtract, parts, choices = dots
+    each = min(items, 1 << (clocks // (2 * terms)).bit_length() - 1)
+    lanes, product = timing.lanes(items, each), a.width + b.width
+    total = product + 2 + clog2(terms)
+    mac = (
+        2 * (multiply(a.width, b.width) + 3 * REGISTER * product)
+        + MULTIPLEXER * 2 * b.width
+        + (ADDER + MULTIPLEXER + REGISTER) * product
+        + ((ADDER + MULTIPLEXER * (terms > 1)) * (terms > 1 or subtract) + REGISTER) * total
+        + REGISTER * 5 * out.width * subtract
+        + requantise(a.frac + b.frac, out)
+    )
+    operands = 2 * product * (items * terms - lanes) * choices + subtract * (2 * items - lanes) * out.width
+    gathering = REGISTER * (2 * parts * items - lanes) * out.width
+    latency = receiver_timing.bank(items, clocks, terms)
+    return lanes * mac + MULTIPLEXER * operands + gathering + delay(tag, latency, clocks)
+
+
+def dot_bank(d: Design, clocks: int, dots: Dots, operand: float, tag: int = 0) -> Floats:
+    """A receiver's is lean. `operand` is as for `fold`."""
+    if d.messages == "axis" and clocks >= 2 * dots.terms:
+        return mac_bank(dots, clocks, tag)
+    unit = dots.parts * dot(dots.terms, dots.a, dots.b, dots.out, dots.subtract)
+    return fold(clocks, dots.items, unit, timing.dot(dots.terms), operand, dots.parts * dots.out.width, tag)
+
+
 def shift(width: int, frac: int, exponent_bits: int, out: Format) -> Floats:
     kept = width + (1 << exponent_bits) - max(frac - out.frac, 0)
     return (SHIFTER * exponent_bits + REGISTER) * max(kept, 1) + requantise(frac, out)
@@ -82,9 +140,11 @@ def root_width(d: Design) -> int:
     return d.formats.root.width + max(clog2(octaves(d)), 1)
 
 
-def scale(d: Design, value: Format, out: Format) -> Floats:
+def scale(d: Design, value: Format, out: Format, shifts: bool = True) -> Floats:
+    """By a root, or unless it `shifts`, by a root's mantissa."""
     root = d.formats.root
-    shifted = shift(value.width + root.width, value.frac + root.frac, root_width(d) - root.width, out)
+    exponent_bits = (root_width(d) - root.width) * shifts
+    shifted = shift(value.width + root.width, value.frac + root.frac, exponent_bits, out)
     return multiply(value.width, root.width + 1) + shifted
 
 
