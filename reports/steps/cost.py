@@ -105,6 +105,7 @@ def fit() -> None:
         "luts_per_bit": dict(zip(LOGIC, prices.round(3).tolist(), strict=True)),
         "luts": factors,
         "flip_flops": ratios(flip_flops, parts @ REGISTER),
-        "fitted_to": {"pairbp_detector": fingerprints("pairbp_detector")},
+        "fitted_to": fingerprints("pairbp_detector"),
     }
-    save(_CALIBRATION, json.dumps(calibration, indent=1) + "\n")
+    others = json.loads(_CALIBRATION.read_text(encoding="utf-8"))
+    save(_CALIBRATION, json.dumps(others | {"pairbp_detector": calibration}, indent=1) + "\n")

@@ -99,7 +99,7 @@ def test_a_winner_that_fails_on_fresh_draws_gives_way_to_a_wider_one(monkeypatch
 
 def test_the_search_still_runs_when_the_widest_design_takes_most_of_the_budget(monkeypatch):
     judge = Judge.__call__
-    monkeypatch.setattr(Judge, "__call__", lambda *args: Score(*np.add(judge(*args), (0.9, 0, 0))))
+    monkeypatch.setattr(Judge, "__call__", lambda *args: Score(*np.add(judge(*args), (0.9, 0, 0, 0))))
     data = pairbp.explore(BASE, 1, **QUICK).data
     assert data["met"] and data["chosen"]["luts"] < data["given"]["luts"]
 

@@ -7,14 +7,14 @@ import pytest
 
 from pairbp_cosim.synth.fingerprints import fingerprints
 
-FITTED_TO = json.loads(files("pairbp.exploration.cost").joinpath("calibration.json").read_text())["fitted_to"]
+CALIBRATION = json.loads(files("pairbp.exploration.cost").joinpath("calibration.json").read_text())
 
 
 def changed(top):
-    return sorted({unit for unit, _ in fingerprints(top).items() ^ FITTED_TO[top].items()})
+    return sorted({unit for unit, _ in fingerprints(top).items() ^ CALIBRATION[top]["fitted_to"].items()})
 
 
-@pytest.mark.parametrize("top", FITTED_TO)
+@pytest.mark.parametrize("top", [top for top in CALIBRATION if "fitted_to" in CALIBRATION[top]])
 def test_the_rtl_is_what_the_cost_model_was_fitted_to(top):
     assert not changed(top), (
         f"{', '.join(changed(top))} changed since the cost model was fitted. If the logic is the same, run "

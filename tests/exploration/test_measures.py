@@ -78,7 +78,9 @@ def test_a_chunk_has_the_same_draws_at_every_snr():
 
 def test_ranges_count_what_a_format_cannot_hold():
     H = np.array([[[0.75, 0.001], [0.25j, 0.5]]], complex)
-    draws = Draws(H @ [1 + 1j, 1 - 1j] / 2**0.5, H, 0.01, np.ones((1, 2, 2)))
+    draws = Draws(
+        H @ [1 + 1j, 1 - 1j] / 2**0.5, H, np.ones((1, 2, 2)), None, 0.01, Link(Channels(2, 2), QPSK)
+    )
     rows = {row["signal"]: row for row in ranges(Design.default(2, 2, "qpsk", h="s6/5", llr="s3/1"), [draws])}
     assert rows["h"]["histogram"] == [[-10, 1], [-2, 1], [-1, 2]]
     assert (rows["h"]["values"], rows["h"]["underflow"], rows["h"]["saturation"]) == (8, 1 / 8, 0)

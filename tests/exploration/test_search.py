@@ -17,7 +17,7 @@ from pairbp.exploration.space import SETTINGS, Space, fitted
 from pairbp.exploration.trials import OutOfTimeError, Trial, Trials, area
 
 BASE = with_default_formats(Design.default(4, 4, "qpsk"))
-LIMITS = Score(0.1, 0.1, 1e-5)
+LIMITS = Score(0.1, 0.1, 1e-5, 1)
 OPERANDS = {"h": 0, "y": 0, "gram": 0, "root": 1, "factor": 0, "correlation": 0, "node": 0}
 
 

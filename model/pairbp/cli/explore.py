@@ -1,15 +1,21 @@
 """``pairbp explore``: the cheapest formats within a loss budget, or a plain sweep."""
 
 import argparse
+import shlex
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..errors import BudgetError, PairbpError
 from . import arguments, link_arguments
+
+if TYPE_CHECKING:
+    from ..design.design import Design
 
 
 def register(commands: "arguments.Commands") -> None:
     example = (
         "--size 4x4 --modulation qam16 --detector bp3 --max-loss 0.1 -o results"
+        "\n  pairbp explore --preset receiver --bits 8,6,4,2 --bear spread_db=30 -o receiver"
         "\n  pairbp explore --modulation qpsk --sweep cost=4:8 --sweep iterations=1,2 --set error=s7/3"
     )
     parser = arguments.add_command(
@@ -27,6 +33,14 @@ def register(commands: "arguments.Commands") -> None:
     )
     parser.add_argument(
         "--max-floor", type=float, default=1e-5, metavar="BER", help="added at high SNR (default: 1e-5)"
+    )
+    parser.add_argument(
+        "--bear",
+        action="extend",
+        type=arguments.name_list,
+        metavar="NAME=LEVEL",
+        help="the hard links that the winner must bear: none, usual, or levels as in "
+        "correlation=0.9,spread_db=40,understate_db=20 (default: usual for a receiver, else none)",
     )
     parser.add_argument(
         "--pin",
@@ -52,16 +66,19 @@ def register(commands: "arguments.Commands") -> None:
     )
     arguments.add_cluster_argument(parser)
     link_arguments.add(parser, code="dvbs2-3/4")
+    link_arguments.add_conditions(parser)
     arguments.add_design_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    from ..exploration import api, sweeps
+    from ..exploration import api, hardships, sweeps
     from ..exploration.report import outputs, tables
     from ..exploration.request import Request, pin_names
     from ..exploration.space import fitted
 
     link, _ = link_arguments.resolve(args)
+    if args.bits is not None and args.design is None:
+        args.modulation, args.preset = link.symbols.name, args.preset or "receiver"
     settings = arguments.given_settings(args)
     pinned = pin_names([*args.pin, *settings])
     design = fitted(arguments.base_design(args, (link.channels.rx, link.channels.tx)), settings, pinned)
@@ -78,6 +95,7 @@ def run(args: argparse.Namespace) -> None:
         time_limit=args.time_limit,
         sweep=sweep,
         seed=args.seed,
+        bear=hardships.checked(hardships.parse(args.bear), design),
     )
     result = api.carry_out(request, args.output, args.cluster, progress=True)
     print(tables.summary(result.data), end="")
@@ -85,5 +103,29 @@ def run(args: argparse.Namespace) -> None:
         print(f"\nwrote {', '.join(outputs.names(result.data))} in {args.output}")
         if stale := outputs.left_over(args.output, result.data):
             print(f"left from an earlier run: {', '.join(stale)}")
+    print("", *tables.conclusion(result.data), sep="\n")
     if result.met is False:
         raise BudgetError("no design meets the budget; the nearest is above")
+    if result.met and args.output:
+        saved = "./" * str(args.output).startswith("-") + str(args.output / "design.toml")
+        print(f"Next, hold the RTL to the model:\n  pairbp cosim --design {shlex.quote(saved)}")
+    elif result.met:
+        print(f"Next, save it:\n  pairbp design {shlex.join(_flags(result.design))} -o design.toml")
+
+
+def _flags(design: "Design") -> list[str]:
+    """Those that name it: the options that are not its preset's, and every other value."""
+    from ..design.design import ALGORITHM, Design
+    from ..design.settings import with_role
+
+    preset = "receiver" if design.messages == "axis" else "tuned"
+    link = design.rx, design.tx, design.modulation, design.detector
+    flags = "--size {}x{} --modulation {} --detector {} --preset {}".format(*link, preset).split()
+    usual = Design.default(*link, preset=preset)
+    for name in ALGORITHM:
+        if getattr(design, name) != getattr(usual, name):
+            flags += [f"--{name.replace('_', '-')}", str(getattr(design, name))]
+    settings = with_role("ports", "scaling", "folding", datapath=design.messages)
+    for name, value in (*((name, getattr(design, name)) for name in settings), *design.formats.items()):
+        flags += ["--set", f"{name}={value}".lower().removesuffix(" saturate").removesuffix(" half_up")]
+    return flags

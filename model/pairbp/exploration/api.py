@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from ..design.design import Design, require_design, upgraded
 from ..disk.journal import Journal
 from ..parallel import Cluster, open_workers
-from ..sweep.given import make_link, output_path
-from . import sweeps
+from ..sweep.given import make_link, output_path, with_conditions
+from . import hardships, sweeps
 from .report import outputs
 from .report.document import document
 from .request import Request, pin_names
@@ -56,6 +56,11 @@ def explore(
     channels: ArrayLike | str | os.PathLike[str] | None = None,
     layout: str | None = None,
     correlation: float | tuple[float, float] | None = None,
+    bits: ArrayLike | None = None,
+    powers_db: ArrayLike | None = None,
+    understate_db: float | None = None,
+    streams: ArrayLike | None = None,
+    bear: Mapping[str, float] | bool | None = None,
     code: str | None = "dvbs2-3/4",
     seed: int = 0,
     output: str | os.PathLike[str] | None = None,
@@ -75,6 +80,11 @@ def explore(
         channels: measured channels, (..., rx, tx), or a file of them. The default is i.i.d. Rayleigh.
         layout: the axes of `channels`, as in ``"rx,tx,count"`` or ``"sionna"``.
         correlation: Kronecker Rayleigh, with one value for both ends or (rx, tx).
+        bits: with a receiver design, each stream's bits a symbol, as in ``[8, 6, 4, 2]``.
+        powers_db, understate_db, streams: as for `ber`.
+        bear: the hard links on which the winner must stay within twice floating point's BER. True, a
+            receiver's default, asks for ``{"correlation": 0.9, "spread_db": 40, "understate_db": 20}``, or
+            as much of each as the default formats bear. A mapping sets levels, where 0 drops a link.
         code: for the coded confirmation, and to place the waterfall. None skips that confirmation.
         seed: the same one gives the same result.
         output: a directory for design.toml, report.html and the rest. A stopped run resumes from it.
@@ -99,8 +109,12 @@ def explore(
     design = fitted(design, pinned) if isinstance(pinned, Mapping) else design
     directory = output_path(output)
     link = make_link((design.rx, design.tx), design.modulation, channels, correlation, code, layout)
+    link = with_conditions(link, bits, powers_db, understate_db, streams)
     values = sweeps.checked({} if sweep is None else sweep)
-    request = Request(design, link, max_loss, max_floor, names, multiplier_width, time_limit, values, seed)
+    hard = hardships.checked(bear, design)
+    request = Request(
+        design, link, max_loss, max_floor, names, multiplier_width, time_limit, values, seed, hard
+    )
     return carry_out(request, directory, cluster, progress)
 
 

@@ -1,9 +1,10 @@
 """Real error rates of one design against floating point, on draws that the search never saw."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 from ..design.design import Design, options_of
@@ -14,7 +15,11 @@ from ..sweep.links import CodedLink, Link
 from ..sweep.statistics import Count, loss_at
 from ..sweep.sweep import Curve, Sweep
 from ..sweep.thresholds import Target, threshold
-from .judge import FLOAT_ALLOWANCE, LEAST_FALL, LOW_BER, Points, Score
+from .draws import Source
+from .hardships import Hardship, allowance
+from .judge import FLOAT_ALLOWANCE, LEAST_FALL, Points
+from .request import Request
+from .sampler import LOW_BER, Sampler, uncoded
 from .trials import key_of
 
 _HALF_FAIL = Target("fer", 0.5)
@@ -26,7 +31,7 @@ Run = Callable[..., list[list[Count]]]
 
 
 class Check(NamedTuple):
-    """A loss in dB, or for `floor` a BER, with its 95% interval and the counts behind it."""
+    """A loss in dB, or for `floor` and `hard` an added BER, with its 95% interval and its counts."""
 
     name: str
     figure: str
@@ -49,44 +54,76 @@ class Check(NamedTuple):
 
 @dataclass(frozen=True)
 class Confirmation:
-    link: Link
-    points: Points
-    budget: Score
-    seed: int
-    effort: float
-    patience: float
+    """Each attempt has new draws."""
+
+    request: Request
     workers: Workers
     journal: Journal
     progress: bool
 
-    def checks(self, design: Design, attempt: int) -> list[Check]:
-        """The quick ones first, as far as the first miss. Each attempt has new draws."""
+    def checks(
+        self, design: Design, attempt: int, points: Points, hardships: Sequence[Hardship]
+    ) -> list[Check]:
+        """The quick ones first, as far as the first miss."""
+        found = []
+        hard = (self._climbed(design, attempt, hardship) for hardship in hardships)
+        for check in chain(hard, self._on_own_link(design, attempt, points)):
+            found.append(check)
+            if not check.met:
+                break
+        return found
+
+    def hard(self, design: Design, attempt: int, hardship: Hardship) -> Check:
+        """Where floating point's BER on that link is low."""
+
+        def measure() -> Measured:
+            r, bits = self.request, 1e6 * self.request.effort
+            source = Source(hardship.on(r.link), r.seed + 1 + attempt, bool(design.soft_input))
+            sampler = Sampler(source, design, self.workers)
+            snr_db = self.journal.recall(f"{hardship} SNR", partial(sampler.low_db, bits / 10))
+            exact, fixed = sampler.counts(snr_db, bits)
+            limit = allowance(max(exact.ber, 1 / exact.bits))
+            added = (ber - exact.ber for ber in (fixed.ber, *fixed.interval()))
+            return limit, snr_db, exact.ber, *added, fixed.errors, fixed.trials
+
+        figures = self.journal.recall(f"{key_of(design)} {attempt} {hardship}", measure)
+        return Check(str(hardship), "hard", *figures)
+
+    def _climbed(self, design: Design, attempt: int, hardship: Hardship) -> Check:
+        """The first level missed on the way up, or else that one."""
+        missed = (rung for rung in hardship.climb() if not self.hard(design, attempt, rung).met)
+        return self.hard(design, attempt, next(missed, hardship))
+
+    def _on_own_link(self, design: Design, attempt: int, points: Points) -> Iterator[Check]:
         curves = [Curve(design.detector, "float", options_of(design))]
         curves.append(Curve(design.detector, "fixed", options_of(design), design))
-        blank = Sweep(self._uncoded_link, curves, [], 0, 0, self.seed + 1 + attempt, progress=self.progress)
+        blank = Sweep(
+            self._uncoded_link, curves, [], 0, 0, self.request.seed + 1 + attempt, progress=self.progress
+        )
         stages: list[tuple[str, str, Callable[[Run], Measured]]] = [
-            ("uncoded, waterfall", "waterfall_db", partial(self._uncoded, self.points.waterfall_db, 1e5)),
-            ("uncoded, low BER", "low_db", partial(self._uncoded, self.points.low_db, 1e4)),
-            ("floor", "floor", partial(self._floor, self.points.high_db)),
-            ("floor, beyond", "floor", partial(self._floor, self.points.beyond_db)),
-            *([("coded, FER 0.5", "waterfall_db", self._coded)] if isinstance(self.link, CodedLink) else []),
+            ("uncoded, waterfall", "waterfall_db", partial(self._uncoded, points.waterfall_db, 1e5)),
+            ("uncoded, low BER", "low_db", partial(self._uncoded, points.low_db, 1e4)),
+            ("floor", "floor", partial(self._floor, points.high_db)),
+            ("floor, beyond", "floor", partial(self._floor, points.beyond_db)),
+            *(
+                [("coded, FER 0.5", "waterfall_db", self._coded)]
+                if isinstance(self.request.link, CodedLink)
+                else []
+            ),
         ]
-        found: list[Check] = []
+        floors = []
         for name, figure, measure in stages:
             run = partial(self._run, blank, f"{key_of(design)} {attempt} {name}")
             snr_db, rate, value, low, high, *counts = map(float, measure(run))
             if figure == "floor":
-                allowed = FLOAT_ALLOWANCE * next((c.rate for c in found if c.figure == "floor"), rate)
-                value, low, high = (max(ber - allowed, 0) for ber in (value, low, high))
-            limit, (errors, vectors) = getattr(self.budget, figure), map(int, counts)
-            found.append(Check(name, figure, limit, snr_db, rate, value, low, high, errors, vectors))
-            if not found[-1].met:
-                break
-        return found
+                floors.append(rate)
+                value, low, high = (max(ber - FLOAT_ALLOWANCE * floors[0], 0) for ber in (value, low, high))
+            limit, (errors, vectors) = getattr(self.request.budget, figure), map(int, counts)
+            yield Check(name, figure, limit, snr_db, rate, value, low, high, errors, vectors)
 
     @property
     def _uncoded_link(self) -> Link:
-        return Link(self.link.channels, self.link.symbols)
+        return uncoded(self.request.link)
 
     def _run(self, blank: Sweep, name: str, **settings: Any) -> list[list[Count]]:
         sweep = replace(blank, curves=[replace(curve, counts=[]) for curve in blank.curves], **settings)
@@ -94,7 +131,7 @@ class Confirmation:
         return [curve.counts for curve in sweep.curves]
 
     def _uncoded(self, snr_db: float, errors: float, run: Run) -> Measured:
-        span, errors = max(1, 2 * self.budget.loss_db), errors * self.effort
+        span, errors = max(1, 2 * self.request.budget.loss_db), errors * self.request.effort
         trials = round(4 * errors / LOW_BER / self._uncoded_link.bits)
         exact, fixed = run(snrs_db=[snr_db - span, snr_db + span], errors=round(errors), trials=trials)
         rate = math.sqrt(exact[0].ber * exact[1].ber)
@@ -108,20 +145,27 @@ class Confirmation:
         return snr_db, rate, db, db - margin, db + margin, *_totals(fixed, 1)
 
     def _floor(self, snr_db: float, run: Run) -> Measured:
-        trials = round(8e6 * self.patience / self._uncoded_link.bits)
+        trials = round(8e6 * self.request.patience / self._uncoded_link.bits)
         (exact,), (fixed,) = run(snrs_db=[snr_db], errors=5000, trials=trials)
         return snr_db, exact.ber, fixed.ber, *fixed.interval(), fixed.errors, fixed.trials
 
     def _coded(self, run: Run) -> Measured:
-        failures = max(round(24 * self.effort), 8)
-        counts = run(link=self.link, errors=failures, trials=2 * failures, targets=[_HALF_FAIL])
+        failures = max(round(24 * self.request.effort), 8)
+        counts = run(link=self.request.link, errors=failures, trials=2 * failures, targets=[_HALF_FAIL])
         exact, fixed = map(_HALF_FAIL.view, counts)
         ours, theirs = (threshold(curve, _HALF_FAIL).db for curve in reversed(counts))
         if ours is None or theirs is None:
             raise PairbpError(f"{'fixed' if theirs else 'floating'} point decodes no frames at any SNR")
         loss = loss_at(exact, fixed, _HALF_FAIL.rate)
-        db, margin = (loss.db, loss.margin_db) if loss else (ours - theirs, self.link.step_db)
-        return theirs, _HALF_FAIL.rate, db, db - margin, db + margin, *_totals(fixed, self.link.vectors)
+        db, margin = (loss.db, loss.margin_db) if loss else (ours - theirs, self.request.link.step_db)
+        return (
+            theirs,
+            _HALF_FAIL.rate,
+            db,
+            db - margin,
+            db + margin,
+            *_totals(fixed, self.request.link.vectors),
+        )
 
 
 def _totals(counts: list[Count], vectors: int) -> tuple[int, int]:

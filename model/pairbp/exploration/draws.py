@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,29 +11,60 @@ from ..design.design import Design, with_default_formats
 from ..detection import detect
 from ..fixed.kernels import Datapath
 from ..fixed.model import blocks
-from ..fixed.words import quantise
+from ..fixed.words import Packets, Words, packets_of, quantise, quantise_packets
+from ..mimo.inputs import make_batch
+from ..mimo.streams import with_streams
 from ..soundness import unwatched
 from ..sweep.links import CHUNK, Link
 
 _STREAM = 1 << 40
 """Keeps these seeds apart from a sweep's, so that a confirmation sees other draws."""
 _SCALES = 2 ** np.arange(-5, 2.1, 0.25)
+PRIOR_MEANS = (0.0, 2.0, 6.0, 24.0)
+"""Of a vector's priors, which are Gaussian as a decoder's: they carry 0, 0.49, 0.87 and 0.999 of a bit."""
 
 
 class Draws(NamedTuple):
     y: Complexes
     H: Complexes
-    noise_var: float
     signs: Floats
     """(vectors, tx, bits): +1 where the bit sent is 0, and −1 where it is 1."""
+    prior: Floats | None
+    noise_var: float
+    """As the detector is told it."""
+    link: Link
+
+    def measured(self, values: Floats) -> Floats:
+        """From (vectors, tx, bits) to (vectors, the bits that the link measures)."""
+        return values.reshape(len(values), self._mask.size).compress(self._mask.ravel(), axis=1)
+
+    @property
+    def _mask(self) -> np.ndarray:
+        return np.arange(self.link.symbols.bits) < self.link.widths[:, None]
 
     @unwatched()
     def agreement(self, design: Design, engine: str) -> Floats:
-        """The LLRs, with the sign that makes a right one positive."""
-        return detect(self.y, self.H, self.noise_var, engine=engine, design=design) * self.signs
+        """The LLRs that are measured, with the sign that makes a right one positive."""
+        streams: dict[str, Any] = {"bits": self.link.stream_bits, "prior": self.prior}
+        llr = detect(self.y, self.H, self.noise_var, engine=engine, design=design, **streams)
+        return self.measured(llr * self.signs)
+
+    def right(self, agreement: Floats) -> np.ndarray:
+        """Whether each bit is decided as sent. An LLR of zero decides for 0."""
+        return np.where(agreement == 0, self.measured(self.signs) > 0, agreement > 0)
+
+    def words(self, design: Design) -> Words | Packets:
+        """As the design's kernels take them."""
+        bits = self.link.stream_bits
+        if design.messages == "joint":
+            return quantise(self.y, self.H, self.noise_var, design)
+        batch = with_streams(make_batch(self.y, self.H, self.noise_var), self.link.symbols, bits, self.prior)
+        ((_, packets),) = packets_of(design, batch, len(self.y))
+        return quantise_packets(design, packets).unshared()
 
     def take(self, index: np.ndarray | slice) -> "Draws":
-        return Draws(self.y[index], self.H[index], self.noise_var, self.signs[index])
+        prior = None if self.prior is None else self.prior[index]
+        return self._replace(y=self.y[index], H=self.H[index], signs=self.signs[index], prior=prior)
 
 
 def information(agreement: Floats, scale: float) -> float:
@@ -52,14 +83,20 @@ class Source:
 
     link: Link
     seed: int
+    priors: bool = False
 
     def chunk(self, k: int, snr_db: float) -> Draws:
-        rng, noise_var = np.random.default_rng([self.seed, k, _STREAM]), 10 ** (-snr_db / 10)
-        y, H, sent = self.link.channels.transmit(rng, CHUNK, self.link.symbols.points, noise_var)
-        return Draws(y, H, noise_var, np.where(self.link.symbols.labels[sent], -1.0, 1.0))
+        link, rng = self.link, np.random.default_rng([self.seed, k, _STREAM])
+        noise_var = 10 ** (-snr_db / 10)
+        y, H, sent = link.channels.transmit(rng, CHUNK, link.points, noise_var)
+        signs, prior = np.where(link.symbols.labels[sent], -1.0, 1.0), None
+        if self.priors:
+            mean = rng.choice(PRIOR_MEANS, (CHUNK, 1, 1))
+            prior = signs * rng.normal(mean, np.sqrt(2 * mean), signs.shape)
+        return Draws(y, H, signs, prior, link.stated(noise_var), link)
 
     def chunks_for(self, bits: float) -> range:
-        return range(max(round(bits / (CHUNK * self.link.channels.tx * self.link.symbols.bits)), 1))
+        return range(max(round(bits / (CHUNK * self.link.bits)), 1))
 
 
 class Sample(NamedTuple):
@@ -73,43 +110,32 @@ class Sample(NamedTuple):
 
     def excess(self, design: Design) -> float:
         """The BER that the design adds. Luck in the bits sent plays no part, so few vectors resolve it."""
-        return float(
-            self.stakes[_right(self.draws.agreement(design, "fixed"), self.draws) != self.right].sum()
-        )
-
-
-def _right(agreement: Floats, draws: Draws) -> np.ndarray:
-    """An LLR of zero decides for 0."""
-    return np.where(agreement == 0, draws.signs > 0, agreement > 0)
+        right = self.draws.right(self.draws.agreement(design, "fixed"))
+        return float(self.stakes[right != self.right].sum())
 
 
 def _extremes(design: Design, draws: Draws) -> Floats:
     """(kinds, vectors): how hard each vector presses on the range or the precision of a signal."""
     datapath = Datapath(with_default_formats(design), counting=False)
-    words = quantise(draws.y, draws.H, draws.noise_var, datapath.design)
-    kinds = []
+    words, kinds = draws.words(datapath.design), []
     for block in blocks(words):
         s = datapath.run(block)
-        large = (
-            s["gram"][:, -1],
-            s["factor"][:, -1],
-            s["estimate"],
-            s["node"],
-            s["edge"],
-            s["variance"][:-1],
-        )
+        of_y = (s["gram"][:, -1], s["factor"][:, -1]) if design.messages == "joint" else ()
+        large = (*of_y, s["estimate"], s["node"], s["edge"], s["variance"][:-1])
         peaks = [abs(signal).reshape(-1, len(block.y)).max(axis=0) for signal in large]
-        kinds.append([*peaks, -s["residual"].min(axis=0), s["shift"]])
+        kinds.append([*peaks, -s["residual"].min(axis=0), np.atleast_2d(s["shift"])[-1]])
     return np.concatenate(kinds, axis=1, dtype=np.float64)
 
 
-def _risks(link: Link, design: Design, draws: Draws, agreement: Floats) -> Floats:
+def _risks(design: Design, draws: Draws, agreement: Floats) -> Floats:
     """For each vector, with a mean of 1: a close decision, a loud noise, an extreme, or no cause at all."""
+    link, tx = draws.link, draws.link.channels.tx
     labels = (draws.signs < 0) @ (1 << np.arange(link.symbols.bits))
-    noise = draws.y - np.einsum("vij,vj->vi", draws.H, link.symbols.points[labels])
+    sent = np.broadcast_to(link.points, (tx, 1 << link.symbols.bits))[np.arange(tx), labels]
+    noise = draws.y - np.einsum("vij,vj->vi", draws.H, sent)
     features = np.vstack([(abs(noise) ** 2).sum(axis=1), _extremes(design, draws)])
     by_rank = 1 / (1 + np.argsort(np.argsort(-features, axis=1, kind="stable"), axis=1))
-    close = np.exp(-abs(agreement) / 2).sum(axis=(1, 2)) + 1e-6
+    close = np.exp(-abs(agreement) / 2).sum(axis=1) + 1e-6
     shares = ((0.3, close), (0.1, by_rank[0]), (0.4, by_rank[1:].sum(axis=0)))
     return np.asarray(0.2 + sum(share * risk / risk.mean() for share, risk in shares), np.float64)
 
@@ -123,20 +149,19 @@ def thinned(
     """
     draws = source.chunk(k, snr_db)
     agreement = draws.agreement(design, "float")
-    chance = np.minimum(share * _risks(source.link, design, draws, scale * agreement), 1)
+    chance = np.minimum(share * _risks(design, draws, scale * agreement), 1)
     kept = np.random.default_rng([source.seed, k, _STREAM + 1]).random(CHUNK) < chance
-    stakes = np.tanh(scale * abs(agreement[kept]) / 2) / chance[kept, None, None] / (chunks * agreement.size)
-    right = _right(agreement, draws)
+    stakes = np.tanh(scale * abs(agreement[kept]) / 2) / chance[kept, None] / (chunks * agreement.size)
+    right = draws.right(agreement)
     return Sample(draws.take(kept), right[kept], stakes), float(1 - right.mean())
 
 
 def regrouped(samples: list[Sample], size: int = CHUNK) -> Iterator[Sample]:
     """The same vectors in even pieces of at most `size`, which keep the kernels' lanes full."""
-    y, H, signs, right, stakes = (
-        np.concatenate(part)
-        for part in zip(*((*s.draws[:2], s.draws.signs, *s[1:]) for s in samples), strict=True)
-    )
-    whole, pieces = Draws(y, H, samples[0].draws.noise_var, signs), -(-len(y) // size)
+    columns = zip(*((*s.draws[:4], *s[1:]) for s in samples), strict=True)
+    joined: list[Any] = [None if part[0] is None else np.concatenate(part) for part in columns]
+    y, H, signs, prior, right, stakes = joined
+    whole, pieces = samples[0].draws._replace(y=y, H=H, signs=signs, prior=prior), -(-len(y) // size)
     for k in range(pieces):
         span = slice(k * len(y) // pieces, (k + 1) * len(y) // pieces)
         yield Sample(whole.take(span), right[span], stakes[span])

@@ -3,28 +3,29 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
 from ..design.design import Design
 from ..errors import PairbpError
 from ..parallel.workers import Workers
-from ..sweep.links import CHUNK, CodedLink, Link
+from ..sweep.links import CodedLink, Link
 from ..sweep.thresholds import locate
-from .draws import Draws, Sample, Source, best_scale, information, regrouped, thinned
+from .draws import Draws, Sample, Source, best_scale, information
+from .hardships import Hardship, allowance
+from .sampler import Sampler, uncoded
 
-LOW_BER = 1e-3
 FLOAT_ALLOWANCE = 1.1
 """A floor is the BER beyond this many times floating point's at the high SNR."""
 ORDER_BIAS_DB = 0.02
 """`low_db` reads high by up to this: at a near tie fixed point takes another ring, as good as float's."""
 _CODE_GAP = 0.04
 """The information a bit, above its rate, at which a DVB-S2 code decodes."""
-_HIGH_DB, _BEYOND_DB, _LAST_DB = 30.0, 20.0, 40.0
+_HIGH_DB, _BEYOND_DB = 30.0, 20.0
 LEAST_FALL = 0.1
 """Where a curve is flatter, a rise in BER is turned into dB as if its logarithm fell by this much a dB."""
 _REMOTE_PARTS = 8
@@ -37,6 +38,8 @@ class Score(NamedTuple):
     low_db: float
     """The loss at an uncoded BER of `LOW_BER`."""
     floor: float
+    hard: float = 0
+    """The most BER that it adds on a hard link, as a share of what it may add there."""
 
     @property
     def loss_db(self) -> float:
@@ -60,10 +63,17 @@ class Judge:
     """For one link and one algorithm. `effort` scales the draws for the losses, `patience` for the floor."""
 
     def __init__(
-        self, link: Link, design: Design, seed: int, effort: float, patience: float, workers: Workers
+        self,
+        link: Link,
+        design: Design,
+        seed: int,
+        effort: float,
+        patience: float,
+        workers: Workers,
+        hardships: Sequence[Hardship] = (),
     ) -> None:
-        self.source, self._design = Source(Link(link.channels, link.symbols), seed), design
-        self._workers, self._on_source = workers, workers.share(partial(_on_source, self.source))
+        self.source, self._design = Source(uncoded(link), seed, bool(design.soft_input)), design
+        self._workers, self._own, self._hardships = workers, Sampler(self.source, design, workers), hardships
         self._effort, self._patience = effort, patience
         self._information = (link.code.k / link.code.n if isinstance(link, CodedLink) else 0.75) + _CODE_GAP
 
@@ -82,7 +92,7 @@ class Judge:
 
     @property
     def _samples(self) -> list[list[Sample]]:
-        return [self._low[0], *(samples for samples, _ in self._high)]
+        return [self._low[0], *(samples for samples, _ in (*self._high, *self._hard))]
 
     @property
     def _sizes(self) -> list[int]:
@@ -100,9 +110,13 @@ class Judge:
         *_, reference, rise = self._waterfall
         (_, low_ber, fall), (_, high_ber), (_, beyond_ber) = self._low, *self._high
         carried, *excesses = (list(islice(figures, size)) for size in self._sizes)
-        at_low, at_high, at_beyond = map(sum, excesses)
+        at_low, at_high, at_beyond, *at_hard = map(sum, excesses)
         floor = max(high_ber + at_high, beyond_ber + at_beyond) - FLOAT_ALLOWANCE * high_ber
-        return Score((reference - _mean(carried)) / rise, math.log1p(at_low / low_ber) / fall, max(floor, 0))
+        hard = max(
+            (added / allowed for added, (_, allowed) in zip(at_hard, self._hard, strict=True)), default=0
+        )
+        losses = (reference - float(np.mean(carried))) / rise, math.log1p(at_low / low_ber) / fall
+        return Score(*losses, max(floor, 0), hard)
 
     @cached_property
     def points(self) -> Points:
@@ -110,16 +124,14 @@ class Judge:
             agreement = self.source.chunk(0, snr_db).agreement(self._design, "float")
             return information(agreement, best_scale(agreement)) < self._information
 
-        waterfall = locate(too_noisy, 0.25)
-        if waterfall > _LAST_DB:
+        waterfall, last = locate(too_noisy, 0.25), self._own.last_db
+        if waterfall > last:
             raise PairbpError(
                 f"on this link even floating point carries under {self._information:.2f} of each bit up to "
-                f"{_LAST_DB:g} dB, so there is no loss to measure: take a lower code rate, or fewer streams"
+                f"{last:g} dB, so there is no loss to measure: take a lower code rate, or fewer streams"
             )
-        low = locate(
-            lambda snr_db: snr_db < _LAST_DB and self._ber(snr_db, 3e5 * self._effort) > LOW_BER, 0.5
-        )
-        low = low if low < _LAST_DB else max(_HIGH_DB, waterfall)  # floating point has a floor of its own
+        low = self._own.low_db(3e5 * self._effort)
+        low = low if low < last else max(_HIGH_DB, waterfall)  # floating point has a floor of its own
         high = max(_HIGH_DB, low + 6)
         return Points(waterfall, low, high, high + _BEYOND_DB)
 
@@ -129,72 +141,46 @@ class Judge:
         _, _, reference, rise = self._waterfall
         return self.points.waterfall_db + (self._information - reference) / rise
 
-    def _over(self, chunks: range, job: Callable[..., Any], /, **arguments: Any) -> list[Any]:
-        """`job(source, design, k, **arguments)` for each chunk k."""
-        jobs = [partial(job, design=self._design, k=k, **arguments) for k in chunks]
-        return self._workers.map(self._on_source, jobs)
-
-    def _each(self, chunks: range, snr_db: float, measure: Callable[[Floats], float]) -> float:
-        """The mean of a measure of floating point's agreement."""
-        return _mean(self._over(chunks, _of_float, snr_db=snr_db, measure=measure))
-
-    def _ber(self, snr_db: float, bits: float) -> float:
-        return self._each(self.source.chunks_for(bits), snr_db, _wrong)
-
-    def _scale(self, snr_db: float) -> float:
-        chunks = (self.source.chunk(k, snr_db) for k in self.source.chunks_for(1e5 * self._effort))
-        return best_scale(np.concatenate([draws.agreement(self._design, "float") for draws in chunks]))
-
     @cached_property
     def _waterfall(self) -> tuple[list[Draws], float, float, float]:
         """The draws, the LLRs' scale, floating point's information, and its rise a dB."""
         snr_db, chunks = self.points.waterfall_db, self.source.chunks_for(3.3e5 * self._effort)
-        scale = self._scale(snr_db)
+        scale = self._own.scale(snr_db, 1e5 * self._effort)
         below, at, above = (
-            self._each(chunks, snr_db + step, partial(information, scale=scale)) for step in (-0.5, 0, 0.5)
+            self._own.mean(chunks, snr_db + step, partial(information, scale=scale))
+            for step in (-0.5, 0, 0.5)
         )
         return [self.source.chunk(k, snr_db) for k in chunks], scale, at, max(above - below, 1e-3)
 
-    def _sample(self, snr_db: float, bits: float, vectors: float) -> tuple[list[Sample], float]:
-        chunks = self.source.chunks_for(bits)
-        share = min(vectors / CHUNK / len(chunks), 1)
-        found = self._over(
-            chunks, thinned, snr_db=snr_db, scale=self._low_scale, share=share, chunks=len(chunks)
-        )
-        samples, bers = zip(*found, strict=True)
-        return list(regrouped(list(samples))), _mean(bers)
-
     @cached_property
     def _low_scale(self) -> float:
-        return self._scale(self.points.low_db)
+        return self._own.scale(self.points.low_db, 1e5 * self._effort)
 
     @cached_property
     def _low(self) -> tuple[list[Sample], float, float]:
         """The sample, floating point's BER, and the fall in its logarithm a dB."""
         snr_db, bits = self.points.low_db, 3e6 * self._effort
-        samples, ber = self._sample(snr_db, bits, 8192 * self._effort)
-        ber, earlier = (max(rate, 1 / bits) for rate in (ber, self._ber(snr_db - 2, bits / 3)))
+        samples, ber = self._own.sample(snr_db, self._low_scale, bits, 8192 * self._effort)
+        ber, earlier = (max(rate, 1 / bits) for rate in (ber, self._own.ber(snr_db - 2, bits / 3)))
         return samples, ber, max(math.log(earlier / ber) / 2, LEAST_FALL)
 
     @cached_property
     def _high(self) -> list[tuple[list[Sample], float]]:
-        return [
-            self._sample(snr_db, 3e6 * self._patience, 3072 * self._patience) for snr_db in self.points[2:]
-        ]
+        size = 3e6 * self._patience, 3072 * self._patience
+        return [self._own.sample(snr_db, self._low_scale, *size) for snr_db in self.points[2:]]
 
-
-def _on_source(source: Source, job: Callable[[Source], Any]) -> Any:
-    return job(source)
-
-
-def _of_float(
-    source: Source, design: Design, k: int, snr_db: float, measure: Callable[[Floats], float]
-) -> float:
-    return measure(source.chunk(k, snr_db).agreement(design, "float"))
-
-
-def _wrong(agreement: Floats) -> float:
-    return float(1 - np.sign(agreement).mean()) / 2
+    @cached_property
+    def _hard(self) -> list[tuple[list[Sample], float]]:
+        """For each hard link, its sample and the BER that a design may add there."""
+        found, bits = [], 1e6 * self._effort
+        for hardship in self._hardships:
+            sampler = Sampler(
+                replace(self.source, link=hardship.on(self.source.link)), self._design, self._workers
+            )
+            snr_db = sampler.low_db(bits / 10)
+            samples, ber = sampler.sample(snr_db, sampler.scale(snr_db, bits / 10), bits, 2048 * self._effort)
+            found.append((samples, allowance(max(ber, 1 / bits))))
+        return found
 
 
 def _carried(draws: Draws, scale: float, design: Design) -> float:
@@ -204,7 +190,3 @@ def _carried(draws: Draws, scale: float, design: Design) -> float:
 def _figures(tests: Sequence[Callable[[Design], float]], call: tuple[Design, slice]) -> list[float]:
     design, span = call
     return [test(design) for test in tests[span]]
-
-
-def _mean(values: Iterable[float]) -> float:
-    return float(np.mean(list(values)))

@@ -10,15 +10,17 @@ import numpy as np
 from ..arrays import Floats
 from ..design.design import Design
 from ..design.formats import Format
-from ..design.signals import FORMAT_OF
-from ..fixed.model import trace
-from ..fixed.words import quantise
+from ..design.levels import slots
+from ..design.signals import format_names
+from ..fixed.model import trace, trace_packets
+from ..fixed.words import Packets
 from ..mimo.constellations import constellation
 from .draws import Draws
-from .space import INPUTS, SETTINGS, Space
+from .space import INPUTS, SETTINGS, Space, ports
 
 _BLOCK = 128
-_MORE_INTEGER_BITS = {"gram": 1, "factor": 1, "correlation": 1, "score": 1, "node": 2, "coefficient": 3}
+_MORE_INTEGER_BITS = dict.fromkeys(("gram", "factor", "filter", "correlation", "estimate", "score"), 1)
+_MORE_INTEGER_BITS |= {"node": 2, "coefficient": 3}
 _CLIPPING = {"error": 3, "cost": 3, "llr": 3}
 
 
@@ -50,18 +52,27 @@ def _errors(design: Design, edge: Floats) -> Floats:
     return np.concatenate([s * level - centre for levels, centre in axes for level in levels], axis=-1)
 
 
+def _window_errors(design: Design, node: Floats, start: Floats) -> Floats:
+    """A receiver's, from each estimate to the levels of its window, which `start` so far from the nearest."""
+    return node[..., 1:, None] - 2 * node[..., :1, None] * (start[..., None] + np.arange(slots(design)))
+
+
 def _signals(wide: Design, draws: Draws) -> Iterator[tuple[str, str, Floats]]:
-    """The name of each format, of each signal held in it, and its values."""
-    words = quantise(draws.y, draws.H, draws.noise_var, wide)
-    traced = trace(*words, wide)
+    """The name of each format, of each signal held in it, and its values. No copy can widen a fixed port."""
+    words = draws.words(wide)
+    traced = trace_packets(wide, words) if isinstance(words, Packets) else trace(*words, wide)
 
     def scaled(signal: str) -> Floats:
         return traced.signals[signal].astype(np.float64) * traced.formats[signal].lsb
 
     for name, form in wide.formats.items():
-        if name == "error":
+        if name in ports(wide.messages):
+            continue
+        if name == "error" and wide.messages == "axis":
+            yield name, name, _window_errors(wide, scaled("node"), scaled("first") - scaled("nearest"))
+        elif name == "error":
             yield name, name, _errors(wide, scaled("edge"))
-        elif held := [signal for signal, holder in FORMAT_OF.items() if holder == name]:
+        elif held := [signal for signal, holder in format_names(wide).items() if holder == name]:
             yield from ((name, signal, scaled(signal)) for signal in held)
         elif name in INPUTS:
             yield name, name, getattr(words, "H" if name == "h" else name) * form.lsb
@@ -69,7 +80,7 @@ def _signals(wide: Design, draws: Draws) -> Iterator[tuple[str, str, Floats]]:
 
 def ranges(design: Design, draws: Iterable[Draws]) -> list[dict[str, Any]]:
     """For each signal: its histogram, and the shares of its values that the design's format loses."""
-    wide = Space(frozenset(SETTINGS), 32).widened(design, _MORE_INTEGER_BITS | _CLIPPING, 6)
+    wide = Space(frozenset(SETTINGS), 32, design.messages).widened(design, _MORE_INTEGER_BITS | _CLIPPING, 6)
     tallies: dict[tuple[str, str], _Tally] = {}
     for some in draws:
         for start in range(0, len(some.y), _BLOCK):

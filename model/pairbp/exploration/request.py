@@ -10,18 +10,20 @@ from ..design.design_file import as_table
 from ..design.formats import FORMAT_NAMES
 from ..design.settings import with_role
 from ..errors import PairbpError, choose, real_number, whole_number
+from ..fixed.words import require_streams
 from ..sweep.given import link_settings
 from ..sweep.links import Link
+from .hardships import Levels
 from .judge import Score
 from .space import SETTINGS, Space, fitted
 
-USUAL_BUDGET = Score(0.1, 0.1, 1e-5)
+USUAL_BUDGET = Score(0.1, 0.1, 1e-5, 1)
 PINNABLE = (*FORMAT_NAMES, *SETTINGS)
 
 
 def pin_names(names: Iterable[object]) -> list[str]:
-    """Checked and sorted. The search keeps the folding and the datapath, so naming those does nothing."""
-    fixed = with_role("folding", "datapath")
+    """Checked and sorted. The search keeps the folding, datapath and ports, so to name those is idle."""
+    fixed = with_role("folding", "datapath", "ports")
     known = (*PINNABLE, *fixed)
     return sorted(
         {choose("format or setting", str(name).replace("-", "_"), known) for name in names} - {*fixed}
@@ -40,9 +42,11 @@ class Request:
     time_limit: float | None
     sweep: Mapping[str, Sequence[Any]]
     seed: int
+    bear: Levels
 
     def __post_init__(self) -> None:
         require_design(self.design, (self.link.channels.rx, self.link.channels.tx))
+        require_streams(self.design, self.link.stream_bits, None)
         checked: dict[str, Any] = {
             "max_floor": real_number(
                 "max_floor", self.max_floor, "from 1e-6 to 0.1", lambda x: 1e-6 <= x <= 0.1
@@ -74,7 +78,7 @@ class Request:
     @property
     def budget(self) -> Score:
         loss = self.max_loss or USUAL_BUDGET.loss_db
-        return Score(loss, loss, self.max_floor)
+        return Score(loss, loss, self.max_floor, USUAL_BUDGET.hard)
 
     @property
     def effort(self) -> float:
@@ -118,4 +122,5 @@ class Request:
             "multiplier_width": self.multiplier_width,
             "sweep": {name: list(map(str, values)) for name, values in self.sweep.items()},
             "seed": self.seed,
+            **({"bear": self.bear} if self.bear else {}),
         }

@@ -5,18 +5,19 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain, groupby
 from typing import Any
 
 from tqdm import tqdm
 
-from ..design.design import Design, options_of
+from ..design.design import Design, options_of, with_default_formats
 from ..design.options import Options
 from ..disk.journal import Journal
 from ..parallel.workers import Workers
 from . import sweeps
 from .confirm import Check, Confirmation
+from .hardships import Hardship, settled
 from .judge import ORDER_BIAS_DB, Judge, Points, Score
 from .ranges import ranges
 from .request import Request
@@ -24,7 +25,7 @@ from .search import Search
 from .sensitivity import PARTS, Series, series, trimmed
 from .trials import OutOfTimeError, Trial, Trials, key_of
 
-_AIM = Score(0.85, 0.85, 0.5)
+_AIM = Score(0.85, 0.85, 0.5, 0.5)
 """The share of the budget that the search uses, so that its winner can pass on fresh draws."""
 _FRONT = (0.3, 0.5, 1.7, 4)
 """Multiples of the budget at which the front is searched too."""
@@ -38,10 +39,13 @@ class Findings:
     chosen: Trial
     """The winner or the nearest design; with no search, the design given."""
     given: Trial
+    hardships: list[Hardship]
     met: bool | None = None
     timed_out: bool = False
     designs_tried: int = 0
     attempts: list[tuple[Trial, list[Check]]] = field(default_factory=list)
+    bearing: list[tuple[Hardship, Check]] = field(default_factory=list)
+    """How the chosen design fares at each level of each hardship."""
     single_width: tuple[int, Trial] | None = None
     front: list[Trial] = field(default_factory=list)
     sensitivity: dict[tuple[str, str], Series] = field(default_factory=dict)
@@ -67,7 +71,16 @@ class _Run:
         many = self.judge_many if workers.remote else None  # one design keeps a few local cores busy
         self.trials = Trials(lambda design: self.judge(design)(design), journal, bar.update, many)
         self.aim = _aim(request.budget, Score(0, 0, 0))
-        self.progress = progress
+        self.progress, self.confirmation = progress, Confirmation(request, workers, journal, progress)
+
+    @cached_property
+    def hardships(self) -> list[Hardship]:
+        """Settled on the search's own draws, which come before the first attempt's."""
+
+        def default_bears(hardship: Hardship) -> bool:
+            return self.confirmation.hard(with_default_formats(self.request.design), -1, hardship).met
+
+        return settled(self.request.bear, default_bears)
 
     def announce(self, line: str) -> None:
         if self.progress:
@@ -81,7 +94,8 @@ class _Run:
         """Only the latest is kept, since each holds its draws."""
         r, options = self.request, options_of(design)
         if options not in self._judges:
-            self._judges = {options: Judge(r.link, design, r.seed, r.effort, r.patience, self._workers)}
+            judge = Judge(r.link, design, r.seed, r.effort, r.patience, self._workers, self.hardships)
+            self._judges = {options: judge}
         return self._judges[options]
 
     def judge_many(self, designs: Iterator[Design]) -> Iterator[tuple[Design, Score]]:
@@ -104,7 +118,7 @@ class _Run:
         start = request.start()
         self.stage("floating point's operating points")
         points = Points(*self.journal.recall("points", lambda: self.judge(design).points))
-        found = Findings(points, self.trials(design), self.trials(design))
+        found = Findings(points, self.trials(design), self.trials(design), self.hardships)
         if swept:
             with self.timed(found):
                 self.sweep(swept, found)
@@ -118,7 +132,10 @@ class _Run:
                 self.confirm(found)
                 missed = [trial for trial, checks in found.attempts if not checks[-1].met]
                 loss = max(_FRONT) * request.budget.loss_db
-                found.front = self.trials.front(Score(loss, loss, request.budget.floor), missed)
+                found.front = self.trials.front(
+                    request.budget._replace(waterfall_db=loss, low_db=loss), missed
+                )
+            self.bear(found)
             source = self.judge(design).source
             found.ranges = ranges(found.chosen.design, (source.chunk(0, snr_db) for snr_db in points))
         found.designs_tried = len(self.trials.seen)
@@ -167,37 +184,36 @@ class _Run:
         search.exchange(best)
         self.stage("front")
         for multiple in _FRONT:
-            limits = Score(multiple * budget.loss_db, multiple * budget.loss_db, self.aim.floor)
+            limits = self.aim._replace(
+                waterfall_db=multiple * budget.loss_db, low_db=multiple * budget.loss_db
+            )
             if cheapest := self.trials.within(limits):
                 replace(search, limits=limits).descend(cheapest[0])
         self.stage("single width")
         limits = budget._replace(low_db=max(budget.low_db, self.aim.low_db))
         found.single_width = replace(search, limits=limits).single_width(ranged)
 
+    def bear(self, found: Findings) -> None:
+        """On the draws of the last confirmation."""
+        if rungs := [rung for hardship in self.hardships for rung in hardship.ladder()]:
+            self.stage("what it bears")
+            design, attempt = found.chosen.design, max(len(found.attempts) - 1, 0)
+            found.bearing = [(rung, self.confirmation.hard(design, attempt, rung)) for rung in rungs]
+
     def confirm(self, found: Findings) -> None:
         r, trials, limits = self.request, self.trials, self.aim
-        confirmation = Confirmation(
-            r.link,
-            found.points,
-            r.budget,
-            r.seed,
-            r.effort,
-            r.patience,
-            self._workers,
-            self.journal,
-            self.progress,
-        )
         best, least_area = trials.nearest(r.budget), 0.0
         for attempt, growth in enumerate((*_BACK_OFF, float("inf"), float("inf"))):
             trial = next((t for t in trials.within(limits) if t.area >= least_area), best)
             self.stage(f"confirmation of a design of {trial.cost.luts} LUTs")
-            checks = confirmation.checks(trial.design, attempt)
+            checks = self.confirmation.checks(trial.design, attempt, found.points, self.hardships)
             found.attempts.append((trial, checks))
             found.chosen, found.met = trial, checks[-1].met and trial.score.waterfall_db <= r.budget.loss_db
             if found.met or trial is best:
                 return
             missed, least_area = checks[-1], trial.area * growth
-            share = getattr(self.aim, missed.figure) / max(missed.value, missed.limit)
+            unit = getattr(r.budget, missed.figure) / missed.limit
+            share = getattr(self.aim, missed.figure) / (unit * max(missed.value, missed.limit))
             tighter = getattr(trial.score, missed.figure) * share
             limits = limits._replace(**{missed.figure: max(tighter, getattr(limits, missed.figure) / 2)})
 

@@ -13,6 +13,13 @@ from ..errors import PairbpError
 
 SETTINGS = with_role("scaling")[::-1]  # a checkpoint replays the search, so the order of its moves is fixed
 INPUTS = tuple(name for name, row in FORMATS.items() if row.is_input)
+_CUT_IN_TWO = {"axis": ("gram", "factor")}
+"""Operands that may span two multipliers. They serve once a channel, and a loud stream needs the bits."""
+_MORE_RANGE = {
+    "joint": dict.fromkeys(("coefficient", "error", "cost", "llr", "score"), 1),
+    "axis": dict.fromkeys(("coefficient", "error", "cost", "node", "estimate", "score"), 1),
+}
+"""The integer bits that a search starts with, beyond the default design's."""
 
 
 class Move(NamedTuple):
@@ -31,8 +38,13 @@ def resized(form: Format, whole: int = 0, frac: int = 0) -> Format:
     return replace(form, width=form.width + whole + frac, frac=form.frac + frac)
 
 
+def ports(datapath: str) -> list[str]:
+    """The formats whose widths are fixed."""
+    return [name for name, row in formats_at(datapath).items() if row.narrowest == row.widest]
+
+
 def fitted(design: Design, changes: Mapping[str, Any], pinned: Collection[str] = ()) -> Design:
-    """`Design.replace`, where the noise floor and the formats that must hold it give way to one another."""
+    """`Design.replace`, where a format and what it must hold, such as the noise floor, give way in turn."""
     fixed, changes = {*pinned, *changes}, dict(changes)
     formats: Formats = replace(design.formats, **{n: changes[n] for n in FORMAT_NAMES if n in changes})
     floor = changes.get("noise_floor", design.noise_floor)
@@ -44,12 +56,14 @@ def fitted(design: Design, changes: Mapping[str, Any], pinned: Collection[str] =
     for name, each in holders.items() if isinstance(floor, int) and floor in floors else ():
         if name not in fixed and (short := each * ((floor + 1) // 2) - getattr(formats, name).frac) > 0:
             changes[name] = resized(getattr(formats, name), frac=short)
-    if (short := formats.error.frac - formats.coefficient.frac) > 0 and "error" in changes:
-        changes.setdefault(
-            "coefficient", resized(formats.coefficient, frac=short * ("coefficient" not in fixed))
-        )
-    elif short > 0 and "error" not in fixed:
-        changes["error"] = resized(formats.error, frac=-short)
+    for name, row in formats_at(design.messages).items():
+        if (held := str(row.least_frac)) not in FORMATS:
+            continue
+        form, other = getattr(formats, name), getattr(formats, held)
+        if (short := other.frac - form.frac) > 0 and held in changes:
+            changes.setdefault(name, resized(form, frac=short * (name not in fixed)))
+        elif short > 0 and held not in fixed:
+            changes[held] = resized(other, whole=short * (held in ports(design.messages)), frac=-short)
     return design.replace(**changes)
 
 
@@ -63,13 +77,14 @@ class Space:
 
     def free(self, design: Design) -> list[str]:
         """The formats that may change. One that the RTL leaves out stays as it is."""
-        unused = () if timing.ring_order(design) else ("score",)
-        return [name for name, _ in design.formats.items() if name not in self.pinned and name not in unused]
+        kept = {*self.pinned, *ports(self.datapath), *([] if timing.ring_order(design) else ["score"])}
+        return [name for name, _ in design.formats.items() if name not in kept]
 
     def widest(self, name: str) -> int:
         """A multiplier is signed, so an unsigned operand needs one bit more."""
-        row = formats_at(self.datapath)[name]
-        return min(row.widest, self.multiplier_width - (not row.signed)) if row.operand else row.widest
+        row, width = formats_at(self.datapath)[name], self.multiplier_width
+        width += (width - 1) * (name in _CUT_IN_TWO.get(self.datapath, ()))
+        return min(row.widest, width - (not row.signed)) if row.operand else row.widest
 
     def too_wide(self, design: Design) -> list[str]:
         return [name for name, form in design.formats.items() if form.width > self.widest(name)]
@@ -110,10 +125,10 @@ class Space:
             name: self.uniform_format(design, name, self.widest(name)) for name in self.too_wide(design)
         }
         design = fitted(design, narrow, self.pinned)
-        if "node" in narrow:  # its range follows the noise floor
+        if "node" in narrow and self.datapath == "joint":  # its range follows the noise floor
             spare = integer_bits(design.formats.node) - octaves(design) - 1
             design = self.moved(design, Move("node", "point", max(spare, 0))) or design
-        return self.widened(design, dict.fromkeys(("coefficient", "error", "cost", "llr", "score"), 1), 4)
+        return self.widened(design, _MORE_RANGE[self.datapath], 4)
 
     def uniform_format(self, design: Design, name: str, width: int) -> Format:
         """With the design's integer bits, as far as they fit."""

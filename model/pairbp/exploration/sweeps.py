@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..design.design import ALGORITHM, Design
+from ..design.design import ALGORITHM, Design, options_of
 from ..design.formats import FORMAT_NAMES, ROUNDINGS, Format
-from ..design.options import Options, with_changes
+from ..design.options import with_changes
 from ..design.settings import with_role
 from ..errors import PairbpError, choose
 from .space import fitted, resized
@@ -68,7 +68,7 @@ def designs(
     for values in product(*sweep.values()):
         given = dict(zip(sweep, values, strict=True))
         try:
-            with_changes(Options(), base.detector, {n: v for n, v in given.items() if n in ALGORITHM})
+            with_changes(options_of(base), base.detector, {n: v for n, v in given.items() if n in ALGORITHM})
             changes = {
                 n: _format(getattr(base.formats, n), v) if n in FORMAT_NAMES else v for n, v in given.items()
             }

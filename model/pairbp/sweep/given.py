@@ -21,6 +21,12 @@ from ..mimo.inputs import as_numbers, require_all
 from .links import CodedLink, Link
 
 _MAX_DB = 100
+_CONDITIONS = {
+    "bits": "bits {}",
+    "powers_db": "powers {} dB",
+    "understate_db": "noise understated by {} dB",
+    "streams": "measured on streams {}",
+}
 
 
 def make_link(
@@ -90,6 +96,12 @@ def conditions(link: Link) -> dict[str, Any]:
         "streams": list(link.streams or ()),
     }
     return {name: value for name, value in found.items() if value}
+
+
+def condition_words(settings: dict[str, Any]) -> list[str]:
+    """For a title: each of the `conditions` that is among `settings`."""
+    given = ((words, np.ravel(settings[name])) for name, words in _CONDITIONS.items() if name in settings)
+    return [words.format(",".join(f"{value:g}" for value in values)) for words, values in given]
 
 
 def _channels(size: tuple[int, int] | None, channels: Any, correlation: Any, layout: str | None) -> Channels:

@@ -6,12 +6,10 @@ import json
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ..disk.atomic import require_ours, write_output
 from .curves import Curve, reference_of
 from .floors import Floors
-from .given import conditions
+from .given import condition_words, conditions
 from .links import CodedLink
 from .plot import plot
 from .statistics import Count, Loss, loss_at, losses
@@ -23,12 +21,6 @@ CODED_TARGETS = (Target("fer", 0.5), Target("ber", 1e-4))
 """Where a frame just decodes, and where the paper's curves are read."""
 _VERSION_COLUMN = "pairbp_ber_version"
 _HEADING = "pairbp ber: "
-_CONDITIONS = {
-    "bits": "bits {}",
-    "powers_db": "powers {} dB",
-    "understate_db": "noise understated by {} dB",
-    "streams": "measured on streams {}",
-}
 _MARKS = {
     "ber.txt": _HEADING,
     "ber.json": '"format": "pairbp-ber"',
@@ -103,9 +95,7 @@ def _title(sweep: Sweep) -> str:
     link = sweep.link
     coding = f"{link.code.name}, {link.decoder.algorithm}" if isinstance(link, CodedLink) else "uncoded"
     title = f"{link.channels.rx}x{link.channels.tx} {link.symbols.name}, {coding}, {link.channels.name}"
-    for name, values in conditions(link).items():
-        title += ", " + _CONDITIONS[name].format(",".join(f"{value:g}" for value in np.ravel(values)))
-    return title
+    return ", ".join([title, *condition_words(conditions(link))])
 
 
 def _losses(sweep: Sweep, curve: Curve) -> list[tuple[str, Loss]]:

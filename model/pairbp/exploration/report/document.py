@@ -4,6 +4,7 @@ from typing import Any
 
 from ...design.design_file import as_table
 from ...design.formats import integer_bits
+from ..confirm import Check
 from ..request import Request
 from ..run import Findings
 from ..trials import Trial
@@ -11,21 +12,30 @@ from ..trials import Trial
 VERSION = 1
 
 
-def _figures(trial: Trial) -> dict[str, Any]:
-    return {**trial.cost._asdict(), "loss_db": trial.score.loss_db, **trial.score._asdict()}
+def _figures(request: Request, trial: Trial) -> dict[str, Any]:
+    """Block RAMs only for a receiver, and `hard` only where there are hard links."""
+    rams = {"block_rams": trial.cost.block_rams} if trial.design.messages == "axis" else {}
+    score = {name: value for name, value in trial.score._asdict().items() if name != "hard" or request.bear}
+    return {**trial.cost._asdict(), **rams, "loss_db": trial.score.loss_db, **score}
 
 
-def _whole(trial: Trial) -> dict[str, Any]:
-    return {**_figures(trial), "design": as_table(trial.design)}
+def _check(check: Check) -> dict[str, Any]:
+    return {**check._asdict(), "met": check.met}
 
 
-def _sensitivity(found: Findings) -> list[dict[str, Any]]:
+def _sensitivity(request: Request, found: Findings) -> list[dict[str, Any]]:
     rows = []
     for (name, part), series in found.sensitivity.items():
         for trial in series.trials:
             form = getattr(trial.design.formats, name)
             rows.append(
-                {"format": name, "part": part, "width": form.width, "as": str(form), **_figures(trial)}
+                {
+                    "format": name,
+                    "part": part,
+                    "width": form.width,
+                    "as": str(form),
+                    **_figures(request, trial),
+                }
             )
     return rows
 
@@ -42,6 +52,9 @@ def _ranges(found: Findings) -> list[dict[str, Any]]:
 
 
 def document(request: Request, found: Findings) -> dict[str, Any]:
+    def whole(trial: Trial) -> dict[str, Any]:
+        return {**_figures(request, trial), "design": as_table(trial.design)}
+
     single = found.single_width
     return {
         "format": "pairbp-explore",
@@ -51,18 +64,19 @@ def document(request: Request, found: Findings) -> dict[str, Any]:
         "met": found.met,
         "timed_out": found.timed_out,
         "designs_tried": found.designs_tried,
-        "given": _whole(found.given),
-        "chosen": _whole(found.chosen),
-        "single_width": single and {"width": single[0], **_whole(single[1])},
+        "given": whole(found.given),
+        "chosen": whole(found.chosen),
+        "single_width": single and {"width": single[0], **whole(single[1])},
         "confirmations": [
-            {**_whole(trial), "checks": [{**check._asdict(), "met": check.met} for check in checks]}
-            for trial, checks in found.attempts
+            {**whole(trial), "checks": list(map(_check, checks))} for trial, checks in found.attempts
         ],
-        "front": list(map(_whole, found.front)),
+        "asked_to_bear": dict(found.hardships),
+        "bearing": [{**hardship._asdict(), **_check(check)} for hardship, check in found.bearing],
+        "front": list(map(whole, found.front)),
         "ranges": _ranges(found),
-        "sensitivity": _sensitivity(found),
+        "sensitivity": _sensitivity(request, found),
         "sweep": [
-            {"values": dict(zip(request.sweep, values, strict=True)), "snr_db": snr_db, **_whole(trial)}
+            {"values": dict(zip(request.sweep, values, strict=True)), "snr_db": snr_db, **whole(trial)}
             for values, trial, snr_db in found.sweep
         ],
     }

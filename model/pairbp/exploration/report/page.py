@@ -14,6 +14,10 @@ _JUDGED = (
     "dB, it comes from mutual information. Low BER is at {low_db:g} dB. The floor is the BER added at "
     "{high_db:g} or {beyond_db:g} dB. Costs are estimates for an ECP5; pairbp synth gives the true counts."
 )
+_BORNE = (
+    "Counted errors on Rayleigh channels. A link is borne if the design's BER is at most twice floating "
+    "point's, and at most 0.01 above it. Under hard links, other tables give the share of that which it uses."
+)
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; max-width: 1000px; margin: 2em auto; padding: 0 1em }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; display: block; overflow-x: auto }
@@ -42,6 +46,7 @@ def page(data: Data, images: Mapping[str, bytes]) -> str:
         (tables.designs(data), _JUDGED.format(**data["snr"]), ""),
         (tables.formats(data), "s18/17 is signed, with 18 bits, of which 17 are fractional.", ""),
         (tables.confirmations(data), "Counted errors. A design that misses gives way to a wider one.", ""),
+        (tables.bearing(data), _BORNE, ""),
         (tables.sweep(data), "The SNR needed compares designs whose algorithms differ.", "sweep"),
         (
             tables.front(data),
@@ -49,13 +54,14 @@ def page(data: Data, images: Mapping[str, bytes]) -> str:
             "front",
         ),
         (Table("Sensitivity", [], []), "Each format loses bits in turn. The rest are wide.", "sensitivity"),
-        (tables.ranges(data), "Over all four SNRs. error, cost and llr clip by design.", "ranges"),
+        (tables.ranges(data), "Over all four SNRs. Errors, costs and LLRs clip by design.", "ranges"),
         (_settings(data), "", ""),
     ]
     heading = escape(f"Word lengths: {tables.title(data)}")
     parts = [
         f'<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n{MARK}\n<title>{heading}</title>\n',
-        f"<style>{_STYLE}</style>\n<h1>{heading}</h1>\n<p><strong>{escape(tables.verdict(data))}</strong></p>\n",
+        f"<style>{_STYLE}</style>\n<h1>{heading}</h1>\n",
+        *(f"<p><strong>{escape(line)}</strong></p>\n" for line in tables.conclusion(data)),
     ]
     for table, text, image in sections:
         if table.rows or image in images:

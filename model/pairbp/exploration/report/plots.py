@@ -23,7 +23,7 @@ def png(figure: Figure) -> bytes:
 def _panels(count: int, columns: int, height: float, heading: str, **shared: Any) -> tuple[Figure, list[Any]]:
     rows = -(-count // columns)
     figure = Figure(figsize=(10, 1 + height * rows), layout="constrained")
-    figure.suptitle(heading, parse_math=False)
+    figure.suptitle(heading, parse_math=False, wrap=True)
     panels = list(figure.subplots(rows, columns, squeeze=False, **shared).ravel())
     for spare in panels[count:]:
         spare.remove()
@@ -69,6 +69,15 @@ def sensitivity(data: Data) -> Figure:
         axes.plot(
             [row["width"] for row in floors], list(map(_loss, floors)), "C3x", label="has an error floor"
         )
+        if "hard" in rows[0]:
+            weak = [row for row in rows if row["hard"] > 1]
+            axes.plot(
+                [row["width"] for row in weak],
+                list(map(_loss, weak)),
+                "ko",
+                fillstyle="none",
+                label="fails a hard link",
+            )
         axes.set_title(f"{name}, from {rows[0]['as'].split()[0]}", fontsize=9)
         axes.set(yscale="log")
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
