@@ -17,8 +17,9 @@ LAYERS = {
     "rtl": "pkg lib front_end core channel_path vector_path top",
 }
 OPEN_TO_COSIM = (
-    "errors arrays lazy disk parallel mimo design design.design_file design.timing design.receiver_timing "
-    "fixed.c_model fixed.model fixed.words fixed.spec fixed.spec.core fixed.spec.roots cli.arguments"
+    "errors arrays lazy disk parallel mimo mimo.inputs design design.design_file design.timing "
+    "design.receiver_timing fixed.c_model fixed.model fixed.words "
+    "fixed.spec fixed.spec.core fixed.spec.roots fixed.spec.vector_path cli.arguments"
 )
 
 

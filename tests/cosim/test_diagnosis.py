@@ -17,7 +17,7 @@ FAULTS = [
     ("gram", "noise", "gram", ".data_i({«noise», "),
     ("factor", "factor", "factor", "last = «matrix[TX]»"),
     ("factor", "noise", "factor", "tag[0] = «tag_i»"),
-    ("normalise", "unit", "normalise", "unit_o[AT+:W] = «unit[REAL*W+:W]»"),
+    ("normalise", "unit", "normalise", "unit_o[AT+:UNIT_W] = «unit[REAL*UNIT_W+:UNIT_W]»"),
     ("normalise", "projection", "normalise", "spacing, «spaced_p»})"),
     ("normalise", "noise_root", "normalise", ".tag_i({«spaced_roots[TX*ROOT_W+:ROOT_W]»"),
     ("correlate", "correlation", "correlate", "= {4'd0, «b», a}"),

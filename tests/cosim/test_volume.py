@@ -32,7 +32,7 @@ ODD_WIDTHS = {
 
 def check(sim, design, vectors):
     result = compare_volume(build_harness(sim, make_top(design)), design, vectors, seed=2)
-    assert result == (vectors, 0, "", design.latency, design.clocks)
+    assert result == (vectors, 0, "", design.latency, design.clocks, "")
 
 
 @pytest.mark.parametrize("modulation", ["qam16", "qpsk"])

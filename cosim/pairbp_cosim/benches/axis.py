@@ -1,182 +1,164 @@
 """The bench of an AXI4-Stream top: equal bits, stated timing, stalls and resets."""
 
 import itertools
-import random
-from collections.abc import Iterator
 from typing import Any
 
 import cocotb
-from cocotb.clock import Clock
-from cocotb.triggers import ClockCycles, RisingEdge
+from cocotb.triggers import ClockCycles
 
-from ..dut.packing import Field
 from .covergroups import PAUSES, Coverage
-from .monitor import Answer, Monitor, Port, require
+from .monitor import require
+from .pacing import require_timing
 from .plan import load_plan
-from .traffic import Offers, Sink, Source
+from .rig import Rig, packet, split
+from .traffic import Sink, Source, send_packets
 
-_PERIOD_US = 10  # far longer than any delay in a user's sources
 _DEEP_QUEUES = (4200, 66_000)
 _MOST_PHASES = 256
-_HEADS = 4
+_LONGEST_IN_BACKLOG = 16
 _plan = load_plan()
-_coverage = Coverage(_plan["features"])
+_coverage = Coverage(_plan["features"], len(_plan["fields"]) > 2)
 
 
-class Bench:
-    """A monitor on the plan's vectors, a source for them, and the reset."""
-
-    def __init__(self, dut: Any) -> None:
-        self.dut, self.latency, self.clocks = dut, _plan["latency"], _plan["clocks"]
-        self.random = random.Random(_plan["seed"])
-        self.inputs, expected = ([int(word, 16) for word in _plan[side]] for side in ("inputs", "expected"))
-        answers = {word: Answer(k, expected[k]) for k, word in enumerate(self.inputs)}
-        self.filler = min(self.inputs, key=int.bit_count)
-        """The vector that stirs the datapath least, and so simulates fastest."""
-        others = {answer.word: word for word, answer in answers.items()}
-        del others[answers[self.filler].word]
-        self.distinct = list(others.values()) or self.inputs
-        """Vectors whose answers differ from each other's and from the filler's."""
-        self.given, self.taken = (
-            Port(dut, names, [Field._make(tuple(p) if isinstance(p, list) else p for p in f) for f in fields])
-            for names, fields in _plan["streams"]
-        )
-        dut.rst.value, self.taken.ready.value = 1, 0
-        self.offers = Offers(self.given, dut.clk, self.random)
-        Clock(dut.clk, _PERIOD_US, "us").start(start_high=False)
-        self.monitor = Monitor(
-            dut.clk,
-            lambda: bool(dut.rst.value),
-            (self.given, self.taken),
-            answers.__getitem__,
-            _plan["patience"],
-        )
-        self.monitor.on_output = lambda vector: _coverage.vector(_plan["vectors"][vector])
-        self.monitor.on_clock = lambda: _coverage.handshake(*self.monitor.states)
-
-    async def reset(self) -> None:
-        """The source shares the reset, so its word is still on offer at the first clock."""
-        dut, waiting = self.dut, self.monitor.states[1] == "stall"
-        _coverage.reset(
-            "with an output waiting" if waiting else "in mid-stream" if self.monitor.pending else "when empty"
-        )
-        dut.rst.value = 1
-        for _ in range(_plan["reset_clocks"]):
-            await RisingEdge(dut.clk)
-            self.offers.stop()
-        dut.rst.value = 0
-        await RisingEdge(dut.clk)
-
-    def offer_fillers(self) -> None:
-        """For ever, behind one vector that nothing left over from before the reset can pass for."""
-        self.distinct.append(first := self.distinct.pop(0))
-        self.offers.start((word, 1) for word in itertools.chain([first], itertools.repeat(self.filler)))
-
-    def backlog(self) -> Iterator[tuple[int, int]]:
-        """A full queue loses its oldest words to its newest, so the first differ from all that follow."""
-        heads = min(_HEADS, len(self.distinct) - 1)
-        yield from ((word, 1) for word in self.distinct[:heads])
-        for count in itertools.count(1):
-            # An occasional tlast, for a module that waits for a whole packet.
-            yield self.random.choice(self.distinct[heads:]), int(count % 7 == 0 and not _plan["timed"])
-
-    async def outputs(self, count: int) -> None:
-        """Until there have been this many since the reset."""
-        await self.monitor.until(lambda: len(self.monitor.delivered) >= count)
-
-    async def fill(self, most: int) -> bool:
-        """Stall the output until every vector has gone as far as it can. False if it takes `most` first."""
-        monitor, start, before = self.monitor, self.monitor.clock, len(self.monitor.accepted)
-        self.taken.ready.value = 0
-        await monitor.until(lambda: monitor.states[1] == "stall")
-        settle = self.latency + 2 * self.clocks if _plan["timed"] else 2 * (monitor.clock - start) + 200
-        await monitor.until(
-            lambda: monitor.clock - monitor.accepted[-1] > settle or len(monitor.accepted) - before >= most
-        )
-        return len(monitor.accepted) - before < most
-
-    async def finish(self) -> None:
-        """Drain, and watch for an output too many."""
-        await self.monitor.drain()
-        await ClockCycles(self.dut.clk, 4 * self.clocks)
-        require(self.monitor.checked > 0, "the RTL gave no output")
-        _coverage.save()
+async def _started(dut: Any) -> Rig:
+    rig = Rig(dut, _plan, _coverage)
+    await rig.reset()
+    return rig
 
 
 @cocotb.test()
 async def full_rate_keeps_the_stated_timing(dut: Any) -> None:
-    bench = Bench(dut)
-    await bench.reset()
-    Sink(bench.taken, dut.clk, bench.random)
-    await Source(bench.given, dut.clk, bench.random).send(bench.inputs)
-    await bench.finish()
-    accepted, delivered = bench.monitor.accepted, bench.monitor.delivered
-    require(len(delivered) == len(bench.inputs), f"vector {len(delivered)}: the RTL gave no output")
-    for vector, (taken, given) in enumerate(zip(accepted, delivered, strict=True) if _plan["timed"] else ()):
-        require(
-            given - taken == bench.latency, f"vector {vector}: latency {given - taken}, not {bench.latency}"
-        )
-        late = taken - accepted[0] - vector * bench.clocks
-        require(late == 0, f"vector {vector}: accepted {late} clocks off a rate of one in {bench.clocks}")
+    rig = await _started(dut)
+    Sink(rig.taken, rig.clock, rig.random)
+    if rig.has_channels:
+        await _packets_at_each_pace(rig)
+    else:
+        await Source(rig.controls.ports[0], rig.clock, rig.random).send([word for _, word in rig.inputs])
+    await rig.finish()
+    given = len(rig.monitor.delivered)
+    require(given >= len(rig.inputs), f"vector {given}: the RTL gave no output")
+    if rig.timed:
+        require_timing(rig)
+
+
+async def _packets_at_each_pace(rig: Rig) -> None:
+    """Held up by the channels, then by the vectors, then by sources one clock slower than the design."""
+    channel, word = rig.distinct[0]
+    longest = packet(channel, [rig.filler[1]] * (_plan["longest"] - 1) + [word])
+    singles = [packet(channel, [word]) for channel, word in rig.inputs]
+    rig.offer([*singles, longest, *(rig.mixed(length) for length in (2, 1, 3))])
+    await rig.offered()
+    rig.offer([rig.mixed(length) for length in (1, 1, 1, 6)], [rig.clocks], [rig.channel_clocks])
+    await rig.offered()
 
 
 @cocotb.test()
 async def idling_and_back_pressure_change_nothing(dut: Any) -> None:
-    bench = Bench(dut)
-    monitor = bench.monitor
-    await bench.reset()
+    rig = await _started(dut)
+    if rig.has_channels:
+        await _channels_far_ahead_and_late(rig)
+        await _a_channel_as_a_packet_ends(rig)
+    await _full_queues(rig)
 
-    # A module that never refuses has most often lost a word long before the deepest try.
-    for most in (4 * bench.latency // bench.clocks + 16, *_DEEP_QUEUES):
+    sources = [Source(port, rig.clock, rig.random) for port in rig.controls.ports[:-1]]
+    sink, words, names = Sink(rig.taken, rig.clock, rig.random), itertools.cycle(rig.inputs), list(PAUSES)
+    for idle, stall in itertools.product(range(len(names)), reversed(range(len(names)))):
+        # The channel's pauses meet each of the input's, and each of the output's.
+        chosen = [names[k] for k in ((idle + stall) % len(names), idle, stall)][-1 - len(sources) :]
+        for end, name in zip((*sources, sink), chosen, strict=True):
+            end.share = PAUSES[name]
+        before = rig.monitor.checked
+        while rig.monitor.checked == before:
+            channels, vectors = zip(*itertools.islice(words, max(2, 16 // rig.clocks)), strict=True)
+            await send_packets(sources, channels[:2], vectors, [1, len(vectors) - 1])
+        _coverage.pauses(*chosen)
+    await rig.finish()
+
+
+def _depths(rig: Rig) -> tuple[int, ...]:
+    """A module that never refuses has most often lost a word long before the deepest try."""
+    in_flight = max(rig.latency / rig.clocks, rig.channel_latency / max(rig.channel_clocks, 1))
+    return int(4 * in_flight) + 16, *_DEEP_QUEUES
+
+
+async def _full_queues(rig: Rig) -> None:
+    for most in _depths(rig):
         wanted = True
-        bench.offers.start(itertools.takewhile(lambda _: wanted, bench.backlog()))  # noqa: B023
-        full = await bench.fill(most)
+        rig.offer(itertools.takewhile(lambda _: wanted, rig.backlog(_LONGEST_IN_BACKLOG)))  # noqa: B023
+        full = await rig.fill(most)
         for _ in range(3):  # single places come free, and are taken again
-            bench.taken.ready.value = 1
-            await bench.outputs(len(monitor.delivered) + 1)
-            bench.taken.ready.value = 0
-            await ClockCycles(dut.clk, 2 * bench.clocks + bench.random.randint(1, 4))
-        wanted, bench.taken.ready.value = False, 1
-        await bench.offers.finished()
+            rig.taken.ready.value = 1
+            await rig.outputs(len(rig.monitor.delivered) + 1)
+            rig.taken.ready.value = 0
+            await ClockCycles(rig.clock, 2 * rig.clocks + rig.random.randint(1, 4))
+        wanted, rig.taken.ready.value = False, 1
+        await rig.offered()
         if full:
             break
-        await monitor.drain()
+        await rig.monitor.drain()
 
-    source, sink = Source(bench.given, dut.clk, bench.random), Sink(bench.taken, dut.clk, bench.random)
-    words = itertools.cycle(bench.inputs)
-    for idle, stall in itertools.product(PAUSES, reversed(PAUSES)):
-        source.share, sink.share = PAUSES[idle], PAUSES[stall]
-        before = monitor.checked
-        while monitor.checked == before:
-            await source.send(list(itertools.islice(words, max(2, 16 // bench.clocks))))
-        _coverage.pauses(idle, stall)
-    await bench.finish()
+
+async def _channels_far_ahead_and_late(rig: Rig) -> None:
+    """Channels alone until they are refused. Then each packet waits longer than its vectors would take."""
+    rig.taken.ready.value, journey = 1, rig.channel_latency + rig.latency
+    for most in _depths(rig):
+        wanted = True
+        channels, vectors = split(itertools.takewhile(lambda _: wanted, rig.backlog(1)))  # noqa: B023
+        rig.offers[0].start(channels)
+        full, wanted = await rig.refusal(most, 2 * journey + 200), False
+        rig.offers[1].start(vectors)
+        await rig.offered()
+        if full:
+            break
+    rig.offer([rig.mixed(2), rig.mixed(1)], channel_gaps=[journey])
+    await rig.offered()
+    await rig.monitor.drain()
+
+
+async def _a_channel_as_a_packet_ends(rig: Rig) -> None:
+    """The second channel and the first packet's tlast come on one clock, to ports that are both at rest."""
+    channels, vectors = split([rig.mixed(1), rig.mixed(1)])
+    rig.offers[0].start(channels, [rig.channel_latency])
+    rig.offers[1].start(vectors, late=2 * rig.channel_latency + 1)
+    await rig.offered()
+    await rig.monitor.drain()
 
 
 @cocotb.test()
 async def reset_drops_what_is_in_flight(dut: Any) -> None:
-    bench = Bench(dut)
-    monitor, period = bench.monitor, bench.clocks
-    await bench.reset()
-    bench.offer_fillers()
-    await bench.fill(_DEEP_QUEUES[0])
-    await bench.reset()
+    rig = await _started(dut)
+    rig.offer(rig.fillers(_LONGEST_IN_BACKLOG if rig.has_channels else 1))
+    await rig.fill(_DEEP_QUEUES[0])
+    await rig.reset()
 
-    bench.taken.ready.value = 1
-    bench.offer_fillers()
-    if not _plan["timed"]:
-        await bench.outputs(18)
-        period = max(after - before for before, after in itertools.pairwise(monitor.delivered))
-    # In a full pipeline each valid bit is set once a period, so a reset at every phase meets them all.
-    for phase in bench.random.sample(range(period), min(period, _MOST_PHASES)):
-        await bench.outputs(len(monitor.delivered) + 2 + phase % 2)
+    rig.taken.ready.value = 1
+    await _reset_at_each_phase(rig, 1, max(rig.clocks, rig.channel_clocks))
+    if rig.has_channels:  # that kept the channel's path full, and this keeps the vector's
+        await _reset_at_each_phase(rig, _plan["longest"], rig.clocks)
+
+    telling = [packet(channel, [word]) for channel, word in rig.distinct[:6]]
+    telling += [rig.mixed(length) for length in (4, 2, 5) if rig.has_channels]
+    rig.offer(telling, range(2 * rig.clocks + 1), range(2 * rig.channel_clocks + 1))
+    await rig.offered()
+    await rig.finish()
+
+
+async def _reset_at_each_phase(rig: Rig, length: int, period: int) -> None:
+    """In a full pipeline each valid bit is set once a period, so a reset at every phase meets them all.
+
+    Where packets are short, the next channel comes late, so that it cannot hide one that was left over.
+    """
+    monitor, start, late = rig.monitor, rig.monitor.clock, rig.channel_latency
+    rig.offer(rig.fillers(length))
+    if not rig.timed:
+        await rig.outputs(19)
+        period = max(after - before for before, after in itertools.pairwise(monitor.delivered[1:]))
+        late = monitor.delivered[0] - start
+    for phase in rig.random.sample(range(period), min(period, _MOST_PHASES)):
+        await rig.outputs(len(monitor.delivered) + 2 + phase % 2)
         if phase:
-            await ClockCycles(dut.clk, phase)
-        await bench.reset()
-        bench.offer_fillers()
-    await bench.outputs(2)
-    await bench.reset()
-
-    bench.offers.start(((word, 1) for word in bench.distinct[:6]), gaps=2 * bench.clocks)
-    await bench.offers.finished()
-    await bench.finish()
+            await ClockCycles(rig.clock, phase)
+        await rig.reset()
+        rig.offer(rig.fillers(length), late=late * (length == 1))
+    await rig.outputs(2)
+    await rig.reset()

@@ -1,5 +1,6 @@
 """The functional coverage of the AXI4-Stream bench, on cocotb-coverage."""
 
+import itertools
 import json
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -13,6 +14,9 @@ from .plan import FUNCTIONAL_COVERAGE
 PAUSES = {"none": 0.0, "some": 0.5, "most": 0.95}
 _STATES = ["idle", "stall", "transfer"]
 _RESETS = ["when empty", "in mid-stream", "with an output waiting"]
+_RECEIVER_RESETS = ["inside a packet", "with a channel that has no packet"]
+_PACKETS = ["of one vector", "of several", "of the greatest length"]
+_CHANNELS = ["awaited by a vector", "refused with no vector in sight"]
 _reported: list[str] = []
 
 
@@ -22,29 +26,48 @@ def _point(name: str, bins: Sequence[str], **options: Any) -> Callable[..., None
     return sample
 
 
-def _cross(name: str, bins: Sequence[str]) -> Callable[[str, str], None]:
-    """Of the input port with the output port."""
-    sides = [f"ports.{name} {side}" for side in ("in", "out")]
-    first = CoverPoint(sides[0], xf=lambda given, _: given, bins=bins)
-    second = CoverPoint(sides[1], xf=lambda _, taken: taken, bins=bins)
-    both = CoverCross(f"bench.{name}", items=sides)
-    sample: Callable[[str, str], None] = first(second(both(lambda given, taken: None)))
-    _reported.append(name)
-    return sample
+def _cross(name: str, bins: Sequence[str], ports: Sequence[str]) -> Callable[..., None]:
+    """Of each port with each other."""
+
+    def pair(a: int, b: int) -> Callable[[str, str], None]:
+        title = f"{name}/{ports[a]}/{ports[b]}"
+        first = CoverPoint(f"ports.{title} first", xf=lambda one, _: one, bins=bins)
+        second = CoverPoint(f"ports.{title} second", xf=lambda _, other: other, bins=bins)
+        both = CoverCross(f"bench.{title}", items=[f"ports.{title} first", f"ports.{title} second"])
+        sample: Callable[[str, str], None] = first(second(both(lambda one, other: None)))
+        _reported.append(title)
+        return sample
+
+    pairs = {places: pair(*places) for places in itertools.combinations(range(len(ports)), 2)}
+
+    def sample_all(*values: str) -> None:
+        for (a, b), sample in pairs.items():
+            sample(values[a], values[b])
+
+    return sample_all
+
+
+def _label(name: str, label: str | tuple[str, str]) -> str:
+    title, *ports = name.split("/")
+    return f"{title}: {', '.join(map(' '.join, zip(ports, label, strict=True))) if ports else label}"
 
 
 class Coverage:
     """One for a whole simulation. `features` are those that a vector can have."""
 
-    def __init__(self, features: Sequence[str]) -> None:
+    def __init__(self, features: Sequence[str], has_channels: bool) -> None:
+        ports = ["channel"] * has_channels + ["input", "output"]
         self.vector = _point("vector", features, rel=lambda held, feature: feature in held, inj=False)
-        self.reset = _point("reset", _RESETS)
-        self.handshake = cache(_cross("handshake", _STATES))  # sampling on every clock would be slow
-        self.pauses = _cross("pauses", list(PAUSES))
+        self.reset = _point("reset", _RESETS + _RECEIVER_RESETS * has_channels)
+        self.handshake = cache(_cross("handshake", _STATES, ports))  # sampling on every clock would be slow
+        self.pauses = _cross("pauses", list(PAUSES), ports)
+        if has_channels:
+            self.packet = _point("packet", _PACKETS)
+            self.channel = cache(_point("channel", _CHANNELS))
 
     def save(self) -> None:
         hits = {
-            f"{name}: {label if isinstance(label, str) else 'input {}, output {}'.format(*label)}": count
+            _label(name, label): count
             for name in _reported
             for label, count in coverage_db[f"bench.{name}"].detailed_coverage.items()
         }

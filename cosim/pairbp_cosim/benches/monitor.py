@@ -1,4 +1,4 @@
-"""Watches a detector's two ports on every clock, and holds each output to the input that it answers."""
+"""Watches a detector's ports on every clock, and holds each output to the input that it answers."""
 
 from collections import deque
 from collections.abc import Callable, Sequence
@@ -37,31 +37,75 @@ class Answer(NamedTuple):
     word: int
 
 
+class Intake:
+    """The clocks on which an input's words were first offered, and taken, since the last reset."""
+
+    def __init__(self) -> None:
+        self.offered: list[int] = []
+        self.accepted: list[int] = []
+
+    def note(self, clock: int, state: str) -> bool:
+        """Whether a word is new, or was taken, on this clock."""
+        new = state != "idle" and len(self.offered) == len(self.accepted)
+        if new:
+            self.offered.append(clock)
+        if state == "transfer":
+            self.accepted.append(clock)
+        return new or state == "transfer"
+
+
+class _Owed(NamedTuple):
+    number: int
+    """The count of the vectors accepted before it."""
+    packet: int
+    sent: dict[str, str]
+
+
 class Monitor:
-    """It only reads. A fault raises AssertionError in its task, which fails the running test."""
+    """It only reads. A fault raises AssertionError in its task, which fails the running test.
+
+    `ports` are a top's streams. `predict` takes a vector's count, its channel's word or 0, and its own word.
+    """
 
     def __init__(
         self,
         clock: Any,
         in_reset: Callable[[], bool],
-        ports: tuple[Port, Port],
-        predict: Callable[[int], Answer],
+        ports: Sequence[Port],
+        predict: Callable[[int, int, int], Answer],
         patience: int,
     ) -> None:
         self._clock, self._in_reset, self._predict, self._patience = clock, in_reset, predict, patience
-        self._source, self._sink = ports
-        self.pending: deque[tuple[Answer, dict[str, str]]] = deque()
-        self.accepted: list[int] = []
-        """The clock of each input transfer since the last reset."""
-        self.delivered: list[int] = []
-        self.clock = self.checked = 0
-        self.states = ("idle", "idle")
-        """Of the two ports, on the last clock."""
+        self._ports, self._source, self._sink = ports, ports[-2], ports[-1]
+        self._channel = ports[0] if len(ports) > 2 else None
+        self.clock = self.seen = self.checked = 0
+        self.states = ("idle",) * len(ports)
+        """Of each port, on the last clock."""
         self.on_clock: Callable[[], None] = lambda: None
         self.on_output: Callable[[int], None] = lambda vector: None
-        self._held: dict[str, str] | None = None
         self._awaited: list[tuple[Callable[[], bool], Event]] = []
+        self._forget()
         cocotb.start_soon(self._watch())
+
+    def _forget(self) -> None:
+        self.pending = deque[_Owed]()
+        self.vectors, self.channels = Intake(), Intake()
+        self.ends: list[int] = []
+        """For each whole packet since the last reset, the vectors accepted up to its end."""
+        self.delivered: list[int] = []
+        self._words: dict[int, int] = {}
+        self._held: dict[str, str] | None = None
+        self._answer: Answer | None = None
+
+    @property
+    def starved(self) -> bool:
+        """Whether the next output needs a channel that could be offered, and is not."""
+        return self._lacks_channel and self.states[0] == "idle"
+
+    @property
+    def _lacks_channel(self) -> bool:
+        packet = self.pending[0].packet if self.pending else len(self.ends)
+        return bool(self._channel) and packet >= len(self.channels.offered)
 
     async def drain(self) -> None:
         """Wait until every accepted vector has been answered."""
@@ -82,39 +126,64 @@ class Monitor:
             await edge
             self.clock = clock = self.clock + 1
             if self._in_reset():
-                self.pending.clear()
-                self.accepted, self.delivered, self._held, quiet = [], [], None, 0
+                self._forget()
+                quiet = 0
                 continue
-            flags = f"{self._source.ready.value}{self._sink.valid.value}"
+            flags = "".join(str(port.ready.value) for port in self._ports[:-1]) + str(self._sink.valid.value)
             require(_known(flags), f"clock {clock}: tready and tvalid are {flags}")
-            self.states = given, taken = self._source.state(), self._sink.state()
-            if given == "transfer":
-                self._accept(clock)
+            self.states = tuple(port.state() for port in self._ports)
+            *_, given, taken = self.states
+            # A module may work from a channel that is on offer, and take it only as its packet ends.
+            if self._channel and self.channels.note(clock, self.states[0]):
+                self._words[len(self.channels.offered) - 1] = int(self._read(self._channel)["tdata"], 2)
+            if self.vectors.note(clock, given) and given == "transfer":
+                self._accept()
             self._check_output(clock, taken)
-            waiting = taken == "idle" and (given == "stall" or self.pending)
+            used = (
+                self._channel and self.states[0] == "stall" and len(self.channels.accepted) < len(self.ends)
+            )
+            waiting = taken == "idle" and (given == "stall" or self.pending or used) and not self.starved
             quiet = quiet + 1 if waiting else 0
             if quiet > self._patience:
-                require(not self.pending, f"{self._next}: the RTL gave no output")
+                self._require(not self.pending or self._lacks_channel, "the RTL gave no output")
                 raise AssertionError(f"clock {clock}: the RTL has taken no input for {quiet} clocks")
             self.on_clock()
             for condition, event in self._awaited:
                 if condition():
                     event.set()
 
-    @property
-    def _next(self) -> str:
-        return f"vector {self.pending[0][0].vector}" if self.pending else "no vector"
+    def _read(self, port: Port) -> dict[str, str]:
+        word = port.word()
+        read = word["tdata"] + (word.get("tlast", "") if self._channel else "")
+        require(_known(read), f"clock {self.clock}: a valid input has X or Z bits")
+        return word
 
-    def _accept(self, clock: int) -> None:
-        word = self._source.word()
-        require(_known(word["tdata"]), f"clock {clock}: a valid input has X or Z bits")
-        self.pending.append((self._predict(int(word["tdata"], 2)), word))
-        self.accepted.append(clock)
+    def _accept(self) -> None:
+        word = self._read(self._source)
+        self.pending.append(_Owed(self.seen, len(self.ends), word))
+        self.seen += 1
+        if self._channel and word["tlast"] == "1":
+            self.ends.append(len(self.vectors.accepted))
+
+    def _owed(self) -> Answer:
+        """The answer to the oldest vector."""
+        if not self._answer:
+            count, packet, sent = self.pending[0]
+            require(
+                not self._lacks_channel, f"clock {self.clock}: an output for a packet that has no channel yet"
+            )
+            self._words.pop(packet - 1, None)
+            self._answer = self._predict(count, self._words.get(packet, 0), int(sent["tdata"], 2))
+        return self._answer
+
+    def _require(self, condition: bool, message: str) -> None:
+        if not condition:
+            raise AssertionError(f"vector {self._owed().vector}: {message}")
 
     def _check_output(self, clock: int, state: str) -> None:
         offer = None if state == "idle" else self._sink.word()
         if self._held:
-            require(self._held == offer, f"{self._next}: the output changed during a stall")
+            self._require(self._held == offer, "the output changed during a stall")
         elif offer:
             require(bool(self.pending), f"clock {clock}: an output with no input")
             self._compare(offer)
@@ -122,22 +191,24 @@ class Monitor:
         if state == "transfer":
             self.delivered.append(clock)
             self.checked += 1
-            self.on_output(self.pending.popleft()[0].vector)
+            self.on_output(self._owed().vector)
+            self.pending.popleft()
+            self._answer = None
 
     def _compare(self, offer: dict[str, str]) -> None:
-        (answer, sent), fields, data = self.pending[0], self._sink.fields, offer["tdata"]
-        require(_known(data), f"{self._next}: the RTL's output has X or Z bits")
+        answer, sent, fields, data = self._owed(), self.pending[0].sent, self._sink.fields, offer["tdata"]
+        self._require(_known(data), "the RTL's output has X or Z bits")
         if int(data, 2) != answer.word:
             model, rtl = (from_integers([word], bus_bytes(fields)) for word in (answer.word, int(data, 2)))
             raise AssertionError(mismatches(fields, model, rtl, answer.vector)[1])
         for name in self._sink.sidebands.keys() & sent.keys():
             bits = min(len(offer[name]), len(sent[name]))  # a module may add bits of its own above
             same = offer[name][-bits:] == sent[name][-bits:]
-            require(same, f"{self._next}: tlast or tuser came out other than they went in")
+            self._require(same, "tlast or tuser came out other than they went in")
         for name in self._sink.qualifiers:
             # A module may pass on what it was given, where a user's bench leaves it undriven.
             whole = set(offer[name]) == {"1"} or set(sent.get(name, "1")) != {"1"}
-            require(whole, f"{self._next}: {name} is {offer[name]}, which drops bytes of the LLRs")
+            self._require(whole, f"{name} is {offer[name]}, which drops bytes of the LLRs")
 
 
 def require(condition: bool, message: str) -> None:

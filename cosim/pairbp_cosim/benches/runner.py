@@ -1,6 +1,7 @@
 """Runs the cocotb benches, and turns what they find into errors."""
 
 import json
+import math
 import os
 import sys
 from collections.abc import Mapping, Sequence
@@ -13,12 +14,13 @@ from pairbp.errors import MismatchError, PairbpError
 from ..dut.inputs import Traffic
 from ..dut.own_rtl import USER_BITS
 from ..dut.packing import Bytes, to_integers
-from ..dut.ports import HANDSHAKE, SIDEBANDS
+from ..dut.ports import usual_ports
 from ..dut.sources import declared_parameters, read_sources
 from ..dut.tops import Top
 from ..simulators import Job, Simulator
 from ..simulators.installed import cocotb_config
 from ..simulators.processes import excerpt
+from ..stimulus.constrained import LONGEST_PACKET
 from .blocks import Case
 from .plan import PLAN
 
@@ -49,33 +51,33 @@ def run_axis_bench(
 ) -> None:
     """Hold a top to the expected outputs at full rate, under stalls and across resets.
 
-    Each vector's `features` go into the functional coverage.
+    Each vector's `features` go into the functional coverage. A receiver's traffic is from `crossed`.
     """
-    inputs = traffic.vectors
-    if not len(inputs):
+    if not len(traffic.vectors):
         raise PairbpError(f"the bench of {top.module} has no vectors to compare")
-    signals = top.signals or {}
+    count = math.isqrt(len(expected)) if top.channel else len(expected)
+    inputs = zip(to_integers(traffic.channels), to_integers(traffic.vectors), strict=True)
     plan = {
-        "inputs": [f"{word:x}" for word in to_integers(inputs)],
+        "inputs": [(f"{channel:x}", f"{word:x}") for channel, word in inputs],
         "expected": [f"{word:x}" for word in to_integers(expected)],
-        "streams": [
-            (
-                {signal: f"{prefix}_{signal}" for signal in signals.get(prefix, (*HANDSHAKE, *SIDEBANDS))},
-                fields,
-            )
-            for prefix, _, fields in top.streams
-        ],
         "features": list(features[0]) if features else ["any"],
-        "vectors": [[name for name, has in each.items() if has] for each in features]
-        or [["any"]] * len(inputs),
-        **{name: getattr(top, name) for name in ("latency", "clocks", "timed", "patience", "reset_clocks")},
+        "vectors": [[name for name, has in each.items() if has] for each in features] or [["any"]] * count,
+        "longest": LONGEST_PACKET,
         "seed": seed,
+        **top_plan(top),
     }
     sources = top.sources or read_sources()
     wide = "USER_W" in declared_parameters(top.module, "\n".join(sources.values()))
     parameters = top.parameters | ({"USER_W": USER_BITS} if wide else {})
     job = Job(top.module, parameters, sources, cocotb=True, assertions=bool(top.wraps))
     _run(sim, job, "axis", plan, top.wraps)
+
+
+def top_plan(top: Top) -> dict[str, Any]:
+    """What a bench must know of a top."""
+    stated = ("latency", "clocks", "channel_latency", "channel_clocks", "timed", "patience", "reset_clocks")
+    ports = {"ports": top.ports or usual_ports(top.streams), "fields": [s.fields for s in top.streams]}
+    return ports | {name: getattr(top, name) for name in stated}
 
 
 def _run(sim: Simulator, job: Job, bench: str, plan: dict[str, Any], shown: str = "") -> None:

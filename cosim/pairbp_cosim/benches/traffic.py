@@ -6,12 +6,29 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import cocotb
-from cocotb.triggers import ClockCycles, RisingEdge
+from cocotb.triggers import ClockCycles, RisingEdge, gather
 from cocotb.types import LogicArray
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
 from ..dut.ports import HANDSHAKE, SIDEBANDS
 from .monitor import Port
+
+
+def hold_qualifiers(port: Port) -> None:
+    for signal in port.qualifiers.values():
+        signal.value = (1 << len(signal)) - 1
+    for name in port.names.keys() & {"tid", "tdest"}:
+        port.dut[port.names[name]].value = 0
+
+
+async def send_packets(
+    sources: Sequence["Source"], channels: Sequence[int], vectors: Sequence[int], lengths: Sequence[int]
+) -> None:
+    """Each port at its own pace. With one source there are no channels, and frames are of random length."""
+    if len(sources) == 1:
+        await sources[0].send(vectors)
+    else:
+        await gather(sources[0].send(channels, [1] * len(channels)), sources[1].send(vectors, lengths))
 
 
 class Paused:
@@ -35,16 +52,13 @@ class Source(Paused):
     def __init__(self, port: Port, clock: Any, rng: random.Random) -> None:
         super().__init__(AxiStreamSource, port, (*HANDSHAKE, *SIDEBANDS), clock, rng)
         self._user_bits = len(port.sidebands.get("tuser", ()))
-        for signal in port.qualifiers.values():
-            signal.value = (1 << len(signal)) - 1
-        for name in port.names.keys() & {"tid", "tdest"}:
-            port.dut[port.names[name]].value = 0
+        hold_qualifiers(port)
 
-    async def send(self, words: Sequence[int]) -> None:
-        """In frames of random length, each word with a random tuser. Returns once the last is accepted."""
-        start = 0
+    async def send(self, words: Sequence[int], lengths: Iterable[int] = ()) -> None:
+        """In frames of these lengths or random ones, with a random tuser. Returns once all are accepted."""
+        start, sizes = 0, iter(lengths)
         while start < len(words):
-            frame = list(words[start : start + self._random.randint(1, 5)])
+            frame = list(words[start : start + (next(sizes, 0) or self._random.randint(1, 5))])
             users = [self._random.getrandbits(self._user_bits) for _ in frame]
             self.end.send_nowait(AxiStreamFrame(frame, tuser=users))
             start += len(frame)
@@ -68,11 +82,15 @@ class Offers:
         self._port, self._clock, self._random = port, clock, rng
         self._task: Any = None
         self._has_x = "verilator" not in cocotb.SIM_NAME.lower()
+        hold_qualifiers(port)
         self.stop()
 
-    def start(self, words: Iterable[tuple[int, int]], gaps: int = 0) -> None:
-        """Each word comes with the low bit of its tlast and tuser, after up to `gaps` idle clocks."""
-        self._task = cocotb.start_soon(self._offer(words, gaps))
+    def start(self, words: Iterable[tuple[int, int]], gaps: Sequence[int] = (0,), late: int = 0) -> None:
+        """Each word comes with the low bit of its tlast and tuser, after one of `gaps` idle clocks.
+
+        The first waits `late` clocks more.
+        """
+        self._task = cocotb.start_soon(self._offer(words, gaps, late))
 
     async def finished(self) -> None:
         await self._task
@@ -82,10 +100,11 @@ class Offers:
             self._task.cancel()
         self._withdraw()
 
-    async def _offer(self, words: Iterable[tuple[int, int]], gaps: int) -> None:
+    async def _offer(self, words: Iterable[tuple[int, int]], gaps: Sequence[int], late: int) -> None:
         port, edge = self._port, RisingEdge(self._clock)
         for word, mark in words:
-            if idle := self._random.randint(0, gaps):
+            if idle := late + self._random.choice(gaps):
+                late = 0
                 self._withdraw()
                 await ClockCycles(self._clock, idle)
             port.valid.value, port.data.value = 1, word

@@ -28,7 +28,9 @@ def add(parser: argparse.ArgumentParser) -> None:
     matrix.add_argument(
         "--designs", type=Path, nargs="+", default=[], metavar="FILE", help="files or directories"
     )
-    matrix.add_argument("--random-designs", default=0, help="drawn from --seed", **count)
+    matrix.add_argument(
+        "--random-designs", default=0, help="drawn from --seed; receivers with --preset receiver", **count
+    )
     matrix.add_argument("--seed", type=arguments.seed, default=0, help="the first (default: 0)")
     matrix.add_argument("--seeds", default=1, help="how many (default: 1)", **count)
     matrix.add_argument(
@@ -56,7 +58,7 @@ def add(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="files or directories",
     )
-    own.add_argument("--top", metavar="MODULE", help="a module with pairbp_detector's two streams")
+    own.add_argument("--top", metavar="MODULE", help="a module with the streams of pairbp's top")
     names: dict[str, Any] = {"type": lambda text: text.replace(",", " ").split(), "metavar": "NAMES"}
     own.add_argument("--clock", help="its clocks, all driven alike (default: found by name)", **names)
     own.add_argument("--reset", help="its resets (default: found by name)", **names)
@@ -64,7 +66,9 @@ def add(parser: argparse.ArgumentParser) -> None:
         "--reset-level", type=int, choices=(0, 1), help="at which they are active (default: by their names)"
     )
     own.add_argument("--reset-clocks", help="that a reset must last (default: 1)", **count)
-    own.add_argument("--prefixes", help="of its input and output streams (default: found)", **names)
+    own.add_argument(
+        "--prefixes", help="of its channel, if any, input and output streams (default: found)", **names
+    )
     own.add_argument(
         "--tie", type=_tie, action="append", metavar="PORT=VALUE", help="hold another input at a value"
     )
@@ -108,7 +112,7 @@ def resolve(args: argparse.Namespace) -> "Matrix":
     matrix = Matrix(designs, sims, seeds, blocks, args.vectors, rtl, args.coverage, args.stream_only)
     if args.blocks != "all":
         _require_blocks(matrix)
-    _require_use(matrix)
+    _require_use(matrix, args.top)
     return matrix
 
 
@@ -128,13 +132,14 @@ def _designs(args: argparse.Namespace) -> "dict[str, Design]":
     for path in (file for given in args.designs for file in _files(given)):
         designs[str(path)] = with_arguments(design=path, preset=None, **dict.fromkeys(links))
     for index in range(whole_number("--random-designs", args.random_designs, 0, _MOST)):
-        design = random_design(args.seed, index)
+        design = random_design(args.seed, index, "axis" if args.preset == "receiver" else "joint")
         designs[f"random {index}, {describe(design)}"] = design
     return designs
 
 
 def describe(design: "Design") -> str:
-    return f"{design.rx}x{design.tx} {design.modulation} {design.detector}"
+    kind = " receiver" * (design.messages == "axis")
+    return f"{design.rx}x{design.tx} {design.modulation} {design.detector}{kind}"
 
 
 def _files(path: Path) -> list[Path]:
@@ -158,15 +163,20 @@ def _require_blocks(matrix: "Matrix") -> None:
             )
 
 
-def _require_use(matrix: "Matrix") -> None:
+def _require_use(matrix: "Matrix", named: str | None) -> None:
     """A pass would say nothing of a user's modules that no check reaches."""
     from ..dut.own_rtl import OURS
+    from ..dut.sources import units_under
+    from ..dut.tops import OUR_TOPS, make_top
     from ..regression.checks import PARTS
 
-    names = [unit.removeprefix("pairbp_") for unit in matrix.rtl.replaced if matrix.rtl.module == OURS]
-    if names and not any(
-        name in matrix.blocks if name in PARTS else _has_block(matrix, name) for name in names
-    ):
+    tops = {make_top(design).module for design in matrix.designs.values()}
+    if named in OUR_TOPS and tops != {named}:
+        raise PairbpError(f"{named} is not the top of every design: only pairbp_receiver has preset receiver")
+    used = {unit for top in tops for unit in units_under(top)}
+    used |= {f"pairbp_{name}" for name in matrix.blocks if name in PARTS and OURS in tops}
+    units = matrix.rtl.replaced if matrix.rtl.module == OURS else ()
+    if units and not any(unit in used and _has_block(matrix, unit.removeprefix("pairbp_")) for unit in units):
         raise PairbpError(
             f"no check would run your {', '.join(matrix.rtl.replaced)}: "
             "choose a design that has it, or for a top, name it in --blocks"

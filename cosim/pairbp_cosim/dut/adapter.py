@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from .ports import HANDSHAKE, QUALIFIERS, SIDEBANDS, Pin, Ports
+from .ports import HANDSHAKE, QUALIFIERS, Pin, Ports, Signals, usual_ports
 from .tops import Top
 
 ADAPTER = "pairbp_cosim_adapter"
@@ -36,19 +36,19 @@ def adapted(top: Top, pins: Mapping[str, Pin], ports: Ports) -> Top:
     nets = {name: f"{pins[name].width}'d{value}" for name, value in ports.tied.items()}
     nets |= dict.fromkeys(ports.clocks, "clk")
     nets |= {name: "held_rst" if level else "!held_rst" for name, level in ports.resets.items()}
-    kept: dict[str, list[str]] = {}
+    kept: dict[str, Signals] = {}
     for stream in top.streams:
         signals = ports.streams[stream.prefix]
-        passed = (*HANDSHAKE, *SIDEBANDS, *(() if stream.is_input else QUALIFIERS))
-        kept[stream.prefix] = [signal for signal in passed if signal in signals]
-        for signal in dict.fromkeys((*kept[stream.prefix], *SIDEBANDS)):
+        passed = (*HANDSHAKE, *stream.sidebands, *(() if stream.is_input else QUALIFIERS))
+        kept[stream.prefix] = {signal: f"{stream.prefix}_{signal}" for signal in passed if signal in signals}
+        for signal in dict.fromkeys((*kept[stream.prefix], *stream.sidebands)):
             net, driven = f"{stream.prefix}_{signal}", stream.is_input != (signal == "tready")
             (inputs if driven else outputs)[net] = pins[signals[signal]].width if signal in signals else 1
             if signal in signals:
                 nets[signals[signal]] = f"held_{net}" if driven else net
         for signal, name in signals.items():
             if stream.is_input and name not in nets:
-                nets[name] = f"{{{pins[name].width}{{1'b{int(signal in QUALIFIERS)}}}}}"
+                nets[name] = f"{{{pins[name].width}{{1'b{int(signal in (*QUALIFIERS, 'tlast'))}}}}}"
 
     def wire(net: str, width: int) -> str:
         return f"wire [{width - 1}:0] {net}" if width > 1 else f"wire {net}"
@@ -67,7 +67,8 @@ def adapted(top: Top, pins: Mapping[str, Pin], ports: Ports) -> Top:
         connections=",\n      ".join(f".{_identifier(pin)}({net})" for pin, net in nets.items()),
     )
     sources = {**(top.sources or {}), f"{ADAPTER}.sv": text}
-    return top._replace(module=ADAPTER, parameters={}, sources=sources, signals=kept, wraps=top.module)
+    own = usual_ports(top.streams)._replace(streams=kept)
+    return top._replace(module=ADAPTER, parameters={}, sources=sources, ports=own, wraps=top.module)
 
 
 def _identifier(name: str) -> str:

@@ -1,4 +1,4 @@
-"""A user's own RTL in place of pairbp_detector: their files beside ours, and the module to test."""
+"""A user's own RTL in place of pairbp's top: their files beside ours, and the module to test."""
 
 import re
 from collections.abc import Sequence
@@ -11,9 +11,10 @@ from pairbp.errors import PairbpError
 
 from .ports import Wiring
 from .sources import SIZE_LIMIT, declared_parameters, read_sources, rtl_parameters, without_comments
-from .tops import Top, make_top
+from .tops import OUR_TOPS, Top, make_top
 
-OURS = "pairbp_detector"
+OURS = OUR_TOPS[0]
+"""As the module to test, it stands for whichever of pairbp's tops the design has."""
 USER_BITS = 5
 """The width that the benches give to tuser, where a module lets them."""
 _SUFFIXES = (".sv", ".v", ".svh", ".vh")
@@ -45,7 +46,7 @@ def load_rtl(paths: Sequence[Path] = (), module: str | None = None, wiring: Wiri
     """pairbp's RTL and these files or directories. A file that defines one of our modules replaces ours."""
     if module is not None and not re.fullmatch(r"[A-Za-z_]\w{0,199}", module, re.ASCII):
         raise PairbpError(f"--top must be the name of a module, not {module!r}")
-    wiring = wiring or Wiring()
+    module, wiring = OURS if module in OUR_TOPS else module, wiring or Wiring()
     if wiring.given() and module in (None, OURS):
         flag = next(iter(wiring.given())).replace("_", "-")
         raise PairbpError(f"--{flag} describes the ports of a module of your own: name it with --top")

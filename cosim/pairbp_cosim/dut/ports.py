@@ -14,6 +14,8 @@ SIDEBANDS = ("tlast", "tuser")
 QUALIFIERS = ("tkeep", "tstrb")
 """Every byte of a word counts, so these are all ones."""
 
+CHANNEL_PORT = "s_axis_channel"
+
 _LONGEST_RESET = 1000
 _SIGNAL = re.compile(
     r"(?:[io]_)?(.*?)_?t?(data|valid|ready|last|user|keep|strb|id|dest)(?:_(?:i|o|in|out))?", re.IGNORECASE
@@ -42,6 +44,10 @@ class Stream(NamedTuple):
     @property
     def width(self) -> int:
         return 8 * bus_bytes(self.fields)
+
+    @property
+    def sidebands(self) -> tuple[str, ...]:
+        return () if self.prefix == CHANNEL_PORT else SIDEBANDS
 
 
 class Wiring(NamedTuple):
@@ -83,6 +89,14 @@ class Ports(NamedTuple):
         resets = (f"{name} (active {'high' if level else 'low'})" for name, level in self.resets.items())
         streams = (signals["tdata"] for signals in self.streams.values())
         return f"clock {', '.join(self.clocks)}; reset {', '.join(resets)}; streams {', '.join(streams)}"
+
+
+def usual_ports(streams: Sequence[Stream]) -> Ports:
+    """Those of pairbp's own tops."""
+    names = {
+        s.prefix: {signal: f"{s.prefix}_{signal}" for signal in (*HANDSHAKE, *s.sidebands)} for s in streams
+    }
+    return Ports(["clk"], {"rst": 1}, names, {}, [])
 
 
 def find_ports(pins: Mapping[str, Pin], streams: Sequence[Stream], wiring: Wiring) -> Ports:
@@ -128,25 +142,30 @@ def find_streams(
     if prefixes and len(prefixes) != len(streams):
         order = ", ".join(stream.prefix for stream in streams)
         raise PairbpError(f"{flag} takes {len(streams)} names, the module's own for {order}")
-    found = {}
+    found: dict[str, Signals] = {}
     for k, stream in enumerate(streams):
         groups, what = _groups(pins, stream.is_input), f"{'input' if stream.is_input else 'output'} stream"
+        groups = {name: signals for name, signals in groups.items() if signals not in found.values()}
+        what = "channel stream" if stream.prefix == CHANNEL_PORT else what
         fitting = [name for name, signals in groups.items() if pins[signals["tdata"]].width == stream.width]
         if prefixes:
             prefix = prefixes[k].lower().removesuffix("_")
         elif stream.prefix in groups:
             prefix = stream.prefix
         else:
+            others = [name for name in groups if name not in (other.prefix for other in streams)]
             # Internal nets are told from ports by AXI's t, which few of them have.
             axi = [name for name in fitting if "tvalid" in groups[name]["tvalid"].lower()]
             blind = any(pin.is_input is None for pin in pins.values())
-            names = (axi if blind else []) or fitting or list(groups)
+            names = (axi if blind else []) or fitting or others
             prefix = _only(f"{what} with data, valid and ready", stream.prefix, names, flag)
         if prefix not in groups:
             raise PairbpError(f"the module has no {what} {prefix!r}: it has {', '.join(groups) or 'none'}")
         data = groups[prefix]["tdata"]
         if prefix not in fitting:
             raise MismatchError(f"{data} has {pins[data].width} bits, and the design {stream.width}")
+        if stream.is_input and CHANNEL_PORT in found and "tlast" not in groups[prefix]:
+            raise PairbpError(f"{data} has no tlast beside it, which a receiver needs to end a packet")
         found[stream.prefix] = groups[prefix]
     return found
 

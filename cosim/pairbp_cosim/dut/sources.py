@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from pairbp import Design, Format
@@ -65,6 +66,18 @@ def module_parameters(module: str, design: Design) -> dict[str, int]:
     """Those of the design's parameters that one of pairbp's modules declares."""
     declared = declared_parameters(module, read_sources().get(f"{module}.sv", ""))
     return {name: value for name, value in rtl_parameters(design).items() if name in declared}
+
+
+def units_under(top: str, leaving: Sequence[str] = ()) -> dict[str, list[str]]:
+    """The words and signs of one of pairbp's modules, and of each module or package that it may use."""
+    tokens = {
+        name.removesuffix(".sv"): re.findall(r"\w+|\S", without_comments(text))
+        for name, text in read_sources().items()
+    }
+    used = [top]
+    for unit in used:
+        used += sorted((set(tokens[unit]) & set(tokens)) - {*used, *leaving})
+    return {unit: tokens[unit] for unit in sorted(used)}
 
 
 def without_comments(source: str) -> str:

@@ -11,10 +11,11 @@ from pairbp.errors import PairbpError
 from .inputs import Traffic
 from .inputs import all_signals as all_signals
 from .packing import Bytes, Field, pack
-from .ports import Stream
+from .ports import CHANNEL_PORT, Ports, Stream
 from .sources import module_parameters
 
-CHANNEL_PORT = "s_axis_channel"
+OUR_TOPS = ("pairbp_detector", "pairbp_receiver")
+"""The whole detector, with joint messages and with per-axis ones."""
 _UNTIMED_PATIENCE = 20_000
 _PARTS = {
     "detector": ("pairbp_detector", "channel", "LLRs", [timing.front_end, timing.core]),
@@ -38,8 +39,8 @@ class Top(NamedTuple):
     reset_clocks: int = 1
     wraps: str = ""
     """The user's module, where `module` is its adapter."""
-    signals: dict[str, list[str]] | None = None
-    """Those that each of its streams has, where they are not pairbp's."""
+    ports: Ports | None = None
+    """Those that a bench uses, where they are not pairbp's."""
     channel: Sequence[Field] = ()
     """The fields of a receiver's channel port. Each packet of `inputs`, up to tlast, uses the next word."""
     channel_latency: int = 0

@@ -7,19 +7,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pairbp import Design, Words
+from pairbp import Design
 from pairbp.errors import MismatchError, PairbpError
 
 from ..benches.blocks import BLOCKS, Context
 from ..benches.plan import FUNCTIONAL_COVERAGE
 from ..benches.runner import run_axis_bench, run_block_bench
 from ..dut.adapter import adapted
+from ..dut.inputs import Inputs, all_signals, as_inputs, input_signals, join
 from ..dut.own_rtl import OURS, Rtl
 from ..dut.ports import Ports, find_ports
-from ..dut.tops import Top, all_signals
+from ..dut.tops import Top
 from ..simulators import CODE_COVERAGE, Job, Simulator, simulator
 from ..stimulus.constrained import KINDS
-from ..stimulus.directed import directed, each_vectors_features
+from ..stimulus.directed import crossed, directed, each_vectors_features
 from ..streaming.stream import build_harness
 from ..streaming.volume import chunk_of, compare_power_ups, compare_volume
 from . import coverage
@@ -87,6 +88,9 @@ def run_bench(sim: Simulator, rtl: Rtl, check: Check, outcome: Outcome, progress
         else:
             outcome["status"] = "absent"
         return
+    if check.name in PARTS and check.design.messages == "axis":
+        outcome["status"] = "absent"
+        return
     top, ports = wired(sim, rtl, check.design, PARTS.get(check.name, DETECTOR))
     outcome |= {"ports": f"its ports were taken as: {ports}"} if ports else {}
     try:
@@ -115,13 +119,15 @@ def _run_top(sim: Simulator, top: Top, check: Check, outcome: Outcome, progress:
     else:
         words = _directed(design, seed)
         features = list(each_vectors_features(design, words))
-        run_axis_bench(sim, top, *top.buses(all_signals(design, words)), seed, features)
+        run_axis_bench(sim, top, *top.buses(all_signals(design, crossed(design, words))), seed, features)
 
 
 @lru_cache(maxsize=16)
-def _directed(design: Design, seed: int) -> Words:
+def _directed(design: Design, seed: int) -> Inputs:
     """The last is all zeros: the bench fills the pipeline with it, many times."""
-    return Words(*(np.concatenate([part, np.zeros_like(part[:1])]) for part in directed(design, seed)))
+    words = directed(design, seed)
+    zeros = {name: np.zeros_like(part[:1]) for name, part in input_signals(design, words).items()}
+    return join(design, words, as_inputs(zeros))
 
 
 def _diagnosed(rtl: Rtl, check: Check, vector: int) -> Outcome:
@@ -134,7 +140,7 @@ def _diagnosed(rtl: Rtl, check: Check, vector: int) -> Outcome:
         return {"cause": f"its stage could not be found: {error}"}
 
 
-def _stimulus_near(check: Check, vector: int) -> tuple[Words, int]:
+def _stimulus_near(check: Check, vector: int) -> tuple[Inputs, int]:
     if check.name == STREAM:
         return chunk_of(check.design, check.vectors, check.seed, vector)
-    return _directed(check.design, check.seed), 0
+    return crossed(check.design, _directed(check.design, check.seed)), 0

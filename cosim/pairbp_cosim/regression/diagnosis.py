@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from pairbp import Design, Words
+from pairbp import Design
 from pairbp.errors import PairbpError
 
-from ..dut.inputs import Traffic, select
-from ..dut.own_rtl import OURS
-from ..dut.packing import from_integers, unpack
-from ..dut.stages import INPUTS, OUTPUT_PORT, Golden, Stage, whole_stages
-from ..dut.tops import Top
+from ..dut.inputs import Inputs, input_signals, select
+from ..dut.packing import bus_bytes, from_integers, unpack
+from ..dut.stages import OUTPUT_PORT, Golden, Stage, whole_stages
+from ..dut.tops import OUR_TOPS, Top, make_top
 from ..simulators import Simulation, Simulator
+from ..stimulus.constrained import LONGEST_PACKET
 from ..streaming.stream import build_harness, play
 
 # A stage's result must stand still for a vector's clocks, so it is printed on each of them.
@@ -28,7 +28,7 @@ _PROBE = """\
 
 
 def diagnose(
-    sim: Simulator, top: Top, design: Design, words: Words, vector: int, first: int
+    sim: Simulator, top: Top, design: Design, words: Inputs, vector: int, first: int
 ) -> dict[str, Any]:
     """The ``cause`` of a wrong vector, and if it recurs, the fewest ``words`` that show it.
 
@@ -36,10 +36,11 @@ def diagnose(
     """
     harness, stages = probed(sim, top, design)
     at, reach = vector - first, top.latency // top.clocks + 2
-    for span in (slice(at, at + 1), slice(max(at - reach, 0), at + reach)):
+    back = reach + LONGEST_PACKET * bool(top.channel)  # to the packet before
+    for span in (slice(at, at + 1), slice(max(at - back, 0), at + reach)):
         window = select(design, words, span)
         if len(window.y) and (cause := first_difference(harness, stages, design, window, first + span.start)):
-            saved = {name: part.tolist() for name, part in window._asdict().items()}
+            saved = {name: part.tolist() for name, part in input_signals(design, window).items()}
             return {"cause": cause, "words": saved, "first": first + span.start}
     return {"cause": "its words are right when it runs again at full rate, so look to timing or control"}
 
@@ -48,15 +49,13 @@ def probed(sim: Simulator, top: Top, design: Design) -> tuple[Simulation, list[S
     """A harness that prints each stage's result. Of another hierarchy than ours it sees only the port."""
 
     def build(stages: list[Stage]) -> tuple[Simulation, list[Stage]]:
-        probes = [
-            _PROBE.format(
-                k=k, valid=stage.valid, bus=stage.bus, hold=1 if stage == OUTPUT_PORT else top.clocks
-            )
-            for k, stage in enumerate(stages)
+        holds = [
+            1 if s == OUTPUT_PORT else top.channel_clocks if s.per_channel else top.clocks for s in stages
         ]
+        probes = [_PROBE.format(k=k, valid=s.valid, bus=s.bus, hold=holds[k]) for k, s in enumerate(stages)]
         return build_harness(sim, top, "".join(probes)), stages
 
-    if top.module == OURS:
+    if top.module in OUR_TOPS:
         try:
             return build(whole_stages(design))
         except PairbpError:
@@ -65,23 +64,26 @@ def probed(sim: Simulator, top: Top, design: Design) -> tuple[Simulation, list[S
 
 
 def first_difference(
-    harness: Simulation, stages: list[Stage], design: Design, words: Words, first: int
+    harness: Simulation, stages: list[Stage], design: Design, words: Inputs, first: int
 ) -> str:
     """In words, or empty if there is none."""
     golden = Golden(design, words)
-    log, _ = play(harness, Traffic.of(golden.bus(INPUTS)))
+    log, _ = play(harness, make_top(design).traffic(golden.signals))
     for k, stage in enumerate(stages):
         seen: dict[int, list[str]] = {}
         for number, bits in dict.fromkeys(re.findall(rf"(?m)^probe {k} (\d+) ([01xXzZ]+)$", log)):
             seen.setdefault(int(number), []).append(bits)
-        for vector, expected in enumerate(golden.bus(stage.gives)):
+        vectors, size = golden.vectors_of(stage), bus_bytes(golden.fields(stage.gives))
+        for number, vector in enumerate(vectors):
             at_pulse, *later = [
-                _difference(golden, stage, vector, bits, len(expected)) for bits in seen.get(vector, [])
+                _difference(golden, stage, vector, bits, size) for bits in seen.get(number, [])
             ] or ["no result"]
             if found := at_pulse or next((f"a few clocks after its pulse, {it}" for it in later if it), ""):
-                return f"first difference: stage {stage.name}, vector {first + vector}: {found}"
-        if len(seen) > len(words.y):
-            return f"first difference: stage {stage.name}: {len(seen)} results for {len(words.y)} vectors"
+                whose = "the channel of vector" if stage.per_channel else "vector"
+                return f"first difference: stage {stage.name}, {whose} {first + vector}: {found}"
+        if len(seen) > len(vectors):
+            given = f"{len(vectors)} {'channels' if stage.per_channel else 'vectors'}"
+            return f"first difference: stage {stage.name}: {len(seen)} results for {given}"
     return ""
 
 

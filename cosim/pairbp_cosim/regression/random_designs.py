@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pairbp import Design, Format, PairbpError
-from pairbp.design import ROUNDINGS, settings_at
+from pairbp.design import ROUNDINGS, formats_at, settings_at
 
 # Each is as likely as its share of the list. Build time grows quickly with the streams and the symbols.
 _STREAMS = (2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 8)
@@ -22,42 +22,66 @@ _LIKELY: dict[str, Iterable[Any]] = {
 }
 """Any other setting takes each value in its row."""
 _RING = ("schedule", "order")
-_MODULATIONS = {name: 1 << bits for name, bits in settings_at("joint")["modulation"].values.items()}
+_RECEIVER_LIKELY = _LIKELY | {
+    "iterations": (1, 1, 1, 2, 3),
+    "rule": ("anchored",),
+    "window": (2, 3, 4, 4, 4, 5, 6, 8, 16),
+    "noise_floor": range(6, 19),
+    "clocks": (3, 4, 4, 5, 6, 7, 8, 9, 12, 16, 21, 32),
+    "channel_clocks": (2, 3, 5, 8, 12, 17, 24, 32, 48, 48, 64, 100),
+}
 _MOST_SYMBOLS = 192
 _MOST_ADDERS = 600
 """Add-compare-selects in the graph. A design with more is drawn again."""
+_MOST_TARGETS = 48
+"""The same for the pairs of levels that a receiver's graph tries in a clock."""
 
 
-def random_design(seed: int, index: int) -> Design:
+def random_design(seed: int, index: int, messages: str = "joint") -> Design:
     """The same for a seed and an index, whatever others are drawn."""
     rng = np.random.default_rng([seed, index])
     link = int(rng.choice(_ANTENNAS)), int(rng.choice(_STREAMS))
-    modulation = str(
-        rng.choice([name for name, size in _MODULATIONS.items() if size * link[1] <= _MOST_SYMBOLS])
-    )
+    bits = settings_at(messages)["modulation"].values
+    fitting = [name for name in bits if messages == "axis" or link[1] << bits[name] <= _MOST_SYMBOLS]
+    modulation = str(rng.choice(fitting))
     while True:
         try:
-            design = _draw(rng, *link, modulation)
+            design = _draw(rng, *link, modulation, "receiver" if messages == "axis" else None)
         except PairbpError:  # formats that do not fit together
             continue
-        edges = design.tx * (2 if design.detector == "bp3" else design.tx - 1)
-        work = design.iterations * edges * _MODULATIONS[design.modulation] ** 2
-        if work <= _MOST_ADDERS * design.clocks and design.tx**2 * max(link) <= 32 * design.clocks:
+        if _builds_quickly(design, 1 << bits[modulation]):
             return design
 
 
-def _draw(rng: np.random.Generator, rx: int, tx: int, modulation: str) -> Design:
+def _builds_quickly(design: Design, symbols: int) -> bool:
+    updates = design.iterations * design.tx * (2 if design.detector == "bp3" else design.tx - 1)
+    products = design.tx**2 * max(design.rx, design.tx)
+    if design.messages == "joint":
+        return updates * symbols**2 <= _MOST_ADDERS * design.clocks and products <= 32 * design.clocks
+    targets = updates * min(design.window**2, symbols)
+    return targets <= _MOST_TARGETS * design.clocks and products <= 8 * design.channel_clocks
+
+
+def _draw(rng: np.random.Generator, rx: int, tx: int, modulation: str, preset: str | None) -> Design:
     def pick(*choices: Any) -> Any:
         return choices[rng.integers(len(choices))]
 
-    base = Design.default(rx, tx, modulation, pick("bp3", "bp2"))
+    base = Design.default(rx, tx, modulation, pick("bp3", "bp2"), preset=preset)
     rows = settings_at(base.messages)
     names = [name for name, row in rows.items() if row.role not in ("link", "datapath") and name not in _RING]
     names += _RING if base.detector == "bp3" else ()
-    changes = {name: pick(*_LIKELY.get(name, rows[name].values)) for name in names}
+    likely, formats = _RECEIVER_LIKELY if preset else _LIKELY, formats_at(base.messages)
+    changes = {name: pick(*likely.get(name, rows[name].values)) for name in names}
     for name, form in base.formats.items():
         frac = max(form.frac + pick(-4, -2, -1, 0, 0, 1), 0)
         whole = max(form.width - form.frac + pick(-2, -1, 0, 0, 0, 1), form.signed)
         overflow = pick(*["saturate"] * 7, "wrap")
-        changes[name] = Format(form.signed, whole + frac, frac, pick(*ROUNDINGS), overflow)
+        rounding, row = pick(*ROUNDINGS), formats[name]
+        changes[name] = Format(
+            form.signed,
+            form.width if row.narrowest == row.widest else whole + frac,
+            frac,
+            rounding if rounding in row.roundings else form.rounding,
+            overflow if overflow in row.overflows else form.overflow,
+        )
     return base.replace(**changes)

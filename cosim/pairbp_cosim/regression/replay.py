@@ -3,15 +3,20 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from pairbp import Design
 from pairbp.design import as_table, from_table
 from pairbp.disk import require_ours, write_output
 from pairbp.errors import MismatchError, PairbpError, choose, whole_number
-from pairbp.fixed.words import flat_words
+from pairbp.mimo.inputs import as_numbers
 
+from ..dut.inputs import Inputs, as_inputs
 from ..dut.own_rtl import OURS, Rtl
+from ..dut.packing import Field
 from ..dut.ports import Wiring
 from ..dut.records import RecordFormat
-from ..dut.stages import INPUTS
+from ..dut.tops import make_top
 from ..simulators import WAVES, simulator
 from .checks import NAMES, STREAM, Check, Outcome, run_bench, wired
 from .diagnosis import first_difference, probed
@@ -40,6 +45,18 @@ def saved_module(path: Path) -> tuple[str | None, Wiring]:
         raise PairbpError(f"{path}: {error}") from None
 
 
+def _saved_words(design: Design, table: dict[str, Any]) -> Inputs:
+    top, signals = make_top(design), dict[str, Any]()
+    for field in (*top.inputs, *top.channel, *[Field("last", 1, False)] * bool(top.channel)):
+        words = signals[field.name] = as_numbers(field.name, table.get(field.name, ()))
+        least, shape = -field.signed << field.width - 1, (*signals["y"].shape[:1], *field.shape)
+        if words.shape != shape or words.dtype.kind != "i" or np.any(words - least >> field.width):
+            raise PairbpError(
+                f"{field.name} must have words of {field.width} bits, {field.shape} for each vector"
+            )
+    return as_inputs(signals)
+
+
 def replay(path: Path, rtl: Rtl, sim_name: str, output: Path) -> None:
     """Run the saved words, or else the bench that failed. Raises MismatchError if it fails again."""
     record = FAILURE.read(path, {"check": str, "design": dict, "words": dict | None})
@@ -47,7 +64,7 @@ def replay(path: Path, rtl: Rtl, sim_name: str, output: Path) -> None:
     try:
         name = choose("check", record["check"], NAMES)
         seed = whole_number("seed", record.get("seed"), 0, 10**30)
-        words = record["words"] and flat_words(design, *(record["words"].get(part) for part in INPUTS))[0]
+        words = record["words"] and _saved_words(design, record["words"])
         first = whole_number("first", record.get("first") or 0, 0, 10**15)
     except PairbpError as error:
         raise PairbpError(f"{path}: {error}") from None

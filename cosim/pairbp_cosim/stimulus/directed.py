@@ -9,7 +9,7 @@ from pairbp.design import require_design
 from pairbp.errors import whole_number
 from pairbp.mimo import constellation
 
-from ..dut.inputs import Inputs, input_signals, join, model_trace, select
+from ..dut.inputs import Inputs, as_inputs, input_signals, join, model_trace, select
 from .constrained import KINDS, stimulus
 
 MOST_VECTORS = 1_000_000
@@ -20,7 +20,7 @@ def hard_vectors(design: Design, count: int, seed: int = 0) -> Words:
     """`count` vectors of raw words: the directed ones first, then constrained-random ones.
 
     The directed ones have ties, singular channels, and a saturation of each format for which one is found.
-    For a receiver design, runs of up to 200 vectors share a channel.
+    For a receiver design, runs of up to 200 vectors have the same H and noise_var.
 
     Returns:
         `pairbp.Words`: y as (count, rx, 2), H as (count, rx, tx, 2) and noise_var as (count,).
@@ -55,6 +55,17 @@ def directed(design: Design, seed: int) -> Inputs:
                 chosen = join(design, chosen, select(design, pool, [_first_with(design, pool, feature)]))
                 reached = features(design, chosen)
     return chosen
+
+
+def crossed(design: Design, words: Inputs) -> Inputs:
+    """A receiver's vectors, each in a packet of its own, and then each under every other's channel."""
+    if isinstance(words, Words):
+        return words
+    signals, count = input_signals(design, words), len(words.y)
+    turn, vector = np.divmod(np.arange(count * count), count)
+    channel = (vector + turn) % count
+    signals = {name: part[vector if name in ("y", "prior") else channel] for name, part in signals.items()}
+    return as_inputs(signals | {"last": np.ones_like(turn)})
 
 
 def features(design: Design, words: Inputs) -> dict[str, bool]:

@@ -3,7 +3,8 @@
 // Plays in.bin through the design that `PAIRBP_DUT names, at full rate, and writes out.hex.
 // Each word of in.bin has a byte above it, for tlast. With `PAIRBP_CHANNELS, channels.bin feeds the channel port.
 // Input words are big-endian bytes, since parsing hex is slow. Output words are text, which shows X and Z.
-// It ends by printing the first word's latency and the clocks from the first output to the last.
+// It ends by printing the first word's latency, the clocks from the first output to the last, and the clocks from the
+// first channel to the first word.
 module pairbp_harness #(
     parameter integer CHANNEL_W = 8,
     parameter integer S_DATA_W = 8,
@@ -40,7 +41,7 @@ module pairbp_harness #(
   );
 
   integer source, channels, sink, count, status, offered = 0, received = 0, quiet = 0;
-  longint clock = 0, first_in = -1, first_out = -1;
+  longint clock = 0, first_channel = -1, first_in = -1, first_out = -1;
   initial begin
     source = $fopen("in.bin", "rb");
     channels = $fopen("channels.bin", "rb");
@@ -63,6 +64,7 @@ module pairbp_harness #(
         end
       end
 `ifdef PAIRBP_CHANNELS
+      if (channel_tvalid && channel_tready && first_channel < 0) first_channel = clock;
       if (!channel_tvalid || channel_tready) begin
         status = $fread(channel, channels);
         channel_tvalid <= status > 0;
@@ -77,7 +79,7 @@ module pairbp_harness #(
       end
       if (received == count || quiet > PATIENCE) begin
         $fclose(sink);
-        $display("latency %0d span %0d", first_out - first_in, clock - first_out);
+        $display("latency %0d span %0d wait %0d", first_out - first_in, clock - first_out, first_in - first_channel);
         $finish;
       end
     end

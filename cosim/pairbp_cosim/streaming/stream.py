@@ -28,6 +28,8 @@ class Run(NamedTuple):
     """The clocks from the first output to the last."""
     gaps: int
     """The vectors after the first, which take those clocks."""
+    mistimed: str
+    """How the timing differs from what the top states, if it does."""
 
     @property
     def clocks(self) -> float:
@@ -63,8 +65,8 @@ def run_stream(simulation: Simulation, top: Top, inputs: Traffic, first: int = 0
                 lambda a, b: run_once(simulation, top, inputs.between(a, b), first + a), starts, starts[1:]
             )
         )
-    outputs, latencies, spans, gaps = zip(*runs, strict=True)
-    return Run(np.concatenate(outputs), latencies[0], sum(spans), sum(gaps))
+    outputs, latencies, spans, gaps, faults = zip(*runs, strict=True)
+    return Run(np.concatenate(outputs), latencies[0], sum(spans), sum(gaps), max(faults))
 
 
 def play(simulation: Simulation, inputs: Traffic, arguments: Sequence[str] = ()) -> tuple[str, str]:
@@ -80,7 +82,7 @@ def run_once(
 ) -> Run:
     """In one process."""
     log, text = play(simulation, inputs, arguments)
-    ending = re.search(r"latency (-?\d+) span (-?\d+)", log)
+    ending = re.search(r"latency (-?\d+) span (-?\d+) wait (-?\d+)", log)
     if not ending:
         raise PairbpError(f"the simulation stopped early:\n{excerpt(log)}")
     if unknown := re.search(r"[^0-9a-f\n]", text):
@@ -89,5 +91,20 @@ def run_once(
     outputs = np.frombuffer(bytes.fromhex(text), np.uint8).reshape(-1, bus_bytes(top.outputs))[:, ::-1]
     if len(outputs) != len(inputs.vectors):
         raise MismatchError(f"vector {first + len(outputs)}: the RTL gave no output")
-    latency, span, gaps = int(ending[1]), int(ending[2]), len(outputs) - 1
-    return Run(outputs, latency, span, gaps)
+    latency, span, wait = map(int, ending.groups())
+    return Run(outputs, latency, span, len(outputs) - 1, _mistimed(top, inputs, latency, span, wait))
+
+
+def _mistimed(top: Top, inputs: Traffic, latency: int, span: int, wait: int) -> str:
+    """No packet starts before its channel can, and none takes longer than its vectors or its channel need."""
+    if top.channel and wait != top.channel_latency:
+        return f"the design has a channel latency of {top.channel_latency}, but the RTL has {wait}"
+    ends = np.flatnonzero(inputs.last) + 1
+    lengths, gaps = np.diff(ends, prepend=0), len(inputs.last) - 1
+    least = np.max(np.arange(len(ends)) * top.channel_clocks + (gaps - ends + lengths) * top.clocks)
+    most = np.maximum(lengths[:-1] * top.clocks, top.channel_clocks).sum() + (lengths[-1] - 1) * top.clocks
+    if latency == top.latency and least <= span <= most:
+        return ""
+    low, high, seen = (f"{clocks / max(gaps, 1):g}" for clocks in (least, most, span))
+    stated = f"latency {top.latency} and {low if low == high else f'{low} to {high}'} clocks a vector"
+    return f"the design has {stated}, but the RTL has {latency} and {seen}"

@@ -27,6 +27,7 @@ class Comparison(NamedTuple):
     first_mismatch: str
     latency: int
     clocks: float
+    mistimed: str
 
     def __str__(self) -> str:
         rate = f", {self.clocks:g} clocks a vector" if self.clocks else ""
@@ -36,11 +37,8 @@ class Comparison(NamedTuple):
         """Raise MismatchError unless every bit is the model's, and the timing is what `top` states."""
         if self.mismatches:
             raise MismatchError(self.first_mismatch)
-        if top.timed and (self.latency != top.latency or self.clocks not in (0, top.clocks)):
-            raise MismatchError(
-                f"the design has latency {top.latency} and {top.clocks} clocks a vector, "
-                f"but the RTL has {self.latency} and {self.clocks:g}"
-            )
+        if top.timed and self.mistimed:
+            raise MismatchError(self.mistimed)
 
 
 def chunk_of(design: Design, vectors: int, seed: int, vector: int) -> tuple[Inputs, int]:
@@ -63,9 +61,10 @@ def compare_volume(
             expected = pack(top.outputs, [model_llrs(design, words)])
             count, message = mismatches(top.outputs, expected, run.outputs, start)
             wrong, first = wrong + count, first or message
-            runs.append((run.latency, run.clocks))
+            runs.append(run[1:])
             bar.update(len(expected))
-    return Comparison(vectors, wrong, first, *max(runs))
+    latencies, spans, gaps, faults = zip(*runs, strict=True)
+    return Comparison(vectors, wrong, first, max(latencies), sum(spans) / max(sum(gaps), 1), max(faults))
 
 
 def compare_power_ups(

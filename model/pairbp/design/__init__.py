@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from .buses import BUSES, Field, bus_fields, bus_formats
     from .design import from_table, require_design, upgraded
     from .design_file import as_table
-    from .formats import OVERFLOWS, ROUNDINGS, Format
+    from .formats import OVERFLOWS, ROUNDINGS, Format, formats_at
     from .settings import settings_at
     from .signals import belief_format, signal_formats
     from .widths import clog2, octaves
