@@ -2,7 +2,7 @@
 
 python -m reports.bench [STEP ...]      (default: all)
 
-The steps are detectors, thresholds, decoder, sweeps, cores, simulator, growth, memory, start_up,
+The steps are detectors, thresholds, decoder, int16, sweeps, cores, simulator, growth, memory, start_up,
 csv_files and page.
 """
 
@@ -19,6 +19,7 @@ _STEPS = (
     "detectors",
     "thresholds",
     "decoder",
+    "int16",
     "sweeps",
     "cores",
     "simulator",

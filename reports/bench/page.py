@@ -17,6 +17,7 @@ def tables(figures: dict[str, Any]) -> list[str]:
             for modulation, rates in figures["detectors"].items()
         ),
         _decoders(figures["decoder"]),
+        _int16(figures["int16"]),
         _sweeps(figures["sweeps"]),
         _cores(figures["cores"]),
         _growth(figures["growth"]),
@@ -50,6 +51,14 @@ def _decoders(found: dict[str, Any]) -> str:
     rates = {"pairbp": found["pairbp"]} | {f"Sionna, {name}": rate for name, rate in found["sionna"].items()}
     rows = [[name, _number(rate)] for name, rate in rates.items()]
     return markdown([f"decoder, {found['iterations']} iterations", "frames/s"], rows)
+
+
+def _int16(found: dict[str, dict[str, float]]) -> str:
+    rows = [
+        [name, *map(_number, (*times.values(), times["sum-product"] / times["int16"]))]
+        for name, times in found.items()
+    ]
+    return markdown(["work", "sum-product, s", "`int16`, s", "ratio"], rows)
 
 
 def _sweeps(found: dict[str, dict[str, float]]) -> str:

@@ -68,7 +68,8 @@ def decoding(code: Code, rule: str, iterations: int, llr: Floats, batch: int) ->
 
 def _parity_checks(code: Code) -> Any:
     """The code's matrix: its taps on the message, and an accumulator on the parity bits."""
-    starts, taps, checks = code._layers.starts, code._taps, np.arange(code.n - code.k)
+    starts, checks = code._layers.starts, np.arange(code.n - code.k)
+    taps = 360 * code._layers.rows[:, None] + (np.arange(360) - code._layers.shifts[:, None]) % 360
     layers = len(starts) - 1
     check_of = np.repeat(np.arange(layers), np.diff(starts))[:, None] + layers * np.arange(taps.shape[1])
     rows = np.r_[check_of[taps < code.k], checks, checks[1:]]

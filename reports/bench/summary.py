@@ -31,6 +31,9 @@ def _rates(figures: dict[str, Any]) -> Iterator[Headline]:
         yield Headline(f"{name}, qpsk and qam16, against Sionna's LMMSE", "×", ratios)
     decoder = figures["decoder"]["pairbp"] / max(figures["decoder"]["sionna"].values())
     yield Headline("DVB-S2 3/4 decoding, against Sionna's `LDPCBPDecoder`", "×", [decoder])
+    alone, *coded = (times["sum-product"] / times["int16"] for times in figures["int16"].values())
+    yield Headline("the decoder `int16`, against sum-product", "×", [alone])
+    yield Headline("a coded sweep with it, against the same with sum-product", "×", coded)
     sweeps = [rates["sweep"] / rates["detector"] for rates in figures["sweeps"].values()]
     yield Headline("an uncoded sweep, against its detector alone", "×", sweeps)
     shares = [design_share(rates) for rates in figures["simulator"].values()]

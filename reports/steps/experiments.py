@@ -7,6 +7,7 @@ import numpy as np
 
 from pairbp import dvbs2
 from pairbp.cli import ber
+from pairbp.ldpc.decoder import ALGORITHMS
 from pairbp.sweep.results import document
 from pairbp.sweep.statistics import Count
 from pairbp.sweep.thresholds import Target, threshold
@@ -140,5 +141,5 @@ def paper() -> None:
         measure_figure(figure)
     save_rows(
         "paper/awgn.jsonl",
-        [resumed(f"{name} on AWGN", partial(_awgn, name)) for name in ("sum-product", "min-sum")],
+        [resumed(f"{name} on AWGN", partial(_awgn, name)) for name in ALGORITHMS],
     )

@@ -7,7 +7,7 @@ import math
 import numpy as np
 import pytest
 
-from pairbp.parallel import workers
+from pairbp import parallel
 
 SHORT = ("--code", "DVBS2-3/4-short")
 
@@ -76,12 +76,13 @@ def test_counts_depend_on_the_seed_and_the_decoder_and_not_on_the_cores(cli, mon
         (3, ""),
         (3, "--seed 1"),
         (3, "--decoder min-sum"),
+        (3, "--decoder int16"),
         (3, "--decoder-iterations 2"),
     ):
-        monkeypatch.setattr(workers, "core_count", lambda cores=cores: cores)
+        monkeypatch.setattr(parallel, "core_count", lambda cores=cores: cores)
         out = cli("ber", "--detector", "mmse", "--snr", 9, "--errors", 3, *SHORT, *flags.split())[1]
         tables.append(out.partition("\n")[2])
-    assert tables[0] == tables[1] and len(set(tables)) == 4
+    assert tables[0] == tables[1] and len(set(tables)) == 5
 
 
 def test_fully_correlated_antennas_add_power_and_no_diversity(cli, tmp_path):
@@ -112,6 +113,12 @@ def test_each_option_goes_to_the_detectors_that_take_it(cli, tmp_path):
         ("--code dvbs2-3/4 --decoder-scale 0.8", "needs --decoder min-sum"),
         ("--code dvbs2-3/4 --decoder viterbi", "choose from sum-product, min-sum"),
         ("--code dvbs2-3/4 --target-fer 1", "--target-fer must be between 0 and 1"),
+        ("--code dvbs2-3/4 --passes 0", "passes, which share the decoder's iterations, must be"),
+        ("--code dvbs2-3/4 --passes 3 --decoder-iterations 2", "from 1 to 2"),
+        ("--code dvbs2-3/4 --passes 2 --engine fixed --preset tuned", "prior"),
+        ("--code dvbs2-3/4 --passes 2 --detector mrf", "prior"),
+        ("--passes 2", "passes needs a code"),
+        ("--x-axis esn0", "x axis"),
         ("--target-fer 0.1", "need --code"),
         ("--decoder min-sum", "need --code"),
         ("--target-ber nan", "--target-ber must be between 0 and 0.5"),

@@ -11,12 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pairbp import PairbpError, dvbs2
-from pairbp.ldpc.decoder import Decoder
 
 CODES = list(
     csv.DictReader((Path(__file__).parents[1] / "data/dvbs2_codewords.csv").read_text().splitlines())
 )
-ALGORITHMS = ("sum-product", "min-sum")
+ALGORITHMS = ("sum-product", "min-sum", "int16")
 
 
 def code_of(row):
@@ -48,48 +47,113 @@ def test_there_are_21_codes():
     assert len({code_of(row) for row in CODES}) == 21
 
 
-def textbook(code, name, llr, iterations, scale):
-    """Layered decoding in doubles, with the checks as section 5.3.2 of the standard builds them."""
+def textbook(code, runs, rule, known_zero=1e9):
+    """The sum of each bit's replies, after layered decoding of each (llr, iterations) in turn.
+
+    The checks are as section 5.3.2 of the standard builds them. `rule` gives the replies to what they hear.
+    """
     checks = [[code.k + c - 1] * (c > 0) + [code.k + c] for c in range(code.n - code.k)]
-    step = len(checks) // 360
-    for row, line in enumerate(files("pairbp.ldpc").joinpath("tables", name).read_text().splitlines()):
+    step, table = len(checks) // 360, f"n{code.n}_r{code.rate.replace('/', '_')}.txt"
+    for row, line in enumerate(files("pairbp.ldpc").joinpath("tables", table).read_text().splitlines()):
         for address in line.split():
             for m in range(360):
                 checks[(int(address) + m * step) % len(checks)].append(360 * row + m)
     checks[0].append(code.n)  # a known zero, so that every check of a layer has the same degree
     layers = [np.array(checks[layer::step]) for layer in range(step)]
-    replies, posterior = [np.zeros(bits.shape) for bits in layers], np.append(llr, 1e9)
-    for _ in range(iterations):
-        for bits, old in zip(layers, replies, strict=True):
-            others = np.stack([np.delete(posterior[bits] - old, e, 1) for e in range(bits.shape[1])], 1)
-            if scale:
-                new = scale * np.sign(others).prod(2) * abs(others).min(2)
-            else:
-                new = 2 * np.arctanh(np.tanh(others / 2).prod(2))
-            np.add.at(posterior, bits, new - old)
+    replies, sums = [np.zeros(bits.shape) for bits in layers], np.zeros(code.n + 1)
+    for llr, iterations in runs:
+        llr = np.append(llr, known_zero)
+        for bits, old in list(zip(layers, replies, strict=True)) * iterations:
+            new = rule(llr[bits] + sums[bits] - old)
+            np.add.at(sums, bits, new - old)
             old[:] = new
-    return posterior[: code.n]
+    return sums[: code.n]
 
 
-def in_rows(code, values):
-    return np.concatenate([values[: code.k].reshape(-1, 360), values[code.k :].reshape(360, -1).T])
+def others(heard):
+    return np.stack([np.delete(heard, e, 1) for e in range(heard.shape[1])], 1)
 
 
-@pytest.mark.parametrize(("algorithm", "scale"), [("sum-product", None), ("min-sum", 0.8)])
+def sum_product(heard):
+    return 2 * np.arctanh(np.tanh(others(heard) / 2).prod(2))
+
+
+def min_sum(heard):
+    return 0.8 * np.sign(others(heard)).prod(2) * abs(others(heard)).min(2)
+
+
+def three_least_in_integers(heard):
+    """An LLR of 1 is 44, and ln(1 + e^−x) is a parabola from 32 at x = 0 to 0 at 128."""
+
+    def both(a, b):
+        near, far = (np.maximum(128 - x, 0) ** 2 for x in (abs(a - b), a + b))
+        return np.minimum(a, b) - np.floor((near - far) / 512 + 0.5)
+
+    first, second, third = np.sort(np.minimum(abs(heard), 30 * 44))[:, :3].T[..., None]
+    sizes = np.select(
+        [abs(heard) == first, abs(heard) == second],
+        [both(second, third), both(first, third)],
+        both(first, both(second, third)),
+    )
+    signs = np.where(heard < 0, -1, 1)
+    return sizes * signs * signs.prod(1, keepdims=True)
+
+
+def extrinsic(code, runs, algorithm):
+    decoder = code.soft_decoder(algorithm=algorithm, scale=0.8, early_stop=False)
+    return [decoder.run(llr, iterations) for llr, iterations in runs][-1]
+
+
+@pytest.mark.parametrize(("algorithm", "rule"), [("sum-product", sum_product), ("min-sum", min_sum)])
 @pytest.mark.parametrize(("rate", "snr_db"), [("3/4", 3), ("1/4", -4)])
-def test_posteriors_equal_the_textbook_decoders(rate, snr_db, algorithm, scale):
+def test_soft_output_equals_the_textbook_decoders_across_a_change_of_input(rate, snr_db, algorithm, rule):
     code = dvbs2(rate, 16200)
-    llr = awgn(code, snr_db, 1)[1][0]
-    expected = textbook(code, f"n16200_r{rate.replace('/', '_')}.txt", llr, 3, scale)
-    posterior, _ = Decoder(algorithm, 3, scale or 1).run(code._layers, in_rows(code, llr))
-    np.testing.assert_allclose(posterior, in_rows(code, expected), atol=1e-3)
+    runs = [(awgn(code, snr_db, 1)[1][0], 3), (awgn(code, snr_db + 0.5, 1)[1][0], 1)]
+    for some in (runs[:1], runs):
+        np.testing.assert_allclose(extrinsic(code, some, algorithm), textbook(code, some, rule), atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    "row",
+    [row for row in CODES if row["n"] == "16200" or row["code"].endswith("r3_4")],
+    ids=lambda row: row["code"],
+)
+def test_int16_equals_the_textbook_decoder_in_integers(row):
+    code, rng = code_of(row), np.random.default_rng(0)
+    signs = 1 - 2.0 * code.encode(rng.integers(2, size=code.k))
+    words = [(np.rint(signs * rng.normal(mean, mean / 2, code.n)), 2) for mean in (250, 2000)]
+    found = extrinsic(code, [(word / 44, iterations) for word, iterations in words], "int16")
+    clipped = [(word.clip(-30 * 44, 30 * 44), iterations) for word, iterations in words]
+    np.testing.assert_array_equal(np.rint(found * 44), textbook(code, clipped, three_least_in_integers))
 
 
 def test_sure_bits_get_sure_replies():
     """At most 13 other bits of LLR 25 give a reply of at least 25 − ln 13."""
     code = dvbs2("3/4", 16200)
-    posterior, _ = Decoder(iterations=1, early_stop=False).run(code._layers, np.full((45, 360), 25.0))
-    assert posterior.min() >= 50 - np.log(13)
+    assert extrinsic(code, [(np.full(code.n, 25.0), 1)], "sum-product").min() >= 25 - np.log(13)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_soft_decoder_keeps_each_frames_own_state(algorithm):
+    code = dvbs2("3/4", 16200)
+    message, llr = awgn(code, 4.6, 2)
+    llr[1] = awgn(code, 2, 1)[1]
+    decoder = code.soft_decoder(algorithm=algorithm)
+    for _ in range(30):
+        decoder.run(llr, 1)
+    assert decoder.converged.tolist() == [True, False] and (decoder.message[0] == message[0]).all()
+    assert (code.decode(llr[0], algorithm=algorithm, iterations=1) != message[0]).any()
+    with pytest.raises(PairbpError, match=r"holds frames of shape \(2, 16200\), not \(16200,\)"):
+        decoder.run(llr[0])
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_soft_output_stays_finite_and_right_when_every_bit_is_certain(algorithm):
+    code = dvbs2("1/2", 16200)
+    signs = 1 - 2.0 * code.encode(np.arange(code.k) % 3 == 0)
+    for runs in ([(np.inf * signs, 20)] * 3, [(np.inf * signs, 20), (signs, 20)]):
+        found = extrinsic(code, runs, algorithm)
+        assert np.isfinite(found).all() and (found * signs >= 0).all()
 
 
 def test_llrs_that_are_far_too_large_decode_as_min_sum_does():
@@ -100,22 +164,25 @@ def test_llrs_that_are_far_too_large_decode_as_min_sum_does():
     np.testing.assert_array_equal(code.decode(4 * llr), message)
 
 
-def test_on_awgn_it_is_within_a_tenth_of_a_db_of_aff3ct():
+@pytest.mark.parametrize("algorithm", ["sum-product", "int16"])
+def test_on_awgn_it_is_within_a_tenth_of_a_db_of_aff3ct(algorithm):
     # AFF3CT's reference curve for 35 layered iterations has FER 0.5 at 3.91 dB. Capacity is at 3.4 dB.
     code = dvbs2("3/4")
     for snr_db, failures in ((4.01, 0), (3.4, 12)):
         message, llr = awgn(code, snr_db, 12)
-        assert (code.decode(llr, iterations=35) != message).any(axis=1).sum() == failures
+        assert (code.decode(llr, algorithm=algorithm, iterations=35) != message).any(axis=1).sum() == failures
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_it_stops_at_a_codeword_and_stays_there_if_it_does_not_stop(algorithm):
     code = dvbs2("3/4", 16200)
     (message,), (llr,) = awgn(code, 5, 1)
-    posterior, iterations = Decoder(algorithm).run(code._layers, in_rows(code, llr))
-    assert 1 < iterations < 20
-    np.testing.assert_array_equal(posterior < 0, in_rows(code, code.encode(message)))
-    assert Decoder(algorithm, early_stop=False).run(code._layers, in_rows(code, llr))[1] == 50
+    soon, late, unstopped = (
+        code.soft_decoder(algorithm=algorithm, early_stop=stop).run(llr, iterations)
+        for stop, iterations in ((True, 20), (True, 50), (False, 20))
+    )
+    assert (soon == late).all() and abs(unstopped).mean() > abs(soon).mean()
+    np.testing.assert_array_equal(llr + soon < 0, code.encode(message))
     np.testing.assert_array_equal(
         code.decode(llr, algorithm=algorithm, iterations=1000, early_stop=False), message
     )
@@ -164,6 +231,8 @@ def test_any_batch_shape_and_dtype_works():
         (lambda: dvbs2().decode(np.ones(64800, complex)), "llr must hold real numbers"),
         (lambda: dvbs2().decode(np.ones(64800), algorithm="minsum"), "did you mean 'min-sum'"),
         (lambda: dvbs2().decode(np.ones(64800), iterations=0), "iterations must be a whole number"),
+        (lambda: dvbs2().soft_decoder().run(np.full(64800, np.nan)), r"llr\[0\] is nan"),
+        (lambda: dvbs2().soft_decoder().run(np.ones(64800), 0), "iterations must be a whole number"),
         (lambda: dvbs2().decode(np.ones(64800), scale=1.5), "scale must be above 0 and at most 1"),
     ],
 )

@@ -68,6 +68,17 @@ def test_a_link_sends_and_counts_as_plain_numpy_would(rx, tx, modulation):
     np.testing.assert_array_equal(errors(llr), ((llr < 0) != bits).sum(axis=(1, 2)))
 
 
+@pytest.mark.parametrize("count", [1, 2, 3, 64, 65, 16200])
+def test_coins_and_permutations_are_numpys(count):
+    ours, numpys = np.random.default_rng(count), np.random.default_rng(count)
+    for _ in range(5):
+        np.testing.assert_array_equal(
+            draws.coins(ours, count), numpys.integers(2, size=count, dtype=np.uint8)
+        )
+        np.testing.assert_array_equal(draws.permutation(ours, count), numpys.permutation(count))
+    assert ours.bit_generator.state == numpys.bit_generator.state
+
+
 @pytest.mark.parametrize(
     "channels",
     [

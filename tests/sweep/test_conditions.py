@@ -82,7 +82,7 @@ def test_a_codeword_fills_only_the_bits_that_are_measured(cli, tmp_path):
         ({"bits": [4, 2]}, "a number for each of the 4 streams"),
         ({"bits": [4, 3, 2, 2]}, r"bits\[1\] is 3"),
         ({"bits": 6, "modulation": "qam16"}, "one of 0, 2, 4 with qam16"),
-        ({"bits": 2, "preset": "tuned"}, "preset 'receiver'"),
+        ({"bits": 2, "preset": "tuned"}, "preset='receiver'"),
         ({"bits": [2, 0, 2, 2], "streams": [1]}, "nothing to measure"),
         ({"streams": [4]}, "from 0 to 3"),
         ({"powers_db": [0, 0, 0, math.nan]}, "within ±100 dB"),

@@ -44,8 +44,11 @@ def register(commands: "arguments.Commands") -> None:
     parser.add_argument(
         "-o", "--output", type=Path, metavar="DIR", help="for ber.txt, .json, .csv and .png; to resume"
     )
+    parser.add_argument("--x-axis", default="snr", metavar="NAME", help="of the plot: snr (default) or ebn0")
     arguments.add_cluster_argument(parser)
-    link_arguments.add(parser)
+    link_arguments.add(parser).add_argument(
+        "--passes", type=int, default=1, metavar="N", help="of the detector, with priors from the decoder"
+    )
     link_arguments.add_conditions(parser)
     arguments.add_design_arguments(parser, floating=True)
 
@@ -53,6 +56,7 @@ def register(commands: "arguments.Commands") -> None:
 def make_sweep(args: argparse.Namespace) -> "Sweep":
     """The sweep that the arguments describe, not yet run."""
     from ..sweep import plan
+    from ..sweep.given import with_decoding
 
     if args.code and args.vectors:
         raise PairbpError("a coded link sends whole frames: give --frames in place of --vectors")
@@ -61,8 +65,9 @@ def make_sweep(args: argparse.Namespace) -> "Sweep":
     targets = plan.given_targets(args.target_fer, args.target_ber, "--target-")
     snrs = None if args.snr is None else parse_snrs(args.snr)
     link, design = link_arguments.resolve(args)
-    trials = args.frames or args.vectors
-    return plan.planned(link, _curves(args, design, link), snrs, args.errors, trials, args.seed, targets)
+    link = with_decoding(link, None, args.passes)
+    curves, trials = _curves(args, design, link), args.frames or args.vectors
+    return plan.planned(link, curves, snrs, args.errors, trials, args.seed, targets, x_axis=args.x_axis)
 
 
 def run(args: argparse.Namespace) -> None:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from ..sweep.links import Link
 
 
-def add(parser: argparse.ArgumentParser, code: str | None = None) -> None:
+def add(parser: argparse.ArgumentParser, code: str | None = None) -> "argparse._ArgumentGroup":
     link = parser.add_argument_group(f"link (default: {code or 'uncoded'}, over i.i.d. Rayleigh)")
     source = link.add_mutually_exclusive_group()
     source.add_argument("--channels", type=Path, metavar="FILE", help="H in .npz, .npy, .mat or CSV")
@@ -27,9 +27,10 @@ def add(parser: argparse.ArgumentParser, code: str | None = None) -> None:
         metavar="NAME",
         help="an LDPC code, as in dvbs2-3/4 or dvbs2-1/2-short, or none",
     )
-    link.add_argument("--decoder", help="sum-product (default) or min-sum")
+    link.add_argument("--decoder", help="sum-product (default), the much quicker int16, or min-sum")
     link.add_argument("--decoder-iterations", type=int, metavar="N", help="at most (default: 50)")
     link.add_argument("--decoder-scale", type=float, metavar="SCALE", help="min-sum's (default: 0.875)")
+    return link
 
 
 def add_conditions(parser: argparse.ArgumentParser) -> None:

@@ -11,12 +11,16 @@ from numbers import Integral, Real
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..arrays import Floats
 from ..errors import PairbpError
 from ..mimo.inputs import as_numbers, require_all
-from .decoder import LANES, Decoder, Layers
+from .decoder import Decoder, checked_iterations
+from .layers import LANES, Layers, layers_of
 
 _RATES = ("1/4", "1/3", "2/5", "1/2", "3/5", "2/3", "3/4", "4/5", "5/6", "8/9", "9/10")
 RATES_OF = {64800: _RATES, 16200: _RATES[:-1]}
+_SUREST = np.float64(1000)
+"""A soft decoder's input saturates here, so that single precision can take it off again."""
 
 
 class Code:
@@ -28,9 +32,7 @@ class Code:
         addresses = [[int(word) for word in line.split()] for line in text.splitlines()]
         self.rate, self.n, self.k = rate, n, LANES * len(addresses)
         self.name = f"dvbs2-{rate}{'-short' if n == 16200 else ''}"
-        self._layers = _layers(addresses, (n - self.k) // LANES)
-        lanes = (np.arange(LANES) - self._layers.shifts[:, None]) % LANES
-        self._taps = self._layers.rows[:, None] * LANES + lanes
+        self._layers = layers_of(addresses, (n - self.k) // LANES)
 
     def __repr__(self) -> str:
         return f"pairbp.dvbs2({self.rate!r}, n={self.n})"
@@ -42,7 +44,7 @@ class Code:
         words = np.zeros((*message.shape[:-1], self.n), np.uint8)
         words[..., : self.k] = message
         for word in words.reshape(-1, self.n):
-            sums = np.bitwise_xor.reduceat(word[self._taps], self._layers.starts[:-1])
+            sums = self._layers.sums(word.reshape(-1, LANES))
             word[self.k :] = np.bitwise_xor.accumulate(sums.T.ravel())
         return words
 
@@ -59,19 +61,85 @@ class Code:
 
         Args:
             llr: ln P(0)/P(1) of each codeword bit, (..., n). Zero is an erasure and ±inf a known bit.
-            algorithm: ``sum-product``, or normalised ``min-sum``.
+            algorithm: ``sum-product``; ``int16``, which comes close to it in integers and is much quicker; or
+                normalised ``min-sum``.
             iterations: the most passes over the layers.
             scale: min-sum's factor on each check's replies.
             early_stop: whether a frame ends once its decisions are a codeword.
         """
-        decoder, frames = Decoder(algorithm, iterations, scale, early_stop), _frames("llr", llr, self.n)
-        require_all(~np.isnan(frames), "llr", frames, "a number")
+        decoder, frames = Decoder(algorithm, iterations, scale, early_stop), _llrs(llr, self.n)
         bits = np.empty((*frames.shape[:-1], self.k), np.uint8)
         for index in np.ndindex(frames.shape[:-1]):
-            frame = frames[index]
-            rows = np.concatenate([frame[: self.k].reshape(-1, LANES), frame[self.k :].reshape(LANES, -1).T])
-            bits[index] = decoder.run(self._layers, rows)[0].ravel()[: self.k] < 0
+            frame = decoder.frame(self._layers)
+            frame.run(_in_rows(frames[index], self.k), decoder.iterations)
+            bits[index] = frame.ones().ravel()[: self.k]
         return bits
+
+    def soft_decoder(
+        self,
+        *,
+        algorithm: str = Decoder.algorithm,
+        scale: float = Decoder.scale,
+        early_stop: bool = Decoder.early_stop,
+    ) -> SoftDecoder:
+        """A decoder that gives LLRs and keeps its state, for one batch of frames. The options are `decode`'s.
+
+        Example:
+            >>> import numpy as np, pairbp
+            >>> code = pairbp.dvbs2("3/4", n=16200)
+            >>> decoder, llr = code.soft_decoder(), np.full(code.n, 4.0)
+            >>> llr[0] = -1  # the other bits put it right
+            >>> extrinsic = decoder.run(llr, iterations=10)
+            >>> print(extrinsic[0] > 1, decoder.converged, decoder.message.any())
+            True True False
+        """
+        return SoftDecoder(self._layers, self.n, self.k, Decoder(algorithm, 1, scale, early_stop))
+
+
+class SoftDecoder:
+    """The decoder's side of a turbo loop.
+
+    Attributes:
+        message: the bits, (..., k), as the last `run` left them.
+        converged: whether each frame's decisions were then a codeword, (...).
+    """
+
+    def __init__(self, layers: Layers, n: int, k: int, decoder: Decoder) -> None:
+        self._n, self._k, self._frame_at = n, k, cache(lambda _: decoder.frame(layers))
+        self._shape: tuple[int, ...] | None = None
+        self.message: NDArray[np.uint8] = np.empty((0, k), np.uint8)
+        self.converged: NDArray[np.bool_] | np.bool_ = np.False_
+
+    def run(self, llr: ArrayLike, iterations: int = Decoder.iterations) -> Floats:
+        """Extrinsic LLRs, (..., n): what the other bits say of each. Add `llr` for the posterior.
+
+        `llr`, (..., n), replaces that of the last call, and the checks go on from where they were.
+        """
+        frames, iterations, k = _llrs(llr, self._n), checked_iterations(iterations), self._k
+        if self._shape not in (None, frames.shape):
+            raise PairbpError(
+                f"this decoder holds frames of shape {self._shape}, not {frames.shape}: make a new one"
+            )
+        self._shape, batch, extrinsic = frames.shape, frames.shape[:-1], np.empty(frames.shape)
+        self.message, converged = np.empty((*batch, k), np.uint8), np.empty(batch, bool)
+        for index in np.ndindex(batch):
+            frame = self._frame_at(index)
+            _, converged[index] = frame.run(_in_rows(frames[index].clip(-_SUREST, _SUREST), k), iterations)
+            rows, out = frame.extrinsic(), extrinsic[index]
+            out[:k], out[k:] = rows.ravel()[:k], rows[k // LANES :].T.ravel()
+            self.message[index] = frame.ones().ravel()[:k]
+        self.converged = converged[()]
+        return extrinsic
+
+
+def _in_rows(frame: np.ndarray, k: int) -> np.ndarray:
+    return np.concatenate([frame[:k].reshape(-1, LANES), frame[k:].reshape(LANES, -1).T])
+
+
+def _llrs(llr: ArrayLike, n: int) -> np.ndarray:
+    frames = _frames("llr", llr, n)
+    require_all(~np.isnan(frames), "llr", frames, "a number")
+    return frames
 
 
 def _frames(name: str, value: ArrayLike, length: int, kinds: str = "iuf") -> np.ndarray:
@@ -81,24 +149,11 @@ def _frames(name: str, value: ArrayLike, length: int, kinds: str = "iuf") -> np.
     return array
 
 
-def _layers(addresses: list[list[int]], count: int) -> Layers:
-    """Check c is lane c // count of layer c % count, and parity bit c is held at the same place."""
-    edges: list[list[tuple[int, int]]] = [[] for _ in range(count)]
-    for row, line in enumerate(addresses):
-        for address in line:
-            edges[address % count].append((row, address // count))
-    parity = len(addresses)
-    for layer, own in enumerate(edges):
-        own += [(parity + layer, 0), (parity + (layer - 1) % count, int(layer == 0))]
-    rows, shifts = np.array([edge for own in edges for edge in own]).T.copy()
-    return Layers(np.cumsum([0, *map(len, edges)]), rows, shifts)
-
-
 _code = cache(Code)
 
 
 def dvbs2(rate: str | float = "3/4", n: int = 64800) -> Code:
-    """A DVB-S2 LDPC code, with ``n``, ``k``, ``encode`` and ``decode``.
+    """A DVB-S2 LDPC code, with ``n``, ``k``, ``encode``, ``decode`` and ``soft_decoder``.
 
     Args:
         rate: ``"1/4"`` to ``"9/10"``. A short frame goes by its nominal rate, which may differ from k/n.

@@ -16,7 +16,7 @@ from ..mimo.inputs import MAX_DIMENSION, as_numbers
 from ..parallel import Cluster
 from . import plan, results
 from .curves import make_curves
-from .given import make_link, modulation_for, output_path, with_conditions
+from .given import make_link, modulation_for, output_path, with_conditions, with_decoding
 from .links import CodedLink
 
 
@@ -37,12 +37,15 @@ def ber(
     understate_db: float | None = None,
     streams: ArrayLike | None = None,
     code: str | None = None,
+    decoder: str | None = None,
+    passes: int = 1,
     target_ber: float | None = None,
     target_fer: float | None = None,
     errors: int | None = None,
     trials: int | None = None,
     seed: int = 0,
     output: str | os.PathLike[str] | None = None,
+    x_axis: str = "snr",
     cluster: Cluster = None,
     progress: bool = True,
     **options: Any,
@@ -63,11 +66,14 @@ def ber(
         understate_db: the detectors get a noise_var this far below the true one.
         streams: the indices of those to measure, from 0. The others only interfere.
         code: as in ``"dvbs2-3/4"``. With no SNRs and no targets, FER 0.5 and BER 1e-4 are searched for.
+        decoder: ``sum-product`` (the default), the much quicker ``int16``, or ``min-sum``.
+        passes: of the detector, each with the decoder's LLRs as priors. They share its 50 iterations.
         target_ber, target_fer: error rates to find the SNR for.
         errors: a point ends at this many bit errors (1000), or with a code failed frames (20)...
         trials: ...or after this many vectors (200,000), or with a code frames (1500).
         seed: the same one gives the same counts, on any number of cores or workers.
         output: a directory for ber.json and the rest. A stopped run resumes from it.
+        x_axis: ``ebn0`` plots against Eb/N0, and gives it for each point. `snr_db` is still the SNR.
         cluster: a `distributed.Client` or a Dask scheduler's address. The default is the local cores.
         progress: whether a terminal gets a bar.
         **options: as for `detect`. Each goes to every detector that takes it.
@@ -90,7 +96,7 @@ def ber(
         require_agreement(design, modulation, None, preset)
         size, modulation = (design.rx, design.tx), design.modulation
     link = make_link(size, modulation_for(modulation, bits), channels, correlation, code, layout)
-    link = with_conditions(link, bits, powers_db, understate_db, streams)
+    link = with_decoding(with_conditions(link, bits, powers_db, understate_db, streams), decoder, passes)
     if size not in (None, found := (link.channels.rx, link.channels.tx)):
         raise PairbpError(f"the channels have (rx, tx) = {found}, but the size or the design has {size}")
     if target_fer is not None and not isinstance(link, CodedLink):
@@ -110,6 +116,7 @@ def ber(
         whole_number("seed", seed, 0, 10**30),
         plan.given_targets(target_fer, target_ber, "target_"),
         progress,
+        x_axis,
     )
     journal = plan.measure(sweep, directory, cluster)
     if directory:

@@ -1,7 +1,7 @@
 """A worker's part in a sweep: it draws chunks of trials, and counts every curve's errors in each."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby, islice
@@ -67,16 +67,30 @@ class ErrorCounter:
         start, trials = chunks[0] * link.chunk, self._trials(place, chunks[0])
         noise_var = 10 ** (-place.snr_db / 10)
         y, H, count_errors = link.send([self._chunk(place, k) for k in chunks], trials, noise_var)
-        errors, exact = dict[Curve | None, Ints](), dict[str, tuple[Curve, Floats]]()
-        for curve in group:
-            twin, llr = curve, detect(y, H, link.stated(noise_var), **curve.arguments(link))
-            if curve.design:
-                twin, expected = exact.setdefault(curve.detector, (curve, llr))
-                if twin is not curve:
-                    _require_same(twin, expected, curve, llr, place.snr_db, start * link.vectors)
-            errors[curve] = count_errors(llr).reshape(-1, trials) if twin is curve else errors[twin]
+
+        def llrs(twins: list[Curve], prior: Floats | None = None) -> Floats:
+            expected, *others = (
+                detect(y, H, link.stated(noise_var), prior=prior, **curve.arguments(link)) for curve in twins
+            )
+            for curve, llr in zip(twins[1:], others, strict=True):
+                _require_same(twins[0], expected, curve, llr, place.snr_db, start * link.vectors)
+            return expected
+
+        errors = dict[Curve | None, Ints]()
+        for twins in _twins(group):
+            errors |= dict.fromkeys(
+                twins, count_errors(llrs(twins), partial(llrs, twins)).reshape(-1, trials)
+            )
         sums = [tallies(errors[curve], errors.get(reference_of(curve, group))) for curve in group]
         return [list(of_chunk) for of_chunk in zip(*sums, strict=True)]
+
+
+def _twins(curves: list[Curve]) -> Iterable[list[Curve]]:
+    """In sets that must give the same LLRs: a detector's fixed-point engines, or its floating point alone."""
+    sets = dict[tuple[str, bool], list[Curve]]()
+    for curve in curves:
+        sets.setdefault((curve.detector, curve.design is None), []).append(curve)
+    return sets.values()
 
 
 def _require_same(

@@ -5,11 +5,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from ..design.design import FIXED_DETECTORS, Design, options_of
 from ..design.design_file import as_table
 from ..design.options import OPTIONS_OF, Options, preset_options, with_changes
 from ..errors import PairbpError
-from ..reference import require_feasible
+from ..fixed.words import require_streams
+from ..mimo.inputs import make_batch
+from ..mimo.streams import with_streams
+from ..reference import require_suited
 from .links import Link
 from .statistics import Count
 
@@ -72,20 +77,27 @@ def make_curves(
     if stray := [name for name in given if not any(name in OPTIONS_OF[detector] for detector in detectors)]:
         raise PairbpError(f"{dashes}{stray[0]} is not an option of {' or '.join(detectors)}")
     rx, tx, symbols, curves = link.channels.rx, link.channels.tx, link.symbols, []
-    preset = "receiver" if preset is None and link.stream_bits else preset
+    turbo = link.passes > 1
+    if preset is None and (link.stream_bits or (turbo and set(engines) != {"float"})):
+        preset = "receiver"
+    prior = np.zeros((tx, symbols.bits)) if turbo else None
+    sample = with_streams(make_batch(np.zeros(rx), np.zeros((rx, tx)), 1), symbols, link.stream_bits, prior)
     for detector in detectors:
         changes = {name: value for name, value in given.items() if name in OPTIONS_OF[detector]}
         design = saved if saved and saved.detector == detector else None
         base = options_of(design) if design else preset_options(preset, detector, tx, symbols.bits)
         options = with_changes(base, detector, changes)
-        if link.stream_bits and options.messages != "axis" and detector not in ("ml", "mmse"):
-            raise PairbpError(f"{dashes}bits needs ml, mmse, or bp3 or bp2 with preset 'receiver'")
         if "float" in engines:
-            require_feasible(tx, symbols, detector, options)
+            require_suited(sample, symbols, detector, options)
         for engine in engines:
             if engine == "float":
                 curves.append(Curve(detector, engine, options))
             elif detector in FIXED_DETECTORS or "float" not in engines:
-                design = design or Design.default(rx, tx, symbols.name, detector, preset=preset, **changes)
-                curves.append(Curve(detector, engine, options, design.replace(**changes, **settings)))
+                ports = {"soft_input": True} if turbo and options.messages == "axis" else {}
+                design = design or Design.default(
+                    rx, tx, symbols.name, detector, preset=preset, **changes, **ports
+                )
+                design = design.replace(**changes, **settings)
+                require_streams(design, link.stream_bits, prior)
+                curves.append(Curve(detector, engine, options, design))
     return curves

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import PairbpError, real_number
+from ..errors import PairbpError, real_number, whole_number
 from ..files.captures import read_channels
 from ..files.forms import arrange
 from ..files.layout import looks_count_last, parse_layout
@@ -26,6 +26,7 @@ _CONDITIONS = {
     "powers_db": "powers {} dB",
     "understate_db": "noise understated by {} dB",
     "streams": "measured on streams {}",
+    "passes": "{} passes",
 }
 
 
@@ -80,6 +81,17 @@ def with_conditions(
     return link
 
 
+def with_decoding(link: Link, decoder: str | None, passes: object) -> Link:
+    """`link` with that algorithm in its decoder, and so many passes of the detector."""
+    if not isinstance(link, CodedLink):
+        if decoder is not None or passes != 1:
+            raise PairbpError(f"{'passes' if decoder is None else 'a decoder'} needs a code, as in dvbs2-3/4")
+        return link
+    link = link if decoder is None else replace(link, decoder=replace(link.decoder, algorithm=decoder))
+    name = "passes, which share the decoder's iterations,"
+    return replace(link, passes=whole_number(name, passes, 1, link.decoder.iterations))
+
+
 def _per_stream(name: str, given: Any, tx: int) -> NDArray[Any]:
     values = as_numbers(name, given, "iuf")
     if values.shape not in ((), (1,), (tx,)):
@@ -88,12 +100,13 @@ def _per_stream(name: str, given: Any, tx: int) -> NDArray[Any]:
 
 
 def conditions(link: Link) -> dict[str, Any]:
-    """The arguments of `with_conditions` that the link has, as JSON's values."""
+    """Its passes, and the arguments of `with_conditions`, where they are not the defaults."""
     found = {
         "bits": list(link.stream_bits or ()),
         "powers_db": list(link.channels.powers_db or ()),
         "understate_db": link.understate_db,
         "streams": list(link.streams or ()),
+        "passes": link.passes > 1 and link.passes,
     }
     return {name: value for name, value in found.items() if value}
 

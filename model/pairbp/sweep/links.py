@@ -2,26 +2,34 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Complexes, Floats, Ints
 from ..ldpc.code import Code
 from ..ldpc.decoder import Decoder
 from ..mimo.channels import Channels
 from ..mimo.constellations import Constellation
-from ..mimo.draws import Generators, count_errors
+from ..mimo.draws import Generators, Places, coins, count_errors, deinterleave, interleave, permutation
 
 CHUNK = 2048
 _BATCH_ENTRIES = 1 << 19  # of H: 8 MB, which stays in the cache
+
+Redetect = Callable[[Floats], Floats]
+"""From priors to the detector's extrinsic LLRs, on the same vectors."""
+
+
+class Errors(Protocol):
+    def __call__(self, llr: Floats, redetect: Redetect | None = None) -> Ints:
+        """The bit errors of each trial, from a detector's first LLRs. An LLR of zero decides for 0."""
 
 
 class Received(NamedTuple):
     y: Complexes
     H: Complexes
-    errors: Callable[[Floats], Ints]
-    """From a detector's LLRs to the bit errors of each trial. An LLR of zero decides for 0."""
+    errors: Errors
 
 
 @dataclass(frozen=True)
@@ -37,6 +45,8 @@ class Link:
     """Those that are measured. The others only interfere."""
     understate_db: float = 0.0
     """How far below the true noise is the noise_var that the detector gets."""
+    passes: int = 1
+    """Of the detector. Only a coded link has more than one."""
 
     chunk = CHUNK
     """Trials drawn at a time."""
@@ -55,7 +65,7 @@ class Link:
         if self.stream_bits is None:
             return self.symbols.points
         bits = np.array(self.stream_bits)[:, None]
-        return self.symbols.points_by_bits[bits, np.arange(1 << self.symbols.bits) % (1 << bits)]
+        return np.asarray(self.symbols.points_by_bits[bits, np.arange(1 << self.symbols.bits) % (1 << bits)])
 
     @property
     def bits(self) -> int:
@@ -72,6 +82,12 @@ class Link:
         """The most chunks to send at once. One at a time, Python would take as long as the detector."""
         return max(_BATCH_ENTRIES // (self.chunk * self.channels.rx * self.channels.tx), 1)
 
+    @property
+    def ebn0_over_snr_db(self) -> float:
+        """Eb is the energy that the measured streams send, for each bit of the message."""
+        powers = 10 ** (np.array(self.channels.powers_db or 0) / 10)
+        return float(10 * np.log10((powers * (self.widths > 0)).sum() * self.vectors / self.bits))
+
     def stated(self, noise_var: float) -> float:
         """What the detector is told of a true `noise_var`."""
         return float(noise_var * 10 ** (-self.understate_db / 10))
@@ -80,7 +96,7 @@ class Link:
         """`trials` from each generator in turn."""
         y, H, sent = self.channels.transmit(rngs, trials, self.points, noise_var)
 
-        def errors(llr: Floats) -> Ints:
+        def errors(llr: Floats, redetect: Redetect | None = None) -> Ints:
             counts = np.empty(len(sent), np.int64)
             count_errors(counts, llr, sent, self.widths)
             return counts
@@ -113,16 +129,31 @@ class CodedLink(Link):
     def send(self, rngs: Generators, trials: int, noise_var: float) -> Received:
         (rng,) = rngs
         measured = np.arange(self.symbols.bits) < self.widths[:, None]
-        bits = rng.integers(2, size=self.vectors * measured.size, dtype=np.uint8)
-        message, places = rng.integers(2, size=self.code.k, dtype=np.uint8), rng.permutation(self.code.n)
+        bits = coins(rng, self.vectors * measured.size)
+        message, places = coins(rng, self.code.k), permutation(rng, self.code.n)
         if not measured.all():
-            places = np.flatnonzero(np.tile(measured.ravel(), self.vectors))[places]
-        bits[places] = self.code.encode(message)
-        sent = bits.reshape(self.vectors, self.channels.tx, -1) @ (1 << np.arange(self.symbols.bits))
+            places = np.flatnonzero(np.tile(measured.ravel(), self.vectors)).astype(np.uint32)[places]
+        sent = np.empty((self.vectors, self.channels.tx), np.int64)
+        interleave(sent.ravel(), bits, self.code.encode(message), places)
         y, H, _ = self.channels.transmit(rng, self.vectors, self.points, noise_var, sent)
 
-        def errors(llr: Floats) -> Ints:
-            decoded = self.code.decode(llr.ravel()[places], **vars(self.decoder))
-            return np.array([np.count_nonzero(decoded != message)])
+        def errors(llr: Floats, redetect: Redetect | None = None) -> Ints:
+            return np.array([np.count_nonzero(self._decode(llr, places, redetect) != message)])
 
         return Received(y, H, errors)
+
+    def _decode(self, llr: Floats, places: Places, redetect: Redetect | None) -> NDArray[np.uint8]:
+        """The passes share the decoder's iterations, and the earlier ones get any that are left over."""
+        options, passes = vars(self.decoder).copy(), self.passes
+        if passes == 1:
+            return self.code.decode(deinterleave(llr.ravel(), places), **options)
+        assert redetect
+        iterations, prior = options.pop("iterations"), np.zeros(llr.shape)
+        decoder = self.code.soft_decoder(**options)
+        for left in reversed(range(passes)):
+            extrinsic = decoder.run(deinterleave(llr.ravel(), places), (iterations + left) // passes)
+            if decoder.converged or not left:
+                break
+            prior.reshape(-1)[places] = extrinsic
+            llr = redetect(prior)
+        return decoder.message

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..design.design import upgraded
 from ..disk.journal import Journal
-from ..errors import MismatchError, real_number, warn
+from ..errors import MismatchError, choose, real_number, warn
 from ..parallel import Cluster, open_workers
 from . import results
 from .curves import Curve
@@ -47,6 +47,7 @@ def planned(
     seed: int,
     targets: Sequence[Target],
     progress: bool = True,
+    x_axis: str = "snr",
 ) -> Sweep:
     """The sweep, with a default for each None."""
     coded = isinstance(link, CodedLink)
@@ -54,7 +55,8 @@ def planned(
         targets = targets or (results.CODED_TARGETS if coded else ())
         snrs_db = [] if targets else [float(snr_db) for snr_db in range(0, 21, 2)]
     errors, trials = errors or (20 if coded else 1000), trials or (1500 if coded else 200_000)
-    return Sweep(link, curves, snrs_db, errors, trials, seed, targets, progress)
+    ebn0 = choose("x axis", x_axis, ("snr", "ebn0")) == "ebn0"
+    return Sweep(link, curves, snrs_db, errors, trials, seed, targets, progress, ebn0)
 
 
 def measure(sweep: Sweep, output: Path | None, cluster: Cluster) -> Journal:

@@ -17,9 +17,10 @@ def plot(sweep: Sweep, title: str, mark: str) -> bytes:
     measures = {"ber": "bit", "fer": "frame"} if sweep.coded else {"ber": "bit"}
     figure = Figure(figsize=(9.6 if sweep.coded else 6.4, 4.4), layout="constrained")
     panels = figure.subplots(1, len(measures), squeeze=False)[0]
+    xlabel = "Eb/N0 (dB)" if sweep.ebn0 else "SNR, 1/noise_var (dB)"
     for axes, (measure, unit) in zip(panels, measures.items(), strict=True):
         _draw(axes, sweep, Target(measure, 0))
-        axes.set(yscale="log", xlabel="SNR, 1/noise_var (dB)", ylabel=f"{unit} error rate, with 95% interval")
+        axes.set(yscale="log", xlabel=xlabel, ylabel=f"{unit} error rate, with 95% interval")
         axes.grid(which="both", alpha=0.25)
     (figure.suptitle if sweep.coded else panels[0].set_title)(title, parse_math=False, wrap=True)
     panels[0].legend()
@@ -30,10 +31,11 @@ def plot(sweep: Sweep, title: str, mark: str) -> bytes:
 
 def _draw(axes: Any, sweep: Sweep, measure: Target) -> None:
     detectors = list(dict.fromkeys(curve.detector for curve in sweep.curves))
+    shift = sweep.link.ebn0_over_snr_db if sweep.ebn0 else 0
     for curve in sweep.curves:
         seen = [count for count in measure.view(curve.counts) if count.errors]
         marker, line = _STYLES.get(curve.engine, ("+", ":"))
-        snrs, colour = [count.snr_db for count in seen], f"C{detectors.index(curve.detector)}"
+        snrs, colour = [count.snr_db + shift for count in seen], f"C{detectors.index(curve.detector)}"
         style: dict[str, Any] = {"marker": marker, "linestyle": line, "color": colour, "linewidth": 1}
         axes.plot(snrs, [count.ber for count in seen], label=curve.label, fillstyle="none", **style)
         low, high = ([count.interval()[k] for count in seen] for k in (0, 1))

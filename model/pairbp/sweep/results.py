@@ -57,6 +57,7 @@ def table(sweep: Sweep) -> str:
             lines.append(line + f" {_cells(count.of_frames())}" * sweep.coded)
     notes = [_threshold_note(curve, target) for target in sweep.targets for curve in sweep.curves]
     notes += _engine_notes(sweep) + Floors(sweep).notes()
+    notes += [f"Eb/N0 is the SNR {sweep.link.ebn0_over_snr_db:+.2f} dB"] * sweep.ebn0
     return "\n".join([*lines, *([""] if notes else []), *notes, ""])
 
 
@@ -126,6 +127,8 @@ def _points(sweep: Sweep, curve: Curve) -> list[dict[str, Any]]:
                 "frame_errors": count.failures,
                 **rate("fer", count.of_frames()),
             }
+        if sweep.ebn0:
+            point["ebn0_db"] = count.snr_db + sweep.link.ebn0_over_snr_db
         points.append(point)
     return points
 

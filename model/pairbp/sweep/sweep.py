@@ -38,6 +38,8 @@ class Sweep:
     """Points are added until each curve's crossing of each is pinned down."""
     progress: bool = True
     """Whether a terminal gets a bar."""
+    ebn0: bool = False
+    """Whether the results give Eb/N0, and are plotted against it."""
 
     @property
     def coded(self) -> bool:

@@ -1,0 +1,44 @@
+"""The parity-check matrix. A layer's 360 checks differ only by a rotation, so they share SIMD lanes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from ..arrays import Ints
+
+LANES = 360
+
+
+@dataclass(frozen=True, eq=False)
+class Layers:
+    """The matrix, over bits held in rows of 360.
+
+    Through edge e, lane v of its layer checks bit (v − shifts[e]) mod 360 of row rows[e]. The first check
+    has no earlier parity bit, so the first layer's last edge lacks lane 0.
+    """
+
+    starts: Ints
+    """Layer k has the edges from starts[k] to starts[k + 1]."""
+    rows: Ints
+    shifts: Ints
+
+    def sums(self, bits: NDArray[np.uint8]) -> NDArray[np.uint8]:
+        """Each check's sum of its bits, (layers, 360)."""
+        rotations = sliding_window_view(np.hstack([bits, bits]), LANES, axis=1)
+        eights = rotations[self.rows, LANES - self.shifts].view(np.uint64)
+        return np.bitwise_xor.reduceat(eights, self.starts[:-1]).view(np.uint8)
+
+
+def layers_of(addresses: list[list[int]], count: int) -> Layers:
+    """Check c is lane c // count of layer c % count, and parity bit c is held at the same place."""
+    edges: list[list[tuple[int, int]]] = [[] for _ in range(count)]
+    for row, line in enumerate(addresses):
+        for address in line:
+            edges[address % count].append((row, address // count))
+    parity = len(addresses)
+    for layer, own in enumerate(edges):
+        own += [(parity + layer, 0), (parity + (layer - 1) % count, int(layer == 0))]
+    rows, shifts = np.array([edge for own in edges for edge in own]).T.copy()
+    return Layers(np.cumsum([0, *map(len, edges)]), rows, shifts)
