@@ -48,6 +48,11 @@ def icarus():
 
 
 @pytest.fixture
+def ghdl():
+    return _simulator_or_skip("ghdl")
+
+
+@pytest.fixture
 def verilator():
     return _simulator_or_skip("verilator")
 

@@ -64,8 +64,10 @@ def test_no_inherited_variable_changes_the_verdict(icarus, edit, monkeypatch):
 
 
 def test_a_bench_that_leaves_a_test_out_is_no_pass(icarus, monkeypatch):
-    real = runner._environment
-    monkeypatch.setattr(runner, "_environment", lambda *a: real(*a) | {"COCOTB_TEST_FILTER": "full_rate"})
+    real = runner.cocotb_environment
+    monkeypatch.setattr(
+        runner, "cocotb_environment", lambda *a: real(*a) | {"COCOTB_TEST_FILTER": "full_rate"}
+    )
     outcome = run_check(Rtl(read_sources()), Check(TINY, "icarus", 0, "detector"))
     assert outcome["status"] == "error" and "did not run" in outcome["message"]
 

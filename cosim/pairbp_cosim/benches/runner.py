@@ -2,8 +2,6 @@
 
 import json
 import math
-import os
-import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -15,10 +13,10 @@ from ..dut.inputs import Traffic
 from ..dut.own_rtl import USER_BITS
 from ..dut.packing import Bytes, to_integers
 from ..dut.ports import usual_ports
-from ..dut.sources import declared_parameters, read_sources
+from ..dut.sources import read_sources, settable
 from ..dut.tops import Top
-from ..simulators import Job, Simulator
-from ..simulators.installed import cocotb_config
+from ..simulators import Job, Simulation, Simulator
+from ..simulators.installed import cocotb_environment
 from ..simulators.processes import excerpt
 from ..stimulus.constrained import LONGEST_PACKET
 from .blocks import Case
@@ -67,8 +65,7 @@ def run_axis_bench(
         **top_plan(top),
     }
     sources = top.sources or read_sources()
-    wide = "USER_W" in declared_parameters(top.module, "\n".join(sources.values()))
-    parameters = top.parameters | ({"USER_W": USER_BITS} if wide else {})
+    parameters = top.parameters | settable(top.module, sources, {"USER_W": USER_BITS})
     job = Job(top.module, parameters, sources, cocotb=True, assertions=bool(top.wraps))
     _run(sim, job, "axis", plan, top.wraps)
 
@@ -80,10 +77,16 @@ def top_plan(top: Top) -> dict[str, Any]:
     return ports | {name: getattr(top, name) for name in stated}
 
 
+def prepared(sim: Simulator, job: Job, bench: str, plan: dict[str, Any]) -> Simulation:
+    """One of this package's cocotb benches, with its plan."""
+    built, env = sim.build(job), cocotb_environment(sim.name, job.top, f"{__package__}.{bench}")
+    return built._replace(env={**built.env, **env}, files={**built.files, PLAN: json.dumps(plan)})
+
+
 def _run(sim: Simulator, job: Job, bench: str, plan: dict[str, Any], shown: str = "") -> None:
     shown, power_up = shown or job.top, next(iter(sim.power_ups(plan.get("seed", 0))), [])
-    what, env = f"the bench of {shown}", _environment(sim, job.top, bench)
-    log, results = sim.build(job).run(what, {PLAN: json.dumps(plan)}, "results.xml", power_up, env)
+    what = f"the bench of {shown}"
+    log, results = prepared(sim, job, bench, plan).run(what, {}, "results.xml", power_up)
     try:
         tests = list(ElementTree.fromstring(results).iter("testcase"))
     except ElementTree.ParseError:
@@ -97,28 +100,3 @@ def _run(sim: Simulator, job: Job, bench: str, plan: dict[str, Any], shown: str 
     written = Path(__file__).with_name(f"{bench}.py").read_text(encoding="utf-8").count("@cocotb.test(")
     if sum(test.find("skipped") is None for test in tests) != written:
         raise PairbpError(f"{what} did not run:\n{excerpt(log)}")
-
-
-def _environment(sim: Simulator, top: str, bench: str) -> dict[str, str]:
-    config = cocotb_config()
-    from find_libpython import find_libpython
-
-    library = find_libpython()
-    if not library:
-        raise PairbpError(
-            "cocotb needs Python's shared library: install it, as with 'apt install libpython3-dev'"
-        )
-    return {
-        "GPI_USERS": f"{library};{config.pygpi_entry_point()}",
-        "PYGPI_PYTHON_BIN": sys.executable,
-        "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path if entry),
-        "TOPLEVEL_LANG": "verilog",
-        "COCOTB_TOPLEVEL": top,
-        "COCOTB_TEST_MODULES": f"{__package__}.{bench}",
-        "COCOTB_MAX_FAILURES": "1",
-        "OPENBLAS_NUM_THREADS": "1",
-        "COCOTB_RESULTS_FILE": "results.xml",
-        "COCOTB_RANDOM_SEED": "1",
-        "COCOTB_REWRITE_ASSERTION_FILES": "",
-        "COCOTB_TRUST_INERTIAL_WRITES": str(int(sim.name == "verilator")),
-    }

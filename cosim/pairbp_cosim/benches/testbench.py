@@ -6,7 +6,6 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from cocotb.handle import LogicArrayObject, LogicObject, PackedObject
 from cocotb.triggers import RisingEdge
 
 from pairbp import Design, Words
@@ -16,8 +15,9 @@ from pairbp.fixed.words import Packets, flat_batch, word_batch
 
 from ..dut.inputs import as_inputs, input_signals, model_llrs
 from ..dut.packing import bus_bytes, from_integers, pack, to_integers, unpack
-from ..dut.ports import Pin, active_level, find_clock, find_reset, find_streams
+from ..dut.ports import active_level, find_clock, find_reset, find_streams
 from ..dut.tops import Top, make_top
+from ..simulators.nets import nets
 from .monitor import Answer, Monitor, Port, require
 from .traffic import Sink, Source, send_packets
 
@@ -141,7 +141,7 @@ class Scoreboard:
         require_design(design)
         self._design, self._top = design, make_top(design)._replace(timed=False)
         if reset is None:
-            name = find_reset(_pins(dut), "reset=")
+            name = find_reset(nets(dut), "reset=")
             reset, reset_level = dut[name], reset_level and active_level(name, None)
         released = str(int(not reset_level))
         self._monitor = Monitor(
@@ -175,18 +175,10 @@ class Scoreboard:
         )
 
 
-def _pins(dut: Any) -> dict[str, Pin]:
-    """Every net of the module, since cocotb does not tell ports from the rest."""
-    nets = (LogicObject, LogicArrayObject, PackedObject)
-    return {
-        name: Pin(len(net), None) for name, net in dut._items() if isinstance(net, nets) and not net.is_const
-    }
-
-
 def _clock(dut: Any, given: Any) -> Any:
-    return dut[find_clock(_pins(dut), "clock=")] if given is None else given
+    return dut[find_clock(nets(dut), "clock=")] if given is None else given
 
 
 def _ports(dut: Any, top: Top, prefixes: Sequence[str]) -> list[Port]:
-    names = find_streams(_pins(dut), top.streams, () if prefixes == _USUAL else prefixes, "prefixes=")
+    names = find_streams(nets(dut), top.streams, () if prefixes == _USUAL else prefixes, "prefixes=")
     return [Port(dut, names[stream.prefix], stream.fields) for stream in top.streams]

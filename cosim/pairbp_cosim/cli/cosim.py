@@ -98,6 +98,7 @@ def _replay(args: argparse.Namespace) -> None:
     from ..dut.own_rtl import load_rtl
     from ..dut.ports import Wiring
     from ..regression.replay import replay, saved_module
+    from ..simulators import languages
 
     chosen = (args.design, args.designs, args.random_designs, args.size, args.modulation, args.detector)
     if any((*chosen, args.preset, args.set, arguments.given_options(args), args.blocks, args.vectors)):
@@ -109,7 +110,6 @@ def _replay(args: argparse.Namespace) -> None:
     module, wiring = saved_module(args.replay)
     if not args.sources or args.top not in (None, module):
         module, wiring = args.top, Wiring()
-    replay(
-        args.replay, load_rtl(args.sources, module, matrix_arguments.wiring(args, wiring)), args.sim, waves
-    )
+    rtl = load_rtl(args.sources, module, matrix_arguments.wiring(args, wiring), languages(args.sim))
+    replay(args.replay, rtl, args.sim, waves)
     print("passed: the failure does not recur")

@@ -23,7 +23,9 @@ def add(parser: argparse.ArgumentParser) -> None:
         "matrix (--size, --modulation and --detector also take lists with commas)"
     )
     matrix.add_argument(
-        "--sim", default="verilator", help="verilator (default), icarus, or both with a comma"
+        "--sim",
+        default="verilator",
+        help="verilator (default), icarus, ghdl or another that cocotb knows; several with commas",
     )
     matrix.add_argument(
         "--designs", type=Path, nargs="+", default=[], metavar="FILE", help="files or directories"
@@ -34,7 +36,7 @@ def add(parser: argparse.ArgumentParser) -> None:
     matrix.add_argument("--seed", type=arguments.seed, default=0, help="the first (default: 0)")
     matrix.add_argument("--seeds", default=1, help="how many (default: 1)", **count)
     matrix.add_argument(
-        "--vectors", help="streamed for each seed (default: 10000 for verilator, 64 for icarus)", **count
+        "--vectors", help="streamed for each seed (default: 10000 for verilator, else 64)", **count
     )
     benches = matrix.add_mutually_exclusive_group()
     benches.add_argument("--stream-only", action="store_true", help="no cocotb bench: one build a design")
@@ -94,13 +96,13 @@ def resolve(args: argparse.Namespace) -> "Matrix":
     from ..dut.ports import Wiring
     from ..regression.checks import NAMES
     from ..regression.matrix import Matrix
-    from ..simulators import SIMULATORS, simulator
+    from ..simulators import languages, simulator, simulator_name
     from ..simulators.installed import require_cocotb
 
     known = NAMES[:-2]
     names = [] if args.blocks is None else known if args.blocks == "all" else arguments.name_list(args.blocks)
     blocks = [choose("block", name.removeprefix("pairbp_"), known) for name in names]
-    sims = [choose("simulator", name, SIMULATORS) for name in arguments.name_list(args.sim)]
+    sims = [simulator_name(name) for name in arguments.name_list(args.sim)]
     if args.coverage and "verilator" not in sims:
         raise PairbpError("line and toggle coverage come from Verilator: add --sim verilator")
     for name in [] if args.cluster else sims:
@@ -108,7 +110,8 @@ def resolve(args: argparse.Namespace) -> "Matrix":
     if not (args.cluster or args.stream_only):
         require_cocotb()
     seeds = range(args.seed, args.seed + whole_number("--seeds", args.seeds, 1, _MOST))
-    designs, rtl = _designs(args), load_rtl(args.sources, args.top, wiring(args, Wiring()))
+    designs, read = _designs(args), set.intersection(*map(languages, sims))
+    rtl = load_rtl(args.sources, args.top, wiring(args, Wiring()), read)
     matrix = Matrix(designs, sims, seeds, blocks, args.vectors, rtl, args.coverage, args.stream_only)
     if args.blocks != "all":
         _require_blocks(matrix)
@@ -157,6 +160,8 @@ def _has_block(matrix: "Matrix", name: str) -> bool:
 
 def _require_blocks(matrix: "Matrix") -> None:
     for name in matrix.blocks:
+        if matrix.rtl.lacks(f"pairbp_{name}"):
+            raise PairbpError(f"--sources has no entity pairbp_{name}, and pairbp's own is not VHDL")
         if not _has_block(matrix, name):
             raise PairbpError(
                 f"{'this design has no' if len(matrix.designs) == 1 else 'no design has a'} {name} block"
@@ -176,6 +181,10 @@ def _require_use(matrix: "Matrix", named: str | None) -> None:
     used = {unit for top in tops for unit in units_under(top)}
     used |= {f"pairbp_{name}" for name in matrix.blocks if name in PARTS and OURS in tops}
     units = matrix.rtl.replaced if matrix.rtl.module == OURS else ()
+    if units and not matrix.blocks and any(map(matrix.rtl.lacks, tops)):
+        raise PairbpError(
+            f"your {', '.join(units)} cannot run inside pairbp's RTL under this simulator: add --blocks"
+        )
     if units and not any(unit in used and _has_block(matrix, unit.removeprefix("pairbp_")) for unit in units):
         raise PairbpError(
             f"no check would run your {', '.join(matrix.rtl.replaced)}: "

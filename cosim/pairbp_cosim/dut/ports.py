@@ -103,7 +103,7 @@ def find_ports(pins: Mapping[str, Pin], streams: Sequence[Stream], wiring: Wirin
     """Where the pins leave a doubt, the error names the flag that settles it."""
     found = find_streams(pins, streams, wiring.prefixes, "--prefixes")
     used = {name for signals in found.values() for name in signals.values()}
-    spare = {name: pin for name, pin in pins.items() if pin.is_input and name not in used}
+    spare = {name: pin for name, pin in pins.items() if pin.is_input is not False and name not in used}
     named = [*wiring.clock, *wiring.reset, *wiring.tie]
     for name in named:
         if name not in spare or named.count(name) > 1:
@@ -116,7 +116,8 @@ def find_ports(pins: Mapping[str, Pin], streams: Sequence[Stream], wiring: Wirin
     clocks = wiring.clock or [find_clock(free, "--clock")]
     resets = wiring.reset or [find_reset(free, "--reset")]
     levels = {name: active_level(name, wiring.reset_level) for name in resets}
-    return Ports(clocks, levels, found, wiring.tie, [name for name in free if name not in (*clocks, *resets)])
+    undriven = [name for name, pin in free.items() if pin.is_input and name not in (*clocks, *resets)]
+    return Ports(clocks, levels, found, wiring.tie, undriven)
 
 
 def find_clock(pins: Mapping[str, Pin], flag: str) -> str:

@@ -2,13 +2,15 @@
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from pairbp import Design, Format
 from pairbp.design import OVERFLOWS, ROUNDINGS, require_design, settings_at
 from pairbp.disk import read_text
 from pairbp.errors import PairbpError
+
+from .vhdl import entities
 
 SIZE_LIMIT = 1 << 24
 
@@ -82,6 +84,14 @@ def units_under(top: str, leaving: Sequence[str] = ()) -> dict[str, list[str]]:
 
 def without_comments(source: str) -> str:
     return re.sub(r'(?s)"[^"\n]*"|//[^\n]*|/\*.*?\*/', " ", source)
+
+
+def settable(module: str, sources: Mapping[str, str], values: Mapping[str, int]) -> dict[str, int]:
+    """Those of `values` for which a module has a parameter, or an entity a generic."""
+    if entity := entities(sources).get(module):
+        return {name: value for name, value in values.items() if name.lower() in entity.generics}
+    declared = declared_parameters(module, "\n".join(sources.values()))
+    return {name: value for name, value in values.items() if name in declared}
 
 
 def declared_parameters(module: str, source: str) -> set[str]:

@@ -71,27 +71,31 @@ def run_check(
 
 
 def wired(sim: Simulator, rtl: Rtl, design: Design, part: str = DETECTOR) -> tuple[Top, Ports | None]:
-    """The top to simulate. A user's module comes behind an adapter, with the ports that were found."""
+    """The top to simulate. A user's module comes with its ports, and behind an adapter where it can."""
     top = rtl.top(design, part)
     if rtl.module == OURS or part != DETECTOR:
         return top, None
     pins = sim.pins(Job(top.module, top.parameters, rtl.sources, cocotb=False))
     ports = find_ports(pins, top.streams, rtl.wiring)
-    return adapted(top, pins, ports), ports
+    return top._replace(ports=ports) if sim.cocotb_only else adapted(top, pins, ports), ports
 
 
 def run_bench(sim: Simulator, rtl: Rtl, check: Check, outcome: Outcome, progress: bool = False) -> None:
     """Raises MismatchError if it fails, and adds to `outcome` what it counted."""
     if check.name in BLOCKS:
-        if case := BLOCKS[check.name](Context(check.design, KINDS, check.seed)):
+        case = BLOCKS[check.name](Context(check.design, KINDS, check.seed))
+        if case and not rtl.lacks(case.module):
             run_block_bench(sim, case, rtl.sources)
         else:
             outcome["status"] = "absent"
         return
-    if check.name in PARTS and check.design.messages == "axis":
+    part = PARTS.get(check.name, DETECTOR)
+    if (part != DETECTOR and check.design.messages == "axis") or rtl.lacks(
+        rtl.top(check.design, part).module
+    ):
         outcome["status"] = "absent"
         return
-    top, ports = wired(sim, rtl, check.design, PARTS.get(check.name, DETECTOR))
+    top, ports = wired(sim, rtl, check.design, part)
     outcome |= {"ports": f"its ports were taken as: {ports}"} if ports else {}
     try:
         _run_top(sim, top, check, outcome, progress)

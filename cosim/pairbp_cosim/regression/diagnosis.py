@@ -55,7 +55,7 @@ def probed(sim: Simulator, top: Top, design: Design) -> tuple[Simulation, list[S
         probes = [_PROBE.format(k=k, valid=s.valid, bus=s.bus, hold=holds[k]) for k, s in enumerate(stages)]
         return build_harness(sim, top, "".join(probes)), stages
 
-    if top.module in OUR_TOPS:
+    if top.module in OUR_TOPS and not sim.cocotb_only:
         try:
             return build(whole_stages(design))
         except PairbpError:

@@ -39,7 +39,16 @@ class Matrix(NamedTuple):
     def checks(self) -> list[tuple[str, Check]]:
         """Each with its design's label."""
         return [
-            (label, Check(design, sim, seed, name, self.vectors or DEFAULT_VECTORS[sim]))
+            (
+                label,
+                Check(
+                    design,
+                    sim,
+                    seed,
+                    name,
+                    self.vectors or DEFAULT_VECTORS.get(sim, DEFAULT_VECTORS["icarus"]),
+                ),
+            )
             for label, design in self.designs.items()
             for sim in self.sims
             for seed in self.seeds

@@ -18,7 +18,7 @@ from ..dut.ports import Wiring
 from ..dut.records import RecordFormat
 from ..dut.tops import make_top
 from ..simulators import WAVES, simulator
-from .checks import NAMES, STREAM, Check, Outcome, run_bench, wired
+from .checks import DETECTOR, NAMES, STREAM, Check, Outcome, run_bench, wired
 from .diagnosis import first_difference, probed
 
 FAILURE = RecordFormat("pairbp-failure", 1)
@@ -68,6 +68,8 @@ def replay(path: Path, rtl: Rtl, sim_name: str, output: Path) -> None:
         first = whole_number("first", record.get("first") or 0, 0, 10**15)
     except PairbpError as error:
         raise PairbpError(f"{path}: {error}") from None
+    if rtl.lacks(module := rtl.top(design).module if name in (DETECTOR, STREAM) else f"pairbp_{name}"):
+        raise PairbpError(f"--sources has no entity {module}, in which this failure was found")
     require_ours(output, _WAVES_MARK)
     try:
         if not words:

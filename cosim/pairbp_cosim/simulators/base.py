@@ -30,11 +30,16 @@ class Job(NamedTuple):
     assertions: bool = False
     """Whether those in the sources count. The top must then hold them off until its reset."""
 
+    @property
+    def compiled(self) -> list[str]:
+        """The files to compile, which headers are not."""
+        return [f"./{name}" for name in self.sources if not name.endswith(_HEADERS)]
+
     def write_sources(self, directory: Path) -> list[str]:
         """Put the sources in `directory`, and list those to compile. Tools run there, so see no space."""
         for name, text in self.sources.items():
             (directory / name).write_text(text, encoding="utf-8")
-        return [f"./{name}" for name in self.sources if not name.endswith(_HEADERS)]
+        return self.compiled
 
 
 @dataclass
@@ -48,6 +53,9 @@ class Records:
 class Simulation(NamedTuple):
     command: list[str]
     records: Records
+    env: Mapping[str, str] = {}
+    files: Mapping[str, str] = {}
+    """Those that every run finds in its directory."""
 
     def run(
         self,
@@ -61,10 +69,12 @@ class Simulation(NamedTuple):
         try:
             with TemporaryDirectory(prefix="pairbp-") as temporary:
                 directory = Path(temporary)
-                for name, data in inputs.items():
+                for name, data in {**self.files, **inputs}.items():
                     (directory / name).write_bytes(data.encode() if isinstance(data, str) else data)
                 with room_in(directory):
-                    log = run_tool(what, [*self.command, *arguments], directory, env, sealed=True)
+                    log = run_tool(
+                        what, [*self.command, *arguments], directory, {**self.env, **(env or {})}, sealed=True
+                    )
                 for name in self.records.wanted:
                     if (directory / name).exists():
                         self.records.found.setdefault(name, []).append((directory / name).read_bytes())
@@ -77,6 +87,8 @@ class Simulation(NamedTuple):
 
 class Simulator(ABC):
     name: str
+    cocotb_only = False
+    """Whether cocotb must drive every top, with no Verilog of pairbp's round it."""
 
     def __init__(self, records: Records) -> None:
         self.records = records

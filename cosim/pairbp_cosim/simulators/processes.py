@@ -9,6 +9,7 @@ from pathlib import Path
 from pairbp.errors import PairbpError
 
 _LINES_SHOWN = 20
+_FAULT = re.compile(r"\berror\b|%Warning|\.vhdl?:\d+:\d+:( |@.*failure)", re.IGNORECASE)
 _NEEDED = re.compile(
     r"PATH|HOME|USER|LANG|LC_\w+|(DY)?LD_\w+|NIX_\w+|SYSTEMROOT|TMPDIR|CONDA_PREFIX|VIRTUAL_ENV"
     r"|PYTHON(HOME|UTF8|DONTWRITEBYTECODE|PYCACHEPREFIX)"
@@ -49,5 +50,5 @@ def run_tool(
 def excerpt(log: str) -> str:
     """A few lines of a log: from its first error, or else its last."""
     lines = log.strip().splitlines()
-    errors = [k for k, line in enumerate(lines) if re.search(r"\berror\b|%Warning", line, re.IGNORECASE)]
+    errors = [k for k, line in enumerate(lines) if _FAULT.search(line)]
     return "\n".join(lines[errors[0] :][:_LINES_SHOWN] if errors else lines[-_LINES_SHOWN:])

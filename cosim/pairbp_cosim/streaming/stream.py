@@ -11,6 +11,7 @@ import numpy as np
 from pairbp.errors import MismatchError, PairbpError
 from pairbp.parallel import core_count
 
+from ..benches.runner import prepared, top_plan
 from ..dut.inputs import Traffic
 from ..dut.packing import Bytes, bus_bytes
 from ..dut.sources import read_sources
@@ -38,7 +39,13 @@ class Run(NamedTuple):
 
 
 def build_harness(sim: Simulator, top: Top, monitors: str = "") -> Simulation:
-    """The simulation that runs `top` from files. `monitors` is more Verilog for the harness's body."""
+    """The simulation that runs `top` from files. `monitors` is more Verilog for the harness's body.
+
+    Where cocotb must drive the top, its own harness can monitor only the output port.
+    """
+    if sim.cocotb_only:
+        job = Job(top.module, top.parameters, top.sources or read_sources(), cocotb=True)
+        return prepared(sim, job, "harness", top_plan(top) | {"probe": bool(monitors)})
     settings = ", ".join(f".{name}({value})" for name, value in top.parameters.items())
     define = f"`define PAIRBP_DUT {top.module}{f' #({settings})' if settings else ''}\n"
     define += "`define PAIRBP_CHANNELS\n" * bool(top.channel)

@@ -1,0 +1,59 @@
+"""What streaming/pairbp_harness.sv does, for a simulator that only cocotb drives."""
+
+import random
+import re
+from pathlib import Path
+from typing import Any
+
+import cocotb
+from cocotb.triggers import ClockCycles
+
+from .controls import Controls
+from .monitor import Intake, Port
+from .plan import load_plan
+from .traffic import Offers
+
+
+@cocotb.test()
+async def play_the_files(dut: Any) -> None:
+    plan = load_plan()
+    controls = Controls(dut, plan)
+    *inputs, taken = controls.ports
+    width = len(inputs[-1].data)
+    vectors = [(word & (1 << width) - 1, word >> width) for word in _words("in.bin", width + 8)]
+    channels = [[(word, 1) for word in _words("channels.bin", len(port.data))] for port in inputs[:-1]]
+    offers = [Offers(port, controls.clock, random.Random(0)) for port in inputs]
+    taken.ready.value = 1
+    await ClockCycles(controls.clock, plan["reset_clocks"])
+    controls.drive_reset(False)
+    await controls.edge
+    for source, words in zip(offers, (*channels, vectors), strict=True):
+        source.start(words)
+
+    intakes, outputs, clock = [Intake() for _ in inputs], dict[int, str](), 0
+    while len(outputs) < len(vectors) and clock - next(reversed(outputs), 0) <= plan["patience"]:
+        await controls.edge
+        clock += 1
+        for port, intake in zip(inputs, intakes, strict=True):
+            intake.note(clock, port.state())
+        if str(taken.valid.value) != "0":
+            outputs[clock] = _output(taken)
+
+    lines = ("x" if "x" in bits else f"{int(bits, 2):0{len(bits) // 4}x}" for bits in outputs.values())
+    Path("out.hex").write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
+    for number, bits in enumerate(outputs.values() if plan["probe"] else ()):
+        print(f"probe 0 {number} {bits}")
+    channel, given, out = (
+        min(some, default=0) for some in (intakes[0].accepted, intakes[-1].accepted, outputs)
+    )
+    print(f"latency {out - given} span {clock - out} wait {given - channel}", flush=True)
+
+
+def _words(file: str, width: int) -> list[int]:
+    data, size = Path(file).read_bytes(), width // 8
+    return [int.from_bytes(data[start : start + size]) for start in range(0, len(data), size)]
+
+
+def _output(port: Port) -> str:
+    """With x for each bit that is not known, and for every bit if tvalid is not."""
+    return re.sub("[^01]" if str(port.valid.value) == "1" else ".", "x", str(port.data.value))
