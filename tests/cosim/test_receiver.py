@@ -95,6 +95,12 @@ def test_the_rate_is_that_of_the_vectors_or_of_the_channels(icarus):
     assert rates == [(TINY.channel_clocks, TINY.latency), (TINY.clocks, TINY.latency)]
 
 
+def test_a_source_one_clock_slower_than_the_design_gets_its_own_rate(icarus):
+    assert measure_rate(TINY, 12, 2, "icarus", idle=TINY.clocks).clocks == TINY.clocks + 1
+    joint = Design.default(1, 2, "bpsk", clocks=12)
+    assert measure_rate(joint, 1, 3, "icarus", idle=12).clocks == 24  # pairbp_detector keeps a grid
+
+
 @pytest.mark.parametrize("setting", ["channel_clocks", "channel_latency"])
 def test_a_stream_holds_the_channels_to_their_stated_timing(icarus, monkeypatch, setting):
     top = make_top(TINY)

@@ -1,6 +1,7 @@
 `timescale 1ns / 1ps
 
 // Plays in.bin through the design that `PAIRBP_DUT names, at full rate, and writes out.hex.
+// With +idle=N, the source rests for N clocks after each word is taken.
 // Each word of in.bin has a byte above it, for tlast. With `PAIRBP_CHANNELS, channels.bin feeds the channel port.
 // Input words are big-endian bytes, since parsing hex is slow. Output words are text, which shows X and Z.
 // It ends by printing the first word's latency, the clocks from the first output to the last, and the clocks from the
@@ -40,13 +41,14 @@ module pairbp_harness #(
       .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(1'b1), .m_axis_tlast(), .m_axis_tuser()
   );
 
-  integer source, channels, sink, count, status, offered = 0, received = 0, quiet = 0;
+  integer source, channels, sink, count, status, offered = 0, received = 0, quiet = 0, idle = 0, rest = 0;
   longint clock = 0, first_channel = -1, first_in = -1, first_out = -1;
   initial begin
     source = $fopen("in.bin", "rb");
     channels = $fopen("channels.bin", "rb");
     sink = $fopen("out.hex", "w");
     status = $value$plusargs("count=%d", count);
+    status = $value$plusargs("idle=%d", idle);
   end
 
   always @(posedge clk) begin
@@ -56,8 +58,9 @@ module pairbp_harness #(
     if (!rst) begin
       if (s_axis_tvalid && s_axis_tready && first_in < 0) first_in = clock;
       if (!s_axis_tvalid || s_axis_tready) begin
-        s_axis_tvalid <= offered < count;
-        if (offered < count) begin
+        rest = s_axis_tvalid ? idle : rest - 1;
+        s_axis_tvalid <= offered < count && rest <= 0;
+        if (offered < count && rest <= 0) begin
           status = $fread(word, source);
           {s_axis_tlast, s_axis_tdata} <= word[S_DATA_W:0];
           offered = offered + 1;

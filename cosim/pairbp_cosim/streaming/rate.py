@@ -1,16 +1,17 @@
-"""A receiver's rate from port to port, measured in simulation."""
+"""A top's rate from port to port, measured in simulation."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from pairbp import Design
-from pairbp.errors import MismatchError, whole_number
+from pairbp.errors import MismatchError, choose, whole_number
 
 from ..dut.compare import mismatches
-from ..dut.inputs import all_signals, as_inputs, input_signals
+from ..dut.inputs import as_inputs, input_signals, model_llrs
+from ..dut.packing import pack
 from ..dut.tops import make_top
-from ..simulators import simulator
+from ..simulators import SIMULATORS, simulator
 from ..stimulus.constrained import stimulus
 from .stream import build_harness, run_once
 
@@ -21,17 +22,22 @@ class Rate(NamedTuple):
     latency: int
 
 
-def measure_rate(design: Design, length: int = 12, packets: int = 200, sim: str = "verilator") -> Rate:
-    """With a new channel every `length` vectors, and no pause at any port. Every bit must be the model's.
+def measure_rate(
+    design: Design, length: int = 12, packets: int = 200, sim: str = "verilator", idle: int = 0
+) -> Rate:
+    """With a new channel every `length` vectors, and an output that never stalls.
 
-    It counts the clocks from the first output of one packet to that of the one `packets` later.
+    It counts the clocks from the first output of one packet to that of the one `packets` later. The source
+    of vectors rests for `idle` clocks after each. A bit that is not the model's is a MismatchError.
     """
     count = whole_number("length", length, 1, 10_000) * whole_number("packets", packets, 1, 10_000) + 1
     signals, top = input_signals(design, stimulus(design, count, 0)), make_top(design)
     if top.channel:
         signals["last"] = (np.arange(count) % length == length - 1).astype(np.int64)
-    inputs, expected = top.buses(all_signals(design, as_inputs(signals)))
-    run = run_once(build_harness(simulator(sim), top), top, inputs, 0)
+    words, rest = as_inputs(signals), f"+idle={whole_number('idle', idle, 0, top.latency)}"
+    harness = build_harness(simulator(choose("simulator", sim, SIMULATORS)), top)
+    run = run_once(harness, top, top.traffic(input_signals(design, words)), 0, [rest])
+    expected = pack(top.outputs, [model_llrs(design, words)])
     if message := mismatches(top.outputs, expected, run.outputs)[1]:
         raise MismatchError(message)
     return Rate(run.clocks, run.latency)
