@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip compiles nothing here, so without a bytecode cache every bench would compile cocotb afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test test-long test-synth test-wheel test-sionna regress formal lint tables reports bench
+.PHONY: help demo test test-long test-synth test-wheel test-sionna regress regress-detector regress-receiver formal lint tables reports bench
 help:
 	@echo "make demo        floating point, the model and the RTL on one link"
 	@echo "make test        the tests, under Icarus and Verilator"
@@ -12,7 +12,7 @@ help:
 	@echo "make test-synth  synthesise a small design and simulate its netlist; the quick proofs"
 	@echo "make test-wheel  build a wheel, and run demo, cosim and export from it"
 	@echo "make test-sionna the Sionna blocks, in the environment of make bench"
-	@echo "make regress     the long regression: coverage, and 10 million vectors (about an hour)"
+	@echo "make regress     the long regression: coverage, and 11 million vectors (over an hour)"
 	@echo "make formal      the slower proofs (minutes)"
 	@echo "make lint        ruff, mypy, verilator --lint-only -Wall, slang and the RTL's style"
 	@echo "make tables      rewrite what the RTL and the docs take from the tables in model/pairbp/design"
@@ -38,10 +38,17 @@ test-sionna: build/bench-env/.installed
 	build/bench-env/bin/python -m pytest --no-skips -m sionna tests/test_sionna.py tests/docs/test_python.py
 
 REGRESS := $(BIN)/pairbp cosim -o build/regress
-regress: .venv/.installed
+regress: regress-detector regress-receiver
+
+regress-detector: .venv/.installed
 	$(REGRESS)/blocks --designs tests/corners --sim icarus --blocks
 	$(REGRESS)/coverage --designs tests/corners --blocks front_end_axis,core_axis --coverage --vectors 2000
 	$(REGRESS)/volume --modulation qpsk,qam16 --detector bp3,bp2 --random-designs 48 --stream-only --vectors 200000
+
+regress-receiver: .venv/.installed
+	$(REGRESS)/receiver-blocks --designs tests/corners/receiver --sim icarus --blocks
+	$(REGRESS)/receiver-coverage --designs tests/corners/receiver --coverage --vectors 2000
+	$(REGRESS)/receiver-volume --preset receiver --modulation qam256 --detector bp3,bp2 --random-designs 20 --stream-only --vectors 50000
 
 formal: .venv/.installed-synth
 	$(BIN)/python -m pytest -m formal

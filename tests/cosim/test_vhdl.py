@@ -23,7 +23,7 @@ DETECTOR, RECEIVER = (
     Design.default(1, 2, "bpsk", clocks=4),
     Design.load(EXAMPLES / "own_receiver/design.toml"),
 )
-VECTORS = 4
+VECTORS = 32
 ANSWERS = """\
 library ieee;
 use ieee.std_logic_1164.all;
@@ -140,6 +140,6 @@ def test_a_missing_simulator_is_named(cli, tmp_path, monkeypatch):
 def test_verilog_goes_through_cocotbs_runner_too(icarus):
     """Icarus stands in for the simulators that are not free."""
     rtl, sim = load_rtl([EXAMPLES / "own_receiver"], "my_receiver"), Other(Records(), "icarus")
-    checks.run_bench(sim, rtl, checks.Check(RECEIVER, "icarus", 0, "stream", VECTORS), outcome := {})
+    checks.run_bench(sim, rtl, checks.Check(RECEIVER, "icarus", 0, "stream", 4), outcome := {})
     assert outcome["summary"].startswith(f"4 vectors, 0 mismatches, latency {RECEIVER.latency} clocks")
-    checks.run_bench(sim, load_rtl(), checks.Check(RECEIVER, "icarus", 0, "stream", VECTORS), {})
+    checks.run_bench(sim, load_rtl(), checks.Check(RECEIVER, "icarus", 0, "stream", 4), {})

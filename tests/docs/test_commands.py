@@ -92,6 +92,8 @@ def smaller(args):
         return {"sim": "icarus"}
     if args.command == "cosim":
         matrix_arguments.resolve(args)
+        if args.sim == "ghdl":
+            return {}
         one = {"designs": [], "random_designs": 0, "seeds": 1, "blocks": args.blocks and "pipe"}
         return only(simulated(args)) | one | {"sim": "icarus", "coverage": False, "vectors": 4}
     return {}
@@ -120,7 +122,7 @@ def test_the_command_runs(words, request, workspace, monkeypatch, capsys):
         assert stop.code == 0, capsys.readouterr().err
         return
     if args.command == "cosim" or "icarus" in " ".join(words) or "--check" in words:
-        request.getfixturevalue("icarus")
+        request.getfixturevalue("ghdl" if "ghdl" in words else "icarus")
     supply_files(args)
     vars(args).update(smaller(args))
     if vars(args).get("cluster"):
