@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from numbers import Integral, Real
+from threading import get_ident
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..arrays import Floats
 from ..errors import PairbpError
 from ..mimo.inputs import as_numbers, require_all
-from .decoder import Decoder, checked_iterations
+from .decoder import Decoder, Frame, checked_iterations
 from .layers import LANES, Layers, layers_of
 
 _RATES = ("1/4", "1/3", "2/5", "1/2", "3/5", "2/3", "3/4", "4/5", "5/6", "8/9", "9/10")
@@ -69,9 +70,10 @@ class Code:
         """
         decoder, frames = Decoder(algorithm, iterations, scale, early_stop), _llrs(llr, self.n)
         bits = np.empty((*frames.shape[:-1], self.k), np.uint8)
+        frame = _kept_frame(decoder, self._layers, get_ident())
         for index in np.ndindex(frames.shape[:-1]):
-            frame = decoder.frame(self._layers)
-            frame.run(_in_rows(frames[index], self.k), decoder.iterations)
+            frame.forget()
+            frame.run(frames[index], decoder.iterations)
             bits[index] = frame.ones().ravel()[: self.k]
         return bits
 
@@ -124,7 +126,7 @@ class SoftDecoder:
         self.message, converged = np.empty((*batch, k), np.uint8), np.empty(batch, bool)
         for index in np.ndindex(batch):
             frame = self._frame_at(index)
-            _, converged[index] = frame.run(_in_rows(frames[index].clip(-_SUREST, _SUREST), k), iterations)
+            _, converged[index] = frame.run(frames[index].clip(-_SUREST, _SUREST), iterations)
             rows, out = frame.extrinsic(), extrinsic[index]
             out[:k], out[k:] = rows.ravel()[:k], rows[k // LANES :].T.ravel()
             self.message[index] = frame.ones().ravel()[:k]
@@ -132,8 +134,10 @@ class SoftDecoder:
         return extrinsic
 
 
-def _in_rows(frame: np.ndarray, k: int) -> np.ndarray:
-    return np.concatenate([frame[:k].reshape(-1, LANES), frame[k:].reshape(LANES, -1).T])
+@lru_cache(maxsize=16)
+def _kept_frame(decoder: Decoder, layers: Layers, thread: int) -> Frame:
+    """New memory for each frame would take as long as twenty iterations in integers."""
+    return decoder.frame(layers)
 
 
 def _llrs(llr: ArrayLike, n: int) -> np.ndarray:

@@ -47,7 +47,10 @@ def checked_iterations(iterations: object) -> int:
 
 
 class Frame(Protocol):
-    """The checks' replies, which last from one `run` to the next. LLRs are in the rows that `Layers` has."""
+    """The checks' replies, which last from one `run` to the next. Results are in the rows of `Layers`."""
+
+    def forget(self) -> None:
+        """Start again, for another frame."""
 
     def run(self, llr: NDArray[Any], iterations: int) -> tuple[int, bool]:
         """Put `llr` in place of the last input, and go on. Gives the iterations done, and if it converged."""

@@ -29,14 +29,18 @@ class IntegerFrame:
     def __init__(self, layers: Layers, early_stop: bool) -> None:
         self._wiring, self._early_stop = wiring_of(layers), early_stop
         count, extras = len(self._wiring.rest), int(np.diff(self._wiring.extra_starts).max())
-        self._given, self._totals = np.zeros((2, count, LANES), np.int16)
+        self._given, self._totals = np.empty((2, count, LANES), np.int16)
         self._replies = aligned((len(layers.rows) * BLOCKS, BLOCK), np.int16)
-        self._replies.fill(0)
         shapes = (count + 1, WIDTH), (extras, WIDTH), (6 * BLOCKS, BLOCK)
         self._scratch = tuple(aligned(shape, np.int16) for shape in shapes)
+        self.forget()
+
+    def forget(self) -> None:
+        for state in (self._given, self._totals, self._replies):
+            state.fill(0)
 
     def run(self, llr: NDArray[Any], iterations: int) -> tuple[int, bool]:
-        _take(self._totals, self._given, np.ascontiguousarray(llr, np.float64))
+        _take(self._totals, self._given, np.require(llr, np.float64, "CW"), len(self._wiring.starts) - 1)
         return _decode(self._totals, self._replies, self._scratch, self._wiring, iterations, self._early_stop)
 
     def ones(self) -> NDArray[np.bool_]:
@@ -47,13 +51,22 @@ class IntegerFrame:
 
 
 @outer_kernel
-def _take(totals: Shorts, given: Shorts, llr: Floats) -> None:
-    """Quantise `llr` into `given`, and make the same change to `totals`."""
-    for row in range(len(llr)):
-        for v in range(LANES):
-            word = np.int32(np.rint(min(max(llr[row, v] * _UNIT, -_SUREST), _SUREST)))
-            totals[row, v] += word - given[row, v]
-            given[row, v] = word
+def _take(totals: Shorts, given: Shorts, llr: Floats, layers: int) -> None:
+    """Quantise `llr` into `given`, as `Layers.in_rows` lays it out, and make the same change to `totals`."""
+    first_parity = len(given) - layers
+    for row in range(first_parity):
+        _take_row(totals[row], given[row], llr[row * LANES :])
+    for layer in range(layers):
+        row = first_parity + layer
+        _take_row(totals[row], given[row], llr[first_parity * LANES + layer :: layers])
+
+
+@inner_kernel
+def _take_row(totals: Shorts, given: Shorts, llr: Floats) -> None:
+    for v in range(LANES):
+        word = np.int32(np.rint(min(max(llr[v] * _UNIT, -_SUREST), _SUREST)))
+        totals[v] += word - given[v]
+        given[v] = word
 
 
 @outer_kernel

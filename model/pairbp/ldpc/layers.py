@@ -1,6 +1,7 @@
 """The parity-check matrix. A layer's 360 checks differ only by a rotation, so they share SIMD lanes."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -23,6 +24,11 @@ class Layers:
     """Layer k has the edges from starts[k] to starts[k + 1]."""
     rows: Ints
     shifts: Ints
+
+    def in_rows(self, frame: NDArray[Any]) -> NDArray[Any]:
+        """From a codeword's order. Parity bit c is in the row of its check's layer, at that check's lane."""
+        k = len(frame) - LANES * (len(self.starts) - 1)
+        return np.concatenate([frame[:k].reshape(-1, LANES), frame[k:].reshape(LANES, -1).T])
 
     def sums(self, bits: NDArray[np.uint8]) -> NDArray[np.uint8]:
         """Each check's sum of its bits, (layers, 360)."""

@@ -19,14 +19,18 @@ class SingleFrame:
     """A `Frame` of sum-product, which is `exact`, or of min-sum."""
 
     def __init__(self, layers: Layers, early_stop: bool, exact: bool, scale: float) -> None:
-        self._layers = layers.starts, layers.rows, layers.shifts
+        self._in_rows, self._layers = layers.in_rows, (layers.starts, layers.rows, layers.shifts)
         self._exact, self._options = exact, (early_stop, exact, f32(scale))
-        self._replies = np.full((len(layers.rows), LANES), exact, f32)
+        self._replies = np.empty((len(layers.rows), LANES), f32)
+        self.forget()
+
+    def forget(self) -> None:
+        self._replies.fill(self._exact)
         self._given: NDArray[Any] | None = None
 
     def run(self, llr: NDArray[Any], iterations: int) -> tuple[int, bool]:
         limit = checks.SUREST if self._exact else float(checks.CEILING)
-        given = total = np.clip(np.asarray(llr, np.float64), -limit, limit)
+        given = total = np.clip(np.asarray(self._in_rows(llr), np.float64), -limit, limit)
         if self._given is not None:
             replies = self.extrinsic()
             total = given + replies
