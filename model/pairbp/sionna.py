@@ -101,7 +101,7 @@ class Detector(Block):  # type: ignore[misc]
         self, y: NDArray[Any], h: NDArray[Any], s: NDArray[Any], prior: NDArray[Any] | None = None
     ) -> Floats:
         """In pairbp's sign. Streams that the link leaves spare are switched off."""
-        streams, options = h.shape[-1] if h.ndim else 0, self._options
+        streams, options = h.shape[-1] if h.ndim else 0, dict[str, Any](self._options)
         spare_streams, spare_bits = max(self._room[0] - streams, 0), self._room[1] - self._bits
         if prior is not None and prior.shape[-2:] != (streams, self._bits):
             raise PairbpError(f"prior must have shape (..., {streams}, {self._bits}), not {prior.shape}")

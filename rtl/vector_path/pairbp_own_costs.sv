@@ -13,8 +13,8 @@ module pairbp_own_costs #(
     parameter integer LLR_FORMAT = pairbp_pkg::RECEIVER_LLR_FORMAT  // the output, and a receiver's priors
 ) (
     input wire clk_i,
-    input wire [pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] r_i,  // a lattice unit over sigma, in COEFFICIENT_FORMAT
-    input wire [pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] offset_i,  // of the estimate from `nearest`, the same
+    input wire [pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] r_i,  // a lattice unit over sigma; never negative
+    input wire [pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] offset_i,  // of the estimate from `nearest`, over sigma
     input wire [BITS/2-1:0] top_i,  // the highest level; 0 counts as 1
     input wire [BITS/2-1:0] nearest_i,  // the level nearest to the estimate
     input wire [BITS/2-1:0] start_i,  // the first level to cost

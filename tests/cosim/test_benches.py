@@ -7,7 +7,7 @@ import pytest
 
 from pairbp import Design, Format
 from pairbp_cosim import rtl_files
-from pairbp_cosim.benches.blocks import BLOCKS, Case, Context
+from pairbp_cosim.benches.blocks import BLOCKS, RECEIVER_BLOCKS, Case, Context
 from pairbp_cosim.benches.blocks.tables import bus, pipelined
 from pairbp_cosim.benches.runner import run_axis_bench, run_block_bench
 from pairbp_cosim.dut.sources import format_code
@@ -24,6 +24,9 @@ SMALLER = {
     "bp3_ring": SMALL_RING,
     "core": SMALL_RING,
     "bp2_array": SMALL_ARRAY,
+    **dict.fromkeys(
+        RECEIVER_BLOCKS, Design.default(2, 2, "qam64", preset="receiver", soft_input=True, clocks=8)
+    ),
 }
 
 
@@ -33,7 +36,7 @@ def context(design):
 
 
 def test_every_module_has_a_bench():
-    no_logic, tops = {"limits"}, {"detector", "front_end_axis", "core_axis"}
+    no_logic, tops = {"limits", "receiver_limits"}, {"detector", "receiver", "front_end_axis", "core_axis"}
     assert {path.stem.removeprefix("pairbp_") for path in rtl_files()} == set(BLOCKS) | tops | no_logic
 
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ..dut.packing import bus_bytes
+from ..dut.ports import CHANNEL_PORT
 from ..dut.stages import Golden, Stage
-from ..dut.tops import CHANNEL_PORT, Top
+from ..dut.tops import Top
 from .texts import template
 
 _USER_W = "#(\n    parameter integer USER_W = 1\n) "

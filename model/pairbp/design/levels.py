@@ -63,12 +63,16 @@ def centre_format(design: Settings) -> Format:
     return Format(True, form.width + clog2(level_count(design) + 4 * (slots(design) - 1)), form.frac)
 
 
-def own_format(design: Settings) -> Format:
-    """It holds a level's own cost exactly, with or without priors. Its greatest word marks no level."""
+def own_bound(design: Settings) -> int:
+    """No level's own cost is further from zero than this, with or without priors."""
     f = design.formats
     priors = axis_bits(design) << f.llr.width - 1 + f.cost.frac - f.llr.frac
-    most = knee_table(f.error, f.cost, design.knee)[-1] + (2 << f.cost.frac) + priors
-    return Format(True, most.bit_length() + 1, f.cost.frac)
+    return knee_table(f.error, f.cost, design.knee)[-1] + (2 << f.cost.frac) + priors
+
+
+def own_format(design: Settings) -> Format:
+    """It holds a level's own cost exactly. Its greatest word marks no level."""
+    return Format(True, own_bound(design).bit_length() + 1, design.formats.cost.frac)
 
 
 def belief_format(design: Settings) -> Format:

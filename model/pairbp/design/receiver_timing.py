@@ -96,8 +96,12 @@ def feeds(d: Settings) -> int:
     return max(degree(d) - 1, 1)
 
 
+def axis_llrs(d: Settings) -> int:
+    return OWN_COSTS + axis_bits(d) + 5
+
+
 def level_llrs(d: Settings) -> int:
-    return fold(2 * d.tx, d.clocks, OWN_COSTS + axis_bits(d) + 5) + 1
+    return fold(2 * d.tx, d.clocks, axis_llrs(d)) + 1
 
 
 def vector_path(d: Settings) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -158,7 +158,7 @@ def run_engine(design: Design, words: Words | Packets, engine: str) -> Ints:
 def blocks(words: _Flat) -> list[_Flat]:
     """A flat batch in the pieces whose every signal `Datapath.run` can keep in little memory."""
     starts = range(0, max(len(words.y), 1), _PIECE)
-    return [cast(_Flat, type(words)(*part_of(words, slice(start, start + _PIECE)))) for start in starts]
+    return [type(words)(*part_of(words, slice(start, start + _PIECE))) for start in starts]
 
 
 def _as_fxp(raw: Ints, form: Format) -> Any:

@@ -123,7 +123,11 @@ def _receiver_words(design: Design, batch: Batch, axes: int) -> Words:
     y, H, noise_var = (part[index] for part in batch[:3])
     channels = Batch(y, H, noise_var, noise_var.shape, None if batch.bits is None else batch.bits[index])
     count = math.prod(channels.shape)
-    found = np.empty((count, design.rx, design.tx, 2), np.int64), np.empty(count, np.int64), np.empty(count)
+    found: list[Any] = [
+        np.empty((count, design.rx, design.tx, 2), np.int64),
+        np.empty(count, np.int64),
+        np.empty(count),
+    ]
     for span, (_, h, variances) in channels.pieces(_PIECE):
         parts = quantise_channels(design, h, variances, _bits(design, channels, span))
         for whole, part in zip(found, parts, strict=True):
@@ -140,7 +144,7 @@ def _y_words(design: Design, y: NDArray[Any], gain: Floats) -> Ints:
 
 
 def _rounded(values: Floats, form: Format, least: int) -> Ints:
-    steps = values.clip(least * form.lsb, form.max * form.lsb) / form.lsb
+    steps: Floats = values.clip(least * form.lsb, form.max * form.lsb) / form.lsb
     if form.rounding == "half_even":
         return np.rint(steps).astype(np.int64)
     return np.floor(2 * steps).astype(np.int64) + (form.rounding == "half_up") >> 1

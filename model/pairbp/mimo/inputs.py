@@ -56,7 +56,7 @@ class Batch(NamedTuple):
     def channels(self) -> "Batch":
         """The first of each `sharing` vectors, without priors."""
         kept = next((axis + 1 for axis in reversed(range(len(self.shape))) if self.varies(axis)), 0)
-        index = (*[slice(None)] * kept, *[0] * (len(self.shape) - kept), ...)
+        index: Any = (*[slice(None)] * kept, *[0] * (len(self.shape) - kept), ...)
         bits = None if self.bits is None else self.bits[index]
         return Batch(self.y[index], self.H[index], self.noise_var[index], self.shape[:kept], bits)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from pairbp import Format
 from pairbp.arrays import Ints
-from pairbp.design import octaves, timing
+from pairbp.design import octaves, receiver_timing, timing
 from pairbp.fixed.spec import Numbers, conjugate_product, number, raw, roots, total
 from pairbp.fixed.spec import shift as shifted
 
@@ -65,15 +65,56 @@ def dot(c: Context) -> Case:
     return c.case("dot", pipelined(inputs, {"result_o": result}, timing.dot(_TERMS)), "clk_i", **parameters)
 
 
-def dot_bank(c: Context) -> Case:
+def _bank(c: Context, block: str, period: int, latency: int) -> Case:
     operands, result, parameters = _dots(c, _ITEMS)
     f = c.design.formats
     items = join(bus(*operands), _ITEMS, 4 * _TERMS * f.factor.width + 2 * f.gram.width)
-    latency = timing.fold(_ITEMS, c.design.clocks, timing.dot(_TERMS))
-    clocks = c.held(
-        {"items_i": items}, {"results_o": join(result, _ITEMS, 2 * f.gram.width)}, latency, tag=True
+    outputs = {"results_o": join(result, _ITEMS, 2 * f.gram.width)}
+    clocks = c.held({"items_i": items}, outputs, latency, tag=True, period=period)
+    return c.case(block, clocks, "clk_i", ITEMS=_ITEMS, CLOCKS=period, **parameters)
+
+
+def dot_bank(c: Context) -> Case:
+    return _bank(c, "dot_bank", c.design.clocks, timing.fold(_ITEMS, c.design.clocks, timing.dot(_TERMS)))
+
+
+def mac_bank(c: Context) -> Case:
+    """Two units, the second with one item fewer."""
+    return _bank(c, "mac_bank", 4 * _TERMS, receiver_timing.bank(_ITEMS, 4 * _TERMS, _TERMS))
+
+
+def mac(c: Context) -> Case:
+    """I, then Q with b's halves swapped, a term a clock."""
+    ((a, width), (b, _), (base, base_width)), result, parameters = _dots(c, 2)
+    beats = np.arange(2 * _TERMS * len(a))
+    inputs = {
+        "first_i": (beats % _TERMS == 0).astype(int).tolist(),
+        "part_i": (beats // _TERMS % 2).tolist(),
+        "a_i": bus((np.stack([a, a], 1).reshape(-1, 2), width)),
+        "b_i": bus((np.stack([b, b[..., ::-1]], 1).reshape(-1, 2), width)),
+        "base_i": bus((base.repeat(_TERMS), base_width)),
+    }
+    clocks = pipelined(inputs, {}, 5)
+    parts = (part for word in result for part in reversed(divmod(word, 1 << base_width)))
+    for (_, expect), part in zip(clocks[_TERMS + 4 :: _TERMS], parts, strict=True):
+        expect["result_o"] = part
+    return c.case("mac", clocks, "clk_i", **parameters)
+
+
+def add(c: Context) -> Case:
+    """Every pair of 3-bit words."""
+    a, b, subtract = np.indices((8, 8, 2)).reshape(3, -1)
+    inputs = {"a_i": a.tolist(), "b_i": b.tolist(), "subtract_i": subtract.tolist()}
+    return c.case(
+        "add", pipelined(inputs, {"sum_o": bus((np.where(subtract, a - b, a + b), 3))}, 0), None, WIDTH=3
     )
-    return c.case("dot_bank", clocks, "clk_i", ITEMS=_ITEMS, **parameters)
+
+
+def multiply(c: Context) -> Case:
+    """Both words are too wide for one multiplier."""
+    a, b = (c.words(Format(True, width, 0), 8).ravel() for width in (24, 20))
+    clocks = pipelined({"a_i": bus((a, 24)), "b_i": bus((b, 20))}, {"product_o": bus((a * b, 44))}, 1)
+    return c.case("multiply", clocks, A_W=24, B_W=20)
 
 
 def shift(c: Context) -> Case:
@@ -131,3 +172,4 @@ def rsqrt(c: Context) -> Case:
 
 
 CASES = (requantise, tree, times, dot, dot_bank, shift, scale, scale_bank, mantissa, rsqrt)
+RECEIVER_CASES = (add, multiply, mac, mac_bank)

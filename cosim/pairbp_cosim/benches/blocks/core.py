@@ -8,8 +8,7 @@ from pairbp.fixed.spec import Numbers, number, raw
 from pairbp.fixed.spec import core as spec
 from pairbp.mimo import constellation
 
-from ...dut.stages import last_messages
-from .tables import Case, Context, Ports, bus, pipelined
+from .tables import Case, Context, bus, pipelined
 
 
 def squares(c: Context) -> Case:
@@ -93,13 +92,8 @@ def priors(c: Context) -> Case | None:
 def _propagation(c: Context, block: str) -> Case | None:
     if not block.startswith(c.design.detector):
         return None
-    outputs: Ports = {
-        "prior_o": c.port("prior"),
-        "message_o": bus((last_messages(c.design, c.signals), c.design.formats.cost.width)),
-    }
-    return c.case(
-        block, c.held({"prior_i": c.port("prior"), "edge_i": c.port("edge")}, outputs, timing.graph(c.design))
-    )
+    inputs, outputs = c.ports("i", "prior", "edge"), c.ports("o", "prior", "message")
+    return c.case(block, c.held(inputs, outputs, timing.graph(c.design)))
 
 
 def bp3_ring(c: Context) -> Case | None:
@@ -111,13 +105,12 @@ def bp2_array(c: Context) -> Case | None:
 
 
 def llrs(c: Context) -> Case:
-    messages = bus((last_messages(c.design, c.signals), c.design.formats.cost.width))
-    inputs = {"prior_i": c.port("prior"), "message_i": messages, "order_i": c.port("order")}
+    inputs = c.ports("i", "prior", "message", "order")
     return c.case("llrs", c.held(inputs, {"llr_o": c.port("llr")}, timing.llrs(c.design)))
 
 
 def core(c: Context) -> Case:
-    inputs = {"anchor_i": c.port("anchor"), "edge_i": c.port("edge"), "order_i": c.port("order")}
+    inputs = c.ports("i", "anchor", "edge", "order")
     return c.case("core", c.held(inputs, {"llr_o": c.port("llr")}, timing.core(c.design)))
 
 

@@ -18,10 +18,6 @@ def _graph(c: Context) -> Ports:
     return {"anchor_o": c.port("anchor"), "edge_o": c.port("edge"), "order_o": c.port("order")}
 
 
-def _noise_root(c: Context) -> list[int]:
-    return c.roots(c.signals["gain"][:, -1], c.signals["gain_exponent"][:, -1])
-
-
 def gram(c: Context) -> Case:
     outputs = {"gram_o": c.port("gram"), "noise_o": c.port("noise")}
     return c.case("gram", c.held(_channel(c), outputs, timing.gram(c.design)))
@@ -45,12 +41,7 @@ def factor(c: Context) -> Case:
 
 def normalise(c: Context) -> Case:
     inputs = {"factor_i": c.port("factor"), "noise_i": c.port("noise")}
-    outputs = {
-        "unit_o": c.port("unit"),
-        "p_o": c.port("factor", np.s_[:, -1]),
-        "spacing_o": c.port("spacing"),
-        "noise_root_o": _noise_root(c),
-    }
+    outputs = {"p_o": c.port("projection"), **c.ports("o", "unit", "spacing", "noise_root")}
     return c.case("normalise", c.held(inputs, outputs, timing.normalise(c.design)))
 
 
@@ -61,11 +52,7 @@ def correlate(c: Context) -> Case:
 
 
 def node_coefficients(c: Context) -> Case:
-    inputs = {
-        "spacing_i": c.port("spacing"),
-        "estimate_i": c.port("estimate"),
-        "noise_root_i": _noise_root(c),
-    }
+    inputs = c.ports("i", "spacing", "estimate", "noise_root")
     clocks = c.held(inputs, {"node_o": c.port("node")}, timing.node_coefficients(c.design), tag=True)
     return c.case("node_coefficients", clocks)
 

@@ -3,10 +3,22 @@
 from collections.abc import Mapping
 
 from pairbp import Design
-from pairbp.design import timing
+from pairbp.design import receiver_timing, timing
 
 from ...dut.sources import rtl_parameters
 from .tables import Case, Context
+
+_HALVES = {
+    "joint": {
+        timing.front_end: "BP RX TX BEST_ORDER CLOCKS",
+        timing.core: "BP TX BITS ITERATIONS ANCHORED SERIAL CLOCKS",
+    },
+    "axis": {
+        receiver_timing.channel_path: "BP RX TX BEST_ORDER CHANNEL_CLOCKS",
+        receiver_timing.vector_path: "BP RX TX BITS ITERATIONS SERIAL WINDOW CLOCKS",
+    },
+}
+"""Each half's latency, and the parameters that the package's function takes."""
 
 
 def _constants(package: str, values: Mapping[str, tuple[str, int]]) -> Case:
@@ -20,19 +32,22 @@ def _constants(package: str, values: Mapping[str, tuple[str, int]]) -> Case:
 
 def pkg(c: Context) -> Case:
     """The formats that a top has when none is set."""
-    codes = rtl_parameters(Design.default()).items()
-    return _constants("pkg", {name.lower(): (name, code) for name, code in codes if name.endswith("_FORMAT")})
+    defaults = {"": Design.default(), "RECEIVER_": Design.default(4, 4, "qam256", preset="receiver")}
+    codes = {
+        prefix + name: code
+        for prefix, design in defaults.items()
+        for name, code in rtl_parameters(design).items()
+        if name.endswith("_FORMAT")
+    }
+    return _constants("pkg", {name.lower(): (name, code) for name, code in codes.items()})
 
 
 def plan_pkg(c: Context) -> Case:
     """The latencies that size the output queue. It is rounded up, which hides most errors in them."""
-    front_end = "front_end_latency({BP}, {RX}, {TX}, {BEST_ORDER}, {CLOCKS})"
-    core = "core_latency({BP}, {TX}, {BITS}, {ITERATIONS}, {ANCHORED}, {SERIAL}, {CLOCKS})"
-    parameters = rtl_parameters(c.design)
-    latencies = {
-        "front_end": (front_end.format(**parameters), timing.front_end(c.design)),
-        "core": (core.format(**parameters), timing.core(c.design)),
-    }
+    parameters, latencies = rtl_parameters(c.design), {}
+    for half, names in _HALVES[c.design.messages].items():
+        arguments = ", ".join(str(parameters[name]) for name in names.split())
+        latencies[half.__name__] = f"{half.__name__}_latency({arguments})", half(c.design)
     return _constants("plan_pkg", latencies)
 
 

@@ -2,7 +2,7 @@
 
 from pairbp.design import timing
 
-from .tables import Case, Clock, Context, bus, idle, pipelined
+from .tables import Case, Clock, Context, bus, idle, pipelined, starts
 
 _WIDTH = 7
 
@@ -41,7 +41,7 @@ def serialise(c: Context) -> Case:
     beats = min(c.design.clocks, 3)
     words = c.draw(_WIDTH, beats)
     clocks = c.held({"words_i": bus((words, _WIDTH))}, {}, 1, valid=False)
-    for start, row in zip(_starts(clocks), words.tolist(), strict=True):
+    for start, row in zip(starts(clocks), words.tolist(), strict=True):
         for beat, word in enumerate(row):
             clocks[start + 1 + beat][1]["beat_o"] = word
     return c.case("serialise", clocks, WIDTH=_WIDTH, BEATS=beats)
@@ -60,7 +60,7 @@ def fold(c: Context) -> Case:
     clocks = c.held(inputs, outputs, timing.fold(count, period, unit), tag=True)
     for beat in range(period):
         shown, returned = bus((items[:, beat::period], _WIDTH)), bus((results[:, beat::period], 5))
-        for vector, start in enumerate(_starts(clocks)):
+        for vector, start in enumerate(starts(clocks)):
             clocks[start + 1 + beat][1]["lanes_o"] = shown[vector]
             clocks[start + 1 + beat + unit][0]["lanes_i"] = returned[vector]
     return c.case("fold", clocks, ITEMS=count, UNIT=unit, ITEM_W=_WIDTH, RESULT_W=5)
@@ -131,8 +131,21 @@ def axis_shell(c: Context) -> Case:
     return c.case("axis_shell", clocks, "clk", IN_W=8, OUT_W=8, CLOCKS=period, LATENCY=latency)
 
 
-def _starts(clocks: list[Clock]) -> list[int]:
-    return [k for k, (drive, _) in enumerate(clocks) if drive["valid_i"]]
+def line(c: Context) -> Case:
+    """The RAM, exactly full. Its other forms are in the two paths."""
+    words, latency = c.draw(20).tolist(), 4 * c.design.clocks
+    return c.case("line", c.held({"data_i": words}, {"data_o": words}, latency), WIDTH=20, LATENCY=latency)
+
+
+def gather(c: Context) -> Case:
+    """Three turns, two clocks apart, with nothing between them."""
+    words, clocks = c.draw(_WIDTH, 3), list[Clock]()
+    for row, before in zip(words.tolist(), [None, *bus((words, _WIDTH))], strict=False):
+        for k in range(6):
+            drive = {"taps_i": 1 << k & 31, "word_i": None if k % 2 else row[k // 2]}
+            clocks.append((drive, {} if before is None or k == 5 else {"words_o": before}))
+    return c.case("gather", clocks, WIDTH=_WIDTH, COUNT=3, TURNS=3, STRIDE=2)
 
 
 CASES = (pipe, pulse, delay, pick, serialise, fold, loop, axis_shell)
+RECEIVER_CASES = (line, gather)

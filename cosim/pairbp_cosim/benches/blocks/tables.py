@@ -7,12 +7,12 @@ import numpy as np
 
 from pairbp import Design, Format
 from pairbp.arrays import Ints
-from pairbp.design import bus_formats, clog2, octaves, signal_formats
+from pairbp.design import clog2, octaves
 from pairbp.mimo import constellation
 
 from ...dut.packing import Field, pack, to_integers
 from ...dut.sources import module_parameters
-from ...dut.tops import all_signals
+from ...dut.stages import Golden
 from ...stimulus.constrained import stimulus
 
 Ports = Mapping[str, Sequence[int]]
@@ -51,14 +51,18 @@ class Context:
         self.design, self.vectors = design, vectors
         self.bits = constellation(design.modulation).bits
         self.random = np.random.default_rng(seed)
-        self.signals = all_signals(design, stimulus(design, vectors, seed))
-        self.formats = bus_formats(design, "channel") | signal_formats(design)
+        self.golden = Golden(design, stimulus(design, vectors, seed))
+        self.signals, self.formats = self.golden.signals, self.golden.formats
         self.exponent_width = max(clog2(octaves(design)), 1)
 
     def port(self, name: str, index: Any = ...) -> list[int]:
         """A signal of the model as a port's words. `index` selects within each vector."""
-        width = clog2(self.design.tx) if name == "order" else self.formats[name].width
-        return bus((self.signals[name][(slice(None), *np.index_exp[index])], width))
+        (field,) = self.golden.fields((name,))
+        return bus((self.signals[name][(slice(None), *np.index_exp[index])], field.width))
+
+    def ports(self, direction: str, *names: str) -> dict[str, list[int]]:
+        """Ports that are named after their signals."""
+        return {f"{name}_{direction}": self.port(name) for name in names}
 
     def roots(self, gain: Ints, exponent: Ints) -> list[int]:
         return bus((gain, self.design.formats.root.width), (exponent, self.exponent_width))
@@ -88,24 +92,29 @@ class Context:
         tag: bool = False,
         valid: bool = True,
         hold: int = 0,
+        period: int = 0,
+        late: Mapping[str, int] | None = None,
     ) -> list[Clock]:
         """Vectors under the held contract, back to back or with gaps, and X between them.
 
         With `tag`, a tag goes in and must come out. With `valid`, valid_o is checked on every clock.
-        Outputs must stand for `hold` clocks, or by default for the design's clocks a vector.
+        Inputs stand for `period` clocks, by default the design's clocks a vector, and some come `late`.
+        Outputs must stand as long, or for `hold` clocks. A receiver's gaps keep to no grid.
         """
-        period, count = self.design.clocks, len(next(iter(inputs.values())))
+        period, count = period or self.design.clocks, len(next(iter(inputs.values())))
         if tag:
             tags = self.random.integers(0, 2, count).tolist()
             inputs, outputs = {**inputs, "tag_i": tags}, {**outputs, "tag_o": tags}
-        starts = (1 + period * (np.arange(count) + np.cumsum(self.random.random(count) < 0.2))).tolist()
-        clocks = idle(starts[-1] + latency + period + 1, inputs, valid)
-        for vector, start in enumerate(starts):
+        gaps = np.cumsum(self.random.random(count) < 0.2) * (1 if self.design.messages == "axis" else period)
+        firsts = (1 + period * np.arange(count) + gaps).tolist()
+        clocks = idle(firsts[-1] + latency + period + 1, inputs, valid)
+        for vector, start in enumerate(firsts):
             clocks[start][0]["valid_i"] = 1
             if valid:
                 clocks[start + latency][1]["valid_o"] = 1
-            for k in range(period):
-                clocks[start + k][0].update(at(inputs, vector))
+            for port, word in at(inputs, vector).items():
+                for drive, _ in clocks[start + (late or {}).get(port, 0) :][:period]:
+                    drive[port] = word
             for k in range(hold or period):
                 clocks[start + latency + k][1].update(at(outputs, vector))
         return clocks
@@ -123,10 +132,19 @@ def idle(length: int, inputs: Ports, valid: bool) -> list[Clock]:
     ]
 
 
-def pipelined(inputs: Ports, outputs: Ports, latency: int) -> list[Clock]:
-    """A vector on every clock, for a block with no handshake."""
-    count = len(next(iter(inputs.values())))
+def starts(clocks: list[Clock]) -> list[int]:
+    return [k for k, (drive, _) in enumerate(clocks) if drive["valid_i"]]
+
+
+def pipelined(
+    inputs: Ports, outputs: Ports, latency: int, late: Mapping[str, int] | None = None
+) -> list[Clock]:
+    """A vector on every clock, for a block with no handshake. Some inputs may come `late`."""
+    count, lag = len(next(iter(inputs.values()))), dict.fromkeys(inputs, 0) | dict(late or {})
     return [
-        ({**at(inputs, min(k, count - 1))}, at(outputs, k - latency) if k >= latency else {})
+        (
+            {port: words[min(max(k - lag[port], 0), count - 1)] for port, words in inputs.items()},
+            at(outputs, k - latency) if k >= latency else {},
+        )
         for k in range(count + latency)
     ]

@@ -94,8 +94,8 @@ class Datapath:
         own = self._memory, self._signals, self._tables
         if self.design.messages == "joint":
             plain: Any = tuple(batch)  # numba would compile again for a named tuple
-            both: Any = (plain, _NO_WORDS) if floating else (_NO_VALUES, plain)
-            return stages.run_stages(llr, unit, history, *both, *own)
+            values, words = (plain, _NO_WORDS) if floating else (_NO_VALUES, plain)
+            return stages.run_stages(llr, unit, history, values, words, *own)
         y, prior, H, noise_var, bits, lengths = batch
         plain = (
             y,
@@ -103,10 +103,10 @@ class Datapath:
             H,
             noise_var,
         )
-        both = (plain, _NO_FLAT_WORDS) if floating else (_NO_FLAT_VALUES, plain)
+        values, words = (plain, _NO_FLAT_WORDS) if floating else (_NO_FLAT_VALUES, plain)
         starts = np.zeros(len(lengths) + 1, np.int64)
         np.cumsum(lengths, out=starts[1:])
-        return receiver.run_receiver(llr, unit, history, *both, bits, starts, *own)
+        return receiver.run_receiver(llr, unit, history, values, words, bits, starts, *own)
 
 
 def part_of(batch: tuple[Any, ...], span: slice) -> tuple[Any, ...]:
