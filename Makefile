@@ -48,7 +48,7 @@ regress-detector: .venv/.installed
 regress-receiver: .venv/.installed
 	$(REGRESS)/receiver-blocks --designs tests/corners/receiver --sim icarus --blocks
 	$(REGRESS)/receiver-coverage --designs tests/corners/receiver --coverage --vectors 2000
-	$(REGRESS)/receiver-volume --preset receiver --modulation qam256 --detector bp3,bp2 --random-designs 20 --stream-only --vectors 50000
+	$(REGRESS)/receiver-volume --preset receiver --modulation qam256 --detector bp3,bp2 --random-designs 20 --seed 1 --stream-only --vectors 50000
 
 formal: .venv/.installed-synth
 	$(BIN)/python -m pytest -m formal

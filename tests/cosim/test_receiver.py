@@ -134,6 +134,8 @@ def test_random_receivers_differ_in_every_setting_that_shapes_the_rtl():
     assert {design.modulation for design in designs} == {"qpsk", "qam16", "qam64", "qam256"}
     for name in ("detector", "soft_input", "schedule", "window", "clocks", "channel_clocks", "formats"):
         assert len({getattr(design, name) for design in designs}) > 1
+    largest = random_design(0, 46, "axis")
+    assert (largest.rx, largest.tx) == (16, 8)
 
 
 @pytest.mark.parametrize("flags", [["--stream-only"], pytest.param([], marks=pytest.mark.long)])

@@ -10,6 +10,7 @@ from pairbp.design import ROUNDINGS, formats_at, settings_at
 
 # Each is as likely as its share of the list. Build time grows quickly with the streams and the symbols.
 _STREAMS = (2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 8)
+_RECEIVER_STREAMS = (2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 5, 8)
 _ANTENNAS = (1, 2, 2, 3, 3, 4, 4, 5, 8, 16)
 _LIKELY: dict[str, Iterable[Any]] = {
     "iterations": (1, 1, 2, 3, 4),
@@ -33,14 +34,14 @@ _RECEIVER_LIKELY = _LIKELY | {
 _MOST_SYMBOLS = 192
 _MOST_ADDERS = 600
 """Add-compare-selects in the graph. A design with more is drawn again."""
-_MOST_TARGETS = 48
+_MOST_TARGETS = 24
 """The same for the pairs of levels that a receiver's graph tries in a clock."""
 
 
 def random_design(seed: int, index: int, messages: str = "joint") -> Design:
     """The same for a seed and an index, whatever others are drawn."""
     rng = np.random.default_rng([seed, index])
-    link = int(rng.choice(_ANTENNAS)), int(rng.choice(_STREAMS))
+    link = int(rng.choice(_ANTENNAS)), int(rng.choice(_RECEIVER_STREAMS if messages == "axis" else _STREAMS))
     bits = settings_at(messages)["modulation"].values
     fitting = [name for name in bits if messages == "axis" or link[1] << bits[name] <= _MOST_SYMBOLS]
     modulation = str(rng.choice(fitting))
@@ -59,7 +60,7 @@ def _builds_quickly(design: Design, symbols: int) -> bool:
     if design.messages == "joint":
         return updates * symbols**2 <= _MOST_ADDERS * design.clocks and products <= 32 * design.clocks
     targets = updates * min(design.window**2, symbols)
-    return targets <= _MOST_TARGETS * design.clocks and products <= 8 * design.channel_clocks
+    return targets <= _MOST_TARGETS * design.clocks and products <= 12 * design.channel_clocks
 
 
 def _draw(rng: np.random.Generator, rx: int, tx: int, modulation: str, preset: str | None) -> Design:

@@ -54,9 +54,8 @@ class Gxx:
 
     def model(self, directory: Path, features: Collection[str]) -> list[Path]:
         """The objects of every C++ file in `directory`."""
-        # A cocotb run is short and bound by Python, so there the compiler's time matters more. So it does
-        # with waveforms or coverage, which multiply the code.
-        level = "-O0" if set(_EXTRAS) & set(features) else "-O1"
+        # A cocotb run is short and bound by Python, so there the compiler's time matters more.
+        level = "-O0" if {"VPI", "TRACE"} & set(features) else "-O1"
         flags = [*_defines(features), *(self._headers() if "VPI" in features else [])]
         files = sorted(directory.glob("*.cpp"), key=lambda path: (-path.stat().st_size, path.name))
         if level == "-O0" and sum(path.stat().st_size for path in files) < _SMALL_DESIGN:
