@@ -119,6 +119,8 @@ def _run_top(sim: Simulator, top: Top, check: Check, outcome: Outcome, progress:
             "summary": str(comparison),
         }
         comparison.require_clean(top)
+        if CODE_COVERAGE in sim.records.wanted:  # a build that counts takes seconds to start, every time
+            harness = build_harness(simulator(sim.name), top)
         compare_power_ups(harness, design, seed, sim.power_ups(seed))
     else:
         words = _directed(design, seed)

@@ -19,11 +19,11 @@ _SWITCHES = ("COVERAGE", "SC", "TIMING", "TRACE", "TRACE_FST", "TRACE_VCD", "TRA
 # VL_TIME_CONTEXT must stay undefined: it hides cocotb's clock, and a bench then waits for ever.
 _FLAGS = ["-std=gnu++17", "-w", "-faligned-new", "-DVERILATOR=1"]
 _FLAGS += ["-DVL_VALUE_STRING_MAX_WORDS=4096"]  # ports are thousands of bits wide
-# -O1 would take three times as long to compile these, and little time is spent in them.
+# -O1 takes three times as long to compile. Only coverage, which registers each point, repays that.
 _EXTRAS = {
-    "VPI": ("verilated_dpi.cpp", "verilated_vpi.cpp"),
-    "TRACE": ("verilated_vcd_c.cpp",),
-    "COVERAGE": ("verilated_cov.cpp",),
+    "VPI": ("-O0", "verilated_dpi.cpp", "verilated_vpi.cpp"),
+    "TRACE": ("-O0", "verilated_vcd_c.cpp"),
+    "COVERAGE": ("-O1", "verilated_cov.cpp"),
 }
 _SMALL_DESIGN = 400_000  # bytes of C++ that are quickest compiled as one file
 
@@ -50,7 +50,7 @@ class Gxx:
             return cached("runtime", [self.key, level, files], compile_in) / "runtime.o"
 
         core = compiled("-O1", "verilated.cpp", "verilated_threads.cpp")
-        return [core, *(compiled("-O0", *files) for name, files in _EXTRAS.items() if name in features)]
+        return [core, *(compiled(*how) for name, how in _EXTRAS.items() if name in features)]
 
     def model(self, directory: Path, features: Collection[str]) -> list[Path]:
         """The objects of every C++ file in `directory`."""
