@@ -44,7 +44,7 @@ def llrs_of(costs, labels, maxlog):
 
 
 def pair_terms(y, H, noise_var, i, j):
-    """y′, a[j|i,j] and a[j|i,i] of the paper's eq39, by its own solve for the pair."""
+    """y′, a[j|i,j] and a[j|i,i] of the paper's Section III-B, by its own solve for the pair."""
     others = np.delete(H, [i, j], axis=1)
     c = np.linalg.solve(noise_var * np.eye(len(H)) + others @ others.conj().T, H[:, j])
     return np.vdot(c, y), np.vdot(c, H[:, j]).real, np.vdot(c, H[:, i])

@@ -14,7 +14,7 @@ def merge(costs, axis, maxlog):
 
 
 def bp1(y, H, noise_var, points, maxlog, degree):
-    """eq:9 to eq:11, for three iterations."""
+    """The messages of the paper's Section II, for three iterations."""
     kept = [sorted(range(H.shape[1]), key=lambda j, row=row: -abs(row[j]))[:degree] for row in H]
     to_stream = np.zeros((*H.shape, len(points)))
     choices = np.array(list(itertools.product(range(len(points)), repeat=degree)))
@@ -30,7 +30,7 @@ def bp1(y, H, noise_var, points, maxlog, degree):
 
 
 def bidiag(y, H, noise_var, points, maxlog):
-    """Forward and backward over eq43, for three iterations. branch[j] is from stream j − 1 to j."""
+    """Forward and backward over the likelihood of y′, for three iterations. branch[j] is from j − 1 to j."""
     tx = H.shape[1]
     terms = (pair_terms(y, H, noise_var, (j - 1) % tx, j) for j in range(tx))
     branch = np.array([abs(z - own * points - other * points[:, None]) ** 2 / own for z, own, other in terms])
@@ -42,7 +42,7 @@ def bidiag(y, H, noise_var, points, maxlog):
 
 
 def mrf(y, H, noise_var, points, maxlog, damping):
-    """eq:29 on eq:a19, for three iterations. messages[i, j] is from i to j."""
+    """The paper's Section III-A, for three iterations. messages[i, j] is from i to j."""
     R, z, apart = H.conj().T @ H / noise_var, H.conj().T @ y / noise_var, 1 - np.eye(H.shape[1])
     node = R.diagonal().real[:, None] * abs(points) ** 2 - 2 * (points.conj() * z[:, None]).real
     edge = 2 * (R[:, :, None, None] * np.outer(points.conj(), points)).real

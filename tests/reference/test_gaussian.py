@@ -14,7 +14,7 @@ links = st.tuples(st.integers(1, 8), st.integers(2, 8), st.just("qpsk"), st.floa
 
 
 def mmse(y, H, noise_var):
-    """eq:54 and eq:55."""
+    """The MMSE estimate and its error, as Section IV of the paper gives them."""
     filters = np.linalg.solve(H @ H.conj().T + noise_var * np.eye(len(H)), H).conj().T
     return filters @ y, 1 - (filters @ H).diagonal().real
 
@@ -62,7 +62,7 @@ def test_theorem_1_the_means_reach_mmse(size, algorithm, seed):
 
 
 def lap(y, H, noise_var, way):
-    """|f| of eq:84, and the bound that the paper's lemma gives for it."""
+    """|f|, the gain of one lap, and the bound that Section IV-B of the paper gives for it."""
     tx = H.shape[1]
     _, own, other = np.array([pair_terms(y, H, noise_var, (j - way) % tx, j) for j in range(tx)]).T
     return abs(np.prod(other / (1 + own))), np.prod(own.real / (1 + own.real))

@@ -1,7 +1,7 @@
 """The bi-diagonal detector: a tail-biting forward-backward pass with one branch metric for both ways.
 
-The metric from stream i to the next, j, is the exponent of the paper's eq43. With s, g and t as in
-BP3's forward edge and a = s² − 1, that is |a·xj − s·g·xi − s·t|²/a.
+The metric from stream i to the next, j, is the exponent of the likelihood of y′ in Section III-B of the
+paper. With s, g and t as in BP3's forward edge and a = s² − 1, that is |a·xj − s·g·xi − s·t|²/a.
 """
 
 import numpy as np

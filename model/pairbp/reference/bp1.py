@@ -14,7 +14,7 @@ from .posterior import whitened
 
 
 def bp1(y: Complexes, H: Complexes, noise_var: Floats, symbols: Constellation, options: Options) -> Floats:
-    """LLRs from the beliefs of the paper's eq:10."""
+    """LLRs from the beliefs in Section II of the paper."""
     (vectors, rx, tx), size = H.shape, len(symbols.points)
     degree, (iterations, tolerance) = options.degree or tx, options.stop()
     rows = whitened(y, H, noise_var).swapaxes(1, 2)

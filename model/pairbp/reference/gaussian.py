@@ -1,4 +1,7 @@
-"""Gaussian BP on the full graph or the ring: each message is a mean and a variance (eq58 to eq67)."""
+"""Gaussian BP on the full graph or the ring, as in Section IV-A of the paper.
+
+Each message is a mean and a variance.
+"""
 
 import numpy as np
 
@@ -33,7 +36,7 @@ def gaussian(posterior: Posterior, symbols: Constellation, detector: str, option
 
 
 def _graph_of(detector: str, streams: int) -> str:
-    """With two streams eq59 would average no messages, so the full graph runs as a ring."""
+    """With two streams a message's mean would average no messages, so the full graph runs as a ring."""
     return "bp2" if detector == "gbp2" and streams > 2 else "bp3"
 
 

@@ -1,4 +1,4 @@
-"""Damped belief propagation on the exact pair-wise Markov random field, the paper's eq:a19.
+"""Damped belief propagation on the exact pair-wise Markov random field, as in Section III-A of the paper.
 
 With R = HᴴH/σ² and z = Hᴴy/σ², a node costs R[i,i]·|xi|² − 2·Re(xi*·z[i]) and an edge 2·Re(xi*·R[i,j]·xj).
 """

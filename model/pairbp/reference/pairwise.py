@@ -55,7 +55,10 @@ def pairwise(
 
 
 def edge_terms(posterior: Posterior, edges: Ints) -> Floats:
-    """s, g and t of the paper's eq45 as the cost |s·xj − g·xi − t|², in complex blocks of (edges, 3)."""
+    """s, g and t of the paper's p(xj | xi, y′), from Section III-B, in complex blocks of (edges, 3).
+
+    Its cost is |s·xj − g·xi − t|².
+    """
     terms = block_array(len(posterior.p), len(edges), 3, 2)
     _edge_terms(terms, posterior.w, posterior.p, edges)
     return terms
