@@ -69,6 +69,16 @@ def test_our_receiver_passes_with_its_stated_timing(cli, icarus, kit):
     assert (run.returncode, run.stdout) == (0, PASS) and cli("check", kit, kit / "dump.hex")[0] == 0
 
 
+@pytest.mark.parametrize("stage", ["mmse_filter", "window_graph"])
+def test_a_wrong_word_names_its_stage(icarus, kit, stage):
+    path = kit / f"vectors/{stage}.out.hex"
+    words = path.read_text().split()
+    assert len(words) == (len(lines(kit, "channel")) if stage == "mmse_filter" else VECTORS)
+    words[1] = f"{int(words[1], 16) ^ 1:x}"
+    path.write_text("\n".join(words))
+    assert f"stage {stage}, vector 1 " in failure(shell(build(kit, icarus), kit))
+
+
 @pytest.mark.parametrize(
     ("name", "message"),
     [

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pairbp import Design, Format, Words
+from pairbp import Design, Format
 from pairbp.design import design_file
 from pairbp.disk import read_text, require_ours, write_output
 from pairbp.errors import PairbpError, whole_number
@@ -36,11 +36,9 @@ def export(design: Design, directory: Path, vectors: int, seed: int, mhz: float 
         raise PairbpError(f"--mhz must be from 1 to 1000, not {mhz:g}")
     each = sum(signal.size for signal in all_signals(design, hard_inputs(design, 1)).values())
     whole_number("--vectors, for this design,", vectors, 1, _MOST_SIGNAL_WORDS // each)
-    top, inputs = make_top(design), hard_inputs(design, vectors, seed)
-    golden, inner = (
-        (Golden(design, inputs), inner_stages(design)) if isinstance(inputs, Words) else (None, [])
-    )
-    traffic, expected = top.buses(golden.signals if golden else all_signals(design, inputs))
+    top, inner = make_top(design), inner_stages(design)
+    golden = Golden(design, hard_inputs(design, vectors, seed))
+    traffic, expected = top.buses(golden.signals)
     rtl = {f"rtl/{name}": verilog.with_timescale(text) for name, text in read_sources().items()}
     rtl[texts.WRAPPER] = verilog.wrapper(top)
 
@@ -51,22 +49,16 @@ def export(design: Design, directory: Path, vectors: int, seed: int, mhz: float 
         sides["last"] = [Field("tlast", 1, False)], traffic.last[:, None].astype(np.uint8)
     buses = {"detector": sides} | {
         stage.name: {
-            side: (golden.fields(names), golden.bus(names))
+            side: (golden.fields(names), golden.bus(names)[golden.vectors_of(stage)])
             for side, names in (("in", stage.takes), ("out", stage.gives))
         }
         for stage in inner
-        if golden
     }
     words = {
         f"vectors/{stage}.{side}.hex": to_hex(rows)
         for stage, sides in buses.items()
         for side, (_, rows) in sides.items()
     }
-    formats = (
-        golden.formats
-        if golden
-        else {"H": design.formats.h, "prior": design.formats.llr} | dict(design.formats.items())
-    )
     files = {
         **rtl,
         **words,
@@ -89,7 +81,7 @@ def export(design: Design, directory: Path, vectors: int, seed: int, mhz: float 
         "latency": top.latency,
         "parameters": top.parameters,
         "stages": {
-            stage: {side: _packing(fields, formats) for side, (fields, _) in sides.items()}
+            stage: {side: _packing(fields, golden.formats) for side, (fields, _) in sides.items()}
             for stage, sides in buses.items()
         },
         "sha256": {name: checksum(text) for name, text in files.items()},

@@ -105,7 +105,7 @@ endmodule
 """
 
 
-def bench(top: Top, golden: Golden | None, stages: Sequence[Stage], vectors: int, packets: int) -> str:
+def bench(top: Top, golden: Golden, stages: Sequence[Stage], vectors: int, packets: int) -> str:
     """pairbp_tb and its parts. It also checks these `stages` inside pairbp_top."""
     values = {
         "VECTORS": vectors,
@@ -117,7 +117,7 @@ def bench(top: Top, golden: Golden | None, stages: Sequence[Stage], vectors: int
         "UNTIMED_PATIENCE": top._replace(timed=False).patience,
         "WIRES": "".join(f"  {port.wire};\n" for port in stream_ports(top)),
         "CONNECTIONS": _connections(top, clk="clk", rst="rst"),
-        "STAGES": "".join(_stage_check(golden, stage) for stage in stages if golden),
+        "STAGES": "".join(_stage_check(golden, stage) for stage in stages),
         "PACKETS": packets,
         "CHANNEL_LATENCY": top.channel_latency,
         "CHANNEL_CLOCKS": top.channel_clocks,
@@ -129,9 +129,12 @@ def bench(top: Top, golden: Golden | None, stages: Sequence[Stage], vectors: int
 
 def _stage_check(golden: Golden, stage: Stage) -> str:
     width = sum(field.bits for field in golden.fields(stage.gives))
+    count, port = ".VECTORS(VECTORS)", ".sent(sent), .given(given)"
+    if stage.per_channel:
+        count, port = ".VECTORS(PACKETS), .CHANNELS(1)", ".sent(channels_sent), .given(channel_given)"
     return f"""\
-  pairbp_tb_stage #(.STAGE("{stage.name}"), .WIDTH({width}), .VECTORS(VECTORS)) u_{stage.name} (
-      .probe(probe), .rst(rst), .sent(sent), .given(given), .valid(top.{stage.valid}),
+  pairbp_tb_stage #(.STAGE("{stage.name}"), .WIDTH({width}), {count}) u_{stage.name} (
+      .probe(probe), .rst(rst), {port}, .valid(top.{stage.valid}),
       .data({stage.bus.replace("dut.", "top.dut.")})
   );
 """
