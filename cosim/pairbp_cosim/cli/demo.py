@@ -7,10 +7,11 @@ from pathlib import Path
 from pairbp.cli import arguments
 
 _VECTORS, _TABLE_LIMIT, _ANY_FILE = 5000, 1 << 16, b""
+_BITS, _SNRS = [8, 6, 4, 2], [14, 18, 22, 26, 30]
 
 
 def register(commands: "arguments.Commands") -> None:
-    summary = "run 4x4 16-QAM through floating point, the model and the RTL"
+    summary = "run a 4x4 receiver through floating point, the model and the RTL"
     parser = arguments.add_command(commands, "demo", summary, "-o results", run)
     parser.add_argument(
         "-o", "--output", type=Path, metavar="DIR", help="for the plot (default: in the cache)"
@@ -27,14 +28,17 @@ def run(args: argparse.Namespace) -> None:
     from ..streaming.stream import build_harness
     from ..streaming.volume import compare_volume
 
-    design, output = Design.default(4, 4, "qam16", "bp3"), args.output or cache_root() / "demo"
+    design = Design.default(4, 4, "qam256", "bp3", preset="receiver")
+    output = args.output or cache_root() / "demo"
     require_ours(output / "ber.txt", _ANY_FILE)  # before the build, which an error would have to wait for
-    sim, snrs = simulator("verilator"), [6, 9, 12, 15, 18]
+    sim = simulator("verilator")
 
-    print("The first run compiles the model and the RTL, which takes about a minute.\n", flush=True)
+    print("Four streams, of 256-QAM, 64-QAM, 16-QAM and QPSK, go through the receiver preset.")
+    print("The first run compiles the model and the RTL, which takes a minute or two.\n", flush=True)
     with ThreadPoolExecutor(1) as pool:
         harness = pool.submit(build_harness, sim, make_top(design))
-        ber(snrs, "qam16", ["mmse", "bp3"], ["float", "fixed"], errors=1500, trials=100_000, output=output)
+        detectors, engines = ["mmse", "bp3"], ["float", "fixed"]
+        ber(_SNRS, None, detectors, engines, design=design, bits=_BITS, errors=1500, output=output)
     print(read_text(output / "ber.txt", _TABLE_LIMIT))
     comparison = compare_volume(harness.result(), design, _VECTORS, seed=0)
     print(f"RTL under Verilator against the model: {comparison}\nplot: {output / 'ber.png'}")
