@@ -40,11 +40,10 @@ def add_design_arguments(parser: argparse.ArgumentParser, floating: bool = False
         "--design", type=Path, metavar="FILE", help="stands in for size, modulation and detector"
     )
     link.add_argument("--size", metavar="RXxTX", help="antennas x streams (default: the input's, or 4x4)")
-    for name, default, in_float in (
-        ("modulation", "qam16", "qam256, pam4, psk8, qam32"),
-        ("detector", "bp3", "ml, mmse, bp1, bidiag, mrf, gbp2, gbp3"),
+    for name, anywhere, in_float in (
+        ("modulation", "bpsk, qpsk, qam16 (default), qam64 or qam256", "pam4, psk8, qam32"),
+        ("detector", "bp3 (default) or bp2", "ml, mmse, bp1, bidiag, mrf, gbp2, gbp3"),
     ):
-        anywhere = SETTINGS[name].span.replace(default, f"{default} (default)")
         link.add_argument(f"--{name}", help=anywhere + f"; in floating point also {in_float}" * floating)
     link.add_argument("--preset", help="tuned (default), paper or receiver")
     link.add_argument(
