@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip compiles nothing here, so without a bytecode cache every bench would compile cocotb afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test test-long test-synth test-wheel test-sionna regress regress-detector regress-receiver formal lint tables reports bench
+.PHONY: help demo test test-long test-synth test-wheel test-sionna regress regress-detector regress-receiver formal lint tables pictures reports bench
 help:
 	@echo "make demo        floating point, the model and the RTL on one link"
 	@echo "make test        the tests, under Icarus and Verilator"
@@ -16,6 +16,7 @@ help:
 	@echo "make formal      the slower proofs (minutes)"
 	@echo "make lint        ruff, mypy, verilator --lint-only -Wall, slang and the RTL's style"
 	@echo "make tables      rewrite what the RTL and the docs take from the tables in model/pairbp/design"
+	@echo "make pictures    draw the diagrams in docs/pictures again"
 	@echo "make reports     measure everything in reports/ again (hours; it resumes if stopped)"
 	@echo "make bench       speed and memory beside Sionna, which it installs in build/ (5 GB; Linux)"
 
@@ -61,6 +62,9 @@ lint: .venv/.installed-dev
 
 tables: .venv/.installed
 	cd tests && ../$(BIN)/python -m tables
+
+pictures: .venv/.installed
+	$(BIN)/python docs/pictures/draw.py
 
 reports: .venv/.installed-synth
 	$(BIN)/python reports/measure.py

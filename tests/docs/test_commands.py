@@ -37,10 +37,15 @@ def absent(*paths):
 def supply_files(args):
     """What the reader is taken to have, under the names that the example gives."""
     given = vars(args).get
+    design = Design.default()
+    if given("bits"):
+        design = Design.default(len(args.bits), len(args.bits), "qam64", preset="receiver")
     for path in absent(given("design"), *given("designs", ())):
-        Design.default().save(path if path.suffix else path / "design.toml")
+        design.save(path if path.suffix else path / "design.toml")
     for path in absent(given("input"), given("channels")):
-        y, H, noise_var = capture(*arguments.link_size(args), count=50)
+        y, H, noise_var = capture(
+            *(arguments.link_size(args) if args.size else (design.rx, design.tx)), count=50
+        )
         if path.suffix == ".mat":
             save_v7(path, as_matlab(y, H, noise_var))
         elif path.suffix == ".csv":
