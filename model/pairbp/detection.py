@@ -133,6 +133,8 @@ def detect(
 def _detect_fixed(llr: Floats, batch: Batch, design: Design, engine: str, watch: Watch) -> bool:
     """Fill in `llr`. Returns False if y or H is not finite."""
     size = _piece(engine, design.rx, design.tx)
+    if engine == "fixed" and design.messages == "axis":
+        size *= min(batch.sharing, 4)  # shared channels are fewer entries, and quicker work
     pieces: Iterable[tuple[slice, Any]] = (
         batch.pieces(size) if design.messages == "joint" else packets_of(design, batch, size)
     )

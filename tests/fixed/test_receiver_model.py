@@ -74,7 +74,7 @@ def test_packets_of_any_lengths_give_each_vector_its_own_result(lengths):
 @pytest.mark.parametrize(
     ("vectors", "channels"),
     [((), ()), ((70,), ()), ((50, 12), (50, 1)), ((3, 40), (40,)), ((2, 3, 5), (2, 1, 1)),
-     ((2, 3, 5), (3, 1)), ((3, 17_000), (3, 1)), ((21, 900), (21, 1)), ((0, 3), (3,)), ((4, 0), (4, 1))],
+     ((2, 3, 5), (3, 1)), ((2, 66_000), (2, 1)), ((21, 3300), (21, 1)), ((0, 3), (3,)), ((4, 0), (4, 1))],
 )  # fmt: skip
 def test_sharing_changes_no_bit_and_survives_quantise(vectors, channels):
     design, rng = receiver(4, 4, "qam64", soft_input=True), np.random.default_rng(0)

@@ -105,3 +105,14 @@ def test_a_last_block_repeats_its_last_vector():
     vectors = np.minimum(LANES + np.arange(LANES), LANES + 4)
     np.testing.assert_array_equal(np.moveaxis(columns, -1, 0), whole[vectors])
     np.testing.assert_array_equal(variances, vectors)
+
+
+def test_lanes_scatter_pairs_of_doubles():
+    @njit
+    def run(table, given, places):
+        first, second = lanes(rows(given)[0], np.float64), lanes(rows(given)[1], np.float64)
+        simd.scatter(table, 1, 3 * rows(places)[()], first, second)
+
+    given, table, places = numbers(np.int32, 2, LANES), np.zeros((LANES, 3)), np.arange(LANES) * 5 % LANES
+    run(table, given, places)
+    np.testing.assert_array_equal(table[places].T, [np.zeros(LANES), *given])

@@ -16,6 +16,7 @@ from .blocks import (
     pick,
     prefetch,
     rows,
+    scatter,
 )
 from .complexes import conjugate, make_complex
 from .decorators import aligned, inline_kernel, inner_kernel, kernel, outer_kernel, variable

@@ -102,6 +102,20 @@ def look_up(_: Any, table: Any, start: Any, index: Any) -> Any:
 
 
 @primitive
+def scatter(_: Any, table: Any, start: Any, index: Any, first: Any, second: Any) -> Any:
+    """Set the two entries from table.flat[start + index] in each lane, of a contiguous array."""
+
+    def emit(context: Any, builder: Any, _: Any, a: Any) -> Any:
+        data = builder.gep(context.make_array(table)(context, builder, a[0]).data, [a[1]])
+        for k in range(LANES):
+            place = builder.gep(data, [builder.extract_element(a[2], _INT32(k))])
+            pair = shuffle(builder, a[3], a[4], (k, k + LANES))
+            builder.store(pair, builder.bitcast(place, pair.type.as_pointer()), align=1)
+
+    return types.none(table, types.intp, index, first, second), emit
+
+
+@primitive
 def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Start to read array.flat[index] into the second-level cache. An index past the end does no harm."""
 

@@ -46,6 +46,8 @@ def _convert(context: Any, builder: Any, value: Any, source: Any, target: LaneTy
         return builder.zext(value, vector)
     if isinstance(source.number, types.Float):
         return builder.fptosi(value, vector)
+    if isinstance(target.number, types.Float):
+        return builder.sitofp(value, vector)
     return (builder.sext if source.number.bitwidth < target.number.bitwidth else builder.trunc)(value, vector)
 
 
@@ -130,7 +132,7 @@ def primitive(typer: Callable[..., Any]) -> Callable[..., Any]:
 
 @primitive
 def lanes(_: Any, value: Any, dtype: Any) -> Any:
-    """A scalar in every lane, or lanes converted to an integer type."""
+    """A scalar in every lane, or lanes converted to another type."""
     kind = LaneType(dtype.instance_type)
     return kind(value, dtype), lambda context, builder, _, a: _convert(context, builder, a[0], value, kind)
 

@@ -1,4 +1,4 @@
-"""A receiver's inputs: packets dealt to the lanes, as words or through gain control.
+"""A receiver's ports: packets dealt to the lanes, as words or through gain control, and their LLRs.
 
 Each lane keeps one channel, and takes that channel's vectors in turn. So no channel's signals are copied.
 """
@@ -22,6 +22,7 @@ from ...jit import (
     outer_kernel,
     prefetch,
     rows,
+    scatter,
     sqrt,
     where,
 )
@@ -45,6 +46,7 @@ Flat: TypeAlias = tuple[Any, Any, Any, Any]
 """y, prior, H and σ² of some `Packets`, in floating point or as words. With no priors, prior is empty."""
 
 _LANE_NUMBERS = np.arange(LANES)
+_COMPLEXES_A_LINE, _DOUBLES_A_LINE = 4, 8  # of the cache
 _SYMBOL_REACH, _NOISE_REACH = 1.25, 4.0  # above the outermost level of any QAM, and in σ
 
 
@@ -65,6 +67,32 @@ def deal(channel: Rows, start: Rows, stop: Rows, starts: Ints, first: int) -> No
     stop[()] = min(start[()] + share, end)
 
 
+@inline_kernel
+def fetch_ahead(
+    llr: Floats, values: Flat, start: Ints, onward: tuple[int, int], share: int, shares: int
+) -> None:
+    """Start to read a share of what the next turn needs.
+
+    `onward` is how far its vectors lie from each lane's `start`, and its first channel if that is new, or 0.
+    So many strides defeat the processor's own prefetching, and fetching all at once would stall it.
+    """
+    (y, prior, H, _), (offset, channel) = values, onward
+    rx, tx, llrs = H.shape[1], H.shape[2], llr.shape[1] * llr.shape[2]
+    for lane in range(share, LANES, shares):
+        _fetch(y, start[lane] + offset, rx, _COMPLEXES_A_LINE)
+        _fetch(llr, start[lane] + offset, llrs, _DOUBLES_A_LINE)
+        if len(prior):
+            _fetch(prior, start[lane] + offset, llrs, _DOUBLES_A_LINE)
+        if channel:
+            _fetch(H, channel + lane, rx * tx, _COMPLEXES_A_LINE)
+
+
+@inline_kernel
+def _fetch(array: Any, row: int, size: int, per_line: int) -> None:
+    for k in range(size - 1, -1, -per_line):
+        prefetch(array, row * size + k)
+
+
 @inner_kernel
 def modes(axis_bits: Rows, bits: Ints, channel: Lanes, most: int) -> None:
     """The bits of one axis of each stream. Any `bits` that is not valid is off."""
@@ -74,14 +102,12 @@ def modes(axis_bits: Rows, bits: Ints, channel: Lanes, most: int) -> None:
 
 
 @inner_kernel
-def load_channels(block: Rows, H: Complexes, noise_var: Floats, channel: Lanes, first: int) -> Lanes:
+def load_channels(block: Rows, H: Complexes, noise_var: Floats, channel: Lanes) -> Lanes:
     """H of each lane. Returns σ²."""
     _, rx, tx = H.shape
     for n in range(rx):
         for j in range(tx):
             block[n, j, 0], block[n, j, 1] = look_up(H, n * tx + j, channel * (rx * tx))
-            for k in range(0, LANES, 4):
-                prefetch(H, (first + LANES) * rx * tx + (n * tx + j) * LANES + k)
     return look_up(noise_var, 0, channel)
 
 
@@ -157,6 +183,27 @@ def load_vector_words(y: Ints, prior: Ints, words: Flat, vector: Ints) -> None:
                 prior[j, bit, lane] = words[1][vector[lane], j, bit]
 
 
+@inner_kernel
+def store_whole_block(out: Floats, llr: Rows, vector: Lanes, unit: float) -> None:
+    """`store_llrs` for a turn in which every lane has a vector."""
+    tx, bits = llr.shape
+    for j in range(tx):
+        for bit in range(0, bits, 2):
+            i, q = lanes(llr[j, bit], np.float64) * unit, lanes(llr[j, bit + 1], np.float64) * unit
+            scatter(out, j * bits + bit, vector * (tx * bits), i, q)
+
+
+@inner_kernel
+def store_llrs(out: Floats, llr: Ints, start: Ints, stop: Ints, turn: int, unit: float) -> None:
+    """Each lane's LLRs times `unit`, if it has a vector in this turn."""
+    for lane in range(LANES):
+        if start[lane] + turn < stop[lane]:
+            for j in range(len(llr)):
+                stream = out[np.uint64(start[lane] + turn), j]
+                for bit in range(len(stream)):
+                    stream[bit] = llr[j, bit, lane] * unit
+
+
 def quantise_channels(
     design: Design, H: Complexes, noise_var: Floats, bits: Ints
 ) -> tuple[Ints, Ints, Floats]:
@@ -180,7 +227,7 @@ def _quantise_channels(
     for first in range(0, len(H), LANES):
         channel = min(rows(_LANE_NUMBERS)[()] + first, len(H) - 1)
         modes(rows(axis_bits), bits, channel, most)
-        given = load_channels(rows(block), H, noise_var, channel, first)
+        given = load_channels(rows(block), H, noise_var, channel)
         rows(noise)[()], rows(gain)[()] = gain_control(rows(h), rows(block), given, rows(axis_bits), forms)
         for lane in range(min(LANES, len(H) - first)):
             out[1][first + lane], out[2][first + lane] = noise[lane], gain[lane]

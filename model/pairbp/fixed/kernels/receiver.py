@@ -32,16 +32,17 @@ LAYOUT = {
     "edge": (np.int64, "edges 5"),
     "node_bits": (np.int32, "tx"),
     "energy": (np.int32, "tx L"),
-    "prior node_llr": (np.int32, "tx bits"),
+    "prior node_llr stream_llr": (np.int32, "tx bits"),
     "nearest first node_nearest node_first": (np.int32, "tx 2"),
     "code_prior": (np.int32, "tx 2 codes"),
+    "slope": (np.int32, "edges 5"),
     "origin": (np.int32, "edges 2"),
     "own": (np.int32, "tx 2 W"),
     "bias belief": (np.int32, "tx 2 L"),
     "gaps": (np.int32, "codes"),
-    "wide": (np.int32, "8 L"),
-    "narrow": (np.int16, "8 L"),
-    "incoming": (np.int16, "2 W"),
+    "wide": (np.int32, "7 L"),
+    "narrow": (np.int16, "7 L"),
+    "heard": (np.int16, "L"),
     "message": (np.int16, "steps updates 2 W"),
     "stored": (np.int16, "edges 2 W"),
 }
@@ -71,7 +72,7 @@ def run_receiver(
         packets.deal(s.channel, s.start, s.stop, starts, first)
         packets.modes(s.axis_bits, bits, s.channel[()], plan.axis_bits)
         if floating:
-            given = packets.load_channels(s.unscaled_h, values[2], values[3], s.channel[()], first)
+            given = packets.load_channels(s.unscaled_h, values[2], values[3], s.channel[()])
             if not inputs.all_finite(s.unscaled_h):
                 return False
             s.noise_var[()], s.y_gain[()] = packets.gain_control(s.h, s.unscaled_h, given, s.axis_bits, forms)
@@ -95,10 +96,12 @@ def run_receiver(
             s.edge, s.coupling, s.order, s.placed, s.correlation, s.residual, tables.links, plan, roots
         )
         vector_path.node_levels(s.node_bits, s.energy, s.axis_bits, s.order, plan)
+        window.slopes(s.slope, s.edge, s.node_bits, graph.edges, tables.reverse, plan)
 
-        turns = 0
+        turns, whole_turns, after = 0, len(llr), min(first + LANES, len(bits))
         for lane in range(LANES):
-            turns = max(turns, signals.stop[lane] - signals.start[lane])
+            length = signals.stop[lane] - signals.start[lane]
+            turns, whole_turns = max(turns, length), min(whole_turns, length)
         for turn in range(turns):
             s.vector[()] = min(s.start[()] + turn, len(llr) - 1)
             if not floating:
@@ -111,21 +114,29 @@ def run_receiver(
             vector_path.equalise(s.nearest, s.first, s.node, s.estimate, s.step, s.axis_bits, s.sigma, plan)
             coefficients.anchors(s.anchor, s.placed, s.node, s.order, (1, 3), plan)
             coefficients.edge_centres(s.edge, s.coupling, s.placed, graph.edges, plan)
-            by_stream = s.nearest, s.first, s.prior
-            vector_path.places(
-                s.node_nearest, s.node_first, s.code_prior, by_stream, s.node_bits, s.order, soft
-            )
-            vector_path.level_bias(s.bias, s.energy, s.code_prior, soft, plan)
+            vector_path.places(s.node_nearest, s.node_first, s.nearest, s.first, s.order)
+            if soft or not turn:
+                vector_path.code_priors(s.code_prior, s.prior, s.node_bits, s.order, soft)
+                vector_path.level_bias(s.bias, s.energy, s.code_prior, soft, plan)
             vector_path.own_costs(
                 s.own, s.belief, s.anchor, s.bias, s.node_bits, s.node_nearest, s.node_first, plan
             )
-            window.origins(s.origin, s.edge, s.node_bits, s.node_nearest, s.node_first, graph, tables.reverse)
-            window.window_graph(s, graph, tables.reverse, plan)
-            vector_path.beliefs(s.belief, s.incoming[0], s.stored, s.node_first, graph.into)
-            vector_path.level_llrs(s.node_llr, s.gaps, s.belief, s.code_prior, s.node_bits, plan)
-            vector_path.by_stream(
-                llr, signals.node_llr, signals.order, signals.start, signals.stop, turn, unit
+            window.origins(
+                s.origin, s.edge, s.slope, s.node_nearest, s.node_first, graph.edges, tables.reverse
             )
+            window.forget(s.stored)
+            for step in range(len(graph.steps)):
+                if floating:
+                    onward = (turn + 1, 0) if turn + 1 < turns else (starts[after] - starts[first], after)
+                    packets.fetch_ahead(llr, values, signals.start, onward, step, len(graph.steps))
+                window.window_step(s, step, graph, plan)
+            vector_path.beliefs(s.belief, s.heard, s.stored, s.node_first, graph.into)
+            vector_path.level_llrs(s.node_llr, s.gaps, s.belief, s.code_prior, s.node_bits, plan)
+            vector_path.by_stream(s.stream_llr, s.node_llr, s.order)
+            if floating and turn < whole_turns:
+                packets.store_whole_block(llr, s.stream_llr, s.vector[()], unit)
+            else:
+                packets.store_llrs(llr, signals.stream_llr, signals.start, signals.stop, turn, unit)
         for k in range(len(memory) if len(history) else 0):
             history[first // LANES, k] = memory[k]
     return True

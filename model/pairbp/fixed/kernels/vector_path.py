@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ...arrays import Floats, Ints
-from ...jit import LANES, Lanes, Rows, inline_kernel, inner_kernel, lanes, pick, shift_down, where
+from ...arrays import Ints
+from ...jit import Lanes, Rows, inline_kernel, inner_kernel, lanes, pick, shift_down, where
 from .arithmetic import product_i, product_q, requantise, round_and_limit
 from .channel_path import over_sigma
 from .plan import Plan
@@ -83,17 +83,21 @@ def node_levels(node_bits: Rows, energy: Rows, axis_bits: Rows, order: Rows, pla
 
 
 @inner_kernel
-def places(
-    node_nearest: Rows, node_first: Rows, code_prior: Rows, given: tuple[Rows, Rows, Rows], node_bits: Rows,
-    order: Rows, soft: bool,
-) -> None:  # fmt: skip
-    """The `given` nearest, first and prior by node. Priors go by the bits of a level's Gray code."""
-    nearest, first, prior = given
+def places(node_nearest: Rows, node_first: Rows, nearest: Rows, first: Rows, order: Rows) -> None:
+    """nearest and first, by node."""
     for k in range(len(order)):
         stream = lanes(order[k], np.int32)
         for axis in range(2):
             node_nearest[k, axis] = pick(nearest[:, axis], stream)
             node_first[k, axis] = pick(first[:, axis], stream)
+
+
+@inner_kernel
+def code_priors(code_prior: Rows, prior: Rows, node_bits: Rows, order: Rows, soft: bool) -> None:
+    """The priors by node, and by the bits of a level's Gray code."""
+    for k in range(len(order)):
+        stream = lanes(order[k], np.int32)
+        for axis in range(2):
             codes = code_prior[k, axis]
             for code in range(len(codes)):
                 codes[code] = lanes(0, np.int32)
@@ -164,35 +168,29 @@ def own_costs(
 
 
 @inline_kernel
-def spread(message: Rows, first: Lanes, level: int, levels: int) -> Lanes:
-    """A message at any level. One outside the window takes the value at its edge."""
-    lowest = max(level - levels + len(message), 0)
-    found = message[np.uint64(lowest)]
-    for slot in range(lowest + 1, min(level + 1, len(message))):
-        found = where(first < level - slot + 1, message[np.uint64(slot)], found)
-    return found
-
-
-@inline_kernel
-def add_messages(total: Rows, stored: Rows, edges: Ints, axis: int) -> None:
-    """The sum on some edges, of at most seven 12-bit costs."""
-    for slot in range(len(total)):
-        found = lanes(0, np.int16)
+def spread(heard: Rows, stored: Rows, edges: Ints, axis: int, first: Lanes, levels: int, width: int) -> None:
+    """The sum of at most seven 12-bit messages, at every level. One outside the window takes its edge's."""
+    slack = levels - width
+    for slot in range(width):
+        total = lanes(0, np.int16)
         for k in range(len(edges)):
-            found += stored[np.uint64(edges[k]), axis, slot]
-        total[slot] = found
+            total += stored[np.uint64(edges[k]), axis, slot]
+        # It holds from its own level on, until a later slot takes over.
+        start = lanes(first, np.int16) if slot else lanes(0, np.int16)
+        for lag in range(slack):
+            level = np.uint64(slot + lag)
+            heard[level] = where(start > lag, heard[level], total)
+        heard[np.uint64(slot + slack)] = total
 
 
 @inner_kernel
-def beliefs(belief: Rows, total: Rows, stored: Rows, first: Rows, into: Ints) -> None:
+def beliefs(belief: Rows, heard: Rows, stored: Rows, first: Rows, into: Ints) -> None:
     """Add the messages to the own costs that `belief` holds."""
-    nodes, _, levels = belief.shape
-    for k in range(nodes):
+    for k in range(len(belief)):
         for axis in range(2):
-            add_messages(total, stored, into[k], axis)
-            start = lanes(first[k, axis], np.int16)
-            for level in range(levels):
-                belief[k, axis, level] += lanes(spread(total, start, level, levels), np.int32)
+            spread(heard, stored, into[k], axis, first[k, axis], len(heard), stored.shape[2])
+            for level in range(len(heard)):
+                belief[k, axis, level] += lanes(heard[level], np.int32)
 
 
 @inner_kernel
@@ -220,11 +218,11 @@ def level_llrs(llr: Rows, gaps: Rows, belief: Rows, code_prior: Rows, node_bits:
 
 
 @inner_kernel
-def by_stream(out: Floats, llr: Ints, order: Ints, start: Ints, stop: Ints, turn: int, unit: float) -> None:
-    """Each lane's vector of this turn, back in the order of the streams, and times `unit`."""
-    for lane in range(LANES):
-        if start[lane] + turn < stop[lane]:
-            for node in range(len(order)):
-                stream = out[np.uint64(start[lane] + turn), np.uint64(order[node, lane])]
-                for bit in range(len(stream)):
-                    stream[bit] = llr[node, bit, lane] * unit
+def by_stream(out: Rows, llr: Rows, order: Rows) -> None:
+    """The nodes' LLRs, back in the order of the streams."""
+    for node in range(len(order)):
+        stream = lanes(order[node], np.int32)
+        for j in range(len(out)):
+            taken = stream == j
+            for bit in range(out.shape[1]):
+                out[j, bit] = where(taken, llr[node, bit], out[j, bit])

@@ -3,30 +3,53 @@
 An update runs in 16-bit lanes if its design and its numbers allow, and otherwise in 32-bit ones.
 """
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from ...jit import Lanes, Rows, any_bit, inline_kernel, inner_kernel, lanes, where
+from ...arrays import Ints
+from ...jit import Lanes, Rows, any_bit, inline_kernel, inner_kernel, lanes, variable, where
 from ...mimo.graph import Graph
 from .arithmetic import round_and_limit
 from .plan import Plan, Step
-from .vector_path import Knee, add_messages, careful_knee, knee, knee_terms, spread, top_of
+from .vector_path import Knee, careful_knee, knee, knee_terms, spread, top_of
 
 # The rows of an update's working space. The first two hold in(α) of each axis.
-_POINTS, _LIMITS, _OWN, _ALONG = 2, 3, 4, 6
+_LIMITS, _OWN, _ALONG = 2, 3, 5
+# The terms of a slope.
+_S, _G_I, _G_Q, _TOP, _REACH = range(5)
+
+_Ladder: TypeAlias = tuple[int, Lanes, Lanes, Rows]
+"""A source's levels: how many, the point of the last, their pitch, and the limits between their pairs."""
+
+
+@inner_kernel
+def slopes(slope: Rows, edge: Rows, node_bits: Rows, ends: Ints, reverse: Ints, plan: Plan) -> None:
+    """What an update needs of the channel. An edge has the terms of its reverse.
+
+    Those are s, g's step from slot to slot, the source's highest level, and how far an error can lie beyond
+    the origin.
+    """
+    for e in range(len(slope)):
+        terms, top = edge[reverse[e]], top_of(node_bits[ends[e, 0]])
+        s, g_i, g_q = (
+            lanes(terms[0], np.int32),
+            lanes(terms[1], np.int32) << 1,
+            lanes(terms[2], np.int32) << 1,
+        )
+        slope[e, _S], slope[e, _G_I], slope[e, _G_Q], slope[e, _TOP] = s, g_i, g_q, top
+        slope[e, _REACH] = (max(g_i, -g_i) + max(g_q, -g_q)) * (plan.slots - 1) + s * top
 
 
 @inner_kernel
 def origins(
-    origin: Rows, edge: Rows, node_bits: Rows, nearest: Rows, first: Rows, layout: Graph, reverse: Any
+    origin: Rows, edge: Rows, slope: Rows, nearest: Rows, first: Rows, ends: Ints, reverse: Ints
 ) -> None:
-    """origin. An edge has the terms of its reverse."""
+    """origin."""
     for e in range(len(origin)):
-        source, target, terms = layout.edges[e, 0], layout.edges[e, 1], edge[reverse[e]]
-        s, g_i, g_q = lanes(terms[0], np.int32), lanes(terms[1], np.int32), lanes(terms[2], np.int32)
-        a, b = first[target, 0] - nearest[target, 0] << 1, first[target, 1] - nearest[target, 1] << 1
-        top = top_of(node_bits[source])
+        source, target, terms = np.uint64(ends[e, 0]), np.uint64(ends[e, 1]), edge[np.uint64(reverse[e])]
+        s, g_i, g_q, top = slope[e, _S], slope[e, _G_I], slope[e, _G_Q], slope[e, _TOP]
+        a, b = first[target, 0] - nearest[target, 0], first[target, 1] - nearest[target, 1]
         origin[e, 0] = lanes(terms[3], np.int32) + s * (2 * nearest[source, 0] - top) + g_i * a - g_q * b
         origin[e, 1] = lanes(terms[4], np.int32) + s * (2 * nearest[source, 1] - top) + g_q * a + g_i * b
 
@@ -41,72 +64,71 @@ def _element(kind: Any) -> Any:
             return knee(error, terms)
         return lanes(careful_knee(lanes(error, np.int32), plan), kind)
 
-    @inner_kernel
+    @inline_kernel
+    def source_cost(
+        centre: Lanes, ladder: _Ladder, costs: Rows, terms: Knee, plain: bool, plan: Plan
+    ) -> Lanes:
+        """The least on one axis. Of the two levels nearest to the centre, one is even and one is odd."""
+        levels, highest, pitch, limits = ladder
+        odd_error, odd, even = centre - highest, costs[np.uint64(levels - 1)], costs[np.uint64(levels - 2)]
+        even_error = odd_error + pitch
+        for level in range(levels - 2, 0, -2):
+            below = centre < limits[np.uint64(level)]
+            odd_error = where(below, odd_error + (pitch + pitch), odd_error)
+            odd = where(below, costs[np.uint64(level - 1)], odd)
+            below = centre < limits[np.uint64(level - 1)]
+            even_error = where(below, even_error + (pitch + pitch), even_error)
+            even = where(below, costs[np.uint64(level - 2)], even)
+        even += cost_of(even_error, terms, plain, plan)
+        odd += cost_of(odd_error, terms, plain, plan)
+        return min(even, odd)
+
+    @inline_kernel
     def window_element(
-        out: Rows, space: Rows, edge: Rows, origin: Rows, top: Lanes, bias: Rows, first: Rows, incoming: Rows,
-        own: Rows, plan: Plan,
-    ) -> None:  # fmt: skip
-        """An edge's new message, from every pair of levels in its target's window."""
-        levels, width, terms, plain = bias.shape[1], out.shape[1], knee_terms(plan), plan.plain_knee
-        s, top_level = lanes(edge[0], kind), lanes(top, kind)
-        pitch, lowest = s << 1, -s * top_level
-        point = lowest
-        for level in range(levels):
-            space[_POINTS, level], space[_LIMITS, level] = point, where(top_level > level, point, most)
+        out: Rows, space: Rows, s: Any, e: int, layout: Graph, levels: int, width: int, plan: Plan
+    ) -> None:
+        """Edge e's new message, from every pair of levels in its target's window."""
+        source, target, slope = np.uint64(layout.edges[e, 0]), np.uint64(layout.edges[e, 1]), s.slope[e]
+        terms, plain = knee_terms(plan), plan.plain_knee
+        top, pitch = lanes(slope[_TOP], kind), lanes(slope[_S], kind) << 1
+        point = -lanes(slope[_S], kind) * top
+        for level in range(1, levels):
             point += pitch
+            space[_LIMITS, level] = where(top > level, point, most)
         for axis in range(2):
-            start = lanes(first[axis], np.int16)
+            spread(s.heard, s.stored, layout.feeds[e], axis, s.node_first[source, axis], levels, width)
             for level in range(levels):
-                heard = spread(incoming[axis], start, level, levels)
-                space[axis, level] = lanes(bias[axis, level], kind) + lanes(heard, kind)
+                space[axis, level] = lanes(s.bias[source, axis, level], kind) + lanes(s.heard[level], kind)
             for slot in range(width):
-                space[_OWN + axis, slot] = lanes(own[axis, slot], kind)
+                space[_OWN + axis, slot] = lanes(s.own[target, axis, slot], kind)
                 space[_ALONG + axis, slot] = lanes(most, kind)
 
-        g_i, g_q = lanes(edge[1], kind) << 1, lanes(edge[2], kind) << 1
-        row_i, row_q = lanes(origin[0], kind), lanes(origin[1], kind)
-        for a in range(width):
+        ladder = levels, point, pitch, space[_LIMITS]
+        g_i, g_q = lanes(slope[_G_I], kind), lanes(slope[_G_Q], kind)
+        row_i, row_q = lanes(s.origin[e, 0], kind), lanes(s.origin[e, 1], kind)
+        for a in range(out.shape[1]):  # not `width`, for these two loops are too long to unroll
             centre_i, centre_q, least = row_i, row_q, lanes(most, kind)
-            for b in range(width):
-                below_i, lower_i, upper_i = lowest, space[0, 0], space[0, 1]
-                below_q, lower_q, upper_q = lowest, space[1, 0], space[1, 1]
-                for level in range(1, levels - 1):
-                    past = centre_i >= space[_LIMITS, level]
-                    below_i = where(past, space[_LIMITS, level], below_i)
-                    lower_i = where(past, space[0, level], lower_i)
-                    upper_i = where(past, space[0, level + 1], upper_i)
-                    past = centre_q >= space[_LIMITS, level]
-                    below_q = where(past, space[_LIMITS, level], below_q)
-                    lower_q = where(past, space[1, level], lower_q)
-                    upper_q = where(past, space[1, level + 1], upper_q)
-                error = centre_i - below_i
-                both = min(
-                    cost_of(error, terms, plain, plan) + lower_i,
-                    cost_of(error - pitch, terms, plain, plan) + upper_i,
-                )
-                error = centre_q - below_q
-                both += min(
-                    cost_of(error, terms, plain, plan) + lower_q,
-                    cost_of(error - pitch, terms, plain, plan) + upper_q,
-                )
+            for b in range(out.shape[1]):
+                both = source_cost(centre_i, ladder, space[0], terms, plain, plan)
+                both += source_cost(centre_q, ladder, space[1], terms, plain, plan)
                 least = min(least, both + space[_OWN + 1, b])
                 space[_ALONG + 1, b] = min(space[_ALONG + 1, b], both + space[_OWN, a])
                 centre_i, centre_q = centre_i - g_q, centre_q + g_i
             space[_ALONG, a] = least
             row_i, row_q = row_i + g_i, row_q + g_q
         for axis in range(2):
-            _weigh(out[axis], space[_ALONG + axis], plan.weight, plan.most_gap, plan.message)
+            _weigh(out[axis], space[_ALONG + axis], width, plan.weight, plan.most_gap, plan.message)
 
     return window_element
 
 
 @inline_kernel
-def _weigh(out: Rows, costs: Rows, weight: int, most_gap: int, step: Step) -> None:
+def _weigh(out: Rows, costs: Rows, width: int, weight: int, most_gap: int, step: Step) -> None:
     """ρ times the costs above their minimum."""
     least = costs[0]
-    for slot in range(1, len(out)):
+    for slot in range(1, width):
         least = min(least, costs[slot])
-    for slot in range(len(out)):
+    for slot in range(width):
         out[slot] = lanes(round_and_limit(min(costs[slot] - least, most_gap) * weight, step), np.int16)
 
 
@@ -114,34 +136,37 @@ _narrow_element, _wide_element = _element(np.int16), _element(np.int32)
 
 
 @inline_kernel
-def _fits_narrow(edge: Rows, origin: Rows, top: Lanes, width: int) -> bool:
+def _fits_narrow(origin: Rows, reach: Lanes) -> bool:
     """Whether every centre and error of an update is within 16 bits."""
-    s, g_i, g_q = lanes(edge[0], np.int32), lanes(edge[1], np.int32), lanes(edge[2], np.int32)
     corner = max(max(origin[0], -origin[0]), max(origin[1], -origin[1]))
-    reach = corner + (max(g_i, -g_i) + max(g_q, -g_q)) * (2 * width - 2) + s * top
-    return not any_bit(reach + 1 & -0x8000)
+    return not any_bit(corner + reach + 1 & -0x8000)
 
 
 @inline_kernel
-def window_graph(s: Any, layout: Graph, reverse: Any, plan: Plan) -> None:
-    """message, and in `stored` the latest on each edge, of a block's signals `s`."""
-    for e in range(len(s.stored)):
+def forget(stored: Rows) -> None:
+    """Start every edge's message from zero."""
+    for e in range(len(stored)):
         for axis in range(2):
-            for slot in range(plan.slots):
-                s.stored[e, axis, slot] = lanes(0, np.int16)
-    for step in range(len(layout.steps)):
-        for update in range(layout.steps.shape[1]):
-            e = layout.steps[step, update]
-            source, own, edge = layout.edges[e, 0], s.own[layout.edges[e, 1]], s.edge[reverse[e]]
-            out, origin, top = s.message[step, update], s.origin[e], top_of(s.node_bits[source])
-            for axis in range(2):
-                add_messages(s.incoming[axis], s.stored, layout.feeds[e], axis)
-            bias, first = s.bias[source], s.node_first[source]
-            if plan.narrow and _fits_narrow(edge, origin, top, plan.slots):
-                _narrow_element(out, s.narrow, edge, origin, top, bias, first, s.incoming, own, plan)
-            else:
-                _wide_element(out, s.wide, edge, origin, top, bias, first, s.incoming, own, plan)
-        for update in range(layout.steps.shape[1]):
-            for axis in range(2):
-                for slot in range(plan.slots):
-                    s.stored[layout.steps[step, update], axis, slot] = s.message[step, update, axis, slot]
+            for slot in range(stored.shape[2]):
+                stored[e, axis, slot] = lanes(0, np.int16)
+
+
+@inline_kernel
+def window_step(s: Any, step: int, layout: Graph, plan: Plan) -> None:
+    """One step's message, and in `stored` the latest on each edge, of a block's signals `s`."""
+    levels, width, four, sixteen = len(s.heard), s.stored.shape[2], variable(4), variable(16)
+    for update in range(layout.steps.shape[1]):
+        e, out = np.uint64(layout.steps[step, update]), s.message[step, update]
+        if not (plan.narrow and _fits_narrow(s.origin[e], s.slope[e, _REACH])):
+            _wide_element(out, s.wide, s, e, layout, levels, width, plan)
+        # Given constants, the compiler unrolls the short loops. So the usual sizes get copies of their own.
+        elif levels == four and width == four:
+            _narrow_element(out, s.narrow, s, e, layout, four, four, plan)
+        elif levels == sixteen and width == four:
+            _narrow_element(out, s.narrow, s, e, layout, sixteen, four, plan)
+        else:
+            _narrow_element(out, s.narrow, s, e, layout, levels, width, plan)
+    for update in range(layout.steps.shape[1]):
+        latest, out = s.stored[np.uint64(layout.steps[step, update])], s.message[step, update]
+        for slot in range(out.shape[1]):
+            latest[0, slot], latest[1, slot] = out[0, slot], out[1, slot]
