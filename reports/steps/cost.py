@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from pairbp import Design
-from pairbp.exploration.cost import bills
+from pairbp.exploration.cost import TOPS, bills
 from pairbp.exploration.cost.parts import LOGIC, REGISTER
 from pairbp_cosim.dut.tops import make_top
 from pairbp_cosim.synth.fingerprints import fingerprints
@@ -33,6 +33,13 @@ _MIDDLE = {
     **{"residual": "u13/12", "coefficient": "s12/4", "error": "s6/3 floor", "cost": "u6/2 floor"},
 }
 _WIDE_CORE = {"coefficient": "s16/7", "error": "s9/5", "cost": "u12/5", "llr": "s14/6", "score": "u13/9"}
+_LEAN = {
+    **{"noise_floor": 12, "gram": "s18/17", "root": "u12/11 floor", "factor": "s17/16 floor"},
+    **{"variance": "u16/16 floor", "filter": "s12/11", "correlation": "s12/11", "estimate": "s16/13 floor"},
+    **{"node": "s11/5", "residual": "u12/12 floor", "coefficient": "s10/4", "error": "s7/2 floor"},
+    **{"cost": "u7/2 floor", "llr": "s8/2"},
+}
+_receiver = partial(Design.default, preset="receiver")
 FITTED = {
     "4x4 QPSK BP3, narrow": Design.default(4, 4, "qpsk", "bp3", **_NARROW),
     "3x3 QPSK BP2, middle": Design.default(3, 3, "qpsk", "bp2", **_MIDDLE),
@@ -40,6 +47,10 @@ FITTED = {
     "2x2 16-QAM BP2, wide core": Design.default(2, 2, "qam16", "bp2", **_MIDDLE | _WIDE_CORE),
     "3x3 QPSK BP3, wide core, 4 clocks": Design.default(
         3, 3, "qpsk", "bp3", clocks=4, **_NARROW | _WIDE_CORE
+    ),
+    "3x3 64-QAM BP3, window 2, lean": _receiver(3, 3, "qam64", "bp3", window=2, **_LEAN),
+    "2x2 256-QAM BP2, soft input, 8 clocks": _receiver(
+        2, 2, "qam256", "bp2", soft_input=True, clocks=8, channel_clocks=96
     ),
 }
 UNSEEN = {
@@ -49,6 +60,9 @@ UNSEEN = {
     "2x2 64-QAM BP3, middle": Design.default(2, 2, "qam64", "bp3", **_MIDDLE),
     "3x3 64-QAM BP3, narrow": Design.default(3, 3, "qam64", "bp3", **_NARROW),
     "4x4 QPSK BP3, default": Design.default(4, 4, "qpsk", "bp3"),
+    "4x3 16-QAM BP2, soft input, lean, 24 clocks": _receiver(
+        4, 3, "qam16", "bp2", soft_input=True, clocks=24, channel_clocks=288, **_LEAN
+    ),
 }
 
 
@@ -72,19 +86,27 @@ def cost() -> None:
 
 
 def fit() -> None:
-    """Least squares, by turns for the price of each kind of logic and for each block's own factor.
-
-    It reads the stored syntheses, and records today's RTL as the text that they stand for.
-    """
+    """It reads the stored syntheses, and records today's RTL as the text that they stand for."""
     results = [row for row in load_rows("explore/synthesised.jsonl") if row["name"] in FITTED]
     for core in map(routed, ("bp3_ring", "bp2_array")):
         del core["blocks"]["axis_shell"]  # a core alone has other ports
         results.append(core)
+    pairs = [(design_of(result["design"]), result["blocks"]) for result in results]
+    calibration = {
+        top: _fitted([pair for pair in pairs if pair[0].messages == datapath])
+        | {"fitted_to": fingerprints(top)}
+        for datapath, top in TOPS.items()
+    }
+    save(_CALIBRATION, json.dumps(calibration, indent=1) + "\n")
+
+
+def _fitted(results: list[tuple[Design, Row]]) -> Row:
+    """Least squares, by turns for the price of each kind of logic and for each block's own factor."""
     rows = [
-        (block, bill, result["blocks"][block]["luts"], result["blocks"][block]["flip_flops"])
-        for result in results
-        for block, bill in bills(design_of(result["design"])).items()
-        if block in result["blocks"] and bill.any()
+        (block, bill, counts[block]["luts"], counts[block]["flip_flops"])
+        for design, counts in results
+        for block, bill in bills(design).items()
+        if block in counts and bill.any()
     ]
     names, parts, luts, flip_flops = map(np.array, zip(*rows, strict=True))
     logic, factors = parts[:, : len(LOGIC)], dict.fromkeys(names.tolist(), 1.0)
@@ -101,11 +123,9 @@ def fit() -> None:
         pull = 10 * np.eye(len(LOGIC))
         prices = np.linalg.lstsq(np.vstack([scaled, pull]), np.append(luts * weights, pull.diagonal()))[0]
         factors = ratios(luts, logic @ prices)
-    calibration = {
+    unused = {block: 1.0 for design, _ in results for block in bills(design) if block not in factors}
+    return {
         "luts_per_bit": dict(zip(LOGIC, prices.round(3).tolist(), strict=True)),
-        "luts": factors,
-        "flip_flops": ratios(flip_flops, parts @ REGISTER),
-        "fitted_to": fingerprints("pairbp_detector"),
+        "luts": factors | unused,
+        "flip_flops": ratios(flip_flops, parts @ REGISTER) | unused,
     }
-    others = json.loads(_CALIBRATION.read_text(encoding="utf-8"))
-    save(_CALIBRATION, json.dumps(others | {"pairbp_detector": calibration}, indent=1) + "\n")

@@ -21,7 +21,7 @@ LINKS = {
     for detector in ("bp3", "bp2")
 }
 _SHOWN = "BP3, 16-QAM"
-_RESOURCES = {"luts": "luts", "flip_flops": "flip_flops", "multipliers": "dsps"}
+_RESOURCES = {"luts": "luts", "flip_flops": "flip_flops", "multipliers": "dsps", "block_rams": "block_rams"}
 
 
 def _searched(name: str) -> Row:
@@ -104,19 +104,27 @@ def _checked(rows: list[Row]) -> str:
     )
 
 
-def _accuracy(checked: list[Row]) -> str:
+def _accuracy(checked: list[Row]) -> list[str]:
+    """A table for each datapath."""
     defaults = {"bp3_detector": "4x4 16-QAM BP3, default", "bp2_detector": "4x4 QPSK BP2, default"}
     results = load_rows("explore/synthesised.jsonl")
     results += [cost.routed(key) | {"name": name} for key, name in defaults.items()] + checked
-    rows = []
+    rows: dict[str, list[list[str]]] = {"joint": [], "axis": []}
     for result in results:
-        estimate, total = estimate_cost(design_of(result["design"]))._asdict(), result["blocks"]["total"]
+        design, total = design_of(result["design"]), result["blocks"]["total"]
         cells = [
-            f"{total[theirs]}, {estimate[ours] / total[theirs] - 1:+.1%}"
+            f"{total[theirs]}, {getattr(estimate_cost(design), ours) / total[theirs] - 1:+.1%}"
             for ours, theirs in _RESOURCES.items()
+            if ours != "block_rams" or design.messages == "axis"
         ]
-        rows.append([result["name"], "yes" if result["name"] in cost.FITTED else "no", *cells])
-    return markdown(["design", "fitted", "LUTs", "flip-flops", "multipliers"], rows)
+        rows[design.messages].append(
+            [result["name"], "yes" if result["name"] in cost.FITTED else "no", *cells]
+        )
+    heading = ["fitted", "LUTs", "flip-flops", "multipliers"]
+    return [
+        markdown(["design", *heading], rows["joint"]),
+        markdown(["receiver design", *heading, "block RAMs"], rows["axis"]),
+    ]
 
 
 def tables_and_plot() -> list[str]:
@@ -127,4 +135,4 @@ def tables_and_plot() -> list[str]:
         axes.set_title(f"4x4 {run['name']}")
         axes.grid(alpha=0.25)
     save_plot(figure, "explore/fronts.png")
-    return [_winners(runs), _checked(checked), _accuracy(checked)]
+    return [_winners(runs), _checked(checked), *_accuracy(checked)]

@@ -14,7 +14,7 @@ def changed(top):
     return sorted({unit for unit, _ in fingerprints(top).items() ^ CALIBRATION[top]["fitted_to"].items()})
 
 
-@pytest.mark.parametrize("top", [top for top in CALIBRATION if "fitted_to" in CALIBRATION[top]])
+@pytest.mark.parametrize("top", CALIBRATION)
 def test_the_rtl_is_what_the_cost_model_was_fitted_to(top):
     assert not changed(top), (
         f"{', '.join(changed(top))} changed since the cost model was fitted. If the logic is the same, run "

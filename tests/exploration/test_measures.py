@@ -98,6 +98,8 @@ def test_the_cost_model_is_within_15_percent_of_every_recorded_synthesis():
     for row in synthesised():
         cost, total = estimate_cost(from_table(row["design"])), row["blocks"]["total"]
         assert tuple(cost) == pytest.approx((total["luts"], total["flip_flops"], total["dsps"]), rel=0.15)
+        if row["design"].get("messages") == "axis":
+            assert cost.block_rams == pytest.approx(total["block_rams"], rel=0.15)
 
 
 def test_a_default_is_the_recorded_search_result_or_the_general_formats():

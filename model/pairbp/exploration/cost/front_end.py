@@ -17,7 +17,6 @@ from .parts import (
     dot_bank,
     fold,
     mantissa,
-    multiply,
     pick,
     requantise,
     root_width,
@@ -75,8 +74,6 @@ def normalise(d: Design) -> Floats:
     column, lower, unit = 2 * d.tx * width, d.tx * d.tx * width, _unit_format(d)
     lengths = Dots(d.tx, d.tx, f.factor, f.factor, f.variance, parts=1, choices=0.25)
     p, spacing = column * with_y, scale(d, f.factor, f.correlation)
-    if not with_y:  # the lattice's step is a power of two
-        spacing = spacing - multiply(width, f.root.width + 1)
     passed = p + d.tx * f.correlation.width + root  # p, the spacings and the noise's root
     return (
         dot_bank(d, clocks, lengths, column, p + lower + f.gram.width)
@@ -142,8 +139,13 @@ def edge_coefficients(d: Design) -> Floats:
     bill = fold(d.clocks, edges, edge, timing.EDGE, indices, 5 * f.coefficient.width, ordered * d.tx * index)
     bill += REGISTER * (d.tx * node + _correlations(d))
     if d.rule == "anchored":
-        # Stream 0 is always first. The anchors are rounded on their way into the delay, with no register.
-        bill += pick(node, 1) + (d.tx - 1) * pick(node, d.tx if ordered else 1)
-        bill += 3 * d.tx * (requantise(f.node.frac, f.coefficient) - REGISTER * f.coefficient.width)
-        bill += delay(3 * d.tx * f.coefficient.width, timing.edge_coefficients(d) - 1, d.clocks)
+        bill += pick(node, 1) + (d.tx - 1) * pick(node, d.tx if ordered else 1)  # stream 0 is always first
+        bill += anchors(d) * (d.messages == "joint")
     return bill
+
+
+def anchors(d: Design) -> Floats:
+    """They are rounded on their way into their delay, with no register."""
+    f = d.formats
+    rounding = 3 * d.tx * (requantise(f.node.frac, f.coefficient) - REGISTER * f.coefficient.width)
+    return rounding + delay(3 * d.tx * f.coefficient.width, timing.edge_coefficients(d) - 1, d.clocks)

@@ -7,6 +7,7 @@ from ...design.design import Design
 from ...design.levels import axis_bits, belief_format, centre_format, level_count, own_format, slots
 from ...design.widths import LLR_SCALE_FRAC, WEIGHT_FRAC, clog2
 from .channel_path import over_sigma, passed_on, sigma_width
+from .front_end import anchors
 from .parts import (
     ADDER,
     LIMITER,
@@ -45,7 +46,7 @@ def _knee_width(d: Design) -> int:
 
 
 def vector_path(d: Design) -> Floats:
-    """What lies between the stages: `places`, and lines in which operands wait."""
+    """What lies between the stages: `places`, the anchors, and lines in which operands wait."""
     places, priors = 6 * d.tx * axis_bits(d), 2 * d.tx * _priors(d)
     first, edge, graph = latency.equalise(d), timing.edge_coefficients(d) - 1, latency.window_graph(d)
     lines = [(passed_on(d)[1], first), (places, edge)]
@@ -53,7 +54,7 @@ def vector_path(d: Design) -> Floats:
     lines += [(priors, wait) for wait in (first, edge, graph) if priors]
     by_node = pick(places + priors, d.tx if latency.ring_order(d) else 1)
     by_code = MULTIPLEXER * priors * (axis_bits(d) - 1) / 2
-    return sum((line(width, wait, d.clocks) for width, wait in lines), by_node + by_code)
+    return sum((line(width, wait, d.clocks) for width, wait in lines), by_node + by_code + anchors(d))
 
 
 def slicer(d: Design, width: int, step: int, sharers: int = 1) -> Floats:
