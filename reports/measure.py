@@ -2,8 +2,7 @@
 
 python reports/measure.py [STEP ...]      (default: all)
 
-The steps are paper, correlated, loss, curves, understated, checking, synthesis, cost, fit, searches, winner,
-defaults, regression, faults and pages. Only fit and pages measure nothing, and take seconds.
+Each page names its steps. Only fit and pages measure nothing, and take seconds.
 
 A run that is stopped resumes from build/report-checkpoints/. One that finishes clears it.
 """
@@ -18,6 +17,8 @@ from steps import (
     figures,
     fixed_point,
     hardware,
+    receiver_choices,
+    receiver_range,
     soundness,
     thresholds,
     verification,
@@ -39,6 +40,7 @@ def pages() -> None:
         "README.md", [correlated.table(), *uncoded, soundness.table(), *hardware.synthesis_tables()]
     )
     replace_tables("paper.md", [*thresholds.tables(), *claims.tables()])
+    replace_tables("receiver.md", [*receiver_range.tables(), *receiver_choices.tables()])
     replace_tables("word-lengths.md", [*word_lengths.tables_and_plot(), *defaults.tables()])
     replace_tables("verification.md", verification.tables())
     figures.draw_all()
@@ -53,6 +55,8 @@ if __name__ == "__main__":
         curves,
         understated,
         soundness.checking,
+        *(receiver_range.receiver_range, receiver_range.path_loss),
+        *(receiver_choices.windows, receiver_choices.switched_off),
         synthesis,
         *word_length_steps,
         regression,
@@ -61,7 +65,7 @@ if __name__ == "__main__":
     )
     steps = {step.__name__: step for step in order}
     if not set(sys.argv[1:]) <= set(steps):
-        sys.exit(__doc__)
+        sys.exit(f"{__doc__}\nThe steps are {', '.join(steps)}.")
     try:
         for name in sys.argv[1:] or steps:
             steps[name]()

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import os
 import re
 import subprocess
 import sys
@@ -50,6 +51,16 @@ def save_plot(figure: Figure, name: str) -> None:
 def design_of(table: Row) -> Design:
     """From the values that a JSON output holds."""
     return from_table(table)
+
+
+def channel_file(name: str) -> Path | None:
+    """From the folder that PAIRBP_CHANNELS names. Without one, a step keeps the results that it has."""
+    if not (folder := os.environ.get("PAIRBP_CHANNELS")):
+        print(f"skipped: set PAIRBP_CHANNELS to a folder that has {name}", flush=True)
+        return None
+    if not (path := Path(folder, name)).is_file():
+        sys.exit(f"{path} is missing: reports/receiver.md describes it")
+    return path
 
 
 def resumed(key: str, measure: Callable[[], Any]) -> Any:
