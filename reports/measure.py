@@ -47,7 +47,7 @@ def pages() -> None:
 
 
 if __name__ == "__main__":
-    word_length_steps = (cost, fit, searches, winner, defaults.defaults)
+    word_length_steps = (cost, fit, searches, winner, word_lengths.receiver_search, defaults.defaults)
     order = (
         paper,
         correlated.correlated,

@@ -10,7 +10,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from pairbp import Design, estimate_cost, explore
-from pairbp.exploration.report import plots
+from pairbp.exploration.report import plots, tables
 
 from . import cost
 from .common import CHECKPOINTS, DATA, Row, design_of, load_rows, markdown, resumed, save_plot, save_rows
@@ -24,17 +24,27 @@ _SHOWN = "BP3, 16-QAM"
 _RESOURCES = {"luts": "luts", "flip_flops": "flip_flops", "multipliers": "dsps", "block_rams": "block_rams"}
 
 
-def _searched(name: str) -> Row:
+def _searched(name: str, modulation: str, detector: str, bits: list[int] | None = None) -> Row:
     """explore.json, without the ranges, the sensitivity, or the formats of the whole front."""
-    output = CHECKPOINTS / "-".join(LINKS[name])
-    data = explore(Design.default(4, 4, *LINKS[name]), 0.1, output=output).data
+    output = CHECKPOINTS / f"{modulation}-{detector}"
+    data = explore(Design.default(4, 4, modulation, detector), 0.1, bits=bits, output=output).data
     shutil.copy(output / "design.toml", DATA / "explore" / f"{output.name}.toml")
     if name == _SHOWN:
         save_plot(plots.sensitivity(data), "explore/sensitivity.png")
         save_plot(plots.ranges(data), "explore/ranges.png")
     front = [{"luts": row["luts"], "loss_db": round(row["loss_db"], 6)} for row in data["front"]]
     confirmations = [attempt["checks"] for attempt in data["confirmations"]]
-    kept = ("settings", "snr", "met", "designs_tried", "given", "chosen", "single_width")
+    kept = (
+        "settings",
+        "snr",
+        "met",
+        "designs_tried",
+        "given",
+        "chosen",
+        "single_width",
+        "asked_to_bear",
+        "bearing",
+    )
     return {"name": name, **{key: data[key] for key in kept}, "front": front, "confirmations": confirmations}
 
 
@@ -53,8 +63,14 @@ def _cosimulated(simulator: str) -> bool:
 def searches() -> None:
     (DATA / "explore").mkdir(exist_ok=True)
     save_rows(
-        "explore/searches.jsonl", [resumed(f"explore {name}", partial(_searched, name)) for name in LINKS]
+        "explore/searches.jsonl",
+        [resumed(f"explore {name}", partial(_searched, name, *LINKS[name])) for name in LINKS],
     )
+
+
+def receiver_search() -> None:
+    search = partial(_searched, "receiver", "qam256", "bp3", [8, 6, 4, 2])
+    save_rows("explore/receiver.jsonl", [resumed("explore a receiver", search)])
 
 
 def winner() -> None:
@@ -70,12 +86,13 @@ def winner() -> None:
     save_rows("explore/winner.jsonl", rows)
 
 
-def _winners(runs: list[Row]) -> str:
-    def cell(check: Row) -> str:
-        if check["figure"] == "floor":
-            return f"{check['value']:.1e}"
-        return f"{check['value']:.3f} ± {check['high'] - check['value']:.3f}"
+def _cell(check: Row) -> str:
+    if check["figure"] == "floor":
+        return f"{check['value']:.1e}"
+    return f"{check['value']:.3f} ± {check['high'] - check['value']:.3f}"
 
+
+def _winners(runs: list[Row]) -> str:
     columns = {
         "designs judged": lambda run: run["designs_tried"],
         "LUTs, winner": lambda run: run["chosen"]["luts"],
@@ -85,10 +102,19 @@ def _winners(runs: list[Row]) -> str:
     }
     rows = [[name, *map(value, runs)] for name, value in columns.items()]
     last = zip(*(run["confirmations"][-1] for run in runs), strict=True)
-    rows += [[checks[0]["name"], *map(cell, checks)] for checks in last]
+    rows += [[checks[0]["name"], *map(_cell, checks)] for checks in last]
     return markdown(
         ["", *(f"[{r['name']}](data/explore/{'-'.join(LINKS[r['name']])}.toml)" for r in runs)], rows
     )
+
+
+def _receiver(run: Row) -> list[str]:
+    """Its designs, its winner's confirmation on its own link, and what the winner bears."""
+    checks = [
+        [check["name"], _cell(check)] for check in run["confirmations"][-1] if check["figure"] != "hard"
+    ]
+    designs, bearing = tables.designs(run), tables.bearing(run)
+    return [markdown(*designs[1:]), markdown(["check", "measured"], checks), markdown(*bearing[1:])]
 
 
 def _checked(rows: list[Row]) -> str:
@@ -135,4 +161,5 @@ def tables_and_plot() -> list[str]:
         axes.set_title(f"4x4 {run['name']}")
         axes.grid(alpha=0.25)
     save_plot(figure, "explore/fronts.png")
-    return [_winners(runs), _checked(checked), *_accuracy(checked)]
+    (receiver,) = load_rows("explore/receiver.jsonl")
+    return [_winners(runs), _checked(checked), *_receiver(receiver), *_accuracy(checked)]
