@@ -63,6 +63,8 @@ UNSEEN = {
     "4x3 16-QAM BP2, soft input, lean, 24 clocks": _receiver(
         4, 3, "qam16", "bp2", soft_input=True, clocks=24, channel_clocks=288, **_LEAN
     ),
+    "2x2 64-QAM BP3, window 6, lean": _receiver(2, 2, "qam64", "bp3", window=6, **_LEAN),
+    "4x4 256-QAM BP3, default": _receiver(4, 4, "qam256", "bp3"),
 }
 
 
