@@ -2,8 +2,8 @@
 
 python -m reports.bench [STEP ...]      (default: all)
 
-The steps are detectors, thresholds, decoder, int16, sweeps, cores, simulator, growth, memory, start_up,
-csv_files and page.
+The steps are detectors, thresholds, receiver, decoder, int16, sweeps, cores, simulator, growth, memory,
+start_up, csv_files and page.
 """
 
 import json
@@ -18,6 +18,7 @@ from .page import tables
 _STEPS = (
     "detectors",
     "thresholds",
+    "receiver",
     "decoder",
     "int16",
     "sweeps",
@@ -37,7 +38,8 @@ def main(steps: list[str]) -> None:
     figures = json.loads(_FIGURES.read_text(encoding="utf-8")) if _FIGURES.exists() else {}
     for step in (step for step in _STEPS if step in steps or not steps):
         print(step, flush=True)
-        figures |= {"machine": describe(), step: import_module(f".{step}", __package__).measure()}
+        figures[step] = import_module(f".{step}", __package__).measure()
+        figures.setdefault("machines", {})[step] = describe()
         save(_FIGURES, json.dumps(figures, indent=1) + "\n")
     if missing := [step for step in _STEPS if step not in figures]:
         sys.exit(f"the page also needs these steps: {' '.join(missing)}")

@@ -18,12 +18,15 @@ from .timing import figure
 from .workload import ENDLESS, SNR_DB, received
 
 _SWEEPS, _CALL = (10**6, 10**7), 10**6
+_BOTH, _RECEIVER = "--engine float,fixed", "--engine fixed --preset receiver"
 
 
 def measure() -> dict[str, Any]:
-    _sweep(1)  # compiling is no part of the figures
+    for flags in (_BOTH, _RECEIVER):
+        _sweep(1, flags)  # compiling is no part of the figures
     return {
         "sweep": {str(vectors): _apart(partial(_sweep, vectors)) for vectors in _SWEEPS},
+        "receiver": {str(vectors): _apart(partial(_sweep, vectors, _RECEIVER)) for vectors in _SWEEPS},
         "detect": {engine: _apart(partial(_detect, engine)) for engine in ("fixed", "float")},
     }
 
@@ -33,9 +36,9 @@ def _apart(work: Callable[[], Any]) -> Any:
         return pool.submit(work).result()
 
 
-def _sweep(vectors: int) -> float:
-    """The command, with both engines and its plot."""
-    words = f"ber --engine float,fixed --snr {SNR_DB} --vectors {vectors} --errors {ENDLESS} -o".split()
+def _sweep(vectors: int, flags: str = _BOTH) -> float:
+    """The command, with its plot."""
+    words = f"ber {flags} --snr {SNR_DB} --vectors {vectors} --errors {ENDLESS} -o".split()
     with TemporaryDirectory() as output, redirect_stdout(io.StringIO()):
         if main([*words, output]):
             raise SystemExit("the sweep failed")

@@ -4,18 +4,18 @@ from typing import Any
 
 from reports.steps.common import markdown
 
-from .summary import Headline, against_lmmse, design_share, headlines
+from .summary import Headline, against_lmmse, design_share, headlines, receiver_ratios
 
 
 def tables(figures: dict[str, Any]) -> list[str]:
-    machine = figures["machine"]
     return [
         markdown(["work", "measured"], [[line.work, _span(line)] for line in headlines(figures)]),
-        markdown(list(machine), [list(machine.values())]),
+        _machines(figures["machines"]),
         *(
             _detectors(modulation, rates, figures["thresholds"][modulation])
             for modulation, rates in figures["detectors"].items()
         ),
+        _receiver(figures["receiver"]),
         _decoders(figures["decoder"]),
         _int16(figures["int16"]),
         _sweeps(figures["sweeps"]),
@@ -38,6 +38,14 @@ def _span(line: Headline) -> str:
     return " to ".join(dict.fromkeys(map(_number, (min(line.figures), max(line.figures))))) + line.unit
 
 
+def _machines(by_step: dict[str, dict[str, str]]) -> str:
+    steps: dict[tuple[str, ...], list[str]] = {}
+    for step, machine in by_step.items():
+        steps.setdefault(tuple(machine.values()), []).append(f"`{step}`")
+    rows = [[", ".join(names), *machine] for machine, names in steps.items()]
+    return markdown(["steps", "processor", "software"], rows)
+
+
 def _detectors(modulation: str, rates: dict[str, float], thresholds: dict[str, dict[str, float]]) -> str:
     spread = "{median:.2f} ({least:.2f} to {most:.2f})"
     rows = [
@@ -45,6 +53,19 @@ def _detectors(modulation: str, rates: dict[str, float], thresholds: dict[str, d
         for name, rate in rates.items()
     ]
     return markdown([f"4x4 {modulation}", "vectors/s", "against LMMSE", "threshold, dB"], rows)
+
+
+def _receiver(found: dict[str, dict[str, float]]) -> str:
+    ratios = receiver_ratios(found)
+    rows = [
+        [
+            name,
+            *(_number(rates[side]) if side in rates else "" for side in ("pairbp", "sionna")),
+            _number(ratio),
+        ]
+        for (name, rates), ratio in zip(found.items(), ratios, strict=True)
+    ]
+    return markdown(["4x4", "BP3 fixed, vectors/s", "LMMSE, vectors/s", "against the first LMMSE"], rows)
 
 
 def _decoders(found: dict[str, Any]) -> str:
@@ -96,7 +117,9 @@ def _growth(found: dict[str, dict[str, float]]) -> str:
 
 def _memory(found: dict[str, Any]) -> str:
     rows = [
-        [f"`pairbp ber`, {int(size):,} vectors: peak", _number(peak)] for size, peak in found["sweep"].items()
+        [f"`pairbp ber{flags}`, {int(size):,} vectors: peak", _number(peak)]
+        for name, flags in (("sweep", ""), ("receiver", " --preset receiver"))
+        for size, peak in found[name].items()
     ]
     for engine, call in found["detect"].items():
         sizes = f"{_number(call['input'])} MB in and {_number(call['output'])} MB out"

@@ -16,6 +16,12 @@ def against_lmmse(rates: dict[str, float], name: str) -> float:
     return rates[name] / rates[_BASELINE]
 
 
+def receiver_ratios(found: dict[str, dict[str, float]]) -> list[float]:
+    """All against one rate: Sionna's on the first link, 16-QAM with a new channel for each vector."""
+    first, *_ = found.values()
+    return [rates["pairbp"] / first["sionna"] for rates in found.values()]
+
+
 def design_share(rates: dict[str, float]) -> float:
     """The percentage of a simulation's time that is not the harness's."""
     return 100 * (1 - rates["whole"] / rates["harness"])
@@ -29,6 +35,9 @@ def _rates(figures: dict[str, Any]) -> Iterator[Headline]:
     for name in ("BP3 fixed", "BP2 fixed", "BP3 float", "BP2 float"):
         ratios = [against_lmmse(rates, name) for rates in figures["detectors"].values()]
         yield Headline(f"{name}, qpsk and qam16, against Sionna's LMMSE", "×", ratios)
+    alone, *shared = receiver_ratios(figures["receiver"])
+    yield Headline("receiver BP3 fixed, qam16, against Sionna's LMMSE", "×", [alone])
+    yield Headline("the same with 12 vectors a channel, qam16 to qam256, against LMMSE at qam16", "×", shared)
     decoder = figures["decoder"]["pairbp"] / max(figures["decoder"]["sionna"].values())
     yield Headline("DVB-S2 3/4 decoding, against Sionna's `LDPCBPDecoder`", "×", [decoder])
     alone, *coded = (times["sum-product"] / times["int16"] for times in figures["int16"].values())
