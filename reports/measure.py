@@ -30,7 +30,7 @@ from steps.experiments import paper
 from steps.faults import faults
 from steps.fixed_point import curves, loss, understated
 from steps.hardware import synthesis
-from steps.verification import regression
+from steps.verification import receiver_regression, regression
 from steps.word_lengths import searches, winner
 
 
@@ -60,6 +60,7 @@ if __name__ == "__main__":
         synthesis,
         *word_length_steps,
         regression,
+        receiver_regression,
         faults,
         pages,
     )

@@ -12,8 +12,13 @@ _OUTPUT = REPORTS.parent / "build" / "regress"
 
 
 def regression() -> None:
-    subprocess.run(["make", "-C", REPORTS.parent, "regress"], check=True)
+    subprocess.run(["make", "-C", REPORTS.parent, "regress-detector"], check=True)
     save_rows("regression.jsonl", map(summary, _RUNS))
+
+
+def receiver_regression() -> None:
+    subprocess.run(["make", "-C", REPORTS.parent, "regress-receiver"], check=True)
+    save_rows("receiver-regression.jsonl", (summary(f"receiver-{name}") for name in _RUNS))
 
 
 def summary(name: str) -> Row:
@@ -24,22 +29,32 @@ def summary(name: str) -> Row:
 
 
 def tables() -> list[str]:
-    runs, faults = load_rows("regression.jsonl"), load_rows("faults.jsonl")
+    runs = [*load_rows("regression.jsonl"), *load_rows("receiver-regression.jsonl")]
+    faults = load_rows("faults.jsonl")
     return [_totals(runs), _coverage(runs), _caught(faults), _survivors(faults)]
+
+
+def _top_and_part(run: Row) -> tuple[str, str]:
+    top, _, part = run["name"].rpartition("-")
+    return f"`pairbp_{top or 'detector'}`", _RUNS[part]
 
 
 def _totals(runs: list[Row]) -> str:
     keys = ("designs", "passed", "failed", "vectors", "mismatches")
-    rows = [[_RUNS[r["name"]], *r["simulators"], *(f"{r['totals'][key]:,}" for key in keys)] for r in runs]
+    rows = [[*_top_and_part(r), *r["simulators"], *(f"{r['totals'][key]:,}" for key in keys)] for r in runs]
     return markdown(
-        ["part", "simulator", "designs", "checks passed", "failed", "vectors streamed", "wrong"], rows
+        ["top", "part", "simulator", "designs", "checks passed", "failed", "vectors streamed", "wrong"], rows
     )
 
 
 def _coverage(runs: list[Row]) -> str:
-    (coverage,) = (run["coverage"] for run in runs if run["name"] == "coverage")
-    rows = [[kind, c["points"], c["hit"], f"{c['hit'] / c['points']:.1%}"] for kind, c in coverage.items()]
-    return markdown(["coverage", "points", "hit", "share"], rows)
+    rows = [
+        [_top_and_part(run)[0], kind, c["points"], c["hit"], f"{c['hit'] / c['points']:.1%}"]
+        for run in runs
+        if run["name"].endswith("coverage")
+        for kind, c in run["coverage"].items()
+    ]
+    return markdown(["top", "coverage", "points", "hit", "share"], rows)
 
 
 def _place(fault: Row) -> str:
