@@ -1,6 +1,5 @@
 """One design's size and speed, as data and as a table."""
 
-import json
 from typing import Any
 
 from pairbp import Design
@@ -9,7 +8,7 @@ from pairbp.mimo import constellation
 
 from ..dut.tops import Top
 from .resources import RESOURCES, count_by_block
-from .tools import DEVICE, place_and_route, synthesise, tool_version
+from .tools import DEVICE, place_and_route, read_netlist, synthesise, tool_version
 
 VERSION = 1
 _HEADINGS = ("LUTs", "flip-flops", "DSPs", "LUT RAMs", "block RAMs")
@@ -20,7 +19,7 @@ def measure(
 ) -> dict[str, Any]:
     """Synthesise, and given a `router`, place and route. Unrouted, the throughput is that at `mhz`."""
     netlist = synthesise(top, target)
-    module = json.loads((netlist / "netlist.json").read_text(encoding="utf-8"))["modules"][top.module]
+    module = read_netlist(netlist)["modules"][top.module]
     routed = None
     if router:
         report, _ = place_and_route(netlist, mhz, seed, router)
