@@ -6,6 +6,7 @@ from pairbp import Design, PairbpError
 from pairbp.errors import MismatchError
 from pairbp_cosim.dut.tops import make_top
 from pairbp_cosim.synth import netlist, tools
+from pairbp_cosim.synth.hard_registers import absorb_registers
 from pairbp_cosim.synth.resources import count_by_block
 
 TINY = ("--size", "2x2", "--modulation", "bpsk", "--detector", "bp2", "--preset", "paper", "--iterations", 1)
@@ -42,6 +43,22 @@ def test_logic_counts_for_the_block_whose_register_it_feeds():
 
 
 @pytest.mark.parametrize(
+    ("enable", "reset", "also", "moves"),
+    [("1 ", "0", [], True), ("CE", "0", [], False), ("1 ", 9, [], False), ("1 ", "0", [2], False)],
+    ids=["plain", "enabled", "reset", "the product is a port"],
+)
+def test_only_a_plain_register_moves_into_its_multiplier(enable, reset, also, moves):
+    multiplier, register = cell("MULT18X18D", 1, 2, "P0") | {"parameters": {}}, cell("TRELLIS_FF", 2, 3, "Q")
+    register["parameters"] = {"CEMUX": enable, "CLKMUX": "CLK", "LSRMUX": "LSR"}
+    register["connections"] |= {"CLK": [8], "LSR": [reset]}
+    register["port_directions"] |= {"CLK": "input", "LSR": "input"}
+    module = {"ports": {"out": {"bits": [3, *also]}}, "cells": {"m": multiplier, "r": register}}
+    absorb_registers(module)
+    assert ("r" not in module["cells"]) == ("REG_OUTPUT_CLK" in multiplier["parameters"]) == moves
+    assert multiplier["connections"]["P0"] == [3 if moves else 2]
+
+
+@pytest.mark.parametrize(
     ("words", "message"), [("--mhz nan", "--mhz must be"), ("--target xc7 --check", "needs --target ecp5")]
 )
 def test_bad_arguments_are_refused_before_any_work(cli, words, message):
@@ -61,6 +78,16 @@ def test_a_synthesised_core_equals_the_model_and_has_no_multiplier(cli, icarus, 
     top = make_top(design, "core")
     with pytest.raises(MismatchError, match="in the netlist, vector"):
         netlist.check_netlist(icarus, design.replace(weight=0.5), top, tools.synthesise(top, "ecp5"), 16)
+
+
+@pytest.mark.synth
+@pytest.mark.formal
+def test_a_synthesised_receiver_equals_the_model(cli, icarus, tmp_path):
+    link = ("--size", "1x2", "--modulation", "qpsk", "--preset", "receiver", "--set", "clocks=8")
+    status, out, _ = cli("synth", *link, "--no-route", "--check", "-o", tmp_path)
+    assert status == 0 and "the netlist equals the model" in out
+    total = json.loads((tmp_path / "synth.json").read_text())["blocks"]["total"]
+    assert total["dsps"] > 0 < total["block_rams"]
 
 
 @pytest.mark.synth
