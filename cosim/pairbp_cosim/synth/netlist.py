@@ -16,8 +16,8 @@ from ..stimulus.constrained import stimulus
 from ..streaming.stream import build_harness, run_stream
 from .tools import read_netlist, run_yosys
 
-_CELLS = "LUT2|LUT4|PFUMX|L6MUX21|CCU2C|TRELLIS_FF|TRELLIS_DPR16X4"
-_HARD_BLOCKS = Path(__file__).with_name("hard_blocks.sv")
+_CELLS = "LUT2|LUT4|PFUMX|L6MUX21|CCU2C|TRELLIS_DPR16X4"
+_OUR_CELLS = Path(__file__).with_name("cells.sv")
 _MODELLED = ("REG_OUTPUT_CLK", "DATA_WIDTH_A", "REGMODE_A")
 
 
@@ -30,7 +30,7 @@ def check_netlist(sim: Simulator, design: Design, top: Top, netlist: Path, vecto
     sources = {
         # Only the cells that synthesis uses: Icarus 11 cannot parse some of the others.
         "cells.v": "\n".join(re.findall(rf"(?ms)^module (?:{_CELLS})\b.*?^endmodule", models)),
-        _HARD_BLOCKS.name: _HARD_BLOCKS.read_text(encoding="utf-8"),
+        _OUR_CELLS.name: _OUR_CELLS.read_text(encoding="utf-8"),
         "netlist.v": _as_verilog(netlist, top.module),
     }
     inputs, expected = top.buses(all_signals(design, stimulus(design, vectors, seed=0)))

@@ -1,6 +1,20 @@
-// The ECP5's multiplier and block RAM, as far as pairbp's netlists use them. Yosys ships no model of either.
-// netlist.py joins each block's numbered pins into these buses.
+// Cells of the ECP5, as far as pairbp's netlists use them.
 
+// Yosys's model has generate blocks, which Icarus elaborates in a time that grows with their count squared.
+module TRELLIS_FF #(
+    parameter [23:0] CEMUX = "1", LSRMUX = "LSR",
+    parameter [39:0] REGSET = "RESET",
+    parameter CLKMUX = "CLK", GSR = "DISABLED", SRMODE = "LSR_OVER_CE"
+) (
+    input wire CLK, LSR, CE, DI,
+    output logic Q = REGSET == "SET"
+);
+  always @(posedge CLK)
+    if (LSR ^ LSRMUX == "INV") Q <= REGSET == "SET";
+    else if (CEMUX == "1" || CE ^ CEMUX == "INV") Q <= DI;
+endmodule
+
+// Yosys has no model of the next two. netlist.py joins their numbered pins into these buses.
 module MULT18X18D #(
     parameter REG_OUTPUT_CLK = "NONE"
 ) (
