@@ -61,7 +61,8 @@ def run(args: argparse.Namespace) -> None:
     print(report.table(result), flush=True)
     if args.output:
         write_output(args.output / "synth.json", (json.dumps(result, indent=1) + "\n").encode(), _MARK)
-    synthesised = tools.synthesise(top, args.target)
+    if route or sim:
+        synthesised = tools.as_placed(top, tools.synthesise(top, args.target))
     if route:
         print(f"critical path: {tools.place_and_route(synthesised, mhz, seed, args.router)[1]}")
     if sim:
