@@ -90,6 +90,7 @@ def three_least_in_integers(heard):
         return np.minimum(a, b) - np.floor((near - far) / 512 + 0.5)
 
     first, second, third = np.sort(np.minimum(abs(heard), 30 * 44))[:, :3].T[..., None]
+    third = third - np.minimum(third // 4, 3 * (heard.shape[1] - 3))
     sizes = np.select(
         [abs(heard) == first, abs(heard) == second],
         [both(second, third), both(first, third)],

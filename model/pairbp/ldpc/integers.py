@@ -21,6 +21,11 @@ _UNIT = 44
 """The integer for an LLR of 1. It puts the end of the parabola in `_combine` at 2.9."""
 _SUREST, _REACH_BITS = 30 * _UNIT, 7
 _REACH = 1 << _REACH_BITS
+_DOUBT = 3
+"""What each bit beyond the three takes off the third, up to a quarter of it.
+
+Without this the replies are too sure while the input is poor, as it is early in a turbo loop.
+"""
 
 
 class IntegerFrame:
@@ -139,6 +144,7 @@ def _hear(bits: Shorts, reads: Places, edges: Rows, check: Rows) -> None:
         heard = edges[k] = _load(bits, reads[k]) - edges[k]
         size, sign = max(heard, -heard), _xor(sign, heard)
         first, second, third = min(first, size), min(second, max(first, size)), min(third, max(second, size))
+    third -= min(third >> 2, lanes(_DOUBT * (len(reads) - 3), np.int16))
     check[0], check[1], check[2] = sign, first, second
     check[3], check[4] = _combine(second, third), _combine(first, third)
     check[5] = _combine(first, check[3])
