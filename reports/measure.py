@@ -12,8 +12,10 @@ import sys
 
 from steps import (
     claims,
+    coded,
     correlated,
     defaults,
+    exit_curves,
     figures,
     fixed_point,
     hardware,
@@ -21,6 +23,7 @@ from steps import (
     receiver_range,
     soundness,
     thresholds,
+    turbo,
     verification,
     word_lengths,
 )
@@ -40,10 +43,12 @@ def pages() -> None:
         "README.md", [correlated.table(), *uncoded, soundness.table(), *hardware.synthesis_tables()]
     )
     replace_tables("paper.md", [*thresholds.tables(), *claims.tables()])
-    replace_tables("receiver.md", [*receiver_range.tables(), *receiver_choices.tables()])
+    replace_tables("receiver.md", [coded.table(), *receiver_range.tables(), *receiver_choices.tables()])
+    replace_tables("turbo.md", turbo.tables())
     replace_tables("word-lengths.md", [*word_lengths.tables_and_plot(), *defaults.tables()])
     replace_tables("verification.md", verification.tables())
     figures.draw_all()
+    exit_curves.draw()
 
 
 if __name__ == "__main__":
@@ -55,6 +60,7 @@ if __name__ == "__main__":
         curves,
         understated,
         soundness.checking,
+        *(coded.coded, turbo.turbo, exit_curves.exit_curves),
         *(receiver_range.receiver_range, receiver_range.path_loss),
         *(receiver_choices.windows, receiver_choices.switched_off),
         synthesis,
