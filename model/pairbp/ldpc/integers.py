@@ -45,7 +45,9 @@ class IntegerFrame:
             state.fill(0)
 
     def run(self, llr: NDArray[Any], iterations: int) -> tuple[int, bool]:
-        _take(self._totals, self._given, np.require(llr, np.float64, "CW"), len(self._wiring.starts) - 1)
+        _take(
+            self._totals, self._given, np.require(llr, np.float64, ["C", "W"]), len(self._wiring.starts) - 1
+        )
         return _decode(self._totals, self._replies, self._scratch, self._wiring, iterations, self._early_stop)
 
     def ones(self) -> NDArray[np.bool_]:
