@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip compiles nothing here, so without a bytecode cache every bench would compile cocotb afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test test-long test-synth test-wheel test-sionna regress regress-detector regress-receiver formal lint tables pictures reports bench
+.PHONY: help demo test test-long test-synth test-wheel test-sionna regress regress-detector regress-receiver formal lint tables pictures reports bench links
 help:
 	@echo "make demo        floating point, the model and the RTL on one link"
 	@echo "make test        the tests, under Icarus and Verilator"
@@ -19,6 +19,7 @@ help:
 	@echo "make pictures    draw the diagrams in docs/pictures again"
 	@echo "make reports     measure everything in reports/ again (hours; it resumes if stopped)"
 	@echo "make bench       speed and memory beside Sionna, which it installs in build/ (5 GB; Linux)"
+	@echo "make links       error rates on 5G links beside Sionna's detectors, in the same environment"
 
 demo: .venv/.installed
 	$(BIN)/pairbp demo -o build/demo
@@ -71,6 +72,9 @@ reports: .venv/.installed-synth
 
 bench: build/bench-env/.installed
 	build/bench-env/bin/python -m reports.bench $(STEPS)
+
+links: build/bench-env/.installed
+	build/bench-env/bin/python -m reports.bench.links $(STEPS)
 
 build/bench-env/.installed: pyproject.toml reports/bench/requirements.txt
 	$(PYTHON) -m venv $(@D)
