@@ -18,7 +18,7 @@ _WATERFALLS = {
     ("CDL-B", False): ((11, 18, 24), 2),
     ("CDL-B", True): ((13.5, 20.5, 26), 2),
 }
-_POINTS, _SLOTS_A_CALL, _CALLS_A_ROUND, _ROUNDS, _TIMED_ROUNDS = 3, 4, 4, 3, 5
+_POINTS, _SLOTS_A_CALL, _CALLS_A_ROUND, _ROUNDS, _TIMED_ROUNDS = 3, 4, 4, 4, 5
 
 
 @cache
