@@ -6,6 +6,8 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from pairbp_cosim.dut.sources import read_sources
+
 _SWAPS = {"+": "-", "-": "+", "*": "+", "&&": "||", "||": "&&", "==": "!=", "!=": "==", "&": "|", "|": "&"}
 _SWAPS |= {"<<": ">>", ">>": "<<", "<<<": ">>>", "<": ">=", ">": "<=", ">=": "<", "^": "|"}
 _RULES: dict[str, list[tuple[str, str | Callable[[re.Match[str]], str]]]] = {
@@ -50,6 +52,11 @@ class Mutant(NamedTuple):
 
     def applied(self, text: str) -> str:
         return text[: self.start] + self.new + text[self.end :]
+
+    def sources(self) -> dict[str, str]:
+        """All of the RTL, with this fault in it."""
+        sources = read_sources()
+        return sources | {self.file: self.applied(sources[self.file])}
 
     def described(self, text: str) -> dict[str, str | int]:
         line = text.count("\n", 0, self.start)

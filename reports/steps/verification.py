@@ -61,29 +61,36 @@ def _place(fault: Row) -> str:
     return f"{fault['file'].removeprefix('pairbp_')}:{fault['line']}"
 
 
-def _reading(fault: Row) -> Row:
-    """What data/survivors.jsonl says of a survivor. One that it does not know counts as a real fault."""
-    known = {row["place"]: row for row in load_rows("survivors.jsonl")}
-    return known.get(_place(fault), {"equivalent": False, "reason": "**not explained**"})
-
-
 def _caught(faults: list[Row]) -> str:
     def row(name: str, some: list[Row]) -> list[object]:
-        caught = sum(bool(fault["caught_by"]) for fault in some)
-        same = sum(_reading(fault)["equivalent"] for fault in some if not fault["caught_by"])
-        shares = (f"{caught / count:.1%}" for count in (len(some), len(some) - same))
-        return [name, len(some), caught, same, len(some) - caught - same, *shares]
+        caught, proved = (sum(bool(fault.get(key)) for fault in some) for key in ("caught_by", "proof"))
+        exported = [bool(fault["exported"]) for fault in some if "exported" in fault]
+        return [
+            name,
+            len(some),
+            caught,
+            proved,
+            len(some) - caught - proved,
+            f"{sum(exported)} of {len(exported)}",
+        ]
 
     rows = [row(kind, [fault for fault in faults if fault["kind"] == kind]) for kind in KINDS]
-    heading = ["change", "injected", "caught", "equivalent", "missed", "share of all", "share of real faults"]
+    heading = ["change", "injected", "caught", "proved equivalent", "missed", "caught by the exported bench"]
     return markdown(heading, [*rows, row("all", faults)])
 
 
 def _survivors(faults: list[Row]) -> str:
-    rows = [
-        [f"`{_place(fault)}`", "equivalent" if said["equivalent"] else "**missed**", said["reason"]]
-        for fault in faults
-        if not fault["caught_by"]
-        for said in [_reading(fault)]
-    ]
-    return markdown(["place", "", "why it survives"], rows)
+    """Every fault that the regression or the exported bench passes."""
+    notes, rows = {row["place"]: row["note"] for row in load_rows("survivors.jsonl")}, []
+    for fault in faults:
+        if "proof" in fault:
+            rows.append([f"`{_place(fault)}`", "equivalent", f"Proved: {fault['proof']}."])
+        elif not fault["caught_by"]:
+            rows.append([f"`{_place(fault)}`", "**missed**", notes.get(_place(fault), "")])
+        elif not fault.get("exported", True):
+            at_ports = (
+                f"The cocotb checks of that top {'catch' if fault['caught_at_ports'] else 'miss'} it too."
+            )
+            caught = f"The `{fault['caught_by']}` bench catches it. {at_ports}"
+            rows.append([f"`{_place(fault)}`", "missed by the exported bench", caught])
+    return markdown(["place", "result", "why"], sorted(rows, key=lambda row: row[1]))

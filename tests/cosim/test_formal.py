@@ -30,9 +30,19 @@ def shell(clocks, latency, places):
     return Proof("shell_proof", ("shell_proof",), 2, parameters)
 
 
+def three_ports(clocks, latency, places, channel_clocks, channel_latency, channel_places, **widths):
+    parameters = {"CLOCKS": clocks, "LATENCY": latency, "PLACES": places, "CHANNEL_CLOCKS": channel_clocks}
+    parameters |= {"CHANNEL_LATENCY": channel_latency, "CHANNEL_PLACES": channel_places, **widths}
+    return Proof("receiver_shell_proof", ("queue_books", "receiver_shell_proof"), 6, parameters)
+
+
 def held(block, depth, **parameters):
     top = f"{block}_proof"
     return Proof(top, ("earlier", "held_source", "delay_ram", top), depth, parameters)
+
+
+def pick(count):
+    return Proof("pick_proof", ("pick_proof",), 2, {"COUNT": count})
 
 
 def element(modulation, detector, slot, streams=4, **changes):
@@ -74,6 +84,7 @@ def slow(name, *values):
 
 
 SHELL, SHELL_EVERY_CLOCK = shell(2, 2, 4), shell(1, 3, 8)
+THREE_PORTS = three_ports(3, 1, 4, 5, 1, 2)
 DELAY = held("delay", 12, LATENCY=8, CLOCKS=2)
 FOLD = held("fold", 12, ITEMS=5, CLOCKS=3, UNIT=2)
 LOOP = held("loop", 16, PASSES=2, CLOCKS=4, LEAST=4)
@@ -87,11 +98,14 @@ SMALL_ELEMENT = element("bpsk", "bp3", 2)
         quick("shell-every-clock", SHELL_EVERY_CLOCK),
         slow("shell-two-places", shell(5, 1, 2)),
         slow("shell-default", shell(16, Design.default().latency - 3, 32)),
+        quick("three-ports", THREE_PORTS),
+        slow("three-ports-block-ram", three_ports(3, 6, 8, 2, 3, 8, USER_W=31)),
         quick("delay-ram", DELAY),
         slow("delay-ram-every-clock", held("delay", 8, LATENCY=5, CLOCKS=1)),
         slow("delay-registers", held("delay", 12, LATENCY=7, CLOCKS=3)),
         quick("fold", FOLD),
         slow("fold-every-clock", held("fold", 8, ITEMS=2, CLOCKS=1, UNIT=2)),
+        slow("pick", pick(5)),
         quick("loop", LOOP),
         slow("loop-every-clock", held("loop", 8, PASSES=1, CLOCKS=1, LEAST=5)),
         slow("loop-four-passes", held("loop", 23, PASSES=4, CLOCKS=4, LEAST=5)),
@@ -104,10 +118,16 @@ def test_no_word_is_lost_repeated_or_changed(proof, tmp_path):
 
 @pytest.mark.parametrize(
     ("proof", "covers"),
-    [quick("shell", SHELL, 4), slow("delay", DELAY, 1), slow("fold", FOLD, 1), slow("loop", LOOP, 1)],
+    [
+        quick("shell", SHELL, 4),
+        slow("three-ports", THREE_PORTS, 6),
+        slow("delay", DELAY, 1),
+        slow("fold", FOLD, 1),
+        slow("loop", LOOP, 1),
+    ],
 )
 def test_the_assumptions_allow_full_queues_and_the_full_rate(proof, covers, tmp_path):
-    verdict, log = run("cover", proof._replace(depth=20), tmp_path)
+    verdict, log = run("cover", proof._replace(depth=24), tmp_path)
     assert verdict == "PASS" and log.count("Reached cover statement") == covers, log
 
 
@@ -171,6 +191,11 @@ def fault(pace, label, proof, file, right, wrong):
         fault(slow, "right_word_in_turn", SHELL, "axis_shell", "sidebands[accepted", "sidebands[finished"),
         fault(slow, "no_overrun", SHELL_EVERY_CLOCK, "axis_shell", "(accept && reserved", "(0 && reserved"),
         fault(slow, "enters_held", SHELL, "axis_shell", "if (s_axis_tready) data_o", "data_o"),
+        fault(slow, "has_its_own_channel", THREE_PORTS, "receiver_shell", "taken && last", "taken"),
+        fault(slow, "waits_for_its_channel", THREE_PORTS, "receiver_shell", "i(has_channel)", "i(1'b1)"),
+        fault(slow, "keeps_the_pace", THREE_PORTS, "paced_queue", " && rest_q == '0", ""),
+        fault(slow, "own_rate", THREE_PORTS, "paced_queue", "&& !full", "&& !full && !valid_i"),
+        fault(slow, "steady_in_stall", THREE_PORTS, "paced_queue", "send = output_free &&", "send ="),
         fault(quick, "word_held", DELAY, "delay", "$clog2(WORDS)", "$clog2(WORDS) - 1"),
         fault(slow, "pulse_on_time", DELAY, "pulse", "rst_i ? '0 :", ""),
         fault(slow, "results_held", FOLD, "serialise", "COUNT_W'(BEATS - 1)", "COUNT_W'(BEATS)"),

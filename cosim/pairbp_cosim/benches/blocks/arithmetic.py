@@ -171,5 +171,5 @@ def rsqrt(c: Context) -> Case:
     return c.case("rsqrt", clocks, "clk_i", **_codes(c, VALUE_FORMAT="variance"))
 
 
-CASES = (requantise, tree, times, dot, dot_bank, shift, scale, scale_bank, mantissa, rsqrt)
-RECEIVER_CASES = (add, multiply, mac, mac_bank)
+CASES = (requantise, tree, times, multiply, dot, dot_bank, shift, scale, scale_bank, mantissa, rsqrt)
+RECEIVER_CASES = (add, mac, mac_bank)
