@@ -76,7 +76,7 @@ def _receiver_range(design: Design) -> Range:
     return Range(
         floor=2.0**-design.noise_floor,
         spread=1 / leakage,
-        understatement=max(reach**2 / 6, _MISFIT),
+        understatement=max(reach**2 / 7, _MISFIT),
         for_spread="switch the weakest streams off, give them fewer bits, or widen gram, factor and filter",
         for_understatement="widen the coefficient, error and cost formats",
         balanced=True,
