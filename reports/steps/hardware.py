@@ -1,14 +1,23 @@
 """The size and speed of the routed RTL."""
 
+import itertools
 import json
 
-from .common import DATA, markdown, run_pairbp
+from pairbp import Design
+from pairbp_cosim.streaming.rate import measure_rate
+
+from .common import DATA, Row, markdown, run_pairbp, save_rows
 
 SYNTHESIS = {
     "bp3_detector": "--modulation qam16 --detector bp3 --mhz 80",
     "bp2_detector": "--modulation qpsk --detector bp2 --mhz 80",
     "bp3_ring": "--modulation qpsk --detector bp3 --part core --set clocks=1 --mhz 100",
     "bp2_array": "--modulation qpsk --detector bp2 --preset paper --part core --set clocks=4 --mhz 100",
+}
+RECEIVERS = {
+    "receiver_qam256": "--size 4x4 --modulation qam256 --mhz 75",
+    "receiver_small": "--size 2x2 --modulation qam16 --set clocks=8 --mhz 100",
+    "receiver_small_soft": "--size 2x2 --modulation qam16 --set clocks=8 --set soft_input=true --mhz 100",
 }
 
 
@@ -40,3 +49,21 @@ def synthesis_tables() -> tuple[str, str]:
     return markdown(heading, rows), markdown(
         ["block", "LUTs", "flip-flops", "DSPs", "LUT RAMs", "block RAMs"], blocks
     )
+
+
+def _result(name: str) -> Row:
+    return json.loads((DATA / name / "synth.json").read_text())
+
+
+def receiver_synthesis() -> None:
+    for name, flags in RECEIVERS.items():
+        run_pairbp(f"synth --preset receiver {flags}", name)
+
+
+def receiver_rate() -> None:
+    def measure(detector: str, length: int) -> Row:
+        design = Design.default(4, 4, "qam256", detector, preset="receiver")
+        return {"detector": detector, "length": length, **measure_rate(design, length, 50)._asdict()}
+
+    cases = itertools.product(("bp3", "bp2"), (1, 6, 12, 48))
+    save_rows("receiver/rate.jsonl", [measure(*case) for case in cases])
