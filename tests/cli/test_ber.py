@@ -107,8 +107,8 @@ def test_the_rtl_is_held_to_the_model_along_a_sweep(cli, verilator, monkeypatch)
     words = ("ber", "--engine", "fixed,verilator", "--snr", "10", "--vectors", "300")
     assert "bp3 verilator: the same LLRs as fixed on all 300 vectors" in cli(*words)[1]
 
-    def one_llr_off(*data, engine, design):
-        llr = real(*data, engine="fixed", design=design)
+    def one_llr_off(*data, engine, **options):
+        llr = real(*data, engine="fixed", **options)
         llr[7, 2, 1] += engine == "verilator"
         return llr
 

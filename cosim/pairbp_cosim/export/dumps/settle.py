@@ -106,7 +106,7 @@ def _the_one(exact: list[Reading], allowed: list[Reading], count: int) -> list[R
             raise _unsettled(first, other)
     # The count alone must not turn a word too many or too few into the right count of something else.
     if best and not any(map(_is_evident, best)):
-        for other in allowed:
+        for other in (reading for reading in allowed if not _is_exact(reading, count)):
             plain = other.full or other.layout.each in ("word", "value")
             if plain and other.run is best[0].run and not other.misfits and abs(other.words - count) == 1:
                 if doubt(best[0])[1] and not best[0].full:
