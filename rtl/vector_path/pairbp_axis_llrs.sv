@@ -28,6 +28,8 @@ module pairbp_axis_llrs #(
   localparam integer OWN_W = pairbp_pkg::own_width(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT);
   localparam integer W = $clog2((1 << OWN_W - 1) + COUNT * ((1 << COST_W) - 1)) + 1;
   localparam integer SCALED_W = W + 2 + $clog2(LLR_SCALE), OWN = pairbp_plan_pkg::OWN_COSTS_LATENCY;
+  // Icarus 11 shifts by the wrong count if these calls stand in the process that uses it.
+  localparam integer UP = pairbp_pkg::frac(COST_FORMAT) - pairbp_pkg::frac(LLR_FORMAT);
   genvar slot, n, k;
 
   wire [LEVELS*OWN_W-1:0] own;
@@ -106,8 +108,7 @@ module pairbp_axis_llrs #(
       );
       always_ff @(posedge clk_i) begin
         gap_q <= (W + 1)'(one) - (W + 1)'(zero);
-        extrinsic_q <=
-            (W + 2)'(gap_q) - ((W + 2)'(own_prior) << pairbp_pkg::frac(COST_FORMAT) - pairbp_pkg::frac(LLR_FORMAT));
+        extrinsic_q <= (W + 2)'(gap_q) - ((W + 2)'(own_prior) << UP);
         llr_q <= rounded | 8'(rounded == 8'h80);
       end
       assign by_code[k*8+:8] = llr_q;
