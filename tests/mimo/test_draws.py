@@ -68,7 +68,7 @@ def test_a_link_sends_and_counts_as_plain_numpy_would(rx, tx, modulation):
     np.testing.assert_array_equal(errors(llr), ((llr < 0) != bits).sum(axis=(1, 2)))
 
 
-@pytest.mark.parametrize("count", [1, 2, 3, 64, 65, 16200])
+@pytest.mark.parametrize("count", [1, 2, 65, 2001, 2002, 4096, 4097, 16200])
 def test_coins_and_permutations_are_numpys(count):
     ours, numpys = np.random.default_rng(count), np.random.default_rng(count)
     for _ in range(5):

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..arrays import Ints
@@ -32,7 +31,8 @@ class Layers:
 
     def sums(self, bits: NDArray[np.uint8]) -> NDArray[np.uint8]:
         """Each check's sum of its bits, (layers, 360)."""
-        rotations = sliding_window_view(np.hstack([bits, bits]), LANES, axis=1)
+        twice, shape = np.concatenate([bits, bits], axis=1), (len(bits), LANES + 1, LANES)
+        rotations = np.ndarray(shape, np.uint8, twice, strides=(2 * LANES, 1, 1))
         eights = rotations[self.rows, LANES - self.shifts].view(np.uint64)
         return np.bitwise_xor.reduceat(eights, self.starts[:-1]).view(np.uint8)
 

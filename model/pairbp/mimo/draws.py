@@ -14,6 +14,7 @@ Generators = Sequence[np.random.Generator]
 Places = NDArray[np.uint32]
 
 _Sampler = Callable[[Generators, Floats, float], None]
+_FEW_SWAPS = 2000  # numpy's own loop is then quicker than more rounds of draws
 _PROBE = 1 << 15  # enough draws to visit every layer of the ziggurat, and its tail
 
 
@@ -38,8 +39,9 @@ def coins(rng: np.random.Generator, count: int) -> NDArray[np.uint8]:
 def permutation(rng: np.random.Generator, count: int) -> Places:
     """rng.permutation(count), whose own loop mispredicts a branch for each draw that it rejects."""
     order, last = np.arange(count, dtype=np.uint32), count - 1
-    while last > 0:  # each swap takes a draw at least, so none is drawn in vain
+    while last > _FEW_SWAPS:  # each swap takes a draw at least, so none is drawn in vain
         last = _shuffle(order, last, rng.integers(1 << 32, size=last, dtype=np.uint32))
+    rng.shuffle(order[: last + 1])
     return order
 
 

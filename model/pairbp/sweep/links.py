@@ -80,7 +80,8 @@ class Link:
     @property
     def batch(self) -> int:
         """The most chunks to send at once. One at a time, Python would take as long as the detector."""
-        return max(_BATCH_ENTRIES // (self.chunk * self.channels.rx * self.channels.tx), 1)
+        entries = self.chunk * self.vectors * self.channels.rx * self.channels.tx
+        return max(_BATCH_ENTRIES // entries, 1) if self.passes == 1 else 1
 
     @property
     def ebn0_over_snr_db(self) -> float:
@@ -122,25 +123,27 @@ class CodedLink(Link):
     def vectors(self) -> int:
         return -(-self.code.n // super().bits)
 
-    @property
-    def batch(self) -> int:
-        return 1
-
     def send(self, rngs: Generators, trials: int, noise_var: float) -> Received:
-        (rng,) = rngs
+        sent = np.empty((len(rngs), self.vectors, self.channels.tx), np.int64)
+        frames = [self._frame(rng, symbols) for rng, symbols in zip(rngs, sent, strict=True)]
+        y, H, _ = self.channels.transmit(rngs, self.vectors, self.points, noise_var, np.concatenate(sent))
+
+        def errors(llr: Floats, redetect: Redetect | None = None) -> Ints:
+            each = zip(np.split(llr, len(frames)), frames, strict=True)
+            wrong = (self._decode(own, places, redetect) != message for own, (message, places) in each)
+            return np.array([np.count_nonzero(bits) for bits in wrong])
+
+        return Received(y, H, errors)
+
+    def _frame(self, rng: np.random.Generator, sent: Ints) -> tuple[NDArray[np.uint8], Places]:
+        """A message, and the places of its codeword's bits among the symbols, which go into `sent`."""
         measured = np.arange(self.symbols.bits) < self.widths[:, None]
         bits = coins(rng, self.vectors * measured.size)
         message, places = coins(rng, self.code.k), permutation(rng, self.code.n)
         if not measured.all():
             places = np.flatnonzero(np.tile(measured.ravel(), self.vectors)).astype(np.uint32)[places]
-        sent = np.empty((self.vectors, self.channels.tx), np.int64)
         interleave(sent.ravel(), bits, self.code.encode(message), places)
-        y, H, _ = self.channels.transmit(rng, self.vectors, self.points, noise_var, sent)
-
-        def errors(llr: Floats, redetect: Redetect | None = None) -> Ints:
-            return np.array([np.count_nonzero(self._decode(llr, places, redetect) != message)])
-
-        return Received(y, H, errors)
+        return message, places
 
     def _decode(self, llr: Floats, places: Places, redetect: Redetect | None) -> NDArray[np.uint8]:
         """The passes share the decoder's iterations, and the earlier ones get any that are left over."""
