@@ -39,9 +39,8 @@ from steps.word_lengths import searches, winner
 
 def pages() -> None:
     uncoded = fixed_point.loss_table(), fixed_point.floor_table(), fixed_point.understated_table()
-    replace_tables(
-        "README.md", [correlated.table(), *uncoded, soundness.table(), *hardware.synthesis_tables()]
-    )
+    sizes = *hardware.synthesis_tables(), *hardware.receiver_tables()
+    replace_tables("README.md", [correlated.table(), *uncoded, soundness.table(), *sizes])
     replace_tables("paper.md", [*thresholds.tables(), *claims.tables()])
     replace_tables("receiver.md", [coded.table(), *receiver_range.tables(), *receiver_choices.tables()])
     replace_tables("turbo.md", turbo.tables())
@@ -63,7 +62,7 @@ if __name__ == "__main__":
         *(coded.coded, turbo.turbo, exit_curves.exit_curves),
         *(receiver_range.receiver_range, receiver_range.path_loss),
         *(receiver_choices.windows, receiver_choices.switched_off),
-        synthesis,
+        *(synthesis, hardware.receiver_synthesis, hardware.receiver_rate),
         *word_length_steps,
         regression,
         receiver_regression,

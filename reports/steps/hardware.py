@@ -6,7 +6,7 @@ import json
 from pairbp import Design
 from pairbp_cosim.streaming.rate import measure_rate
 
-from .common import DATA, Row, markdown, run_pairbp, save_rows
+from .common import DATA, Row, load_rows, markdown, run_pairbp, save_rows
 
 SYNTHESIS = {
     "bp3_detector": "--modulation qam16 --detector bp3 --mhz 80",
@@ -14,6 +14,8 @@ SYNTHESIS = {
     "bp3_ring": "--modulation qpsk --detector bp3 --part core --set clocks=1 --mhz 100",
     "bp2_array": "--modulation qpsk --detector bp2 --preset paper --part core --set clocks=4 --mhz 100",
 }
+_CARRIERS = (16.8, 92)
+"""The millions of vectors a second of a 20 MHz carrier, and of a 100 MHz one."""
 RECEIVERS = {
     "receiver_qam256": "--size 4x4 --modulation qam256 --mhz 75",
     "receiver_small": "--size 2x2 --modulation qam16 --set clocks=8 --mhz 100",
@@ -27,7 +29,7 @@ def synthesis() -> None:
 
 
 def synthesis_tables() -> tuple[str, str]:
-    results = {name: json.loads((DATA / name / "synth.json").read_text()) for name in SYNTHESIS}
+    results = {name: _result(name) for name in SYNTHESIS}
     rows = []
     for name, result in results.items():
         total, routed = result["blocks"]["total"], result["routed"]
@@ -67,3 +69,31 @@ def receiver_rate() -> None:
 
     cases = itertools.product(("bp3", "bp2"), (1, 6, 12, 48))
     save_rows("receiver/rate.jsonl", [measure(*case) for case in cases])
+
+
+def receiver_tables() -> tuple[str, str, str]:
+    rows, results = [], {name: _result(name) for name in RECEIVERS}
+    for name, result in results.items():
+        routed, total = result["routed"], result["blocks"]["total"]
+        speed = ["not routed", "", ""]
+        if routed:
+            speed = [f"{routed['mhz']:.1f}", f"{routed['mhz'] / result['clocks']:.1f}", routed["logic_cells"]]
+        size = [total[key] for key in ("luts", "flip_flops", "dsps", "block_rams")]
+        rows.append([f"`{RECEIVERS[name]}`", result["clocks"], *speed, *size])
+    heading = ["flags", "clocks a vector", "MHz", "million vectors/s", "logic cells"]
+    blocks = [[block, *row.values()] for block, row in results["receiver_qam256"]["blocks"].items()]
+    return (
+        markdown([*heading, "LUTs", "flip-flops", "DSPs", "block RAMs"], rows),
+        markdown(["block", "LUTs", "flip-flops", "DSPs", "LUT RAMs", "block RAMs"], blocks),
+        _rate_table(),
+    )
+
+
+def _rate_table() -> str:
+    rows = [
+        [row["detector"].upper(), row["length"], f"{row['clocks']:g}", row["latency"]]
+        + [f"{million * row['clocks']:.0f}" for million in _CARRIERS]
+        for row in load_rows("receiver/rate.jsonl")
+    ]
+    needs = [f"MHz for {million:g} million vectors/s" for million in _CARRIERS]
+    return markdown(["design", "vectors a channel", "clocks a vector", "latency", *needs], rows)
