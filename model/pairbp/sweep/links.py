@@ -80,8 +80,7 @@ class Link:
     @property
     def batch(self) -> int:
         """The most chunks to send at once. One at a time, Python would take as long as the detector."""
-        entries = self.chunk * self.vectors * self.channels.rx * self.channels.tx
-        return max(_BATCH_ENTRIES // entries, 1) if self.passes == 1 else 1
+        return max(_BATCH_ENTRIES // (self.chunk * self.channels.rx * self.channels.tx), 1)
 
     @property
     def ebn0_over_snr_db(self) -> float:
@@ -122,6 +121,11 @@ class CodedLink(Link):
     @property
     def vectors(self) -> int:
         return -(-self.code.n // super().bits)
+
+    @property
+    def batch(self) -> int:
+        """A few frames. The memory of more would go back to the system after each call."""
+        return max(super().batch // (2 * self.vectors), 1) if self.passes == 1 else 1
 
     def send(self, rngs: Generators, trials: int, noise_var: float) -> Received:
         sent = np.empty((len(rngs), self.vectors, self.channels.tx), np.int64)
