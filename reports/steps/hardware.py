@@ -17,7 +17,7 @@ SYNTHESIS = {
 _CARRIERS = (16.8, 92)
 """The millions of vectors a second of a 20 MHz carrier, and of a 100 MHz one."""
 RECEIVERS = {
-    "receiver_qam256": "--size 4x4 --modulation qam256 --mhz 75",
+    "receiver_qam256": "--size 4x4 --modulation qam256 --no-route",
     "receiver_small": "--size 2x2 --modulation qam16 --set clocks=8 --mhz 100",
     "receiver_small_soft": "--size 2x2 --modulation qam16 --set clocks=8 --set soft_input=true --mhz 100",
 }
