@@ -65,6 +65,8 @@ UNSEEN = {
     ),
     "2x2 64-QAM BP3, window 6, lean": _receiver(2, 2, "qam64", "bp3", window=6, **_LEAN),
     "4x4 256-QAM BP3, default": _receiver(4, 4, "qam256", "bp3"),
+    "4x4 16-QAM BP3 receiver, default": _receiver(4, 4, "qam16", "bp3"),
+    "4x4 256-QAM BP2, default": _receiver(4, 4, "qam256", "bp2"),
 }
 
 
