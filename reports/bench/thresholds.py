@@ -41,7 +41,8 @@ def _decodes(name: str, modulation: str, frame: int, snr_db: float) -> bool:
         CodedLink(CHANNELS, constellation(modulation), pairbp.dvbs2(), Decoder()),
         10 ** (-snr_db / 10),
     )
-    y, H, errors = link.send([np.random.default_rng(frame)], 1, noise_var)
+    received, H, errors = link.send([np.random.default_rng(frame)], 1)
+    y = received(noise_var)
     if name in OURS:
         llr = pairbp.detect(y, H, noise_var, modulation, *OURS[name])
     else:

@@ -59,11 +59,13 @@ def _count(design: Design, snr_db: float, H: Any = None, pieces: int = _MOST_PIE
     link, noise_var = with_conditions(link, understate_db=case.get("understated")), 10 ** (-snr_db / 10)
     found, rng = {"bits": 0, "float": 0, "fixed": 0}, np.random.default_rng(0)
     while found["float"] < _ERRORS and found["bits"] < pieces * _PIECE * link.bits:
-        sent = link.send([rng], _PIECE, noise_var)
+        sent = link.send([rng], _PIECE)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", PairbpWarning)
             for engine in ("float", "fixed"):
-                llr = detect(sent.y, sent.H, link.stated(noise_var), engine=engine, design=design)
+                llr = detect(
+                    sent.received(noise_var), sent.H, link.stated(noise_var), engine=engine, design=design
+                )
                 found[engine] += int(sent.errors(llr).sum())
         found.setdefault("warns", bool(caught))
         found["bits"] += _PIECE * link.bits

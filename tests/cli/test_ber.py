@@ -195,15 +195,15 @@ def test_bad_arguments_from_python_are_refused(arguments, message):
 
 @pytest.mark.parametrize("stop", [KeyboardInterrupt(), MismatchError("differs")])
 def test_only_an_interrupted_run_leaves_a_checkpoint(cli, tmp_path, monkeypatch, stop):
-    def stopped(self, place, k):
+    def stopped(self, place, *rest):
         if place.snr_db == 10:
             raise stop
-        return chunk(self, place, k)
+        return batch(self, place, *rest)
 
-    words, chunk = ("ber", "--detector", "mmse", "--snr", "0,10"), chunks.ErrorCounter._chunk
+    words, batch = ("ber", "--detector", "mmse", "--snr", "0,10"), chunks.ErrorCounter._batch
     with monkeypatch.context() as patch:
         patch.setattr(parallel, "core_count", lambda: 1)
-        patch.setattr(chunks.ErrorCounter, "_chunk", stopped)
+        patch.setattr(chunks.ErrorCounter, "_batch", stopped)
         assert cli(*words, "-o", tmp_path)[0] in (1, 130)
     if isinstance(stop, MismatchError):
         assert not list(tmp_path.iterdir())

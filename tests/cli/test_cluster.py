@@ -36,16 +36,17 @@ from pairbp.sweep.chunks import ErrorCounter
 
 here = Path.cwd()  # Dask runs a copy of this file
 
-def gated(self, place, k, chunk=ErrorCounter._chunk):
-    while k >= {GATE} and (here / "gate").exists():
-        (here / f"waiting-{{os.getpid()}}").touch()
-        time.sleep(0.02)
-    with (here / "drawn").open("a") as file:
-        print(place.snr_db, k, file=file)
-    return chunk(self, place, k)
+def gated(self, place, chunks, sent, batch=ErrorCounter._batch):
+    for k in chunks:
+        while k >= {GATE} and (here / "gate").exists():
+            (here / f"waiting-{{os.getpid()}}").touch()
+            time.sleep(0.02)
+        with (here / "drawn").open("a") as file:
+            print(place.snr_db, k, file=file)
+    return batch(self, place, chunks, sent)
 
 def dask_setup(worker):
-    ErrorCounter._chunk = gated
+    ErrorCounter._batch = gated
 """
 DRIVER = """
 import signal, sys

@@ -56,7 +56,8 @@ def test_a_sampler_that_differs_from_numpys_is_not_used(unchosen, monkeypatch):
 @pytest.mark.parametrize(("rx", "tx", "modulation"), [(4, 4, "qam16"), (3, 5, "bpsk"), (2, 1, "psk8")])
 def test_a_link_sends_and_counts_as_plain_numpy_would(rx, tx, modulation):
     symbols, rng = constellation(modulation), np.random.default_rng(3)
-    y, H, errors = Link(Channels(rx, tx), symbols).send([np.random.default_rng(3)], 101, 0.25)
+    received, H, errors = Link(Channels(rx, tx), symbols).send([np.random.default_rng(3)], 101)
+    _, y = received(1.0), received(0.25)
 
     np.testing.assert_array_equal(H, rng.standard_normal((101, rx, tx, 2)) * 0.5**0.5 @ [1, 1j])
     sent = rng.integers(len(symbols.points), size=(101, tx))
@@ -88,11 +89,12 @@ def test_coins_and_permutations_are_numpys(count):
     ],
     ids=["rayleigh", "kronecker", "measured"],
 )
-def test_chunks_count_the_same_in_batches_as_alone(channels):
+def test_chunks_count_the_same_in_batches_and_for_several_points_as_alone(channels):
     link = Link(channels, constellation("qam16"))
     curves = make_curves(link, ["bp3"], ["float", "fixed"], None, None, {}, {})
     last = link.batch + 3
-    count, place = ErrorCounter(link, curves, seed=5), Place((0, 1), 12.0, last * link.chunk + 9)
-    alone = [count(Piece(place, range(k, k + 1)))[0][0] for k in range(1, last + 1)]
-    assert link.batch > 1 and np.all(np.array(alone)[:-1, 1, :4] > 0)
-    assert count(Piece(place, range(1, last + 1)))[0] == alone
+    count, chunks = ErrorCounter(link, curves, seed=5), range(1, last + 1)
+    places = tuple(Place((0, 1), snr_db, last * link.chunk + 9) for snr_db in (12.0, 9.0))
+    alone = [[count(Piece((place,), range(k, k + 1)))[0][0][0] for k in chunks] for place in places]
+    assert link.batch > 1 and np.all(np.array(alone)[:, :-1, 1, :4] > 0)
+    assert count(Piece(places, chunks))[0] == alone

@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter
-from itertools import count, islice
+from itertools import count, islice, product
 
 import numpy as np
 import pytest
@@ -28,7 +28,7 @@ def errors_in(snr_db, k):
 @pytest.fixture(autouse=True)
 def made_up_errors(monkeypatch):
     def chunks(self, piece):
-        return [[[errors_in(piece.place.snr_db, k)] * 3 + [0, 0]] for k in piece.chunks], 1e-3
+        return [[[[errors_in(at.snr_db, k)] * 3 + [0, 0]] for k in piece.chunks] for at in piece.places], 1e-3
 
     monkeypatch.setattr(ErrorCounter, "__call__", chunks)
 
@@ -38,19 +38,20 @@ class Unruly(Inline):
 
     def __init__(self, slots, seed=0, pieces=None):
         self._threads, self._random, self._pieces = slots, random.Random(seed), pieces
-        self.given, self.returned = Counter(), Counter()
+        self.given, self.returned, self.drawn = Counter(), Counter(), 0
 
     def finished(self, function, items, spare=1):
         running = []
         while True:
-            for place, chunks in (new := list(islice(items, self.slots - len(running)))):
-                self.given.update((place, k) for k in chunks)
+            for piece in (new := list(islice(items, self.slots - len(running)))):
+                self.given.update(product(*piece))
+                self.drawn += len(piece.chunks)
             running += new
             if self._pieces == 0:
                 raise KeyboardInterrupt
             self._pieces = self._pieces and self._pieces - 1
             piece = running.pop(self.first_back(running))
-            self.returned.update((piece.place, k) for k in piece.chunks)
+            self.returned.update(product(*piece))
             yield piece, function(piece)
 
     def first_back(self, running):
@@ -65,7 +66,7 @@ class Even(Unruly):
         self._now, self._ends = 0, {}
 
     def first_back(self, running):
-        ends = [self._ends.setdefault(piece, self._now + len(piece.chunks)) for piece in running]
+        ends = [self._ends.setdefault(piece, self._now + len([*product(*piece)])) for piece in running]
         self._now = min(ends)
         return ends.index(self._now)
 
@@ -103,6 +104,12 @@ def test_two_cores_waste_little_past_the_ends_of_points():
         workers = Even(2)
         needed = sum(-(-found.trials // CHUNK) for found in counts(workers, snrs=snrs))
         assert workers.given.total() <= 1.03 * needed + 2
+
+
+@pytest.mark.parametrize("slots", [1, 2])
+def test_points_share_the_drawing_of_their_chunks(slots):
+    counts(workers := Even(slots), snrs=[40.0, 45.0, 50.0, 55.0])
+    assert workers.given.total() == 4 * 301 and workers.drawn < 1.2 * 301
 
 
 def test_nothing_is_kept_of_a_chunk_once_it_is_counted():

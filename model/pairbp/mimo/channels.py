@@ -1,6 +1,7 @@
 """Where a sweep's channels come from. Every source has unit mean power an entry, before `powers_db`."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +10,11 @@ from numpy.typing import NDArray
 
 from ..arrays import Complexes, Floats, Ints
 from ..errors import PairbpError, real_number
-from .draws import Generators, indices, normals, receive
+from .draws import Generators, add_noise, indices, normals, propagate
 from .inputs import MAX_DIMENSION, require_all
+
+Received = Callable[[float], Complexes]
+"""From a noise variance to y. The draws are the same for each."""
 
 
 def _gaussian(rngs: Generators, count: int, *shape: int) -> Complexes:
@@ -80,20 +84,24 @@ class Channels:
         return H
 
     def transmit(
-        self,
-        rng: np.random.Generator | Generators,
-        count: int,
-        points: Complexes,
-        noise_var: float,
-        sent: Ints | None = None,
+        self, rng: np.random.Generator | Generators, count: int, points: Complexes, noise_var: float
     ) -> tuple[Complexes, Complexes, Ints]:
-        """y, H and the indices of the `points` sent, random by default. Seeds rest on the draws' order.
+        """y, H and the indices of the `points` sent."""
+        received, H, sent = self.launch(_listed(rng), count, points)
+        return received(noise_var), H, sent
+
+    def launch(
+        self, rngs: Generators, count: int, points: Complexes, sent: Ints | None = None
+    ) -> tuple[Received, Complexes, Ints]:
+        """`transmit` for any noise. The indices are random by default. Seeds rest on the draws' order.
 
         `points` is one row for all the streams, or a row for each.
         """
-        H, rngs = self.draw(rng, count), _listed(rng)
+        H = self.draw(rngs, count)
         if sent is None:
             sent = indices(rngs, points.shape[-1], count * self.tx).reshape(-1, self.tx)
-        y = _gaussian(rngs, count, self.rx)
-        receive(y, noise_var**0.5, H, np.broadcast_to(points, (self.tx, points.shape[-1])).copy(), sent)
-        return y, H, sent
+        noise = _gaussian(rngs, count, self.rx)
+        signal = np.empty_like(noise)
+        propagate(signal, H, np.broadcast_to(points, (self.tx, points.shape[-1])).copy(), sent)
+        parts = signal.view(np.float64), noise.view(np.float64)
+        return lambda noise_var: add_noise(*parts, noise_var**0.5).view(np.complex128), H, sent

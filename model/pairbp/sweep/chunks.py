@@ -14,7 +14,7 @@ from ..detection import detect
 from ..errors import MismatchError
 from ..soundness import unwatched
 from .curves import Curve, reference_of
-from .links import Link
+from .links import Link, Sent
 from .statistics import tallies
 
 Tallies = list[list[int]]
@@ -32,9 +32,9 @@ class Place(NamedTuple):
 
 
 class Piece(NamedTuple):
-    """The chunks of one call."""
+    """The chunks of one call. They are drawn once, for places that have the same number of trials."""
 
-    place: Place
+    places: tuple[Place, ...]
     chunks: range
 
 
@@ -44,29 +44,25 @@ class ErrorCounter:
     curves: Sequence[Curve]
     seed: int
 
-    def __call__(self, piece: Piece) -> tuple[list[Tallies], float]:
-        """Each chunk's tallies, and the seconds that a chunk took."""
-        began, found = time.perf_counter(), list[Tallies]()
+    def __call__(self, piece: Piece) -> tuple[list[list[Tallies]], float]:
+        """Each place's tallies of each chunk, and the seconds that one of those took."""
+        began, link, found = time.perf_counter(), self.link, [list[Tallies]() for _ in piece.places]
+        most = piece.places[0].trials
         # A last chunk that is cut short goes alone.
-        for _, equal in groupby(piece.chunks, partial(self._trials, piece.place)):
-            while batch := list(islice(equal, self.link.batch)):
-                found += self._batch(piece.place, batch)
-        return found, (time.perf_counter() - began) / len(found)
-
-    def _trials(self, place: Place, k: int) -> int:
-        return min(self.link.chunk, place.trials - k * self.link.chunk)
-
-    def _chunk(self, place: Place, k: int) -> np.random.Generator:
-        """Chunk k is seeded by (seed, k), so its counts do not depend on who draws it."""
-        return np.random.default_rng([self.seed, k])
+        for trials, equal in groupby(piece.chunks, lambda k: min(link.chunk, most - k * link.chunk)):
+            while batch := list(islice(equal, link.batch)):
+                # Chunk k is seeded by (seed, k), so its counts do not depend on who draws it, or for what.
+                sent = link.send([np.random.default_rng([self.seed, k]) for k in batch], trials)
+                for place, own in zip(piece.places, found, strict=True):
+                    own += self._batch(place, batch, sent)
+        return found, (time.perf_counter() - began) / (len(piece.places) * len(piece.chunks))
 
     @unwatched()
-    def _batch(self, place: Place, chunks: list[int]) -> list[Tallies]:
+    def _batch(self, place: Place, chunks: list[int], sent: Sent) -> list[Tallies]:
         """Consecutive chunks of one length, detected in one call."""
         link, group = self.link, [self.curves[index] for index in place.group]
-        start, trials = chunks[0] * link.chunk, self._trials(place, chunks[0])
-        noise_var = 10 ** (-place.snr_db / 10)
-        y, H, count_errors = link.send([self._chunk(place, k) for k in chunks], trials, noise_var)
+        start, noise_var = chunks[0] * link.chunk, 10 ** (-place.snr_db / 10)
+        y, H = sent.received(noise_var), sent.H
 
         def llrs(twins: list[Curve], prior: Floats | None = None) -> Floats:
             expected, *others = (
@@ -79,7 +75,7 @@ class ErrorCounter:
         errors = dict[Curve | None, Ints]()
         for twins in _twins(group):
             errors |= dict.fromkeys(
-                twins, count_errors(llrs(twins), partial(llrs, twins)).reshape(-1, trials)
+                twins, sent.errors(llrs(twins), partial(llrs, twins)).reshape(len(chunks), -1)
             )
         sums = [tallies(errors[curve], errors.get(reference_of(curve, group))) for curve in group]
         return [list(of_chunk) for of_chunk in zip(*sums, strict=True)]

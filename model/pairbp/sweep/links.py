@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..arrays import Complexes, Floats, Ints
 from ..ldpc.code import Code
 from ..ldpc.decoder import Decoder
-from ..mimo.channels import Channels
+from ..mimo.channels import Channels, Received
 from ..mimo.constellations import Constellation
 from ..mimo.draws import Generators, Places, coins, count_errors, deinterleave, interleave, permutation
 
@@ -26,8 +26,8 @@ class Errors(Protocol):
         """The bit errors of each trial, from a detector's first LLRs. An LLR of zero decides for 0."""
 
 
-class Received(NamedTuple):
-    y: Complexes
+class Sent(NamedTuple):
+    received: Received
     H: Complexes
     errors: Errors
 
@@ -92,16 +92,16 @@ class Link:
         """What the detector is told of a true `noise_var`."""
         return float(noise_var * 10 ** (-self.understate_db / 10))
 
-    def send(self, rngs: Generators, trials: int, noise_var: float) -> Received:
+    def send(self, rngs: Generators, trials: int) -> Sent:
         """`trials` from each generator in turn."""
-        y, H, sent = self.channels.transmit(rngs, trials, self.points, noise_var)
+        received, H, sent = self.channels.launch(rngs, trials, self.points)
 
         def errors(llr: Floats, redetect: Redetect | None = None) -> Ints:
             counts = np.empty(len(sent), np.int64)
             count_errors(counts, llr, sent, self.widths)
             return counts
 
-        return Received(y, H, errors)
+        return Sent(received, H, errors)
 
 
 @dataclass(frozen=True)
@@ -127,17 +127,19 @@ class CodedLink(Link):
         """A few frames. The memory of more would go back to the system after each call."""
         return max(super().batch // (2 * self.vectors), 1) if self.passes == 1 else 1
 
-    def send(self, rngs: Generators, trials: int, noise_var: float) -> Received:
+    def send(self, rngs: Generators, trials: int) -> Sent:
         sent = np.empty((len(rngs), self.vectors, self.channels.tx), np.int64)
         frames = [self._frame(rng, symbols) for rng, symbols in zip(rngs, sent, strict=True)]
-        y, H, _ = self.channels.transmit(rngs, self.vectors, self.points, noise_var, np.concatenate(sent))
+        received, H, _ = self.channels.launch(
+            rngs, self.vectors, self.points, sent.reshape(-1, sent.shape[2])
+        )
 
         def errors(llr: Floats, redetect: Redetect | None = None) -> Ints:
             each = zip(np.split(llr, len(frames)), frames, strict=True)
             wrong = (self._decode(own, places, redetect) != message for own, (message, places) in each)
             return np.array([np.count_nonzero(bits) for bits in wrong])
 
-        return Received(y, H, errors)
+        return Sent(received, H, errors)
 
     def _frame(self, rng: np.random.Generator, sent: Ints) -> tuple[NDArray[np.uint8], Places]:
         """A message, and the places of its codeword's bits among the symbols, which go into `sent`."""

@@ -1,11 +1,13 @@
 """Shares the chunks of a sweep's points among the workers.
 
 Chunks come back in any order. A point takes them in by number, and asks after each whether it has had enough,
-so neither the workers nor the size of their pieces can change a count.
+so neither the workers nor the size of their pieces can change a count. The points keep abreast, so that one
+drawing of a chunk serves several.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
+from itertools import accumulate
 
 from ..disk.journal import Journal
 from ..parallel.workers import Workers
@@ -34,7 +36,7 @@ class Point:
         early = (name.removeprefix(f"{key} +") for name in journal if name.startswith(f"{key} +"))
         self._early: dict[int, list[Tallies]] = {int(k): journal[f"{key} +{k}"] for k in early}
         self._tidy()
-        self._issued = self._past_early(self._taken)
+        self.issued = self._past_early(self._taken)
 
     @property
     def over(self) -> bool:
@@ -42,19 +44,23 @@ class Point:
 
     @property
     def all_issued(self) -> bool:
-        return self.over or self._issued >= self._chunks
+        return self.over or self.issued >= self._chunks
 
     @property
     def wanted(self) -> float:
         """The chunks that it should need beyond those handed out. Below 0, it has been given more."""
-        return (self._taken / self.share if self._taken else 1) - self._issued
+        return (self._taken / self.share if self._taken else 1) - self.issued
 
-    def issue(self, most: float) -> Piece:
-        """The next chunks. They are no more than it has seen, since its need is judged from those."""
-        first, size = self._issued, max(int(min(most, self._taken)), 1)
-        end = min(first + size, self._chunks, *(k for k in self._early if k > first))
-        self._issued = self._past_early(end)
-        return Piece(self.place, range(first, end))
+    @property
+    def room(self) -> int:
+        """The most chunks to hand out next. They are no more than it has seen, since those tell its need."""
+        end = min(
+            self._chunks, self.issued + max(self._taken, 1), *(k for k in self._early if k > self.issued)
+        )
+        return end - self.issued
+
+    def issue(self, chunks: range) -> None:
+        self.issued = self._past_early(chunks.stop)
 
     def take(self, first: int, chunks: list[Tallies]) -> None:
         if first != self._taken:
@@ -89,28 +95,47 @@ class Point:
 def measure(
     points: Sequence[Point],
     workers: Workers,
-    count: Callable[[Piece], tuple[list[Tallies], float]],
+    count: Callable[[Piece], tuple[list[list[Tallies]], float]],
     show: Callable[[Point, float], object],
 ) -> None:
     """Run the points side by side. `show` gets the first unfinished one, and the sum of all the shares."""
     unfinished = {point.place: point for point in points if not point.over}
     seconds = _REMOTE_SECONDS if workers.remote else _LOCAL_SECONDS
-    longest, shares = dict[Place, float](), sum(point.share for point in points)
+    loads, shares = dict[Place, float](), sum(point.share for point in points)
 
     def pieces() -> Iterator[Piece]:
-        """Work that is likely to count comes first. A guess is one chunk, for a worker that would be idle."""
         while waiting := [point for point in unfinished.values() if not point.all_issued]:
-            point = max(waiting, key=lambda point: min(point.wanted, 1e-9))
-            yield point.issue(min(longest.get(point.place, 1), point.wanted / (2 * workers.slots)))
+            yield _next_piece(waiting, loads, workers.slots)
 
     # Locally nothing waits behind a busy core, so that each piece is chosen on the latest counts.
     with closing(workers.finished(count, pieces(), spare=int(workers.remote))) as results:
         while unfinished:
             show(next(iter(unfinished.values())), shares)
-            (place, chunks), (tallies, each) = next(results)
-            if point := unfinished.get(place):
-                longest[place], before = seconds / max(each, 1e-4), point.share
-                point.take(chunks.start, tallies)
-                shares += point.share - before
-                if point.over:
-                    del unfinished[place]
+            (places, chunks), (found, each) = next(results)
+            for place, tallies in zip(places, found, strict=True):
+                if point := unfinished.get(place):
+                    loads[place], before = max(each, 1e-4) / seconds, point.share
+                    point.take(chunks.start, tallies)
+                    shares += point.share - before
+                    if point.over:
+                        del unfinished[place]
+
+
+def _next_piece(waiting: list[Point], loads: dict[Place, float], slots: int) -> Piece:
+    """Work that is likely to count comes first. A guess is one chunk, for a worker that would be idle.
+
+    `loads` has the share of a piece's length that one chunk takes, where that is known.
+    """
+    last = max(waiting, key=lambda point: (min(point.wanted, 1e-9), -point.issued))
+    abreast = [point for point in waiting if point.issued == last.issued and point.wanted > 0] or [last]
+    totals = [*accumulate(loads.get(point.place, 1) for point in abreast)]
+    joined = abreast[: max(sum(total <= 1 for total in totals), 1)]
+    size = min(
+        1 / totals[len(joined) - 1],
+        *(min(point.room, point.wanted / (2 * slots)) for point in joined),
+        *(point.issued - last.issued for point in waiting if point.issued > last.issued),
+    )
+    chunks = range(last.issued, last.issued + max(int(size), 1))
+    for point in joined:
+        point.issue(chunks)
+    return Piece(tuple(point.place for point in joined), chunks)
