@@ -11,7 +11,8 @@ module pairbp_balanced_gram #(
     parameter integer H_FORMAT = pairbp_pkg::RECEIVER_H_FORMAT,  // the input H
     parameter integer NOISE_VAR_FORMAT = pairbp_pkg::RECEIVER_NOISE_VAR_FORMAT,  // the input sigma**2
     // the scaled Gram matrix, and its entries during elimination
-    parameter integer GRAM_FORMAT = pairbp_pkg::RECEIVER_GRAM_FORMAT
+    parameter integer GRAM_FORMAT = pairbp_pkg::RECEIVER_GRAM_FORMAT,
+    parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -64,7 +65,8 @@ module pairbp_balanced_gram #(
   wire [TX-1:0] on, late_on;
   pairbp_dot_bank #(
       .ITEMS(ENTRIES), .CLOCKS(CLOCKS), .TERMS(RX), .TAG_W(TX + NOISE_W), .LEAN(1),
-      .A_FORMAT(pairbp_pkg::exact(H_W, 0)), .B_FORMAT(pairbp_pkg::exact(H_W, 0)), .FORMAT(pairbp_pkg::exact(SUM_W, 0))
+      .A_FORMAT(pairbp_pkg::exact(H_W, 0)), .B_FORMAT(pairbp_pkg::exact(H_W, 0)), .FORMAT(pairbp_pkg::exact(SUM_W, 0)),
+      .READ(5 + pairbp_plan_pkg::fold_latency(REALS, CLOCKS, 1 + pairbp_plan_pkg::SHIFT_LATENCY))
   ) u_sums (
       .clk_i, .rst_i, .valid_i, .items_i(products), .tag_i({on_i, noise_var_i}),
       .valid_o(summed), .results_o(sums), .tag_o({on, noise_var})
@@ -102,7 +104,7 @@ module pairbp_balanced_gram #(
   assign noise_o = reals[(REALS-1)*W+:W];
   pairbp_fold #(
       .ITEMS(REALS), .CLOCKS(CLOCKS), .UNIT(1 + pairbp_plan_pkg::SHIFT_LATENCY), .ITEM_W(ITEM_W), .RESULT_W(W),
-      .TAG_W((TX + 1) * 4)
+      .TAG_W((TX + 1) * 4), .READ(READ)
   ) u_fold (
       .clk_i, .rst_i, .valid_i(measured), .items_i(items), .tag_i({weakest, late_shifts}),
       .lanes_o(operands), .lanes_i(shifted), .valid_o, .results_o(reals), .tag_o(shift_o)

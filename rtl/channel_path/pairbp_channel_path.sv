@@ -27,7 +27,8 @@ module pairbp_channel_path #(
     // r and z, and the edge terms before their last scaling
     parameter integer NODE_FORMAT = pairbp_pkg::RECEIVER_NODE_FORMAT,
     parameter integer RESIDUAL_FORMAT = pairbp_pkg::RECEIVER_RESIDUAL_FORMAT,  // 1 - |c|**2
-    parameter integer SCORE_FORMAT = pairbp_pkg::RECEIVER_SCORE_FORMAT  // the ring order's scores
+    parameter integer SCORE_FORMAT = pairbp_pkg::RECEIVER_SCORE_FORMAT,  // the ring order's scores
+    parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -82,7 +83,8 @@ module pairbp_channel_path #(
   wire [GRAM_W-1:0] noise, factor_noise;
   wire [(TX+1)*4-1:0] shift, unit_shift;
   pairbp_balanced_gram #(.RX(RX), .TX(TX), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .H_FORMAT(H_FORMAT),
-      .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .GRAM_FORMAT(GRAM_FORMAT)) u_balanced_gram (
+      .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .GRAM_FORMAT(GRAM_FORMAT),
+      .READ(pairbp_plan_pkg::factor_step_reads(TX, CLOCKS))) u_balanced_gram (
       .on_i(on), .valid_o(gram_valid), .gram_o(gram), .noise_o(noise), .shift_o(shift), .*
   );
 
@@ -131,7 +133,8 @@ module pairbp_channel_path #(
   wire [TX*TX*FACTOR_W-1:0] inverse, filter_inverse;
   wire [TX*TX*UNIT_W-1:0] lower, filter_lower;
   pairbp_mmse_filter #(.RX(RX), .TX(TX), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .H_FORMAT(H_FORMAT),
-      .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .FACTOR_FORMAT(FACTOR_FORMAT), .FILTER_FORMAT(FILTER_FORMAT)) u_mmse_filter (
+      .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .FACTOR_FORMAT(FACTOR_FORMAT), .FILTER_FORMAT(FILTER_FORMAT),
+      .READ(READ)) u_mmse_filter (
       .clk_i, .rst_i, .valid_i(filter_start), .h_i(filter_h), .shift_i(filter_shift), .on_i(filter_on),
       .inverse_i(filter_inverse), .unit_i(filter_lower), .valid_o, .filter_o
   );

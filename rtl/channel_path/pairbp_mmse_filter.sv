@@ -14,7 +14,8 @@ module pairbp_mmse_filter #(
     // the Cholesky factor, its inverse, and the unit columns
     parameter integer FACTOR_FORMAT = pairbp_pkg::RECEIVER_FACTOR_FORMAT,
     // the MMSE filter, and the unit and balanced columns that make it
-    parameter integer FILTER_FORMAT = pairbp_pkg::RECEIVER_FILTER_FORMAT
+    parameter integer FILTER_FORMAT = pairbp_pkg::RECEIVER_FILTER_FORMAT,
+    parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -36,6 +37,7 @@ module pairbp_mmse_filter #(
   localparam integer INVERSE_FORMAT =
       pairbp_pkg::exact(FACTOR_W, pairbp_pkg::frac(FACTOR_FORMAT) - pairbp_pkg::octaves(NOISE_FLOOR));
   localparam integer FIRST_W = TX * 2 * (W + FACTOR_W) + 4, SECOND_W = TX * 4 * W + 4;
+  localparam integer BANK_READS = pairbp_plan_pkg::bank_reads(RX * TX, CLOCKS, TX, 1);
   genvar k, n, j, lane;
 
   wire shifted, projected;
@@ -47,20 +49,21 @@ module pairbp_mmse_filter #(
   wire [RX*TX*FIRST_W-1:0] first;
   wire [RX*TX*SECOND_W-1:0] second;
   pairbp_fold #(
-      .ITEMS(REALS), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::SHIFT_LATENCY), .ITEM_W(ITEM_W), .RESULT_W(W)
+      .ITEMS(REALS), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::SHIFT_LATENCY), .ITEM_W(ITEM_W), .RESULT_W(W),
+      .READ(BANK_READS)
   ) u_balance (
       .clk_i, .rst_i, .valid_i, .items_i(items), .tag_i(1'b0), .lanes_o(operands), .lanes_i(lane_results),
       .valid_o(shifted), .results_o(balanced), .tag_o(unused_tags[0])
   );
   pairbp_dot_bank #(
-      .ITEMS(RX * TX), .CLOCKS(CLOCKS), .TERMS(TX), .LEAN(1),
+      .ITEMS(RX * TX), .CLOCKS(CLOCKS), .TERMS(TX), .LEAN(1), .READ(BANK_READS),
       .A_FORMAT(FILTER_FORMAT), .B_FORMAT(INVERSE_FORMAT), .FORMAT(FILTER_FORMAT)
   ) u_project (
       .clk_i, .rst_i, .valid_i(shifted), .items_i(first), .tag_i(1'b0),
       .valid_o(projected), .results_o(projection), .tag_o(unused_tags[1])
   );
   pairbp_dot_bank #(
-      .ITEMS(RX * TX), .CLOCKS(CLOCKS), .TERMS(TX), .LEAN(1),
+      .ITEMS(RX * TX), .CLOCKS(CLOCKS), .TERMS(TX), .LEAN(1), .READ(READ),
       .A_FORMAT(FILTER_FORMAT), .B_FORMAT(FILTER_FORMAT), .FORMAT(FILTER_FORMAT)
   ) u_filter (
       .clk_i, .rst_i, .valid_i(projected), .items_i(second), .tag_i(1'b0),

@@ -2,8 +2,9 @@
 
 // For each target symbol xj, the least over source symbols xi of |s*xj - g*xi - t|**2 + incoming(xi).
 //
-// The inputs are held for CLOCKS clocks, and the source symbols are spread over as many of those as
-// divides them. The result is good for one clock, min_sum_latency(BITS, CLOCKS) after valid_i.
+// The edge is held for CLOCKS clocks, and the source symbols are spread over as many beats of those as divides
+// them. They are dealt out by I label and then Q label, a run to each lane, so that a lane changes one axis if it can.
+// The result is good for one clock, min_sum_latency(BITS, CLOCKS) after valid_i.
 module pairbp_min_sum #(
     parameter integer BITS = 2,  // bits a symbol
     parameter integer ANCHORED = 1,  // 1 also takes off the target's |xj|**2, as pairbp_squares does
@@ -17,15 +18,15 @@ module pairbp_min_sum #(
     input wire valid_i,
     // s, then complex g and t, in COEFFICIENT_FORMAT
     input wire [5*pairbp_pkg::width(COEFFICIENT_FORMAT)-1:0] edge_i,
-    // [2**BITS] by the source's symbol, in COST_FORMAT
-    input wire [pairbp_pkg::costs_width(COST_FORMAT, BITS)-1:0] incoming_i,
+    // [lanes] the costs of a beat's source symbols, in COST_FORMAT; the first come SQUARES_LATENCY + 2 after valid_i
+    input wire [pairbp_pkg::costs_width(COST_FORMAT, BITS)/pairbp_plan_pkg::share(1<<BITS, CLOCKS)-1:0] incoming_i,
     // [2**BITS] by the target's symbol: a cost with two more integer bits, and a sign that is zero
     output logic [((pairbp_pkg::width(COST_FORMAT)+3)<<BITS)-1:0] costs_o
 );
   localparam integer IN_W = pairbp_pkg::width(COEFFICIENT_FORMAT), COST_W = pairbp_pkg::width(COST_FORMAT);
   localparam integer SUM_W = COST_W + 3;  // three costs and a sign
   localparam integer SYMBOLS = 1 << BITS, BEATS = pairbp_plan_pkg::share(SYMBOLS, CLOCKS), LANES = SYMBOLS / BEATS;
-  localparam integer W = pairbp_pkg::centre_width(COEFFICIENT_FORMAT, BITS), ITEM_W = 4 * W + COST_W;
+  localparam integer W = pairbp_pkg::centre_width(COEFFICIENT_FORMAT, BITS), ITEM_W = 4 * W;
   localparam integer I_BITS = pairbp_pkg::axis_bits(BITS, 0), Q_BITS = pairbp_pkg::axis_bits(BITS, 1);
   // When the first beat's costs arrive.
   localparam integer FIRST = pairbp_plan_pkg::min_sum_latency(BITS, CLOCKS) - BEATS;
@@ -57,9 +58,7 @@ module pairbp_min_sum #(
 
   wire [FIRST:0] valid;
   wire [W-1:0] scale;
-  logic [(COST_W<<BITS)-1:0] incoming_q;
   wire unused_taps = ^valid;
-  always_ff @(posedge clk_i) incoming_q <= incoming_i;
   pairbp_pulse #(.DEPTH(FIRST)) u_valid (.clk_i, .rst_i, .valid_i, .taps_o(valid));
   pairbp_pipe #(.WIDTH(W), .DEPTH(2)) u_scale (.clk_i, .data_i(term[0]), .data_o(scale));
 
@@ -67,24 +66,16 @@ module pairbp_min_sum #(
   wire [COST_W-1:0] with_q[0:(LANES<<Q_BITS)-1];
   generate
     for (lane = 0; lane < LANES; lane++) begin : g_lane
-      // Sources are taken in order of I label, then Q label, so that a lane changes one axis if it can.
       wire [BEATS*ITEM_W-1:0] items;
-      for (x = 0; x < SYMBOLS; x++) begin : g_source
-        localparam integer A = pairbp_pkg::axis_label(x, 0), B = pairbp_pkg::axis_label(x, 1), TURN = (A << Q_BITS) + B;
-        if (TURN / BEATS == lane) begin : g_mine
-          assign items[TURN%BEATS*ITEM_W+:ITEM_W] = {
-            incoming_q[x*COST_W+:COST_W], from_b[2*B+1], from_a[2*A+1], from_b[2*B], from_a[2*A]
-          };
-        end
+      for (k = 0; k < BEATS; k++) begin : g_beat
+        localparam integer A = lane * BEATS + k >> Q_BITS, B = (lane * BEATS + k) % (1 << Q_BITS);
+        assign items[k*ITEM_W+:ITEM_W] = {from_b[2*B+1], from_a[2*A+1], from_b[2*B], from_a[2*A]};
       end
 
       wire [ITEM_W-1:0] item;
-      wire [COST_W-1:0] incoming;
+      wire [COST_W-1:0] incoming = incoming_i[lane*COST_W+:COST_W];
       pairbp_serialise #(.WIDTH(ITEM_W), .BEATS(BEATS)) u_source (
           .clk_i, .rst_i, .valid_i(valid[1]), .words_i(items), .beat_o(item)
-      );
-      pairbp_pipe #(.WIDTH(COST_W), .DEPTH(pairbp_plan_pkg::SQUARES_LATENCY)) u_incoming (
-          .clk_i, .data_i(item[4*W+:COST_W]), .data_o(incoming)
       );
 
       for (axis = 0; axis < 2; axis++) begin : g_axis

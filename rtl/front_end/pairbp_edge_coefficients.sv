@@ -63,7 +63,9 @@ module pairbp_edge_coefficients #(
   wire [PAIRS*C_W-1:0] correlations;
   wire [LANES*ITEM_W-1:0] indices;
   wire [LANES*5*OUT_W-1:0] results;
-  pairbp_delay #(.WIDTH(TX * 3 * W + PAIRS * C_W), .LATENCY(1), .CLOCKS(CLOCKS)) u_operands (
+  pairbp_delay #(
+      .WIDTH(TX * 3 * W + PAIRS * C_W), .LATENCY(1), .CLOCKS(CLOCKS), .READ(pairbp_plan_pkg::beats(EDGES, CLOCKS))
+  ) u_operands (
       .clk_i, .rst_i, .valid_i, .data_i({node_i, correlation_i}), .valid_o(late), .data_o({nodes, correlations})
   );
   pairbp_fold #(

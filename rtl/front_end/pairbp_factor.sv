@@ -50,7 +50,8 @@ module pairbp_factor #(
     for (k = 0; k < TX; k++) begin : g_step
       pairbp_factor_step #(
           .TX(TX), .K(k), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .TAG_W(TAG_W), .SOLVE(SOLVE), .LEAN(LEAN),
-          .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FACTOR_FORMAT(FACTOR_FORMAT)
+          .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FACTOR_FORMAT(FACTOR_FORMAT),
+          .READ(k == TX - 1 ? CLOCKS : pairbp_plan_pkg::factor_step_reads(TX, CLOCKS))
       ) u_step (
           .clk_i, .rst_i, .valid_i(valid[k]), .matrix_i(matrix[k]), .tag_i(tag[k]),
           .valid_o(valid[k+1]), .matrix_o(matrix[k+1]), .tag_o(tag[k+1])

@@ -14,7 +14,8 @@ module pairbp_factor_step #(
     parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // the Cholesky factor and the unit columns
     parameter integer TAG_W = 1,  // bits of the tag
     parameter integer SOLVE = 1,  // 0 ignores the last column, and gives zeros there
-    parameter integer LEAN = 0  // 1 spends spare clocks to save multipliers, which changes the latency
+    parameter integer LEAN = 0,  // 1 spends spare clocks to save multipliers, which changes the latency
+    parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -33,7 +34,7 @@ module pairbp_factor_step #(
   localparam integer W = pairbp_pkg::wider(GRAM_FORMAT, FACTOR_FORMAT), MATRIX_W = TX * (TX + 1) * 2 * W;
   localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR), SCALE_W = GRAM_W + ROOT_W;
   localparam integer REALS = 2 * TX + 1;  // the pivot has no Q
-  localparam integer ROW_W = (TX + 1) * 2 * W;
+  localparam integer ROW_W = (TX + 1) * 2 * W, UPDATES = pairbp_plan_pkg::updates(TX, K);
   localparam integer EPSILON_BIT = pairbp_pkg::frac(GRAM_FORMAT) - pairbp_pkg::octaves(NOISE_FLOOR);
   localparam [GRAM_W-1:0] EPSILON = GRAM_W'(1) << EPSILON_BIT;
   genvar n, i, j;
@@ -48,7 +49,7 @@ module pairbp_factor_step #(
   );
   pairbp_delay #(
       .WIDTH(TAG_W + MATRIX_W), .LATENCY(pairbp_plan_pkg::RSQRT_LATENCY), .CLOCKS(CLOCKS),
-      .READ(LEAN != 0 ? pairbp_plan_pkg::fold_latency(REALS, CLOCKS, pairbp_plan_pkg::SCALE_LATENCY) : CLOCKS)
+      .READ(pairbp_plan_pkg::fold_latency(REALS, CLOCKS, pairbp_plan_pkg::SCALE_LATENCY))
   ) u_wait (
       .clk_i, .rst_i, .valid_i, .data_i({tag_i, matrix_i}), .valid_o(rooted), .data_o({waiting_tag, waiting})
   );
@@ -58,7 +59,8 @@ module pairbp_factor_step #(
   wire [REALS*FACTOR_W-1:0] row;
   pairbp_scale_bank #(
       .ITEMS(REALS), .CLOCKS(CLOCKS), .NOISE_FLOOR(NOISE_FLOOR), .TAG_W(TAG_W + MATRIX_W),
-      .VALUE_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FORMAT(FACTOR_FORMAT)
+      .VALUE_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FORMAT(FACTOR_FORMAT),
+      .READ(UPDATES == 0 ? READ : pairbp_plan_pkg::bank_latency(pairbp_pkg::max(UPDATES, 1), CLOCKS, 1, LEAN))
   ) u_row (
       .clk_i, .rst_i, .valid_i(rooted), .items_i(unscaled), .tag_i({waiting_tag, waiting}),
       .valid_o(scaled), .results_o(row), .tag_o({passed_tag, passed})
@@ -83,13 +85,14 @@ module pairbp_factor_step #(
     if (K == TX - 1) begin : g_last
       assign {valid_o, tag_o, matrix_o} = {scaled, passed_tag, with_row};
     end else begin : g_update
-      localparam integer UPDATES = pairbp_plan_pkg::updates(TX, K), ITEM_W = 4 * FACTOR_W + 2 * GRAM_W;
+      localparam integer ITEM_W = 4 * FACTOR_W + 2 * GRAM_W;
       wire [UPDATES*ITEM_W-1:0] items;
       wire [UPDATES*2*GRAM_W-1:0] results;
       wire [MATRIX_W-1:0] kept;
       wire unused_replaced = ^{kept, results};
       pairbp_dot_bank #(
           .ITEMS(UPDATES), .CLOCKS(CLOCKS), .TERMS(1), .SUBTRACT(1), .TAG_W(TAG_W + MATRIX_W), .LEAN(LEAN),
+          .READ(READ),
           .A_FORMAT(FACTOR_FORMAT), .B_FORMAT(FACTOR_FORMAT), .BASE_FORMAT(GRAM_FORMAT), .FORMAT(GRAM_FORMAT)
       ) u_update (
           .clk_i, .rst_i, .valid_i(scaled), .items_i(items), .tag_i({passed_tag, with_row}),

@@ -83,7 +83,9 @@ module pairbp_gram #(
     peak_q  <= peaks[TX];
     shift_q <= leading_zeros(peak_q);
   end
-  pairbp_delay #(.WIDTH(ENTRIES * 2 * SUM_W + NOISE_W), .LATENCY(3), .CLOCKS(CLOCKS)) u_wait (
+  pairbp_delay #(
+      .WIDTH(ENTRIES * 2 * SUM_W + NOISE_W), .LATENCY(3), .CLOCKS(CLOCKS), .READ(pairbp_plan_pkg::beats(REALS, CLOCKS))
+  ) u_wait (
       .clk_i, .rst_i, .valid_i(summed), .data_i({noise_var, sums}),
       .valid_o(measured), .data_o({late_noise_var, late_sums})
   );
@@ -95,7 +97,7 @@ module pairbp_gram #(
   wire unused_tag;
   assign items[(REALS-1)*ITEM_W+:ITEM_W] = {shift_q, ALIGNED_W'(late_noise_var) << NOISE_SHIFT};
   pairbp_fold #(
-      .ITEMS(REALS), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::SHIFT_LATENCY), .ITEM_W(ITEM_W), .RESULT_W(W)
+      .ITEMS(REALS), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::SHIFT_LATENCY), .ITEM_W(ITEM_W), .RESULT_W(W), .READ(1)
   ) u_fold (
       .clk_i, .rst_i, .valid_i(measured), .items_i(items), .tag_i(1'b0), .lanes_o(operands), .lanes_i(shifted),
       .valid_o(scaled), .results_o(reals), .tag_o(unused_tag)

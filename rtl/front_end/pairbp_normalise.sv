@@ -43,22 +43,28 @@ module pairbp_normalise #(
   localparam integer LANES = pairbp_plan_pkg::lanes(TX + 1, CLOCKS), OCTAVES = pairbp_pkg::octaves(NOISE_FLOOR);
   localparam integer STEP =
       pairbp_pkg::root_of_ratio(2 * (pairbp_pkg::frac(FACTOR_FORMAT) - HEADROOM), pairbp_pkg::energy(BITS));
+  localparam integer SPACED = pairbp_plan_pkg::bank_latency(TX, CLOCKS, TX, LEAN) +
+      pairbp_plan_pkg::fold_latency(TX + 1, CLOCKS, pairbp_plan_pkg::RSQRT_LATENCY) +
+      pairbp_plan_pkg::fold_latency(TX, CLOCKS, pairbp_plan_pkg::SCALE_LATENCY);
   genvar lane, j, n;
 
   wire measured, rooted, spaced;
-  wire [COLUMN_W-1:0] p, measured_p, rooted_p, spaced_p;
-  wire [LOWER_W-1:0] lower, measured_lower, rooted_lower, spaced_lower;
+  wire [1:0] unused;
+  wire [COLUMN_W-1:0] p, spaced_p;
+  wire [LOWER_W-1:0] lower, spaced_lower;
   wire [TX*TX*UNIT_W-1:0] unit;
+  pairbp_delay #(.WIDTH(COLUMN_W + LOWER_W), .LATENCY(SPACED), .CLOCKS(CLOCKS)) u_wait (
+      .clk_i, .rst_i, .valid_i, .data_i({p, lower}), .valid_o(unused[0]), .data_o({spaced_p, spaced_lower})
+  );
 
   wire [TX*LENGTH_W-1:0] columns;
   wire [TX*2*VARIANCE_W-1:0] lengths;
   wire [NOISE_W-1:0] noise;
   pairbp_dot_bank #(
-      .ITEMS(TX), .CLOCKS(CLOCKS), .TERMS(TX), .TAG_W(NOISE_W + COLUMN_W + LOWER_W), .LEAN(LEAN),
+      .ITEMS(TX), .CLOCKS(CLOCKS), .TERMS(TX), .TAG_W(NOISE_W), .LEAN(LEAN),
       .A_FORMAT(FACTOR_FORMAT), .B_FORMAT(FACTOR_FORMAT), .FORMAT(VARIANCE_FORMAT)
   ) u_lengths (
-      .clk_i, .rst_i, .valid_i, .items_i(columns), .tag_i({noise_i, p, lower}),
-      .valid_o(measured), .results_o(lengths), .tag_o({noise, measured_p, measured_lower})
+      .clk_i, .rst_i, .valid_i, .items_i(columns), .tag_i(noise_i), .valid_o(measured), .results_o(lengths), .tag_o(noise)
   );
   wire unused_r_and_q = ^{factor_i, lengths};
 
@@ -71,11 +77,10 @@ module pairbp_normalise #(
   );
   pairbp_fold #(
       .ITEMS(TX + 1), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::RSQRT_LATENCY),
-      .ITEM_W(VARIANCE_W), .RESULT_W(ROOT_W), .TAG_W(COLUMN_W + LOWER_W)
+      .ITEM_W(VARIANCE_W), .RESULT_W(ROOT_W)
   ) u_roots (
-      .clk_i, .rst_i, .valid_i(measured), .items_i(variances), .tag_i({measured_p, measured_lower}),
-      .lanes_o(lane_variances), .lanes_i(lane_roots),
-      .valid_o(rooted), .results_o(roots), .tag_o({rooted_p, rooted_lower})
+      .clk_i, .rst_i, .valid_i(measured), .items_i(variances), .tag_i(1'b0), .lanes_o(lane_variances),
+      .lanes_i(lane_roots), .valid_o(rooted), .results_o(roots), .tag_o(unused[1])
   );
   generate
     for (lane = 0; lane < LANES; lane++) begin : g_lane
@@ -89,11 +94,10 @@ module pairbp_normalise #(
   wire [SPACINGS_W-1:0] spacing;
   pairbp_scale_bank #(
       .ITEMS(TX), .CLOCKS(CLOCKS), .NOISE_FLOOR(NOISE_FLOOR), .OFFSET(-OCTAVES),
-      .VALUE_FORMAT(FACTOR_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FORMAT(CORRELATION_FORMAT),
-      .TAG_W((TX + 1) * ROOT_W + COLUMN_W + LOWER_W)
+      .VALUE_FORMAT(FACTOR_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FORMAT(CORRELATION_FORMAT), .TAG_W((TX + 1) * ROOT_W)
   ) u_spacing (
-      .clk_i, .rst_i, .valid_i(rooted), .items_i(steps), .tag_i({roots, rooted_p, rooted_lower}),
-      .valid_o(spaced), .results_o(spacing), .tag_o({spaced_roots, spaced_p, spaced_lower})
+      .clk_i, .rst_i, .valid_i(rooted), .items_i(steps), .tag_i(roots),
+      .valid_o(spaced), .results_o(spacing), .tag_o(spaced_roots)
   );
 
   wire [TX*TX*SCALE_W-1:0] unscaled;

@@ -12,7 +12,8 @@ module pairbp_dot_bank #(
     parameter integer BASE_FORMAT = pairbp_pkg::exact(2, 0),  // of base's I and Q
     parameter integer FORMAT = pairbp_pkg::GRAM_FORMAT,  // of the result's I and Q
     parameter integer TAG_W = 1,  // bits of the tag
-    parameter integer LEAN = 0  // 1 spends spare clocks to save multipliers, which changes the latency
+    parameter integer LEAN = 0,  // 1 spends spare clocks to save multipliers, which changes the latency
+    parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -36,7 +37,7 @@ module pairbp_dot_bank #(
   generate
     if (LEAN != 0 && CLOCKS >= 2 * TERMS) begin : g_lean
       pairbp_mac_bank #(
-          .ITEMS(ITEMS), .CLOCKS(CLOCKS), .TERMS(TERMS), .SUBTRACT(SUBTRACT), .TAG_W(TAG_W),
+          .ITEMS(ITEMS), .CLOCKS(CLOCKS), .TERMS(TERMS), .SUBTRACT(SUBTRACT), .TAG_W(TAG_W), .READ(READ),
           .A_FORMAT(A_FORMAT), .B_FORMAT(B_FORMAT), .BASE_FORMAT(BASE_FORMAT), .FORMAT(FORMAT)
       ) u_macs (.*);
     end else begin : g_whole
@@ -44,7 +45,7 @@ module pairbp_dot_bank #(
       wire [LANES*OUT_W-1:0] results;
       pairbp_fold #(
           .ITEMS(ITEMS), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::dot_latency(TERMS)),
-          .ITEM_W(ITEM_W), .RESULT_W(OUT_W), .TAG_W(TAG_W)
+          .ITEM_W(ITEM_W), .RESULT_W(OUT_W), .TAG_W(TAG_W), .READ(READ)
       ) u_fold (.lanes_o(operands), .lanes_i(results), .*);
 
       for (lane = 0; lane < LANES; lane++) begin : g_lane

@@ -10,7 +10,8 @@ module pairbp_fold #(
     parameter integer UNIT = 2,  // the latency of a unit
     parameter integer ITEM_W = 8,  // bits of an item
     parameter integer RESULT_W = 6,  // bits of a result
-    parameter integer TAG_W = 1  // bits of the tag
+    parameter integer TAG_W = 1,  // bits of the tag
+    parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -32,10 +33,11 @@ module pairbp_fold #(
   localparam integer LANES = pairbp_plan_pkg::lanes(ITEMS, CLOCKS);
   localparam integer BEATS = pairbp_plan_pkg::beats(ITEMS, CLOCKS);
   localparam integer LAST = UNIT + BEATS;  // when the last beat's results arrive
-  genvar lane, beat;
+  genvar lane;
 
   wire [ITEMS*ITEM_W-1:0] items = items_i;  // a copy, which Icarus slices far faster than a port
   logic [LAST:0] valid;
+  wire unused_taps = ^valid;
   pairbp_pulse #(.DEPTH(LAST)) u_valid (.clk_i, .rst_i, .valid_i, .taps_o(valid));
   pairbp_delay #(.WIDTH(TAG_W), .LATENCY(LAST + 1), .CLOCKS(CLOCKS)) u_tag (
       .clk_i, .rst_i, .valid_i, .data_i(tag_i), .valid_o, .data_o(tag_o)
@@ -51,22 +53,11 @@ module pairbp_fold #(
           .clk_i, .rst_i, .valid_i,
           .words_i(items[FIRST*ITEM_W+:COUNT*ITEM_W]), .beat_o(lanes_o[lane*ITEM_W+:ITEM_W])
       );
-
-      // Early results wait in a first rank of registers, so that all change on the output at once.
-      wire [RESULT_W-1:0] result = lanes_i[lane*RESULT_W+:RESULT_W];
-      wire [COUNT*RESULT_W-1:0] gathered;
-      logic [COUNT*RESULT_W-1:0] results_q;
-      for (beat = 0; beat < COUNT; beat++) begin : g_beat
-        if (beat == BEATS - 1) begin : g_last
-          assign gathered[beat*RESULT_W+:RESULT_W] = result;
-        end else begin : g_early
-          logic [RESULT_W-1:0] early_q;
-          always_ff @(posedge clk_i) if (valid[UNIT+1+beat]) early_q <= result;
-          assign gathered[beat*RESULT_W+:RESULT_W] = early_q;
-        end
-      end
-      always_ff @(posedge clk_i) if (CLOCKS == 1 || valid[LAST]) results_q <= gathered;
-      assign results_o[FIRST*RESULT_W+:COUNT*RESULT_W] = results_q;
+      // With a result every clock, an enable would buy nothing.
+      pairbp_gather #(.WIDTH(RESULT_W), .COUNT(COUNT), .TURNS(BEATS), .STRIDE(1), .SLACK(CLOCKS - READ)) u_gather (
+          .clk_i, .taps_i(CLOCKS == 1 ? {BEATS{1'b1}} : valid[LAST:UNIT+1]), .word_i(lanes_i[lane*RESULT_W+:RESULT_W]),
+          .words_o(results_o[FIRST*RESULT_W+:COUNT*RESULT_W])
+      );
     end
   endgenerate
 endmodule

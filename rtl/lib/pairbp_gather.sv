@@ -1,11 +1,15 @@
 `default_nettype none
 
-// Collects words that come STRIDE clocks apart, and shows them all at once. Latency 1 from the last turn.
+// Collects words that come STRIDE clocks apart, and holds them. Latency 1 from the last turn.
+//
+// A word that comes more than SLACK clocks before the last waits in a first rank of registers, because
+// its place on the output is still being read.
 module pairbp_gather #(
     parameter integer WIDTH = 8,  // bits of a word
     parameter integer COUNT = 3,  // words to keep
     parameter integer TURNS = 3,  // words that it waits for; COUNT or more
-    parameter integer STRIDE = 2  // clocks from one word to the next
+    parameter integer STRIDE = 2,  // clocks from one word to the next
+    parameter integer SLACK = 0  // clocks by which the output's hold may be cut short
 ) (
     input wire clk_i,
     input wire [(TURNS-1)*STRIDE:0] taps_i,  // a pulse that comes with the first word, at each later delay
@@ -14,17 +18,17 @@ module pairbp_gather #(
 );
   genvar turn;
 
-  wire [COUNT*WIDTH-1:0] words;
   wire unused_taps = ^taps_i;
-  always_ff @(posedge clk_i) if (taps_i[(TURNS-1)*STRIDE]) words_o <= words;
   generate
     for (turn = 0; turn < COUNT; turn++) begin : g_turn
-      if (turn == TURNS - 1) begin : g_last
-        assign words[turn*WIDTH+:WIDTH] = word_i;
+      logic [WIDTH-1:0] word_q;
+      always_ff @(posedge clk_i) if (taps_i[turn*STRIDE]) word_q <= word_i;
+      if ((TURNS - 1 - turn) * STRIDE <= pairbp_pkg::max(SLACK, 0)) begin : g_direct
+        assign words_o[turn*WIDTH+:WIDTH] = word_q;
       end else begin : g_early
-        logic [WIDTH-1:0] word_q;
-        always_ff @(posedge clk_i) if (taps_i[turn*STRIDE]) word_q <= word_i;
-        assign words[turn*WIDTH+:WIDTH] = word_q;
+        logic [WIDTH-1:0] shown_q;
+        always_ff @(posedge clk_i) if (taps_i[(TURNS-1)*STRIDE]) shown_q <= word_q;
+        assign words_o[turn*WIDTH+:WIDTH] = shown_q;
       end
     end
   endgenerate

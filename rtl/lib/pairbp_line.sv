@@ -4,7 +4,7 @@
 module pairbp_line #(
     parameter integer WIDTH = 40,  // bits of the word
     parameter integer LATENCY = 7,  // clocks of delay
-    parameter integer CLOCKS = 2,  // the least clocks from one word to the next; 2 or more
+    parameter integer CLOCKS = 2,  // the least clocks from one word to the next
     parameter integer PRESENT = 1  // 0 for a word that this design lacks: it is not stored, and reads as zero
 ) (
     input wire clk_i,
@@ -23,7 +23,7 @@ module pairbp_line #(
     if (LATENCY == 0) begin : g_wire
       wire unused_control = clk_i | rst_i;
       assign valid_o = valid_i, data = data_i;
-    end else if (WORDS == 1 || WORDS * WIDTH <= 64 || PRESENT == 0) begin : g_small
+    end else if (WORDS == 1 || LATENCY < 3 || WORDS * WIDTH <= 64 || PRESENT == 0) begin : g_small
       pairbp_delay #(.WIDTH(WIDTH), .LATENCY(LATENCY), .CLOCKS(CLOCKS)) u_delay (.data_o(data), .*);
     end else begin : g_ram
       localparam integer ADDRESS_W = $clog2(WORDS);

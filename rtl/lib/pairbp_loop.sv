@@ -33,7 +33,7 @@ module pairbp_loop #(
   pairbp_delay #(.WIDTH(PASS_W), .LATENCY(LAP - 2), .CLOCKS(SLOT)) u_pass (
       .clk_i, .rst_i, .valid_i(work_valid_o), .data_i(pass_q), .valid_o(arriving), .data_o(pass)
   );
-  pairbp_delay #(.WIDTH(WIDTH), .LATENCY(LAP - 1), .CLOCKS(SLOT)) u_state (
+  pairbp_line #(.WIDTH(WIDTH), .LATENCY(LAP - 1), .CLOCKS(SLOT)) u_state (
       .clk_i, .rst_i, .valid_i(work_valid_o), .data_i(work_o), .valid_o(unused_valid), .data_o(aged_o)
   );
 

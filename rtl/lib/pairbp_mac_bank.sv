@@ -11,7 +11,8 @@ module pairbp_mac_bank #(
     parameter integer B_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // of b's I and Q
     parameter integer BASE_FORMAT = pairbp_pkg::exact(2, 0),  // of base's I and Q
     parameter integer FORMAT = pairbp_pkg::GRAM_FORMAT,  // of the result's I and Q
-    parameter integer TAG_W = 1  // bits of the tag
+    parameter integer TAG_W = 1,  // bits of the tag
+    parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -88,7 +89,9 @@ module pairbp_mac_bank #(
           .TERMS(TERMS), .SUBTRACT(SUBTRACT),
           .A_FORMAT(A_FORMAT), .B_FORMAT(B_FORMAT), .BASE_FORMAT(BASE_FORMAT), .FORMAT(FORMAT)
       ) u_mac (.clk_i, .first_i(first), .part_i(part_q), .a_i(a_q), .b_i(b_q), .base_i(base_q), .result_o(result));
-      pairbp_gather #(.WIDTH(OUT_W), .COUNT(2 * COUNT), .TURNS(2 * EACH), .STRIDE(TERMS)) u_gather (
+      pairbp_gather #(
+          .WIDTH(OUT_W), .COUNT(2 * COUNT), .TURNS(2 * EACH), .STRIDE(TERMS), .SLACK(CLOCKS - READ)
+      ) u_gather (
           .clk_i, .taps_i(valid[LATENCY-1:TERMS+6]), .word_i(result),
           .words_o(results_o[lane*EACH*2*OUT_W+:COUNT*2*OUT_W])
       );

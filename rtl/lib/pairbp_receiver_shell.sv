@@ -37,7 +37,7 @@ module pairbp_receiver_shell #(
     output logic channel_valid_o,  // a pulse, with channel_o
     output logic [CHANNEL_W-1:0] channel_o,  // to the first datapath, held
     input wire state_valid_i,  // a pulse, with state_i
-    input wire [STATE_W-1:0] state_i,  // from the first datapath
+    input wire [STATE_W-1:0] state_i,  // from the first datapath; it is read on that clock alone
 
     output logic valid_o,
     output logic [STATE_W-1:0] state_o,  // to the second datapath, held

@@ -10,7 +10,8 @@ module pairbp_scale_bank #(
     parameter integer VALUE_FORMAT = pairbp_pkg::GRAM_FORMAT,  // of the value; signed
     parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
     parameter integer FORMAT = pairbp_pkg::FACTOR_FORMAT,  // of the result
-    parameter integer TAG_W = 1  // bits of the tag
+    parameter integer TAG_W = 1,  // bits of the tag
+    parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -35,7 +36,7 @@ module pairbp_scale_bank #(
   wire [LANES*OUT_W-1:0] results;
   pairbp_fold #(
       .ITEMS(ITEMS), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::SCALE_LATENCY), .ITEM_W(ITEM_W), .RESULT_W(OUT_W),
-      .TAG_W(TAG_W)
+      .TAG_W(TAG_W), .READ(READ)
   ) u_fold (.lanes_o(operands), .lanes_i(results), .*);
 
   generate

@@ -1,4 +1,5 @@
 // What is computed where and when: graphs, folding and latencies, as functions evaluated at elaboration.
+// They are one package because Icarus lets no constant function call into another.
 package pairbp_plan_pkg;
 
   // Whether these sizes have a plan. A top builds nothing without one, so that the error which a tool
@@ -126,13 +127,16 @@ package pairbp_plan_pkg;
   localparam integer SHIFT_LATENCY = 2, SCALE_LATENCY = 3, MANTISSA_LATENCY = 3, RSQRT_LATENCY = 7;
   localparam integer SQUARES_LATENCY = 4;
 
-  // Levels of a binary tree with `count` leaves.
-  // Icarus lets a constant function call neither $clog2 nor another package.
+  // Levels of a binary tree with `count` leaves. Icarus lets no constant function call $clog2.
   function automatic integer depth(input integer count);
     begin
       depth = 0;
       while ((1 << depth) < count) depth = depth + 1;
     end
+  endfunction
+
+  function automatic integer later(input integer a, input integer b);
+    later = a > b ? a : b;
   endfunction
 
   function automatic integer dot_latency(input integer terms);
@@ -158,6 +162,14 @@ package pairbp_plan_pkg;
       factor_step_latency = RSQRT_LATENCY + fold_latency(2 * tx + 1, clocks, SCALE_LATENCY);
       if (k < tx - 1)
         factor_step_latency = factor_step_latency + fold_latency(updates(tx, k), clocks, dot_latency(1));
+    end
+  endfunction
+
+  // The clocks for which a step reads its matrix: until its row is scaled, or else while its root is wanted.
+  function automatic integer factor_step_reads(input integer tx, input integer clocks);
+    begin
+      factor_step_reads = RSQRT_LATENCY + fold_latency(2 * tx + 1, clocks, SCALE_LATENCY);
+      if (factor_step_reads > clocks) factor_step_reads = later(RSQRT_LATENCY, beats(2 * tx + 1, clocks));
     end
   endfunction
 
@@ -240,10 +252,6 @@ package pairbp_plan_pkg;
 
   localparam integer OVER_SIGMA_LATENCY = SHIFT_LATENCY + SCALE_LATENCY, ORIGIN_LATENCY = 3, OWN_COSTS_LATENCY = 7;
 
-  function automatic integer later(input integer a, input integer b);
-    later = a > b ? a : b;
-  endfunction
-
   // The dot products on one pairbp_mac. It is a power of two, so that units often share their operands.
   function automatic integer mac_items(input integer items, input integer clocks, input integer terms);
     begin
@@ -252,10 +260,16 @@ package pairbp_plan_pkg;
     end
   endfunction
 
+  // The clocks for which a bank reads its items.
+  function automatic integer bank_reads(input integer items, input integer clocks, input integer terms,
+                                        input integer lean);
+    bank_reads = lean != 0 && clocks >= 2 * terms ? mac_items(items, clocks, terms) * 2 * terms : beats(items, clocks);
+  endfunction
+
   function automatic integer bank_latency(input integer items, input integer clocks, input integer terms,
                                           input integer lean);
-    if (lean != 0 && clocks >= 2 * terms) bank_latency = mac_items(items, clocks, terms) * 2 * terms + 7;
-    else bank_latency = fold_latency(items, clocks, dot_latency(terms));
+    bank_latency = bank_reads(items, clocks, terms, lean) +
+        (lean != 0 && clocks >= 2 * terms ? 7 : dot_latency(terms) + 1);
   endfunction
 
   function automatic integer balanced_gram_latency(input integer rx, input integer tx, input integer clocks);

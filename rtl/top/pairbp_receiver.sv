@@ -124,7 +124,7 @@ module pairbp_receiver #(
           .CLOCKS(CHANNEL_CLOCKS), .H_FORMAT(H_FORMAT), .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .GRAM_FORMAT(GRAM_FORMAT),
           .ROOT_FORMAT(ROOT_FORMAT), .FACTOR_FORMAT(FACTOR_FORMAT), .VARIANCE_FORMAT(VARIANCE_FORMAT),
           .FILTER_FORMAT(FILTER_FORMAT), .CORRELATION_FORMAT(CORRELATION_FORMAT), .ESTIMATE_FORMAT(ESTIMATE_FORMAT),
-          .NODE_FORMAT(NODE_FORMAT), .RESIDUAL_FORMAT(RESIDUAL_FORMAT), .SCORE_FORMAT(SCORE_FORMAT)
+          .NODE_FORMAT(NODE_FORMAT), .RESIDUAL_FORMAT(RESIDUAL_FORMAT), .SCORE_FORMAT(SCORE_FORMAT), .READ(1)
       ) u_channel_path (
           .clk_i(clk), .rst_i(rst), .valid_i(channel_valid),
           .h_i(channel[0+:H_W]), .noise_var_i(channel[H_W+:32]), .bits_i(channel[H_W+32+:TX*8]),
@@ -139,7 +139,7 @@ module pairbp_receiver #(
           .RESIDUAL_FORMAT(RESIDUAL_FORMAT), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT), .COST_FORMAT(COST_FORMAT),
           .ERROR_FORMAT(ERROR_FORMAT), .LLR_FORMAT(LLR_FORMAT), .H_FORMAT(H_FORMAT), .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT)
       ) u_vector_path (
-          .clk_i(clk), .rst_i(rst), .valid_i(in_valid), .y_i(in[0+:Y_W]), .prior_i(LLRS_W'(in >> Y_W)),
+          .clk_i(clk), .rst_i(rst), .valid_i(in_valid), .y_i(in[0+:Y_W]), .prior_i(LLRS_W'({LLRS_W'(0), in} >> Y_W)),
           .filter_i(filter), .step_i(step), .r_i(r), .root_i(root), .top_i(top), .correlation_i(correlation),
           .order_i(order), .valid_o(out_valid), .llr_o(out)
       );

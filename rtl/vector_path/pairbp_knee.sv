@@ -27,7 +27,7 @@ module pairbp_knee #(
   genvar n;
 
   wire [WIDTH+SIZE_W-1:0] size =
-      (WIDTH + SIZE_W)'(error_i ^ {WIDTH{error_i[WIDTH-1]}}) >> pairbp_pkg::frac(COEFFICIENT_FORMAT) - FRAC;
+      {SIZE_W'(0), error_i ^ {WIDTH{error_i[WIDTH-1]}}} >> pairbp_pkg::frac(COEFFICIENT_FORMAT) - FRAC;
   logic [SIZE_W-1:0] size_q;
   logic [LINE_W-1:0] line;
   wire [W-1:0] straight, square[0:(1<<INDEX_W)-1];

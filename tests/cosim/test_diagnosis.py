@@ -1,10 +1,13 @@
 """A fault planted in each stage, in what it computes or only passes on, is laid to that stage."""
 
+import numpy as np
 import pytest
 
 from pairbp import Design
 from pairbp_cosim.dut.own_rtl import Rtl
+from pairbp_cosim.dut.inputs import as_inputs, input_signals
 from pairbp_cosim.dut.sources import read_sources
+from pairbp_cosim.dut.tops import make_top
 from pairbp_cosim.regression.diagnosis import first_difference, probed
 from pairbp_cosim.stimulus.constrained import stimulus
 
@@ -68,3 +71,10 @@ def test_a_result_that_does_not_stand_still_is_laid_to_its_stage(icarus, edit):
         *probed(icarus, Rtl(read_sources()).top(ARRAY), ARRAY), ARRAY, stimulus(ARRAY, 1, 0), 0
     )
     assert "stage factor, vector 0: a few clocks after its pulse, signal factor" in found
+
+
+def test_a_receivers_stage_may_change_once_the_next_has_read_it(icarus):
+    design = Design.default(2, 2, "qpsk", preset="receiver")
+    alone = input_signals(design, stimulus(design, 3, 0)) | {"last": np.ones(3, int)}  # channels back to back
+    words = as_inputs(alone)
+    assert first_difference(*probed(icarus, make_top(design), design), design, words, 0) == ""

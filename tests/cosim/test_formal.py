@@ -50,7 +50,8 @@ def element(modulation, detector, slot, streams=4, **changes):
     top = "pairbp_processing_element"
     parameters = module_parameters(top, Design.default(streams, streams, modulation, detector, **changes))
     parameters |= {"CLOCKS": slot, "COUNT": streams - 2 if detector == "bp2" else 1}
-    return Proof(top, ("exact_pkg", "earlier", "element_exact"), 7, parameters)
+    depth = max(parameters["BITS"] - slot.bit_length() + 2 * slot + 3, 7)  # a message through its normaliser
+    return Proof(top, ("exact_pkg", "earlier", "element_exact"), depth, parameters)
 
 
 def run(task, proof, directory, sources=None, only="c:*"):
@@ -105,9 +106,11 @@ SMALL_ELEMENT = element("bpsk", "bp3", 2)
         slow("delay-registers", held("delay", 12, LATENCY=7, CLOCKS=3)),
         quick("fold", FOLD),
         slow("fold-every-clock", held("fold", 8, ITEMS=2, CLOCKS=1, UNIT=2)),
+        slow("fold-read-briefly", held("fold", 14, ITEMS=4, CLOCKS=4, UNIT=1, READ=2)),
         slow("pick", pick(5)),
         quick("loop", LOOP),
         slow("loop-every-clock", held("loop", 8, PASSES=1, CLOCKS=1, LEAST=5)),
+        slow("loop-block-ram", held("loop", 16, PASSES=2, CLOCKS=4, LEAST=4, WIDTH=22)),
         slow("loop-four-passes", held("loop", 23, PASSES=4, CLOCKS=4, LEAST=5)),
     ],
 )
@@ -163,8 +166,8 @@ QAM16_PARTS = {
 @pytest.mark.parametrize(("detector", "slot"), [("bp3", 4), ("bp2", 8)])
 def test_the_qam16_element_cannot_overflow(detector, slot, part, tmp_path):
     """In several runs, which together hold every assertion but those of the next test."""
-    verdict, log = run("exact", element("qam16", detector, slot), tmp_path, only=QAM16_PARTS[part])
-    assert verdict == "PASS" and "Checking assertions in step 6" in log, log
+    verdict, log = run("exact", proof := element("qam16", detector, slot), tmp_path, only=QAM16_PARTS[part])
+    assert verdict == "PASS" and f"Checking assertions in step {proof.depth - 1}" in log, log
 
 
 @pytest.mark.formal
@@ -204,6 +207,15 @@ def fault(pace, label, proof, file, right, wrong):
         fault(slow, "difference", element("qpsk", "bp3", 4), "pkg", "(bits, 0) + 2", "(bits, 0) + 1"),
         fault(slow, "square", SMALL_ELEMENT, "pkg", "square = most;", "square = square;"),
         fault(slow, "three_costs", SMALL_ELEMENT, "min_sum", "[COST_W:0] cost_q", "[COST_W-1:0] cost_q"),
+        fault(
+            slow,
+            "none_below_least",
+            SMALL_ELEMENT,
+            "normalise_costs",
+            "floor_q <= so_far",
+            "floor_q <= least",
+        ),
+        fault(slow, "one_is_least", SMALL_ELEMENT, "normalise_costs", "taps_i[BITS] || ", ""),
         fault(slow, "normalised", element("bpsk", "bp3", 2, weight=1.125), "requantise", "full ? MOST :", ""),
     ],
 )

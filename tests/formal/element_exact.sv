@@ -40,30 +40,56 @@ endmodule
 
 bind pairbp_combine combine_exact #(BITS, COUNT, WEIGHT, COST_W, W) exact (clk_i, prior_i, messages_i, belief_o);
 
-module normalise_costs_exact #(parameter int BITS = 1, WIDTH = 1, FRAC = 0, COST_FORMAT = 0, COST_W = 1) (
+// It follows one message from its first beat to its last result, if the taps show no other too near it.
+module normalise_costs_exact #(parameter int BITS = 1, WIDTH = 1, FRAC = 0, COST_FORMAT = 0, BEATS = 1, CLOCKS = 1) (
     input wire clk_i,
-    input wire [(WIDTH<<BITS)-1:0] costs,
-    input wire [WIDTH-1:0] least,
-    input wire [(COST_W<<BITS)-1:0] costs_o
+    input wire [BITS+BEATS:0] taps_i,
+    input wire [(1<<BITS)-1:0][WIDTH-1:0] costs_i,
+    input wire [WIDTH-1:0] floor,
+    input wire [(1<<BITS)-1:0][pairbp_pkg::width(COST_FORMAT)-1:0] costs_o
 );
-  wire [(1<<BITS)-1:0][WIDTH-1:0] cost;
-  wire signed [WIDTH-1:0] base;
-  earlier #((WIDTH << BITS) + WIDTH, 2) operands (.clk_i, .now({costs, least}), .then({cost, base}));
-  wire [(1<<BITS)-1:0] is_least;
-  for (genvar x = 0; x < 1 << BITS; x++) begin : g_symbol
-    int excess;
-    assign excess = int'($signed(cost[x])) - int'(base);
-    assign is_least[x] = cost[x] == base;
+  localparam int WAIT = BITS + (BEATS > 1 ? BEATS : 0), NOW = WAIT + BEATS + 1, SPACING = BEATS * CLOCKS;
+
+  // By the clock, from the first beat's.
+  logic [NOW-1:0][BITS+BEATS:0] taps;
+  logic [NOW-1:0][(1<<BITS)-1:0][WIDTH-1:0] costs;
+  logic [NOW-1:0][WIDTH-1:0] floors;
+  logic [NOW-1:0][$bits(costs_o)-1:0] outputs;
+  wire [NOW:0][(1<<BITS)-1:0][pairbp_pkg::width(COST_FORMAT)-1:0] results = {costs_o, outputs};
+  always_ff @(posedge clk_i) begin
+    taps <= {taps_i, taps[NOW-1:1]};
+    costs <= {costs_i, costs[NOW-1:1]};
+    floors <= {floor, floors[NOW-1:1]};
+    outputs <= {costs_o, outputs[NOW-1:1]};
+  end
+
+  logic alone;
+  always_comb begin
+    alone = 1;
+    for (int clock = 0; clock < NOW; clock++)
+      for (int k = 0; k <= BITS + BEATS; k++)
+        if (SPACING > 1 && clock - k < SPACING && k - clock < SPACING) alone &= taps[clock][k] == (clock == k);
+  end
+
+  wire signed [WIDTH-1:0] base = floors[WAIT];
+  wire [(BEATS<<BITS)-1:0] is_least;
+  for (genvar n = 0; n < BEATS << BITS; n++) begin : g_symbol
+    localparam int BEAT = n >> BITS, X = n % (1 << BITS);
+    wire signed [WIDTH-1:0] cost = costs[BEAT][X];
+    assign is_least[n] = cost == base;
     always_comb begin
-      none_below_least : assert ($signed(cost[x]) >= base);
-      normalised : assert (int'(costs_o[x*COST_W+:COST_W]) == exact_pkg::quantise(excess, FRAC, COST_FORMAT));
+      if (alone) begin
+        none_below_least : assert (cost >= base);
+        normalised : assert (int'(results[WAIT+2+BEAT][X]) ==
+                             exact_pkg::quantise(int'(cost) - int'(base), FRAC, COST_FORMAT));
+      end
     end
   end
-  always_comb one_is_least : assert (is_least != '0);
+  always_comb if (alone) one_is_least : assert (is_least != '0);
 endmodule
 
-bind pairbp_normalise_costs normalise_costs_exact #(BITS, WIDTH, FRAC, COST_FORMAT, COST_W) exact (
-    clk_i, costs, least, costs_o
+bind pairbp_normalise_costs normalise_costs_exact #(BITS, WIDTH, FRAC, COST_FORMAT, BEATS, CLOCKS) exact (
+    clk_i, taps_i, costs_i, floor, costs_o
 );
 
 module squares_exact #(

@@ -1,11 +1,13 @@
 `default_nettype none
 
-// pairbp_fold, and the pairbp_serialise and pairbp_pick inside it: each item's result comes out in the
-// item's place, with the tag, after fold_latency clocks, and held. A unit inverts its item in UNIT clocks.
+// pairbp_fold, and the serialise, pick and gather inside it: each item's result comes out in the
+// item's place, with the tag, after fold_latency clocks, and held for READ clocks.
+// A unit inverts its item in UNIT clocks.
 module fold_proof #(
     parameter int ITEMS  = 5,
     parameter int CLOCKS = 3,
     parameter int UNIT   = 2,
+    parameter int READ   = CLOCKS,
     parameter int WIDTH  = 2
 ) (
     input wire clk_i,
@@ -14,7 +16,7 @@ module fold_proof #(
     input wire [ITEMS*WIDTH-1:0] items_i,
     input wire tag_i
 );
-  localparam int LATENCY = pairbp_plan_pkg::fold_latency(ITEMS, CLOCKS, UNIT), SPAN = LATENCY + CLOCKS - 1;
+  localparam int LATENCY = pairbp_plan_pkg::fold_latency(ITEMS, CLOCKS, UNIT), SPAN = LATENCY + READ - 1;
   localparam int LANES_W = pairbp_plan_pkg::lanes(ITEMS, CLOCKS) * WIDTH;
 
   wire started, valid_o, tag_o;
@@ -23,7 +25,7 @@ module fold_proof #(
   wire [LANES_W-1:0] lanes_o, lanes_i;
   wire [ITEMS*WIDTH-1:0] results_o;
   held_source #(ITEMS * WIDTH + 1, CLOCKS, SPAN) source (.data_i({tag_i, items_i}), .*);
-  pairbp_fold #(.ITEMS(ITEMS), .CLOCKS(CLOCKS), .UNIT(UNIT), .ITEM_W(WIDTH), .RESULT_W(WIDTH), .TAG_W(1)) dut (.*);
+  pairbp_fold #(.ITEMS(ITEMS), .CLOCKS(CLOCKS), .UNIT(UNIT), .ITEM_W(WIDTH), .RESULT_W(WIDTH), .READ(READ)) dut (.*);
   earlier #(LANES_W, UNIT) units (.clk_i, .now(~lanes_o), .then(lanes_i));
 
   always_comb begin

@@ -31,6 +31,8 @@ class Stage(NamedTuple):
     """The net of each signal that it gives."""
     per_channel: bool = False
     """Whether it has a result for each of a receiver's channels, and not for each vector."""
+    read: int = 0
+    """The clocks for which its result must stand still, if they are fewer than it has."""
 
     @property
     def bus(self) -> str:
@@ -38,12 +40,12 @@ class Stage(NamedTuple):
 
 
 DETECTOR = Stage("detector", INPUTS, ("llr",))
-OUTPUT_PORT = Stage("the output port", ("llr",), ("llr",), "m_axis_tvalid", ("m_axis_tdata",))
+OUTPUT_PORT = Stage("the output port", ("llr",), ("llr",), "m_axis_tvalid", ("m_axis_tdata",), read=1)
 
 
-def _stage(name: str, takes: str, gives: str, scope: str, valid: str, nets: str = "") -> Stage:
+def _stage(name: str, takes: str, gives: str, scope: str, valid: str, nets: str = "", read: int = 0) -> Stage:
     paths = tuple(f"{scope}.{net}" for net in (nets or gives).split())
-    return Stage(name, tuple(takes.split()), tuple(gives.split()), f"{scope}.{valid}", paths)
+    return Stage(name, tuple(takes.split()), tuple(gives.split()), f"{scope}.{valid}", paths, read=read)
 
 
 def inner_stages(design: Design) -> list[Stage]:
@@ -77,16 +79,16 @@ def inner_stages(design: Design) -> list[Stage]:
 def _receiver_stages(design: Design) -> list[Stage]:
     """Each includes the lines that delay its operands."""
     prior, node_prior = (" prior", " node_prior") if design.soft_input else ("", "")
-    ring = f"{_CHANNEL}.g_best.u_order_line"
+    ring, reads = f"{_CHANNEL}.g_best.u_order_line", timing.factor_step_reads(design)
     channel = [
-        _stage("balanced_gram", "H noise_var top", "gram noise shift", _CHANNEL, "gram_valid"),
+        _stage("balanced_gram", "H noise_var top", "gram noise shift", _CHANNEL, "gram_valid", read=reads),
         _stage("factor", "gram", "factor", _CHANNEL, "factor_valid"),
         _stage("normalise", "factor noise", "unit spacing noise_root", _CHANNEL, "unit_valid"),
         _stage("lattice_steps", "spacing shift top root", "step r", _CHANNEL, "steps_valid"),
         _stage("correlate", "unit", "correlation", _CHANNEL, "correlation_valid"),
         *[_stage("ring_order", "correlation", "order", ring, "valid_i", "data_i")]
         * bool(receiver_timing.ring_order(design)),
-        _stage("mmse_filter", "H shift top factor unit", "filter", _CHANNEL, "valid_o", "filter_o"),
+        _stage("mmse_filter", "H shift top factor unit", "filter", _CHANNEL, "valid_o", "filter_o", read=1),
     ]
     return [
         *(stage._replace(per_channel=True) for stage in channel),
@@ -120,7 +122,7 @@ def _whole_receiver(design: Design) -> list[Stage]:
     return [
         Stage("the channel port", channel, channel, f"{_BODY}.channel_valid", (f"{_BODY}.channel",), True),
         *(stage for stage in stages if stage.per_channel),
-        kept._replace(per_channel=True),
+        kept._replace(per_channel=True, read=1),
         Stage("the input port", given, given, f"{_BODY}.in_valid", (f"{_BODY}.in",)),
         _stage("the queue of channels", "", _STATE, _BODY, "in_valid"),
         *(stage for stage in stages if not stage.per_channel),

@@ -16,7 +16,7 @@ from ..simulators import Simulation, Simulator
 from ..stimulus.constrained import LONGEST_PACKET
 from ..streaming.stream import build_harness, play
 
-# A stage's result must stand still for a vector's clocks, so it is printed on each of them.
+# A stage's result must stand still while it may be read, so it is printed on each of those clocks.
 _PROBE = """\
   integer pulses_{k} = 0, age_{k} = {hold};
   always @(posedge clk) if (!rst) begin
@@ -49,9 +49,7 @@ def probed(sim: Simulator, top: Top, design: Design) -> tuple[Simulation, list[S
     """A harness that prints each stage's result. Of another hierarchy than ours it sees only the port."""
 
     def build(stages: list[Stage]) -> tuple[Simulation, list[Stage]]:
-        holds = [
-            1 if s == OUTPUT_PORT else top.channel_clocks if s.per_channel else top.clocks for s in stages
-        ]
+        holds = [s.read or (top.channel_clocks if s.per_channel else top.clocks) for s in stages]
         probes = [_PROBE.format(k=k, valid=s.valid, bus=s.bus, hold=holds[k]) for k, s in enumerate(stages)]
         return build_harness(sim, top, "".join(probes)), stages
 

@@ -12,13 +12,18 @@ def lanes(items: int, clocks: int) -> int:
     return -(-items // clocks)
 
 
+def beats(items: int, clocks: int) -> int:
+    """The clocks that those units then take."""
+    return lanes(items, lanes(items, clocks))
+
+
 def share(count: int, clocks: int) -> int:
     """The greatest divisor of `count` that is at most `clocks`."""
     return max(divisor for divisor in range(1, min(count, clocks) + 1) if count % divisor == 0)
 
 
 def fold(items: int, clocks: int, unit: int) -> int:
-    return unit + lanes(items, lanes(items, clocks)) + 1
+    return unit + beats(items, clocks) + 1
 
 
 def dot(terms: int) -> int:
@@ -42,6 +47,13 @@ def gram(d: Settings) -> int:
 def factor_step(d: Settings, k: int) -> int:
     updates = (d.tx - 1 - k) * (k + 2) + pairs(d.tx - k)
     return RSQRT + fold(2 * d.tx + 1, d.clocks, SCALE) + (fold(updates, d.clocks, dot(1)) if updates else 0)
+
+
+def factor_step_reads(d: Settings) -> int:
+    """The clocks for which a step reads its matrix."""
+    reals, clocks = 2 * d.tx + 1, d.channel_clocks or d.clocks
+    scaled = RSQRT + fold(reals, clocks, SCALE)
+    return scaled if scaled <= clocks else min(max(RSQRT, beats(reals, clocks)), clocks)
 
 
 def factor(d: Settings) -> int:

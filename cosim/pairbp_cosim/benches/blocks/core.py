@@ -8,7 +8,7 @@ from pairbp.fixed.spec import Numbers, number, raw
 from pairbp.fixed.spec import core as spec
 from pairbp.mimo import constellation
 
-from .tables import Case, Context, bus, pipelined
+from .tables import Case, Context, bus, pipelined, starts
 
 
 def squares(c: Context) -> Case:
@@ -26,13 +26,14 @@ def squares(c: Context) -> Case:
 
 
 def normalise_costs(c: Context) -> Case:
+    """A whole message on every clock. The processing element has its other forms."""
     cost = c.design.formats.cost
     wide = Format(True, cost.width + 4, cost.frac + 3)
     words = c.words(wide, 1 << c.bits)
     result = spec.normalise_costs(Numbers(c.design), number(words, wide.frac))
     inputs, outputs = {"costs_i": bus((words, wide.width))}, {"costs_o": bus((raw(result), cost.width))}
     clocks = pipelined(inputs, outputs, timing.normalise_costs(c.bits))
-    return c.case("normalise_costs", clocks, WIDTH=wide.width, FRAC=wide.frac)
+    return c.case("normalise_costs", clocks, WIDTH=wide.width, FRAC=wide.frac, CLOCKS=1)
 
 
 def combine(c: Context) -> Case:
@@ -50,10 +51,16 @@ def min_sum(c: Context) -> Case:
     f, s = c.design.formats, c.signals
     edge, incoming = number(s["edge"][:, 0], f.coefficient.frac), number(s["incoming"][:, 0, 0], f.cost.frac)
     outputs = {"costs_o": bus((raw(spec.min_sum(Numbers(c.design), edge, incoming)), f.cost.width + 3))}
-    inputs = {"edge_i": c.port("edge", 0), "incoming_i": c.port("incoming", (0, 0))}
-    return c.case(
-        "min_sum", c.held(inputs, outputs, timing.min_sum(c.bits, c.design.clocks), valid=False, hold=1)
-    )
+    latency, beats = timing.min_sum(c.bits, c.design.clocks), timing.share(1 << c.bits, c.design.clocks)
+    clocks = c.held({"edge_i": c.port("edge", 0)}, outputs, latency, valid=False, hold=1)
+    labels = constellation(c.design.modulation).labels
+    dealt = s["incoming"][:, 0, 0, np.lexsort(np.hstack([labels[:, 1::2], labels[:, ::2]]).T)]
+    for drive, _ in clocks:
+        drive["incoming_i"] = None
+    for beat in range(beats):
+        for start, word in zip(starts(clocks), bus((dealt[:, beat::beats], f.cost.width)), strict=True):
+            clocks[start + timing.SQUARES + 2 + beat][0]["incoming_i"] = word
+    return c.case("min_sum", clocks)
 
 
 def processing_element(c: Context) -> Case:
@@ -71,7 +78,7 @@ def processing_element(c: Context) -> Case:
         "messages_i": bus((messages, f.cost.width)),
     }
     latency = timing.processing_element(c.bits, count, c.design.clocks) + 2
-    clocks = c.held(inputs, {"message_o": bus((raw(message), f.cost.width))}, latency, valid=False)
+    clocks = c.held(inputs, {"message_o": bus((raw(message), f.cost.width))}, latency, valid=False, hold=1)
     return c.case("processing_element", clocks, COUNT=count, LATENCY=latency)
 
 

@@ -15,6 +15,7 @@ from .parts import (
     TABLE,
     Dots,
     block_ram,
+    delay,
     dot_bank,
     fold,
     line,
@@ -81,14 +82,20 @@ def balanced_gram(d: Design) -> Floats:
     f, clocks, entries, reals = d.formats, d.channel_clocks, timing.pairs(d.tx) + d.tx, d.tx**2 + 1
     total, peak = 2 * f.h.width + 1 + clog2(d.rx), gram_frac(d) + 2 * column_bits(d)
     exact = Format(True, total, 2 * f.h.frac, "floor", "wrap")
-    sums = Dots(entries, d.rx, f.h, f.h, exact, choices=0.6)
+    scaling = timing.fold(reals, clocks, 1 + timing.SHIFT)
+    sums, shifts = (
+        Dots(entries, d.rx, f.h, f.h, exact, choices=0.6, read=5 + scaling),
+        (d.tx + 1) * SHIFT_BITS,
+    )
     unit = (ADDER + 2 * REGISTER + MULTIPLEXER) * peak + shift(peak + 2, peak, EXPONENT_BITS, f.gram)
     return (
         dot_bank(d, clocks, sums, 4 * d.rx * f.h.width, f.noise_var.width)
-        + line(d.tx**2 * total, 5, clocks)
+        + delay(d.tx**2 * total, 5, clocks, reals)
         + (ADDER + LIMITER + REGISTER) * d.tx * peak  # each column's power and shift
         + (3 * LIMITER + 3 * REGISTER) * peak  # the noise and its floor
-        + fold(clocks, reals, unit, 1 + timing.SHIFT, total, f.gram.width, (d.tx + 1) * SHIFT_BITS)
+        + fold(
+            clocks, reals, unit, 1 + timing.SHIFT, total, f.gram.width, shifts, timing.factor_step_reads(d)
+        )
     )
 
 
@@ -114,9 +121,10 @@ def lattice_steps(d: Design) -> Floats:
 def mmse_filter(d: Design) -> Floats:
     f, clocks, taps = d.formats, d.channel_clocks, d.rx * d.tx
     unit = shift(f.h.width, f.h.frac + column_bits(d), SHIFT_BITS, f.filter) + LIMITER * f.h.width
-    bill = fold(clocks, 2 * taps, unit, timing.SHIFT, f.h.width + 1, f.filter.width)
+    reads = latency.bank(taps, clocks, d.tx) - 7
+    bill = fold(clocks, 2 * taps, unit, timing.SHIFT, f.h.width + 1, f.filter.width, read=reads)
     inverse = Format(True, f.factor.width, f.factor.frac - octaves(d))
-    for triangle in (inverse, f.filter):
-        dots = Dots(taps, d.tx, f.filter, triangle, f.filter, choices=0.4)
+    for triangle, read in ((inverse, reads), (f.filter, 1)):
+        dots = Dots(taps, d.tx, f.filter, triangle, f.filter, choices=0.4, read=read)
         bill += dot_bank(d, clocks, dots, d.tx * (f.filter.width + triangle.width))
     return bill

@@ -16,7 +16,9 @@ from .parts import (
     TABLE,
     delay,
     fold,
+    line,
     memory,
+    pick,
     requantise,
     times,
     tree,
@@ -52,10 +54,11 @@ def _points(d: Design) -> Floats:
     return (ADDER + REGISTER) * _centre_width(d) * _levels(d) / 2
 
 
-def _normalise_costs(d: Design, width: int, frac: int) -> Floats:
-    bits = _bits(d)
-    each = (ADDER + REGISTER * (bits + 1)) * width + requantise(frac, d.formats.cost)
-    return tree(width, 1 << bits, minimum=True) + (1 << bits) * each
+def _normalise_costs(d: Design, width: int, frac: int, beats: int = 1, clocks: int = 1) -> Floats:
+    bits = _bits(d) - clog2(beats)
+    waits = timing.lanes(bits + beats * (beats > 1), clocks)
+    each = (ADDER + REGISTER * (waits + 1)) * width + requantise(frac, d.formats.cost)
+    return tree(width, (1 << bits) + (beats > 1), minimum=True) + (1 << bits) * each
 
 
 def _belief(d: Design, count: int) -> tuple[int, int]:
@@ -81,14 +84,14 @@ def _processing_element(d: Design, count: int, slot: int) -> Floats:
     f, bits, width = d.formats, _bits(d), _centre_width(d)
     symbols, total = 1 << bits, f.cost.width + 2
     lanes, q_levels = symbols // slot, min(slot, 1 << bits // 2)
+    beats, operands = slot if slot <= 8 else 1, count + bool(_own(d, count))
     lane = (
         _squares(d)
         # A lane's centres repeat, so it chooses among the levels of each axis and not among symbols.
         + (MULTIPLEXER * (q_levels + slot // q_levels - 2) + REGISTER) * 2 * width
-        + (MULTIPLEXER * (slot - 1) + REGISTER) * f.cost.width
+        + (MULTIPLEXER * (slot // beats - 1) + REGISTER * (5 + clog2(beats) - beats)) * f.cost.width
         + ADDER * 2 * width
         + (ADDER / 2 + REGISTER) * _levels(d) * f.cost.width
-        + REGISTER * timing.SQUARES * f.cost.width
     )
     target = (
         (ADDER + REGISTER) * lanes * total
@@ -96,13 +99,14 @@ def _processing_element(d: Design, count: int, slot: int) -> Floats:
         + (ADDER * (slot > 1) + REGISTER) * total
     )
     return (
-        _combine(d, count)
-        + _normalise_costs(d, *_belief(d, count))
+        pick(operands * f.cost.width * symbols // beats, beats)
+        + _combine(d, count) / beats
+        + _normalise_costs(d, *_belief(d, count), beats, slot // beats)
         + delay(5 * f.coefficient.width, timing.combine(count) + timing.normalise_costs(bits), slot)
         + 5 * _points(d)
         + lanes * lane
-        + symbols * (target + REGISTER * 2 * f.cost.width)
-        + _normalise_costs(d, total, f.cost.frac)
+        + symbols * (target + REGISTER * f.cost.width * (slot <= 2))
+        + _normalise_costs(d, total, f.cost.frac, clocks=slot)
     )
 
 
@@ -124,7 +128,7 @@ def graph(d: Design) -> Floats:
     nodes = d.tx * costs * (d.rule == "anchored")
     kept = edges * 5 * f.coefficient.width + (2 * nodes + (edges - 2) * costs if serial else nodes)
     state = kept + (2 if serial else edges) * costs
-    loop = (MULTIPLEXER * (passes > 1) + REGISTER) * state + delay(kept, lap - 1, slot)
+    loop = (MULTIPLEXER * (passes > 1) + REGISTER) * state + line(kept, lap - 1, slot)
     loop += (2 if serial else edges) * _processing_element(d, count, slot)
     return steps // passes * loop + REGISTER * (nodes + edges * costs)
 

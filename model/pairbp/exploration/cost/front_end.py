@@ -1,7 +1,7 @@
 """Bills of parts for the blocks of the front end, several of which a receiver has too."""
 
 from ...arrays import Floats
-from ...design import timing
+from ...design import receiver_timing, timing
 from ...design.design import Design
 from ...design.formats import Format
 from ...design.widths import clog2, gram_frac, peak_bits
@@ -35,8 +35,8 @@ def gram(d: Design) -> Floats:
     return (
         fold(d.clocks, entries, sums, timing.dot(d.rx), operand, 2 * total, noise)
         + (ADDER + REGISTER) * d.tx * peak
-        + delay((reals - 1) * total + noise, 3, d.clocks)
-        + fold(d.clocks, reals, shift(peak, peak, 4, f.gram), timing.SHIFT, total, f.gram.width)
+        + delay((reals - 1) * total + noise, 3, d.clocks, timing.beats(reals, d.clocks))
+        + fold(d.clocks, reals, shift(peak, peak, 4, f.gram), timing.SHIFT, total, f.gram.width, read=1)
         + (REGISTER * reals + (ADDER + LIMITER) * d.tx) * f.gram.width
     )
 
@@ -50,8 +50,18 @@ def _unit_format(d: Design) -> Format:
     return d.formats.filter or d.formats.factor
 
 
+def _bank_latency(d: Design, items: int, terms: int) -> int:
+    clocks, with_y = _for_channel(d)
+    return (
+        timing.fold(items, clocks, timing.dot(terms))
+        if with_y
+        else receiver_timing.bank(items, clocks, terms)
+    )
+
+
 def factor(d: Design) -> Floats:
     f, reals, bill, (clocks, with_y) = d.formats, 2 * d.tx + 1, NOTHING, _for_channel(d)
+    scaling = timing.fold(reals, clocks, timing.SCALE)
     for k in range(d.tx):
         left = d.tx - 1 - k
         updates = left * (k + 2) + timing.pairs(d.tx - k)
@@ -59,11 +69,20 @@ def factor(d: Design) -> Floats:
         done = (k * k + 2 * k * with_y) * f.factor.width
         below = (2 * updates - left * (1 if with_y else 3)) * f.gram.width
         waiting = done + below + f.gram.width
-        bill = bill + rsqrt(d, f.gram) + delay(waiting + reals * f.gram.width, timing.RSQRT, clocks)
-        unit = scale(d, f.gram, f.factor)
-        bill += fold(clocks, reals, unit, timing.SCALE, f.gram.width, f.factor.width, waiting)
+        bill = bill + rsqrt(d, f.gram) + delay(waiting + reals * f.gram.width, timing.RSQRT, clocks, scaling)
+        unit, read = scale(d, f.gram, f.factor), updates and _bank_latency(d, updates, 1)
+        bill += fold(clocks, reals, unit, timing.SCALE, f.gram.width, f.factor.width, waiting, read)
         if updates:
-            dots = Dots(updates, 1, f.factor, f.factor, f.gram, subtract=True, choices=0.5)
+            dots = Dots(
+                updates,
+                1,
+                f.factor,
+                f.factor,
+                f.gram,
+                subtract=True,
+                choices=0.5,
+                read=timing.factor_step_reads(d),
+            )
             tag = done + (2 * k + 1 + 2 * with_y) * f.factor.width + f.gram.width
             bill += dot_bank(d, clocks, dots, 3 * f.factor.width + 2 * f.gram.width, tag)
     return bill
@@ -75,10 +94,12 @@ def normalise(d: Design) -> Floats:
     lengths = Dots(d.tx, d.tx, f.factor, f.factor, f.variance, parts=1, choices=0.25)
     p, spacing = column * with_y, scale(d, f.factor, f.correlation)
     passed = p + d.tx * f.correlation.width + root  # p, the spacings and the noise's root
+    spaced = _bank_latency(d, d.tx, d.tx) + timing.fold(d.tx + 1, clocks, timing.RSQRT)
     return (
-        dot_bank(d, clocks, lengths, column, p + lower + f.gram.width)
-        + fold(clocks, d.tx + 1, rsqrt(d, f.variance), timing.RSQRT, f.variance.width, root, p + lower)
-        + fold(clocks, d.tx, spacing, timing.SCALE, root, f.correlation.width, (d.tx + 1) * root + p + lower)
+        delay(p + lower, spaced + timing.fold(d.tx, clocks, timing.SCALE), clocks)
+        + dot_bank(d, clocks, lengths, column, f.gram.width)
+        + fold(clocks, d.tx + 1, rsqrt(d, f.variance), timing.RSQRT, f.variance.width, root)
+        + fold(clocks, d.tx, spacing, timing.SCALE, root, f.correlation.width, (d.tx + 1) * root)
         + fold(clocks, d.tx**2, scale(d, f.factor, unit), timing.SCALE, width + root / 2, unit.width, passed)
     )
 
@@ -137,7 +158,7 @@ def edge_coefficients(d: Design) -> Floats:
     ordered, index = bool(timing.ring_order(d)), clog2(d.tx)
     indices = 2 * index + clog2(timing.pairs(d.tx))
     bill = fold(d.clocks, edges, edge, timing.EDGE, indices, 5 * f.coefficient.width, ordered * d.tx * index)
-    bill += REGISTER * (d.tx * node + _correlations(d))
+    bill += delay(d.tx * node + _correlations(d), 1, d.clocks, timing.beats(edges, d.clocks))
     if d.rule == "anchored":
         bill += pick(node, 1) + (d.tx - 1) * pick(node, d.tx if ordered else 1)  # stream 0 is always first
         bill += anchors(d) * (d.messages == "joint")

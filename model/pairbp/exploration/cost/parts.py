@@ -37,8 +37,9 @@ def memory(width: int, words: int) -> Floats:
     return RAM * 6 * banks * timing.lanes(width, 4) + (MULTIPLEXER * (banks - 1) + REGISTER) * width
 
 
-def delay(width: int, latency: int, clocks: int) -> Floats:
-    words = timing.lanes(latency, clocks)
+def delay(width: int, latency: int, clocks: int, read: int = 0) -> Floats:
+    """`read` is the RTL's READ, here and below. At 0 the result holds for all the `clocks`."""
+    words = 0 if read and latency + read <= clocks else timing.lanes(latency, clocks)
     return REGISTER * latency + (REGISTER * width * words if words <= 3 else memory(width, words))
 
 
@@ -53,12 +54,24 @@ def pick(width: int, count: int) -> Floats:
     return (MULTIPLEXER * (count - 1) + REGISTER) * width
 
 
+def _gather(words: int, width: int, lanes: int, stride: int, slack: int) -> Floats:
+    direct = min(words, lanes * (max(slack, 0) // stride + 1))
+    return REGISTER * width * (2 * words - direct)
+
+
 def fold(
-    clocks: int, items: int, unit: Floats, latency: int, operand: float, result: int, tag: int = 0
+    clocks: int,
+    items: int,
+    unit: Floats,
+    latency: int,
+    operand: float,
+    result: int,
+    tag: int = 0,
+    read: int = 0,
 ) -> Floats:
     """`operand` is the width that changes from one item to the next."""
     lanes = timing.lanes(items, clocks)
-    gathering = REGISTER * (2 * items - lanes) * result
+    gathering = _gather(items, result, lanes, 1, clocks - (read or clocks))
     waiting = delay(tag, timing.fold(items, clocks, latency), clocks)
     return lanes * (unit + REGISTER * operand) + MULTIPLEXER * (items - lanes) * operand + gathering + waiting
 
@@ -102,10 +115,11 @@ class Dots(NamedTuple):
     """1 if only I is used."""
     choices: float = 1
     """The share of its operands' bits that differ from one product to the next."""
+    read: int = 0
 
 
 def mac_bank(dots: Dots, clocks: int, tag: int) -> Floats:
-    items, terms, a, b, out, subtract, parts, choices = dots
+    items, terms, a, b, out, subtract, parts, choices, read = dots
     each = min(items, 1 << (clocks // (2 * terms)).bit_length() - 1)
     lanes, product = timing.lanes(items, each), a.width + b.width
     total = product + 2 + clog2(terms)
@@ -118,7 +132,7 @@ def mac_bank(dots: Dots, clocks: int, tag: int) -> Floats:
         + requantise(a.frac + b.frac, out)
     )
     operands = 2 * product * (items * terms - lanes) * choices + subtract * (2 * items - lanes) * out.width
-    gathering = REGISTER * (2 * parts * items - lanes) * out.width
+    gathering = _gather(parts * items, out.width, lanes, terms, clocks - (read or clocks))
     latency = receiver_timing.bank(items, clocks, terms)
     return lanes * mac + MULTIPLEXER * operands + gathering + delay(tag, latency, clocks)
 
@@ -128,7 +142,8 @@ def dot_bank(d: Design, clocks: int, dots: Dots, operand: float, tag: int = 0) -
     if d.messages == "axis" and clocks >= 2 * dots.terms:
         return mac_bank(dots, clocks, tag)
     unit = dots.parts * dot(dots.terms, dots.a, dots.b, dots.out, dots.subtract)
-    return fold(clocks, dots.items, unit, timing.dot(dots.terms), operand, dots.parts * dots.out.width, tag)
+    result = dots.parts * dots.out.width
+    return fold(clocks, dots.items, unit, timing.dot(dots.terms), operand, result, tag, dots.read)
 
 
 def shift(width: int, frac: int, exponent_bits: int, out: Format) -> Floats:
