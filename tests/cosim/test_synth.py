@@ -104,5 +104,6 @@ def test_xc7_gives_cell_counts(cli, tmp_path):
 def test_a_latch_or_a_warning_is_an_error(monkeypatch, body, message):
     source = f"module faulty (input wire a, input wire c, output logic b);\n{body}\nendmodule\n"
     monkeypatch.setattr(tools, "read_sources", lambda: {"faulty.sv": source})
+    monkeypatch.setattr(tools, "units_under", lambda top: [top])
     with pytest.raises(PairbpError, match=message):
         tools.synthesise(make_top(Design.default())._replace(module="faulty", parameters={}), "ecp5")
