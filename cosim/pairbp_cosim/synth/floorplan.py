@@ -47,7 +47,7 @@ def pin_hard_blocks(module: dict[str, Any], seed: int) -> bool:
     if counts["MULT18X18D"] <= 0.5 or max(counts.values()) > 1:
         return False
     node, springs = _springs(cells, kinds)
-    areas = np.bincount(node, [_AREAS.get(kind, 0) for kind in kinds])
+    areas = np.bincount(node, [_AREAS.get(kind, 0) for kind in kinds]).astype(float)
     hard = {kind: node[kinds == kind] for kind in SITES}
     starts = np.random.default_rng(seed).random((_STARTS, len(areas), 2)) * _DIE
     places = min(
@@ -105,7 +105,7 @@ def _spread(places: Floats, areas: Floats) -> Floats:
         size[axis] /= 2
         corners[:, axis] += upper * size[axis]
         box = 2 * box + upper
-    return corners + size / 2
+    return np.asarray(corners + size / 2)
 
 
 def _relax(places: Floats, springs: sparse.coo_array, wanted: Floats, pull: Floats) -> Floats:
@@ -117,4 +117,5 @@ def _relax(places: Floats, springs: sparse.coo_array, wanted: Floats, pull: Floa
         sparse.diags_array(ties + stiffness.sum(axis=0) + stiffness.sum(axis=1)) - stiffness - stiffness.T
     )
     moved, _ = cg(system, ties * wanted, places, maxiter=40, M=sparse.diags_array(1 / system.diagonal()))
-    return moved.round(2)  # so that the order of a sum's terms, which threads change, changes no site
+    # Threads change the order of a sum's terms, and that must change no site.
+    return np.asarray(moved.round(2))

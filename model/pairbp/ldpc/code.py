@@ -142,7 +142,8 @@ def _kept_frame(decoder: Decoder, layers: Layers, thread: int) -> Frame:
 
 def _llrs(llr: ArrayLike, n: int) -> np.ndarray:
     frames = _frames("llr", llr, n)
-    require_all(~np.isnan(frames), "llr", frames, "a number")
+    if np.isnan(frames.max(initial=0)):
+        require_all(~np.isnan(frames), "llr", frames, "a number")
     return frames
 
 

@@ -19,6 +19,8 @@ from .statistics import tallies
 
 Tallies = list[list[int]]
 """One chunk's row of `tallies` for each curve of a group."""
+_KEPT_BYTES = 1 << 24
+"""Once it has freed a block this large, glibc keeps a batch's memory for the next, and spares its page faults."""
 
 
 class Place(NamedTuple):
@@ -48,6 +50,7 @@ class ErrorCounter:
         """Each place's tallies of each chunk, and the seconds that one of those took."""
         began, link, found = time.perf_counter(), self.link, [list[Tallies]() for _ in piece.places]
         most = piece.places[0].trials
+        np.empty(_KEPT_BYTES, np.uint8)
         # A last chunk that is cut short goes alone.
         for trials, equal in groupby(piece.chunks, lambda k: min(link.chunk, most - k * link.chunk)):
             while batch := list(islice(equal, link.batch)):

@@ -124,7 +124,7 @@ class CodedLink(Link):
 
     @property
     def batch(self) -> int:
-        """A few frames. The memory of more would go back to the system after each call."""
+        """A few frames."""
         return max(super().batch // (2 * self.vectors), 1) if self.passes == 1 else 1
 
     def send(self, rngs: Generators, trials: int) -> Sent:
