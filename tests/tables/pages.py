@@ -30,7 +30,7 @@ def _by_datapath(name, cell):
     cells = {d.messages: str(cell(d)) for d in designs if name in rows_of(d.messages)}
     if len(set(cells.values())) == 1 and (len(cells) == len(designs) or not any(cells.values())):
         return cells.popitem()[1]
-    return "; ".join(f"{text} ({messages})" for messages, text in cells.items())
+    return "; ".join(f"{text or 0} ({messages})" for messages, text in cells.items())
 
 
 def _setting(name):
