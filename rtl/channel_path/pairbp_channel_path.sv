@@ -28,7 +28,7 @@ module pairbp_channel_path #(
     parameter integer NODE_FORMAT = pairbp_pkg::RECEIVER_NODE_FORMAT,
     parameter integer RESIDUAL_FORMAT = pairbp_pkg::RECEIVER_RESIDUAL_FORMAT,  // 1 - |c|**2
     parameter integer SCORE_FORMAT = pairbp_pkg::RECEIVER_SCORE_FORMAT,  // the ring order's scores
-    parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
+    parameter integer READ = CLOCKS  // clocks for which filter_o must hold; fewer need fewer registers
 ) (
     input wire clk_i,
     input wire rst_i,

@@ -68,7 +68,7 @@ module pairbp_min_sum #(
     for (lane = 0; lane < LANES; lane++) begin : g_lane
       wire [BEATS*ITEM_W-1:0] items;
       for (k = 0; k < BEATS; k++) begin : g_beat
-        localparam integer A = lane * BEATS + k >> Q_BITS, B = (lane * BEATS + k) % (1 << Q_BITS);
+        localparam integer A = (lane * BEATS + k) >> Q_BITS, B = (lane * BEATS + k) % (1 << Q_BITS);
         assign items[k*ITEM_W+:ITEM_W] = {from_b[2*B+1], from_a[2*A+1], from_b[2*B], from_a[2*A]};
       end
 

@@ -30,8 +30,8 @@ module pairbp_processing_element #(
   localparam integer EDGE_W = 5 * pairbp_pkg::width(COEFFICIENT_FORMAT), COST_W = pairbp_pkg::width(COST_FORMAT);
   localparam integer COSTS_W = COST_W << BITS, BELIEF_W = pairbp_pkg::belief_width(COST_FORMAT, WEIGHT, COUNT);
   localparam integer BEATS = pairbp_plan_pkg::share(1 << BITS, CLOCKS), BEAT_W = COSTS_W / BEATS;
-  // The source's belief is made in the beats in which pairbp_min_sum takes it. With over 8, its minimum would come
-  // too late, so it is made whole and played out afterwards.
+  // The source's belief is made in the beats in which pairbp_min_sum takes it. With 8, HEARD is just DUE.
+  // With more its minimum would come too late, so it is made whole and played out afterwards.
   localparam integer FOLD = BEATS <= 8 ? BEATS : 1, PART_BITS = BITS - $clog2(FOLD), PART_W = COSTS_W / FOLD;
 
   // When each step's first result is there.
@@ -83,7 +83,7 @@ module pairbp_processing_element #(
   pairbp_pipe #(.WIDTH(BEAT_W), .DEPTH(DUE - PLAYED)) u_due (.clk_i, .data_i(played), .data_o(incoming));
 
   wire [EDGE_W-1:0] terms;
-  wire [(COST_W+3<<BITS)-1:0] costs;
+  wire [((COST_W+3)<<BITS)-1:0] costs;
   wire [COSTS_W-1:0] message;
   pairbp_delay #(.WIDTH(EDGE_W), .LATENCY(START), .CLOCKS(CLOCKS)) u_terms (
       .clk_i, .rst_i, .valid_i, .data_i(edge_i), .valid_o(unused_valid[0]), .data_o(terms)

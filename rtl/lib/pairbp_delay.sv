@@ -3,13 +3,13 @@
 // Delays a held word by LATENCY clocks (1 or more).
 //
 // "Held" is the contract between all blocks of the datapath: valid is a one-clock pulse, pulses are at
-// least CLOCKS apart, and the data stays still for CLOCKS clocks from its pulse. So one register can
-// delay a word by up to CLOCKS clocks. Past three registers, a small RAM takes their place.
+// least CLOCKS apart, and the data stays still for CLOCKS clocks from its pulse, or for a stated READ. One register
+// delays a word by up to CLOCKS clocks, and reads it for as long. Past three registers, a small RAM takes their place.
 module pairbp_delay #(
     parameter integer WIDTH = 8,  // bits of a word
     parameter integer LATENCY = 5,  // clocks from valid_i to valid_o
     parameter integer CLOCKS = 2,  // clocks for which a word is held
-    parameter integer READ = CLOCKS  // clocks for which the output must hold; with time to spare it is a wire
+    parameter integer READ = CLOCKS  // clocks for which the output must hold; it is a wire if the input holds that long
 ) (
     input wire clk_i,
     input wire rst_i,

@@ -19,7 +19,7 @@ module pairbp_loop #(
     output logic work_valid_o,  // a pulse at the start of each pass
     output logic [WIDTH-1:0] work_o,  // that pass's state, held for SLOT clocks
     output logic [WIDTH-1:0] aged_o,  // work_o, LAP - 1 clocks later
-    input wire [WIDTH-1:0] next_i,  // the state after the pass, given while aged_o shows the one before
+    input wire [WIDTH-1:0] next_i,  // the state after the pass, read on the first clock that aged_o shows the one before
     output logic valid_o  // a pulse when next_i is the state after the last pass
 );
   localparam integer PASS_W = pairbp_pkg::index_width(PASSES);
@@ -33,9 +33,17 @@ module pairbp_loop #(
   pairbp_delay #(.WIDTH(PASS_W), .LATENCY(LAP - 2), .CLOCKS(SLOT)) u_pass (
       .clk_i, .rst_i, .valid_i(work_valid_o), .data_i(pass_q), .valid_o(arriving), .data_o(pass)
   );
-  pairbp_line #(.WIDTH(WIDTH), .LATENCY(LAP - 1), .CLOCKS(SLOT)) u_state (
-      .clk_i, .rst_i, .valid_i(work_valid_o), .data_i(work_o), .valid_o(unused_valid), .data_o(aged_o)
-  );
+  generate
+    if (LAP - 1 > 3 * SLOT) begin : g_block_ram
+      pairbp_line #(.WIDTH(WIDTH), .LATENCY(LAP - 1), .CLOCKS(SLOT)) u_state (
+          .clk_i, .rst_i, .valid_i(work_valid_o), .data_i(work_o), .valid_o(unused_valid), .data_o(aged_o)
+      );
+    end else begin : g_registers
+      pairbp_delay #(.WIDTH(WIDTH), .LATENCY(LAP - 1), .CLOCKS(SLOT)) u_state (
+          .clk_i, .rst_i, .valid_i(work_valid_o), .data_i(work_o), .valid_o(unused_valid), .data_o(aged_o)
+      );
+    end
+  endgenerate
 
   always_ff @(posedge clk_i) begin
     again_q <= !rst_i && arriving && !last;

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from pairbp import Design
-from pairbp_cosim.dut.own_rtl import Rtl
 from pairbp_cosim.dut.inputs import as_inputs, input_signals
+from pairbp_cosim.dut.own_rtl import Rtl
 from pairbp_cosim.dut.sources import read_sources
 from pairbp_cosim.dut.tops import make_top
 from pairbp_cosim.regression.diagnosis import first_difference, probed

@@ -110,7 +110,7 @@ SMALL_ELEMENT = element("bpsk", "bp3", 2)
         slow("pick", pick(5)),
         quick("loop", LOOP),
         slow("loop-every-clock", held("loop", 8, PASSES=1, CLOCKS=1, LEAST=5)),
-        slow("loop-block-ram", held("loop", 16, PASSES=2, CLOCKS=4, LEAST=4, WIDTH=22)),
+        slow("loop-block-ram", held("loop", 8, PASSES=1, CLOCKS=1, LEAST=5, WIDTH=17)),
         slow("loop-four-passes", held("loop", 23, PASSES=4, CLOCKS=4, LEAST=5)),
     ],
 )

@@ -20,7 +20,7 @@ from .statistics import tallies
 Tallies = list[list[int]]
 """One chunk's row of `tallies` for each curve of a group."""
 _KEPT_BYTES = 1 << 24
-"""Once it has freed a block this large, glibc keeps a batch's memory for the next, and spares its page faults."""
+"""Once it has freed a block this large, glibc keeps a batch's memory for the next: no more page faults."""
 
 
 class Place(NamedTuple):

@@ -124,18 +124,19 @@ def measure(
 def _next_piece(waiting: list[Point], loads: dict[Place, float], slots: int) -> Piece:
     """Work that is likely to count comes first. A guess is one chunk, for a worker that would be idle.
 
-    `loads` has the share of a piece's length that one chunk takes, where that is known.
+    The point furthest behind leads, and stops where another stands. A point hands out at most half its
+    likely need at once. `loads` has the share of a piece's length that one chunk takes, if known.
     """
-    last = max(waiting, key=lambda point: (min(point.wanted, 1e-9), -point.issued))
-    abreast = [point for point in waiting if point.issued == last.issued and point.wanted > 0] or [last]
+    behind = max(waiting, key=lambda point: (min(point.wanted, 1e-9), -point.issued))
+    abreast = [point for point in waiting if point.issued == behind.issued and point.wanted > 0] or [behind]
     totals = [*accumulate(loads.get(point.place, 1) for point in abreast)]
     joined = abreast[: max(sum(total <= 1 for total in totals), 1)]
     size = min(
         1 / totals[len(joined) - 1],
         *(min(point.room, point.wanted / (2 * slots)) for point in joined),
-        *(point.issued - last.issued for point in waiting if point.issued > last.issued),
+        *(point.issued - behind.issued for point in waiting if point.issued > behind.issued),
     )
-    chunks = range(last.issued, last.issued + max(int(size), 1))
+    chunks = range(behind.issued, behind.issued + max(int(size), 1))
     for point in joined:
         point.issue(chunks)
     return Piece(tuple(point.place for point in joined), chunks)

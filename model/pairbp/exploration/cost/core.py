@@ -128,7 +128,9 @@ def graph(d: Design) -> Floats:
     nodes = d.tx * costs * (d.rule == "anchored")
     kept = edges * 5 * f.coefficient.width + (2 * nodes + (edges - 2) * costs if serial else nodes)
     state = kept + (2 if serial else edges) * costs
-    loop = (MULTIPLEXER * (passes > 1) + REGISTER) * state + line(kept, lap - 1, slot)
+    loop = (MULTIPLEXER * (passes > 1) + REGISTER) * state + (line if lap - 1 > 3 * slot else delay)(
+        kept, lap - 1, slot
+    )
     loop += (2 if serial else edges) * _processing_element(d, count, slot)
     return steps // passes * loop + REGISTER * (nodes + edges * costs)
 
