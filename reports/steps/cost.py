@@ -12,7 +12,8 @@ from pairbp_cosim.dut.tops import make_top
 from pairbp_cosim.synth.fingerprints import fingerprints
 from pairbp_cosim.synth.report import measure
 
-from .common import DATA, REPORTS, Row, design_of, load_rows, resumed, save, save_rows
+from .common import REPORTS, Row, design_of, load_rows, resumed, save, save_rows
+from .hardware import result_of
 
 _CALIBRATION = REPORTS.parent / "model/pairbp/exploration/cost/calibration.json"
 _NARROW = {
@@ -78,12 +79,6 @@ def synthesised(name: str, design: Design) -> Row:
     return {"name": name, "design": result["design"], "blocks": result["blocks"]}
 
 
-def routed(name: str) -> Row:
-    """The same from one of the synthesis step's results."""
-    result = json.loads((DATA / name / "synth.json").read_text(encoding="utf-8"))
-    return {"name": name, "design": result["design"], "blocks": result["blocks"]}
-
-
 def cost() -> None:
     save_rows("explore/synthesised.jsonl", [synthesised(*entry) for entry in (FITTED | UNSEEN).items()])
     fit()
@@ -92,7 +87,7 @@ def cost() -> None:
 def fit() -> None:
     """It reads the stored syntheses, and records today's RTL as the text that they stand for."""
     results = [row for row in load_rows("explore/synthesised.jsonl") if row["name"] in FITTED]
-    for core in map(routed, ("bp3_ring", "bp2_array")):
+    for core in map(result_of, ("bp3_ring", "bp2_array")):
         del core["blocks"]["axis_shell"]  # a core alone has other ports
         results.append(core)
     pairs = [(design_of(result["design"]), result["blocks"]) for result in results]

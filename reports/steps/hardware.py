@@ -17,8 +17,8 @@ SYNTHESIS = {
 _CARRIERS = (16.8, 92)
 """The millions of vectors a second of a 20 MHz carrier, and of a 100 MHz one."""
 RECEIVERS = {
-    "receiver_qam256": "--size 4x4 --modulation qam256 --no-route",
-    "receiver_qam16": "--size 4x4 --modulation qam16 --no-route",
+    "receiver_qam256": "--size 4x4 --modulation qam256 --mhz 80",
+    "receiver_qam16": "--size 4x4 --modulation qam16 --mhz 100",
     "receiver_bp2": "--size 4x4 --modulation qam256 --detector bp2 --no-route",
     "receiver_small": "--size 2x2 --modulation qam16 --set clocks=8 --mhz 100",
     "receiver_small_soft": "--size 2x2 --modulation qam16 --set clocks=8 --set soft_input=true --mhz 100",
@@ -34,7 +34,7 @@ def synthesis() -> None:
 
 
 def synthesis_tables() -> tuple[str, str]:
-    results = {name: _result(name) for name in SYNTHESIS}
+    results = {name: result_of(name) for name in SYNTHESIS}
     rows = []
     for name, result in results.items():
         total, routed = result["blocks"]["total"], result["routed"]
@@ -52,14 +52,16 @@ def synthesis_tables() -> tuple[str, str]:
         "DSPs",
         "block RAMs",
     ]
-    blocks = [[block, *row.values()] for block, row in results["bp3_detector"]["blocks"].items()]
-    return markdown(heading, rows), markdown(
-        ["block", "LUTs", "flip-flops", "DSPs", "LUT RAMs", "block RAMs"], blocks
-    )
+    return markdown(heading, rows), _by_block(results["bp3_detector"])
 
 
-def _result(name: str) -> Row:
-    return json.loads((DATA / name / "synth.json").read_text())
+def result_of(name: str) -> Row:
+    return json.loads((DATA / name / "synth.json").read_text(encoding="utf-8"))
+
+
+def _by_block(result: Row) -> str:
+    rows = [[block, *row.values()] for block, row in result["blocks"].items()]
+    return markdown(["block", "LUTs", "flip-flops", "DSPs", "LUT RAMs", "block RAMs"], rows)
 
 
 def receiver_synthesis() -> None:
@@ -77,7 +79,7 @@ def receiver_rate() -> None:
 
 
 def receiver_tables() -> tuple[str, str, str]:
-    rows, results = [], {name: _result(name) for name in RECEIVERS}
+    rows, results = [], {name: result_of(name) for name in RECEIVERS}
     for name, result in results.items():
         routed, total = result["routed"], result["blocks"]["total"]
         speed = ["not routed", "", ""]
@@ -86,10 +88,9 @@ def receiver_tables() -> tuple[str, str, str]:
         size = [total[key] for key in ("luts", "flip_flops", "dsps", "block_rams")]
         rows.append([f"`{RECEIVERS[name]}`", result["clocks"], *speed, *size])
     heading = ["flags", "clocks a vector", "MHz", "million vectors/s", "logic cells"]
-    blocks = [[block, *row.values()] for block, row in results["receiver_qam256"]["blocks"].items()]
     return (
         markdown([*heading, "LUTs", "flip-flops", "DSPs", "block RAMs"], rows),
-        markdown(["block", "LUTs", "flip-flops", "DSPs", "LUT RAMs", "block RAMs"], blocks),
+        _by_block(results["receiver_qam256"]),
         _rate_table(),
     )
 

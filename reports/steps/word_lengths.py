@@ -14,6 +14,7 @@ from pairbp.exploration.report import plots, tables
 
 from . import cost
 from .common import CHECKPOINTS, DATA, Row, design_of, load_rows, markdown, resumed, save_plot, save_rows
+from .hardware import result_of
 
 LINKS = {
     f"{detector.upper()}, {name}": (modulation, detector)
@@ -134,22 +135,22 @@ def _accuracy(checked: list[Row]) -> list[str]:
     """A table for each datapath."""
     defaults = {"bp3_detector": "4x4 16-QAM BP3, default", "bp2_detector": "4x4 QPSK BP2, default"}
     results = load_rows("explore/synthesised.jsonl")
-    results += [cost.routed(key) | {"name": name} for key, name in defaults.items()] + checked
+    results += [result_of(key) | {"name": name} for key, name in defaults.items()] + checked
     rows: dict[str, list[list[str]]] = {"joint": [], "axis": []}
     for result in results:
         design, total = design_of(result["design"]), result["blocks"]["total"]
+        guess = estimate_cost(design)
         cells = [
-            f"{total[theirs]}, {getattr(estimate_cost(design), ours) / total[theirs] - 1:+.1%}"
+            f"{total[theirs]}, {(getattr(guess, ours) - total[theirs]) / max(total[theirs], 1):+.1%}"
             for ours, theirs in _RESOURCES.items()
-            if ours != "block_rams" or design.messages == "axis"
         ]
         rows[design.messages].append(
             [result["name"], "yes" if result["name"] in cost.FITTED else "no", *cells]
         )
-    heading = ["fitted", "LUTs", "flip-flops", "multipliers"]
+    heading = ["fitted", "LUTs", "flip-flops", "multipliers", "block RAMs"]
     return [
         markdown(["design", *heading], rows["joint"]),
-        markdown(["receiver design", *heading, "block RAMs"], rows["axis"]),
+        markdown(["receiver design", *heading], rows["axis"]),
     ]
 
 

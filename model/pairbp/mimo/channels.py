@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..arrays import Complexes, Floats, Ints
 from ..errors import PairbpError, real_number
-from .draws import Generators, add_noise, indices, normals, propagate
+from .draws import Generators, indices, normals, receive
 from .inputs import MAX_DIMENSION, require_all
 
 Received = Callable[[float], Complexes]
@@ -100,8 +100,14 @@ class Channels:
         H = self.draw(rngs, count)
         if sent is None:
             sent = indices(rngs, points.shape[-1], count * self.tx).reshape(-1, self.tx)
-        noise = _gaussian(rngs, count, self.rx)
-        signal = np.empty_like(noise)
-        propagate(signal, H, np.broadcast_to(points, (self.tx, points.shape[-1])).copy(), sent)
-        parts = signal.view(np.float64), noise.view(np.float64)
-        return lambda noise_var: add_noise(*parts, noise_var**0.5).view(np.complex128), H, sent
+        noise, rows = (
+            _gaussian(rngs, count, self.rx),
+            np.broadcast_to(points, (self.tx, points.shape[-1])).copy(),
+        )
+
+        def received(noise_var: float) -> Complexes:
+            y = np.empty_like(noise)
+            receive(y, noise, noise_var**0.5, H, rows, sent)
+            return y
+
+        return received, H, sent

@@ -102,25 +102,17 @@ def _pcg_sampler() -> _Sampler:
 
 
 @outer_kernel
-def propagate(signal: Complexes, H: Complexes, points: Complexes, sent: Ints) -> None:
-    """Fill `signal` with Hx. Each stream has its own row of `points`."""
+def receive(
+    y: Complexes, noise: Complexes, deviation: float, H: Complexes, points: Complexes, sent: Ints
+) -> None:
+    """Fill in y, from `noise` of unit variance. Each stream has its own row of `points`."""
     vectors, rx, tx = H.shape
     for v in range(vectors):
         for n in range(rx):
-            total = 0j
+            signal = 0j
             for j in range(tx):
-                total += H[v, n, j] * points[j, np.uint64(sent[v, j])]
-            signal[v, n] = total
-
-
-@kernel
-def add_noise(signal: Floats, noise: Floats, deviation: float) -> Floats:
-    """On (count, parts), in one pass."""
-    y = np.empty(signal.shape)
-    flat, clean, unit = y.ravel(), signal.ravel(), noise.ravel()
-    for k in range(len(flat)):
-        flat[k] = clean[k] + unit[k] * deviation
-    return y
+                signal += H[v, n, j] * points[j, np.uint64(sent[v, j])]
+            y[v, n] = signal + complex(noise[v, n].real * deviation, noise[v, n].imag * deviation)
 
 
 @outer_kernel

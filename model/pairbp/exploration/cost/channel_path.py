@@ -121,7 +121,7 @@ def lattice_steps(d: Design) -> Floats:
 def mmse_filter(d: Design) -> Floats:
     f, clocks, taps = d.formats, d.channel_clocks, d.rx * d.tx
     unit = shift(f.h.width, f.h.frac + column_bits(d), SHIFT_BITS, f.filter) + LIMITER * f.h.width
-    reads = latency.bank(taps, clocks, d.tx) - 7
+    reads = latency.bank(taps, clocks, d.tx) - latency.MAC
     bill = fold(clocks, 2 * taps, unit, timing.SHIFT, f.h.width + 1, f.filter.width, read=reads)
     inverse = Format(True, f.factor.width, f.factor.frac - octaves(d))
     for triangle, read in ((inverse, reads), (f.filter, 1)):

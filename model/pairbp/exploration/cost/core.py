@@ -84,7 +84,14 @@ def _processing_element(d: Design, count: int, slot: int) -> Floats:
     f, bits, width = d.formats, _bits(d), _centre_width(d)
     symbols, total = 1 << bits, f.cost.width + 2
     lanes, q_levels = symbols // slot, min(slot, 1 << bits // 2)
-    beats, operands = slot if slot <= 8 else 1, count + bool(_own(d, count))
+    # In a single step, two streams hear only their priors. A ring of two then does the same work both ways.
+    beats, alike = slot if slot <= 8 else 1, d.tx == 2 and timing.loop(d)[0] == 1
+    operands = 1 if alike else count + bool(_own(d, count))
+    incoming = (
+        pick(operands * f.cost.width * symbols // beats, beats)
+        + _combine(d, count) / beats
+        + _normalise_costs(d, *_belief(d, count), beats, slot // beats)
+    )
     lane = (
         _squares(d)
         # A lane's centres repeat, so it chooses among the levels of each axis and not among symbols.
@@ -99,9 +106,7 @@ def _processing_element(d: Design, count: int, slot: int) -> Floats:
         + (ADDER * (slot > 1) + REGISTER) * total
     )
     return (
-        pick(operands * f.cost.width * symbols // beats, beats)
-        + _combine(d, count) / beats
-        + _normalise_costs(d, *_belief(d, count), beats, slot // beats)
+        incoming / (2 if alike and d.detector == "bp3" else 1)
         + delay(5 * f.coefficient.width, timing.combine(count) + timing.normalise_costs(bits), slot)
         + 5 * _points(d)
         + lanes * lane

@@ -61,7 +61,7 @@ def _bank_latency(d: Design, items: int, terms: int) -> int:
 
 def factor(d: Design) -> Floats:
     f, reals, bill, (clocks, with_y) = d.formats, 2 * d.tx + 1, NOTHING, _for_channel(d)
-    scaling = timing.fold(reals, clocks, timing.SCALE)
+    scaling, step_reads = timing.fold(reals, clocks, timing.SCALE), timing.factor_step_reads(d)
     for k in range(d.tx):
         left = d.tx - 1 - k
         updates = left * (k + 2) + timing.pairs(d.tx - k)
@@ -73,16 +73,7 @@ def factor(d: Design) -> Floats:
         unit, read = scale(d, f.gram, f.factor), updates and _bank_latency(d, updates, 1)
         bill += fold(clocks, reals, unit, timing.SCALE, f.gram.width, f.factor.width, waiting, read)
         if updates:
-            dots = Dots(
-                updates,
-                1,
-                f.factor,
-                f.factor,
-                f.gram,
-                subtract=True,
-                choices=0.5,
-                read=timing.factor_step_reads(d),
-            )
+            dots = Dots(updates, 1, f.factor, f.factor, f.gram, subtract=True, choices=0.5, read=step_reads)
             tag = done + (2 * k + 1 + 2 * with_y) * f.factor.width + f.gram.width
             bill += dot_bank(d, clocks, dots, 3 * f.factor.width + 2 * f.gram.width, tag)
     return bill
