@@ -73,7 +73,8 @@ def _without_tracebacks() -> ExitStack:
     """Until it is closed. A client logs one when its scheduler dies, and another as it closes."""
 
     def plain(record: logging.LogRecord) -> bool:
-        return not record.exc_info
+        # pairbp names a lost scheduler itself, and Dask may or may not get there first.
+        return not record.exc_info and not str(record.msg).startswith("Failed to reconnect")
 
     undo = ExitStack()
     for log in map(logging.getLogger, ("distributed.batched", "distributed.client")):
