@@ -35,6 +35,7 @@ def check(sim, design, vectors):
     assert result == (vectors, 0, "", design.latency, design.clocks, "")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("modulation", ["qam16", "qpsk"])
 def test_default_designs_on_100_000_vectors(verilator, modulation):
     check(verilator, Design.default(4, 4, modulation), 100_000)
