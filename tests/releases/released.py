@@ -16,6 +16,8 @@ import pairbp
 import pairbp_cosim
 
 RELEASE = Path(__file__).parent / "v0.1.0"
+RECEIVERS = Path(__file__).parent / "b159b85"
+BITS = {"qpsk": 2, "qam16": 4, "qam64": 6, "qam256": 8}
 
 DETECT = "detect capture.npz --modulation qam16 --engine fixed -o"
 BER = "ber --size 3x3 --modulation qpsk --engine float,fixed --snr 4,30 --vectors 200000 -o ber"
@@ -26,6 +28,12 @@ REGRESSION = f"{COSIM} --seeds 3 -o cosim"
 FAULTY = "--sources faulty.sv --top faulty"
 EXPORT = "export --size 2x2 --modulation qpsk --vectors 4 -o kit"
 SYNTH = "synth --size 1x2 --modulation bpsk --part core --no-route -o synth"
+RECEIVER_EXPORT = "export --design designs/pair.toml --vectors 8 -o kit"
+_CODED = "ber --design designs/bp3-soft.toml --engine fixed --code dvbs2-3/4-short --frames 6"
+CODED = {
+    "coded": f"{_CODED} --snr 8.5,9.25,10 -o coded",
+    "turbo": f"{_CODED} --snr 7.5,8.5 --passes 3 --decoder int16 -o turbo",
+}
 
 
 def digest(design, parameters):
@@ -68,7 +76,8 @@ def callables():
         for name, thing in things.items()
         for member in members(thing)
     }
-    found = {name: it for name, it in things.items() if callable(it) and it is not pairbp.PairbpError}
+    errors = pairbp.PairbpError, pairbp.PairbpWarning
+    found = {name: it for name, it in things.items() if callable(it) and not any(it is e for e in errors)}
     return found | {name: it for name, it in methods.items() if inspect.isroutine(it)}
 
 

@@ -2,15 +2,18 @@
 
 import json
 
+import pytest
+
 import pairbp
 from releases import released
 
 
-def recorded(name):
-    return json.loads((released.RELEASE / f"interface/{name}.json").read_text())
+@pytest.fixture(params=[released.RELEASE, released.RECEIVERS], ids=lambda release: release.name)
+def recorded(request):
+    return lambda name: json.loads((request.param / f"interface/{name}.json").read_text())
 
 
-def test_every_name_and_member_remains():
+def test_every_name_and_member_remains(recorded):
     things = released.public_things()
     for name, members in recorded("members").items():
         assert set(members) <= set(released.members(things[name])), name
@@ -19,7 +22,7 @@ def test_every_name_and_member_remains():
     assert things["estimate_cost()"]._fields == ("luts", "flip_flops", "multipliers")
 
 
-def test_every_argument_keeps_its_name_its_place_and_its_default():
+def test_every_argument_keeps_its_name_its_place_and_its_default(recorded):
     functions = released.callables()
     for function, before in recorded("arguments").items():
         now = released.arguments(functions[function])
@@ -36,7 +39,7 @@ def test_every_argument_keeps_its_name_its_place_and_its_default():
         assert required <= {name for name, *_ in before}, function
 
 
-def test_every_flag_takes_what_it_took():
+def test_every_flag_takes_what_it_took(recorded):
     now, before = released.flags(), recorded("flags")
     for flag, was in before.items():
         assert now[flag]["values"] in (was["values"], *{None: "?+*", "+": "*"}.get(was["values"], "")), flag
@@ -50,7 +53,7 @@ def test_every_flag_takes_what_it_took():
         assert flag in before and before[flag]["required"], f"{flag} has become necessary"
 
 
-def test_make_targets_modules_signals_and_benches_keep_their_names(cli):
+def test_make_targets_modules_signals_and_benches_keep_their_names(cli, recorded):
     names, design = recorded("names"), pairbp.Design.default(2, 2)
     assert set(names["make"]) <= set(released.make_targets(released.RELEASE.parents[2] / "Makefile"))
     assert set(names["rtl"]) <= set(released.rtl_units())
