@@ -9,7 +9,6 @@ from pairbp import Design
 from pairbp.exploration.cost import TOPS, bills
 from pairbp.exploration.cost.parts import LOGIC, REGISTER
 from pairbp_cosim.dut.tops import make_top
-from pairbp_cosim.synth.fingerprints import fingerprints
 from pairbp_cosim.synth.report import measure
 
 from .common import REPORTS, Row, design_of, load_rows, resumed, save, save_rows
@@ -85,7 +84,7 @@ def cost() -> None:
 
 
 def fit() -> None:
-    """It reads the stored syntheses, and records today's RTL as the text that they stand for."""
+    """From the stored syntheses, so it takes only a moment."""
     results = [row for row in load_rows("explore/synthesised.jsonl") if row["name"] in FITTED]
     for core in map(result_of, ("bp3_ring", "bp2_array")):
         del core["blocks"]["axis_shell"]  # a core alone has other ports
@@ -93,7 +92,6 @@ def fit() -> None:
     pairs = [(design_of(result["design"]), result["blocks"]) for result in results]
     calibration = {
         top: _fitted([pair for pair in pairs if pair[0].messages == datapath])
-        | {"fitted_to": fingerprints(top)}
         for datapath, top in TOPS.items()
     }
     save(_CALIBRATION, json.dumps(calibration, indent=1) + "\n")

@@ -1,32 +1,27 @@
-"""The cost model stays tied to the RTL that it was fitted to."""
-
-import json
-from importlib.resources import files
+"""The resource estimate against a real synthesis of today's RTL, on designs that it was not fitted to."""
 
 import pytest
 
-from pairbp_cosim.synth.fingerprints import fingerprints
+from pairbp import Design, estimate_cost
+from pairbp_cosim.dut.tops import make_top
+from pairbp_cosim.synth.report import measure
 
-CALIBRATION = json.loads(files("pairbp.exploration.cost").joinpath("calibration.json").read_text())
+pytestmark = pytest.mark.synth
 
-
-def changed(top):
-    return sorted({unit for unit, _ in fingerprints(top).items() ^ CALIBRATION[top]["fitted_to"].items()})
-
-
-@pytest.mark.parametrize("top", CALIBRATION)
-def test_the_rtl_is_what_the_cost_model_was_fitted_to(top):
-    assert not changed(top), (
-        f"{', '.join(changed(top))} changed since the cost model was fitted. If the logic is the same, run "
-        "`python reports/measure.py fit`. If not, bring model/pairbp/exploration/cost/ into line, and run "
-        "`python reports/measure.py synthesis cost pages`."
-    )
+NARROW = {"noise_floor": 8, "h": "s7/6", "y": "s8/6", "noise_var": "u8/8", "gram": "s10/9", "root": "u8/7"}
+NARROW |= {"factor": "s10/9", "variance": "u10/10", "correlation": "s8/7", "node": "s9/3", "residual": "u8/8"}
+NARROW |= {"coefficient": "s9/3", "error": "s5/2", "cost": "u5/1"}
+DETECTOR = Design.default(2, 2, "qpsk", **NARROW)
+RECEIVER = Design.default(1, 2, "qpsk", preset="receiver", clocks=8)
 
 
-def test_a_fingerprint_sees_logic_under_its_top_and_nothing_else(edit):
-    before = fingerprints("pairbp_detector")
-    edit("times", "endmodule", "/* a */ // comment\n\n\tendmodule")
-    edit("core_axis", "endmodule", "wire another_top; endmodule")
-    assert fingerprints("pairbp_detector") == before
-    edit("times", "sum[k] - (", "sum[k] + (")
-    assert {unit for unit, _ in fingerprints("pairbp_detector").items() ^ before.items()} == {"pairbp_times"}
+@pytest.mark.parametrize(
+    "design", [DETECTOR, pytest.param(RECEIVER, marks=pytest.mark.formal)], ids=["detector", "receiver"]
+)
+def test_the_estimate_is_near_what_yosys_counts(design):
+    """If not, mend model/pairbp/exploration/cost/, and run `python reports/measure.py synthesis cost`."""
+    counted = measure(design, make_top(design), "ecp5", 100, 1, None)["blocks"]["total"]
+    estimate = estimate_cost(design)
+    assert estimate.luts == pytest.approx(counted["luts"], rel=0.15)
+    assert estimate.flip_flops == pytest.approx(counted["flip_flops"], rel=0.15)
+    assert (estimate.multipliers, estimate.block_rams) == (counted["dsps"], counted["block_rams"])
