@@ -125,6 +125,15 @@ def test_an_export_replaces_only_its_own_unedited_files(cli, kit):
     assert "from 1 to" in cli("export", *LINK, "--vectors", "1e9", "-o", kit)[2]
 
 
+def test_check_refuses_stimulus_from_another_export_and_names_edited_sources(cli, kit):
+    (kit / "rtl" / "pairbp_top.sv").write_text("edited")
+    status, _, err = cli("check", kit, kit / LLRS)
+    assert status == 0 and "warning" in err and "rtl/pairbp_top.sv" in err
+    spoil(kit / "vectors/detector.in.hex", 3)
+    status, _, err = cli("check", kit, kit / LLRS)
+    assert status == 2 and "detector.in.hex has changed" in err and "do not belong together" in err
+
+
 def negated(line):
     return bytes(min(-word, 127) % 256 for word in np.frombuffer(bytes.fromhex(line), np.int8).tolist()).hex()
 

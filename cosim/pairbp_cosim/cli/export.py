@@ -50,9 +50,12 @@ def _each(text: str) -> str | int:
 
 
 def run_export(args: argparse.Namespace) -> None:
+    from pairbp.disk import claim_folder
+
     from ..export.folder import export
 
-    export(arguments.resolve_design(args), args.output, args.vectors, args.seed, args.mhz)
+    with claim_folder(args.output):
+        export(arguments.resolve_design(args), args.output, args.vectors, args.seed, args.mhz)
     print(f"wrote {args.output}, with {args.vectors} vectors: its README.md has the commands")
 
 

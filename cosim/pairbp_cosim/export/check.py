@@ -1,14 +1,14 @@
 """Compares a dump with an export's expected words, and names the simple ways in which it may differ."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pairbp.disk import read_text
-from pairbp.errors import MismatchError, PairbpError, choose
+from pairbp.errors import MismatchError, PairbpError, choose, warn
 
 from ..dut.packing import Field, bus_bytes, from_integers, pack, to_integers, unpack
 from .dumps import Dump, Form, read_dump
@@ -24,9 +24,8 @@ def check_dump(directory: Path, path: Path, stage: str, form: Form) -> Dump:
     manifest = read_manifest(directory)
     stage = choose("stage", stage, manifest["stages"])
     name = f"vectors/{stage}.out.hex"
+    _require_one_export(directory, manifest["sha256"], name)
     lines = read_text(directory / name, FILE_LIMIT).split()
-    if checksum("".join(f"{line}\n" for line in lines)) != manifest["sha256"].get(name):
-        raise PairbpError(f"{directory / name} has changed since it was exported: export again")
     fields, fracs = _fields(manifest["stages"][stage], directory)
     if not lines or not all(re.fullmatch(f"[0-9a-f]{{{2 * bus_bytes(fields)}}}", line) for line in lines):
         raise PairbpError(f"{directory / 'manifest.json'} is damaged: its bit packing does not fit {name}")
@@ -43,6 +42,26 @@ def check_dump(directory: Path, path: Path, stage: str, form: Form) -> Dump:
         _require_settled(path, dump, expected)
     reading = dump.reading and f" (read as {dump.reading})"
     raise MismatchError(f"{path}{_difference(fields, fracs, expected, dump)}{reading}")
+
+
+def _require_one_export(directory: Path, checksums: Mapping[str, Any], expected: str) -> None:
+    """Refuse vectors from two exports. The other files are the user's to edit, so they only warn."""
+    present = {
+        path.relative_to(directory).as_posix() for path in [*directory.glob("*"), *directory.glob("*/*")]
+    }
+    edited = []
+    for name in sorted((present & checksums.keys()) | {expected}):
+        text = read_text(directory / name, FILE_LIMIT)
+        if name.startswith("vectors/"):
+            if checksum("".join(f"{word}\n" for word in text.split())) != checksums.get(name):
+                raise PairbpError(
+                    f"{directory / name} has changed since it was exported, or is another export's: "
+                    "the kit's files do not belong together, so export again"
+                )
+        elif checksum(text) != checksums[name]:
+            edited.append(name)
+    if edited:
+        warn(f"in {directory}, these files are not as they were exported: {', '.join(edited)}")
 
 
 def _require_settled(path: Path, dump: Dump, expected: list[int]) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from pairbp import Design, Format
 from pairbp.design import design_file
-from pairbp.disk import read_text, require_ours, write_output
+from pairbp.disk import ANY_FILE, read_text, replacing_results, require_ours, write_output
 from pairbp.errors import PairbpError, whole_number
 
 from ..dut.inputs import all_signals
@@ -27,7 +27,6 @@ from .c_model import model_files
 MANIFEST = RecordFormat("pairbp-export", 1)
 FILE_LIMIT = 1 << 28
 _MOST_SIGNAL_WORDS = 1 << 27
-_ANY_FILE = b""
 
 
 def export(design: Design, directory: Path, vectors: int, seed: int, mhz: float = 100) -> None:
@@ -113,24 +112,14 @@ def _write(directory: Path, files: dict[str, str], manifest: dict[str, Any]) -> 
     require_ours(path, MANIFEST.mark)
     before = read_manifest(directory)["sha256"] if path.exists() else {}
 
-    def is_ours(name: str) -> bool:
-        known = (before.get(name), manifest["sha256"].get(name))
-        return (directory / name).is_file() and checksum(read_text(directory / name, FILE_LIMIT)) in known
+    def is_unedited(file: Path) -> bool:
+        name = file.relative_to(directory).as_posix()
+        known = {before.get(name), manifest["sha256"].get(name)} - {None}
+        return bool(known) and checksum(read_text(file, FILE_LIMIT)) in known
 
-    for name in files:
-        if (directory / name).exists() and not is_ours(name):
-            raise PairbpError(
-                f"{directory / name} was edited, or is not an export's: move it, or choose another output"
-            )
-        require_ours(directory / name, _ANY_FILE)
-    present = [
-        f"{file.parent.name}/{file.name}"
-        for part in ("rtl", "vectors")
-        for file in directory.glob(f"{part}/*")
-    ]
-    for name in present:
-        if name in before and name not in files and is_ours(name):
-            (directory / name).unlink()
-    for name, text in files.items():
-        write_output(directory / name, text.encode(), _ANY_FILE)
-    MANIFEST.write(path, manifest)
+    with replacing_results(
+        directory, {path.name: MANIFEST.mark, "*": is_unedited, "*/*": is_unedited}
+    ) as new:
+        for name, text in files.items():
+            write_output(new / name, text.encode(), ANY_FILE)
+        MANIFEST.write(new / path.name, manifest)

@@ -13,6 +13,13 @@ from typing import IO
 from ..errors import PairbpError
 
 MARK_WITHIN = 4096
+ANY_FILE = b""
+"""The mark that every file has, for a caller that knows its own files in another way."""
+
+
+def has_mark(path: Path, mark: bytes, within: int = MARK_WITHIN) -> bool:
+    with path.open("rb") as file:
+        return mark in file.read(within)
 
 
 def require_ours(path: Path, mark: bytes, within: int = MARK_WITHIN) -> None:
@@ -23,10 +30,8 @@ def require_ours(path: Path, mark: bytes, within: int = MARK_WITHIN) -> None:
             if not parent.is_dir() or not os.access(parent, os.W_OK | os.X_OK):
                 raise PairbpError(f"cannot write {path}: {parent} is not a directory that can be written")
             return
-        if path.is_file():
-            with path.open("rb") as file:
-                if mark in file.read(within):
-                    return
+        if path.is_file() and has_mark(path, mark, within):
+            return
     except OSError as error:
         raise PairbpError(f"cannot write {path}: {error.strerror}") from None
     raise PairbpError(f"{path} exists and pairbp did not write it: move it, or choose another output")
