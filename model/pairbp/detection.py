@@ -18,7 +18,7 @@ from .errors import PairbpError, choose
 from .fixed.engines import engine_name
 from .fixed.kernels import Datapath
 from .fixed.model import run_engine
-from .fixed.words import Packets, packets_of, quantise_packets, require_streams, scale_and_quantise
+from .fixed.words import Packets, Words, packets_of, quantise_packets, require_streams, scale_and_quantise
 from .jit import LANES
 from .mimo.constellations import constellation
 from .mimo.inputs import Batch, make_batch
@@ -48,6 +48,7 @@ def detect(
     design: Design | None = None,
     preset: str | None = None,
     noise_cov: ArrayLike | None = None,
+    err_var: ArrayLike | None = None,
     bits: ArrayLike | None = None,
     prior: ArrayLike | None = None,
     **options: Any,
@@ -68,6 +69,8 @@ def detect(
         design: stands in for modulation, detector and preset, and sets the fixed-point formats.
         preset: ``tuned`` (the default), ``paper``, or ``receiver`` (the default for ``qam256``).
         noise_cov: E[n·nᴴ], (..., rx, rx), in place of `noise_var`. y and H are whitened first.
+        err_var: the variance of each entry of H's error, which broadcasts as H does. Its sum over the streams
+            that are on is added to each antenna's noise.
         bits: each stream's bits a symbol, (..., tx): 2, 4, 6 or 8 up to the modulation's, or 0 for a stream
             that is off. For preset ``receiver``, ``ml`` and ``mmse``.
         prior: LLRs from a decoder, shaped as the result, which is then extrinsic. In fixed point it needs a
@@ -94,7 +97,7 @@ def detect(
         [[0, 0], [1, 0]]
     """
     engine = engine_name(engine)
-    batch = make_batch(y, H, noise_var, noise_cov, scan=engine != "fixed")
+    batch = make_batch(y, H, noise_var, noise_cov, err_var=err_var, bits=bits, scan=engine != "fixed")
     rx, tx = batch.H.shape[-2:]
     if design is None:
         symbols = constellation("qam16" if modulation is None else modulation)
@@ -135,21 +138,25 @@ def _detect_fixed(llr: Floats, batch: Batch, design: Design, engine: str, watch:
     size = _piece(engine, design.rx, design.tx)
     if engine == "fixed" and design.messages == "axis":
         size *= min(batch.sharing, 4)  # shared channels are fewer entries, and quicker work
-    pieces: Iterable[tuple[slice, Any]] = (
-        batch.pieces(size) if design.messages == "joint" else packets_of(design, batch, size)
-    )
-    pieces = watch.over(pieces)
+    pieces = watch.over(float_pieces(design, batch, size))
     if engine == "fixed":
         datapath = _datapath(design, get_ident())
         return all(datapath.detect(piece, llr[span]) for span, piece in pieces)
     for span, piece in pieces:
-        words = (
-            quantise_packets(design, piece)
-            if isinstance(piece, Packets)
-            else scale_and_quantise(design, *piece)
-        )
-        llr[span] = run_engine(design, words, engine) * design.formats.llr.lsb
+        llr[span] = run_engine(design, piece_words(design, piece), engine) * design.formats.llr.lsb
     return True
+
+
+def float_pieces(design: Design, batch: Batch, size: int) -> Iterable[tuple[slice, Any]]:
+    """Runs of at most `size` vectors in floating point, grouped as the design's ports take them."""
+    return batch.pieces(size) if design.messages == "joint" else packets_of(design, batch, size)
+
+
+def piece_words(design: Design, piece: Any) -> Words | Packets:
+    """One of `float_pieces` as input words."""
+    return (
+        quantise_packets(design, piece) if isinstance(piece, Packets) else scale_and_quantise(design, *piece)
+    )
 
 
 def gaussian_bp(

@@ -9,14 +9,14 @@ import numpy as np
 
 from ..disk.text import decode
 from ..errors import PairbpError, warn
-from .companions import arrange_bits, arrange_noise, arrange_prior, same_noise, stated_noise
+from .companions import arrange_bits, arrange_err_var, arrange_noise, arrange_prior, same_noise, stated_noise
 from .csv_files import read_csv
 from .forms import arrange
 from .layout import Layout, Reading, Size, parse_layout
 from .limits import explained
 from .mat5 import read_mat5
 from .mat73 import read_mat73
-from .names import COVARIANCES, NOISE, Array, Found, Wanted, field, undecided, wanted
+from .names import COVARIANCES, NOISE, OPTIONAL, Array, Found, Wanted, field, undecided, wanted
 from .numpy_files import read_npy, read_npz
 from .octave_text import START, read_octave_text
 
@@ -40,7 +40,7 @@ def read_capture(
     noise: Sequence[float] | None = None,
     receiver: bool = False,
 ) -> dict[str, Array]:
-    """Arguments for `detect`: y, H, noise_var or noise_cov, and perhaps bits and prior.
+    """Arguments for `detect`: y, H, noise_var or noise_cov, and perhaps err_var, bits and prior.
 
     Args:
         layout, names: as their flags.
@@ -48,11 +48,14 @@ def read_capture(
         noise: one variance, or one an antenna, in place of the file's.
         receiver: whether bits and prior are read though `names` does not ask for them.
     """
-    want = wanted(("y", "H") if noise else ("y", "H", "noise_var"), names, _PER_STREAM)
+    want = wanted(("y", "H") if noise else ("y", "H", "noise_var"), names, OPTIONAL)
     found, reading = _read(path, want, layout, size, receiver)
     assert reading.y is not None
     capture = {"y": reading.y, "H": reading.H}
     capture |= stated_noise(noise, reading) if noise else _noise(found, want, reading, path)
+    if "err_var" in (*want.needed, *want.optional) and want.matches("err_var", found):
+        key, array = _one("err_var", found, want, path)
+        capture["err_var"] = arrange_err_var(array, reading, f"{key} in {path}")
     for name, arranged in _PER_STREAM.items():
         if name in want.needed or (name in want.optional and _is_meant(name, found, want)):
             asked = receiver or name in want.needed
@@ -82,7 +85,9 @@ def _read(
             raise PairbpError(f"cannot read {path}: it is a pipe, so save it to a file first")
         kind = _kind(file, path)
         if kind == "csv":
-            columns = want if receiver else want._replace(optional=[])  # others may hold anything
+            # For other designs, columns named bits or prior may hold anything.
+            optional = [name for name in want.optional if receiver or name not in _PER_STREAM]
+            columns = want._replace(optional=optional)
             found = read_csv(file, columns, path, size, _by_rows(axes, path))
         else:
             found = _READERS[kind](file, want, path)

@@ -1,12 +1,13 @@
-"""Puts what goes with y and H in their order of axes: the noise, each stream's bits, and priors."""
+"""Puts what goes with y and H in their order of axes: the noise, err_var, each stream's bits, and priors."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from ..errors import PairbpError
-from ..mimo.inputs import require_all
-from .layout import Reading, common
+from ..mimo.inputs import common, require_all
+from .forms import grid_matrices
+from .layout import Reading, as_matrices
 from .names import Array
 
 Noise = dict[str, Array]
@@ -82,6 +83,36 @@ def arrange_prior(prior: Array, reading: Reading, what: str) -> Array:
         raise _misfit(what, prior, f"(count, {tx}, bits), as the LLRs are", "prior")
     require_all(fitted.imag == 0, what, fitted, "real")
     return fitted.real
+
+
+def arrange_err_var(err_var: Array, reading: Reading, what: str) -> Array:
+    """So that it broadcasts with H. The file has it with H's axes, or else as one variance a vector."""
+    require_all((err_var.imag == 0) & (err_var.real >= 0), what, err_var, "real, and 0 or more")
+    if err_var.size == 1:
+        return err_var.real.reshape(())
+    if (fitted := _like_channels(err_var.real, reading)) is not None:
+        return fitted
+    if (fitted := _fitted(err_var.real, (), reading)) is not None:
+        return fitted[..., None, None]
+    raise _misfit(what, err_var, "one variance, one for each vector, or have the axes of H", "err_var")
+
+
+def _like_channels(array: Array, reading: Reading) -> Array | None:
+    """As (..., rx, tx), if the file has it with the axes of H. Any of those may be 1."""
+    size = reading.H.shape[-2:]
+    if reading.order == "sionna":
+        if array.ndim > 7:
+            return None
+        matrices = grid_matrices(array.reshape((1,) * (7 - array.ndim) + array.shape))
+    elif reading.order == "rows":
+        matrices = array.reshape(len(array), *(1,) * (3 - array.ndim), *array.shape[1:])
+    else:
+        matrices = as_matrices(reading.axes, np.atleast_2d(array))
+    if common(matrices.shape[-2:], size) != size:
+        return None
+    if reading.H.shape[:-2] == (*matrices.shape[:-2], 1):  # each channel serves a matrix of y
+        return matrices[..., None, :, :]
+    return _fitted(matrices, matrices.shape[-2:], reading, ends=[False])
 
 
 def _misfit(what: str, array: Array, rule: str, name: str) -> PairbpError:

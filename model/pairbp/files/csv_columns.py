@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..errors import PairbpError
-from .names import COVARIANCES, NOISE, Wanted
+from .names import COVARIANCES, NOISE, Wanted, listed
 
 _PART = "real|imag|re|im|r|i|q"
 _NAME = re.compile(rf"(?P<before>{_PART})?\0(?P<after>{_PART})?")
@@ -67,9 +67,10 @@ def by_name(
         own = [(column, entry) for column, entry in labels if entry.array == name]
         if not own and name in wanted.needed:
             example = {"y": "y1, y2", "H": "H1_1, H1_2", "noise_var": "noise_var or N0"}.get(name, name)
+            other_way = ", or give --noise-var" if name in NOISE else ""
             raise PairbpError(
-                f"no column holds {name}, as {wanted.chosen.get(name, example)} would: it has {header[:12]}. "
-                f"Choose with --names {name}=NAME" + ", or give --noise-var" * (name in NOISE)
+                f"no column holds {name}, as {wanted.chosen.get(name, example)} would: it has "
+                f"{listed(header)}. Choose with --names {name}=NAME{other_way}"
             )
         if name == "noise_var" and any(not (entry.digits or entry.part) for _, entry in own):
             # Beside a column that is just N0, one such as nVar2 is something else.
@@ -146,7 +147,7 @@ def _matrix(flat: Columns, rx: int, tx: int, by_rows: bool | None) -> Columns:
 def _gather(name: str, labels: list[tuple[int, Label]]) -> Columns:
     """One array's columns, which must give every entry once. Indices start at 1, or all at 0."""
     matrix = name not in ("y", "bits")
-    joined = name in ("H", "prior", *COVARIANCES) and all(
+    joined = name in ("H", "err_var", "prior", *COVARIANCES) and all(
         len(entry.digits) == 1 and len(entry.digits[0]) == 2 for _, entry in labels
     )
     parts = {entry.part for _, entry in labels}

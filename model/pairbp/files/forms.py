@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..errors import PairbpError, warn
+from ..mimo.inputs import common
 from .layout import (
     COUNT_FIRST,
     COUNT_LAST,
@@ -11,7 +12,6 @@ from .layout import (
     Layout,
     Reading,
     Size,
-    common,
     in_order,
     shapes_of,
 )
@@ -126,8 +126,14 @@ def _as_sionna(H: Array, y: Array | None) -> Reading | None:
     """Each receiver hears every antenna of every transmitter, so those two axes make the streams."""
     if H.ndim != 7 or (y is not None and (y.ndim != 5 or y.shape[2] != H.shape[2])):
         return None
-    H = np.moveaxis(H, (2, 3, 4), (-3, -2, -1))
+    H = grid_matrices(H)
     y = None if y is None else np.moveaxis(y, 2, -1)
     if (batch := common(H.shape[:4], () if y is None else y.shape[:4])) is None:
         return None
-    return Reading(H.reshape(*H.shape[:5], H.shape[5] * H.shape[6]), y, batch, "sionna")
+    return Reading(H, y, batch, "sionna")
+
+
+def grid_matrices(array: Array) -> Array:
+    """Sionna's seven axes as (batch, receivers, symbols, subcarriers, rx, tx)."""
+    moved = np.moveaxis(array, (2, 3, 4), (-3, -2, -1))
+    return moved.reshape(*moved.shape[:5], moved.shape[5] * moved.shape[6])

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..errors import PairbpError
-from ..mimo.inputs import MAX_DIMENSION
+from ..mimo.inputs import MAX_DIMENSION, common
 from .names import Array
 
 Layout = tuple[str, ...]
@@ -24,6 +24,8 @@ class Reading(NamedTuple):
     batch: tuple[int, ...]
     order: Literal["numpy", "first", "last", "sionna", "rows"]
     """Where the file has its count. With ``numpy``, the arrays broadcast just as they were saved."""
+    axes: Layout = COUNT_FIRST
+    """Of H in the file."""
     guessed: bool = False
     """Whether another order would fit as well."""
 
@@ -124,10 +126,12 @@ def _as_blocks(layout: Layout, H: Array, y: Array | None) -> Reading | None:
     """Y = HX: each channel has a matrix of y, whose columns lie along the axis of its streams."""
     if y is None or y.ndim != H.ndim or H.ndim < 3:
         return None
-    H, y = _matrices(layout, H), _matrices(layout, y)
+    H, y = as_matrices(layout, H), as_matrices(layout, y)
     if not _is_matrix(H) or y.shape[:-1] != H.shape[:-1]:
         return None
-    return Reading(H[..., None, :, :], y.swapaxes(-1, -2), (*y.shape[:-2], y.shape[-1]), _order(layout))
+    return Reading(
+        H[..., None, :, :], y.swapaxes(-1, -2), (*y.shape[:-2], y.shape[-1]), _order(layout), layout
+    )
 
 
 def _is_matrix(H: Array) -> bool:
@@ -143,7 +147,8 @@ def _axes(layout: Layout, array: Array) -> list[str]:
     return [axis for name in layout for axis in [name] * (array.ndim - 2 if name == "count" else 1)]
 
 
-def _matrices(layout: Layout, array: Array) -> Array:
+def as_matrices(layout: Layout, array: Array) -> Array:
+    """An array whose axes are as H's, with rx and tx last."""
     axes = _axes(layout, array)
     return np.moveaxis(array, (axes.index("rx"), axes.index("tx")), (-2, -1))
 
@@ -158,11 +163,11 @@ def _read_as(layout: Layout, H: Array, y: Array | None, either_way: bool) -> Rea
     """With `either_way`, y may have its count at the other end."""
     if H.ndim < 2:
         return None
-    axes, H = _axes(layout, H), _matrices(layout, H)
+    axes, H = _axes(layout, H), as_matrices(layout, H)
     if not _is_matrix(H):
         return None
     if y is None:
-        return Reading(H, None, H.shape[:-2], _order(layout))
+        return Reading(H, None, H.shape[:-2], _order(layout), layout)
     if y.ndim == len(axes) > 2 and y.shape[axes.index("tx")] == 1:  # a column for each page of H
         y = y.squeeze(axes.index("tx"))
     elif y.ndim > len(axes) == 2 and y.shape[1] == 1 and layout[0] == "rx":
@@ -174,18 +179,10 @@ def _read_as(layout: Layout, H: Array, y: Array | None, either_way: bool) -> Rea
             depth = max(H.ndim - 2, vectors.ndim - 1)
             both = _padded(H, depth, 2), _padded(vectors, depth, 1)
             if (batch := common(both[0].shape[:-2], both[1].shape[:-1])) is not None:
-                return Reading(*both, batch, _order(layout))
+                return Reading(*both, batch, _order(layout), layout)
     return None
 
 
 def _padded(array: Array, depth: int, inner: int) -> Array:
     """With `depth` axes before its `inner` ones. MATLAB drops the last axes when they are 1."""
     return np.expand_dims(array, tuple(range(array.ndim - inner, depth)))
-
-
-def common(*shapes: tuple[int, ...]) -> tuple[int, ...] | None:
-    """The shape that these broadcast to, if any."""
-    try:
-        return np.broadcast_shapes(*shapes)
-    except ValueError:
-        return None

@@ -15,7 +15,10 @@ Found = dict[str, Array | PairbpError]
 NOISE = ("noise_var", "noise_cov")
 COVARIANCES = ("noise_cov", "noisecov", "noise_covariance")
 _VARIANCES = ("noise_var", "n0", "noisevar", "nvar", "noise_variance", "noisevariance")
+_SPELLINGS = {"noise_var": (*_VARIANCES, *COVARIANCES), "err_var": ("err_var", "errvar", "err_variance")}
+OPTIONAL = ("err_var", "bits", "prior")
 _MOST_RIVALS = 6
+_MOST_LISTED = 24
 
 
 class Wanted(NamedTuple):
@@ -30,7 +33,7 @@ class Wanted(NamedTuple):
         """In lower case, the preferred one first."""
         if name in self.chosen:
             return (self.chosen[name].lower(),)
-        return (*_VARIANCES, *COVARIANCES) if name == "noise_var" else (name.lower(),)
+        return _SPELLINGS.get(name, (name.lower(),))
 
     def matches(self, name: str, keys: Collection[str]) -> list[str]:
         """The keys that could stand for `name`, the likeliest first."""
@@ -61,23 +64,23 @@ class Wanted(NamedTuple):
     def _absent(self, missing: list[str], keys: Collection[str], path: Path) -> PairbpError:
         names = " or ".join(self.chosen.get(name, name) for name in missing)
         flag = ",".join(f"{name}=NAME" for name in missing)
-        value = ", or give the noise with --noise-var" * ("noise_var" in missing)
+        value = ", or give the noise with --noise-var" if "noise_var" in missing else ""
         return PairbpError(
-            f"{path} has no array named {names}: it has {list(keys)[:12]}. Choose with --names {flag}{value}"
+            f"{path} has no array named {names}: it has {listed(keys)}. Choose with --names {flag}{value}"
         )
 
 
-def wanted(needed: Iterable[str], text: str | None, optional: Iterable[str] = ()) -> Wanted:
+def wanted(needed: Iterable[str], text: str | None, optional: Collection[str] = ()) -> Wanted:
     """With the keys of ``--names y=rxSig,H=Hest``. An array that is named is needed; ``bits=`` is unread."""
     needed = list(needed)
-    known = [*needed, *(("noise_cov",) * ("noise_var" in needed)), *(("bits", "prior") * ("y" in needed))]
+    known = [*needed, *(["noise_cov"] if "noise_var" in needed else []), *optional]
     chosen = {}
     for pair in text.split(",") if text is not None else ():
         given, equals, key = map(str.strip, pair.partition("="))
         name = next((name for name in known if name.lower() == given.lower()), None)
         if equals and name is None:
             raise unknown("array in --names", given, known)
-        if name is None or name in chosen or not (key or (equals and name in ("bits", "prior"))):
+        if name is None or name in chosen or not (key or (equals and name in optional)):
             raise PairbpError(f"--names takes each array once, as in H=Hest or y=rxSig,H=Hest, not {text!r}")
         chosen[name] = key
     if "noise_cov" in chosen:
@@ -93,9 +96,15 @@ def field(key: str) -> str:
     return key.rpartition(".")[2]
 
 
+def listed(names: Collection[str]) -> str:
+    """For a message, which says so if the list is cut."""
+    rest = len(names) - _MOST_LISTED
+    return str(list(names)[:_MOST_LISTED]) + (f" and {rest} more" if rest > 0 else "")
+
+
 def undecided(name: str, keys: list[str], path: Path) -> PairbpError:
     return PairbpError(
-        f"{path} has more than one array that could be {name}: {keys[:12]}. "
+        f"{path} has more than one array that could be {name}: {listed(keys)}. "
         f"Choose one, as in --names {name}={keys[0]}"
     )
 

@@ -136,10 +136,13 @@ def make_batch(
     noise_var: ArrayLike | None = None,
     noise_cov: ArrayLike | None = None,
     *,
+    err_var: ArrayLike | None = None,
+    bits: ArrayLike | None = None,
     scan: bool = True,
 ) -> Batch:
     """Validate y (..., rx), H (..., rx, tx) and noise_var (...), or whiten by noise_cov (..., rx, rx).
 
+    `err_var` is added to the noise, for the streams that `bits` leaves on. `with_streams` checks `bits`.
     Without `scan`, the caller must see that each vector's y and H are finite. That saves a pass over them.
     """
     y, H = as_numbers("y", y), as_numbers("H", H)
@@ -150,16 +153,24 @@ def make_batch(
     if noise_var is not None and noise_cov is not None:
         raise PairbpError("give noise_var or noise_cov, not both")
     if noise_cov is not None:
-        y, H, variances, shape = _coloured(y, H, as_numbers("noise_cov", noise_cov))
+        noise, shape = _coloured(y, H, as_numbers("noise_cov", noise_cov))
     elif noise_var is not None:
-        variances, shape = _white(y, H, as_numbers("noise_var", noise_var))
-        if scan or 0 in shape:
-            _require_finite("y", y)
-            _require_finite("H", H)
+        noise, shape = _white(y, H, as_numbers("noise_var", noise_var))
     else:
         raise PairbpError("give noise_var, or noise_cov for coloured noise")
+    coloured = noise_cov is not None
+    if err_var is not None:
+        leakage, shape = _estimation_noise(as_numbers("err_var", err_var, "iuf"), bits, H, shape)
+        noise, coloured = _with_leakage(noise, coloured, leakage)
+    if scan or coloured or 0 in shape:
+        _require_finite("y", y)
+        _require_finite("H", H)
+    if coloured:
+        y, H, noise = whiten(y, _distinct(H, 2), _distinct(noise, 2))
+        _require_finite("once whitened, y", y)
+        _require_finite("once whitened, H", H)
     return Batch(
-        _spread(y, shape + y.shape[-1:]), _spread(H, shape + H.shape[-2:]), _spread(variances, shape), shape
+        _spread(y, shape + y.shape[-1:]), _spread(H, shape + H.shape[-2:]), _spread(noise, shape), shape
     )
 
 
@@ -185,8 +196,8 @@ def _white(y: NDArray[Any], H: NDArray[Any], noise_var: NDArray[Any]) -> tuple[N
 
 def _coloured(
     y: NDArray[Any], H: NDArray[Any], noise_cov: NDArray[Any]
-) -> tuple[Complexes, Complexes, Floats, tuple[int, ...]]:
-    """y, H and σ² after whitening, and the batch's shape."""
+) -> tuple[NDArray[Any], tuple[int, ...]]:
+    """The covariances and the batch's shape."""
     rx = y.shape[-1]
     if noise_cov.shape[-2:] != (rx, rx):
         raise PairbpError(
@@ -194,17 +205,54 @@ def _coloured(
             "for a variance at each antenna, give np.diag(variances)"
         )
     shape = common_shape([y.shape[:-1], H.shape[:-2], noise_cov.shape[:-2]], "noise_cov")
-    for name, array in (("y", y), ("H", H), ("noise_cov", noise_cov)):
-        _require_finite(name, array)
-    y, H, noise_var = whiten(y, _distinct(H, 2), _distinct(noise_cov, 2))
-    _require_finite("once whitened, y", y)
-    _require_finite("once whitened, H", H)
-    return y, H, noise_var, shape
+    _require_finite("noise_cov", noise_cov)
+    return noise_cov, shape
+
+
+def _estimation_noise(
+    err_var: NDArray[Any], bits: ArrayLike | None, H: NDArray[Any], shape: tuple[int, ...]
+) -> tuple[Floats, tuple[int, ...]]:
+    """What H's error leaks into each antenna, (..., rx), and the batch's shape with err_var's axes."""
+    size = H.shape[-2:]
+    whole = common(err_var.shape, shape + size)
+    if whole is None or whole[-2:] != size:
+        raise PairbpError(
+            f"err_var has shape {err_var.shape}, which does not broadcast with H {H.shape}: "
+            "for one variance a channel, give it the shape (..., 1, 1)"
+        )
+    require_all(np.isfinite(err_var) & (err_var >= 0), "err_var", err_var, "finite, and 0 or more")
+    err_var = _distinct(np.atleast_2d(err_var), 2)
+    on = np.ones(size[1], bool)
+    if bits is not None:
+        stated = _distinct(np.atleast_1d(as_numbers("bits", bits, "iuf")), 1)
+        if common(stated.shape, whole[:-2] + size[1:]) == whole[:-2] + size[1:]:
+            on = on & (stated != 0)
+    leakage = (err_var * on[..., None, :]).sum(axis=-1, dtype=np.float64)
+    return np.broadcast_to(leakage, (*leakage.shape[:-1], size[0])), whole[:-2]
+
+
+def _with_leakage(noise: NDArray[Any], coloured: bool, leakage: Floats) -> tuple[NDArray[Any], bool]:
+    """The noise with `leakage` on each antenna, and whether it is now a covariance."""
+    identity = np.eye(leakage.shape[-1])
+    if coloured:
+        return _distinct(noise, 2) + leakage[..., None] * identity, True
+    if (leakage == leakage[..., :1]).all():
+        return np.asarray(_distinct(noise, 0) + leakage[..., 0]), False
+    return (_distinct(noise, 0)[..., None] + leakage)[..., None] * identity, True
+
+
+def common(*shapes: tuple[int, ...]) -> tuple[int, ...] | None:
+    """The shape that these broadcast to, if any."""
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:
+        return None
 
 
 def _distinct(array: NDArray[Any], tail: int) -> NDArray[Any]:
     """Undo any broadcasting along all but the last `tail` axes."""
-    return array[tuple(slice(None if stride else 1) for stride in array.strides[:-tail])]
+    leading = array.strides[: array.ndim - tail]
+    return array[(*(slice(None if stride else 1) for stride in leading), ...)]
 
 
 def _require_finite(name: str, array: NDArray[Any]) -> None:
