@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.io import savemat
 
 import pairbp
 from pairbp import Design, PairbpError, parallel
@@ -39,9 +40,10 @@ def test_one_antenna_matches_the_rayleigh_formula(cli, tmp_path):
 
 
 def test_a_channel_file_is_scaled_to_unit_power(cli, tmp_path):
-    np.savez(tmp_path / "$a$.npz", h=np.full((5, 1, 1), 300j, np.complex64))
+    path = tmp_path / "run_$date_$site.npz"  # which is not valid as matplotlib's mathematics
+    np.savez(path, h=np.full((5, 1, 1), 300j, np.complex64))
     words = ("--modulation", "bpsk", "--snr", "0", "--errors", "8000", "-o", tmp_path)
-    assert cli("ber", "--channels", tmp_path / "$a$.npz", *words)[0] == 0
+    assert cli("ber", "--channels", path, *words)[0] == 0
     assert curves(tmp_path)[0]["points"][0]["ber"] == pytest.approx(0.5 * math.erfc(1), rel=0.04)
 
 
@@ -49,6 +51,31 @@ def test_channels_with_the_count_last_are_understood(cli, tmp_path):
     np.save(tmp_path / "H.npy", np.ones((4, 4, 50)))
     status, out, _ = cli("ber", "--channels", tmp_path / "H.npy", "--vectors", 1, "--detector", "mmse")
     assert status == 0 and "4x4" in out
+
+
+def test_streams_saved_before_antennas_get_the_offer_of_a_layout(cli, tmp_path):
+    H = np.random.default_rng(0).normal(size=(2, 3, 300, 2)) @ [1, 1j]
+    savemat(tmp_path / "csi.mat", {"H": H})
+    words = (
+        "ber",
+        "--channels",
+        tmp_path / "csi.mat",
+        "--detector",
+        "mmse",
+        "--snr",
+        "30,40",
+        "--vectors",
+        2048,
+    )
+    status, out, err = cli(*words)
+    assert status == 0 and "3 streams on 2 antennas" in err
+    assert "--layout tx,rx,count" in err and "--layout tx,rx,count" in out  # where the rank is blamed
+    status, out, err = cli(*words, "--layout", "tx,rx,count")
+    assert (status, err) == (0, "") and " 3x2 " in out
+    assert cli(*words, "--size", "2x3")[2] == ""
+    assert "--layout tx,rx,count" in cli(*words, "--size", "3x2")[2]
+    with pytest.raises(PairbpError, match="--layout count,tx,rx"):
+        pairbp.explore(Design.default(3, 2), channels=np.moveaxis(H, -1, 0))
 
 
 def test_every_output_tells_the_same_story(cli, tmp_path):

@@ -25,7 +25,7 @@ def few_draws(monkeypatch):
 
 
 def test_a_budget_gives_a_design_and_its_evidence(cli, tmp_path):
-    channels, out = tmp_path / "<b>&.npy", tmp_path / "a b"
+    channels, out = tmp_path / "<b>&$a_$.npy", tmp_path / "a b"
     np.save(channels, np.random.default_rng(0).normal(size=(500, 3, 3, 2)) @ [1, 1j])
     words = ("--channels", channels, "--max-loss", 0.5, "--max-floor", 1e-3, "--code", "dvbs2-3/4-short")
     status, text, progress = cli(
@@ -54,7 +54,7 @@ def test_a_budget_gives_a_design_and_its_evidence(cli, tmp_path):
     assert len(front) > 3 and front == sorted(front, key=lambda point: -point[1])
     assert [luts for luts, _ in front] == sorted(luts for luts, _ in front)
     page = (out / "report.html").read_text()
-    assert "&lt;b&gt;&amp;.npy" in page and "<b>" not in page
+    assert "&lt;b&gt;&amp;$a_$.npy" in page and "<b>" not in page
     assert re.findall(r'(?:src|href)="(\w+)', page) == ["data"] * 3
     assert (
         cli("ber", "--design", out / "design.toml", "--engine", "fixed", "--snr", 5, "--vectors", 10)[0] == 0

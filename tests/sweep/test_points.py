@@ -28,7 +28,8 @@ def errors_in(snr_db, k):
 @pytest.fixture(autouse=True)
 def made_up_errors(monkeypatch):
     def chunks(self, piece):
-        return [[[[errors_in(at.snr_db, k)] * 3 + [0, 0]] for k in piece.chunks] for at in piece.places], 1e-3
+        found = [[[[errors_in(at.snr_db, k)] * 3 + [0, 0]] for k in piece.chunks] for at in piece.places]
+        return found, [1e-3] * len(found)
 
     monkeypatch.setattr(ErrorCounter, "__call__", chunks)
 

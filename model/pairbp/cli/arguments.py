@@ -44,7 +44,9 @@ def add_design_arguments(parser: argparse.ArgumentParser, floating: bool = False
         ("modulation", "bpsk, qpsk, qam16 (default), qam64 or qam256", "pam4, psk8, qam32"),
         ("detector", "bp3 (default) or bp2", "ml, mmse, bp1, bidiag, mrf, gbp2, gbp3"),
     ):
-        link.add_argument(f"--{name}", help=anywhere + f"; in floating point also {in_float}" * floating)
+        link.add_argument(
+            f"--{name}", help=f"{anywhere}; in floating point also {in_float}" if floating else anywhere
+        )
     link.add_argument("--preset", help="tuned (default), paper or receiver")
     link.add_argument(
         "--set",

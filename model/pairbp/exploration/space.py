@@ -6,13 +6,15 @@ from typing import Any, NamedTuple
 
 from ..design import timing
 from ..design.design import Design
-from ..design.formats import FORMAT_NAMES, FORMATS, ROUNDINGS, Format, Formats, formats_at, integer_bits
+from ..design.formats import FORMAT_NAMES, FORMATS, Format, Formats, formats_at, integer_bits
 from ..design.settings import settings_at, with_role
 from ..design.widths import octaves
 from ..errors import PairbpError
 
 SETTINGS = with_role("scaling")[::-1]  # a checkpoint replays the search, so the order of its moves is fixed
 INPUTS = tuple(name for name, row in FORMATS.items() if row.is_input)
+_ROUNDINGS = ("floor", "half_up", "half_even")
+"""Those that the search moves between, in order of cost. The others cost more than half_up for no gain."""
 _CUT_IN_TWO = {"axis": ("gram", "factor")}
 """Operands that may span two multipliers. They serve once a channel, and a loud stream needs the bits."""
 _MORE_RANGE = {
@@ -155,8 +157,10 @@ def _after(design: Design, move: Move) -> Format | int | None:
         return int(getattr(design, move.name) + move.step)
     form: Format = getattr(design.formats, move.name)
     if move.part == "rounding":
-        place = ROUNDINGS.index(form.rounding) + move.step  # they are in order of cost
-        return replace(form, rounding=ROUNDINGS[place]) if 0 <= place < len(ROUNDINGS) else None
+        if form.rounding not in _ROUNDINGS:
+            return None
+        index = _ROUNDINGS.index(form.rounding) + move.step
+        return replace(form, rounding=_ROUNDINGS[index]) if 0 <= index < len(_ROUNDINGS) else None
     if move.part == "rounded":
         applies = move.step < 0 and form.rounding == "floor"
         return replace(resized(form, frac=-1), rounding="half_up") if applies else None

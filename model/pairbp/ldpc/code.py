@@ -180,13 +180,15 @@ def dvbs2(rate: str | float = "3/4", n: int = 64800) -> Code:
     if not isinstance(n, Integral) or n not in RATES_OF:
         raise PairbpError(f"a DVB-S2 frame has n = 64800 or 16200 bits, not {n!r}")
     for name in RATES_OF[int(n)]:
-        if float(Fraction(name)) == float(rate) if isinstance(rate, Real) else name == _spelt(rate):
+        if _is_rate(name, rate):
             return _code(name, int(n))
     raise PairbpError(f"DVB-S2 has no rate {rate!r} at n = {n}: choose from {', '.join(RATES_OF[int(n)])}")
 
 
-def _spelt(rate: object) -> str:
-    return re.sub(r"\s", "", str(rate)).replace("_", "/")
+def _is_rate(name: str, rate: object) -> bool:
+    if isinstance(rate, Real):
+        return float(Fraction(name)) == float(rate)
+    return name == re.sub(r"\s", "", str(rate)).replace("_", "/")
 
 
 def named_code(name: str) -> Code:

@@ -186,7 +186,8 @@ def _combine(a: Lanes, b: Lanes) -> Lanes:
     """
     less, room = min(a, b), _REACH - max(a, b)
     near, far = max(room + less, 0), max(room - less, 0)
-    return less - (near * near - far * far + 2 * _REACH >> _REACH_BITS + 2)
+    rounded = near * near - far * far + 2 * _REACH
+    return less - (rounded >> (_REACH_BITS + 2))
 
 
 @inner_kernel

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import groupby, islice
 from typing import NamedTuple
 
@@ -19,8 +19,7 @@ from .statistics import tallies
 
 Tallies = list[list[int]]
 """One chunk's row of `tallies` for each curve of a group."""
-_KEPT_BYTES = 1 << 24
-"""Once it has freed a block this large, glibc keeps a batch's memory for the next: no more page faults."""
+Counted = tuple[list[list[Tallies]], list[float]]
 
 
 class Place(NamedTuple):
@@ -46,19 +45,23 @@ class ErrorCounter:
     curves: Sequence[Curve]
     seed: int
 
-    def __call__(self, piece: Piece) -> tuple[list[list[Tallies]], float]:
-        """Each place's tallies of each chunk, and the seconds that one of those took."""
-        began, link, found = time.perf_counter(), self.link, [list[Tallies]() for _ in piece.places]
-        most = piece.places[0].trials
-        np.empty(_KEPT_BYTES, np.uint8)
+    def __call__(self, piece: Piece) -> Counted:
+        """Each place's tallies of each chunk, and the seconds that a chunk took at each place."""
+        _keep_freed_memory()
+        link, most, began = self.link, piece.places[0].trials, time.perf_counter()
+        found, detecting = [list[Tallies]() for _ in piece.places], np.zeros(len(piece.places))
         # A last chunk that is cut short goes alone.
         for trials, equal in groupby(piece.chunks, lambda k: min(link.chunk, most - k * link.chunk)):
             while batch := list(islice(equal, link.batch)):
                 # Chunk k is seeded by (seed, k), so its counts do not depend on who draws it, or for what.
                 sent = link.send([np.random.default_rng([self.seed, k]) for k in batch], trials)
-                for place, own in zip(piece.places, found, strict=True):
-                    own += self._batch(place, batch, sent)
-        return found, (time.perf_counter() - began) / (len(piece.places) * len(piece.chunks))
+                for index, place in enumerate(piece.places):
+                    started = time.perf_counter()
+                    found[index] += self._batch(place, batch, sent)
+                    detecting[index] += time.perf_counter() - started
+        drawing = time.perf_counter() - began - detecting.sum()
+        seconds = (detecting + drawing / len(piece.places)) / len(piece.chunks)
+        return found, seconds.tolist()
 
     @unwatched()
     def _batch(self, place: Place, chunks: list[int], sent: Sent) -> list[Tallies]:
@@ -82,6 +85,12 @@ class ErrorCounter:
             )
         sums = [tallies(errors[curve], errors.get(reference_of(curve, group))) for curve in group]
         return [list(of_chunk) for of_chunk in zip(*sums, strict=True)]
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Once it has freed so large a block, glibc keeps a batch's memory for the next: no page faults."""
+    np.empty(1 << 24, np.uint8)
 
 
 def _twins(curves: list[Curve]) -> Iterable[list[Curve]]:

@@ -9,6 +9,7 @@ from ..arrays import Complexes, Floats
 from ..reference.fit import UNSHARED, axis_levels, figures
 from ..soundness import Range, range_of, spread_fault
 from .curves import Curve, reference_of
+from .given import LAYOUT_ADVICE
 from .sweep import Sweep
 
 
@@ -107,7 +108,10 @@ class Floors:
         return spread_fault(spreads, strains, bears, self._channels.rx, len(self._on))
 
     def _rank_fault(self) -> str:
-        return (
+        fault = (
             f"{len(self._on)} streams share channels of rank {self._rank}. No filter separates them, so "
             f"errors remain at any SNR, in floating point too: send at most {self._rank}, or try ml"
         )
+        if self._channels.measured is not None and self._channels.tx > self._channels.rx:
+            return f"{fault}. Or H may be transposed. {LAYOUT_ADVICE}"
+        return fault

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import PairbpError, real_number, whole_number
+from ..errors import PairbpError, real_number, warn, whole_number
 from ..files.captures import read_channels
 from ..files.forms import arrange
 from ..files.layout import looks_count_last, parse_layout
@@ -20,7 +20,11 @@ from ..mimo.constellations import SQUARE_QAM, constellation
 from ..mimo.inputs import as_numbers, require_all
 from .links import CodedLink, Link
 
+LAYOUT_ADVICE = (
+    "If it has its streams before its antennas, give its axes as --layout tx,rx,count or --layout count,tx,rx"
+)
 _MAX_DB = 100
+_SIONNA_AXES = 7
 _CONDITIONS = {
     "bits": "bits {}",
     "powers_db": "powers {} dB",
@@ -106,7 +110,7 @@ def conditions(link: Link) -> dict[str, Any]:
         "powers_db": list(link.channels.powers_db or ()),
         "understate_db": link.understate_db,
         "streams": list(link.streams or ()),
-        "passes": link.passes > 1 and link.passes,
+        "passes": link.passes if link.passes > 1 else None,
     }
     return {name: value for name, value in found.items() if value}
 
@@ -158,11 +162,12 @@ def channels_from_file(
 ) -> Channels:
     """H from a file. `layout` and `names` are as their flags; `size`, (rx, tx), settles what is left open."""
     H = read_channels(path, layout, size, names)
+    _question_the_order(H, str(path), layout, size)
     return Channels.from_measured(H, str(path), path.name.encode(errors="replace").decode())
 
 
 def _channels_from_array(H: NDArray[Any], layout: str | None, size: tuple[int, int] | None) -> Channels:
-    if layout is not None or H.ndim == 7:  # as many axes as Sionna's
+    if layout is not None or H.ndim == _SIONNA_AXES:
         axes = None if layout is None else parse_layout(layout)
         H = arrange(H, None, "channels", axes, size, numpy=True).H
     elif looks_count_last(H.shape):
@@ -170,4 +175,19 @@ def _channels_from_array(H: NDArray[Any], layout: str | None, size: tuple[int, i
             f"H in channels has shape {H.shape}, which looks like (rx, tx, count): it must be "
             "(count, rx, tx), as np.moveaxis(H, -1, 0) gives; or pass layout='rx,tx,count'"
         )
+    _question_the_order(H, "channels", layout, size)
     return Channels.from_measured(H, "channels", "the channels given")
+
+
+def _question_the_order(
+    H: NDArray[Any], source: str, layout: str | None, size: tuple[int, int] | None
+) -> None:
+    """With no y to tell them apart, antennas and streams that were saved in the other order are swapped."""
+    if layout is not None or H.ndim < 2 or H.ndim == _SIONNA_AXES:
+        return
+    rx, tx = H.shape[-2:]
+    found = f"H in {source} is read as {tx} streams on {rx} antennas"
+    if rx != tx and size == (tx, rx):
+        raise PairbpError(f"{found}, but the size or the design is {tx}x{rx}. {LAYOUT_ADVICE}")
+    if tx > rx and size is None:
+        warn(f"{found}. {LAYOUT_ADVICE}. If it is read rightly, --size {rx}x{tx} says so")

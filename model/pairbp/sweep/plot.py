@@ -1,8 +1,8 @@
 """A finished sweep as a plot."""
 
-import io
 from typing import Any
 
+from .figures import add_legend, png, set_title
 from .sweep import Sweep
 from .thresholds import Target
 
@@ -22,11 +22,11 @@ def plot(sweep: Sweep, title: str, mark: str) -> bytes:
         _draw(axes, sweep, Target(measure, 0))
         axes.set(yscale="log", xlabel=xlabel, ylabel=f"{unit} error rate, with 95% interval")
         axes.grid(which="both", alpha=0.25)
-    (figure.suptitle if sweep.coded else panels[0].set_title)(title, parse_math=False, wrap=True)
-    panels[0].legend()
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=110, metadata={"Software": mark})
-    return image.getvalue()
+    set_title(figure, title)
+    add_legend(
+        panels[0], [(line, curve.label) for line, curve in zip(panels[0].lines, sweep.curves, strict=True)]
+    )
+    return png(figure, mark, dpi=110)
 
 
 def _draw(axes: Any, sweep: Sweep, measure: Target) -> None:
@@ -37,7 +37,7 @@ def _draw(axes: Any, sweep: Sweep, measure: Target) -> None:
         marker, line = _STYLES.get(curve.engine, ("+", ":"))
         snrs, colour = [count.snr_db + shift for count in seen], f"C{detectors.index(curve.detector)}"
         style: dict[str, Any] = {"marker": marker, "linestyle": line, "color": colour, "linewidth": 1}
-        axes.plot(snrs, [count.ber for count in seen], label=curve.label, fillstyle="none", **style)
+        axes.plot(snrs, [count.ber for count in seen], fillstyle="none", **style)
         low, high = ([count.interval()[k] for count in seen] for k in (0, 1))
         axes.vlines(snrs, low, high, color=colour, linewidth=0.8)
     if not any(count.errors for curve in sweep.curves for count in curve.counts):

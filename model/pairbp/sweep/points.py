@@ -11,7 +11,7 @@ from itertools import accumulate
 
 from ..disk.journal import Journal
 from ..parallel.workers import Workers
-from .chunks import Piece, Place, Tallies
+from .chunks import Counted, Piece, Place, Tallies
 from .links import Link
 from .statistics import Count
 
@@ -95,7 +95,7 @@ class Point:
 def measure(
     points: Sequence[Point],
     workers: Workers,
-    count: Callable[[Piece], tuple[list[list[Tallies]], float]],
+    count: Callable[[Piece], Counted],
     show: Callable[[Point, float], object],
 ) -> None:
     """Run the points side by side. `show` gets the first unfinished one, and the sum of all the shares."""
@@ -111,8 +111,8 @@ def measure(
     with closing(workers.finished(count, pieces(), spare=int(workers.remote))) as results:
         while unfinished:
             show(next(iter(unfinished.values())), shares)
-            (places, chunks), (found, each) = next(results)
-            for place, tallies in zip(places, found, strict=True):
+            (places, chunks), (found, times) = next(results)
+            for place, tallies, each in zip(places, found, times, strict=True):
                 if point := unfinished.get(place):
                     loads[place], before = max(each, 1e-4) / seconds, point.share
                     point.take(chunks.start, tallies)

@@ -8,6 +8,7 @@ from pathlib import Path
 from ...design.design import Design
 from ...design.design_file import require_unedited
 from ...disk.atomic import require_ours, write_output
+from ...sweep.figures import png
 from ..request import Request
 from . import page, plots
 from .document import VERSION
@@ -57,7 +58,7 @@ def write(directory: Path, data: Data, design: Design) -> None:
             design.save(directory / name)
             continue
         if kind == "png":
-            content = images[stem] = plots.png(_PLOTS[stem](data))
+            content = images[stem] = png(_PLOTS[stem](data), plots.MARK)
         elif kind == "csv":
             content = _csv(data[stem]).encode()
         else:

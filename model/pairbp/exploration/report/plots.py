@@ -1,6 +1,5 @@
 """A run's data as plots."""
 
-import io
 from itertools import groupby
 from typing import Any
 
@@ -8,22 +7,17 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ...design.formats import Format, integer_bits
+from ...sweep.figures import add_legend, set_title
 from .tables import Data, named_designs, title
 
 MARK = "pairbp explore: plot"
 _LEAST_DB = 2e-3
 
 
-def png(figure: Figure) -> bytes:
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=100, metadata={"Software": MARK})
-    return image.getvalue()
-
-
 def _panels(count: int, columns: int, height: float, heading: str, **shared: Any) -> tuple[Figure, list[Any]]:
     rows = -(-count // columns)
     figure = Figure(figsize=(10, 1 + height * rows), layout="constrained")
-    figure.suptitle(heading, parse_math=False, wrap=True)
+    set_title(figure, heading)
     panels = list(figure.subplots(rows, columns, squeeze=False, **shared).ravel())
     for spare in panels[count:]:
         spare.remove()
@@ -118,5 +112,5 @@ def sweep(data: Data) -> Figure:
             "x", labelrotation=45 * any(len(value) > 4 for value in data["settings"]["sweep"][first])
         )
     if others and len(lines) <= 12:
-        panels[0].legend(fontsize=8)
+        add_legend(panels[0], list(zip(panels[0].lines, lines, strict=True)), fontsize=8)
     return figure
