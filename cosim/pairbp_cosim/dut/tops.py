@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from pairbp import Design
 from pairbp.arrays import Ints
-from pairbp.design import bus_fields, receiver_timing, timing
+from pairbp.design import INTERFACES, bus_fields
 from pairbp.errors import PairbpError
 
 from .inputs import Traffic
@@ -14,15 +14,10 @@ from .packing import Bytes, Field, pack
 from .ports import CHANNEL_PORT, Ports, Stream
 from .sources import module_parameters
 
-OUR_TOPS = ("pairbp_detector", "pairbp_receiver")
-"""The whole detector, with joint messages and with per-axis ones."""
+OUR_TOPS = tuple(interface.top for interface in INTERFACES.values())
+WHOLE = "detector"
+"""The name of the part that is the whole design, whatever its interface."""
 _UNTIMED_PATIENCE = 20_000
-_PARTS = {
-    "detector": ("pairbp_detector", "channel", "LLRs", [timing.front_end, timing.core]),
-    "front_end": ("pairbp_front_end_axis", "channel", "coefficients", [timing.front_end]),
-    "core": ("pairbp_core_axis", "coefficients", "LLRs", [timing.core]),
-}
-"""Each top's module, the buses that it takes and gives, and the latencies between them."""
 
 
 class Top(NamedTuple):
@@ -72,29 +67,31 @@ class Top(NamedTuple):
         return self.traffic(signals), pack(self.outputs, [signals[field.name] for field in self.outputs])
 
 
-def make_top(design: Design, part: str = "detector") -> Top:
-    """The whole ``detector``, which may be a receiver, or its ``front_end`` or ``core`` alone."""
-    if design.messages == "axis":
-        return _receiver(design, part)
-    module, takes, gives, stages = _PARTS[part]
-    latency = sum(stage(design) for stage in stages) + timing.AXIS_SHELL
-    inputs, outputs = bus_fields(design, takes), bus_fields(design, gives)
-    return Top(module, module_parameters(module, design), inputs, outputs, latency, design.clocks)
-
-
-def _receiver(design: Design, part: str) -> Top:
-    if part != "detector":
+def make_top(design: Design, part: str = WHOLE) -> Top:
+    """The whole design, or one of its architecture's parts alone."""
+    architecture, interface = design.architecture, design.interface
+    if part == WHOLE:
+        module, takes, gives, latency = (
+            interface.top,
+            interface.input_bus,
+            interface.output_bus,
+            design.latency,
+        )
+    elif part in architecture.parts:
+        module, takes, gives, latency_of = architecture.parts[part]
+        latency = latency_of(design)
+    else:
         raise PairbpError(
-            f"a receiver design has one top, pairbp_receiver, and no {part} with ports of its own"
+            f"a {interface.name} design has one top, {interface.top}, and no {part} with ports of its own"
         )
     return Top(
-        "pairbp_receiver",
-        module_parameters("pairbp_receiver", design),
-        bus_fields(design, "receiver data"),
-        bus_fields(design, "receiver LLRs"),
-        receiver_timing.receiver(design),
+        module,
+        module_parameters(module, design),
+        bus_fields(design, takes),
+        bus_fields(design, gives),
+        latency,
         design.clocks,
-        channel=bus_fields(design, "receiver channel"),
-        channel_latency=receiver_timing.channel(design),
-        channel_clocks=design.channel_clocks,
+        channel=bus_fields(design, interface.channel_bus) if interface.shares_channel else (),
+        channel_latency=architecture.channel_latency(design),
+        channel_clocks=design.channel_clocks or 0,
     )

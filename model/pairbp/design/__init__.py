@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 from ..lazy import on_first_use
 
 if TYPE_CHECKING:
+    from .architectures import ARCHITECTURES, OUTPUT_PORT, Stage, architecture_of
     from .buses import BUSES, Field, bus_fields, bus_formats
     from .design import from_table, require_design, upgraded
     from .design_file import as_table
     from .formats import OVERFLOWS, ROUNDINGS, Format, formats_at
+    from .interfaces import INTERFACES, Interface
     from .settings import settings_at
-    from .signals import belief_format, signal_formats
-    from .widths import clog2, octaves
+    from .signals import signal_formats
+    from .widths import belief_format, clog2, octaves
 else:
     __getattr__ = on_first_use(__name__, __file__)

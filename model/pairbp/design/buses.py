@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..mimo.constellations import constellation
 from .formats import Format
 from .settings import Settings
-from .timing import degree
+from .timing import degree, lanes
 from .widths import clog2
 
 
@@ -90,7 +90,7 @@ def bus_fields(design: Settings, bus: str) -> list[Field]:
             (formats[name].width, formats[name].signed) if row.format else (clog2(design.tx), False)
         )
         shape = tuple(size if isinstance(size, int) else sizes[size] for size in row.axes.values())
-        fields.append(Field(name, width + -width % align, signed, shape, tuple(row.axes)))
+        fields.append(Field(name, align * lanes(width, align), signed, shape, tuple(row.axes)))
     return fields
 
 

@@ -33,7 +33,7 @@ def default_settings(tx: int, bits: int, detector: str, datapath: str, window: i
     if datapath == "axis":
         # An element takes a clock for each level of the window. Four streams on a ring get one an update.
         turns = (4 if tx > 4 else 1) * (3 if detector == "bp2" and tx > 3 else 1)
-        settings["clocks"] = max(settings["clocks"], min(window, 1 << bits // 2)) * turns
+        settings["clocks"] = max(settings["clocks"], min(window, 1 << (bits // 2))) * turns
         settings["channel_clocks"] = min(12 * settings["clocks"], 1024)  # a resource block's subcarriers
     else:
         formats |= _WIDER.get((detector, tx > 4), {})

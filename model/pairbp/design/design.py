@@ -11,18 +11,18 @@ from typing import Any
 
 from ..errors import PairbpError, choose, unknown
 from ..mimo.constellations import constellation
-from . import design_file, receiver_timing
+from . import design_file
+from .architectures import ARCHITECTURES, Architecture, architecture_of
 from .defaults import SEARCHED, default_settings
 from .formats import FORMAT_NAMES
+from .interfaces import Interface
 from .levels import slots
 from .options import DETECTORS, Options, preset_options
 from .settings import SETTINGS, Settings, checked_datapath, settings_at, with_role
-from .timing import detector_latency
 from .widths import require_exact
 
 FIXED_DETECTORS = tuple(SETTINGS["detector"].values)
 ALGORITHM = with_role("algorithm")
-_PRESET_OF = {"joint": "tuned", "axis": "receiver"}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -53,7 +53,7 @@ class Design(Settings):
         super().__post_init__()
         if self.detector == "bp2" and (self.schedule, self.order) != ("flooding", "natural"):
             raise PairbpError("bp2 has no ring: its schedule is 'flooding' and its order 'natural'")
-        if self.messages == "axis" and self.clocks < slots(self):
+        if self.architecture.per_axis and self.clocks < slots(self):
             raise PairbpError(f"a window of {slots(self)} levels needs clocks of at least {slots(self)}")
         require_exact(self)
 
@@ -111,7 +111,17 @@ class Design(Settings):
     @property
     def latency(self) -> int:
         """Clocks from the RTL accepting a vector to its LLRs being valid, with no back-pressure."""
-        return (receiver_timing.receiver if self.messages == "axis" else detector_latency)(self)
+        return self.architecture.latency(self)
+
+    @property
+    def architecture(self) -> Architecture:
+        """The stages between its ports. Only its ``name`` is public."""
+        return architecture_of(self)
+
+    @property
+    def interface(self) -> Interface:
+        """How channels and vectors reach it. Only its ``name`` and its RTL module, ``top``, are public."""
+        return self.architecture.interface
 
 
 def _file(path: object) -> Path:
@@ -183,8 +193,8 @@ def _link(rx: object, tx: object, modulation: object, detector: object, messages
     }
     for key, name in names.items():
         if name not in rows[key].values:
-            other = [path for path in ("joint", "axis") if name in settings_at(path)[key].values]
-            if other:
-                raise PairbpError(f"in fixed point, {name} needs preset {_PRESET_OF[other[0]]!r}")
+            for other in ARCHITECTURES.values():
+                if name in settings_at(other.messages)[key].values:
+                    raise PairbpError(f"in fixed point, {name} needs preset {other.preset!r}")
             raise PairbpError(f"{name} runs on engine 'float' only: fixed point has {rows[key].span}")
     return {"rx": rows["rx"].check("rx", rx), "tx": rows["tx"].check("tx", tx), **names}

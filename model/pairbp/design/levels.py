@@ -34,12 +34,13 @@ def energy(top: int) -> int:
 
 def lattice_gain(design: Settings, top: int) -> int:
     """L times one lattice unit of a unit-energy constellation, which is from 1 to 2, as a root's word."""
-    return math.isqrt(((top + 1) ** 2 << 2 * design.formats.root.frac) // energy(top))
+    return math.isqrt(((top + 1) ** 2 << (2 * design.formats.root.frac)) // energy(top))
 
 
 def energy_bias(design: Settings, top: int, level: int) -> int:
     """−α² of a level, raised to be 0 at the outermost, at the fraction of a cost."""
-    return ((4 * level * (top - level) << design.formats.cost.frac) + energy(top) // 2) // energy(top)
+    exact = (4 * level * (top - level)) << design.formats.cost.frac
+    return (exact + energy(top) // 2) // energy(top)
 
 
 @cache
@@ -66,7 +67,7 @@ def centre_format(design: Settings) -> Format:
 def own_bound(design: Settings) -> int:
     """No level's own cost is further from zero than this, with or without priors."""
     f = design.formats
-    priors = axis_bits(design) << f.llr.width - 1 + f.cost.frac - f.llr.frac
+    priors = axis_bits(design) << (f.llr.width - 1 + f.cost.frac - f.llr.frac)
     return knee_table(f.error, f.cost, design.knee)[-1] + (2 << f.cost.frac) + priors
 
 

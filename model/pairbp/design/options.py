@@ -75,9 +75,14 @@ class Options:
         for name, value in checked.items():
             object.__setattr__(self, name, value)
 
+    @property
+    def per_axis(self) -> bool:
+        """Whether a message has a cost for each level of I and of Q, and not for each symbol."""
+        return self.messages == "axis"
+
     def taken_by(self, detector: str) -> dict[str, Any]:
         """The options that act on `detector`, where they are set. Joint messages go without saying."""
-        names = (name for name in OPTIONS_OF[detector] if self.messages == "axis" or name not in _AXIS)
+        names = (name for name in OPTIONS_OF[detector] if self.per_axis or name not in _AXIS)
         return {name: value for name in names if (value := getattr(self, name)) is not None}
 
     def stop(self) -> tuple[int, float]:
@@ -117,6 +122,6 @@ def with_changes(options: Options, detector: str, changes: Mapping[str, Any]) ->
                 f"{detector} has no option {name!r}: it takes {', '.join(OPTIONS_OF[detector])}"
             )
     changed = replace(options, **changes)
-    if changed.messages == "joint" and (idle := {"window", "knee"} & set(changes)):
+    if not changed.per_axis and (idle := {"window", "knee"} & set(changes)):
         raise PairbpError(f"{min(idle)} acts on per-axis messages: give preset='receiver' or messages='axis'")
     return changed

@@ -3,45 +3,17 @@
 from . import timing
 from .levels import axis_bits, slots
 from .settings import Settings
-from .timing import RSQRT, SCALE, SHIFT, degree, fold, lanes, pairs
+from .timing import SCALE, SHIFT, beats, degree, dot_bank, fold, mac_bank, pairs
 from .widths import clog2
 
-MAC, OVER_SIGMA, ORIGIN, OWN_COSTS, SHELL = 7, SHIFT + SCALE, 3, 7, 4
-
-
-def bank(items: int, clocks: int, terms: int) -> int:
-    """Dot products, on multiply-accumulators where there is time for that."""
-    if clocks < 2 * terms:
-        return fold(items, clocks, timing.dot(terms))
-    return min(items, 1 << (clocks // (2 * terms)).bit_length() - 1) * 2 * terms + MAC
+OVER_SIGMA, ORIGIN, OWN_COSTS, SHELL = SHIFT + SCALE, 3, 7, 4
+BALANCE = 5
+"""From the sums of HᴴH to each column's shift."""
 
 
 def balanced_gram(d: Settings) -> int:
-    sums = bank(pairs(d.tx) + d.tx, d.channel_clocks, d.rx)
-    return sums + 5 + fold(d.tx * d.tx + 1, d.channel_clocks, 1 + SHIFT)
-
-
-def factor_step(d: Settings, k: int) -> int:
-    updates = (d.tx - 1 - k) * (k + 2) + pairs(d.tx - k)
-    row = RSQRT + fold(2 * d.tx + 1, d.channel_clocks, SCALE)
-    return row + (bank(updates, d.channel_clocks, 1) if updates else 0)
-
-
-def factor(d: Settings) -> int:
-    return sum(factor_step(d, k) for k in range(d.tx))
-
-
-def normalise(d: Settings) -> int:
-    banks = ((d.tx + 1, RSQRT), (d.tx, SCALE), (d.tx * d.tx, SCALE))
-    return bank(d.tx, d.channel_clocks, d.tx) + sum(fold(n, d.channel_clocks, unit) for n, unit in banks)
-
-
-def correlate(d: Settings) -> int:
-    return bank(pairs(d.tx) + d.tx, d.channel_clocks, d.tx)
-
-
-def ring_order(d: Settings) -> int:
-    return timing.ring_order(d, d.channel_clocks)
+    sums = dot_bank(d, pairs(d.tx) + d.tx, d.rx)
+    return sums + BALANCE + fold(d.tx * d.tx + 1, d.channel_clocks, 1 + SHIFT)
 
 
 def lattice_steps(d: Settings) -> int:
@@ -49,17 +21,17 @@ def lattice_steps(d: Settings) -> int:
 
 
 def mmse_filter(d: Settings) -> int:
-    return fold(2 * d.rx * d.tx, d.channel_clocks, SHIFT) + 2 * bank(d.rx * d.tx, d.channel_clocks, d.tx)
+    return fold(2 * d.rx * d.tx, d.channel_clocks, SHIFT) + 2 * dot_bank(d, d.rx * d.tx, d.tx)
 
 
 def channel_path(d: Settings) -> int:
     """Three things follow the unit columns: the order, the steps, and the filter's last product."""
-    after = max(correlate(d) + ring_order(d), lattice_steps(d), bank(d.rx * d.tx, d.channel_clocks, d.tx))
-    return balanced_gram(d) + factor(d) + max(normalise(d) + after, mmse_filter(d))
+    after = max(timing.correlate(d) + timing.ring_order(d), lattice_steps(d), dot_bank(d, d.rx * d.tx, d.tx))
+    return balanced_gram(d) + timing.factor(d) + max(timing.normalise(d) + after, mmse_filter(d))
 
 
 def equalise(d: Settings) -> int:
-    return bank(d.tx, d.clocks, d.rx) + fold(2 * d.tx, d.clocks, axis_bits(d) + OVER_SIGMA)
+    return mac_bank(d.tx, d.clocks, d.rx) + fold(2 * d.tx, d.clocks, axis_bits(d) + OVER_SIGMA)
 
 
 def origins(d: Settings) -> int:
@@ -78,7 +50,7 @@ def window_element(d: Settings) -> int:
 def turns(d: Settings) -> int:
     """The edges of one step that share an element."""
     width = 2 if d.schedule == "serial" else d.tx * degree(d)
-    return lanes(width, lanes(width, d.clocks // slots(d)))
+    return beats(width, d.clocks // slots(d))
 
 
 def window_step(d: Settings) -> int:

@@ -4,7 +4,7 @@ from ..mimo.constellations import constellation
 from .settings import Settings
 from .widths import clog2
 
-SHIFT, SCALE, MANTISSA, RSQRT, SQUARES, EDGE, AXIS_SHELL = 2, 3, 3, 7, 4, 15, 3
+SHIFT, SCALE, MANTISSA, RSQRT, MAC, SQUARES, EDGE, AXIS_SHELL = 2, 3, 3, 7, 7, 4, 15, 3
 
 
 def lanes(items: int, clocks: int) -> int:
@@ -30,6 +30,29 @@ def dot(terms: int) -> int:
     return 4 + clog2(terms)
 
 
+def items_a_mac(items: int, clocks: int, terms: int) -> int:
+    """The dot products that share a multiply-accumulator: the greatest power of two that it has time for."""
+    most = clocks // (2 * terms)
+    return min(items, 1 << (most.bit_length() - 1))
+
+
+def mac_bank(items: int, clocks: int, terms: int) -> int:
+    """Dot products, on multiply-accumulators where there is time for that."""
+    if clocks < 2 * terms:
+        return fold(items, clocks, dot(terms))
+    return items_a_mac(items, clocks, terms) * 2 * terms + MAC
+
+
+def channel_clocks(d: Settings) -> int:
+    """Those that the work on one channel has."""
+    return d.channel_clocks or d.clocks
+
+
+def dot_bank(d: Settings, items: int, terms: int) -> int:
+    """Dot products on a channel. One that vectors share has the time for multiply-accumulators."""
+    return mac_bank(items, d.channel_clocks, terms) if d.channel_clocks else fold(items, d.clocks, dot(terms))
+
+
 def pairs(streams: int) -> int:
     return streams * (streams - 1) // 2
 
@@ -46,12 +69,13 @@ def gram(d: Settings) -> int:
 
 def factor_step(d: Settings, k: int) -> int:
     updates = (d.tx - 1 - k) * (k + 2) + pairs(d.tx - k)
-    return RSQRT + fold(2 * d.tx + 1, d.clocks, SCALE) + (fold(updates, d.clocks, dot(1)) if updates else 0)
+    row = RSQRT + fold(2 * d.tx + 1, channel_clocks(d), SCALE)
+    return row + (dot_bank(d, updates, 1) if updates else 0)
 
 
 def factor_step_reads(d: Settings) -> int:
     """The clocks for which a step reads its matrix."""
-    reals, clocks = 2 * d.tx + 1, d.channel_clocks or d.clocks
+    reals, clocks = 2 * d.tx + 1, channel_clocks(d)
     scaled = RSQRT + fold(reals, clocks, SCALE)
     return scaled if scaled <= clocks else min(max(RSQRT, beats(reals, clocks)), clocks)
 
@@ -61,12 +85,12 @@ def factor(d: Settings) -> int:
 
 
 def normalise(d: Settings) -> int:
-    banks = ((d.tx, dot(d.tx)), (d.tx + 1, RSQRT), (d.tx, SCALE), (d.tx * d.tx, SCALE))
-    return sum(fold(items, d.clocks, unit) for items, unit in banks)
+    banks = ((d.tx + 1, RSQRT), (d.tx, SCALE), (d.tx * d.tx, SCALE))
+    return dot_bank(d, d.tx, d.tx) + sum(fold(items, channel_clocks(d), unit) for items, unit in banks)
 
 
 def correlate(d: Settings) -> int:
-    return fold(pairs(d.tx) + d.tx, d.clocks, dot(d.tx))
+    return dot_bank(d, pairs(d.tx) + d.tx, d.tx)
 
 
 def node_coefficients(d: Settings) -> int:
@@ -77,15 +101,12 @@ def ring_insert(members: int) -> int:
     return 3 + clog2(members)
 
 
-def ring_order(d: Settings, clocks: int | None = None) -> int:
+def ring_order(d: Settings) -> int:
     if d.order != "best" or d.tx <= 3:
         return 0
-    return (
-        fold(pairs(d.tx), clocks or d.clocks, dot(1) + MANTISSA + 1)
-        + sum(map(ring_insert, range(3, d.tx)))
-        + d.tx
-        - 1
-    )
+    scores = fold(pairs(d.tx), channel_clocks(d), dot(1) + MANTISSA + 1)
+    walk = d.tx - 1
+    return scores + sum(map(ring_insert, range(3, d.tx))) + walk
 
 
 def edge_coefficients(d: Settings) -> int:
@@ -116,7 +137,7 @@ def processing_element(bits: int, count: int, clocks: int) -> int:
 
 def lap(least: int, passes: int, slot: int, clocks: int) -> int:
     """The shortest lap, of `least` clocks or more, at which no pass round a loop ever meets another."""
-    while not all(slot <= turn * least % clocks <= clocks - slot for turn in range(1, passes)):
+    while not all(slot <= (turn * least) % clocks <= clocks - slot for turn in range(1, passes)):
         least += 1
     return least
 

@@ -5,7 +5,7 @@ from functools import cache
 
 from ..errors import PairbpError
 from ..mimo.constellations import Constellation, constellation
-from .formats import EXACT_BITS, formats_at, integer_bits
+from .formats import EXACT_BITS, Format, formats_at, integer_bits
 from .settings import Settings
 
 MAX_SHIFT = 15
@@ -19,6 +19,18 @@ LLR_SCALE_FRAC = 4
 def clog2(count: int) -> int:
     """The bits that number `count` things."""
     return max(count - 1, 0).bit_length()
+
+
+def count_format(most: int) -> Format:
+    """It holds a whole number from 0 to `most`."""
+    return Format(False, max(most.bit_length(), 2), 0)
+
+
+def belief_format(design: Settings, count: int) -> Format:
+    """It holds a prior plus the weighted gains of `count` joint messages exactly."""
+    cost, one = design.formats.cost, 1 << WEIGHT_FRAC
+    weights = round(design.weight * one) * count
+    return Format(True, cost.width + clog2(max(weights, one)) + 1, cost.frac + WEIGHT_FRAC)
 
 
 def _joint(design: Settings) -> bool:
@@ -57,7 +69,7 @@ def root_table(root_frac: int) -> tuple[tuple[int, ...], ...]:
     """floor(sqrt(2/m)) and floor(sqrt(4/m)) at each segment's end, for m from 1 to 2, as raw words."""
     bits, frac = segment_bits(root_frac), root_frac + ROOT_GUARD
     ends = range(1 << bits, (2 << bits) + 1)
-    return tuple(tuple(math.isqrt((2 << 2 * frac + bits + odd) // m) for m in ends) for odd in (0, 1))
+    return tuple(tuple(math.isqrt((2 << (2 * frac + bits + odd)) // m) for m in ends) for odd in (0, 1))
 
 
 def lattice_step(design: Settings) -> int:
@@ -66,16 +78,17 @@ def lattice_step(design: Settings) -> int:
     It is ½ for a receiver, whose lattices are known only at run time.
     """
     if not _joint(design):
-        return 1 << design.formats.factor.frac - 1
+        return 1 << (design.formats.factor.frac - 1)
     energy = constellation(design.modulation).energy
-    return math.isqrt((1 << 2 * (design.formats.factor.frac - design.headroom)) // energy)
+    return math.isqrt((1 << (2 * (design.formats.factor.frac - design.headroom))) // energy)
 
 
 def level_biases(design: Settings) -> dict[int, int]:
     """−e(x) for each level of one axis, raised to be non-negative, at the fraction of a squared error."""
     symbols: Constellation = constellation(design.modulation)
     levels = set(symbols.lattice.ravel().tolist())
-    top, unit = max(levels) ** 2, (design.rule == "anchored") << 2 * design.formats.error.frac
+    top = max(levels) ** 2
+    unit = 1 << (2 * design.formats.error.frac) if design.rule == "anchored" else 0
     # BPSK's Q axis has the one level 0, so it has nothing to tell apart.
     return {x: ((top - x * x) * unit + symbols.energy // 2) // symbols.energy if x else 0 for x in levels}
 

@@ -1,7 +1,7 @@
 """A design's size on an ECP5, estimated in a millisecond.
 
-The bills of parts follow the RTL. calibration.json turns them into LUTs and flip-flops. It is fitted to
-Yosys, and holds a digest of each module that it was fitted to, so that a test notices when one changes.
+The estimates of each block follow the RTL, and count bits of each kind of logic. calibration.json, which is
+fitted to Yosys, turns them into LUTs and flip-flops.
 """
 
 from __future__ import annotations
@@ -16,8 +16,10 @@ from ...design.design import Design, require_design
 from . import channel_path, core, front_end, vector_path
 from .parts import BLOCK_RAM, LOGIC, MULTIPLIER, REGISTER
 
-TOPS = {"joint": "pairbp_detector", "axis": "pairbp_receiver"}
-"""By datapath. Each has its own calibration."""
+ESTIMATES = front_end.ESTIMATES | core.ESTIMATES | channel_path.ESTIMATES | vector_path.ESTIMATES
+"""By block."""
+SHELLS = {"detector": core.axis_shell, "receiver": channel_path.receiver_shell}
+"""By interface."""
 
 
 class _Counts(NamedTuple):
@@ -43,28 +45,10 @@ class Cost(_Counts):
         return super().__repr__()[:-1] + f", block_rams={self.block_rams}" * bool(self.block_rams) + ")"
 
 
-def bills(design: Design) -> dict[str, Floats]:
+def resources(design: Design) -> dict[str, Floats]:
     """By block, under the names that `pairbp synth` gives them."""
-    if design.messages == "axis":
-        return _receiver_bills(design)
-    blocks = (
-        *(core.axis_shell, front_end.gram, front_end.factor, front_end.normalise, front_end.correlate),
-        *(front_end.node_coefficients, front_end.ring_order, front_end.edge_coefficients),
-        *(core.priors, core.llrs),
-    )
-    graph = "bp3_ring" if design.detector == "bp3" else "bp2_array"
-    return {block.__name__: block(design) for block in blocks} | {graph: core.graph(design)}
-
-
-def _receiver_bills(design: Design) -> dict[str, Floats]:
-    blocks = (
-        *(channel_path.channel_path, channel_path.balanced_gram, front_end.factor, front_end.normalise),
-        *(front_end.correlate, front_end.ring_order, channel_path.lattice_steps, channel_path.mmse_filter),
-        *(vector_path.vector_path, vector_path.equalise, front_end.edge_coefficients),
-        *(vector_path.window_graph, vector_path.level_llrs),
-    )
-    shell = {"axis_shell": channel_path.receiver_shell(design)}
-    return shell | {block.__name__: block(design) for block in blocks}
+    estimates = ESTIMATES | {"axis_shell": SHELLS[design.interface.name]}
+    return {block: estimates[block](design) for block in design.architecture.blocks(design).values()}
 
 
 @cache
@@ -88,16 +72,19 @@ def estimate_cost(design: Design) -> Cost:
         True
     """
     require_design(design)
-    return priced(design, _calibration()[TOPS[design.messages]])
+    return priced(design, _calibration()[design.interface.top])
 
 
 def priced(design: Design, calibration: Any) -> Cost:
-    """LUTs a bit of each kind of logic, then a factor for each block's LUTs and for its flip-flops."""
+    """LUTs a bit of each kind of logic, then a factor for each block's LUTs and for its flip-flops.
+
+    A block that is newer than the calibration has factors of 1.
+    """
     prices = [calibration["luts_per_bit"][kind] for kind in LOGIC]
     luts = flip_flops = multipliers = block_rams = 0.0
-    for block, bill in bills(design).items():
-        luts += float(bill[: len(LOGIC)] @ prices) * calibration["luts"][block]
-        flip_flops += float(bill @ REGISTER) * calibration["flip_flops"][block]
-        multipliers += float(bill @ MULTIPLIER)
-        block_rams += float(bill @ BLOCK_RAM)
+    for block, used in resources(design).items():
+        luts += float(used[: len(LOGIC)] @ prices) * calibration["luts"].get(block, 1)
+        flip_flops += float(used @ REGISTER) * calibration["flip_flops"].get(block, 1)
+        multipliers += float(used @ MULTIPLIER)
+        block_rams += float(used @ BLOCK_RAM)
     return Cost(round(luts), round(flip_flops), round(multipliers), round(block_rams))

@@ -1,4 +1,4 @@
-"""Bills of parts for a receiver's work on each channel, and for its ports."""
+"""Resource estimates for a receiver's work on each channel, and for its ports."""
 
 from ...arrays import Floats
 from ...design import receiver_timing as latency
@@ -34,7 +34,7 @@ def sigma_width(d: Design) -> int:
 def passed_on(d: Design) -> tuple[int, int]:
     """Besides the filter, the bits of a channel that `equalise` takes, and those that wait for it."""
     f, tops = d.formats, d.tx * axis_bits(d)
-    order = d.tx * clog2(d.tx) * bool(latency.ring_order(d))
+    order = d.tx * clog2(d.tx) * bool(timing.ring_order(d))
     later = order + 2 * timing.pairs(d.tx) * f.correlation.width + tops + d.tx * f.node.width
     return sigma_width(d) + tops + d.tx * f.estimate.width, later
 
@@ -61,9 +61,9 @@ def channel_path(d: Design) -> Floats:
     """What lies between the stages: lines in which operands wait."""
     f, clocks, tops, end = d.formats, d.channel_clocks, d.tx * axis_bits(d), latency.channel_path(d)
     gram = latency.balanced_gram(d)
-    factor = gram + latency.factor(d)
-    unit, start = factor + latency.normalise(d), end - latency.mmse_filter(d)
-    product = latency.bank(d.rx * d.tx, clocks, d.tx)
+    factor = gram + timing.factor(d)
+    unit, start = factor + timing.normalise(d), end - latency.mmse_filter(d)
+    product = timing.mac_bank(d.rx * d.tx, clocks, d.tx)
     lines = (
         (d.tx * (1 + 2 * d.rx * f.h.width), start),
         (tops, unit),
@@ -73,7 +73,7 @@ def channel_path(d: Design) -> Floats:
         (d.tx**2 * f.filter.width, end - product - unit),
         (tops + sigma_width(d), end - unit),
         (d.tx * (f.estimate.width + f.node.width), end - unit - latency.lattice_steps(d)),
-        (2 * timing.pairs(d.tx) * f.correlation.width, end - unit - latency.correlate(d)),
+        (2 * timing.pairs(d.tx) * f.correlation.width, end - unit - timing.correlate(d)),
     )
     return sum((line(width, wait, clocks) for width, wait in lines), TABLE * 3 * tops)
 
@@ -121,10 +121,18 @@ def lattice_steps(d: Design) -> Floats:
 def mmse_filter(d: Design) -> Floats:
     f, clocks, taps = d.formats, d.channel_clocks, d.rx * d.tx
     unit = shift(f.h.width, f.h.frac + column_bits(d), SHIFT_BITS, f.filter) + LIMITER * f.h.width
-    reads = latency.bank(taps, clocks, d.tx) - latency.MAC
-    bill = fold(clocks, 2 * taps, unit, timing.SHIFT, f.h.width + 1, f.filter.width, read=reads)
+    reads = timing.mac_bank(taps, clocks, d.tx) - timing.MAC
+    used = fold(clocks, 2 * taps, unit, timing.SHIFT, f.h.width + 1, f.filter.width, read=reads)
     inverse = Format(True, f.factor.width, f.factor.frac - octaves(d))
     for triangle, read in ((inverse, reads), (f.filter, 1)):
         dots = Dots(taps, d.tx, f.filter, triangle, f.filter, choices=0.4, read=read)
-        bill += dot_bank(d, clocks, dots, d.tx * (f.filter.width + triangle.width))
-    return bill
+        used += dot_bank(d, clocks, dots, d.tx * (f.filter.width + triangle.width))
+    return used
+
+
+ESTIMATES = {
+    "channel_path": channel_path,
+    "balanced_gram": balanced_gram,
+    "lattice_steps": lattice_steps,
+    "mmse_filter": mmse_filter,
+}

@@ -1,11 +1,10 @@
-"""Bills of parts for the blocks of the core, and for the ports."""
+"""Resource estimates for the blocks of the core, and for the ports."""
 
 from ...arrays import Floats
 from ...design import timing
 from ...design.design import Design
 from ...design.formats import integer_bits
-from ...design.signals import belief_format
-from ...design.widths import LLR_SCALE_FRAC, WEIGHT_FRAC, clog2
+from ...design.widths import LLR_SCALE_FRAC, WEIGHT_FRAC, belief_format, clog2
 from ...mimo.constellations import constellation
 from .parts import (
     ADDER,
@@ -31,7 +30,7 @@ def _bits(d: Design) -> int:
 
 def _levels(d: Design) -> int:
     """Of I and of Q together."""
-    return (1 << (_bits(d) + 1) // 2) + (1 << _bits(d) // 2)
+    return (1 << ((_bits(d) + 1) // 2)) + (1 << (_bits(d) // 2))
 
 
 def _centre_width(d: Design) -> int:
@@ -83,7 +82,7 @@ def _combine(d: Design, count: int) -> Floats:
 def _processing_element(d: Design, count: int, slot: int) -> Floats:
     f, bits, width = d.formats, _bits(d), _centre_width(d)
     symbols, total = 1 << bits, f.cost.width + 2
-    lanes, q_levels = symbols // slot, min(slot, 1 << bits // 2)
+    lanes, q_levels = symbols // slot, min(slot, 1 << (bits // 2))
     # In a single step, two streams hear only their priors. A ring of two then does the same work both ways.
     beats, alike = slot if slot <= 8 else 1, d.tx == 2 and timing.loop(d)[0] == 1
     operands = 1 if alike else count + bool(_own(d, count))
@@ -158,3 +157,11 @@ def axis_shell(d: Design) -> Floats:
     inputs = 2 * d.rx * (d.tx * f.h.width + f.y.width) + f.noise_var.width
     places = timing.lanes(d.latency + 1, d.clocks) + 1
     return REGISTER * inputs + ADDER * 6 * clog2(places) + memory(d.tx * _bits(d) * f.llr.width, places)
+
+
+ESTIMATES = {
+    "priors": priors,
+    "llrs": llrs,
+    "bp3_ring": graph,
+    "bp2_array": graph,
+}

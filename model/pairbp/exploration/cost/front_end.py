@@ -1,7 +1,7 @@
-"""Bills of parts for the blocks of the front end, several of which a receiver has too."""
+"""Resource estimates for the blocks of the front end, several of which a receiver has too."""
 
 from ...arrays import Floats
-from ...design import receiver_timing, timing
+from ...design import timing
 from ...design.design import Design
 from ...design.formats import Format
 from ...design.widths import clog2, gram_frac, peak_bits
@@ -43,24 +43,15 @@ def gram(d: Design) -> Floats:
 
 def _for_channel(d: Design) -> tuple[int, bool]:
     """The clocks that the work on a channel has, and whether Hᴴy rides along with it."""
-    return d.channel_clocks or d.clocks, d.messages == "joint"
+    return timing.channel_clocks(d), not d.interface.shares_channel
 
 
 def _unit_format(d: Design) -> Format:
     return d.formats.filter or d.formats.factor
 
 
-def _bank_latency(d: Design, items: int, terms: int) -> int:
-    clocks, with_y = _for_channel(d)
-    return (
-        timing.fold(items, clocks, timing.dot(terms))
-        if with_y
-        else receiver_timing.bank(items, clocks, terms)
-    )
-
-
 def factor(d: Design) -> Floats:
-    f, reals, bill, (clocks, with_y) = d.formats, 2 * d.tx + 1, NOTHING, _for_channel(d)
+    f, reals, used, (clocks, with_y) = d.formats, 2 * d.tx + 1, NOTHING, _for_channel(d)
     scaling, step_reads = timing.fold(reals, clocks, timing.SCALE), timing.factor_step_reads(d)
     for k in range(d.tx):
         left = d.tx - 1 - k
@@ -69,14 +60,14 @@ def factor(d: Design) -> Floats:
         done = (k * k + 2 * k * with_y) * f.factor.width
         below = (2 * updates - left * (1 if with_y else 3)) * f.gram.width
         waiting = done + below + f.gram.width
-        bill = bill + rsqrt(d, f.gram) + delay(waiting + reals * f.gram.width, timing.RSQRT, clocks, scaling)
-        unit, read = scale(d, f.gram, f.factor), updates and _bank_latency(d, updates, 1)
-        bill += fold(clocks, reals, unit, timing.SCALE, f.gram.width, f.factor.width, waiting, read)
+        used = used + rsqrt(d, f.gram) + delay(waiting + reals * f.gram.width, timing.RSQRT, clocks, scaling)
+        unit, read = scale(d, f.gram, f.factor), updates and timing.dot_bank(d, updates, 1)
+        used += fold(clocks, reals, unit, timing.SCALE, f.gram.width, f.factor.width, waiting, read)
         if updates:
             dots = Dots(updates, 1, f.factor, f.factor, f.gram, subtract=True, choices=0.5, read=step_reads)
             tag = done + (2 * k + 1 + 2 * with_y) * f.factor.width + f.gram.width
-            bill += dot_bank(d, clocks, dots, 3 * f.factor.width + 2 * f.gram.width, tag)
-    return bill
+            used += dot_bank(d, clocks, dots, 3 * f.factor.width + 2 * f.gram.width, tag)
+    return used
 
 
 def normalise(d: Design) -> Floats:
@@ -85,7 +76,7 @@ def normalise(d: Design) -> Floats:
     lengths = Dots(d.tx, d.tx, f.factor, f.factor, f.variance, parts=1, choices=0.25)
     p, spacing = column * with_y, scale(d, f.factor, f.correlation)
     passed = p + d.tx * f.correlation.width + root  # p, the spacings and the noise's root
-    spaced = _bank_latency(d, d.tx, d.tx) + timing.fold(d.tx + 1, clocks, timing.RSQRT)
+    spaced = timing.dot_bank(d, d.tx, d.tx) + timing.fold(d.tx + 1, clocks, timing.RSQRT)
     return (
         delay(p + lower, spaced + timing.fold(d.tx, clocks, timing.SCALE), clocks)
         + dot_bank(d, clocks, lengths, column, f.gram.width)
@@ -117,18 +108,18 @@ def _residual(d: Design) -> Floats:
 
 def ring_order(d: Design) -> Floats:
     f, (clocks, with_y) = d.formats, _for_channel(d)
-    if not (latency := timing.ring_order(d, clocks)):
+    if not (latency := timing.ring_order(d)):
         return NOTHING
     unit = _residual(d) + mantissa(d, f.residual) + requantise(f.root.frac, f.score)
     scoring, ring = timing.dot(1) + timing.MANTISSA + 1, d.tx * clog2(d.tx)
-    bill = fold(clocks, timing.pairs(d.tx), unit, scoring, 2 * f.correlation.width, f.score.width)
+    used = fold(clocks, timing.pairs(d.tx), unit, scoring, 2 * f.correlation.width, f.score.width)
     for members in range(3, d.tx):
-        bill += members * (2 * pick(f.score.width, members) + (3 * ADDER + 2 * REGISTER) * f.score.width)
+        used += members * (2 * pick(f.score.width, members) + (3 * ADDER + 2 * REGISTER) * f.score.width)
         scores = timing.pairs(d.tx) * f.score.width * (members < d.tx - 1)
-        bill += delay(scores, timing.ring_insert(members), clocks)
-        bill += (MULTIPLEXER + REGISTER * (timing.ring_insert(members) if members > 3 else 1)) * ring
-    bill += (d.tx - 2) * (pick(clog2(d.tx), d.tx) + REGISTER * ring)  # the walk round the ring
-    return bill + delay((3 * d.tx * f.node.width + _correlations(d)) * with_y, latency, clocks)
+        used += delay(scores, timing.ring_insert(members), clocks)
+        used += (MULTIPLEXER + REGISTER * (timing.ring_insert(members) if members > 3 else 1)) * ring
+    used += (d.tx - 2) * (pick(clog2(d.tx), d.tx) + REGISTER * ring)  # the walk round the ring
+    return used + delay((3 * d.tx * f.node.width + _correlations(d)) * with_y, latency, clocks)
 
 
 def edge_coefficients(d: Design) -> Floats:
@@ -148,12 +139,13 @@ def edge_coefficients(d: Design) -> Floats:
     )
     ordered, index = bool(timing.ring_order(d)), clog2(d.tx)
     indices = 2 * index + clog2(timing.pairs(d.tx))
-    bill = fold(d.clocks, edges, edge, timing.EDGE, indices, 5 * f.coefficient.width, ordered * d.tx * index)
-    bill += delay(d.tx * node + _correlations(d), 1, d.clocks, timing.beats(edges, d.clocks))
+    used = fold(d.clocks, edges, edge, timing.EDGE, indices, 5 * f.coefficient.width, ordered * d.tx * index)
+    used += delay(d.tx * node + _correlations(d), 1, d.clocks, timing.beats(edges, d.clocks))
     if d.rule == "anchored":
-        bill += pick(node, 1) + (d.tx - 1) * pick(node, d.tx if ordered else 1)  # stream 0 is always first
-        bill += anchors(d) * (d.messages == "joint")
-    return bill
+        used += pick(node, 1) + (d.tx - 1) * pick(node, d.tx if ordered else 1)  # stream 0 is always first
+        if not d.architecture.per_axis:  # a vector path holds its own
+            used += anchors(d)
+    return used
 
 
 def anchors(d: Design) -> Floats:
@@ -161,3 +153,14 @@ def anchors(d: Design) -> Floats:
     f = d.formats
     rounding = 3 * d.tx * (requantise(f.node.frac, f.coefficient) - REGISTER * f.coefficient.width)
     return rounding + delay(3 * d.tx * f.coefficient.width, timing.edge_coefficients(d) - 1, d.clocks)
+
+
+ESTIMATES = {
+    "gram": gram,
+    "factor": factor,
+    "normalise": normalise,
+    "correlate": correlate,
+    "node_coefficients": node_coefficients,
+    "ring_order": ring_order,
+    "edge_coefficients": edge_coefficients,
+}

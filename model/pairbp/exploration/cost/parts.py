@@ -1,4 +1,4 @@
-"""Bills of parts for the RTL's small modules. A bill counts bits of each kind of logic.
+"""Resource estimates for the RTL's small modules. Each counts bits of each kind of logic.
 
 Each function follows the module of its name, leaving out the bits that synthesis finds unused.
 """
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ...design import receiver_timing, timing
+from ...design import timing
 from ...design.design import Design
 from ...design.formats import Format
 from ...design.widths import clog2, octaves, segment_bits
@@ -95,11 +95,11 @@ def tree(width: int, count: int, minimum: bool = False) -> Floats:
 def dot(terms: int, a: Format, b: Format, out: Format | None, subtract: bool = False) -> Floats:
     """One part, I or Q. With no `out` it is exact."""
     width, frac = a.width + b.width + 1 + clog2(terms), a.frac + b.frac
-    bill = 2 * terms * multiply(a.width, b.width) + tree(width, 2 * terms) + ADDER * width * subtract
+    used = 2 * terms * multiply(a.width, b.width) + tree(width, 2 * terms) + ADDER * width * subtract
     if out is None:
-        return bill + REGISTER * 2 * width
+        return used + REGISTER * 2 * width
     base = 2 * out.width * subtract
-    return bill + REGISTER * (width - max(frac - out.frac, 0) + base) + requantise(frac, out)
+    return used + REGISTER * (width - max(frac - out.frac, 0) + base) + requantise(frac, out)
 
 
 class Dots(NamedTuple):
@@ -120,7 +120,7 @@ class Dots(NamedTuple):
 
 def mac_bank(dots: Dots, clocks: int, tag: int) -> Floats:
     items, terms, a, b, out, subtract, parts, choices, read = dots
-    each = min(items, 1 << (clocks // (2 * terms)).bit_length() - 1)
+    each = timing.items_a_mac(items, clocks, terms)
     lanes, product = timing.lanes(items, each), a.width + b.width
     total = product + 2 + clog2(terms)
     mac = (
@@ -133,13 +133,13 @@ def mac_bank(dots: Dots, clocks: int, tag: int) -> Floats:
     )
     operands = 2 * product * (items * terms - lanes) * choices + subtract * (2 * items - lanes) * out.width
     gathering = _gather(parts * items, out.width, lanes, terms, clocks - (read or clocks))
-    latency = receiver_timing.bank(items, clocks, terms)
+    latency = timing.mac_bank(items, clocks, terms)
     return lanes * mac + MULTIPLEXER * operands + gathering + delay(tag, latency, clocks)
 
 
 def dot_bank(d: Design, clocks: int, dots: Dots, operand: float, tag: int = 0) -> Floats:
-    """A receiver's is lean. `operand` is as for `fold`."""
-    if d.messages == "axis" and clocks >= 2 * dots.terms:
+    """Where a channel is shared, it time-shares multiply-accumulators. `operand` is as for `fold`."""
+    if d.interface.shares_channel and clocks >= 2 * dots.terms:
         return mac_bank(dots, clocks, tag)
     unit = dots.parts * dot(dots.terms, dots.a, dots.b, dots.out, dots.subtract)
     result = dots.parts * dots.out.width
@@ -181,5 +181,5 @@ def rsqrt(d: Design, value: Format) -> Floats:
 
 def times(width: int, factor: int, offset: bool = False) -> Floats:
     """An adder for each signed digit of the factor, but the first if that is positive and has no offset."""
-    digits = ((3 * abs(factor) ^ abs(factor)) >> 1).bit_count()
+    digits = (((3 * abs(factor)) ^ abs(factor)) >> 1).bit_count()
     return (ADDER * (digits - (factor > 0 and not offset)) + REGISTER * bool(factor)) * width

@@ -1,4 +1,4 @@
-"""Bills of parts for a receiver's work on each vector."""
+"""Resource estimates for a receiver's work on each vector."""
 
 from ...arrays import Floats
 from ...design import receiver_timing as latency
@@ -42,7 +42,7 @@ def _edges(d: Design) -> int:
 
 def _knee_width(d: Design) -> int:
     f = d.formats
-    return (round(2 * d.knee * (1 << f.error.width - 1 + f.cost.frac)) >> f.error.frac).bit_length()
+    return (round(2 * d.knee * (1 << (f.error.width - 1 + f.cost.frac))) >> f.error.frac).bit_length()
 
 
 def vector_path(d: Design) -> Floats:
@@ -52,7 +52,7 @@ def vector_path(d: Design) -> Floats:
     lines = [(passed_on(d)[1], first), (places, edge)]
     lines += [(d.tx * (clog2(d.tx) + 3 * d.formats.coefficient.width) + places, graph)]
     lines += [(priors, wait) for wait in (first, edge, graph) if priors]
-    by_node = pick(places + priors, d.tx if latency.ring_order(d) else 1)
+    by_node = pick(places + priors, d.tx if timing.ring_order(d) else 1)
     by_code = MULTIPLEXER * priors * (axis_bits(d) - 1) / 2
     return sum((line(width, wait, d.clocks) for width, wait in lines), by_node + by_code + anchors(d))
 
@@ -70,7 +70,7 @@ def equalise(d: Design) -> Floats:
     unit += REGISTER * bits * (sigma_width(d) + 2 * latency.OVER_SIGMA) + ADDER * 4 * bits
     return (
         dot_bank(d, d.clocks, dots, 2 * d.rx * f.filter.width)
-        + line(passed_on(d)[0], latency.bank(d.tx, d.clocks, d.rx), d.clocks)
+        + line(passed_on(d)[0], timing.mac_bank(d.tx, d.clocks, d.rx), d.clocks)
         + fold(d.clocks, 2 * d.tx, unit, bits + latency.OVER_SIGMA, 1.5 * width, f.node.width + 2 * bits)
     )
 
@@ -78,8 +78,8 @@ def equalise(d: Design) -> Floats:
 def knee(d: Design, width: int) -> Floats:
     """Of an error with so many bits, at the fraction of a coefficient."""
     f, size, halves, cost = d.formats, d.formats.error.width - 1, round(2 * d.knee), _knee_width(d)
-    index = clog2(min(halves << f.error.frac - 1, 1 << size))
-    squares = TABLE * min((halves**2 << f.cost.frac >> 1).bit_length(), cost) * max(2.0 ** (index - 4), 1)
+    index = clog2(min(halves << (f.error.frac - 1), 1 << size))
+    squares = TABLE * min(((halves**2 << f.cost.frac) >> 1).bit_length(), cost) * max(2.0 ** (index - 4), 1)
     above = max(width - f.coefficient.frac + f.error.frac - size, 0)
     straight = ADDER * cost * (halves.bit_count() - 1)
     return LIMITER * (size + above / 2) + squares + straight + MULTIPLEXER * cost + REGISTER * (size + cost)
@@ -88,9 +88,9 @@ def knee(d: Design, width: int) -> Floats:
 def level_bias(d: Design, table: bool = True) -> Floats:
     """With no `table`, for a level that is fixed."""
     energy, bits = (d.formats.cost.frac + 1) * (axis_bits(d) > 1), axis_bits(d)
-    bill = TABLE * energy * (bits - 1 if table else 1 / 4) + 2 * REGISTER * energy
+    used = TABLE * energy * (bits - 1 if table else 1 / 4) + 2 * REGISTER * energy
     priors = (LIMITER * bits + _SUM * bits) * (d.formats.llr.width + 1) * (1 if table else 1 / 2)
-    return bill + priors * d.soft_input
+    return used + priors * d.soft_input
 
 
 def own_costs(d: Design, count: int, moves: bool) -> Floats:
@@ -130,13 +130,13 @@ def window_element(d: Design, heard: bool) -> Floats:
 def window_step(d: Design, count: int, heard: bool) -> Floats:
     f, turns, words = d.formats, latency.turns(d), 2 * slots(d)
     lanes, message = timing.lanes(count, turns), words * f.cost.width
-    bill = lanes * window_element(d, heard) + REGISTER * latency.window_step(d)
+    used = lanes * window_element(d, heard) + REGISTER * latency.window_step(d)
     if turns > 1:
         taken = 3 * (f.coefficient.width + axis_bits(d)) + 2 * centre_format(d).width + 2 * _priors(d)
         taken += heard * (message + words * clog2(latency.feeds(d))) + words * own_format(d).width
-        bill += (MULTIPLEXER * (count - lanes) + REGISTER * lanes) * taken
-        bill += REGISTER * (2 * count - lanes) * message
-    return bill
+        used += (MULTIPLEXER * (count - lanes) + REGISTER * lanes) * taken
+        used += REGISTER * (2 * count - lanes) * message
+    return used
 
 
 def origins(d: Design) -> Floats:
@@ -159,18 +159,18 @@ def window_graph(d: Design) -> Floats:
     owns = timing.fold(2 * d.tx, clocks, latency.OWN_COSTS)
 
     unit = own_costs(d, slots(d), moves=slots(d) < level_count(d))
-    bill = origins(d) + fold(clocks, 2 * d.tx, unit, latency.OWN_COSTS, _node_terms(d), slots(d) * own)
+    used = origins(d) + fold(clocks, 2 * d.tx, unit, latency.OWN_COSTS, _node_terms(d), slots(d) * own)
     silent = window_step(d, count, heard=False)
     sums = count * words * tree(f.cost.width + 1, feeds)
     later = silent if timing.degree(d) == 1 or steps == 1 else window_step(d, count, heard=True) + sums
-    bill += silent + (steps - 1) * later
+    used += silent + (steps - 1) * later
     for step in range(steps):
         start = first + step * period
-        bill += line(3 * count * (bits + f.coefficient.width), start, clocks)
-        bill += line(2 * count * centre_format(d).width, start - first, clocks)
-        bill += line(2 * count * _priors(d), start + incoming, clocks) if d.soft_input else NOTHING
-        bill += line(count * words * own, start + incoming + 5 - owns, clocks)
-    return sum((line(count * words * f.cost.width, k * period, clocks) for k in range(lap)), bill)
+        used += line(3 * count * (bits + f.coefficient.width), start, clocks)
+        used += line(2 * count * centre_format(d).width, start - first, clocks)
+        used += line(2 * count * _priors(d), start + incoming, clocks) if d.soft_input else NOTHING
+        used += line(count * words * own, start + incoming + 5 - owns, clocks)
+    return sum((line(count * words * f.cost.width, k * period, clocks) for k in range(lap)), used)
 
 
 def axis_llrs(d: Design) -> Floats:
@@ -191,5 +191,13 @@ def level_llrs(d: Design) -> Floats:
     llrs = axis_bits(d) * d.formats.llr.width
     operand = slots(d) * timing.degree(d) * d.formats.cost.width + _node_terms(d)
     wait = latency.OWN_COSTS + axis_bits(d) + 5
-    by_stream = d.tx * pick(2 * llrs, d.tx if latency.ring_order(d) else 1)
+    by_stream = d.tx * pick(2 * llrs, d.tx if timing.ring_order(d) else 1)
     return fold(d.clocks, 2 * d.tx, axis_llrs(d), wait, operand, llrs) + by_stream
+
+
+ESTIMATES = {
+    "vector_path": vector_path,
+    "equalise": equalise,
+    "window_graph": window_graph,
+    "level_llrs": level_llrs,
+}

@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Ints
 from ...design.design import Design
 from ...design.levels import axis_bits
-from ...design.signals import RECEIVER_FORMAT_OF
+from ...design.signals import format_names
 from ..words import Words
 from . import channel_path, core, front_end, roots, vector_path
 from .front_end import factor_step
@@ -35,7 +35,7 @@ def specify_receiver(
     prior = np.zeros((*top.shape, most), np.int64) if prior is None else prior
     signals = channel_path.channel_path(numbers, words.H, words.noise_var, top)
     signals |= vector_path.vector_path(numbers, words.y, prior, top, signals)
-    return _raws({name: signals[name] for name in RECEIVER_FORMAT_OF}), numbers.saturations
+    return _raws({name: signals[name] for name in format_names(design)}), numbers.saturations
 
 
 def _raws(signals: dict[str, Any]) -> dict[str, Ints]:
