@@ -7,12 +7,11 @@ from typing import Any, NamedTuple
 from pairbp.disk import read_text, write_output
 from pairbp.errors import PairbpError
 
-_SIZE_LIMIT = 1 << 24
-
 
 class RecordFormat(NamedTuple):
     name: str
     version: int
+    size_limit: int = 1 << 24
 
     @property
     def mark(self) -> bytes:
@@ -39,15 +38,15 @@ class RecordFormat(NamedTuple):
         write_output(path, text.encode(), self.mark)
 
     def read(self, path: Path, keys: dict[str, Any]) -> dict[str, Any]:
-        """The record, with each of `keys` checked to be of the type given."""
-        text = read_text(path, _SIZE_LIMIT)
+        """The record, of this version or an earlier one, with each of `keys` checked to be of its type."""
+        text = read_text(path, self.size_limit)
         try:
             record = json.loads(text)
         except (ValueError, RecursionError) as error:
             raise PairbpError(f"{path} is not valid JSON: {error}") from None
         if not isinstance(record, dict) or record.get("format") != self.name:
             raise PairbpError(f"{path} is not a {self.name} file")
-        if record.get("version") != self.version:
+        if record.get("version") not in range(1, self.version + 1):
             raise PairbpError(
                 f"{path} has format version {record.get('version')!r}, and this pairbp reads {self.version}"
             )
