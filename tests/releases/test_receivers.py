@@ -1,6 +1,7 @@
 """Released receivers keep every signal and their clocks, in the model, the RTL and the C model."""
 
 import json
+import shlex
 import shutil
 import subprocess
 from pathlib import Path
@@ -10,6 +11,7 @@ import pytest
 
 import pairbp
 import pairbp_cosim
+from kits import QUICK_BUILD
 from pairbp import Design
 from releases import released
 from releases.released import RECEIVERS
@@ -51,13 +53,14 @@ def test_the_default_receivers_have_the_same_parameters_and_latency(link):
     assert {key: released.digest(design, PARAMETERS) for key, design in designs.items()} == DEFAULTS[link]
 
 
-def test_a_kits_instance_passes_its_own_bench_on_todays_rtl(icarus, kit):
+@pytest.mark.long
+def test_a_kits_instance_passes_its_own_bench_on_todays_rtl(cli, kit, monkeypatch):
     """That bench checks the words of every stage, both latencies and the rate."""
-    sources = [*pairbp_cosim.rtl_files(), "rtl/pairbp_top.sv", "tb/pairbp_tb.v"]
-    build = ["iverilog", "-g2012", "-s", "pairbp_tb", "-o", "sim", *sources]
-    built = subprocess.run(build, cwd=kit, capture_output=True, text=True)
-    assert built.returncode == 0 and "pairbp_top.sv" not in built.stderr, built.stderr
-    assert "PASS" in subprocess.run(["vvp", "-n", "sim"], cwd=kit, capture_output=True, text=True).stdout
+    monkeypatch.chdir(kit)
+    sources = [shutil.copy(path, "rtl") for path in pairbp_cosim.rtl_files()]
+    Path("files.f").write_text("\n".join([*sources, "rtl/pairbp_top.sv"]))
+    assert cli("verilator", "-F", "verilator.f", *shlex.split(QUICK_BUILD))[0] == 0
+    assert "PASS" in subprocess.run(["obj_dir/Vpairbp_tb"], capture_output=True, text=True).stdout
 
 
 def test_a_kit_is_exported_over_and_its_c_model_gives_the_same_llrs(cli, kit, monkeypatch):
