@@ -1,5 +1,6 @@
 """Requantisation in the specification, the kernels and the input stage, against exact integers."""
 
+import contextlib
 import itertools
 
 import numpy as np
@@ -11,7 +12,7 @@ from numba import njit
 from pairbp import Design, Format, quantise
 from pairbp.fixed.kernels.arithmetic import requantise, round_and_limit
 from pairbp.fixed.kernels.plan import make_step
-from pairbp.fixed.spec import numbers, roots
+from pairbp.fixed.spec import Numbers, numbers, roots
 from pairbp.jit import LANES, by_lane, by_vector, rows
 from support import OVERFLOWS, ROUNDINGS, exact_requantise
 
@@ -29,8 +30,10 @@ def check(words, frac, form):
     overflows = sum(
         exact_requantise(word, frac, roomy) != result for word, result in zip(words, expected, strict=True)
     )
-    result, count = numbers.requantise(numbers.number(words, frac), form)
-    assert (numbers.raw(result).tolist(), count) == (expected, overflows)
+    for arithmetic in (contextlib.nullcontext, numbers.quick_numbers):
+        with arithmetic():
+            rounded, limited = numbers.rounded_and_limited(numbers.number(words, frac), form)
+        assert (limited.tolist(), (limited != rounded).sum()) == (expected, overflows)
     # One lane's overflow turns its whole block from the short cut, so each word also fills a block alone.
     mixed, alone = by_lane(np.array([*words, *[0] * (-len(words) % LANES)])), by_lane(np.repeat(words, LANES))
     for counting, short_cut, (start, copies) in itertools.product(
@@ -102,6 +105,6 @@ def test_gain_control_fills_one_format_and_overflows_none(y, h, noise_var):
 def test_reciprocal_square_roots_are_within_four_lsbs(root):
     design = Design.default(root=root)
     words = np.unique(np.geomspace(2**16, 2**30 - 1, 5000).astype(np.int64))
-    gain, exponent = roots.rsqrt(numbers.Numbers(design), numbers.number(words, 30))
+    gain, exponent = roots.rsqrt(Numbers(design), numbers.number(words, 30))
     true_gain = (words / 2**30) ** -0.5 / 2.0**exponent
     assert abs(numbers.raw(gain) - true_gain / design.formats.root.lsb).max() < 4

@@ -27,6 +27,7 @@ def test_kernels_equal_the_specification(design):
         assert traced.formats[name].min <= value.min() and value.max() <= traced.formats[name].max
     assert traced.saturations == saturations
     np.testing.assert_array_equal(detect_words(*words, design), signals["llr"])  # with no counting
+    np.testing.assert_equal(vars(trace(*words, design, "spec")), vars(traced))
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings
 
-from pairbp import Design, PairbpError, Words, detect, detect_words, quantise, trace
-from pairbp.fixed.model import detect_packets, trace_packets
-from pairbp.fixed.spec import specify_receiver
+from pairbp import Design, PairbpError, detect, detect_words, quantise, trace
+from pairbp.fixed.model import detect_flat, trace_flat
+from pairbp.fixed.spec import specify
 from pairbp.fixed.words import Packets
 from pairbp.soundness import unwatched
 from support import ALL_BITS, ROUNDINGS, exact_requantise, link, receiver_designs
@@ -50,25 +50,23 @@ def hard_packets(design, lengths, seed=0):
 @example(receiver(2, 2, "qam64", error="s2/1 floor", cost="u3/3", knee=0.5, window=5, weight=0.125))
 def test_kernels_equal_the_specification(design):
     packets = hard_packets(design, [1, 1, 3, 1, 2, 1, 1, 0, 1, 2])
-    each = packets.unshared()
-    signals, saturations = specify_receiver(
-        design, Words(each.y, each.H, each.noise_var), each.bits, each.prior
-    )
-    traced = trace_packets(design, packets)
+    signals, saturations = specify(design, packets)
+    traced = trace_flat(design, packets)
     assert signals.keys() == traced.signals.keys()
     for name, value in traced.signals.items():
         np.testing.assert_array_equal(value, signals[name], err_msg=name, strict=True)
         assert traced.formats[name].min <= value.min() and value.max() <= traced.formats[name].max, name
     assert traced.saturations == saturations
-    np.testing.assert_array_equal(detect_packets(design, packets), signals["llr"])  # shared, with no counting
+    np.testing.assert_array_equal(detect_flat(design, packets), signals["llr"])  # shared, with no counting
+    np.testing.assert_equal(vars(trace_flat(design, packets, "spec")), vars(traced))
 
 
 @pytest.mark.parametrize("lengths", [[200], [70, 1, 33], [5] * 9, [0, 3] * 20 + [41], [1] * 33, []])
 def test_packets_of_any_lengths_give_each_vector_its_own_result(lengths):
     design = receiver(4, 4, "qam64", soft_input=True)
     packets = hard_packets(design, np.array(lengths, int))
-    alone = detect_packets(design, packets.unshared())
-    np.testing.assert_array_equal(detect_packets(design, packets), alone, strict=True)
+    alone = detect_flat(design, packets.unshared())
+    np.testing.assert_array_equal(detect_flat(design, packets), alone, strict=True)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +113,7 @@ def test_gain_control_follows_the_channel_alone(rounding):
 def test_a_plugged_in_engine_gets_packets_of_saturated_words(monkeypatch, rounding):
     def engine(design, packets):
         seen.append(packets)
-        return detect_packets(design, packets)
+        return detect_flat(design, packets)
 
     seen, design = [], receiver(2, 2, "qpsk", soft_input=True, llr=f"s8/3 {rounding}", y=f"s16/14 {rounding}")
     monkeypatch.setattr("pairbp.fixed.model.load_engine", lambda _: engine)

@@ -73,12 +73,41 @@ class Format:
     @property
     def min(self) -> int:
         """The least raw word."""
-        return -(1 << self.width - 1) if self.signed else 0
+        return -(1 << (self.width - 1)) if self.signed else 0
 
     @property
     def max(self) -> int:
         """The greatest raw word."""
-        return (1 << self.width - self.signed) - 1
+        return (1 << (self.width - self.signed)) - 1
+
+
+def lower_limit(form: Format) -> int:
+    """The least word that a value entering the format can become."""
+    return -form.max if form.signed and form.overflow == "symmetric" else form.min
+
+
+def round_words(words: Any, drop: int, rounding: str) -> Any:
+    """An integer, or an array of them, less its lowest `drop` bits. Each mode adds something, then floors."""
+    if drop <= 0:
+        return words << -drop
+    half = 1 << (drop - 1)
+    match rounding:
+        case "half_up":
+            words = words + half
+        case "half_even":
+            words = words + (half - 1) + ((words >> drop) & 1)
+        case "toward_zero":
+            words = words + (words < 0) * (2 * half - 1)
+        case "half_away":
+            words = words + half - (words < 0)
+    return words >> drop
+
+
+def limit_words(words: Any, form: Format) -> Any:
+    """An array of rounded words, brought into the format's range."""
+    if form.overflow == "wrap":
+        return ((words - form.min) & ((1 << form.width) - 1)) + form.min
+    return words.clip(lower_limit(form), form.max)
 
 
 def integer_bits(form: Format) -> int:

@@ -2,24 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from functools import lru_cache
+from threading import get_ident
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from ..design.design import Design
 from ..design.formats import Format
 from ..design.signals import signal_formats
 from ..errors import PairbpError, choose
 from ..mimo.constellations import constellation
-from .engines import engine_name, load_engine
+from .engines import SpecEngine, engine_name, load_engine
 from .kernels import Datapath, part_of
-from .words import Packets, Words, flat_batch, is_fxp, require_streams, word_batch
+from .words import (
+    Flat,
+    as_packets,
+    flat_batch,
+    is_fxp,
+    piece_words,
+    require_streams,
+    saturated_words,
+    unshared,
+    word_batch,
+)
+
+if TYPE_CHECKING:
+    from .spec import Observer
 
 _PIECE = 256
-_Flat = TypeVar("_Flat", bound=Words | Packets)
+_SPEC_PIECE_COSTS = 1 << 21
+"""The most costs that one step of the specification holds. Smaller pieces spend their time in Python."""
+_Flat = TypeVar("_Flat", bound=Flat)
 
 
 @dataclass(frozen=True)
@@ -68,7 +85,7 @@ def detect_words(
         H: (..., rx, tx, 2) integers in its ``h`` format.
         noise_var: (...) integers in its ``noise_var`` format.
         design: the detector.
-        engine: ``fixed``, ``icarus`` or ``verilator``.
+        engine: ``fixed``, ``icarus``, ``verilator``, or a `spec_engine`.
         bits: as for `detect`, with a receiver design.
         prior: (..., tx, bits) integers in the ``llr`` format, for a receiver design with ``soft_input``.
 
@@ -92,12 +109,22 @@ def detect_words(
     return _as_fxp(llr, design.formats.llr) if is_fxp(y) else llr
 
 
-def trace(y: Any, H: Any, noise_var: Any, design: Design, *, bits: Any = None, prior: Any = None) -> Trace:
+def trace(
+    y: Any,
+    H: Any,
+    noise_var: Any,
+    design: Design,
+    engine: str = "fixed",
+    *,
+    bits: Any = None,
+    prior: Any = None,
+) -> Trace:
     """Run the model on the inputs of `detect_words`, and keep every signal and saturation count.
 
     Args:
         y, H, noise_var: integer words, (..., rx, 2), (..., rx, tx, 2) and (...).
         design: the detector.
+        engine: ``fixed``, or a `spec_engine`.
         bits, prior: as for `detect_words`. Each vector counts its channel's saturations, shared or not.
 
     Example:
@@ -109,56 +136,103 @@ def trace(y: Any, H: Any, noise_var: Any, design: Design, *, bits: Any = None, p
         True
     """
     batch = word_batch(design, y, H, noise_var, bits, prior)
-    return _trace(design, flat_batch(design, batch), batch.shape)
+    traced = _trace(design, flat_batch(design, batch), engine_name(engine))
+    signals = {name: words.reshape(batch.shape + words.shape[1:]) for name, words in traced.signals.items()}
+    return Trace(signals, traced.formats, traced.saturations)
 
 
-def detect_packets(design: Design, packets: Packets, engine: str = "fixed") -> Ints:
-    """A receiver's LLR words, (V, tx, bits), for words within their formats."""
-    return run_engine(design, _plain(design, packets), engine)
+def detect_flat(design: Design, words: Flat, engine: str = "fixed") -> Ints:
+    """LLR words, (vectors, tx, bits), for a flat batch of words within their formats."""
+    return run_engine(design, _plain(design, words), engine_name(engine))
 
 
-def trace_packets(design: Design, packets: Packets) -> Trace:
-    """The same with every signal, for each of the V vectors."""
-    return _trace(design, _plain(design, packets), (len(packets.y),))
+def trace_flat(design: Design, words: Flat, engine: str = "fixed", observer: Observer | None = None) -> Trace:
+    """The same with every signal of each vector. An `observer` watches the specification give them."""
+    engine = engine_name("spec" if observer and engine == "fixed" else engine)
+    return _trace(design, _plain(design, words), engine, observer)
 
 
-def _plain(design: Design, packets: Packets) -> Packets:
+detect_packets, trace_packets = detect_flat, trace_flat
+
+
+def detect_piece(design: Design, piece: Flat, engine: str, llr: Floats) -> int | None:
+    """Fill in the LLRs of one of `float_pieces`, and return its `saturated_words`.
+
+    Engine ``fixed`` takes a y or an H that is not finite, and then returns None.
+    """
+    if engine == "fixed":
+        return 0 if _datapath(design, get_ident()).detect(piece, llr) else None
+    words = piece_words(design, piece)
+    llr[...] = run_engine(design, words, engine) * design.formats.llr.lsb
+    return saturated_words(design, words)
+
+
+@lru_cache(maxsize=8)
+def _datapath(design: Design, thread: int) -> Datapath:
+    """A sweep calls with one design many times. Each thread needs its own, for the memory that it holds."""
+    return Datapath(design, counting=False)
+
+
+def _plain(design: Design, words: _Flat) -> _Flat:
     """As the kernels take them. Those check no index."""
-    require_streams(design, packets.bits, packets.prior)
-    parts: list[Any] = [None if part is None else np.array(part, np.int64, order="C") for part in packets]
-    rx, tx, bits, lengths = design.rx, design.tx, constellation(design.modulation).bits, parts[-1]
-    V, C = int(lengths.sum()), len(lengths)
+    parts: list[Any] = [None if part is None else np.array(part, np.int64, order="C") for part in words]
+    plain: Any = type(words)(*parts)
+    packets = as_packets(design, plain)
+    require_streams(design, None, packets.prior)
+    rx, tx, bits = design.rx, design.tx, constellation(design.modulation).bits
+    V, C = int(packets.lengths.sum()), len(packets.lengths)
     shapes = (V, rx, 2), (V, tx, bits), (C, rx, tx, 2), (C,), (C, tx), (C,)
-    assert (lengths >= 0).all()
-    assert all(part is None or part.shape == shape for part, shape in zip(parts, shapes, strict=True))
-    return Packets(*parts)
+    assert (packets.lengths >= 0).all()
+    assert all(part is None or part.shape == shape for part, shape in zip(packets, shapes, strict=True))
+    return plain  # type: ignore[no-any-return]
 
 
-def _trace(design: Design, words: Words | Packets, shape: tuple[int, ...]) -> Trace:
-    words = words.unshared() if isinstance(words, Packets) else words
+def _trace(design: Design, words: Flat, engine: str, observer: Observer | None = None) -> Trace:
+    words, formats = unshared(design, words), signal_formats(design)
+    if isinstance(engine, SpecEngine) and len(words.y):
+        runs, counts = zip(*_specified(design, words, engine, list(formats), observer), strict=True)
+        signals = {name: np.concatenate([run.pop(name) for run in runs]) for name in formats}
+        return Trace(signals, formats, {name: sum(count[name] for count in counts) for name in counts[0]})
+    if engine != "fixed" and not isinstance(engine, SpecEngine):
+        raise PairbpError(f"engine {engine!r} keeps no signals: trace with 'fixed', or with a spec_engine")
     datapath = Datapath(design, counting=True)
-    formats = signal_formats(design)
-    runs = [datapath.run(block) for block in blocks(words)]
-    signals = {}
-    for name in formats:
-        lanes = np.concatenate([block.pop(name) for block in runs], axis=-1, dtype=np.int64)
-        signals[name] = np.moveaxis(lanes, -1, 0).reshape(shape + lanes.shape[:-1])
-    return Trace(signals, formats, datapath.saturations())
+    kept = [datapath.run(block) for block in blocks(words)]
+    lanes = {
+        name: np.concatenate([run.pop(name) for run in kept], axis=-1, dtype=np.int64) for name in formats
+    }
+    return Trace(
+        {name: np.moveaxis(each, -1, 0) for name, each in lanes.items()}, formats, datapath.saturations()
+    )
 
 
-def run_engine(design: Design, words: Words | Packets, engine: str) -> Ints:
-    """LLR words, (vectors, tx, bits), for a checked, flat batch."""
+def _specified(
+    design: Design, words: Flat, engine: SpecEngine, wanted: list[str], observer: Observer | None = None
+) -> Iterator[tuple[dict[str, Ints], dict[str, int]]]:
+    """Signals and saturation counts, a piece at a time, of words with a channel to each vector."""
+    from .spec.replacement import run_replaced  # which loads fxpmath
+
+    pairs_of_symbols = 4 ** min(constellation(design.modulation).bits, 6)
+    size = min(max(_SPEC_PIECE_COSTS // (design.tx * pairs_of_symbols), 16), 2048)
+    for piece in blocks(words, size):
+        yield run_replaced(design, piece, engine.blocks, wanted, observer)
+
+
+def run_engine(design: Design, words: Flat, engine: str) -> Ints:
+    """LLR words, (vectors, tx, bits), for a checked, flat batch and a checked engine."""
     if not len(words.y):
         return np.empty((0, design.tx, constellation(design.modulation).bits), np.int64)
-    if engine != "fixed":
-        return load_engine(engine)(design, words)
-    return Datapath(design, counting=False).detect_words(words)
+    if engine == "fixed":
+        return Datapath(design, counting=False).detect_words(words)
+    if isinstance(engine, SpecEngine):
+        runs = _specified(design, unshared(design, words), engine, ["llr"])
+        return np.concatenate([signals["llr"] for signals, _ in runs])
+    return load_engine(engine)(design, words)
 
 
-def blocks(words: _Flat) -> list[_Flat]:
-    """A flat batch in the pieces whose every signal `Datapath.run` can keep in little memory."""
-    starts = range(0, max(len(words.y), 1), _PIECE)
-    return [type(words)(*part_of(words, slice(start, start + _PIECE))) for start in starts]
+def blocks(words: _Flat, size: int = _PIECE) -> list[_Flat]:
+    """Words with a channel to each vector, in pieces whose every signal can be kept in little memory."""
+    starts = range(0, max(len(words.y), 1), size)
+    return [type(words)(*part_of(words, slice(start, start + size))) for start in starts]
 
 
 def _as_fxp(raw: Ints, form: Format) -> Any:

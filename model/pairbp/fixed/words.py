@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from ..arrays import Complexes, Floats, Ints
 from ..design.buses import bus_fields, bus_formats
 from ..design.design import Design, require_design
-from ..design.formats import Format
-from ..errors import PairbpError
+from ..design.formats import Format, lower_limit
+from ..errors import PairbpError, warn
 from ..jit import LANES
 from ..mimo.constellations import constellation
 from ..mimo.inputs import Batch, as_numbers, common_shape, make_batch, require_all
@@ -22,6 +22,8 @@ from .kernels.inputs import quantise_batch
 from .kernels.packets import quantise_channels
 
 _PIECE = 1 << 12
+_NOISE_TAIL = 1e-6
+"""Of the words of y. Gain control leaves room for 4σ, which Gaussian noise exceeds in under 2e-8 of them."""
 
 
 class Words(NamedTuple):
@@ -70,6 +72,10 @@ class Packets(NamedTuple):
         return Packets(self.y, self.prior, H, noise_var, bits, np.ones(len(self.y), np.int64))
 
 
+Flat: TypeAlias = Words | Packets
+"""A batch with one leading axis, in the form that a design's ports take: as words, or before gain control."""
+
+
 def quantise(
     y: ArrayLike,
     H: ArrayLike,
@@ -77,6 +83,7 @@ def quantise(
     design: Design | None = None,
     *,
     noise_cov: ArrayLike | None = None,
+    err_var: ArrayLike | None = None,
     bits: ArrayLike | None = None,
 ) -> Words:
     """The words that the fixed-point engines feed to the detector.
@@ -90,10 +97,14 @@ def quantise(
     Args:
         y, H, noise_var, noise_cov: as for `detect`: (..., rx), (..., rx, tx), (...) and (..., rx, rx).
         design: gives the formats.
+        err_var: as for `detect`. It is added to the noise.
         bits: as for `detect`, with a receiver design. The column of a stream that is off becomes zero.
 
     Returns:
         `Words`: integers of shape (..., rx, 2), (..., rx, tx, 2) and (...).
+
+    Warns:
+        PairbpWarning: if y saturates.
 
     Example:
         >>> import pairbp
@@ -102,14 +113,18 @@ def quantise(
         >>> words.H[..., 0].tolist()  # halved, since a 1 does not fit the format s12/11
         [[1024, 0], [0, 1024]]
     """
-    batch = make_batch(y, H, noise_var, noise_cov)
+    batch = make_batch(y, H, noise_var, noise_cov, err_var=err_var, bits=bits)
     if design is None:
         raise PairbpError("quantise needs a design, whose formats the words are in")
     require_design(design, batch.H.shape[-2:])
     require_streams(design, bits, None)
-    if design.messages == "axis":
-        batch = with_streams(batch, constellation(design.modulation), bits, None)
-        return _receiver_words(design, batch, np.ndim(H) - 2)
+    batch = with_streams(batch, constellation(design.modulation), bits, None)
+    words = _form(design).quantise(design, batch, np.ndim(H) - 2)
+    warn_of_saturation(design, saturated_words(design, words), math.prod(batch.shape))
+    return words
+
+
+def _vector_words(design: Design, batch: Batch, _: int) -> Words:
     words = _empty_words(design, math.prod(batch.shape))
     for span, piece in batch.pieces(_PIECE):
         quantise_batch(design, (words.y[span], words.H[span], words.noise_var[span]), piece)
@@ -140,21 +155,29 @@ def _receiver_words(design: Design, batch: Batch, axes: int) -> Words:
 def _y_words(design: Design, y: NDArray[Any], gain: Floats) -> Ints:
     with np.errstate(over="ignore"):
         scaled = np.stack([y.real, y.imag], axis=-1, dtype=np.float64) * gain[..., None, None]
-    return _rounded(scaled, design.formats.y, design.formats.y.min)
+    return _saturated(scaled, design.formats.y, lower_limit(design.formats.y))
 
 
-def _rounded(values: Floats, form: Format, least: int) -> Ints:
-    steps: Floats = values.clip(least * form.lsb, form.max * form.lsb) / form.lsb
+def _saturated(values: Floats, form: Format, least: int) -> Ints:
+    return round_floats(values.clip(least * form.lsb, form.max * form.lsb), form)
+
+
+def round_floats(values: Floats, form: Format) -> Ints:
+    """Values as words, rounded as the format says but not limited to its range."""
+    steps = values / form.lsb
     if form.rounding == "half_even":
         return np.rint(steps).astype(np.int64)
-    return np.floor(2 * steps).astype(np.int64) + (form.rounding == "half_up") >> 1
+    if form.rounding in ("toward_zero", "half_away"):  # which are floor and half_up of the magnitude
+        halves = np.floor(2 * abs(steps)).astype(np.int64)
+        return np.sign(steps).astype(np.int64) * ((halves + (form.rounding == "half_away")) >> 1)
+    return (np.floor(2 * steps).astype(np.int64) + (form.rounding == "half_up")) >> 1
 
 
 def quantise_packets(design: Design, packets: Packets) -> Packets:
     """Words from checked packets in floating point."""
     H, noise_var, gain = quantise_channels(design, packets.H, packets.noise_var, packets.bits)
     y, form = _y_words(design, packets.y, np.repeat(gain, packets.lengths)), design.formats.llr
-    prior = None if packets.prior is None else _rounded(packets.prior, form, -form.max)
+    prior = None if packets.prior is None else _saturated(packets.prior, form, -form.max)
     return packets._replace(y=y, prior=prior, H=H, noise_var=noise_var)
 
 
@@ -163,7 +186,8 @@ def packets_of(design: Design, batch: Batch, size: int) -> Iterator[tuple[slice,
     total, sharing = math.prod(batch.shape), batch.sharing
     if sharing <= size < total:
         count = size // sharing
-        size = sharing * (count - count % LANES or 1 << count.bit_length() - 1)  # which fills the lanes
+        # The lanes are full with whole blocks of channels, or with a power of two of them.
+        size = sharing * (count - count % LANES if count >= LANES else 1 << (count.bit_length() - 1))
     for start in range(0, total, size):
         span = slice(start, min(start + size, total))
         yield span, _packets(design, batch, span, np.complex128, np.float64)
@@ -216,22 +240,102 @@ def _empty_words(design: Design, count: int) -> Words:
     return Words(*(np.empty((count, *field.shape), np.int64) for field in bus_fields(design, "channel")))
 
 
-def flat_words(design: Design, y: Any, H: Any, noise_var: Any) -> tuple[Words, tuple[int, ...]]:
-    """`word_batch` with a channel to each vector, flat, and the batch's shape."""
-    batch = word_batch(design, y, H, noise_var)
-    return _flat_words(batch), batch.shape
+def _flat_words(_: Design, batch: Batch) -> Words:
+    flat = (part.reshape(-1, *part.shape[len(batch.shape) :]) for part in batch[:3])
+    return Words(*(np.array(part, np.int64, order="C") for part in flat))
 
 
-def flat_batch(design: Design, batch: Batch) -> Words | Packets:
-    """A `word_batch` in the form that the design's engines take."""
-    if design.messages == "joint":
-        return _flat_words(batch)
+def _flat_packets(design: Design, batch: Batch) -> Packets:
     return _packets(design, batch, slice(0, math.prod(batch.shape)), np.int64, np.int64)
 
 
-def _flat_words(batch: Batch) -> Words:
-    flat = (part.reshape(-1, *part.shape[len(batch.shape) :]) for part in batch[:3])
-    return Words(*(np.array(part, np.int64, order="C") for part in flat))
+def _words_as_packets(design: Design, words: Words) -> Packets:
+    bits = np.full((len(words.y), design.tx), constellation(design.modulation).bits)
+    return Packets(words.y, None, words.H, words.noise_var, bits, np.ones(len(words.y), np.int64))
+
+
+class _Form(NamedTuple):
+    """How an interface groups a batch. The functions below say what each of these does."""
+
+    quantise: Callable[[Design, Batch, int], Words]
+    float_pieces: Callable[[Design, Batch, int], Iterator[tuple[slice, Any]]]
+    piece_words: Callable[[Design, Any], Flat]
+    flat_batch: Callable[[Design, Batch], Flat]
+    unshared: Callable[[Any], Flat]
+    as_packets: Callable[[Design, Any], Packets]
+    scales_by_y: bool
+    """Whether gain control looks at y, so that y cannot saturate."""
+
+
+FORMS = {
+    "joint": _Form(
+        quantise=_vector_words,
+        float_pieces=lambda _, batch, size: ((span, Words(*piece)) for span, piece in batch.pieces(size)),  # type: ignore[arg-type]
+        piece_words=lambda design, piece: scale_and_quantise(design, *piece),
+        flat_batch=_flat_words,
+        unshared=lambda words: words,
+        as_packets=_words_as_packets,
+        scales_by_y=True,
+    ),
+    "axis": _Form(
+        quantise=_receiver_words,
+        float_pieces=packets_of,
+        piece_words=quantise_packets,
+        flat_batch=_flat_packets,
+        unshared=Packets.unshared,
+        as_packets=lambda _, packets: packets,
+        scales_by_y=False,
+    ),
+}
+"""By interface."""
+
+
+def _form(design: Design) -> _Form:
+    return FORMS[design.messages]
+
+
+def float_pieces(design: Design, batch: Batch, size: int) -> Iterator[tuple[slice, Flat]]:
+    """Runs of at most `size` vectors in floating point, grouped as the design's ports take them."""
+    return _form(design).float_pieces(design, batch, size)
+
+
+def piece_words(design: Design, piece: Flat) -> Flat:
+    """One of `float_pieces` as words, after gain control."""
+    return _form(design).piece_words(design, piece)
+
+
+def flat_batch(design: Design, batch: Batch) -> Flat:
+    """A `word_batch` in the form that the design's engines take."""
+    return _form(design).flat_batch(design, batch)
+
+
+def unshared(design: Design, words: Flat) -> Flat:
+    """The same vectors, each with a channel of its own, so that every part has a row for each."""
+    return _form(design).unshared(words)
+
+
+def as_packets(design: Design, words: Flat) -> Packets:
+    """Any flat batch as `Packets`. Where channels are not shared, each vector is a packet."""
+    return _form(design).as_packets(design, words)
+
+
+def saturated_words(design: Design, words: Flat) -> int:
+    """How many words of y gain control left at the end of their range. It always makes H and σ² fit."""
+    if _form(design).scales_by_y:
+        return 0
+    form = design.formats.y
+    return int(np.count_nonzero(words.y >= form.max) + np.count_nonzero(words.y <= lower_limit(form)))
+
+
+def warn_of_saturation(design: Design, count: int, vectors: int) -> None:
+    """For `count` `saturated_words` in so many vectors, unless the tail of the stated noise explains them."""
+    words = 2 * design.rx * vectors
+    if count > _NOISE_TAIL * words:
+        warn(
+            f"y saturates on the way in: {count} of its {words} words are clipped, so the LLRs of their vectors "
+            "are unreliable. Gain control leaves room for what H and the noise account for, and y is larger: "
+            "make noise_var cover bursts and interference, and check the scale of H"
+        )
 
 
 def word_batch(design: Design, y: Any, H: Any, noise_var: Any, bits: Any = None, prior: Any = None) -> Batch:

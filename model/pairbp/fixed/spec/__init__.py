@@ -1,9 +1,10 @@
 """The specification: the datapath on fxpmath, a function for each RTL block.
 
-It is about a thousand times slower than the kernels, which tests hold equal to it. Sums and products
-are exact; bits are lost only in `Numbers.quantise`. Arrays have the vectors on their first axis.
+Tests hold the kernels equal to it. Sums and products are exact; bits are lost only in `Numbers.quantise`.
+Arrays have the vectors on their first axis.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,31 +13,44 @@ from ...arrays import Ints
 from ...design.design import Design
 from ...design.levels import axis_bits
 from ...design.signals import format_names
-from ..words import Words
+from ..words import Flat, Packets, Words
 from . import channel_path, core, front_end, roots, vector_path
+from .blocks import BLOCKS, Numbers, Observer
 from .front_end import factor_step
-from .numbers import Numbers, conjugate_product, number, raw, shift, total
+from .numbers import conjugate_product, number, raw, shift, total
 
 
-def specify(design: Design, words: Words) -> tuple[dict[str, Ints], dict[str, int]]:
-    """Raw words of every named signal, and the saturation counts, for a flat batch."""
-    numbers = Numbers(design)
+def _joint(numbers: Numbers, words: Words) -> dict[str, Any]:
     signals = front_end.front_end(numbers, words)
-    signals |= core.core(numbers, signals["order"], signals["anchor"], signals["edge"])
-    return _raws(signals), numbers.saturations
+    return signals | core.core(numbers, signals["order"], signals["anchor"], signals["edge"])
 
 
-def specify_receiver(
-    design: Design, words: Words, bits: Ints, prior: Ints | None = None
-) -> tuple[dict[str, Ints], dict[str, int]]:
-    """The same with per-axis messages, for a channel to each vector. Any `bits` that is not valid is off."""
-    numbers, most = Numbers(design), 2 * axis_bits(design)
-    top = np.where(np.isin(bits, range(2, most + 1, 2)), (1 << np.minimum(bits, most) // 2) - 1, 0)
+def _receiver(numbers: Numbers, packets: Packets) -> dict[str, Any]:
+    """Any `bits` that is not valid is a stream that is off."""
+    y, prior, H, noise_var, bits, _ = packets.unshared()
+    most = 2 * axis_bits(numbers.design)
+    top = np.where(np.isin(bits, range(2, most + 1, 2)), (1 << (np.minimum(bits, most) // 2)) - 1, 0)
     prior = np.zeros((*top.shape, most), np.int64) if prior is None else prior
-    signals = channel_path.channel_path(numbers, words.H, words.noise_var, top)
-    signals |= vector_path.vector_path(numbers, words.y, prior, top, signals)
-    return _raws({name: signals[name] for name in format_names(design)}), numbers.saturations
+    signals = channel_path.channel_path(numbers, H, noise_var, top)
+    return signals | vector_path.vector_path(numbers, y, prior, top, signals)
 
 
-def _raws(signals: dict[str, Any]) -> dict[str, Ints]:
-    return {name: value if isinstance(value, np.ndarray) else raw(value) for name, value in signals.items()}
+SPECIFICATIONS: dict[str, Callable[[Numbers, Any], dict[str, Any]]] = {"joint": _joint, "axis": _receiver}
+"""By architecture."""
+
+
+def run_blocks(numbers: Numbers, words: Flat) -> dict[str, Any]:
+    """Every named signal of a flat batch, as an Fxp or as integers."""
+    signals = SPECIFICATIONS[numbers.design.messages](numbers, words)
+    return {name: signals[name] for name in format_names(numbers.design)}
+
+
+def words_of(signal: Any) -> Ints:
+    return signal.astype(np.int64) if isinstance(signal, np.ndarray) else raw(signal)
+
+
+def specify(design: Design, words: Flat) -> tuple[dict[str, Ints], dict[str, int]]:
+    """Raw words of every named signal, and the saturation counts, by fxpmath's own arithmetic."""
+    numbers = Numbers(design)
+    signals = run_blocks(numbers, words)
+    return {name: words_of(signal) for name, signal in signals.items()}, numbers.saturations

@@ -12,15 +12,16 @@ from ...arrays import Ints
 from ...design.widths import LLR_SCALE_FRAC, WEIGHT_FRAC, level_biases
 from ...mimo.constellations import constellation
 from ...mimo.graph import make_graph
-from .numbers import Numbers, arrange, least, number, stack
+from .blocks import AS_NAMED, Numbers, block
+from .numbers import least, number, pick, stack
 
 
+@block()
 def core(numbers: Numbers, order: Ints, anchor: Fxp, edge: Fxp) -> dict[str, Any]:
     """Priors, every step's inputs and messages, beliefs by node, and LLRs by stream."""
-    prior, by_stream = priors(numbers, anchor), np.argsort(order)[:, :, None]
-    signals = graph(numbers, prior, edge)
-    llr = arrange(llrs(numbers, signals["belief"]), lambda words: np.take_along_axis(words, by_stream, 1))
-    return {"prior": prior, **signals, "llr": llr}
+    prior = priors(numbers, anchor)
+    signals = (bp3_ring if numbers.design.detector == "bp3" else bp2_array)(numbers, prior, edge)
+    return {"prior": prior, **signals, "llr": pick(llrs(numbers, signals["belief"]), np.argsort(order))}
 
 
 def graph(numbers: Numbers, prior: Fxp, edge: Fxp) -> dict[str, Fxp]:
@@ -40,13 +41,16 @@ def graph(numbers: Numbers, prior: Fxp, edge: Fxp) -> dict[str, Fxp]:
     return {"incoming": stack(incoming, 1), "message": stack(message, 1), "belief": stack(belief, 1)}
 
 
+bp3_ring, bp2_array = block(name="bp3_ring")(graph), block(name="bp2_array")(graph)
+
+
+@block("cost")
 def squares(numbers: Numbers, scale: Fxp, centre: Fxp, levels: Ints) -> Fxp:
     """(scale·level − centre)², less the level's share of e(x), for each level of one axis."""
     biases = level_biases(numbers.design)
     error = numbers.quantise(scale[..., None] * number(levels, 0) - centre[..., None], "error")
-    return numbers.quantise(
-        error * error + number([biases[level] for level in levels], 2 * error.n_frac), "cost"
-    )
+    bias = number([biases[level] for level in levels], 2 * error.n_frac)
+    return numbers.quantise(error * error + bias, "square")
 
 
 def distances(numbers: Numbers, scale: Fxp, centre_i: Fxp, centre_q: Fxp) -> Fxp:
@@ -59,22 +63,24 @@ def distances(numbers: Numbers, scale: Fxp, centre_i: Fxp, centre_q: Fxp) -> Fxp
     return along_i[..., i.inverse_indices] + along_q[..., q.inverse_indices]
 
 
-def normalise_costs(numbers: Numbers, costs: Fxp) -> Fxp:
-    """Costs above their minimum."""
-    return numbers.quantise(costs - least(costs, -1)[..., None], "cost")
+@block(AS_NAMED)
+def normalise_costs(numbers: Numbers, costs: Fxp, name: str = "cost") -> Fxp:
+    """Costs above their minimum, as the signal of this name."""
+    return numbers.quantise(costs - least(costs, -1)[..., None], name)
 
 
+@block("prior")
 def priors(numbers: Numbers, anchor: Fxp) -> Fxp:
     """m: each node's MMSE costs under the anchored rule, and zero under the paper's."""
     design = numbers.design
     if design.rule == "paper":
-        return number(
-            np.zeros((*anchor.shape[:2], len(constellation(design.modulation).lattice))),
-            design.formats.cost.frac,
-        )
-    return normalise_costs(numbers, distances(numbers, anchor[..., 0], anchor[..., 1], anchor[..., 2]))
+        symbols = len(constellation(design.modulation).lattice)
+        return number(np.zeros((*anchor.shape[:2], symbols), np.int64), design.formats.cost.frac)
+    costs = distances(numbers, anchor[..., 0], anchor[..., 1], anchor[..., 2])
+    return normalise_costs(numbers, costs, "prior")
 
 
+@block("belief")
 def combine(numbers: Numbers, prior: Fxp, messages: list[Fxp]) -> Fxp:
     """m + ρ·Σ(message − m), exactly."""
     weight = number(round(numbers.design.weight * (1 << WEIGHT_FRAC)), WEIGHT_FRAC)
@@ -84,6 +90,7 @@ def combine(numbers: Numbers, prior: Fxp, messages: list[Fxp]) -> Fxp:
     return result
 
 
+@block(None)
 def min_sum(numbers: Numbers, edge: Fxp, incoming: Fxp) -> Fxp:
     """For each xj, the least over xi of |s·xj − g·xi − t|² − e(xj) + in(xi)."""
     a, b = (number(axis, 0) for axis in constellation(numbers.design.modulation).lattice.T)
@@ -92,12 +99,14 @@ def min_sum(numbers: Numbers, edge: Fxp, incoming: Fxp) -> Fxp:
     return least(costs + incoming[..., None], -2)
 
 
+@block("incoming", "message")
 def processing_element(numbers: Numbers, edge: Fxp, prior: Fxp, messages: list[Fxp]) -> tuple[Fxp, Fxp]:
     """What an edge takes in from its source's prior and other messages, and its new message."""
-    incoming = normalise_costs(numbers, combine(numbers, prior, messages))
-    return incoming, normalise_costs(numbers, min_sum(numbers, edge, incoming))
+    incoming = normalise_costs(numbers, combine(numbers, prior, messages), "incoming")
+    return incoming, normalise_costs(numbers, min_sum(numbers, edge, incoming), "message")
 
 
+@block("llr")
 def llrs(numbers: Numbers, belief: Fxp) -> Fxp:
     """The least cost with a bit set, less the least with it clear, times llr_scale."""
     labels = constellation(numbers.design.modulation).labels

@@ -9,18 +9,17 @@ from ...arrays import Ints
 from ...design.widths import MAX_SHIFT, lattice_step, octaves, peak_bits
 from ...mimo.graph import make_graph, stream_pairs
 from ..words import Words
-from .numbers import Numbers, arrange, conjugate_product, number, pick, raw, shift, stack, total
+from .blocks import Numbers, block
+from .numbers import arrange, bit_length, conjugate_product, number, pick, raw, shift, stack, total
 from .roots import mantissa, rsqrt, scale
 
 
+@block()
 def front_end(numbers: Numbers, words: Words) -> dict[str, Any]:
     """The stages in turn."""
     f, s = numbers.design.formats, dict[str, Any]()
-    y, h, noise_var = (
-        number(words.y, f.y.frac),
-        number(words.H, f.h.frac),
-        number(words.noise_var, f.noise_var.frac),
-    )
+    y, h = number(words.y, f.y.frac), number(words.H, f.h.frac)
+    noise_var = number(words.noise_var, f.noise_var.frac)
     s["shift"], s["noise"], s["gram"] = gram(numbers, y, h, noise_var)
     s["factor"] = factor(numbers, s["gram"])
     s |= normalise(numbers, s["factor"], s["noise"])
@@ -30,11 +29,12 @@ def front_end(numbers: Numbers, words: Words) -> dict[str, Any]:
     )
     s["residual"] = residual(numbers, s["correlation"])
     s["score"], s["order"] = ring_order(numbers, s["residual"])
-    s["anchor"] = numbers.quantise(pick(s["node"], s["order"]), "coefficient")
+    s["anchor"] = numbers.quantise(pick(s["node"], s["order"]), "anchor")
     s["edge"] = edge_coefficients(numbers, s["order"], s["node"], s["correlation"], s["residual"])
     return s
 
 
+@block("shift", "noise", "gram")
 def gram(numbers: Numbers, y: Fxp, h: Fxp, noise_var: Fxp) -> tuple[Ints, Fxp, Fxp]:
     """The upper triangle of [HᴴH + σ²I | Hᴴy/2**headroom], and σ², scaled together to just below 1."""
     design, tx, top = numbers.design, numbers.design.tx, peak_bits(numbers.design)
@@ -44,19 +44,20 @@ def gram(numbers: Numbers, y: Fxp, h: Fxp, noise_var: Fxp) -> tuple[Ints, Fxp, F
     entries = stack(sums, 1)
 
     peak = arrange(entries, lambda words: words[:, rows == cols, 0].max(1)) + noise_var
-    zeros = [top + peak.n_frac - int(word).bit_length() if word else MAX_SHIFT for word in raw(peak)]
-    bits = np.minimum(zeros, MAX_SHIFT)
+    zeros = top + peak.n_frac - bit_length(raw(peak))
+    bits = np.where(raw(peak) == 0, MAX_SHIFT, np.minimum(zeros, MAX_SHIFT))
 
     scaled = numbers.quantise(shift(entries, bits[:, None, None] - top), "gram")
-    noise = numbers.quantise(shift(noise_var, bits - top), "gram")
-    noise = arrange(noise, lambda words: np.maximum(words, 1 << noise.n_frac - design.noise_floor))
-    matrix = np.zeros((len(bits), tx, tx + 1, 2), np.int64)
+    noise = numbers.quantise(shift(noise_var, bits - top), "noise")
+    noise = arrange(noise, lambda words: np.maximum(words, 1 << (noise.n_frac - design.noise_floor)))
+    matrix = np.zeros((len(bits), tx, tx + 1, 2), np.int64, order="F")
     matrix[:, rows, cols] = raw(scaled)
     for j in range(tx):
         matrix[:, j, j, 0] = raw(numbers.quantise(number(matrix[:, j, j, 0], noise.n_frac) + noise, "gram"))
     return bits, noise, number(matrix, noise.n_frac)
 
 
+@block("factor")
 def factor(numbers: Numbers, matrix: Fxp) -> Fxp:
     """Cholesky elimination of [A | b | εI] in place, where A = RᴴR.
 
@@ -69,19 +70,21 @@ def factor(numbers: Numbers, matrix: Fxp) -> Fxp:
     return stack(rows, 1)
 
 
+@block("factor", "gram")
 def factor_step(numbers: Numbers, matrix: Fxp, k: int) -> tuple[Fxp, Fxp]:
     """Step k: the finished row, and the matrix with that row taken out of those below."""
     tx, frac, work = numbers.design.tx, matrix.n_frac, raw(matrix)
     gain, exponent = rsqrt(numbers, matrix[:, k, k, 0])
-    work[:, k, k] = 1 << frac - octaves(numbers.design), 0
+    work[:, k, k] = 1 << (frac - octaves(numbers.design)), 0
     row = scale(numbers, number(work[:, k], frac), gain, exponent, "factor")
     for i in range(k + 1, tx):
         live = [j for j in range(tx + 1) if j <= k or j >= i]
         update = conjugate_product(row[:, i : i + 1], row[:, live])
-        work[:, i, live] = raw(numbers.quantise(number(work[:, i, live], frac) - update, "gram"))
+        work[:, i, live] = raw(numbers.quantise(number(work[:, i, live], frac) - update, "eliminated"))
     return row, number(work, frac)
 
 
+@block()
 def normalise(numbers: Numbers, factors: Fxp, noise: Fxp) -> dict[str, Any]:
     """W's columns at unit length, each stream's lattice spacing, and 1/σ as the last gain."""
     design, tx = numbers.design, numbers.design.tx
@@ -89,76 +92,92 @@ def normalise(numbers: Numbers, factors: Fxp, noise: Fxp) -> dict[str, Any]:
     lengths = total(total(w * w, 3), 2)
     variance = numbers.quantise(stack([*(lengths[:, j] for j in range(tx)), noise], 1), "variance")
     gain, exponent = rsqrt(numbers, variance)
-    unit = scale(
-        numbers, w, gain[:, :tx], exponent[:, :tx], "filter" if design.messages == "axis" else "factor"
-    )
+    unit = scale(numbers, w, gain[:, :tx], exponent[:, :tx], "unit")
     step = number(np.full(lengths.shape, lattice_step(design)), design.formats.factor.frac + octaves(design))
     return {
         "variance": variance,
         "gain": gain,
         "gain_exponent": exponent,
         "unit": arrange(unit, lambda words: words.swapaxes(1, 2)),
-        "spacing": scale(numbers, step, gain[:, :tx], exponent[:, :tx], "correlation"),
+        "spacing": scale(numbers, step, gain[:, :tx], exponent[:, :tx], "spacing"),
     }
 
 
-def correlate(numbers: Numbers, unit: Fxp, p: Fxp) -> tuple[Fxp, Fxp]:
-    """c = UᵢᴴUⱼ for each pair i < j, and the estimate Uⱼᴴp of each stream."""
+@block("correlation", "estimate")
+def correlate(numbers: Numbers, unit: Fxp, p: Fxp | None) -> tuple[Fxp, Fxp | None]:
+    """c = UᵢᴴUⱼ for each pair i < j, and if there is a p, the estimate Uⱼᴴp of each stream."""
     i, j = np.transpose(stream_pairs(numbers.design.tx))
-    correlation = total(conjugate_product(unit[:, :, i], unit[:, :, j]), 1)
-    estimate = total(conjugate_product(unit, p[:, :, None]), 1)
-    return numbers.quantise(correlation, "correlation"), numbers.quantise(estimate, "correlation")
+    correlation = numbers.quantise(total(conjugate_product(unit[:, :, i], unit[:, :, j]), 1), "correlation")
+    if p is None:
+        return correlation, None
+    return correlation, numbers.quantise(total(conjugate_product(unit, p[:, :, None]), 1), "estimate")
 
 
+@block("node")
 def node_coefficients(numbers: Numbers, spacing: Fxp, estimate: Fxp, gain: Fxp, exponent: Ints) -> Fxp:
     """r and z of each stream's MMSE cost |r·x − z|², for x on the odd-integer lattice."""
     terms = stack([spacing, estimate[..., 0], estimate[..., 1]], -1)
     return scale(numbers, terms, gain, exponent + numbers.design.headroom, "node")
 
 
+@block("residual")
 def residual(numbers: Numbers, correlation: Fxp) -> Fxp:
     """1 − |c|²: the share of a stream's variance that is left once the other is known."""
     return numbers.quantise(number(1, 0) - total(correlation * correlation, 2), "residual")
 
 
+@block("score", "order")
 def ring_order(numbers: Numbers, residuals: Fxp) -> tuple[Fxp, Ints]:
     """Each pair's score, Mitchell's approximation of −log2(residual), and the stream at each position."""
     design = numbers.design
     zeros, fraction = mantissa(numbers, residuals)
     score = numbers.quantise(number(zeros + 1, 0) - fraction, "score")
-    orders = []
-    for words in raw(score).tolist():
-        of = {frozenset(pair): word for pair, word in zip(stream_pairs(design.tx), words, strict=True)}
-        ring = list(range(min(design.tx, 3) if design.order == "best" else design.tx))
-        while len(ring) < design.tx:
-            ring_insert(ring, of)
-        orders.append(ring)
-    return score, np.array(orders)
+    start = min(design.tx, 3) if design.order == "best" else design.tx
+    successor = np.tile((np.arange(start) + 1) % start, (len(zeros), 1))
+    for _ in range(start, design.tx):
+        successor = ring_insert(numbers, score, successor)
+    order, vectors = np.zeros_like(successor), np.arange(len(zeros))
+    for k in range(1, design.tx):
+        order[:, k] = successor[vectors, order[:, k - 1]]
+    return score, order
 
 
-def ring_insert(ring: list[int], of: dict[frozenset[int], int]) -> None:
-    """Put the next stream in the gap where it adds most to the scores `of` neighbours."""
-    new, gaps = len(ring), sorted(zip(ring, ring[1:] + ring[:1], strict=True))  # the lowest wins a tie
-    gains = [of[frozenset((a, new))] + of[frozenset((new, b))] - of[frozenset((a, b))] for a, b in gaps]
-    ring.insert(ring.index(gaps[gains.index(max(gains))][0]) + 1, new)
+@block("order")
+def ring_insert(numbers: Numbers, score: Fxp, successor: Ints) -> Ints:
+    """Put the next stream in the gap where it adds most to the neighbours' scores. The lowest wins a tie.
+
+    `successor` is the stream that follows each on the ring so far.
+    """
+    new = successor.shape[1]
+    a, b = np.broadcast_arrays(np.arange(new), successor)
+    added = pick(score, pair_index(a, new)) + pick(score, pair_index(b, new))
+    after = raw(added - pick(score, pair_index(a, b))).argmax(1)[:, None]
+    return np.c_[np.where(a == after, new, successor), np.take_along_axis(successor, after, 1)]
 
 
+def pair_index(i: Ints, j: Ints | int) -> Ints:
+    """Where streams i and j, in either order, stand in the list of pairs."""
+    return np.maximum(i, j) * (np.maximum(i, j) - 1) // 2 + np.minimum(i, j)
+
+
+@block("edge")
 def edge_coefficients(numbers: Numbers, order: Ints, node: Fxp, correlation: Fxp, residuals: Fxp) -> Fxp:
     """`edge` for each edge of the graph, from its two streams."""
     design = numbers.design
     ends = make_graph(design.detector, design.tx, design.schedule, design.iterations).edges
     i, j = order[:, ends[:, 0]], order[:, ends[:, 1]]
-    pair = np.maximum(i, j) * (np.maximum(i, j) - 1) // 2 + np.minimum(i, j)
+    pair = pair_index(i, j)
     stored = pick(correlation, pair)
     imaginary = numbers.quantise(stored[..., 1] * number(np.where(i < j, 1, -1), 0), "correlation")
     c = stack([stored[..., 0], imaginary], -1)
     return edge(numbers, pick(node, i), pick(node, j), c, pick(residuals, pair))
 
 
+@block("edge")
 def edge(numbers: Numbers, source: Fxp, target: Fxp, c: Fxp, rest: Fxp) -> Fxp:
     """s, g and t of the cost |s·xj − g·xi − t|², from two nodes, their correlation and its residual."""
-    r = stack([source[..., 0], number(np.zeros(source.shape[:-1]), 0)], -1)
-    g = numbers.quantise(conjugate_product(c, r), "node")
-    t = numbers.quantise(target[..., 1:] - conjugate_product(c, source[..., 1:]), "node")
+    r = stack([source[..., 0], number(np.zeros(source.shape[:-1], np.int64), 0)], -1)
+    g = numbers.quantise(conjugate_product(c, r), "term")
+    t = numbers.quantise(target[..., 1:] - conjugate_product(c, source[..., 1:]), "term")
     terms = stack([target[..., 0], g[..., 0], g[..., 1], t[..., 0], t[..., 1]], -1)
-    return scale(numbers, terms, *rsqrt(numbers, rest), "coefficient")
+    return scale(numbers, terms, *rsqrt(numbers, rest), "edge")
