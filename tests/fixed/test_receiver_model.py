@@ -13,6 +13,8 @@ from pairbp.fixed.words import Packets
 from pairbp.soundness import unwatched
 from support import ALL_BITS, ROUNDINGS, exact_requantise, link, receiver_designs
 
+pytestmark = pytest.mark.filterwarnings("ignore:y saturates")  # most words here are at their limits
+
 
 def receiver(*link, **changes):
     return Design.default(*link, preset="receiver", **changes)

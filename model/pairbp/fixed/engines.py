@@ -1,6 +1,6 @@
 """The engines that take words: the specification with a user's blocks, and those that other packages add.
 
-An engine is its name. Only `engine_name` reads what a user gave, so every function and command takes the same.
+An engine is its name. Only `engine_name` reads what a user gave, so all callers take the same.
 """
 
 import inspect
@@ -132,7 +132,7 @@ def _plugins() -> dict[str, EntryPoint]:
 
 
 def engine_name(engine: object) -> str:
-    """The checked engine, from its name, from a `spec_engine`, or from the path of a Python file of blocks."""
+    """The checked engine, from its name, a `spec_engine`, or the path of a Python file of blocks."""
     if isinstance(engine, SpecEngine) or (isinstance(engine, str) and engine in _BUILT_IN):
         return engine
     if isinstance(engine, str | os.PathLike) and (path := Path(engine)).suffix.lower() == ".py":

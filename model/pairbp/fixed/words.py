@@ -217,10 +217,15 @@ def _bits(design: Design, batch: Batch, span: slice) -> Ints:
 
 def require_streams(design: Design, bits: object, prior: object) -> None:
     """Refuse `bits` or a `prior`, unless it is None, that the design has no port for."""
-    for name, value in (("bits", bits), ("prior", prior)):
-        if value is not None and design.messages == "joint":
+    interface = design.interface
+    for name, value, taken in (
+        ("bits", bits, interface.takes_bits),
+        ("prior", prior, interface.takes_priors),
+    ):
+        if value is not None and not taken:
             raise PairbpError(
-                f"designs with joint messages take no {name}: use preset 'receiver', or engine 'float'"
+                f"designs with {design.messages} messages take no {name}: "
+                "use preset 'receiver', or engine 'float'"
             )
     if prior is not None and not design.soft_input:
         raise PairbpError(
@@ -268,7 +273,7 @@ class _Form(NamedTuple):
 
 
 FORMS = {
-    "joint": _Form(
+    "detector": _Form(
         quantise=_vector_words,
         float_pieces=lambda _, batch, size: ((span, Words(*piece)) for span, piece in batch.pieces(size)),  # type: ignore[arg-type]
         piece_words=lambda design, piece: scale_and_quantise(design, *piece),
@@ -277,7 +282,7 @@ FORMS = {
         as_packets=_words_as_packets,
         scales_by_y=True,
     ),
-    "axis": _Form(
+    "receiver": _Form(
         quantise=_receiver_words,
         float_pieces=packets_of,
         piece_words=quantise_packets,
@@ -291,7 +296,7 @@ FORMS = {
 
 
 def _form(design: Design) -> _Form:
-    return FORMS[design.messages]
+    return FORMS[design.interface.name]
 
 
 def float_pieces(design: Design, batch: Batch, size: int) -> Iterator[tuple[slice, Flat]]:
@@ -332,8 +337,8 @@ def warn_of_saturation(design: Design, count: int, vectors: int) -> None:
     words = 2 * design.rx * vectors
     if count > _NOISE_TAIL * words:
         warn(
-            f"y saturates on the way in: {count} of its {words} words are clipped, so the LLRs of their vectors "
-            "are unreliable. Gain control leaves room for what H and the noise account for, and y is larger: "
+            f"y saturates on the way in: {count} of its {words} words are clipped, so the LLRs of those "
+            "vectors are unreliable. Gain control leaves room only for what H and the noise account for: "
             "make noise_var cover bursts and interference, and check the scale of H"
         )
 

@@ -35,13 +35,13 @@ def _receiver(numbers: Numbers, packets: Packets) -> dict[str, Any]:
     return signals | vector_path.vector_path(numbers, y, prior, top, signals)
 
 
-SPECIFICATIONS: dict[str, Callable[[Numbers, Any], dict[str, Any]]] = {"joint": _joint, "axis": _receiver}
+SPECIFICATIONS: dict[str, Callable[[Numbers, Any], dict[str, Any]]] = {"joint": _joint, "receiver": _receiver}
 """By architecture."""
 
 
 def run_blocks(numbers: Numbers, words: Flat) -> dict[str, Any]:
     """Every named signal of a flat batch, as an Fxp or as integers."""
-    signals = SPECIFICATIONS[numbers.design.messages](numbers, words)
+    signals = SPECIFICATIONS[numbers.design.architecture.name](numbers, words)
     return {name: signals[name] for name in format_names(numbers.design)}
 
 

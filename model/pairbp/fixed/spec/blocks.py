@@ -1,6 +1,7 @@
 """What every block is given first, `Numbers`, and the mark that lets a user's function stand in for one."""
 
 from collections.abc import Callable, Mapping
+from contextvars import ContextVar
 from functools import wraps
 from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
@@ -33,18 +34,15 @@ class Block(NamedTuple):
 
 BLOCKS: dict[str, Block] = {}
 """By the name of the RTL module, less ``pairbp_``."""
+REPLACED: ContextVar[Mapping[str, Callable[..., Any]] | None] = ContextVar("replaced", default=None)
+"""What stands in for some blocks, in any `Numbers` that this thread makes."""
 
 
 class Numbers:
     """One run of the specification: a design's formats, with a count of what overflowed each."""
 
-    def __init__(
-        self,
-        design: Design,
-        replaced: Mapping[str, Callable[..., Any]] | None = None,
-        observer: Observer | None = None,
-    ) -> None:
-        self.design, self.replaced, self._observer = design, replaced or {}, observer
+    def __init__(self, design: Design, observer: Observer | None = None) -> None:
+        self.design, self.replaced, self._observer = design, REPLACED.get() or {}, observer
         self.saturations = dict.fromkeys(inner_formats(design.messages), 0)
         self.format_names = {name: name for name in self.saturations} | _BETWEEN_SIGNALS
         self.format_names |= {signal: name for signal, name in format_names(design).items() if name}
@@ -77,6 +75,8 @@ def block(*results: str | None, name: str = "") -> Callable[[_Function], _Functi
 
         @wraps(function)
         def call(numbers: Numbers, *arguments: Any) -> Any:
+            if not isinstance(numbers, Numbers):  # until the callers of places and slicer pass one
+                return function(None, numbers, *arguments)
             return numbers.replaced.get(module, function)(numbers, *arguments)
 
         return cast(_Function, call)

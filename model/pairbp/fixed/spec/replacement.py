@@ -2,7 +2,8 @@
 
 import inspect
 import traceback
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ...design.signals import signal_formats
 from ...errors import PairbpError, choose, unknown
 from ..words import Flat
 from . import run_blocks, words_of
-from .blocks import AS_NAMED, BLOCKS, Numbers, Observer
+from .blocks import AS_NAMED, BLOCKS, REPLACED, Numbers, Observer
 from .numbers import from_raw, number, quick_numbers, raw
 from .quick import QuickFxp
 
@@ -36,6 +37,18 @@ def require_block(name: str, function: object) -> None:
         pass
 
 
+@contextmanager
+def replacing(blocks: Mapping[str, Callable[..., Any]]) -> Iterator[Mapping[str, "_Replacement"]]:
+    """In this thread, the specification runs on quick numbers, and calls these in place of its own blocks."""
+    replaced = {name: _Replacement(name, function) for name, function in blocks.items()}
+    token = REPLACED.set(replaced)
+    try:
+        with quick_numbers():
+            yield replaced
+    finally:
+        REPLACED.reset(token)
+
+
 def run_replaced(
     design: Design,
     words: Flat,
@@ -44,10 +57,9 @@ def run_replaced(
     observer: Observer | None = None,
 ) -> tuple[dict[str, Ints], dict[str, int]]:
     """The `wanted` signals of a flat batch that is not empty, and the saturation counts."""
-    replaced = {name: _Replacement(name, function) for name, function in blocks.items()}
-    numbers = Numbers(design, replaced, observer)
     try:
-        with quick_numbers():
+        with replacing(blocks) as replaced:
+            numbers = Numbers(design, observer)
             signals = run_blocks(numbers, words)
     except (IndexError, AssertionError) as error:
         if not blocks:
@@ -99,8 +111,9 @@ class _Replacement:
         self._name, self._function, self.called = name, function, False
 
     def __call__(self, numbers: Numbers, *arguments: Any) -> Any:
-        self.called = True
-        standard = BLOCKS[self._name].function(Numbers(numbers.design), *arguments)
+        self.called, aside = True, Numbers(numbers.design)
+        aside.replaced = {}
+        standard = BLOCKS[self._name].function(aside, *arguments)
         try:
             result = self._function(BlockNumbers(numbers, self._name), *_given(arguments))
         except Exception as error:
