@@ -9,8 +9,8 @@ from pathlib import Path
 QUICK_BUILD = "-MAKEFLAGS 'OPT_FAST=-O0 OPT_GLOBAL=-O0 VM_PARALLEL_BUILDS=0'"
 
 
-def shell(command, directory, *tools):
-    path = os.pathsep.join([*map(str, tools), str(Path(sys.executable).parent), os.environ["PATH"]])
+def shell(command, directory):
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     env = os.environ | {"PATH": path}
     return subprocess.run(command, shell=True, cwd=directory, env=env, capture_output=True, text=True)
 
@@ -24,10 +24,10 @@ def build(kit, simulator, own=""):
     tool = {"icarus": "iverilog", "verilator": "verilator"}[simulator.name]
     command, run = readme_commands(kit, tool)[bool(own)].split(" && ")
     if own:
-        command = command.replace("ip/pairbp_ip.v", own)
+        command += f" {own}"
     if tool == "verilator":
-        command += f" {QUICK_BUILD}"
-    built = shell(command, kit, *([Path(simulator.program).parent] if tool == "verilator" else []))
+        command = f"pairbp {command} {QUICK_BUILD}"
+    built = shell(command, kit)
     assert built.returncode == 0, built.stderr
     return run
 

@@ -18,6 +18,7 @@ from pairbp_cosim.dut.inputs import input_signals, model_llrs
 from pairbp_cosim.dut.packing import to_hex
 from pairbp_cosim.dut.tops import make_top
 from pairbp_cosim.export.c_model import model_files
+from pairbp_cosim.export.naming import renamed
 from pairbp_cosim.stimulus.constrained import stimulus
 from support import ALL_BITS, designs, receiver_designs
 
@@ -41,8 +42,8 @@ def write_model(design, directory, *tools):
         (directory / Path(name).name).write_text(text, encoding="ascii")
 
 
-def run(command, directory, *tools):
-    done = shell(command, directory, *tools)
+def run(command, directory):
+    done = shell(command, directory)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -110,7 +111,9 @@ def test_it_needs_nothing_keeps_nothing_and_states_its_stack(library):
     _, directory, _ = library
     symbols = [line.split()[-2:] for line in run("nm pairbp_model.o", directory).splitlines()]
     outside = [name for kind, name in symbols if kind not in "trs"]
-    assert {name.strip("_") for name in outside} - {"memset", "GLOBAL_OFFSET_TABLE"} == {"pairbp_detect"}
+    assert {name.strip("_") for name in outside} - {"memset", "memmove", "GLOBAL_OFFSET_TABLE"} == {
+        "pairbp_detect"
+    }
     stated = re.search(r"about (\d+) KiB", (directory / "pairbp_model.h").read_text())[1]
     frames = re.findall(r"\t(\d+)\t", (directory / "pairbp_model.su").read_text())
     assert sum(map(int, frames)) <= 1024 * int(stated)
@@ -136,7 +139,7 @@ def test_a_word_outside_its_format_is_refused_by_name(library):
     f, most = design.formats, ALL_BITS[design.modulation]
     wrong = [
         *([form.min - 1, form.max + 1] for form in (f.y, f.h, f.noise_var)),
-        [1, most + 2, 255, *[most - 2] * (design.messages == "joint")],
+        [1, most + 2, 255, *([] if design.interface.takes_bits else [most - 2])],
         [f.llr.min - 1, f.llr.max + 1] if design.soft_input else [-1, 1],
     ]
     right = [np.array(part[0]) for part in cases(design, 16)[0]]
@@ -150,12 +153,9 @@ def test_a_word_outside_its_format_is_refused_by_name(library):
 
 
 def test_the_scoreboard_passes_the_model_and_fails_each_fault(verilator, tmp_path):
-    """One build holds both kinds of design, under different names."""
-    files = []
+    """One build holds both kinds of design, under different names, with both headers beside Verilator's."""
+    files = ["headers.cpp"]
     for name, design in (("joint", JOINT), ("soft", SOFT)):
-        (directory := tmp_path / name).mkdir()
-        write_model(design, directory)
-        shutil.copy(HERE / "scoreboard_bench.sv", directory / "pairbp_bench.sv")
         words = stimulus(design, 64, 0)
         traffic, expected = make_top(design).buses(
             input_signals(design, words) | {"llr": model_llrs(design, words)}
@@ -163,20 +163,18 @@ def test_the_scoreboard_passes_the_model_and_fails_each_fault(verilator, tmp_pat
         buses = {"in": traffic.vectors, "out": expected, "last": traffic.last[:, None].astype(np.uint8)}
         for side, rows in (buses | ({"channel": traffic.channels} if name == "soft" else {})).items():
             (tmp_path / f"{name}_{side}.hex").write_text(to_hex(rows))
-        for file in ("model.h", "model.c", "dpi_pkg.sv", "scoreboard_pkg.sv", "bench.sv"):
-            text = (directory / f"pairbp_{file}").read_text().replace("pairbp_", f"{name}_")
-            (tmp_path / f"{name}_{file}").write_text(text.replace("RECEIVER", name.upper()))
-            files += [f"{name}_{file}"] * (file != "model.h")
+        bench = (HERE / "scoreboard_bench.sv").read_text().replace("RECEIVER", name.upper())
+        for path, text in renamed(model_files(design) | {"pairbp_bench.sv": bench}, name).items():
+            (tmp_path / Path(path).name).write_text(text)
+        files += [f"{name}_{file}" for file in ("model.c", "dpi_pkg.sv", "scoreboard_pkg.sv", "bench.sv")]
+    headers = ("Vboth__Dpi.h", "joint_model.h", "soft_model.h")
+    (tmp_path / "headers.cpp").write_text("".join(f'#include "{header}"\n' for header in headers))
     (tmp_path / "both.sv").write_text(
         'module both; joint_bench a (); soft_bench b (); final $display("end"); initial $finish; endmodule\n'
     )
     lint = "-Wall -Wno-DECLFILENAME -Wno-UNUSEDSIGNAL"
-    build = (
-        f"verilator --cc --exe --main --build {lint} -DSOFT -o run {' '.join(files)} both.sv {QUICK_BUILD}"
-    )
-    run(
-        f"{build} -MAKEFLAGS 'CFG_CXXFLAGS_PCH_I=-include CURDIR=.'", tmp_path, Path(verilator.program).parent
-    )
+    build = f"pairbp verilator --cc --exe --main --build --top-module both {lint} -DSOFT -o run {QUICK_BUILD}"
+    run(f"{build} -MAKEFLAGS 'CFG_CXXFLAGS_PCH_I=-include CURDIR=.' {' '.join(files)} both.sv", tmp_path)
     lines = run("obj_dir/run", tmp_path).splitlines()
 
     faults = {

@@ -63,13 +63,18 @@ def test_the_manifest_describes_the_files(kit, lines):
 
 def test_the_wrapper_has_no_lint_warning(verilator, kit):
     sources = {Path(name).name: (kit / name).read_text() for name in (kit / "files.f").read_text().split()}
-    verilator.lint(Job("pairbp_top", {}, sources, cocotb=False))
+    verilator.lint(Job("pairbp_ip", {}, sources, cocotb=False))
 
 
 def test_the_amba_top_is_plain_verilog_and_passes_through_the_adapter(icarus, kit):
     assert shell("iverilog -g2001 -i -t null ip/pairbp_ip.v", kit).returncode == 0
     run = shell(readme_commands(kit, "iverilog")[1] + " +resets=0", kit)
     assert (run.returncode, run.stdout) == (0, f"PASS: {VECTORS} vectors\n")
+
+
+def test_the_amba_top_is_in_the_file_list_and_may_be_listed_again(icarus, kit):
+    for again in ("", "ip/pairbp_ip.v"):
+        assert shell(f"iverilog -g2012 -t null -s pairbp_ip -f files.f {again}", kit).returncode == 0
 
 
 def test_the_constraint_has_the_clock_that_was_asked_for(cli, kit):
@@ -85,7 +90,7 @@ def test_the_timescale_stays_in_our_files(icarus, kit):
 
     (kit / "mine.v").write_text("module mine; initial $printtimescale; endmodule\n")
     (kit / "first.v").write_text("`timescale 10us / 1us\n")
-    ours = [*(kit / "files.f").read_text().split(), "ip/pairbp_ip.v"]
+    ours = (kit / "files.f").read_text().split()
     assert timescale("first.v", *ours) == "Time scale of (mine) is 10us / 1us\n"
 
     for name in ours:  # as any other tool reads them

@@ -4,18 +4,28 @@ import argparse
 import re
 from pathlib import Path
 
-from pairbp.cli import arguments
+from pairbp.cli import arguments, capture_arguments
+from pairbp.errors import PairbpError
+
+from ..export.naming import DEFAULT_NAME
 
 
 def register_export(commands: "arguments.Commands") -> None:
     summary = "write a design's RTL, test vectors and a plain Verilog bench to a folder"
-    parser = arguments.add_command(commands, "export", summary, "--design design.toml -o kit", run_export)
+    example = "--design design.toml -o kit\n  pairbp export --capture capture.npz --name narrow -o narrow"
+    parser = arguments.add_command(commands, "export", summary, example, run_export)
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
     parser.add_argument(
-        "--vectors", type=arguments.positive_integer, default=100, metavar="N", help="default: 100"
+        "--name", default=DEFAULT_NAME, help="starts every module, package and C function (default: pairbp)"
+    )
+    parser.add_argument(
+        "--vectors", type=arguments.positive_integer, metavar="N", help="default: 100, or all of a capture"
     )
     parser.add_argument("--seed", type=arguments.seed, default=0)
     parser.add_argument("--mhz", type=float, default=100, help="the clock in the constraint (default: 100)")
+    own = parser.add_argument_group("your own vectors")
+    own.add_argument("--capture", type=Path, metavar="FILE", help="any file that pairbp detect reads")
+    capture_arguments.add_capture_arguments(own)
     arguments.add_design_arguments(parser)
 
 
@@ -55,8 +65,16 @@ def run_export(args: argparse.Namespace) -> None:
     from ..export.folder import export
 
     with claim_folder(args.output):
-        export(arguments.resolve_design(args), args.output, args.vectors, args.seed, args.mhz)
-    print(f"wrote {args.output}, with {args.vectors} vectors: its README.md has the commands")
+        if args.capture is None:
+            capture_arguments.require_no_capture_arguments(args)
+            capture, design = None, arguments.resolve_design(args)
+        elif args.seed:
+            raise PairbpError("--seed chooses pairbp's own vectors, so it cannot go with --capture")
+        else:
+            capture = capture_arguments.open_capture(args, args.capture)
+            design = capture_arguments.capture_design(args, capture)
+        count = export(design, args.output, args.vectors, args.seed, args.mhz, args.name, capture)
+    print(f"wrote {args.output}, with {count} vectors: its README.md has the commands")
 
 
 def run_check(args: argparse.Namespace) -> None:
@@ -65,5 +83,4 @@ def run_check(args: argparse.Namespace) -> None:
 
     form = Form(*(getattr(args, name) for name in Form._fields))
     dump = check_dump(args.directory, args.dump, args.stage, form)
-    reading = dump.reading and f" (read as {dump.reading})"
-    print(f"{args.dump}: all {len(dump.words)} words are the model's{reading}")
+    print(f"{args.dump}: all {len(dump.words)} words are the model's{dump.read_as}")

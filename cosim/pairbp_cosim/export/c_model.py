@@ -8,22 +8,25 @@ from pairbp.fixed.c_model import translate
 from ..dut.packing import Field, bus_bytes
 from ..dut.tops import make_top
 from .texts import template, title
+from .verilog import with_timescale
 
-_FILES = ("pairbp_model.h", "pairbp_model.c", "pairbp_dpi_pkg.sv", "pairbp_scoreboard_pkg.sv", "pairbp_mex.c")
+_C_FILES = ("pairbp_model.h", "pairbp_model.c", "pairbp_mex.c")
+_PACKAGES = ("pairbp_dpi_pkg.sv", "pairbp_scoreboard_pkg.sv")
 _FRAMES_KIB = 8
 """The stack that its functions need beside the signals, with room to spare."""
 
 
 def model_files(design: Design) -> dict[str, str]:
     top, code = make_top(design), translate(design)
-    (llr,), receiver = top.outputs, bool(top.channel)
+    (llr,), interface = top.outputs, design.interface
     forms = {name.upper(): getattr(design.formats, name) for name in ("y", "h", "noise_var", "llr")}
     values = {
         "TITLE": title(design),
         "RX": design.rx,
         "TX": design.tx,
         "BITS": llr.shape[1],
-        "RECEIVER": int(receiver),
+        "SHARES_CHANNEL": interface.shares_channel,
+        "TAKES_BITS": int(interface.takes_bits),
         "SOFT_INPUT": int(bool(design.soft_input)),
         "FORMATS": "".join(
             f"#define PAIRBP_{name}_{end} {_literal(number)}\n"
@@ -43,9 +46,10 @@ def model_files(design: Design) -> dict[str, str]:
         "CHANNEL_W": 8 * bus_bytes(top.channel),
         "LLR_W": llr.width,
         "UNPACK": "\n".join([*_unpacked("channel", top.channel), *_unpacked("data", top.inputs)]),
-        "NO_TLAST": "" if receiver else " = 1'b0",
+        "NO_TLAST": "" if interface.shares_channel else " = 1'b0",
     }
-    return {f"model/{name}": template(name, values, receiver) for name in _FILES}
+    files = {f"model/{name}": template(name, values) for name in _C_FILES}
+    return files | {f"model/{name}": with_timescale(template(name, values)) for name in _PACKAGES}
 
 
 def _literal(number: int) -> str:

@@ -40,8 +40,7 @@ def check_dump(directory: Path, path: Path, stage: str, form: Form) -> Dump:
     )
     if not dump.fault:
         _require_settled(path, dump, expected)
-    reading = dump.reading and f" (read as {dump.reading})"
-    raise MismatchError(f"{path}{_difference(fields, fracs, expected, dump)}{reading}")
+    raise MismatchError(f"{path}{_difference(fields, fracs, expected, dump)}{dump.read_as}")
 
 
 def _require_one_export(directory: Path, checksums: Mapping[str, Any], expected: str) -> None:
@@ -85,13 +84,13 @@ def _difference(fields: list[Field], fracs: list[int], expected: list[int], dump
     if not dump.words:
         return f" has no words, and {len(expected)} are expected"
     for place, word in zip(dump.places, dump.words, strict=True):
-        if word >> 8 * bus_bytes(fields):
+        if word >> (8 * bus_bytes(fields)):
             return f", {place}: the padding above the word is not zero"
     for change, words in _changed(fields, expected):
         if words == dump.words:
             return f" is right but for one thing: {change}"
         if slip := _slip(dump, words):
-            return f" {slip}{change and f'; also, {change}'}"
+            return f" {slip}; also, {change}" if change else f" {slip}"
     return f", {_first_wrong(fields, fracs, expected, dump)}"
 
 
@@ -103,7 +102,7 @@ def _fields(stage: Any, directory: Path) -> tuple[list[Field], list[int]]:
         fracs = [f["frac"] for f in stage["out"]]
         sizes = [n for field in fields for n in (field.width, *field.shape)]
         sound = all(type(n) is int and 0 <= n <= 64 for n in (*sizes, *fracs)) and min(sizes) > 0
-        if sound and sum(field.bits for field in fields) < 1 << 20 and max(f.width for f in fields) < 63:
+        if sound and sum(field.bits for field in fields) < (1 << 20) and max(f.width for f in fields) < 63:
             return fields, fracs
     except (KeyError, TypeError, ValueError):
         pass
@@ -115,7 +114,7 @@ def _changed(fields: list[Field], expected: list[int]) -> Iterator[tuple[str, li
     yield "", expected
     rows = from_integers(expected, bus_bytes(fields))
     if [field.name for field in fields] == ["llr"]:
-        (llr,), most = unpack(fields, rows), (1 << fields[0].width - 1) - 1
+        (llr,), most = unpack(fields, rows), (1 << (fields[0].width - 1)) - 1
         # The least word has no negative: it may saturate, wrap, or have been the limit of the other sign.
         for flipped in (
             np.minimum(-llr, most),
@@ -145,7 +144,7 @@ def _slip(dump: Dump, expected: list[int]) -> str:
 
 
 def _count(words: int) -> str:
-    return f"{words} word{'s' * (words != 1)}"
+    return "1 word" if words == 1 else f"{words} words"
 
 
 def _first_wrong(fields: list[Field], fracs: list[int], expected: list[int], dump: Dump) -> str:
@@ -158,5 +157,5 @@ def _first_wrong(fields: list[Field], fracs: list[int], expected: list[int], dum
             model, seen = (f"{word} ({word / 2**frac:.10g})" for word in (ours[index], theirs[index]))
             place = "".join(f"[{k}]" for k in index)
             what = f"{field.name}{place} is {model} in the model and {seen} in the dump"
-    length = f", and it has {len(dump.words)} in all" * (len(dump.words) != len(expected))
+    length = "" if len(dump.words) == len(expected) else f", and it has {len(dump.words)} in all"
     return f"{dump.places[at]}, vector {at}: {what}. {len(wrong)} of {len(expected)} words differ{length}"

@@ -7,85 +7,84 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from pairbp import Design, Format
 from pairbp.design import design_file
-from pairbp.disk import ANY_FILE, read_text, replacing_results, require_ours, write_output
-from pairbp.errors import PairbpError, whole_number
+from pairbp.disk import ANY_FILE, Ours, read_text, replacing_results, require_ours, write_output
+from pairbp.errors import PairbpError
+from pairbp.files.capture_words import Capture
 
-from ..dut.inputs import all_signals
-from ..dut.packing import Bytes, Field, to_hex
+from ..dut.packing import Field, to_hex
 from ..dut.records import RecordFormat
 from ..dut.sources import read_sources
-from ..dut.stages import Golden, inner_stages
+from ..dut.stages import Golden
 from ..dut.tops import make_top
-from ..stimulus.directed import hard_inputs
 from . import texts, verilog
 from .c_model import model_files
+from .naming import BARE_NAME, DEFAULT_NAME, renamed, require_name
+from .readme import readme
+from .vectors import captured_inputs, generated_inputs, stage_buses
 
 MANIFEST = RecordFormat("pairbp-export", 1)
 FILE_LIMIT = 1 << 28
-_MOST_SIGNAL_WORDS = 1 << 27
 
 
-def export(design: Design, directory: Path, vectors: int, seed: int, mhz: float = 100) -> None:
-    """It replaces only files that an earlier export wrote and that are still as written."""
+def export(
+    design: Design,
+    directory: Path,
+    vectors: int | None,
+    seed: int,
+    mhz: float = 100,
+    name: str = DEFAULT_NAME,
+    capture: Capture | None = None,
+) -> int:
+    """Returns the number of vectors. It replaces only an earlier export's files, if they are unedited."""
+    require_name(name)
     if not 1 <= mhz <= 1000:
         raise PairbpError(f"--mhz must be from 1 to 1000, not {mhz:g}")
-    each = sum(signal.size for signal in all_signals(design, hard_inputs(design, 1)).values())
-    whole_number("--vectors, for this design,", vectors, 1, _MOST_SIGNAL_WORDS // each)
-    top, inner = make_top(design), inner_stages(design)
-    golden = Golden(design, hard_inputs(design, vectors, seed))
-    traffic, expected = top.buses(golden.signals)
-    rtl = {f"rtl/{name}": verilog.with_timescale(text) for name, text in read_sources().items()}
-    rtl[texts.WRAPPER] = verilog.wrapper(top)
-
-    sides: dict[str, tuple[Sequence[Field], Bytes]]
-    sides = {"in": (top.inputs, traffic.vectors), "out": (top.outputs, expected)}
-    if top.channel:
-        sides["channel"] = top.channel, traffic.channels
-        sides["last"] = [Field("tlast", 1, False)], traffic.last[:, None].astype(np.uint8)
-    buses = {"detector": sides} | {
-        stage.name: {
-            side: (golden.fields(names), golden.bus(names)[golden.vectors_of(stage)])
-            for side, names in (("in", stage.takes), ("out", stage.gives))
-        }
-        for stage in inner
-    }
+    inputs = captured_inputs(design, vectors, capture) if capture else generated_inputs(design, vectors, seed)
+    top, golden = make_top(design), Golden(design, inputs)
+    buses = stage_buses(design, golden)
     words = {
-        f"vectors/{stage}.{side}.hex": to_hex(rows)
+        f"vectors/{stage}.{side}.hex": to_hex(bus.rows)
         for stage, sides in buses.items()
-        for side, (_, rows) in sides.items()
+        for side, bus in sides.items()
     }
-    files = {
-        **rtl,
-        **words,
-        **model_files(design),
-        **dict.fromkeys(texts.CONSTRAINTS, texts.constraint(mhz)),
-        texts.AMBA_TOP: verilog.amba_top(top),
-        texts.BENCH: verilog.bench(top, golden, inner, vectors, len(traffic.channels)),
-        texts.ADAPTER: verilog.adapter(top),
-        "files.f": "".join(f"{name}\n" for name in rtl),
-        "verilator.f": texts.verilator_options(),
-        "pairbp.core": texts.fusesoc_core(design, list(rtl), list(words)),
-        "design.toml": design_file.as_text(design),
-        "README.md": texts.readme(design),
-    }
+    files = words | renamed(_sources(design, golden, mhz, list(words)), name)
     manifest = {
         "pairbp": version("pairbp"),
+        "name": name,
         "design": design_file.as_table(design),
         "seed": seed,
-        "vectors": vectors,
+        "capture": capture.path.name if capture else None,
+        "vectors": len(inputs.y),
         "latency": top.latency,
         "parameters": top.parameters,
         "stages": {
-            stage: {side: _packing(fields, golden.formats) for side, (fields, _) in sides.items()}
+            stage: {side: _packing(bus.fields, golden.formats) for side, bus in sides.items()}
             for stage, sides in buses.items()
         },
-        "sha256": {name: checksum(text) for name, text in files.items()},
+        "sha256": {path: checksum(text) for path, text in files.items()},
     }
     _write(directory, files, manifest)
+    return len(inputs.y)
+
+
+def _sources(design: Design, golden: Golden, mhz: float, vectors: Sequence[str]) -> dict[str, str]:
+    """Every file but the vectors and the manifest."""
+    rtl = {f"rtl/{file}": verilog.with_timescale(text) for file, text in read_sources().items()}
+    rtl |= {texts.WRAPPER: verilog.wrapper(design), texts.AMBA_TOP: verilog.amba_top(design)}
+    return {
+        **rtl,
+        **model_files(design),
+        **dict.fromkeys(texts.CONSTRAINTS, texts.constraint(mhz)),
+        texts.BENCH: verilog.bench(design, golden),
+        texts.ADAPTER: verilog.adapter(design),
+        "files.f": texts.as_lines(rtl),
+        "verilator.f": texts.verilator_options(),
+        f"{BARE_NAME}.core": texts.fusesoc_core(design, list(rtl), vectors),
+        "design.toml": design_file.as_text(design),
+        "README.md": readme(design),
+    }
 
 
 def checksum(text: str) -> str:
@@ -114,12 +113,11 @@ def _write(directory: Path, files: dict[str, str], manifest: dict[str, Any]) -> 
 
     def is_unedited(file: Path) -> bool:
         name = file.relative_to(directory).as_posix()
-        known = {before.get(name), manifest["sha256"].get(name)} - {None}
+        known = [table[name] for table in (before, manifest["sha256"]) if name in table]
         return bool(known) and checksum(read_text(file, FILE_LIMIT)) in known
 
-    with replacing_results(
-        directory, {path.name: MANIFEST.mark, "*": is_unedited, "*/*": is_unedited}
-    ) as new:
+    ours: Ours = {path.name: MANIFEST.mark, "*": is_unedited, "*/*": is_unedited}
+    with replacing_results(directory, ours) as new:
         for name, text in files.items():
             write_output(new / name, text.encode(), ANY_FILE)
         MANIFEST.write(new / path.name, manifest)

@@ -1,12 +1,14 @@
 """The Verilog that an export writes for its design: two tops, the bench and its adapter."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
+
+from pairbp import Design
 
 from ..dut.packing import bus_bytes
 from ..dut.ports import CHANNEL_PORT
-from ..dut.stages import Golden, Stage
-from ..dut.tops import Top
+from ..dut.stages import Golden, Stage, inner_stages
+from ..dut.tops import Top, make_top
 from .texts import template
 
 _USER_W = "#(\n    parameter integer USER_W = 1\n) "
@@ -54,11 +56,15 @@ def with_timescale(source: str) -> str:
     return source if _TIMESCALE in source else f"{_TIMESCALE}{source}{_END_OF_TIMESCALE}"
 
 
-def wrapper(top: Top) -> str:
+def wrapper(design: Design) -> str:
     """pairbp_top: the detector with every parameter set."""
-    timing = f"Latency {top.latency} clocks, and a vector every {top.clocks}. See manifest.json."
-    if top.channel:
-        timing += f"\n// A channel every {top.channel_clocks} clocks, and it takes {top.channel_latency}."
+    top = make_top(design)
+    timing = f"Latency {top.latency} clocks, and at best a vector every {top.clocks}. See README.md."
+    if design.interface.shares_channel:
+        timing += (
+            f"\n// A channel has a latency of {top.channel_latency} clocks, "
+            f"and its packet takes at least {top.channel_clocks}, however few vectors it has."
+        )
     return with_timescale(f"""`default_nettype none
 
 // {top.module} for the design in design.toml, as `pairbp export` wrote it.
@@ -73,9 +79,13 @@ endmodule
 """)
 
 
-def amba_top(top: Top) -> str:
+def amba_top(design: Design) -> str:
     """pairbp_ip: pairbp_top in Verilog-2001, under the names from which a packager infers its interfaces."""
-    return with_timescale(f"""`default_nettype none
+    top = make_top(design)
+    return with_timescale(f"""\
+`ifndef PAIRBP_IP_V  // so that a command may list this file beside files.f, which has it too
+`define PAIRBP_IP_V
+`default_nettype none
 
 // pairbp_top in plain Verilog, with AMBA's names. aresetn is active low and synchronous to aclk.
 {_header("pairbp_ip", "aclk", "aresetn", top)}
@@ -85,13 +95,16 @@ def amba_top(top: Top) -> str:
 endmodule
 
 `default_nettype wire
+`endif
 """)
 
 
-def adapter(top: Top) -> str:
+def adapter(design: Design) -> str:
     """pairbp_adapter: for the user to copy, and to put round a module with other ports."""
-    keep = "\n//   Keep s_axis_tlast, though: it ends a packet." * bool(top.channel)
-    return f"""// Puts a module with other ports under the bench. Copy this file, and edit the instance.
+    top = make_top(design)
+    keep = "\n//   Keep s_axis_tlast, though: it ends a packet." if design.interface.shares_channel else ""
+    return with_timescale(f"""\
+// Puts a module with other ports under the bench. Copy this file, and edit the instance.
 //
 // - Change the module's name, and the port names before the brackets.
 // - For an active-high reset, connect `rst` with no `!`.
@@ -102,13 +115,17 @@ def adapter(top: Top) -> str:
 {_connections(top, aclk="clk", aresetn="!rst")}
   );
 endmodule
-"""
+""")
 
 
-def bench(top: Top, golden: Golden, stages: Sequence[Stage], vectors: int, packets: int) -> str:
-    """pairbp_tb and its parts. It also checks these `stages` inside pairbp_top."""
+def bench(design: Design, golden: Golden) -> str:
+    """pairbp_tb and its parts. It also checks each stage inside pairbp_top."""
+    top, shares_channel = make_top(design), design.interface.shares_channel
+    traffic = top.traffic(golden.signals)
     values = {
-        "VECTORS": vectors,
+        "SHARES_CHANNEL": shares_channel,
+        "RECEIVER": shares_channel,
+        "VECTORS": len(traffic.vectors),
         "LATENCY": top.latency,
         "CLOCKS": top.clocks,
         "S_DATA_W": 8 * bus_bytes(top.inputs),
@@ -117,14 +134,16 @@ def bench(top: Top, golden: Golden, stages: Sequence[Stage], vectors: int, packe
         "UNTIMED_PATIENCE": top._replace(timed=False).patience,
         "WIRES": "".join(f"  {port.wire};\n" for port in stream_ports(top)),
         "CONNECTIONS": _connections(top, clk="clk", rst="rst"),
-        "STAGES": "".join(_stage_check(golden, stage) for stage in stages),
-        "PACKETS": packets,
+        "STAGES": "".join(_stage_check(golden, stage) for stage in inner_stages(design)),
+        "PACKETS": len(traffic.channels),
         "CHANNEL_LATENCY": top.channel_latency,
         "CHANNEL_CLOCKS": top.channel_clocks,
         "CHANNEL_W": 8 * bus_bytes(top.channel),
     }
-    names = ["pairbp_tb.v", "pairbp_tb_parts.v", *["pairbp_tb_packets.v"] * bool(top.channel)]
-    return "\n".join(template(name, values, receiver=bool(top.channel)) for name in names)
+    names = ["pairbp_tb.v", "pairbp_tb_parts.v"]
+    if shares_channel:
+        names.append("pairbp_tb_packets.v")
+    return "\n".join(template(name, values) for name in names)
 
 
 def _stage_check(golden: Golden, stage: Stage) -> str:

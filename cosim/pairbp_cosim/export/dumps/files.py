@@ -34,7 +34,10 @@ def is_text(data: bytes) -> bool:
     text = decode(data[:_SAMPLE])
     plain = len(re.findall(r"[\t\n -~]", text))
     controls = len(re.findall(r"[\0-\x08\x0e-\x19\x1c-\x1f\x7f]", text))
-    return plain >= (0.95 if controls else 0.7) * len(text) - (not controls and len(text) > 8)
+    if controls:
+        return plain >= 0.95 * len(text)
+    slack = 1 if len(text) > 8 else 0
+    return plain >= 0.7 * len(text) - slack
 
 
 def raw_runs(data: bytes, most_bytes: int) -> list[Run]:
@@ -54,14 +57,16 @@ def raw_runs(data: bytes, most_bytes: int) -> list[Run]:
 
 def text_numbers(data: bytes, form: Form) -> Numbers:
     text = _UNSEEN.sub("", decode(data)).lower().replace("\u2212", "-")
-    return (form.after is None and from_table(text, form.column)) or from_lines(text, form.after)
+    table = from_table(text, form.column) if form.after is None else None
+    return from_lines(text, form.after) if table is None else table
 
 
 def text_runs(found: Numbers, radix: str | None) -> list[Run]:
     """All the numbers and, if the first of each row may only count the rows, all but those."""
     runs = [_run(found, "")]
     firsts = [(len(row.numbers[0]), row.numbers[0]) for row in found.rows]
-    counting = len(firsts) > 1 and sum(b <= a for a, b in pairwise(firsts)) <= (len(firsts) > 2)
+    restarts = sum(b <= a for a, b in pairwise(firsts))
+    counting = len(firsts) > 1 and restarts <= (1 if len(firsts) > 2 else 0)
     if counting and all(len(row.numbers) > 1 and may_count(*row.numbers[:2]) for row in found.rows):
         rows = [Row(row.line, row.numbers[1:]) for row in found.rows]
         runs.append(_run(found._replace(rows=rows), "after an index"))
@@ -71,7 +76,9 @@ def text_runs(found: Numbers, radix: str | None) -> list[Run]:
         for run in runs
         if not run.radix and all(re.fullmatch("0b[01]+", number) for number in run.numbers)
     ]
-    return (binary or runs) if radix == "bin" else runs if radix else runs + binary
+    if radix is None:
+        return runs + binary
+    return binary if radix == "bin" and binary else runs
 
 
 def _run(held: Numbers, note: str) -> Run:

@@ -9,6 +9,7 @@ NUMBER = re.compile(r"([-+]?)(0x|\d*'s?[hdbo])?([0-9a-fxzu][0-9a-fxzu_]*)", re.A
 """In lower case: the sign, the prefix and the digits."""
 EXPECTED = re.compile(r"(?<![a-z])(exp|ref|gold|model|want)")
 """In a name, it marks what a bench compared with, and not what the design gave."""
+_LONGEST_QUOTE = 40
 
 
 class Radix(NamedTuple):
@@ -69,4 +70,4 @@ def may_count(number: str, data: str) -> bool:
 
 
 def quoted(text: str) -> str:
-    return f"{text[:40]!r}{'...' * (len(text) > 40)}"
+    return repr(text) if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]!r}..."

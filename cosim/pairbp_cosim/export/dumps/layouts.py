@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import cycle
+from math import ceil
 from typing import Literal, NamedTuple
 
 from ...dut.packing import Field, bus_bytes
@@ -18,7 +19,9 @@ class Layout(NamedTuple):
     """Whether slices run on from one word into the next."""
 
     def numbers_in(self, words: int) -> int:
-        return -(-words * self.word_bits // self.widths[0]) if self.packed else words * len(self.widths)
+        if self.packed:
+            return ceil(words * self.word_bits / self.widths[0])
+        return words * len(self.widths)
 
     def words_in(self, numbers: int) -> float:
         return numbers * self.widths[0] / self.word_bits if self.packed else numbers / len(self.widths)
@@ -28,11 +31,11 @@ class Layout(NamedTuple):
 
     def misfits(self, values: Sequence[int]) -> list[int]:
         """The places of values that are too wide. One minus sign makes them all signed."""
-        signed = min(values) < 0
+        sign = 1 if min(values) < 0 else 0
         return [
             k
             for k, (value, width) in enumerate(zip(values, cycle(self.widths)))
-            if (value + (signed << width - 1)) >> width
+            if (value + (sign << (width - 1))) >> width
         ]
 
     def join(self, values: Sequence[int], high_first: bool) -> list[int]:
@@ -47,7 +50,7 @@ class Layout(NamedTuple):
         for start in range(0, len(values) - count + 1, count):
             word, parts = 0, values[start : start + count]
             for value, width in zip(parts if high_first else parts[::-1], self.widths[::-1], strict=True):
-                word = word << width | value % (1 << width)
+                word = (word << width) | (value % (1 << width))
             words.append(word)
         return words
 
@@ -59,7 +62,7 @@ def layouts(fields: Sequence[Field], slices: Sequence[int]) -> list[Layout]:
     found = [Layout("word", "words", (bits,), bits), Layout("value", f"single {value}", widths, bits)]
     for size in slices:
         if size < bits:
-            found.append(Layout(size, f"{size}-bit slices", (size,) * -(-bits // size), bits))
+            found.append(Layout(size, f"{size}-bit slices", (size,) * ceil(bits / size), bits))
         if bits % size and size % 8 == 0:
             found.append(Layout(size, f"{size}-bit slices of words run together", (size,), bits, packed=True))
         if size >= bits:

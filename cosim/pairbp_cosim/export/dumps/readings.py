@@ -40,7 +40,8 @@ class Reading(NamedTuple):
     def spare_bits(self) -> int:
         """At the top of a number, that no value needs."""
         low, high = min(self.values), max(self.values)
-        return max(self.layout.widths) - max(~low, high, 0).bit_length() - (low < 0)
+        sign_bits = 1 if low < 0 else 0
+        return max(self.layout.widths) - max(~low, high, 0).bit_length() - sign_bits
 
 
 def readings(run: Run, fields: Sequence[Field], form: Form, named_hex: bool) -> Iterator[Reading]:
@@ -76,7 +77,8 @@ def readings(run: Run, fields: Sequence[Field], form: Form, named_hex: bool) -> 
             full = any(0 <= bits - width < digit_bits for width in needed)
             own = _sign_extended(values, bits, layout)
             misfits = layout.misfits(own)
-            if form.each or len(misfits) <= (max(1, len(own) // 16) if len(own) > 2 else full):
+            tolerated = max(1, len(own) // 16) if len(own) > 2 else int(full)
+            if form.each or len(misfits) <= tolerated:
                 yield Reading(run, radix, layout, own, misfits, full)
 
 
@@ -87,7 +89,7 @@ def _radixes(run: Run, form: Form) -> list[str]:
         raise PairbpError(f"it says that it is in {RADIXES[run.radix].name}: leave out --radix")
 
     def stranger(radix: str) -> int | None:
-        allowed = RADIXES[radix].digits + "xzu" + "-" * (radix == "dec")
+        allowed = RADIXES[radix].digits + ("xzu-" if radix == "dec" else "xzu")
         return next((k for k, number in enumerate(run.numbers) if number.strip(allowed)), None)
 
     strangers = {radix: stranger(radix) for radix in ([stated] if stated else ["hex", "dec", "bin"])}
@@ -103,4 +105,4 @@ def _sign_extended(values: list[int], bits: int, layout: Layout) -> list[int]:
     """Single values as a signed variable of `bits` holds them, if some are too wide to be anything else."""
     if layout.each != "value" or bits <= max(layout.widths) or not layout.misfits(values):
         return values
-    return [value - (value >> bits - 1 == 1) * (1 << bits) for value in values]
+    return [value - (1 << bits) if (value >> (bits - 1)) == 1 else value for value in values]

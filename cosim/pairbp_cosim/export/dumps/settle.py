@@ -35,6 +35,11 @@ class Dump(NamedTuple):
     high_first: list[int] | None = None
     """The words if the high end of each came first, where nothing says which does."""
 
+    @property
+    def read_as(self) -> str:
+        """For the end of a verdict."""
+        return f" (read as {self.reading})" if self.reading else ""
+
 
 def read_dump(path: Path, fields: Sequence[Field], count: int, form: Form) -> list[Dump]:
     """The reading that decides, and then any with a wrong count, which may better explain a failure."""
@@ -140,13 +145,9 @@ def _dump(reading: Reading, count: int, form: Form) -> Dump:
     places = [f"{unit} {run.places[layout.start_of(k)]}" for k in range(len(words))]
     name = "" if reading.name == "words in hex" else reading.name
     at, fault = _fault(reading, count)
-    return Dump(
-        words,
-        places,
-        name,
-        fault and f"{unit} {run.places[at]}: {quoted(run.numbers[at])} {fault}",
-        high_first,
-    )
+    if fault:
+        fault = f"{unit} {run.places[at]}: {quoted(run.numbers[at])} {fault}"
+    return Dump(words, places, name, fault, high_first)
 
 
 def _fault(reading: Reading, count: int) -> tuple[int, str]:

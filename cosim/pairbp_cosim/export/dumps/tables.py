@@ -10,6 +10,7 @@ from .form import EXPECTED, NUMBER, Numbers, Row, quoted, stated_radix
 
 _TITLE_LINES = 50
 _CHOOSE = "name its columns with --column DATA[,VALID[,READY]]"
+_NO_HANDSHAKE = f"it does not show which samples are transfers. Capture tvalid and tready, and {_CHOOSE}"
 _DATA = re.compile(r"data|llr|word|out")
 _INPUT = re.compile(r"(?<![a-z])(s\d*_axis|in(put)?(?![a-z]))")
 _LEVELS = {"0": False, "1": True, "inactive": False, "active": True, "false": False, "true": True}
@@ -37,9 +38,7 @@ def from_table(text: str, column: str | None) -> Numbers | None:
     while rows and not _is_row(rows[-1][1]):
         rows.pop()
     sampled = not column and len(gates) < 2 and (bool(gates) or names[0].startswith("sample"))
-    doubt = (
-        f"it does not show which samples are transfers. Capture tvalid and tready, and {_CHOOSE}" * sampled
-    )
+    doubt = _NO_HANDSHAKE if sampled else ""
     transfers = (_transfer(k, cells, names, data, gates) for k, cells in rows if cells != names)
     return Numbers([row for row in transfers if row], radix, doubt, bool(gates))
 

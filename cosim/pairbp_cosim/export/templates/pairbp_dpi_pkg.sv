@@ -2,7 +2,7 @@
 package pairbp_dpi_pkg;
   localparam int RX = @RX@, TX = @TX@, BITS = @BITS@;
   localparam int S_DATA_W = @S_DATA_W@, M_DATA_W = @M_DATA_W@;  // of s_axis_tdata and m_axis_tdata
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
   localparam int CHANNEL_W = @CHANNEL_W@;  // of s_axis_channel_tdata
 @END@
 
@@ -12,7 +12,7 @@ package pairbp_dpi_pkg;
     input int prior[TX*BITS], output int llr[TX*BITS]
   );
 
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
   // m_axis_tdata for a vector and its channel. As at the port, a stream whose bits are not valid is off.
   function automatic bit [M_DATA_W-1:0] pairbp_expected(bit [CHANNEL_W-1:0] channel, bit [S_DATA_W-1:0] data);
 @ELSE@
@@ -26,7 +26,7 @@ package pairbp_dpi_pkg;
 
     foreach (prior[k]) prior[k] = 0;
 @UNPACK@
-@IF_RECEIVER@
+@IF_TAKES_BITS@
     foreach (bits[k]) if (bits[k][0] || int'(bits[k]) > BITS) bits[k] = 0;
 @ELSE@
     foreach (bits[k]) bits[k] = 8'(BITS);

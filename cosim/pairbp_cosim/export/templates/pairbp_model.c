@@ -14,13 +14,13 @@ static int all_within(const int32_t *words, int count, int64_t low, int64_t high
   return 1;
 }
 
-int pairbp_detect(const int32_t *y, const int32_t *H, int64_t noise_var, const uint8_t *bits,
+int pairbp_detect(const int32_t *y, const int32_t *H, long long noise_var, const uint8_t *bits,
                   const int32_t *prior, int32_t *llr) {
   if (!y || !all_within(y, PAIRBP_RX * 2, PAIRBP_Y_MIN, PAIRBP_Y_MAX)) return PAIRBP_BAD_Y;
   if (!H || !all_within(H, PAIRBP_RX * PAIRBP_TX * 2, PAIRBP_H_MIN, PAIRBP_H_MAX)) return PAIRBP_BAD_H;
   if (noise_var < PAIRBP_NOISE_VAR_MIN || noise_var > PAIRBP_NOISE_VAR_MAX) return PAIRBP_BAD_NOISE_VAR;
   for (int j = 0; bits && j < PAIRBP_TX; j++) {
-@IF_RECEIVER@
+@IF_TAKES_BITS@
     if (bits[j] > PAIRBP_BITS || bits[j] % 2) return PAIRBP_BAD_BITS;
 @ELSE@
     if (bits[j] != PAIRBP_BITS) return PAIRBP_BAD_BITS;
@@ -40,7 +40,7 @@ int pairbp_detect(const int32_t *y, const int32_t *H, int64_t noise_var, const u
       for (int j = 0; j < PAIRBP_TX; j++) @H@ = H[(n * PAIRBP_TX + j) * 2 + part];
     }
   }
-@IF_RECEIVER@
+@IF_TAKES_BITS@
   for (int j = 0; j < PAIRBP_TX; j++) {
     @STREAM_BITS@ = bits ? bits[j] : PAIRBP_BITS;
     for (int b = 0; prior && b < PAIRBP_BITS; b++) @PRIOR@ = prior[j * PAIRBP_BITS + b];

@@ -8,7 +8,7 @@
 #define PAIRBP_RX @RX@ /* antennas */
 #define PAIRBP_TX @TX@ /* streams */
 #define PAIRBP_BITS @BITS@ /* LLRs of a stream */
-#define PAIRBP_RECEIVER @RECEIVER@ /* 1 if each stream can have its own modulation */
+#define PAIRBP_RECEIVER @TAKES_BITS@ /* 1 if each stream can have its own modulation */
 #define PAIRBP_SOFT_INPUT @SOFT_INPUT@ /* 1 if it takes priors */
 
 /* Each format's range of words. A word's value is word / 2^FRAC. A prior has the LLRs' format. */
@@ -32,7 +32,7 @@ extern "C" {
  *
  *   y      [PAIRBP_RX][2], I then Q
  *   H      [PAIRBP_RX][PAIRBP_TX][2]
-@IF_RECEIVER@
+@IF_TAKES_BITS@
  *   bits   [PAIRBP_TX]: each stream's bits a symbol, even and at most PAIRBP_BITS, with 0 for a stream that
  *          is off. NULL gives every stream PAIRBP_BITS.
 @ELSE@
@@ -41,8 +41,9 @@ extern "C" {
  *   prior  [PAIRBP_TX][PAIRBP_BITS], or NULL for zeros. Without PAIRBP_SOFT_INPUT, it must be all zero.
  *   llr    [PAIRBP_TX][PAIRBP_BITS], written only if the result is PAIRBP_OK
  *
- * It keeps no state, so any number of threads may call it. It needs about @STACK_KIB@ KiB of stack. */
-int pairbp_detect(const int32_t *y, const int32_t *H, int64_t noise_var, const uint8_t *bits,
+ * It keeps no state, so any number of threads may call it. It needs about @STACK_KIB@ KiB of stack.
+ * noise_var is a long long, as DPI-C passes a longint, so this agrees with a simulator's own prototype. */
+int pairbp_detect(const int32_t *y, const int32_t *H, long long noise_var, const uint8_t *bits,
                   const int32_t *prior, int32_t *llr);
 
 #ifdef __cplusplus

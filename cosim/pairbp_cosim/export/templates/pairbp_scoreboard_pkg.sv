@@ -11,7 +11,7 @@ package pairbp_scoreboard_pkg;
 
     local bit [S_DATA_W-1:0] inputs[$];
     local logic [64:0] sidebands[$];
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
     local bit [CHANNEL_W-1:0] channels[$];
 @END@
 
@@ -19,7 +19,7 @@ package pairbp_scoreboard_pkg;
       $error("pairbp_scoreboard: %s", message);
     endfunction
 
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
     // A transfer on s_axis_channel. It may come before or after the vectors of its packet.
     function void write_channel(logic [CHANNEL_W-1:0] tdata);
       if ($isunknown(tdata)) fail("a channel has X or Z bits");
@@ -42,7 +42,7 @@ package pairbp_scoreboard_pkg;
         fail("an output with no input");
         return;
       end
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
       if (channels.size() == 0) begin
         fail("an output before its channel");
         return;
@@ -50,7 +50,7 @@ package pairbp_scoreboard_pkg;
 @END@
       data = inputs.pop_front();
       sent = sidebands.pop_front();
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
       compare(pairbp_expected(channels[0], data), tdata);
       if (sent[64] === 1'b1) channels.delete(0);
 @ELSE@
@@ -65,7 +65,7 @@ package pairbp_scoreboard_pkg;
     function void reset();
       inputs.delete();
       sidebands.delete();
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
       channels.delete();
 @END@
     endfunction

@@ -1,0 +1,41 @@
+CAPI=2:
+name: ::@NAME@:0
+description: pairbp's @TITLE@
+
+filesets:
+  rtl:
+    file_type: systemVerilogSource
+    files:
+@RTL@
+  tb:
+    file_type: systemVerilogSource
+    files:
+      - tb/pairbp_tb.v
+@VECTORS@
+parameters:
+  PAIRBP_ASSERT:
+    datatype: bool
+    paramtype: vlogdefine
+    description: Stop the simulation when a block is misused
+
+targets:
+  default:
+    filesets: [rtl]
+    toplevel: pairbp_top
+  sim: &sim
+    filesets: [rtl, tb]
+    toplevel: pairbp_tb
+    parameters: [PAIRBP_ASSERT=true]
+    flow: sim
+    flow_options:
+      tool: icarus
+      iverilog_options: [-g2012]
+      mode: binary
+      verilator_options: [@VERILATOR_OPTIONS@]
+  # A flow takes --tool after the core's name. Before the name it is only a flag, which this obeys.
+  "tool_verilator? (sim)":
+    <<: *sim
+    flow_options:
+      tool: verilator
+      mode: binary
+      verilator_options: [@VERILATOR_OPTIONS@]
