@@ -1,24 +1,24 @@
 """A user's own RTL in place of pairbp's top: their files beside ours, and the module to test."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from pairbp import Design
-from pairbp.disk import read_text
 from pairbp.errors import PairbpError
 
+from .own_files import defined, in_compile_order, read_own
 from .ports import Wiring
-from .sources import SIZE_LIMIT, read_sources, rtl_parameters, settable, without_comments
-from .tops import OUR_TOPS, Top, make_top
-from .vhdl import VHDL_SUFFIXES, entities, is_vhdl
+from .sources import read_sources, rtl_parameters, settable
+from .tops import OUR_TOPS, WHOLE, Top, make_top
+from .upgrades import require_fit
+from .vhdl import entities, is_vhdl
 
 OURS = OUR_TOPS[0]
 """As the module to test, it stands for whichever of pairbp's tops the design has."""
 USER_BITS = 5
 """The width that the benches give to tuser, where a module lets them."""
-_SUFFIXES = {"verilog": (".sv", ".v", ".svh", ".vh"), "vhdl": VHDL_SUFFIXES}
 
 
 class Rtl(NamedTuple):
@@ -29,15 +29,19 @@ class Rtl(NamedTuple):
     wiring: Wiring = Wiring()
     replaced: Sequence[str] = ()
     """The modules and packages of pairbp's for which the user's stand in."""
+    paths: Mapping[str, Path] = {}
+    """The file that each of the user's sources was read from."""
 
     def lacks(self, module: str) -> bool:
         """Where only VHDL is read, pairbp's own modules are left out."""
         return all(map(is_vhdl, self.sources)) and module not in entities(self.sources)
 
-    def top(self, design: Design, part: str = "detector") -> Top:
+    def top(self, design: Design, part: str = WHOLE) -> Top:
         """Another module gets those of the design's parameters that it declares, and may have any timing."""
         top = make_top(design, part)._replace(sources=self.sources)
-        if self.module == OURS or part != "detector":
+        own_top = self.module != OURS and part == WHOLE
+        require_fit(self.module if own_top else top.module, self.sources, self.replaced)
+        if not own_top:
             return top
         parameters = settable(self.module, self.sources, rtl_parameters(design) | {"USER_W": USER_BITS})
         return top._replace(
@@ -66,17 +70,8 @@ def load_rtl(
         flag = next(iter(wiring.given())).replace("_", "-")
         raise PairbpError(f"--{flag} describes the ports of a module of your own: name it with --top")
     ours = read_sources()
-    theirs: dict[str, str] = {}
-    for path in dict.fromkeys(file.resolve() for given in paths for file in _files(given, languages)):
-        name = re.sub(r"[^\w.-]", "_", path.name, flags=re.ASCII)
-        name = name.lower() if is_vhdl(name) else name  # cocotb knows only the suffixes in lower case
-        while name in theirs or (
-            name in ours and path.stem not in _defined(name, read_text(path, SIZE_LIMIT))
-        ):
-            name = f"_{name}"
-        theirs[name] = read_text(path, SIZE_LIMIT)
-
-    homes = {unit: name for name, text in theirs.items() for unit in _defined(name, text)}
+    theirs, origins = read_own(paths, languages, ours)
+    homes = {unit: name for name, text in theirs.items() for unit in defined(name, text)}
     module = module.lower() if module and module.lower() in entities(theirs) else module
     kept = [homes.get(name.removesuffix(".sv"), name) for name in ours]
     if theirs and module is None and not set(kept) & set(theirs):
@@ -85,30 +80,6 @@ def load_rtl(
         raise PairbpError(f"--sources has no module {module}: it has {', '.join(homes) or 'none'}")
     replaced = [unit for unit in homes if f"{unit}.sv" in ours]
     names = (*kept, *theirs) if "verilog" in languages else theirs
-    return Rtl({name: (ours | theirs)[name] for name in names}, module or OURS, wiring, replaced)
-
-
-def _defined(name: str, source: str) -> list[str]:
-    if is_vhdl(name):
-        return list(entities({name: source}))
-    return re.findall(r"\b(?:module|package)\s+(\w+)", without_comments(source))
-
-
-def _files(path: Path, languages: Collection[str]) -> list[Path]:
-    suffixes = [suffix for language in sorted(languages) for suffix in _SUFFIXES[language]]
-    if not path.is_dir():
-        if path.suffix.lower() not in suffixes:
-            advice = ". For VHDL, give --sim ghdl" if is_vhdl(path.name) else ""
-            raise PairbpError(
-                f"--sources takes directories and {', '.join(suffixes)} files, not {path}{advice}"
-            )
-        return [path]
-    found = [*path.iterdir()]
-    if (path / "pkg" / "pairbp_pkg.sv").is_file():  # a copy of pairbp's own, in its folders
-        found += path.glob("*/*")
-    files = [file for file in found if file.suffix in suffixes and not file.name.startswith(".")]
-    if not files:
-        wanted = "Verilog" if "verilog" in languages else "VHDL"
-        advice = ". For VHDL, give --sim ghdl" if any(is_vhdl(file.name) for file in found) else ""
-        raise PairbpError(f"{path} has no {wanted} files{advice}")
-    return sorted(files, key=lambda file: (not file.stem.endswith("_pkg"), file.name))
+    every = ours | theirs
+    sources = in_compile_order({name: every[name] for name in names}) if theirs else ours
+    return Rtl(sources, module or OURS, wiring, replaced, origins)

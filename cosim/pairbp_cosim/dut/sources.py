@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 from pairbp import Design, Format
@@ -13,6 +13,8 @@ from pairbp.errors import PairbpError
 from .vhdl import entities
 
 SIZE_LIMIT = 1 << 24
+HEADERS = (".svh", ".vh")
+"""Files that are included, and not compiled by themselves."""
 
 
 def rtl_files() -> list[Path]:
@@ -70,7 +72,7 @@ def module_parameters(module: str, design: Design) -> dict[str, int]:
     return {name: value for name, value in rtl_parameters(design).items() if name in declared}
 
 
-def units_under(top: str, leaving: Sequence[str] = ()) -> dict[str, list[str]]:
+def units_under(top: str) -> dict[str, list[str]]:
     """The words and signs of one of pairbp's modules, and of each module or package that it may use."""
     tokens = {
         name.removesuffix(".sv"): re.findall(r"\w+|\S", without_comments(text))
@@ -78,7 +80,7 @@ def units_under(top: str, leaving: Sequence[str] = ()) -> dict[str, list[str]]:
     }
     used = [top]
     for unit in used:
-        used += sorted((set(tokens[unit]) & set(tokens)) - {*used, *leaving})
+        used += sorted((set(tokens[unit]) & set(tokens)) - set(used))
     return {unit: tokens[unit] for unit in sorted(used)}
 
 

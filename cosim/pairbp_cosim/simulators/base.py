@@ -10,13 +10,15 @@ from typing import NamedTuple
 from pairbp.errors import PairbpError
 
 from ..dut.ports import Pin
+from ..dut.sources import HEADERS
 from .processes import run_tool
 from .room import room_in
 
 WAVES, CODE_COVERAGE = "dump.vcd", "coverage.dat"
 TIMESCALE = "1ns/1ps"
 """Of sources that state none."""
-_HEADERS = (".svh", ".vh")
+ASSERTIONS = "PAIRBP_ASSERT"
+"""The define that turns on those of pairbp's RTL. Every simulation has it."""
 
 
 class Job(NamedTuple):
@@ -28,12 +30,12 @@ class Job(NamedTuple):
     cocotb: bool
     """Whether cocotb drives the top. If not, it is the file-driven harness."""
     assertions: bool = False
-    """Whether those in the sources count. The top must then hold them off until its reset."""
+    """Whether Verilator checks `assert` and `unique case`. The top must hold them off until its reset."""
 
     @property
     def compiled(self) -> list[str]:
         """The files to compile, which headers are not."""
-        return [f"./{name}" for name in self.sources if not name.endswith(_HEADERS)]
+        return [f"./{name}" for name in self.sources if not name.endswith(HEADERS)]
 
     def write_sources(self, directory: Path) -> list[str]:
         """Put the sources in `directory`, and list those to compile. Tools run there, so see no space."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from pairbp.errors import PairbpError
 
 from ..dut.ports import Pin
-from .base import TIMESCALE, WAVES, Job, Records, Simulation, Simulator
+from .base import ASSERTIONS, TIMESCALE, WAVES, Job, Records, Simulation, Simulator
 from .cache import cached
 from .installed import cocotb_config
 from .processes import run_tool
@@ -51,7 +51,7 @@ class Icarus(Simulator):
         return Simulation([self.runtime, "-n", *library, str(program), dump], self.records)
 
     def _compile(self, job: Job) -> Path:
-        flags = ["-g2012", "-c", "options.f", "-s", job.top]
+        flags = ["-g2012", f"-D{ASSERTIONS}", "-c", "options.f", "-s", job.top]
         flags += [f"-P{job.top}.{name}={value}" for name, value in job.parameters.items()]
         if WAVES in self.records.wanted:
             flags += ["-s", "pairbp_waves"]

@@ -8,10 +8,11 @@ import os
 import sys
 from pathlib import Path
 
-from cocotb_tools.runner import get_runner
+from cocotb_tools.runner import Verilog, get_runner
 
 if __name__ == "__main__":
     job = json.loads(Path("launch.json").read_text(encoding="utf-8"))
+    job["build"]["build_args"] += map(Verilog, job["verilog_args"])
     try:
         runner = get_runner(job["simulator"])
         runner.build(**job["build"])

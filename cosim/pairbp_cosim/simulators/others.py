@@ -14,7 +14,7 @@ from pairbp.errors import PairbpError
 from ..dut.ports import Pin
 from ..dut.sources import settable
 from ..dut.vhdl import entities
-from .base import TIMESCALE, WAVES, Job, Records, Simulation, Simulator
+from .base import ASSERTIONS, TIMESCALE, WAVES, Job, Records, Simulation, Simulator
 from .installed import cocotb_environment, require_cocotb
 from .processes import excerpt
 
@@ -22,6 +22,11 @@ _LAUNCH = Path(__file__).with_name("launch.py")
 _STEERING = re.compile(r"COCOTB|(PY)?GPI_|PYTEST_|PYTHON|SIM_CMD_|(WAVES|GUI|TESTCASE|MODULE|TOPLEVEL)$")
 """These variables would change what a bench does. Any other may name a licence or a library."""
 _GHDL = ["--std=08", "-frelaxed", "-fsynopsys"]
+_TIMESCALE_FLAGS = {
+    "vcs": [f"-timescale={TIMESCALE}"],
+    **{name: ["-timescale", TIMESCALE] for name in ("questa", "riviera", "activehdl")},
+}
+"""For Verilog, where cocotb's runner drops its `timescale` argument."""
 
 
 def runners() -> dict[str, Any]:
@@ -58,27 +63,32 @@ class Other(Simulator):
     def build(self, job: Job) -> Simulation:
         """Each run compiles afresh."""
         entity, ghdl = entities(job.sources).get(job.top), self.name == "ghdl"
+        standard = _GHDL if ghdl else []
+        plusargs = []
+        if ghdl:
+            # The benches drive X on purpose, and numeric_std would warn of it on every clock.
+            plusargs.append("--ieee-asserts=disable")
+            if WAVES in self.records.wanted:
+                plusargs.append(f"--vcd={WAVES}")
         build = {
             "sources": job.compiled,
             "includes": [] if entity else ["."],
+            "defines": {ASSERTIONS: 1},
             "hdl_toplevel": job.top,
             "parameters": settable(job.top, job.sources, job.parameters) if entity else job.parameters,
-            "build_args": [*_GHDL * ghdl, *_flags("PAIRBP_BUILD_FLAGS")],
+            "build_args": [*standard, *_flags("PAIRBP_BUILD_FLAGS")],
             "build_dir": ".",
             "timescale": TIMESCALE.split("/"),
         }
         test = {
             "hdl_toplevel": job.top,
             "hdl_toplevel_lang": "vhdl" if entity else "verilog",
-            "test_args": [*_GHDL * ghdl, *_flags("PAIRBP_RUN_FLAGS")],
-            # The benches drive X on purpose, and numeric_std would warn of it on every clock.
-            "plusargs": ["--ieee-asserts=disable", *[f"--vcd={WAVES}"] * (WAVES in self.records.wanted)]
-            * ghdl,
+            "test_args": [*standard, *_flags("PAIRBP_RUN_FLAGS")],
+            "plusargs": plusargs,
         }
-        files = {
-            **job.sources,
-            "launch.json": json.dumps({"simulator": self.name, "build": build, "test": test}),
-        }
+        verilog_args = _TIMESCALE_FLAGS.get(self.name, [])
+        launch = {"simulator": self.name, "build": build, "verilog_args": verilog_args, "test": test}
+        files = {**job.sources, "launch.json": json.dumps(launch)}
         inherited = {name: value for name, value in os.environ.items() if not _STEERING.match(name)}
         return Simulation([sys.executable, "-P", str(_LAUNCH)], self.records, inherited, files)
 

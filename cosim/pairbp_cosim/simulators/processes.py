@@ -6,10 +6,16 @@ import subprocess
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from pairbp.errors import PairbpError
+from pairbp.errors import MismatchError, PairbpError
 
 _LINES_SHOWN = 20
-_FAULT = re.compile(r"\berror\b|%Warning|\.vhdl?:\d+:\d+:( |@.*failure)", re.IGNORECASE)
+_FAULTS = (
+    re.compile(r"\berror\b|\.vhdl?:\d+:\d+:( |@.*failure)|:\d+: (sorry|Include file)", re.IGNORECASE),
+    re.compile(r"%Warning"),
+)
+"""A warning is the cause only where there is no error."""
+_FINAL_COUNT = re.compile(r"%Error: Exiting due to")
+_ASSERTION = re.compile(r"(?m)^pairbp assertion:.*")
 _NEEDED = re.compile(
     r"PATH|HOME|USER|LANG|LC_\w+|(DY)?LD_\w+|NIX_\w+|SYSTEMROOT|TMPDIR|CONDA_PREFIX|VIRTUAL_ENV"
     r"|PYTHON(HOME|UTF8|DONTWRITEBYTECODE|PYCACHEPREFIX)"
@@ -42,6 +48,8 @@ def run_tool(
         )
     except OSError as error:
         raise PairbpError(f"{what} failed: cannot run {command[0]}: {error.strerror}") from None
+    if fired := _ASSERTION.search(result.stdout):
+        raise MismatchError(fired[0].strip())
     if result.returncode:
         raise PairbpError(f"{what} failed with status {result.returncode}:\n{excerpt(result.stdout)}")
     return result.stdout
@@ -50,5 +58,8 @@ def run_tool(
 def excerpt(log: str) -> str:
     """A few lines of a log: from its first error, or else its last."""
     lines = log.strip().splitlines()
-    errors = [k for k, line in enumerate(lines) if _FAULT.search(line)]
-    return "\n".join(lines[errors[0] :][:_LINES_SHOWN] if errors else lines[-_LINES_SHOWN:])
+    for fault in _FAULTS:
+        for k, line in enumerate(lines):
+            if fault.search(line) and not _FINAL_COUNT.match(line):
+                return "\n".join(lines[k : k + _LINES_SHOWN])
+    return "\n".join(lines[-_LINES_SHOWN:])

@@ -11,7 +11,7 @@ from pathlib import Path
 from pairbp.errors import PairbpError
 
 from ..dut.ports import Pin
-from .base import CODE_COVERAGE, TIMESCALE, WAVES, Job, Records, Simulation, Simulator
+from .base import ASSERTIONS, CODE_COVERAGE, TIMESCALE, WAVES, Job, Records, Simulation, Simulator
 from .cache import cached
 from .gxx import Gxx
 from .installed import cocotb_config
@@ -82,7 +82,7 @@ class Verilator(Simulator):
 
     def build(self, job: Job) -> Simulation:
         flags, features = [*_BUILD.split(), *_SPLIT.split(), *_top_flags(job)], []
-        flags += ["--assert" if job.assertions else "--no-assert"]
+        flags += [f"-D{ASSERTIONS}", "--assert" if job.assertions else "--no-assert"]
         libraries, main, bridge = ["-pthread", *([_MACOS] if sys.platform == "darwin" else [])], _MAIN, ""
         for name, (switches, more) in _INSTRUMENTS.items():
             if name in self.records.wanted:
