@@ -1,30 +1,45 @@
 """Finds the first stage and signal at which the RTL leaves the model, by running a vector with probes."""
 
 import re
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pairbp import Design
-from pairbp.errors import PairbpError
 
 from ..dut.inputs import Inputs, input_signals, select
-from ..dut.packing import bus_bytes, from_integers, unpack
-from ..dut.stages import OUTPUT_PORT, Golden, Stage, whole_stages
-from ..dut.tops import OUR_TOPS, Top, make_top
+from ..dut.packing import Field, bus_bytes, from_integers, unpack
+from ..dut.stages import Golden, Stage
+from ..dut.tops import Top, make_top
 from ..simulators import Simulation, Simulator
 from ..stimulus.constrained import LONGEST_PACKET
-from ..streaming.stream import build_harness, play
+from ..streaming.stream import play
+from .probes import WATCHED_MODEL, WATCHED_RTL, WATCHED_VALID, Sample, read_probes, watching
+from .probes import probed as probed
+from .waveforms import HARNESS_TOP, Row, View
 
-# A stage's result must stand still while it may be read, so it is printed on each of those clocks.
-_PROBE = """\
-  integer pulses_{k} = 0, age_{k} = {hold};
-  always @(posedge clk) if (!rst) begin
-    age_{k} = {valid} ? 0 : age_{k} + 1;
-    if ({valid}) pulses_{k} = pulses_{k} + 1;
-    if (age_{k} < {hold}) $display("probe {k} %0d %b", pulses_{k} - 1, {bus});
-  end
-"""
+
+class _Word(NamedTuple):
+    """One word of a stage's bus."""
+
+    field: Field
+    index: tuple[int, ...]
+    offset: int
+    model: str
+    rtl: str
+
+    @property
+    def name(self) -> str:
+        return self.field.name + "".join(f"[{k}]" for k in self.index)
+
+
+class _Difference(NamedTuple):
+    text: str
+    stage: int
+    sample: Sample | None = None
+    word: _Word | None = None
+    """None where results are missing, or too many."""
 
 
 def diagnose(
@@ -35,9 +50,9 @@ def diagnose(
     `words` are numbered from `first`. A vector that is right alone is tried among its neighbours.
     """
     harness, stages = probed(sim, top, design)
-    at, reach = vector - first, top.latency // top.clocks + 2
-    back = reach + LONGEST_PACKET * bool(top.channel)  # to the packet before
-    for span in (slice(at, at + 1), slice(max(at - back, 0), at + reach)):
+    at, ahead = vector - first, top.latency // top.clocks + 2
+    behind = ahead + (LONGEST_PACKET if top.channel else 0)  # as far as the packet before
+    for span in (slice(at, at + 1), slice(max(at - behind, 0), at + ahead)):
         window = select(design, words, span)
         if len(window.y) and (cause := first_difference(harness, stages, design, window, first + span.start)):
             saved = {name: part.tolist() for name, part in input_signals(design, window).items()}
@@ -45,60 +60,95 @@ def diagnose(
     return {"cause": "its words are right when it runs again at full rate, so look to timing or control"}
 
 
-def probed(sim: Simulator, top: Top, design: Design) -> tuple[Simulation, list[Stage]]:
-    """A harness that prints each stage's result. Of another hierarchy than ours it sees only the port."""
-
-    def build(stages: list[Stage]) -> tuple[Simulation, list[Stage]]:
-        holds = [s.read or (top.channel_clocks if s.per_channel else top.clocks) for s in stages]
-        probes = [_PROBE.format(k=k, valid=s.valid, bus=s.bus, hold=holds[k]) for k, s in enumerate(stages)]
-        return build_harness(sim, top, "".join(probes)), stages
-
-    if top.module in OUR_TOPS and not sim.cocotb_only:
-        try:
-            return build(whole_stages(design))
-        except PairbpError:
-            pass  # an edited copy may have renamed a net
-    return build([OUTPUT_PORT])
-
-
 def first_difference(
     harness: Simulation, stages: list[Stage], design: Design, words: Inputs, first: int
 ) -> str:
     """In words, or empty if there is none."""
+    found = _locate(harness, stages, design, Golden(design, words), first)
+    return found.text if found else ""
+
+
+def show_difference(sim: Simulator, top: Top, design: Design, words: Inputs, first: int) -> tuple[str, View]:
+    """`first_difference`, and a view of it in the last run of `sim`, which must record waveforms."""
+    harness, stages = probed(sim, top, design)
     golden = Golden(design, words)
+    found = _locate(harness, stages, design, golden, first)
+    if not found:
+        return "", View()
+    stage, sample, word = stages[found.stage], found.sample, found.word
+    rows = [Row(f"first difference: {stage.name}")]
+    if sample and word and sample.scope:
+        model = golden.signals[word.field.name][(golden.vectors_of(stage), *word.index)]
+        play(watching(harness, found.stage, word.field, word.offset, model), top.traffic(golden.signals))
+        rows += [
+            Row("valid", f"{sample.scope}.{WATCHED_VALID}"),
+            Row(f"RTL {word.name}", f"{sample.scope}.{WATCHED_RTL}", decimal=True),
+            Row(f"model {word.name}", f"{sample.scope}.{WATCHED_MODEL}", decimal=True),
+            Row("the stage's result"),
+            *(Row("", f"{sample.scope}.{net.removeprefix('dut.')}") for net in stage.nets),
+        ]
+    elif word:  # the simulator takes no Verilog of ours
+        rows += [Row(f"RTL {word.name} = {word.rtl}"), Row(f"model {word.name} = {word.model}")]
+    return found.text, View(rows, sample.time_fs if sample else None)
+
+
+def _locate(
+    harness: Simulation, stages: list[Stage], design: Design, golden: Golden, first: int
+) -> _Difference | None:
     log, _ = play(harness, make_top(design).traffic(golden.signals))
-    for k, stage in enumerate(stages):
-        seen: dict[int, list[str]] = {}
-        for number, bits in dict.fromkeys(re.findall(rf"(?m)^probe {k} (\d+) ([01xXzZ]+)$", log)):
-            seen.setdefault(int(number), []).append(bits)
-        vectors, size = golden.vectors_of(stage), bus_bytes(golden.fields(stage.gives))
-        for number, vector in enumerate(vectors):
-            at_pulse, *later = [
-                _difference(golden, stage, vector, bits, size) for bits in seen.get(number, [])
-            ] or ["no result"]
-            if found := at_pulse or next((f"a few clocks after its pulse, {it}" for it in later if it), ""):
-                whose = "the channel of vector" if stage.per_channel else "vector"
-                return f"first difference: stage {stage.name}, {whose} {first + vector}: {found}"
-        if len(seen) > len(vectors):
-            given = f"{len(vectors)} {'channels' if stage.per_channel else 'vectors'}"
-            return f"first difference: stage {stage.name}: {len(seen)} results for {given}"
-    return ""
+    seen, port = read_probes(log), len(stages) - 1
+    instances = {s.scope for k in range(port) for samples in seen[k].values() for s in samples}
+    at_port = _in_stage(golden, stages[port], port, seen[port], first)
+    # Several instances share out the vectors in a way that is the user's own. And inside a user's top, only
+    # what reaches the port is a fault.
+    if len(instances) != 1 or (instances != {HARNESS_TOP} and not at_port):
+        return at_port
+    inner = (_in_stage(golden, stages[k], k, seen[k], first) for k in range(port))
+    return next(filter(None, inner), at_port)
 
 
-def _difference(golden: Golden, stage: Stage, vector: int, bits: str, size: int) -> str:
-    fields, bits = golden.fields(stage.gives), bits[-8 * size :]
-    known, unknown = (int(re.sub(zero, "0", bits).translate(_ONES), 2) for zero in ("[^1]", "[01]"))
+def _in_stage(
+    golden: Golden, stage: Stage, k: int, results: Mapping[int, list[Sample]], first: int
+) -> _Difference | None:
+    vectors, start = golden.vectors_of(stage), f"first difference: stage {stage.name}"
+    whose = "the channel of vector" if stage.per_channel else "vector"
+    for number, vector in enumerate(vectors):
+        place = f"{start}, {whose} {first + vector}"
+        if number not in results:
+            return _Difference(f"{place}: no result", k)
+        for later, sample in enumerate(results[number]):
+            if word := _wrong_word(golden, stage, vector, sample.bits):
+                when = "a few clocks after its pulse, " if later else ""
+                what = f"signal {word.name} is {word.model} in the model and {word.rtl} in the RTL"
+                return _Difference(f"{place}: {when}{what}{_widths(golden, stage, sample)}", k, sample, word)
+    if len(results) > len(vectors):
+        given = f"{len(vectors)} {'channels' if stage.per_channel else 'vectors'}"
+        return _Difference(f"{start}: {len(results)} results for {given}", k, results[max(results)][0])
+    return None
+
+
+def _wrong_word(golden: Golden, stage: Stage, vector: int, bits: str) -> _Word | None:
+    fields = golden.fields(stage.gives)
+    size, offset = bus_bytes(fields), 0
+    bits = re.sub("[^01]", "x", bits[-8 * size :])
+    ones, unknown = int(bits.replace("x", "0"), 2), int(bits.replace("1", "0").replace("x", "1"), 2)
     for field, (theirs, holes) in zip(
-        fields, unpack(fields, from_integers([known, unknown], size)), strict=True
+        fields, unpack(fields, from_integers([ones, unknown], size)), strict=True
     ):
         ours, lsb = golden.signals[field.name][vector], golden.formats[field.name].lsb
         if (wrong := (ours != theirs) | (holes != 0)).any():
-            index = np.unravel_index(np.argmax(wrong), wrong.shape)
+            flat = int(np.argmax(wrong))
+            index = tuple(int(k) for k in np.unravel_index(flat, wrong.shape))
             model, rtl = (f"{word} ({word * lsb:.10g})" for word in (int(ours[index]), int(theirs[index])))
-            place = "".join(f"[{k}]" for k in index)
-            rtl = "X" if holes[index] else rtl
-            return f"signal {field.name}{place} is {model} in the model and {rtl} in the RTL"
-    return ""
+            return _Word(field, index, offset + flat * field.width, model, "X" if holes[index] else rtl)
+        offset += field.bits
+    return None
 
 
-_ONES = str.maketrans("xXzZ", "1111")
+def _widths(golden: Golden, stage: Stage, sample: Sample) -> str:
+    """A remark, if the bus is not as wide as the design makes it."""
+    fields = golden.fields(stage.gives)
+    bits = sum(field.bits for field in fields)
+    if len(sample.bits) in (bits, 8 * bus_bytes(fields)):
+        return ""
+    return f". The stage gives {len(sample.bits)} bits, and the design {bits}: check the RTL's parameters"
