@@ -6,7 +6,8 @@ import pytest
 from pairbp import Design
 from pairbp_cosim.dut.inputs import as_inputs, input_signals
 from pairbp_cosim.dut.own_rtl import Rtl
-from pairbp_cosim.dut.sources import read_sources
+from pairbp_cosim.dut.packing import bus_bytes
+from pairbp_cosim.dut.sources import read_sources, rtl_parameters
 from pairbp_cosim.dut.tops import make_top
 from pairbp_cosim.regression.diagnosis import first_difference, probed
 from pairbp_cosim.stimulus.constrained import stimulus
@@ -78,3 +79,52 @@ def test_a_receivers_stage_may_change_once_the_next_has_read_it(icarus):
     alone = input_signals(design, stimulus(design, 3, 0)) | {"last": np.ones(3, int)}  # channels back to back
     words = as_inputs(alone)
     assert first_difference(*probed(icarus, make_top(design), design), design, words, 0) == ""
+
+
+RECEIVER = Design.default(1, 2, "qpsk", preset="receiver", iterations=1, channel_clocks=6)
+
+
+def wrapper(design, built_as=None, spare=""):
+    """A module `mine` round pairbp's top. A `spare` instance takes the same inputs."""
+    ports = ["input clk, rst, s_axis_tlast, s_axis_tuser", "output m_axis_tlast, m_axis_tuser"]
+    for stream in make_top(design).streams:
+        forward, back = ("input", "output") if stream.is_input else ("output", "input")
+        ports += [f"{forward} [{8 * bus_bytes(stream.fields) - 1}:0] {stream.prefix}_tdata"]
+        ports += [f"{forward} {stream.prefix}_tvalid", f"{back} {stream.prefix}_tready"]
+    settings = ", ".join(f".{name}({value})" for name, value in rtl_parameters(built_as or design).items())
+    ours = f"{design.interface.top} #({settings})"
+    if spare:
+        outputs = ", ".join(f".m_axis_t{name}()" for name in ("data", "valid", "last", "user"))
+        spare = f"{ours} {spare} (.s_axis_tready(), {outputs}, .*);"
+    return f"module mine ({', '.join(ports)});\n  if (1) begin : g {ours} u (.*); end {spare}\nendmodule\n"
+
+
+def cause_under(sim, design, mine, wrong_factor=True):
+    sources = read_sources() | {"mine.sv": mine}
+    if wrong_factor:
+        sources["pairbp_factor.sv"] = sources["pairbp_factor.sv"].replace("last = matrix[TX]", "last = '0")
+    return first_difference(
+        *probed(sim, Rtl(sources, "mine").top(design), design), design, stimulus(design, 1, 1), 0
+    )
+
+
+@pytest.mark.parametrize("design", [ARRAY, RECEIVER])
+def test_a_wrapped_top_names_its_first_stage(icarus, design):
+    assert cause_under(icarus, design, wrapper(design)).startswith("first difference: stage factor, ")
+
+
+def test_a_renamed_top_names_its_first_stage(icarus):
+    renamed = read_sources()["pairbp_detector.sv"].replace(
+        "module pairbp_detector", "// endmodule\nmodule mine"
+    )
+    assert cause_under(icarus, ARRAY, renamed).startswith("first difference: stage factor, vector 0")
+
+
+def test_a_wrong_parameter_is_laid_to_its_stage_whatever_the_folding(icarus):
+    mine = wrapper(ARRAY, built_as=ARRAY.replace(cost="u4/2", clocks=6))
+    cause = cause_under(icarus, ARRAY, mine, wrong_factor=False)
+    assert "stage priors" in cause and cause.endswith("check the RTL's parameters")
+
+
+def test_two_instances_leave_only_the_port_to_blame(icarus):
+    assert "stage the output port" in cause_under(icarus, ARRAY, wrapper(ARRAY, spare="u_spare"))
