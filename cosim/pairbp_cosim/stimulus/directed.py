@@ -4,45 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pairbp import Design, Words
-from pairbp.design import require_design
-from pairbp.errors import whole_number
+from pairbp import Design
 from pairbp.mimo import constellation
 
 from ..dut.inputs import Inputs, as_inputs, input_signals, join, model_trace, select
-from .constrained import KINDS, stimulus
+from .constrained import KINDS, modes, stimulus
 
-MOST_VECTORS = 1_000_000
 _POOLS, _POOL = 16, 1024
 
 
-def hard_vectors(design: Design, count: int, seed: int = 0) -> Words:
-    """`count` vectors of raw words: the directed ones first, then constrained-random ones.
-
-    The directed ones have ties, singular channels, and a saturation of each format for which one is found.
-    For a receiver design, runs of up to 200 vectors have the same H and noise_var.
-
-    Returns:
-        `pairbp.Words`: y as (count, rx, 2), H as (count, rx, tx, 2) and noise_var as (count,).
-
-    Example:
-        >>> import pairbp, pairbp_cosim
-        >>> design = pairbp.Design.default(2, 2, "qpsk")
-        >>> words = pairbp_cosim.hard_vectors(design, 20)
-        >>> pairbp.detect_words(*words, design).shape
-        (20, 2, 2)
-    """
-    signals = input_signals(design, hard_inputs(design, count, seed))
-    return Words(*(signals[name] for name in Words._fields))
-
-
 def hard_inputs(design: Design, count: int, seed: int = 0) -> Inputs:
-    """The same, with a receiver's modes, priors and packets."""
-    require_design(design)
-    count, seed = whole_number("count", count, 1, MOST_VECTORS), whole_number("seed", seed, 0, 10**30)
-    return select(
-        design, join(design, directed(design, seed), stimulus(design, count, (seed, 1))), slice(count)
-    )
+    """The directed vectors, and then constrained-random ones."""
+    both = join(design, directed(design, seed), stimulus(design, count, (seed, 1)))
+    return select(design, both, slice(count))
 
 
 def directed(design: Design, seed: int) -> Inputs:
@@ -59,7 +33,7 @@ def directed(design: Design, seed: int) -> Inputs:
 
 def crossed(design: Design, words: Inputs) -> Inputs:
     """A receiver's vectors, each in a packet of its own, and then each under every other's channel."""
-    if isinstance(words, Words):
+    if not design.interface.shares_channel:
         return words
     signals, count = input_signals(design, words), len(words.y)
     turn, vector = np.divmod(np.arange(count * count), count)
@@ -70,8 +44,8 @@ def crossed(design: Design, words: Inputs) -> Inputs:
 
 def features(design: Design, words: Inputs) -> dict[str, bool]:
     """Each corner, and whether any of these vectors reaches it."""
-    model, f = model_trace(design, words), design.formats
-    H, llr = words.H, model.signals["llr"]
+    model, signals, f = model_trace(design, words), input_signals(design, words), design.formats
+    H, llr = signals["H"], model.signals["llr"]
     zero_columns = np.abs(H).max(axis=(1, 3)) == 0
     same_ends = (H[:, :, 0] == H[:, :, -1]).all(axis=(1, 2))
     found = {
@@ -85,16 +59,15 @@ def features(design: Design, words: Inputs) -> dict[str, bool]:
         "a tie between rings": np.ptp(model.signals["score"], axis=1) == 0,
         **{f"{name} saturates": np.array(count) for name, count in model.saturations.items()},
     }
-    if not isinstance(words, Words):
-        most = constellation(design.modulation).bits
-        valid = np.isin(words.bits, range(0, most + 1, 2))
-        on = valid & (words.bits > 0)
-        found |= {f"a stream of {bits} bits": words.bits == bits for bits in range(0, most + 1, 2)}
-        found |= {"a bits byte that is not valid": ~valid, "every stream is off": ~on.any(axis=1)}
-        found["a stream that is off has a column"] = ~on & ~zero_columns
-        if words.prior is not None:
-            found["the least word of a prior"] = words.prior == f.llr.min
-            found["the greatest word of a prior"] = words.prior == f.llr.max
+    if design.interface.takes_bits:
+        most, bits = constellation(design.modulation).bits, signals["bits"]
+        off = modes(design, bits) == 0
+        found |= {f"a stream of {each} bits": bits == each for each in range(0, most + 1, 2)}
+        found |= {"a bits byte that is not valid": off & (bits != 0), "every stream is off": off.all(axis=1)}
+        found["a stream that is off has a column"] = off & ~zero_columns
+    if design.soft_input:
+        found["the least word of a prior"] = signals["prior"] == f.llr.min
+        found["the greatest word of a prior"] = signals["prior"] == f.llr.max
     return {name: bool(np.any(where)) for name, where in found.items()}
 
 
@@ -110,3 +83,9 @@ def _first_with(design: Design, pool: Inputs, feature: str) -> int:
         early = features(design, select(design, pool, slice(low, middle)))[feature]
         low, high = (low, middle) if early else (middle, high)
     return low
+
+
+def hard_vectors(*arguments, **options):  # type: ignore[no-untyped-def]  # until __init__.py names vectors.py
+    from importlib import import_module
+
+    return import_module(f"{__package__}.vectors").hard_vectors(*arguments, **options)
