@@ -35,16 +35,31 @@ def test_a_right_module_passes_with_its_timing_or_with_any(icarus):
         ("ends a long packet", "sum is .* full_rate"),
         ("has a grid for vectors", r"a vector was accepted \+1 clocks from when"),
         ("has a grid for channels", r"a channel was accepted \+\d clocks off a rate of one in 5"),
+        ("keeps tready", "s_axis_channel_tready is not low on the next clock"),
     ],
 )
-def test_a_fault_at_full_rate_fails(icarus, habit, message):
+def test_a_fault_of_timing_fails(icarus, habit, message):
     with pytest.raises(MismatchError, match=message):
         bench(icarus, habit)
 
 
-def test_a_channel_latency_other_than_the_stated_fails(icarus):
-    with pytest.raises(MismatchError, match="-1 clocks from when 10 clocks had passed since its channel"):
-        bench(icarus, "none", channel_latency=10)
+@pytest.mark.parametrize(
+    ("stated", "message"),
+    [
+        (
+            {"channel_latency": 10},
+            "the channel latency has changed: the design has 10 clocks, but the RTL has 9",
+        ),
+        (
+            {"latency": 4},
+            "the latency has changed: .* 4 clocks, but the RTL has 5, as with a register too many",
+        ),
+    ],
+)
+def test_a_latency_other_than_the_stated_fails(icarus, stated, message):
+    with pytest.raises(MismatchError, match=message) as failure:
+        bench(icarus, "none", **stated)
+    assert 100_000 < failure.value.time_ns < 300_000  # a clock is 10 µs
 
 
 @pytest.mark.parametrize(
@@ -56,9 +71,13 @@ def test_a_channel_latency_other_than_the_stated_fails(icarus):
         ("takes a vector too many", "changed during a stall"),
         ("reads tlast when idle", "sum is|no input"),
         ("reads a channel when idle", "sum is"),
-        ("keeps a channel's valid bit", "no channel yet .* reset_drops"),
+        ("keeps a channel's valid bit", "no channel yet, after a reset in mid-stream"),
         ("keeps a vector's valid bit", "reset_drops"),
         ("keeps a packet open", "reset_drops"),
+        ("keeps its channels after tlast", "after a reset"),
+        ("keeps a result as one leaves", "on the clock of an output, with the queue of outputs full"),
+        ("keeps the channel that fills its queue", "after a reset"),
+        ("keeps a lone vector", "2 clocks after a vector, with the queue of outputs empty"),
     ],
 )
 def test_a_fault_fails_whatever_the_timing(icarus, habit, message):

@@ -14,6 +14,7 @@ module three_ports (
   reg [17:0] results[0:PLACES-1];
   reg [CHANNEL_DEPTH-1:0] channel_valid;
   reg [DEPTH-1:0] valid;
+  reg [1:0] ended;
   reg powered = 0;
   integer given, ready, retired, accepted, finished, sent, rest, channel_rest, length, phase;
 
@@ -21,6 +22,7 @@ module three_ports (
   wire has_channel = in_place ? s_axis_channel_tvalid : ready > retired || `IS("reuses a channel") && retired > 0 && given == retired;
   wire channel_room = given - retired < CHANNEL_PLACES + `IS("takes a channel too many");
   wire take = s_axis_tvalid && s_axis_tready, give = s_axis_channel_tvalid && s_axis_channel_tready;
+  wire leaves = m_axis_tvalid && m_axis_tready;
   wire ends = take && (s_axis_tlast || `IS("ends a long packet") && length == 127) ||
       `IS("reads tlast when idle") && length > 0 && !s_axis_tvalid && s_axis_tlast === 1;
   wire [15:0] channel = in_place ? s_axis_channel_tdata : channels[(ready > retired ? retired : retired - 1) % CHANNEL_PLACES];
@@ -43,17 +45,24 @@ module three_ports (
     retired <= retired + ends;
     accepted <= accepted + take;
     finished <= finished + valid[DEPTH-1];
-    sent <= sent + (m_axis_tvalid && m_axis_tready);
+    sent <= sent + leaves;
+    ended <= {ended[0], ends};
     phase <= phase + 1;
     powered <= 1;
 
     // The faults of reset spare the first one, or X would find them for nothing.
     if (rst) begin
-      {given, ready, retired, accepted, finished, sent, rest, channel_rest, length, phase} <= '0;
+      {given, ready, retired, accepted, finished, sent, rest, length, phase} <= '0;
       {channel_valid, valid} <= '0;
+      channel_rest <= 1;
       if (powered && `IS("keeps a channel's valid bit")) channel_valid[6] <= channel_valid[5];
       if (powered && `IS("keeps a vector's valid bit")) valid[2] <= valid[1];
       if (powered && `IS("keeps a packet open") && length > 0) retired <= -1;
+      if (powered && `IS("keeps tready")) channel_rest <= channel_rest;
+      if (powered && `IS("keeps its channels after tlast") && ended[1] && ready > retired) {given, ready, retired} <= {given, ready, retired};
+      if (powered && `IS("keeps a result as one leaves") && leaves && finished - sent == PLACES) {accepted, finished} <= {2{32'd1}};
+      if (powered && `IS("keeps the channel that fills its queue") && give && given - retired == CHANNEL_PLACES - 1) {given, ready} <= {2{32'd1}};
+      if (powered && `IS("keeps a lone vector") && valid == 2 && accepted == sent + 1 && length > 0) {accepted, finished} <= {2{32'd1}};
     end
   end
 endmodule

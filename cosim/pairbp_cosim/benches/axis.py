@@ -8,16 +8,16 @@ from cocotb.triggers import ClockCycles
 
 from .covergroups import PAUSES, Coverage
 from .monitor import require
-from .pacing import require_timing
-from .plan import load_plan
+from .pacing import require_channel_latency, require_timing
+from .plan import LONGEST_PACKET, load_plan
+from .resets import reset_at_a_handshake, reset_at_each_phase, trials
 from .rig import Rig, packet, split
 from .traffic import Sink, Source, send_packets
 
 _DEEP_QUEUES = (4200, 66_000)
-_MOST_PHASES = 256
 _LONGEST_IN_BACKLOG = 16
 _plan = load_plan()
-_coverage = Coverage(_plan["features"], len(_plan["fields"]) > 2)
+_coverage = Coverage(_plan["features"], len(_plan["fields"]) > 2, pauses=True)
 
 
 async def _started(dut: Any) -> Rig:
@@ -29,6 +29,7 @@ async def _started(dut: Any) -> Rig:
 @cocotb.test()
 async def full_rate_keeps_the_stated_timing(dut: Any) -> None:
     rig = await _started(dut)
+    rig.monitor.latency = rig.latency if rig.timed else None
     Sink(rig.taken, rig.clock, rig.random)
     if rig.has_channels:
         await _packets_at_each_pace(rig)
@@ -44,9 +45,11 @@ async def full_rate_keeps_the_stated_timing(dut: Any) -> None:
 async def _packets_at_each_pace(rig: Rig) -> None:
     """Held up by the channels, then by the vectors, then by sources one clock slower than the design."""
     channel, word = rig.distinct[0]
-    longest = packet(channel, [rig.filler[1]] * (_plan["longest"] - 1) + [word])
+    longest = packet(channel, [rig.filler[1]] * (LONGEST_PACKET - 1) + [word])
     singles = [packet(channel, [word]) for channel, word in rig.inputs]
     rig.offer([*singles, longest, *(rig.mixed(length) for length in (2, 1, 3))])
+    if rig.timed:
+        await require_channel_latency(rig)
     await rig.offered()
     rig.offer([rig.mixed(length) for length in (1, 1, 1, 6)], [rig.clocks], [rig.channel_clocks])
     await rig.offered()
@@ -129,36 +132,17 @@ async def reset_drops_what_is_in_flight(dut: Any) -> None:
     rig = await _started(dut)
     rig.offer(rig.fillers(_LONGEST_IN_BACKLOG if rig.has_channels else 1))
     await rig.fill(_DEEP_QUEUES[0])
-    await rig.reset()
+    await rig.reset("with every queue full")
+
+    period = channel_period = await reset_at_each_phase(rig, 1, max(rig.clocks, rig.channel_clocks))
+    if rig.has_channels:  # that kept the channel's path full, and this keeps the vector's
+        period = await reset_at_each_phase(rig, LONGEST_PACKET, rig.clocks)
+    for trial in trials(rig.has_channels, _plan["seed"]):
+        await reset_at_a_handshake(rig, trial, period, channel_period)
 
     rig.taken.ready.value = 1
-    await _reset_at_each_phase(rig, 1, max(rig.clocks, rig.channel_clocks))
-    if rig.has_channels:  # that kept the channel's path full, and this keeps the vector's
-        await _reset_at_each_phase(rig, _plan["longest"], rig.clocks)
-
     telling = [packet(channel, [word]) for channel, word in rig.distinct[:6]]
     telling += [rig.mixed(length) for length in (4, 2, 5) if rig.has_channels]
     rig.offer(telling, range(2 * rig.clocks + 1), range(2 * rig.channel_clocks + 1))
     await rig.offered()
     await rig.finish()
-
-
-async def _reset_at_each_phase(rig: Rig, length: int, period: int) -> None:
-    """In a full pipeline each valid bit is set once a period, so a reset at every phase meets them all.
-
-    Where packets are short, the next channel comes late, so that it cannot hide one that was left over.
-    """
-    monitor, start, late = rig.monitor, rig.monitor.clock, rig.channel_latency
-    rig.offer(rig.fillers(length))
-    if not rig.timed:
-        await rig.outputs(19)
-        period = max(after - before for before, after in itertools.pairwise(monitor.delivered[1:]))
-        late = monitor.delivered[0] - start
-    for phase in rig.random.sample(range(period), min(period, _MOST_PHASES)):
-        await rig.outputs(len(monitor.delivered) + 2 + phase % 2)
-        if phase:
-            await ClockCycles(rig.clock, phase)
-        await rig.reset()
-        rig.offer(rig.fillers(length), late=late * (length == 1))
-    await rig.outputs(2)
-    await rig.reset()

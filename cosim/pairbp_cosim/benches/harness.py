@@ -20,7 +20,7 @@ async def play_the_files(dut: Any) -> None:
     controls = Controls(dut, plan)
     *inputs, taken = controls.ports
     width = len(inputs[-1].data)
-    vectors = [(word & (1 << width) - 1, word >> width) for word in _words("in.bin", width + 8)]
+    vectors = [(word & ((1 << width) - 1), word >> width) for word in _words("in.bin", width + 8)]
     channels = [[(word, 1) for word in _words("channels.bin", len(port.data))] for port in inputs[:-1]]
     offers = [Offers(port, controls.clock, random.Random(0)) for port in inputs]
     taken.ready.value = 1

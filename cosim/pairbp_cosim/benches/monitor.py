@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
+from enum import Enum
 from typing import Any, NamedTuple
 
 import cocotb
@@ -10,6 +11,27 @@ from cocotb.triggers import Event, RisingEdge
 from ..dut.compare import mismatches
 from ..dut.packing import Field, bus_bytes, from_integers
 from ..dut.ports import HANDSHAKE, QUALIFIERS, SIDEBANDS, Signals
+from .plan import changed_latency
+
+RESET_DELAYS = (0, 1, 2)
+"""The clocks from a transfer to a reset that the bench tries, and the coverage counts."""
+
+
+class Transfer(Enum):
+    """Where a top has no channel port, tlast means nothing to it, and every input is a VECTOR."""
+
+    CHANNEL = "a channel"
+    VECTOR = "a vector"
+    LAST = "a packet's last vector"
+    OUTPUT = "an output"
+
+    def after(self, clocks: int) -> str:
+        when = {0: "on the clock of", 1: "1 clock after"}.get(clocks, f"{clocks} clocks after")
+        return f"{when} {self.value}"
+
+
+def transfers_of(has_channels: bool) -> list[Transfer]:
+    return list(Transfer) if has_channels else [Transfer.VECTOR, Transfer.OUTPUT]
 
 
 class Port:
@@ -29,6 +51,10 @@ class Port:
 
     def state(self) -> str:
         return ("transfer" if self.ready.value else "stall") if self.valid.value else "idle"
+
+    def transfers(self) -> bool:
+        """Unlike `state`, it may be asked during a reset, when signals are X."""
+        return str(self.valid.value) == str(self.ready.value) == "1"
 
 
 class Answer(NamedTuple):
@@ -79,15 +105,24 @@ class Monitor:
         self._ports, self._source, self._sink = ports, ports[-2], ports[-1]
         self._channel = ports[0] if len(ports) > 2 else None
         self.clock = self.seen = self.checked = 0
-        self.states = ("idle",) * len(ports)
-        """Of each port, on the last clock."""
-        self.on_clock: Callable[[], None] = lambda: None
+        self.has_channels = self._channel is not None
+        self.latency: int | None = None
+        """While it is set, each output must be offered this many clocks after its vector was accepted."""
+        self.context = ""
+        """It ends the message of a fault."""
+        self.on_clock: list[Callable[[], None]] = []
+        self.on_reset: list[Callable[[], None]] = []
+        """Called on a reset's first clock, before what was in flight is forgotten."""
         self.on_output: Callable[[int], None] = lambda vector: None
+        self.on_mismatch: Callable[[str], None] = lambda message: require(False, message)
+        """For LLRs that are wrong or unknown. If it returns, the monitor carries on."""
         self._awaited: list[tuple[Callable[[], bool], Event]] = []
         self._forget()
         cocotb.start_soon(self._watch())
 
     def _forget(self) -> None:
+        self.states = ("idle",) * len(self._ports)
+        """Of each port, on the last clock."""
         self.pending = deque[_Owed]()
         self.vectors, self.channels = Intake(), Intake()
         self.ends: list[int] = []
@@ -96,11 +131,34 @@ class Monitor:
         self._words: dict[int, int] = {}
         self._held: dict[str, str] | None = None
         self._answer: Answer | None = None
+        self._quiet = 0
 
     @property
     def starved(self) -> bool:
         """Whether the next output needs a channel that could be offered, and is not."""
         return self._lacks_channel and self.states[0] == "idle"
+
+    @property
+    def in_packet(self) -> bool:
+        """Whether a packet has begun, and not ended."""
+        return self.has_channels and len(self.vectors.accepted) > sum(self.ends[-1:])
+
+    def transfers(self) -> list[Transfer]:
+        """Those that the ports show now, for the next rising edge."""
+        ends = self.has_channels and str(self._source.sidebands["tlast"].value) == "1"
+        kinds = Transfer.CHANNEL, Transfer.LAST if ends else Transfer.VECTOR, Transfer.OUTPUT
+        ports = self._channel, self._source, self._sink
+        return [kind for kind, port in zip(kinds, ports, strict=True) if port and port.transfers()]
+
+    def clocks_of(self, transfer: Transfer) -> list[int]:
+        """Of each such transfer since the last reset."""
+        lasts = [self.vectors.accepted[count - 1] for count in self.ends]
+        return {
+            Transfer.CHANNEL: self.channels.accepted,
+            Transfer.VECTOR: sorted({*self.vectors.accepted} - {*lasts}),
+            Transfer.LAST: lasts,
+            Transfer.OUTPUT: self.delivered,
+        }[transfer]
 
     @property
     def _lacks_channel(self) -> bool:
@@ -121,36 +179,44 @@ class Monitor:
             self._awaited.remove((condition, event))
 
     async def _watch(self) -> None:
-        edge, quiet = RisingEdge(self._clock), 0
+        edge, was_in_reset = RisingEdge(self._clock), True
         while True:
             await edge
-            self.clock = clock = self.clock + 1
-            if self._in_reset():
+            self.clock += 1
+            if in_reset := self._in_reset():
+                for hook in () if was_in_reset else self.on_reset:
+                    hook()
                 self._forget()
-                quiet = 0
-                continue
-            flags = "".join(str(port.ready.value) for port in self._ports[:-1]) + str(self._sink.valid.value)
-            require(_known(flags), f"clock {clock}: tready and tvalid are {flags}")
-            self.states = tuple(port.state() for port in self._ports)
-            *_, given, taken = self.states
-            # A module may work from a channel that is on offer, and take it only as its packet ends.
-            if self._channel and self.channels.note(clock, self.states[0]):
-                self._words[len(self.channels.offered) - 1] = int(self._read(self._channel)["tdata"], 2)
-            if self.vectors.note(clock, given) and given == "transfer":
-                self._accept()
-            self._check_output(clock, taken)
-            used = (
-                self._channel and self.states[0] == "stall" and len(self.channels.accepted) < len(self.ends)
-            )
-            waiting = taken == "idle" and (given == "stall" or self.pending or used) and not self.starved
-            quiet = quiet + 1 if waiting else 0
-            if quiet > self._patience:
-                self._require(not self.pending or self._lacks_channel, "the RTL gave no output")
-                raise AssertionError(f"clock {clock}: the RTL has taken no input for {quiet} clocks")
-            self.on_clock()
-            for condition, event in self._awaited:
-                if condition():
-                    event.set()
+            else:
+                try:
+                    self._check_clock()
+                except AssertionError as fault:
+                    raise AssertionError(f"{fault}{self.context}") from None
+                for hook in self.on_clock:
+                    hook()
+                for condition, event in self._awaited:
+                    if condition():
+                        event.set()
+            was_in_reset = in_reset
+
+    def _check_clock(self) -> None:
+        flags = "".join(str(port.ready.value) for port in self._ports[:-1]) + str(self._sink.valid.value)
+        require(_known(flags), f"clock {self.clock}: tready and tvalid are {flags}")
+        self.states = tuple(port.state() for port in self._ports)
+        *_, given, taken = self.states
+        # A module may work from a channel that is on offer, and take it only as its packet ends.
+        if self._channel and self.channels.note(self.clock, self.states[0]):
+            self._words[len(self.channels.offered) - 1] = int(self._read(self._channel)["tdata"], 2)
+        if self.vectors.note(self.clock, given) and given == "transfer":
+            self._accept()
+        self._check_output(self.clock, taken)
+
+        keeps_used_channel = self.states[0] == "stall" and len(self.channels.accepted) < len(self.ends)
+        owes = given == "stall" or bool(self.pending) or keeps_used_channel
+        self._quiet = self._quiet + 1 if owes and taken == "idle" and not self.starved else 0
+        if self._quiet > self._patience:
+            self._require(not self.pending or self._lacks_channel, "the RTL gave no output")
+            raise AssertionError(f"clock {self.clock}: the RTL has taken no input for {self._quiet} clocks")
 
     def _read(self, port: Port) -> dict[str, str]:
         word = port.word()
@@ -186,6 +252,9 @@ class Monitor:
             self._require(self._held == offer, "the output changed during a stall")
         elif offer:
             require(bool(self.pending), f"clock {clock}: an output with no input")
+            if self.latency is not None:  # first, since a register too many may spoil the words too
+                taken = clock - self.vectors.accepted[len(self.delivered)]
+                require(taken == self.latency, changed_latency("latency", self.latency, taken))
             self._compare(offer)
         self._held = offer if state == "stall" else None
         if state == "transfer":
@@ -197,10 +266,11 @@ class Monitor:
 
     def _compare(self, offer: dict[str, str]) -> None:
         answer, sent, fields, data = self._owed(), self.pending[0].sent, self._sink.fields, offer["tdata"]
-        self._require(_known(data), "the RTL's output has X or Z bits")
-        if int(data, 2) != answer.word:
+        if not _known(data):
+            self.on_mismatch(f"vector {answer.vector}: the RTL's output has X or Z bits")
+        elif int(data, 2) != answer.word:
             model, rtl = (from_integers([word], bus_bytes(fields)) for word in (answer.word, int(data, 2)))
-            raise AssertionError(mismatches(fields, model, rtl, answer.vector)[1])
+            self.on_mismatch(mismatches(fields, model, rtl, answer.vector)[1])
         for name in self._sink.sidebands.keys() & sent.keys():
             bits = min(len(offer[name]), len(sent[name]))  # a module may add bits of its own above
             same = offer[name][-bits:] == sent[name][-bits:]

@@ -1,8 +1,10 @@
 """The stated timing of pairbp's tops, held to what a monitor saw while the output was never stalled."""
 
+import math
 from bisect import bisect_left, bisect_right
 
 from .monitor import require
+from .plan import changed_latency
 from .rig import Rig
 
 _RETIRING = 8
@@ -10,14 +12,23 @@ _RETIRING = 8
 
 
 def require_timing(rig: Rig) -> None:
-    accepted = rig.monitor.vectors.accepted
-    for vector, (taken, given) in enumerate(zip(accepted, rig.monitor.delivered, strict=True)):
-        require(given - taken == rig.latency, f"vector {vector}: latency {given - taken}, not {rig.latency}")
-        late = 0 if rig.has_channels else taken - accepted[0] - vector * rig.clocks
-        require(late == 0, f"vector {vector}: accepted {late} clocks off a rate of one in {rig.clocks}")
+    """The monitor has held each vector to the latency."""
     if rig.has_channels:
         _require_channels_pace(rig)
         _require_vectors_pace(rig)
+        return
+    accepted = rig.monitor.vectors.accepted
+    for vector, taken in enumerate(accepted):
+        late = taken - accepted[0] - vector * rig.clocks
+        require(late == 0, f"vector {vector}: accepted {late} clocks off a rate of one in {rig.clocks}")
+
+
+async def require_channel_latency(rig: Rig) -> None:
+    """Of the first channel, whose vector was offered with it, and before any output can be blamed."""
+    monitor = rig.monitor
+    await monitor.until(lambda: bool(monitor.vectors.accepted and monitor.channels.accepted))
+    waited = monitor.vectors.accepted[0] - monitor.channels.accepted[0]
+    require(waited == rig.channel_latency, changed_latency("channel latency", rig.channel_latency, waited))
 
 
 def _require_vectors_pace(rig: Rig) -> None:
@@ -43,7 +54,8 @@ def _require_channels_pace(rig: Rig) -> None:
         zip(monitor.channels.offered, monitor.channels.accepted, strict=True)
     ):
         due, before = max(offered, before + period), taken
-        full = k - bisect_left(ended, due - _RETIRING) > -(-rig.channel_latency // period)
+        held = k - bisect_left(ended, due - _RETIRING)
+        full = held > math.ceil(rig.channel_latency / period)
         require(
             taken == due or (taken > due and full),
             f"clock {taken}: a channel was accepted {taken - due:+} clocks off a rate of one in {period}",

@@ -5,8 +5,10 @@ no channel port has the one channel 0.
 """
 
 import itertools
+import json
 import random
 from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from cocotb.triggers import ClockCycles
@@ -14,11 +16,10 @@ from cocotb.triggers import ClockCycles
 from .controls import Controls
 from .covergroups import Coverage
 from .monitor import Answer, Monitor, require
-from .traffic import Offers
+from .plan import FUNCTIONAL_COVERAGE
+from .traffic import Marked, Offers
 
 _HEADS = 4
-Marked = tuple[int, int]
-"""A word, and the low bit of its tlast and tuser."""
 
 
 class Packet(NamedTuple):
@@ -67,39 +68,21 @@ class Rig:
             plan["patience"],
         )
         self.monitor.on_output = lambda k: coverage.vector(plan["vectors"][k] if k < len(self.inputs) else [])
-        self.monitor.on_clock = self._sample
+        coverage.watch(self.monitor)
 
-    def _sample(self) -> None:
-        monitor = self.monitor
-        self.coverage.handshake(*monitor.states)
-        if not self.has_channels:
-            return
-        channel, given, _ = monitor.states
-        if given == "stall" and monitor.starved:
-            self.coverage.channel("awaited by a vector")
-        elif channel == "stall" and not monitor.vectors.offered:
-            self.coverage.channel("refused with no vector in sight")
-        elif given == "transfer" and monitor.ends[-1:] == [len(monitor.vectors.accepted)]:
-            length = monitor.ends[-1] - sum(monitor.ends[-2:-1])
-            names = {1: "of one vector", self.plan["longest"]: "of the greatest length"}
-            self.coverage.packet(names.get(length, "of several"))
-
-    async def reset(self) -> None:
+    async def reset(self, when: str = "") -> None:
         """The sources share the reset, so their words are still on offer at the first clock."""
-        monitor, sample = self.monitor, self.coverage.reset
-        waiting = monitor.states[-1] == "stall"
-        sample("with an output waiting" if waiting else "in mid-stream" if monitor.pending else "when empty")
-        if self.has_channels and len(monitor.vectors.accepted) > sum(monitor.ends[-1:]):
-            sample("inside a packet")
-        if len(monitor.channels.accepted) > len(monitor.ends) + 1:
-            sample("with a channel that has no packet")
         self.controls.drive_reset(True)
         for _ in range(self.plan["reset_clocks"]):
             await self.controls.edge
             for offers in self.offers:
                 offers.stop()
         self.controls.drive_reset(False)
+        self.monitor.context = f", after a reset {when}" if when else ""
         await self.controls.edge
+        for port in self.controls.ports[:-1] if self.timed else ():  # AXI lets a user's module be ready
+            fault = f"{port.names['tready']} is not low on the next clock, after a reset {when}"
+            require(str(port.ready.value) == "0", f"clock {self.monitor.clock}: {fault}".strip())
 
     def offer(
         self,
@@ -124,11 +107,16 @@ class Rig:
         channel = self.random.choice(self.distinct)[0]
         return packet(channel, [self.random.choice(self.distinct)[1] for _ in range(length)])
 
+    def next_telling(self) -> tuple[int, int]:
+        """A channel and a vector that nothing left over from before a reset can pass for."""
+        self.distinct.append(self.distinct.pop(0))
+        return self.distinct[-1]
+
     def fillers(self, length: int = 1) -> Iterator[Packet]:
-        """For ever, behind one vector that nothing left over from before the reset can pass for."""
-        self.distinct.append(first := self.distinct.pop(0))
+        """For ever, behind one telling vector."""
+        channel, word = self.next_telling()
         rest = packet(self.filler[0], [self.filler[1]] * length)
-        return itertools.chain([packet(first[0], [first[1]])], itertools.repeat(rest))
+        return itertools.chain([packet(channel, [word])], itertools.repeat(rest))
 
     def backlog(self, longest: int) -> Iterator[Packet]:
         """A full queue loses its oldest words to its newest, so the first differ from all that follow."""
@@ -176,4 +164,4 @@ class Rig:
         await self.monitor.drain()
         await ClockCycles(self.clock, 4 * self.clocks)
         require(self.monitor.checked > 0, "the RTL gave no output")
-        self.coverage.save()
+        Path(FUNCTIONAL_COVERAGE).write_text(json.dumps(self.coverage.hits()), encoding="utf-8")

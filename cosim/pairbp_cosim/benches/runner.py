@@ -18,9 +18,15 @@ from ..dut.tops import Top
 from ..simulators import Job, Simulation, Simulator
 from ..simulators.installed import cocotb_environment
 from ..simulators.processes import excerpt
-from ..stimulus.constrained import LONGEST_PACKET
 from .blocks import Case
 from .plan import PLAN
+
+
+class BenchFailure(MismatchError):
+    def __init__(self, message: str, time_ns: float | None = None) -> None:
+        super().__init__(message)
+        self.time_ns = time_ns
+        """Of the simulation, when its test failed."""
 
 
 def run_block_bench(sim: Simulator, case: Case, sources: dict[str, str] | None = None) -> None:
@@ -60,7 +66,6 @@ def run_axis_bench(
         "expected": [f"{word:x}" for word in to_integers(expected)],
         "features": list(features[0]) if features else ["any"],
         "vectors": [[name for name, has in each.items() if has] for each in features] or [["any"]] * count,
-        "longest": LONGEST_PACKET,
         "seed": seed,
         **top_plan(top),
     }
@@ -95,7 +100,9 @@ def _run(sim: Simulator, job: Job, bench: str, plan: dict[str, Any], shown: str 
         for failure in (*test.iter("failure"), *test.iter("error")):
             if failure.get("type") != "AssertionError":
                 raise PairbpError(f"{what} stopped: {failure.get('message')}\n{excerpt(log)}")
-            raise MismatchError(f"{failure.get('message')} ({shown} under {sim.name}, {test.get('name')})")
+            message = f"{failure.get('message')} ({shown} under {sim.name}, {test.get('name')})"
+            stop = test.find(".//property[@name='sim_time_stop']")
+            raise BenchFailure(message, None if stop is None else float(stop.attrib["value"]))
     # A simulator exits 0 whatever its tests found, and also when it ran none.
     written = Path(__file__).with_name(f"{bench}.py").read_text(encoding="utf-8").count("@cocotb.test(")
     if sum(test.find("skipped") is None for test in tests) != written:

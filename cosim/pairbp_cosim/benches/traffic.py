@@ -13,6 +13,9 @@ from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStream
 from ..dut.ports import HANDSHAKE, SIDEBANDS
 from .monitor import Port
 
+Marked = tuple[int, int]
+"""A word, and the low bit of its tlast and tuser."""
+
 
 def hold_qualifiers(port: Port) -> None:
     for signal in port.qualifiers.values():
@@ -85,11 +88,8 @@ class Offers:
         hold_qualifiers(port)
         self.stop()
 
-    def start(self, words: Iterable[tuple[int, int]], gaps: Sequence[int] = (0,), late: int = 0) -> None:
-        """Each word comes with the low bit of its tlast and tuser, after one of `gaps` idle clocks.
-
-        The first waits `late` clocks more.
-        """
+    def start(self, words: Iterable[Marked | None], gaps: Sequence[int] = (0,), late: int = 0) -> None:
+        """Each word comes after one of `gaps` idle clocks, the first `late` more. None is an idle clock."""
         self._task = cocotb.start_soon(self._offer(words, gaps, late))
 
     async def finished(self) -> None:
@@ -100,16 +100,23 @@ class Offers:
             self._task.cancel()
         self._withdraw()
 
-    async def _offer(self, words: Iterable[tuple[int, int]], gaps: Sequence[int], late: int) -> None:
-        port, edge = self._port, RisingEdge(self._clock)
-        for word, mark in words:
+    async def _offer(self, words: Iterable[Marked | None], gaps: Sequence[int], late: int) -> None:
+        port, edge, offering = self._port, RisingEdge(self._clock), False
+        for marked in words:
+            if marked is None:
+                if offering:
+                    self._withdraw()
+                offering = False
+                await edge
+                continue
+            (word, mark), offering = marked, True
             if idle := late + self._random.choice(gaps):
                 late = 0
                 self._withdraw()
                 await ClockCycles(self._clock, idle)
             port.valid.value, port.data.value = 1, word
             for signal in port.sidebands.values():
-                signal.value = self._random.getrandbits(len(signal)) & ~1 | mark
+                signal.value = (self._random.getrandbits(len(signal)) & ~1) | mark
             await edge
             while not port.ready.value:
                 await edge

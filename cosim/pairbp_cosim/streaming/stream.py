@@ -11,12 +11,13 @@ import numpy as np
 from pairbp.errors import MismatchError, PairbpError
 from pairbp.parallel import core_count
 
+from ..benches.plan import changed_latency
 from ..benches.runner import prepared, top_plan
 from ..dut.inputs import Traffic
 from ..dut.packing import Bytes, bus_bytes
 from ..dut.sources import read_sources
 from ..dut.tops import Top
-from ..simulators import Job, Simulation, Simulator
+from ..simulators import CODE_COVERAGE, Job, Simulation, Simulator
 from ..simulators.processes import excerpt
 
 _HARNESS = Path(__file__).with_name("pairbp_harness.sv")
@@ -64,7 +65,9 @@ def build_harness(sim: Simulator, top: Top, monitors: str = "") -> Simulation:
 def run_stream(simulation: Simulation, top: Top, inputs: Traffic, first: int = 0) -> Run:
     """Every input at full rate. A long run is split over the cores. Vectors are numbered from `first`."""
     count = len(inputs.vectors)
-    pieces = min(core_count(), 1 + count * top.clocks // (4 * (top.latency + top.channel_latency)), count)
+    # Each piece has its own reset, so hit counts would depend on the machine's cores.
+    cores = 1 if CODE_COVERAGE in simulation.records.wanted else core_count()
+    pieces = min(cores, 1 + count * top.clocks // (4 * (top.latency + top.channel_latency)), count)
     starts = [count * k // pieces for k in range(pieces + 1)]
     with ThreadPoolExecutor(pieces) as pool:
         runs = list(
@@ -105,13 +108,15 @@ def run_once(
 def _mistimed(top: Top, inputs: Traffic, latency: int, span: int, wait: int) -> str:
     """No packet starts before its channel can, and none takes longer than its vectors or its channel need."""
     if top.channel and wait != top.channel_latency:
-        return f"the design has a channel latency of {top.channel_latency}, but the RTL has {wait}"
+        return changed_latency("channel latency", top.channel_latency, wait)
+    if latency != top.latency:
+        return changed_latency("latency", top.latency, latency)
     ends = np.flatnonzero(inputs.last) + 1
     lengths, gaps = np.diff(ends, prepend=0), len(inputs.last) - 1
     least = np.max(np.arange(len(ends)) * top.channel_clocks + (gaps - ends + lengths) * top.clocks)
     most = np.maximum(lengths[:-1] * top.clocks, top.channel_clocks).sum() + (lengths[-1] - 1) * top.clocks
-    if latency == top.latency and least <= span <= most:
+    if least <= span <= most:
         return ""
     low, high, seen = (f"{clocks / max(gaps, 1):g}" for clocks in (least, most, span))
-    stated = f"latency {top.latency} and {low if low == high else f'{low} to {high}'} clocks a vector"
-    return f"the design has {stated}, but the RTL has {latency} and {seen}"
+    stated = low if low == high else f"{low} to {high}"
+    return f"the rate has changed: the design has {stated} clocks a vector, but the RTL has {seen}"

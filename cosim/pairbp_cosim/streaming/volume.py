@@ -1,6 +1,6 @@
 """Model against RTL on many vectors of hard stimulus, in constant memory."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from tqdm import tqdm
@@ -16,7 +16,7 @@ from ..simulators import Simulation
 from ..stimulus.constrained import stimulus
 from .stream import run_once, run_stream
 
-_CHUNK = 1 << 14
+CHUNK = 1 << 14
 _AFTER_POWER_UP = 4
 
 
@@ -35,28 +35,37 @@ class Comparison(NamedTuple):
 
     def require_clean(self, top: Top) -> None:
         """Raise MismatchError unless every bit is the model's, and the timing is what `top` states."""
+        if top.timed and self.mistimed:  # first, since a register too many may spoil the words too
+            raise MismatchError(
+                f"{self.mistimed}; {self.first_mismatch}" if self.mismatches else self.mistimed
+            )
         if self.mismatches:
             raise MismatchError(self.first_mismatch)
-        if top.timed and self.mistimed:
-            raise MismatchError(self.mistimed)
 
 
 def chunk_of(design: Design, vectors: int, seed: int, vector: int) -> tuple[Inputs, int]:
     """The piece of a run's stimulus that holds `vector`, and the number of its first."""
-    start = vector - vector % _CHUNK
-    return stimulus(design, min(_CHUNK, vectors - start), (seed, start)), start
+    start = vector - vector % CHUNK
+    return stimulus(design, min(CHUNK, vectors - start), (seed, start)), start
 
 
 def compare_volume(
     harness: Simulation, design: Design, vectors: int, seed: int, progress: bool = True
 ) -> Comparison:
     """Run a harness that was built for the design's whole detector."""
+    chunks = (chunk_of(design, vectors, seed, start) for start in range(0, vectors, CHUNK))
+    return compare_chunks(harness, design, chunks, vectors, progress)
+
+
+def compare_chunks(
+    harness: Simulation, design: Design, chunks: Iterable[tuple[Inputs, int]], vectors: int, progress: bool
+) -> Comparison:
+    """The same for any `vectors` inputs. Each chunk comes with the number of its first."""
     if vectors < 1:
         raise PairbpError("there are no vectors to compare")
     top, wrong, first, runs = make_top(design), 0, "", []
     with tqdm(total=vectors, unit=" vectors", disable=None if progress else True, leave=False) as bar:
-        for start in range(0, vectors, _CHUNK):
-            words, _ = chunk_of(design, vectors, seed, start)
+        for words, start in chunks:
             run = run_stream(harness, top, top.traffic(input_signals(design, words)), start)
             expected = pack(top.outputs, [model_llrs(design, words)])
             count, message = mismatches(top.outputs, expected, run.outputs, start)
