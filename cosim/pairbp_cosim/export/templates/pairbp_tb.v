@@ -16,7 +16,7 @@
 module pairbp_tb;
   localparam integer VECTORS = @VECTORS@, LATENCY = @LATENCY@, CLOCKS = @CLOCKS@;
   localparam integer S_DATA_W = @S_DATA_W@, M_DATA_W = @M_DATA_W@, USER_W = 1;
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
   localparam integer PACKETS = @PACKETS@, CHANNEL_LATENCY = @CHANNEL_LATENCY@, CHANNEL_CLOCKS = @CHANNEL_CLOCKS@;
   localparam integer CHANNEL_W = @CHANNEL_W@, LONG_PACKET = 260, KEPT = 1 << 15;
 @END@
@@ -34,7 +34,7 @@ module pairbp_tb;
   // What the sequence asks for. A pace of N is one clock in N, at random.
   reg resetting = 1, wait_for_valid = 0;
   integer limit = 0, in_pace = ALWAYS, out_pace = ALWAYS;
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
   integer channel_pace = NEVER, packet_pace = ALWAYS;  // the second is that of tlast
   integer lead = DEEPEST_QUEUE;  // the most channels that are sent for packets that have not ended
 @END@
@@ -57,7 +57,7 @@ module pairbp_tb;
 
   // Once in order, then at random: no depth of queue can put a word over its own copy every time.
   function [31:0] vector_of(input [31:0] number);
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
     vector_of = u_packets.vectors[number%KEPT];
 @ELSE@
     vector_of = number < VECTORS ? number : noise(number, 0) % VECTORS;
@@ -68,7 +68,7 @@ module pairbp_tb;
     reg [31:0] bits;
     begin
       bits = noise(number, 1);
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
       bits[1] = u_packets.lasts[number%KEPT];
 @END@
       sidebands_of = bits[1:0];
@@ -91,7 +91,7 @@ module pairbp_tb;
       .tdata(m_axis_tdata), .tvalid(m_axis_tvalid), .tready(m_axis_tready), .tlast(m_axis_tlast),
       .tuser(m_axis_tuser)
   );
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
   wire signed [31:0] packet, channels_sent;
   wire channel_given;
   pairbp_tb_packets #(.WIDTH(CHANNEL_W), .VECTORS(VECTORS), .PACKETS(PACKETS), .KEPT(KEPT)) u_packets (
@@ -120,7 +120,7 @@ module pairbp_tb;
   integer still = 0, late = 0, first = 0, first_given = 0, last_taken = 0, latency = 0, period = 1;
   always @(posedge probe) begin
     {took, waiting} = {given, !s_axis_tvalid && received == sent};
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
     if (channel_given) took = 1;
     if (!rst && channels_sent <= u_packets.oldest(received)) begin
       if (!s_axis_channel_tvalid) waiting = 1;
@@ -141,7 +141,7 @@ module pairbp_tb;
       if (taken && received == first) latency = clock - first_given;
       else if (taken && clock - last_taken > period) period = clock - last_taken;
       if (taken) last_taken = clock;
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
 @ELSE@
       if (TIMED && given && clock != first_given + sent * CLOCKS) fail("an input is off the stated rate");
       if (TIMED && taken && clock != first_given + received * CLOCKS + LATENCY)
@@ -210,11 +210,11 @@ module pairbp_tb;
     carried = {$test$plusargs("no_tlast") == 0, $test$plusargs("no_tuser") == 0};
     dump = 0;
     if ($value$plusargs("dump=%s", path)) begin
-      dump = $fopen(path, "w");
+      dump = $fopen($sformatf("%0s", path), "w");
       if (dump == 0) $fatal(1, "FAIL: cannot write %0s", path);
     end
     if ($value$plusargs("vcd=%s", path)) begin
-      $dumpfile(path);
+      $dumpfile($sformatf("%0s", path));
       $dumpvars(0, pairbp_tb);
     end
 
@@ -230,14 +230,14 @@ module pairbp_tb;
     @(posedge clk);
 
     test = "full rate";
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
     u_packets.find_packets;
     channel_pace = ALWAYS;
 @END@
     stream(VECTORS < 8 ? 8 : VECTORS, ALWAYS, ALWAYS);
     drain;
     settle;
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
     reset(reset_clocks);  // and again with a channel to each vector, as in the resets below
     stream(8, ALWAYS, ALWAYS);
     drain;
@@ -294,7 +294,7 @@ module pairbp_tb;
     // At full rate the pipeline repeats itself every `period` clocks, so these resets meet every valid bit.
     // What outlives one of them comes out ahead of the next words.
     test = "reset in mid-stream";
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
     packet_pace = ALWAYS;
 @END@
     if (resets < 0) resets = period < 256 ? period : 256;
@@ -306,7 +306,7 @@ module pairbp_tb;
     end
 
     test = "backlog";
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
     packet_pace = 3;
 @END@
     fill;
@@ -323,7 +323,7 @@ module pairbp_tb;
 
     test = "pauses";
     for (k = 0; k < 9; k = k + 1) begin
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
       channel_pace = pace_of((k + k / 3) % 3);
       packet_pace  = 1 + k % 4;
 @END@

@@ -2,7 +2,7 @@
 module pairbp_tb_source #(
     parameter FILE = "",
     parameter integer WIDTH = 8,
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
     parameter CHANNELS = 0,  // 1 for the channel port
 @END@
     parameter integer VECTORS = 1
@@ -35,12 +35,12 @@ module pairbp_tb_source #(
 
   always @(negedge clk) begin
     more = sent < pairbp_tb.limit && pairbp_tb.now(pairbp_tb.in_pace, 2);
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
     if (CHANNELS) more = sent < pairbp_tb.packet + pairbp_tb.lead && pairbp_tb.now(pairbp_tb.channel_pace, 7);
 @END@
     if (free && !was_reset && more) begin
       tvalid <= 1;
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
       if (!CHANNELS) pairbp_tb.u_packets.choose(sent);
       tdata <= u_file.words[CHANNELS ? pairbp_tb.u_packets.channel_of(sent) : pairbp_tb.vector_of(sent)];
 @ELSE@
@@ -112,7 +112,7 @@ endmodule
 module pairbp_tb_stage #(
     parameter STAGE = "",
     parameter integer WIDTH = 8,
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
     parameter CHANNELS = 0,  // 1 if it gives a result for each channel
 @END@
     parameter integer VECTORS = 1
@@ -133,7 +133,7 @@ module pairbp_tb_stage #(
       seen <= seen + 1;
       if (valid !== 1'b1 || seen == sent)
         $fatal(1, "FAIL: stage %0s: a result with no input (%0s, clock %0d)", STAGE, pairbp_tb.test, pairbp_tb.clock);
-@IF_RECEIVER@
+@IF_SHARES_CHANNEL@
       u_expected.compare(CHANNELS ? pairbp_tb.u_packets.channel_of(seen) : pairbp_tb.vector_of(seen), data);
 @ELSE@
       u_expected.compare(pairbp_tb.vector_of(seen), data);
@@ -151,13 +151,13 @@ module pairbp_tb_expected #(
   pairbp_tb_words #(.FILE({STAGE, ".out.hex"}), .WIDTH(WIDTH), .VECTORS(VECTORS)) u_file ();
 
   // Of a word too wide for a simulator to print, the lowest part that differs is shown.
-  localparam integer SHOWN = WIDTH < 4096 ? WIDTH : 4096;
+  localparam integer SHOWN = WIDTH < 4096 ? WIDTH : 4096, STEP = SHOWN % WIDTH;
   reg [WIDTH-1:0] expected, got;
   task compare(input [31:0] vector, input [WIDTH-1:0] data);
     begin
       {expected, got} = {u_file.words[vector], data};
       if (got !== expected) begin
-        while (got[SHOWN-1:0] === expected[SHOWN-1:0]) {expected, got} = {expected >> SHOWN, got >> SHOWN};
+        while (got[SHOWN-1:0] === expected[SHOWN-1:0]) {expected, got} = {expected >> STEP, got >> STEP};
         $fatal(1, "FAIL: stage %0s, vector %0d (%0s, clock %0d)\n  expected %h\n  got      %h", STAGE, vector,
                pairbp_tb.test, pairbp_tb.clock, expected[SHOWN-1:0], got[SHOWN-1:0]);
       end
@@ -181,7 +181,7 @@ module pairbp_tb_words #(
   initial begin
     if (!$value$plusargs("dir=%s", directory)) directory = ".";
     $sformat(path, "%0s/vectors/%0s", directory, FILE);
-    file = $fopen(path, "r");
+    file = $fopen($sformatf("%0s", path), "r");
     if (file == 0) $fatal(1, "FAIL: %0s is missing; see +dir", path);
     {count, digits, c, word} = 0;
     while (c != END_OF_FILE) begin
