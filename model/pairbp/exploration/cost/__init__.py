@@ -13,8 +13,9 @@ from typing import Any, NamedTuple, Self
 
 from ...arrays import Floats
 from ...design.design import Design, require_design
+from ...errors import PairbpError, whole_number
 from . import channel_path, core, front_end, vector_path
-from .parts import BLOCK_RAM, LOGIC, MULTIPLIER, REGISTER
+from .parts import BLOCK_RAM, ECP5_MULTIPLIER, LOGIC, MULTIPLIER, MULTIPLIER_PORTS, REGISTER
 
 ESTIMATES = front_end.ESTIMATES | core.ESTIMATES | channel_path.ESTIMATES | vector_path.ESTIMATES
 """By block."""
@@ -29,7 +30,7 @@ class _Counts(NamedTuple):
 
 
 class Cost(_Counts):
-    """The whole detector with its ports. A multiplier is an 18x18 block, and a block RAM holds 18 kb.
+    """The whole detector with its ports. A multiplier is a hard block, and a block RAM holds 18 kb.
 
     It unpacks to three counts, so `block_rams` is read by name only.
     """
@@ -56,11 +57,14 @@ def _calibration() -> Any:
     return json.loads(files(__name__).joinpath("calibration.json").read_text(encoding="utf-8"))
 
 
-def estimate_cost(design: Design) -> Cost:
+def estimate_cost(design: Design, multiplier: tuple[int, int] = ECP5_MULTIPLIER) -> Cost:
     """The LUTs, flip-flops, multipliers and block RAMs that ``pairbp synth --target ecp5`` would count.
 
+    Args:
+        multiplier: the widths of a hard multiplier's inputs, as in (25, 18). The LUTs stay an ECP5's.
+
     Returns:
-        ``luts``, ``flip_flops`` and ``multipliers`` (18x18) of the whole detector with its ports, and
+        ``luts``, ``flip_flops`` and ``multipliers`` of the whole detector with its ports, and
         by name only, ``block_rams``.
 
     Example:
@@ -72,7 +76,14 @@ def estimate_cost(design: Design) -> Cost:
         True
     """
     require_design(design)
-    return priced(design, _calibration()[design.interface.top])
+    if not isinstance(multiplier, tuple | list) or len(multiplier) != 2:
+        raise PairbpError(f"multiplier must be two widths, as in (25, 18), not {multiplier!r}")
+    one, other = (whole_number("each width of a multiplier", width, 8, 64) for width in multiplier)
+    token = MULTIPLIER_PORTS.set((one, other))
+    try:
+        return priced(design, _calibration()[design.interface.top])
+    finally:
+        MULTIPLIER_PORTS.reset(token)
 
 
 def priced(design: Design, calibration: Any) -> Cost:

@@ -3,6 +3,7 @@
 Each function follows the module of its name, leaving out the bits that synthesis finds unused.
 """
 
+from contextvars import ContextVar
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,9 @@ ADDER, MINIMUM, MULTIPLEXER, SHIFTER, LIMITER, TABLE, RAM, REGISTER, MULTIPLIER,
     len(KINDS)
 )
 NOTHING = np.zeros(len(KINDS))
-_MULTIPLIER_BITS = 18
+ECP5_MULTIPLIER = 18, 18
+MULTIPLIER_PORTS = ContextVar("multiplier_ports", default=ECP5_MULTIPLIER)
+"""The widths of a hard multiplier's two inputs, during one estimate. Only `multiply` depends on them."""
 _BLOCK_RAM_WORDS = 64
 
 
@@ -84,7 +87,9 @@ def requantise(frac: int, form: Format) -> Floats:
 
 
 def multiply(a: int, b: int) -> Floats:
-    tiles = timing.lanes(a, _MULTIPLIER_BITS) * timing.lanes(b, _MULTIPLIER_BITS)
+    """On as few hard multipliers as either way round allows."""
+    one, other = MULTIPLIER_PORTS.get()
+    tiles = min(timing.lanes(x, one) * timing.lanes(y, other) for x, y in ((a, b), (b, a)))
     return MULTIPLIER * tiles + (ADDER * (tiles - 1) + REGISTER) * (a + b)
 
 
