@@ -14,7 +14,9 @@ from ..dut.sources import HEADERS
 from .processes import run_tool
 from .room import room_in
 
-WAVES, CODE_COVERAGE = "dump.vcd", "coverage.dat"
+WAVES = "waves.dump"
+"""FST where the simulator can write it, and otherwise VCD."""
+CODE_COVERAGE = "coverage.dat"
 TIMESCALE = "1ns/1ps"
 """Of sources that state none."""
 ASSERTIONS = "PAIRBP_ASSERT"

@@ -8,6 +8,7 @@ import shutil
 from collections.abc import Collection
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from pairbp.errors import PairbpError
 from pairbp.parallel import core_count
@@ -22,9 +23,11 @@ _FLAGS += ["-DVL_VALUE_STRING_MAX_WORDS=4096"]  # ports are thousands of bits wi
 # -O1 takes three times as long to compile. Only coverage, which registers each point, repays that.
 _EXTRAS = {
     "VPI": ("-O0", "verilated_dpi.cpp", "verilated_vpi.cpp"),
-    "TRACE": ("-O0", "verilated_vcd_c.cpp"),
+    "TRACE_VCD": ("-O0", "verilated_vcd_c.cpp"),
+    "TRACE_FST": ("-O0", "verilated_fst_c.cpp"),
     "COVERAGE": ("-O1", "verilated_cov.cpp"),
 }
+FST_LIBRARIES = ("-llz4", "-lz")
 _SMALL_DESIGN = 400_000  # bytes of C++ that are quickest compiled as one file
 
 
@@ -39,6 +42,16 @@ class Gxx:
                 "install it with 'apt install g++' or 'xcode-select --install'"
             )
         self.program, self.include, self.key = program, include, [version, _FLAGS]
+
+    def can_write_fst(self) -> bool:
+        """Verilator's FST writer needs the headers and libraries of LZ4 and zlib."""
+        with TemporaryDirectory(prefix="pairbp-") as temporary:
+            Path(temporary, "try.cc").write_text("#include <lz4.h>\n#include <zlib.h>\nint main() {}\n")
+            try:
+                run_tool("g++", [self.program, "try.cc", *FST_LIBRARIES], Path(temporary))
+            except PairbpError:
+                return False
+        return True
 
     def runtime(self, features: Collection[str]) -> list[Path]:
         """The objects of Verilator's own library."""

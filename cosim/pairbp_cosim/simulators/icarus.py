@@ -47,7 +47,7 @@ class Icarus(Simulator):
         library = []
         if job.cocotb:
             library = ["-m", cocotb_config().lib_entry("vpi", "icarus")]
-        dump = "-vcd" if WAVES in self.records.wanted else "-none"
+        dump = "-fst" if WAVES in self.records.wanted else "-none"
         return Simulation([self.runtime, "-n", *library, str(program), dump], self.records)
 
     def _compile(self, job: Job) -> Path:

@@ -4,8 +4,12 @@
 #if VM_COVERAGE
 #include "verilated_cov.h"
 #endif
-#if VM_TRACE
+#if VM_TRACE_FST
+#include "verilated_fst_c.h"
+using Waves = VerilatedFstC;
+#elif VM_TRACE
 #include "verilated_vcd_c.h"
+using Waves = VerilatedVcdC;
 #endif
 
 int main(int argc, char** argv) {
@@ -13,17 +17,17 @@ int main(int argc, char** argv) {
   context.threads(1);
   context.commandArgs(argc, argv);
   context.traceEverOn(VM_TRACE);
-  Vtop top{&context};
+  Vtop top{&context, ""};  // with no name, paths start at the harness, as in other simulators
 #if VM_TRACE
-  VerilatedVcdC waves;
+  Waves waves;
   top.trace(&waves, 99);
-  waves.open("dump.vcd");
+  waves.open("waves.dump");
 #endif
   for (top.clk = 0; !context.gotFinish(); top.clk = !top.clk) {
     top.eval();
 #if VM_TRACE
     waves.dump(context.time());
-    context.timeInc(1);
+    context.timeInc(5000000);  // half a clock, in ps
 #endif
   }
   top.final();

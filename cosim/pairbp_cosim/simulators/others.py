@@ -69,7 +69,7 @@ class Other(Simulator):
             # The benches drive X on purpose, and numeric_std would warn of it on every clock.
             plusargs.append("--ieee-asserts=disable")
             if WAVES in self.records.wanted:
-                plusargs.append(f"--vcd={WAVES}")
+                plusargs.append(f"--fst={WAVES}")
         build = {
             "sources": job.compiled,
             "includes": [] if entity else ["."],

@@ -13,7 +13,7 @@ from pairbp.errors import PairbpError
 from ..dut.ports import Pin
 from .base import ASSERTIONS, CODE_COVERAGE, TIMESCALE, WAVES, Job, Records, Simulation, Simulator
 from .cache import cached
-from .gxx import Gxx
+from .gxx import FST_LIBRARIES, Gxx
 from .installed import cocotb_config
 from .processes import run_tool
 from .verilator_command import INSTALL, find_verilator
@@ -27,10 +27,7 @@ _BUILD = (
 _MACOS = "-Wl,-U,__Z15vl_time_stamp64v,-U,__Z13sc_time_stampv,-U,_vlog_startup_routines"
 _RANDOM_POWER_UPS = 30
 _SPLIT = "--output-split 8000 --output-split-cfuncs 1000"
-_INSTRUMENTS = {
-    WAVES: (["TRACE", "TRACE_VCD"], ["--trace", "--trace-max-width", "65536", "--trace-max-array", "256"]),
-    CODE_COVERAGE: (["COVERAGE"], ["--coverage-line", "--coverage-toggle"]),
-}
+_TRACE_LIMITS = ["--trace-max-width", "65536", "--trace-max-array", "256"]
 
 
 class Verilator(Simulator):
@@ -84,10 +81,14 @@ class Verilator(Simulator):
         flags, features = [*_BUILD.split(), *_SPLIT.split(), *_top_flags(job)], []
         flags += [f"-D{ASSERTIONS}", "--assert" if job.assertions else "--no-assert"]
         libraries, main, bridge = ["-pthread", *([_MACOS] if sys.platform == "darwin" else [])], _MAIN, ""
-        for name, (switches, more) in _INSTRUMENTS.items():
-            if name in self.records.wanted:
-                features += switches
-                flags += more
+        if WAVES in self.records.wanted:
+            fst = self.compiler.can_write_fst()
+            features += ["TRACE", "TRACE_FST" if fst else "TRACE_VCD"]
+            flags += ["--trace-fst" if fst else "--trace", *_TRACE_LIMITS]
+            libraries += FST_LIBRARIES if fst else ()
+        if CODE_COVERAGE in self.records.wanted:
+            features += ["COVERAGE"]
+            flags += ["--coverage-line", "--coverage-toggle"]
         if job.cocotb:
             config, bridge = cocotb_config(), version("cocotb")
             # Only the top is visible to cocotb. The rest stays open to optimisation.
@@ -121,7 +122,7 @@ class Verilator(Simulator):
         key = [self.compiler.key, bridge, flags, libraries, main_text, job]
         arguments = ["+verilator+rand+reset+2", "+verilator+seed+1"]
         if "TRACE" in features:
-            arguments.append("--trace")
+            arguments += ["--trace", "--trace-file", WAVES]
         return Simulation([str(cached("verilator", key, compile_in) / "sim"), *arguments], self.records)
 
 
