@@ -65,10 +65,14 @@ def exact_requantise(word, frac, form):
         "floor": math.floor(value),
         "half_up": math.floor(value + Fraction(1, 2)),
         "half_even": round(value),
+        "toward_zero": math.trunc(value),
+        "half_away": (1 if value >= 0 else -1) * math.floor(abs(value) + Fraction(1, 2)),
     }
     word, size = word[form.rounding], 2**form.width
     low = -size // 2 if form.signed else 0
-    return (word - low) % size + low if form.overflow == "wrap" else min(max(word, low), low + size - 1)
+    if form.overflow == "wrap":
+        return (word - low) % size + low
+    return min(max(word, low + (form.signed and form.overflow == "symmetric")), low + size - 1)
 
 
 @st.composite

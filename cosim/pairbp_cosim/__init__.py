@@ -10,11 +10,11 @@ from pairbp.lazy import on_first_use
 if TYPE_CHECKING:
     from .benches.testbench import Driver, Scoreboard
     from .dut.sources import rtl_files, rtl_parameters
-    from .stimulus.directed import hard_vectors
+    from .stimulus.vectors import Vectors, hard_vectors
 else:
     __getattr__ = on_first_use(__name__, __file__)
 
-__all__ = ["Driver", "Scoreboard", "hard_vectors", "rtl_files", "rtl_parameters"]
+__all__ = ["Driver", "Scoreboard", "Vectors", "hard_vectors", "rtl_files", "rtl_parameters"]
 
 
 def __dir__() -> list[str]:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .detection import detect, gaussian_bp
     from .exploration.api import Exploration, explore
     from .exploration.cost import estimate_cost
+    from .fixed.engines import spec_engine
     from .fixed.model import Trace, detect_words, trace
     from .fixed.words import Words, quantise
     from .ldpc.code import dvbs2
@@ -41,6 +42,7 @@ __all__ = [
     "gaussian_bp",
     "operation_count",
     "quantise",
+    "spec_engine",
     "trace",
 ]
 

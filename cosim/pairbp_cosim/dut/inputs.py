@@ -6,15 +6,15 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from pairbp import Design, Trace, Words, detect_words, trace
+from pairbp import Design, Trace, Words
 from pairbp.arrays import Ints
-from pairbp.fixed.model import detect_packets, trace_packets
-from pairbp.fixed.words import Packets
+from pairbp.fixed.model import detect_flat, trace_flat
+from pairbp.fixed.words import Flat, Packets, as_packets
 from pairbp.mimo import constellation
 
 from .packing import Bytes
 
-Inputs: TypeAlias = Words | Packets
+Inputs: TypeAlias = Flat
 """A flat batch of raw words. A receiver design takes `Packets`."""
 
 
@@ -40,13 +40,15 @@ class Traffic(NamedTuple):
 
 
 def input_signals(design: Design, words: Inputs) -> dict[str, Ints]:
-    """Each input by name, for every vector. A receiver's also have ``last``, which is 1 at a packet's end."""
-    if isinstance(words, Words):
-        return words._asdict()
-    y, prior, H, noise_var, bits, _ = words.unshared()
-    last = np.zeros(len(y), np.int64)
-    last[np.cumsum(words.lengths[words.lengths > 0]) - 1] = 1
-    signals = {"y": y, "H": H, "noise_var": noise_var, "bits": bits, "last": last}
+    """Each input by name, for every vector. Where channels are shared, ``last`` is 1 at a packet's end."""
+    packets, interface = as_packets(design, words), design.interface
+    y, prior, H, noise_var, bits, _ = packets.unshared()
+    signals = {"y": y, "H": H, "noise_var": noise_var}
+    if interface.takes_bits:
+        signals["bits"] = bits
+    if interface.shares_channel:
+        signals["last"] = np.zeros(len(y), np.int64)
+        signals["last"][np.cumsum(packets.lengths[packets.lengths > 0]) - 1] = 1
     if design.soft_input:
         shape = len(y), design.tx, constellation(design.modulation).bits
         signals["prior"] = np.zeros(shape, np.int64) if prior is None else prior
@@ -65,8 +67,9 @@ def as_inputs(signals: Mapping[str, Ints]) -> Inputs:
 def select(design: Design, words: Inputs, which: slice | list[int]) -> Inputs:
     """Some of the vectors. Those that shared a channel and are still neighbours still share it."""
     signals = {name: signal[which] for name, signal in input_signals(design, words).items()}
-    if isinstance(words, Packets):
-        channel = np.repeat(np.arange(len(words.lengths)), words.lengths)[which]
+    if design.interface.shares_channel:
+        lengths = as_packets(design, words).lengths
+        channel = np.repeat(np.arange(len(lengths)), lengths)[which]
         signals["last"] = np.diff(channel, append=-1) != 0
     return as_inputs(signals)
 
@@ -76,15 +79,14 @@ def join(design: Design, *batches: Inputs) -> Inputs:
     return as_inputs({name: np.concatenate([signals[name] for signals in each]) for name in each[0]})
 
 
-def model_llrs(design: Design, words: Inputs) -> Ints:
-    llr: Ints = detect_words(*words, design) if isinstance(words, Words) else detect_packets(design, words)
-    return llr
+def model_llrs(design: Design, words: Inputs, engine: str = "fixed") -> Ints:
+    return detect_flat(design, words, engine)
 
 
-def model_trace(design: Design, words: Inputs) -> Trace:
-    return trace(*words, design) if isinstance(words, Words) else trace_packets(design, words)
+def model_trace(design: Design, words: Inputs, engine: str = "fixed") -> Trace:
+    return trace_flat(design, words, engine)
 
 
-def all_signals(design: Design, words: Inputs) -> dict[str, Ints]:
+def all_signals(design: Design, words: Inputs, engine: str = "fixed") -> dict[str, Ints]:
     """The inputs and every signal of the model, by name, for every vector."""
-    return {**input_signals(design, words), **model_trace(design, words).signals}
+    return {**input_signals(design, words), **model_trace(design, words, engine).signals}

@@ -28,8 +28,8 @@ def whole_stages(design: Design) -> list[Stage]:
 class Golden:
     """The model's signals for some vectors, in the shapes and widths that the RTL's nets have."""
 
-    def __init__(self, design: Design, words: Inputs) -> None:
-        self.signals = all_signals(design, words)
+    def __init__(self, design: Design, words: Inputs, engine: str = "fixed") -> None:
+        self.signals = all_signals(design, words, engine)
         self.signals["message"] = last_messages(design, self.signals)
         root, gain, exponent = design.formats.root, self.signals["gain"], self.signals["gain_exponent"]
         self.signals["noise_root"] = gain[:, -1] | (exponent[:, -1] << root.width)
@@ -65,6 +65,7 @@ def _joint_nets(golden: Golden, design: Design) -> None:
 
 
 def _receiver_nets(golden: Golden, design: Design) -> None:
+    from pairbp.fixed.spec import Numbers
     from pairbp.fixed.spec.vector_path import places
 
     s, f, most = golden.signals, design.formats, constellation(design.modulation).bits
@@ -74,7 +75,7 @@ def _receiver_nets(golden: Golden, design: Design) -> None:
     s["r"], s["offset"] = s["node"][..., 0], s["node"][..., 1:]
     s["root"] = s["noise_root"] + (s["shift"][:, -1] << f.root.width)
     prior = s.get("prior", np.zeros_like(s["llr"]))
-    *place, s["node_prior"] = places(s["order"], s["top"], s["nearest"], s["first"], prior)
+    *place, s["node_prior"] = places(Numbers(design), s["order"], s["top"], s["nearest"], s["first"], prior)
     s["place"] = np.stack(place, -1)
     golden.formats |= dict.fromkeys(("bits", "top", "place"), Format(False, 8, 0))
     golden.formats |= {"r": f.node, "offset": f.node, "root": f.root, "prior": f.llr, "node_prior": f.llr}

@@ -7,7 +7,7 @@ import math
 from functools import cache
 
 from ..mimo.constellations import constellation
-from .formats import Format
+from .formats import Format, round_words
 from .settings import Settings
 from .timing import degree
 from .widths import clog2
@@ -47,15 +47,9 @@ def energy_bias(design: Settings, top: int, level: int) -> int:
 def knee_table(error: Format, cost: Format, knee: float) -> tuple[int, ...]:
     """φ + κ², at the fraction of a cost, in the middle of each step of |error|. κ² changes no LLR."""
     bend, drop = round(knee * 2) << error.frac, 2 * error.frac + 2 - cost.frac
-
-    def rounded(value: int) -> int:
-        if drop <= 0:
-            return value << -drop
-        half = {"floor": 0, "half_up": 1 << drop - 1, "half_even": (1 << drop - 1) - 1 + (value >> drop & 1)}
-        return value + half[cost.rounding] >> drop
-
     middles = range(1, 1 << error.width, 2)
-    return tuple(rounded(x * x + bend * bend if x < bend else 2 * bend * x) for x in middles)
+    exact = (x * x + bend * bend if x < bend else 2 * bend * x for x in middles)
+    return tuple(round_words(value, drop, cost.rounding) for value in exact)
 
 
 def centre_format(design: Settings) -> Format:

@@ -83,7 +83,7 @@ def requantise(frac: int, form: Format) -> Floats:
     """With the register that follows it."""
     rounds = frac > form.frac and form.rounding != "floor"
     ties = LIMITER * (frac - form.frac) / 3 if rounds and form.rounding == "half_even" else NOTHING
-    return (ADDER * rounds + LIMITER * (form.overflow == "saturate") + REGISTER) * form.width + ties
+    return (ADDER * rounds + LIMITER * (form.overflow != "wrap") + REGISTER) * form.width + ties
 
 
 def multiply(a: int, b: int) -> Floats:
