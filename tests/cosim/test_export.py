@@ -130,6 +130,19 @@ def test_an_export_replaces_only_its_own_unedited_files(cli, kit):
     assert "from 1 to" in cli("export", *LINK, "--vectors", "1e9", "-o", kit)[2]
 
 
+def test_replaced_blocks_give_the_vectors_and_leave_no_c_model(cli, kit, lines, tmp_path):
+    blocks = tmp_path / "mine.py"
+    blocks.write_text(
+        "def llrs(numbers, belief):\n"
+        "    return numbers.quantise(numbers.standard('llrs', belief) * -1, 'llr')\n"
+    )
+    status, out, _ = cli("export", *LINK, "--vectors", VECTORS, "--seed", 4, "--engine", blocks, "-o", kit)
+    assert status == 0 and "no C model" in out and not (kit / "model").exists()
+    assert (kit / LLRS).read_text().split() == list(map(negated, lines))
+    assert "blocks: `llrs`" in (kit / "README.md").read_text()
+    assert "not float" in cli("export", *LINK, "--engine", "float", "-o", kit)[2]
+
+
 def test_check_refuses_stimulus_from_another_export_and_names_edited_sources(cli, kit):
     (kit / "rtl" / "pairbp_top.sv").write_text("edited")
     status, _, err = cli("check", kit, kit / LLRS)

@@ -23,6 +23,9 @@ def register_export(commands: "arguments.Commands") -> None:
     )
     parser.add_argument("--seed", type=arguments.seed, default=0)
     parser.add_argument("--mhz", type=float, default=100, help="the clock in the constraint (default: 100)")
+    parser.add_argument(
+        "--engine", default="fixed", metavar="FILE.py", help="your own blocks, for the expected words"
+    )
     own = parser.add_argument_group("your own vectors")
     own.add_argument("--capture", type=Path, metavar="FILE", help="any file that pairbp detect reads")
     capture_arguments.add_capture_arguments(own)
@@ -61,9 +64,11 @@ def _each(text: str) -> str | int:
 
 def run_export(args: argparse.Namespace) -> None:
     from pairbp.disk import claim_folder
+    from pairbp.fixed.engines import changes_bits, engine_name
 
     from ..export.folder import export
 
+    engine = engine_name(args.engine)
     with claim_folder(args.output):
         if args.capture is None:
             capture_arguments.require_no_capture_arguments(args)
@@ -73,8 +78,10 @@ def run_export(args: argparse.Namespace) -> None:
         else:
             capture = capture_arguments.open_capture(args, args.capture)
             design = capture_arguments.capture_design(args, capture)
-        count = export(design, args.output, args.vectors, args.seed, args.mhz, args.name, capture)
+        count = export(design, args.output, args.vectors, args.seed, args.mhz, args.name, capture, engine)
     print(f"wrote {args.output}, with {count} vectors: its README.md has the commands")
+    if changes_bits(engine):
+        print("The vectors follow your blocks. The kit has no C model, and its rtl/ awaits your own modules.")
 
 
 def run_check(args: argparse.Namespace) -> None:

@@ -12,6 +12,7 @@ from pairbp.design import design_file
 from pairbp.disk import ANY_FILE, Ours, read_text, replacing_results, require_ours, write_output
 from pairbp.errors import PairbpError
 from pairbp.files.capture_words import Capture
+from pairbp.fixed.engines import SpecEngine, changes_bits
 
 from ..dut.packing import Field, to_hex
 from ..dut.records import RecordFormat
@@ -36,26 +37,33 @@ def export(
     mhz: float = 100,
     name: str = DEFAULT_NAME,
     capture: Capture | None = None,
+    engine: str = "fixed",
 ) -> int:
     """Returns the number of vectors. It replaces only an earlier export's files, if they are unedited."""
     require_name(name)
     if not 1 <= mhz <= 1000:
         raise PairbpError(f"--mhz must be from 1 to 1000, not {mhz:g}")
+    if engine != "fixed" and not isinstance(engine, SpecEngine):
+        raise PairbpError(f"a kit's --engine is fixed, spec or a .py file of blocks, not {engine}")
     inputs = captured_inputs(design, vectors, capture) if capture else generated_inputs(design, vectors, seed)
-    top, golden = make_top(design), Golden(design, inputs)
+    top, golden = make_top(design), Golden(design, inputs, engine)
     buses = stage_buses(design, golden)
     words = {
         f"vectors/{stage}.{side}.hex": to_hex(bus.rows)
         for stage, sides in buses.items()
         for side, bus in sides.items()
     }
-    files = words | renamed(_sources(design, golden, mhz, list(words)), name)
+    sources = _sources(design, golden, mhz, list(words)) | {"README.md": readme(design, engine)}
+    if not changes_bits(engine):  # the C model is translated from the kernels, and cannot follow other blocks
+        sources |= model_files(design)
+    files = words | renamed(sources, name)
     manifest = {
         "pairbp": version("pairbp"),
         "name": name,
         "design": design_file.as_table(design),
         "seed": seed,
         "capture": capture.path.name if capture else None,
+        "engine": engine,
         "vectors": len(inputs.y),
         "latency": top.latency,
         "parameters": top.parameters,
@@ -70,12 +78,11 @@ def export(
 
 
 def _sources(design: Design, golden: Golden, mhz: float, vectors: Sequence[str]) -> dict[str, str]:
-    """Every file but the vectors and the manifest."""
+    """The RTL, its bench, and what builds them."""
     rtl = {f"rtl/{file}": verilog.with_timescale(text) for file, text in read_sources().items()}
     rtl |= {texts.WRAPPER: verilog.wrapper(design), texts.AMBA_TOP: verilog.amba_top(design)}
     return {
         **rtl,
-        **model_files(design),
         **dict.fromkeys(texts.CONSTRAINTS, texts.constraint(mhz)),
         texts.BENCH: verilog.bench(design, golden),
         texts.ADAPTER: verilog.adapter(design),
@@ -83,7 +90,6 @@ def _sources(design: Design, golden: Golden, mhz: float, vectors: Sequence[str])
         "verilator.f": texts.verilator_options(),
         f"{BARE_NAME}.core": texts.fusesoc_core(design, list(rtl), vectors),
         "design.toml": design_file.as_text(design),
-        "README.md": readme(design),
     }
 
 

@@ -32,7 +32,8 @@ def renamed(files: Mapping[str, str], name: str) -> dict[str, str]:
         return re.sub("|".join(prefixes), lambda found: prefixes[found[0]], text)
 
     # Verilog keeps modules apart from other names. C has one space for them all.
-    c_words = set(re.findall(r"\w+", files["model/pairbp_model.h"] + files["model/pairbp_model.c"]))
+    c_texts = [text for path, text in files.items() if path.endswith((".c", ".h"))]
+    c_words = set(re.findall(r"\w+", "\n".join(c_texts)))
     taken = sorted(rename(word) for word in c_words if rename(word) != word and rename(word) in c_words)
     if taken:
         raise PairbpError(f"--name {name} would give the C model a second {taken[0]}: choose another name")

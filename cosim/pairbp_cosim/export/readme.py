@@ -3,6 +3,7 @@
 import math
 
 from pairbp import Design, Format
+from pairbp.fixed.engines import SpecEngine
 
 from ..dut.tops import make_top
 from .naming import BARE_NAME
@@ -12,12 +13,14 @@ from .texts import template, title
 _PEAK_OF_H, _ROW_SUM, _PEAK_OF_Y, _SIGMA = 3000, 9000, 7100, 50
 
 
-def readme(design: Design) -> str:
+def readme(design: Design, engine: str = "fixed") -> str:
     top, formats = make_top(design), design.formats
+    replaced = sorted(engine.blocks) if isinstance(engine, SpecEngine) else []
     values = {
         "TITLE": title(design),
         "NAME": BARE_NAME,
         "SHARES_CHANNEL": design.interface.shares_channel,
+        "REPLACED": ", ".join(f"`{block}`" for block in replaced),
         "LATENCY": top.latency,
         "CLOCKS": top.clocks,
         "Y_FORMAT": _range(formats.y),

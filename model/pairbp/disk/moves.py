@@ -6,6 +6,7 @@ It also runs as a script, so it imports only the standard library.
 import shutil
 import signal
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 READY = ".pairbp-ready"
@@ -23,11 +24,15 @@ def finish(directory: Path) -> None:
     ready = directory / READY
     if not ready.is_dir():
         return
-    for name in files_under(ready / STALE):
+    stale = files_under(ready / STALE)
+    for name in stale:
         (directory / name).unlink(missing_ok=True)
     for name in files_under(ready / NEW):
         (directory / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.move(ready / NEW / name, (directory / name).resolve())  # through a link, not over it
+    for folder in sorted({folder for name in stale for folder in name.parents[:-1]}, reverse=True):
+        with suppress(OSError):  # only one that is now empty goes
+            (directory / folder).rmdir()
     shutil.rmtree(ready)
 
 
