@@ -124,7 +124,6 @@ def bench(design: Design, golden: Golden) -> str:
     traffic = top.traffic(golden.signals)
     values = {
         "SHARES_CHANNEL": shares_channel,
-        "RECEIVER": shares_channel,
         "VECTORS": len(traffic.vectors),
         "LATENCY": top.latency,
         "CLOCKS": top.clocks,
