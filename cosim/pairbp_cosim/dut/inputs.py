@@ -1,6 +1,8 @@
 """A detector's inputs: as the model's words, as a signal for each vector, and as the words of its ports."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -16,6 +18,7 @@ from .packing import Bytes
 
 Inputs: TypeAlias = Flat
 """A flat batch of raw words. A receiver design takes `Packets`."""
+_GOLDEN = ContextVar("golden model", default="fixed")
 
 
 class Traffic(NamedTuple):
@@ -79,14 +82,24 @@ def join(design: Design, *batches: Inputs) -> Inputs:
     return as_inputs({name: np.concatenate([signals[name] for signals in each]) for name in each[0]})
 
 
-def model_llrs(design: Design, words: Inputs, engine: str = "fixed") -> Ints:
-    return detect_flat(design, words, engine)
+@contextmanager
+def golden_model(engine: str) -> Iterator[None]:
+    """In this thread, every bench and probe that names no engine takes its expected values from this one."""
+    token = _GOLDEN.set(engine)
+    try:
+        yield
+    finally:
+        _GOLDEN.reset(token)
 
 
-def model_trace(design: Design, words: Inputs, engine: str = "fixed") -> Trace:
-    return trace_flat(design, words, engine)
+def model_llrs(design: Design, words: Inputs, engine: str | None = None) -> Ints:
+    return detect_flat(design, words, engine or _GOLDEN.get())
 
 
-def all_signals(design: Design, words: Inputs, engine: str = "fixed") -> dict[str, Ints]:
+def model_trace(design: Design, words: Inputs, engine: str | None = None) -> Trace:
+    return trace_flat(design, words, engine or _GOLDEN.get())
+
+
+def all_signals(design: Design, words: Inputs, engine: str | None = None) -> dict[str, Ints]:
     """The inputs and every signal of the model, by name, for every vector."""
     return {**input_signals(design, words), **model_trace(design, words, engine).signals}

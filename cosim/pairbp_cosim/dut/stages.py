@@ -28,7 +28,7 @@ def whole_stages(design: Design) -> list[Stage]:
 class Golden:
     """The model's signals for some vectors, in the shapes and widths that the RTL's nets have."""
 
-    def __init__(self, design: Design, words: Inputs, engine: str = "fixed") -> None:
+    def __init__(self, design: Design, words: Inputs, engine: str | None = None) -> None:
         self.signals = all_signals(design, words, engine)
         self.signals["message"] = last_messages(design, self.signals)
         root, gain, exponent = design.formats.root, self.signals["gain"], self.signals["gain_exponent"]
