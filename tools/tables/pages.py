@@ -1,0 +1,126 @@
+"""The manual's tables of settings, formats, buses, parameters and stages."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from pairbp import Design, Format
+from pairbp.design.buses import BUSES, bus_fields
+from pairbp.design.formats import FORMATS, formats_at
+from pairbp.design.settings import SETTINGS, rows_of, settings_at
+from pairbp_cosim.dut.sources import declared_parameters
+
+from .datapaths import DATAPATHS, Datapath, in_words
+
+_Cells = Sequence[object]
+_DEFAULTS = {datapath.default.messages: datapath.default for datapath in DATAPATHS}
+
+
+def regions(texts: dict[str, str]) -> dict[str, str]:
+    return {
+        "settings": _table(["key", "range", "meaning", "since version"], map(_setting, SETTINGS)),
+        "formats": _table(["format", "default", "widest", "least fraction", "holds"], map(_format, FORMATS)),
+        "buses": _table(["bus", "fields from bit 0", "width of a word", "bits by default"], _buses()),
+        "parameters": "\n".join(_parameters(datapath, texts) for datapath in DATAPATHS),
+        "stages": "\n".join(_stages(datapath.default) for datapath in DATAPATHS),
+    }
+
+
+def _table(heading: Sequence[str], rows: Iterable[_Cells]) -> str:
+    lines = [heading, ["---"] * len(heading), *rows]
+    cells = ([str(cell).replace("|", "\\|") for cell in line] for line in lines)
+    return "".join(f"| {' | '.join(line)} |\n".replace("|  ", "| ") for line in cells)
+
+
+def _by_datapath(name: str, cell: Callable[[Design], object]) -> str:
+    """One cell, which names the datapaths only where they differ."""
+    cells = {key: str(cell(design)) for key, design in _DEFAULTS.items() if name in rows_of(key)}
+    if len(set(cells.values())) == 1 and (len(cells) == len(_DEFAULTS) or not any(cells.values())):
+        return cells.popitem()[1]
+    return "; ".join(f"{text or 0} ({key})" for key, text in cells.items())
+
+
+def _setting(name: str) -> _Cells:
+    def span(design: Design) -> str:
+        row = settings_at(design.messages)[name]
+        return ", ".join(f"`{value}`" for value in row.values) if row.kind is str else row.span
+
+    return f"`{name}`", _by_datapath(name, span), SETTINGS[name].meaning, SETTINGS[name].since
+
+
+def _format(name: str) -> _Cells:
+    def default(design: Design) -> str:
+        form = getattr(design.formats, name)
+        return " ".join(word for word in str(form).split() if word not in (Format.rounding, Format.overflow))
+
+    def widest(design: Design) -> int:
+        return formats_at(design.messages)[name].widest
+
+    def least(design: Design) -> str:
+        row, bounds = formats_at(design.messages)[name], []
+        if row.per_octave:
+            bounds.append(f"{row.per_octave}E".removeprefix("1"))
+        if isinstance(row.least_frac, str):
+            bounds.append(f"`{row.least_frac}`'s" if row.least_frac in FORMATS else f"`{row.least_frac}`")
+        elif row.least_frac:
+            bounds.append(str(row.least_frac))
+        return " and ".join(bounds)
+
+    def holds(design: Design) -> str:
+        return formats_at(design.messages)[name].meaning
+
+    shared = {holds(design) for key, design in _DEFAULTS.items() if name in rows_of(key)}
+    meaning = shared.pop() if len(shared) == 1 else _by_datapath(name, holds)
+    return f"`{name}`", *(_by_datapath(name, cell) for cell in (default, widest, least)), meaning
+
+
+def _buses() -> Iterator[_Cells]:
+    for name, bus in BUSES.items():
+        optional = {row.needs: True for row in bus.fields.values() if row.needs}
+        fields, lsb = bus_fields(_DEFAULTS[bus.datapath].replace(**optional), name), 0
+        for field, row in zip(fields, bus.fields.values(), strict=True):
+            shape = "".join(f"[{size}]" for size in row.axes.values())
+            meaning = f": {row.meaning}" if row.meaning else ""
+            count_width = "8" if bus.align > 1 else "⌈log₂ TX⌉"
+            end = lsb + field.bits
+            padded = f", padded to {end + (-end % 8)}" if field == fields[-1] and end % 8 else ""
+            yield (
+                "" if lsb else name,
+                f"`{field.name}{shape}`{meaning}",
+                f"`{row.format}`" if row.format else count_width,
+                f"{end - 1}:{lsb}{padded}",
+            )
+            lsb = end
+
+
+def _parameters(datapath: Datapath, texts: dict[str, str]) -> str:
+    rows = {name: [in_words(codes), ""] for name, codes in datapath.ranges.items()}
+    for parameter, (name, row) in datapath.settings.items():
+        value, code = next(iter(row.values.items()))
+        if row.kind is str:
+            rows[parameter][1] = f"`{name}`: " + ", ".join(f"{n} is `{v}`" for v, n in row.values.items())
+        else:
+            rows[parameter][1] = f"`{name}`" + (f" × {code / value:g}" if row.kind is float else "")
+    for name, _ in datapath.default.formats.items():
+        rows[f"{name.upper()}_FORMAT"] = ["[a format](fixed-point.md#formats)", f"`formats.{name}`"]
+    declared = [declared_parameters(top, texts[f"rtl/top/{top}.sv"]) for top in datapath.tops.values()]
+    lines = [
+        (f"`{name}`", *cells, *("✓" if name in names else "" for names in declared))
+        for name, cells in rows.items()
+    ]
+    return _table(["parameter", "range", "in a design", *datapath.tops], lines)
+
+
+def _stages(design: Design) -> str:
+    def signals(names: Iterable[str]) -> str:
+        return ", ".join(f"`{name}`" for name in names)
+
+    rows = [
+        (
+            f"`{stage.name}`",
+            "channel" if stage.per_channel else "vector",
+            signals(stage.takes),
+            signals(stage.gives),
+            stage.latency or "",
+        )
+        for stage in design.architecture.stages(design)
+    ]
+    return _table([f"stage of `{design.interface.top}`", "for each", "takes", "gives", "clocks"], rows)
