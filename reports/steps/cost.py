@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from pairbp import Design
-from pairbp.exploration.cost import TOPS, bills
+from pairbp.design import INTERFACES
+from pairbp.exploration.cost import resources
 from pairbp.exploration.cost.parts import LOGIC, REGISTER
 from pairbp_cosim.dut.tops import make_top
 from pairbp_cosim.synth.report import measure
@@ -91,8 +92,8 @@ def fit() -> None:
         results.append(core)
     pairs = [(design_of(result["design"]), result["blocks"]) for result in results]
     calibration = {
-        top: _fitted([pair for pair in pairs if pair[0].messages == datapath])
-        for datapath, top in TOPS.items()
+        interface.top: _fitted([pair for pair in pairs if pair[0].interface == interface])
+        for interface in INTERFACES.values()
     }
     save(_CALIBRATION, json.dumps(calibration, indent=1) + "\n")
 
@@ -100,10 +101,10 @@ def fit() -> None:
 def _fitted(results: list[tuple[Design, Row]]) -> Row:
     """Least squares, by turns for the price of each kind of logic and for each block's own factor."""
     rows = [
-        (block, bill, counts[block]["luts"], counts[block]["flip_flops"])
+        (block, used, counts[block]["luts"], counts[block]["flip_flops"])
         for design, counts in results
-        for block, bill in bills(design).items()
-        if block in counts and bill.any()
+        for block, used in resources(design).items()
+        if block in counts and used.any()
     ]
     names, parts, luts, flip_flops = map(np.array, zip(*rows, strict=True))
     logic, factors = parts[:, : len(LOGIC)], dict.fromkeys(names.tolist(), 1.0)
@@ -120,7 +121,7 @@ def _fitted(results: list[tuple[Design, Row]]) -> Row:
         pull = 10 * np.eye(len(LOGIC))
         prices = np.linalg.lstsq(np.vstack([scaled, pull]), np.append(luts * weights, pull.diagonal()))[0]
         factors = ratios(luts, logic @ prices)
-    unused = {block: 1.0 for design, _ in results for block in bills(design) if block not in factors}
+    unused = {block: 1.0 for design, _ in results for block in resources(design) if block not in factors}
     return {
         "luts_per_bit": dict(zip(LOGIC, prices.round(3).tolist(), strict=True)),
         "luts": factors | unused,

@@ -6,7 +6,7 @@
 module pairbp_balanced_gram #(
     parameter integer RX = 4,  // receive antennas
     parameter integer TX = 4,  // streams
-    parameter integer NOISE_FLOOR = 16,  // the scaled noise variance is at least 2**-NOISE_FLOOR
+    parameter integer NOISE_FLOOR = 15,  // the scaled noise variance is at least 2**-NOISE_FLOOR
     parameter integer CLOCKS = 48,  // the least clocks a channel
     parameter integer H_FORMAT = pairbp_pkg::RECEIVER_H_FORMAT,  // the input H
     parameter integer NOISE_VAR_FORMAT = pairbp_pkg::RECEIVER_NOISE_VAR_FORMAT,  // the input sigma**2
@@ -37,6 +37,9 @@ module pairbp_balanced_gram #(
   localparam integer PEAK_W = FRAC + 2 * pairbp_pkg::column_bits(RX, H_FORMAT, NOISE_VAR_FORMAT);
   localparam integer REALS = TX * TX + 1;  // no Q on the diagonal; the noise is last
   localparam integer LANES = pairbp_plan_pkg::lanes(REALS, CLOCKS), ITEM_W = 6 + PEAK_W + SUM_W;
+  // A clock each: a column's power, its shift, the greatest shift, the floor, and the noise above it.
+  localparam integer COLUMN_SHIFTS_LATENCY = 5, SHIFT_READY = 2, WEAKEST_READY = 3, FLOOR_READY = 4;
+  localparam [PEAK_W-1:0] BELOW_FLOOR = (PEAK_W'(1) << (PEAK_W - NOISE_FLOOR)) - 1'b1;  // with no shift
   genvar i, j, n, part, lane;
 
   function automatic [3:0] leading_zero_pairs(input [PEAK_W-1:0] power);
@@ -66,33 +69,38 @@ module pairbp_balanced_gram #(
   pairbp_dot_bank #(
       .ITEMS(ENTRIES), .CLOCKS(CLOCKS), .TERMS(RX), .TAG_W(TX + NOISE_W), .LEAN(1),
       .A_FORMAT(pairbp_pkg::exact(H_W, 0)), .B_FORMAT(pairbp_pkg::exact(H_W, 0)), .FORMAT(pairbp_pkg::exact(SUM_W, 0)),
-      .READ(5 + pairbp_plan_pkg::fold_latency(REALS, CLOCKS, 1 + pairbp_plan_pkg::SHIFT_LATENCY))
+      .READ(COLUMN_SHIFTS_LATENCY + pairbp_plan_pkg::fold_latency(REALS, CLOCKS, 1 + pairbp_plan_pkg::SHIFT_LATENCY))
   ) u_sums (
       .clk_i, .rst_i, .valid_i, .items_i(products), .tag_i({on_i, noise_var_i}),
       .valid_o(summed), .results_o(sums), .tag_o({on, noise_var})
   );
   pairbp_delay #(
-      .WIDTH(TX + ENTRIES * 2 * SUM_W), .LATENCY(5), .CLOCKS(CLOCKS), .READ(pairbp_plan_pkg::beats(REALS, CLOCKS))
+      .WIDTH(TX + ENTRIES * 2 * SUM_W), .LATENCY(COLUMN_SHIFTS_LATENCY), .CLOCKS(CLOCKS),
+      .READ(pairbp_plan_pkg::beats(REALS, CLOCKS))
   ) u_wait (
       .clk_i, .rst_i, .valid_i(summed), .data_i({on, sums}), .valid_o(measured), .data_o({late_on, late_sums})
   );
 
-  // Five clocks: each column's power, its shift, the greatest shift, the floor, and the noise above it.
   wire [TX*4-1:0] shifts, late_shifts;
   wire [3:0] weakest;
   wire unused_valid;
   logic [3:0] weakest_q;
-  logic [PEAK_W-1:0] floor_q, noise_q;
+  logic [PEAK_W-1:0] floor_q, noise_q;  // floor_q masks the bits below the floor
   wire [PEAK_W-1:0] noise = PEAK_W'(waiting_noise_var) << NOISE_SHIFT;
-  pairbp_delay #(.WIDTH(NOISE_W), .LATENCY(4), .CLOCKS(CLOCKS)) u_noise (
+  wire [PEAK_W-1:0] least_noise = floor_q ^ {floor_q[PEAK_W-2:0], 1'b1};  // the mask plus one, with no carry chain
+  pairbp_delay #(.WIDTH(NOISE_W), .LATENCY(FLOOR_READY), .CLOCKS(CLOCKS)) u_noise (
       .clk_i, .rst_i, .valid_i(summed), .data_i(noise_var), .valid_o(unused_valid), .data_o(waiting_noise_var)
   );
-  pairbp_pipe #(.WIDTH(TX * 4), .DEPTH(3)) u_shifts (.clk_i, .data_i(shifts), .data_o(late_shifts));
-  pairbp_pipe #(.WIDTH(4), .DEPTH(2)) u_weakest (.clk_i, .data_i(weakest_q), .data_o(weakest));
+  pairbp_pipe #(.WIDTH(TX * 4), .DEPTH(COLUMN_SHIFTS_LATENCY - SHIFT_READY)) u_shifts (
+      .clk_i, .data_i(shifts), .data_o(late_shifts)
+  );
+  pairbp_pipe #(.WIDTH(4), .DEPTH(COLUMN_SHIFTS_LATENCY - WEAKEST_READY)) u_weakest (
+      .clk_i, .data_i(weakest_q), .data_o(weakest)
+  );
   always_ff @(posedge clk_i) begin
     weakest_q <= greatest(shifts);
-    floor_q <= (PEAK_W'(1) << PEAK_W - NOISE_FLOOR) - 1'b1 >> {weakest_q, 1'b0};  // the bits below the floor
-    noise_q <= (noise & ~floor_q) != '0 ? noise : floor_q ^ {floor_q[PEAK_W-2:0], 1'b1};
+    floor_q <= BELOW_FLOOR >> {weakest_q, 1'b0};
+    noise_q <= (noise & ~floor_q) != '0 ? noise : least_noise;
   end
 
   // An item is whether its sum counts, an exponent, the noise to add, and the sum.

@@ -8,7 +8,7 @@ module pairbp_channel_path #(
     parameter integer BITS = 8,  // the most bits a symbol
     parameter integer BP = 3,  // 3 for the ring, 2 for the array
     parameter integer BEST_ORDER = 1,  // 1 makes correlated streams neighbours, 0 keeps their order; the ring only
-    parameter integer NOISE_FLOOR = 16,  // the scaled noise variance is at least 2**-NOISE_FLOOR
+    parameter integer NOISE_FLOOR = 15,  // the scaled noise variance is at least 2**-NOISE_FLOOR
     parameter integer CLOCKS = 48,  // the least clocks a channel
     parameter integer H_FORMAT = pairbp_pkg::RECEIVER_H_FORMAT,  // the input H
     parameter integer NOISE_VAR_FORMAT = pairbp_pkg::RECEIVER_NOISE_VAR_FORMAT,  // the input sigma**2
@@ -52,7 +52,7 @@ module pairbp_channel_path #(
   localparam integer GAIN_W = pairbp_pkg::width(ROOT_FORMAT), ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR);
   localparam integer CORRELATIONS_W = pairbp_plan_pkg::pairs(TX) * 2 * C_W, INDEX_W = $clog2(TX);
   localparam integer STEPS_W = TX * (pairbp_pkg::width(ESTIMATE_FORMAT) + pairbp_pkg::width(NODE_FORMAT));
-  localparam integer BEST = BP == 3 && BEST_ORDER != 0 && TX > 3 ? 1 : 0;
+  localparam integer BEST = (BP == 3 && BEST_ORDER != 0 && TX > 3) ? 1 : 0;
 
   // When each stage's result is valid. The filter starts so that it ends with the last of the others.
   localparam integer GRAM = pairbp_plan_pkg::balanced_gram_latency(RX, TX, CLOCKS);

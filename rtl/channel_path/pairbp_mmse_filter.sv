@@ -7,7 +7,7 @@
 module pairbp_mmse_filter #(
     parameter integer RX = 4,  // receive antennas
     parameter integer TX = 4,  // streams
-    parameter integer NOISE_FLOOR = 16,  // the scaled noise variance is at least 2**-NOISE_FLOOR
+    parameter integer NOISE_FLOOR = 15,  // the scaled noise variance is at least 2**-NOISE_FLOOR
     parameter integer CLOCKS = 48,  // the least clocks a channel
     parameter integer H_FORMAT = pairbp_pkg::RECEIVER_H_FORMAT,  // the input H
     parameter integer NOISE_VAR_FORMAT = pairbp_pkg::RECEIVER_NOISE_VAR_FORMAT,  // the input sigma**2
@@ -72,7 +72,7 @@ module pairbp_mmse_filter #(
 
   generate
     for (n = 0; n < REALS; n++) begin : g_real
-      assign items[n*ITEM_W+:ITEM_W] = {on_i[n/2%TX], shift_i[n/2%TX*4+:4], h_i[n*H_W+:H_W]};
+      assign items[n*ITEM_W+:ITEM_W] = {on_i[(n/2)%TX], shift_i[((n/2)%TX)*4+:4], h_i[n*H_W+:H_W]};
     end
     for (lane = 0; lane < LANES; lane++) begin : g_lane
       wire [ITEM_W-1:0] item = operands[lane*ITEM_W+:ITEM_W];

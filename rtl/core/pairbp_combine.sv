@@ -3,8 +3,8 @@
 // prior + WEIGHT/8 * sum(message - prior) for each symbol, signed, with 3 more fractional bits than a cost.
 // Latency combine_latency(COUNT).
 module pairbp_combine #(
-    parameter integer BITS = 2,  // bits a symbol
-    parameter integer COUNT = 2,  // messages to combine
+    parameter integer BITS = 4,  // bits a symbol
+    parameter integer COUNT `ifndef YOSYS = 0 `endif,  // messages to combine
     parameter integer WEIGHT = 6,  // of a message in a belief, in eighths
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT  // squares, priors and messages
 ) (
@@ -16,6 +16,12 @@ module pairbp_combine #(
     // [2**BITS] by symbol, signed, in eighths of a cost's LSB
     output logic [(pairbp_pkg::belief_width(COST_FORMAT, WEIGHT, COUNT)<<BITS)-1:0] belief_o
 );
+  generate
+    if (COUNT < 1) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_combine u_error ();
+    end
+  endgenerate
+
   localparam integer COST_W = pairbp_pkg::width(COST_FORMAT);
   localparam integer W = pairbp_pkg::belief_width(COST_FORMAT, WEIGHT, COUNT);
   localparam integer SUM_W = COST_W + $clog2(COUNT);
@@ -25,7 +31,7 @@ module pairbp_combine #(
   pairbp_pipe #(.WIDTH(COST_W << BITS), .DEPTH($clog2(COUNT))) u_prior (.clk_i, .data_i(prior_i), .data_o(prior));
 
   generate
-    for (x = 0; x < 1 << BITS; x++) begin : g_symbol
+    for (x = 0; x < (1 << BITS); x++) begin : g_symbol
       wire [COUNT*SUM_W-1:0] terms;
       for (k = 0; k < COUNT; k++) begin : g_message
         assign terms[k*SUM_W+:SUM_W] = SUM_W'(messages_i[((k<<BITS)+x)*COST_W+:COST_W]);

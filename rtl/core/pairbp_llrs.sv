@@ -11,7 +11,7 @@ module pairbp_llrs #(
     parameter integer LLR_SCALE = 16,  // the LLRs' gain, in sixteenths
     parameter integer CLOCKS = 16,  // clocks a vector
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT,  // squares, priors and messages
-    parameter integer LLR_FORMAT = pairbp_pkg::LLR_FORMAT  // the LLRs
+    parameter integer LLR_FORMAT = pairbp_pkg::LLR_FORMAT  // the output, and a receiver's priors
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -29,7 +29,7 @@ module pairbp_llrs #(
   localparam integer INDEX_W = $clog2(TX), COSTS_W = pairbp_pkg::costs_width(COST_FORMAT, BITS);
   localparam integer LLR_W = pairbp_pkg::width(LLR_FORMAT);
   localparam integer DEGREE = pairbp_plan_pkg::degree(BP, TX), ITEM_W = (1 + DEGREE) * COSTS_W, NODE_W = BITS * LLR_W;
-  localparam integer LANES = pairbp_plan_pkg::lanes(TX, CLOCKS), HALF = 1 << BITS - 1;
+  localparam integer LANES = pairbp_plan_pkg::lanes(TX, CLOCKS), HALF = 1 << (BITS - 1);
   localparam integer W = pairbp_pkg::belief_width(COST_FORMAT, WEIGHT, DEGREE), SCALED_W = W + 2 + $clog2(LLR_SCALE);
   genvar node, k, lane, b, value;
 
@@ -71,7 +71,7 @@ module pairbp_llrs #(
           // Symbols stay in index order, so the trees of different bits share subtrees.
           wire [HALF*W-1:0] costs;
           for (k = 0; k < HALF; k++) begin : g_symbol
-            localparam integer X = (k >> b << b + 1) + (value << b) + k % (1 << b);
+            localparam integer X = ((k >> b) << (b + 1)) + (value << b) + k % (1 << b);  // k, with `value` put in at b
             assign costs[k*W+:W] = belief[X*W+:W];
           end
           pairbp_tree #(.WIDTH(W), .COUNT(HALF), .MINIMUM(1)) u_least (

@@ -6,11 +6,11 @@
 // them. They are dealt out by I label and then Q label, a run to each lane, so that a lane changes one axis if it can.
 // The result is good for one clock, min_sum_latency(BITS, CLOCKS) after valid_i.
 module pairbp_min_sum #(
-    parameter integer BITS = 2,  // bits a symbol
+    parameter integer BITS = 4,  // bits a symbol
     parameter integer ANCHORED = 1,  // 1 also takes off the target's |xj|**2, as pairbp_squares does
-    parameter integer CLOCKS = 2,  // clocks for which the inputs are held
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // r, z, s, g and t as the core takes them
-    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of a distance, before it is squared
+    parameter integer CLOCKS `ifndef YOSYS = 0 `endif,  // clocks for which the inputs are held
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // all that the core takes
+    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT  // squares, priors and messages
 ) (
     input wire clk_i,
@@ -23,6 +23,12 @@ module pairbp_min_sum #(
     // [2**BITS] by the target's symbol: a cost with two more integer bits, and a sign that is zero
     output logic [((pairbp_pkg::width(COST_FORMAT)+3)<<BITS)-1:0] costs_o
 );
+  generate
+    if (CLOCKS < 1) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_min_sum u_error ();
+    end
+  endgenerate
+
   localparam integer IN_W = pairbp_pkg::width(COEFFICIENT_FORMAT), COST_W = pairbp_pkg::width(COST_FORMAT);
   localparam integer SUM_W = COST_W + 3;  // three costs and a sign
   localparam integer SYMBOLS = 1 << BITS, BEATS = pairbp_plan_pkg::share(SYMBOLS, CLOCKS), LANES = SYMBOLS / BEATS;
@@ -43,12 +49,12 @@ module pairbp_min_sum #(
   wire [W-1:0] from_a[0:(2<<I_BITS)-1], from_b[0:(2<<Q_BITS)-1];
   generate
     for (part = 0; part < 2; part++) begin : g_part
-      for (label = 0; label < 1 << I_BITS; label++) begin : g_a
+      for (label = 0; label < (1 << I_BITS); label++) begin : g_a
         pairbp_times #(.WIDTH(W), .FACTOR(pairbp_pkg::level(I_BITS, label))) u_times (
             .clk_i, .value_i(term[1+part]), .offset_i(term[3+part]), .result_o(from_a[2*label+part])
         );
       end
-      for (label = 0; label < 1 << Q_BITS; label++) begin : g_b
+      for (label = 0; label < (1 << Q_BITS); label++) begin : g_b
         pairbp_times #(.WIDTH(W), .FACTOR((2 * part - 1) * pairbp_pkg::level(Q_BITS, label))) u_times (
             .clk_i, .value_i(term[2-part]), .offset_i(W'(0)), .result_o(from_b[2*label+part])
         );

@@ -5,9 +5,9 @@
 // The costs come in BEATS beats, one a clock, and leave in the same way. A single beat is held for CLOCKS.
 // Latency normalise_costs_latency(BITS), and BEATS more if there are several.
 module pairbp_normalise_costs #(
-    parameter integer BITS = 2,  // a beat has 2**BITS costs
-    parameter integer WIDTH = 10,  // bits of an input cost, with its sign
-    parameter integer FRAC = 5,  // its fractional bits
+    parameter integer BITS = 4,  // a beat has 2**BITS costs
+    parameter integer WIDTH `ifndef YOSYS = 0 `endif,  // bits of an input cost, with its sign
+    parameter integer FRAC = 0,  // its fractional bits
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT,  // squares, priors and messages
     parameter integer BEATS = 1,  // beats a message
     parameter integer CLOCKS = 1  // the least clocks from one beat to the next; 1 if there are several
@@ -20,6 +20,12 @@ module pairbp_normalise_costs #(
     // [2**BITS] by symbol, in COST_FORMAT
     output logic [pairbp_pkg::costs_width(COST_FORMAT, BITS)-1:0] costs_o
 );
+  generate
+    if (WIDTH < 1) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_normalise_costs u_error ();
+    end
+  endgenerate
+
   localparam integer COST_W = pairbp_pkg::width(COST_FORMAT);
   localparam integer WORDS = pairbp_pkg::ceil_div(BITS + (BEATS > 1 ? BEATS : 0), CLOCKS);
   genvar k, x;
@@ -37,7 +43,7 @@ module pairbp_normalise_costs #(
       assign floor = least;
     end else begin : g_beats
       logic signed [WIDTH-1:0] least_q, floor_q;
-      wire [WIDTH-1:0] so_far = taps_i[BITS] || least < least_q ? least : least_q;
+      wire [WIDTH-1:0] so_far = (taps_i[BITS] || least < least_q) ? least : least_q;
       always_ff @(posedge clk_i) begin
         least_q <= so_far;
         if (taps_i[BITS+BEATS-1]) floor_q <= so_far;
@@ -52,7 +58,7 @@ module pairbp_normalise_costs #(
       assign costs[k+1] = costs_q;
     end
 
-    for (x = 0; x < 1 << BITS; x++) begin : g_symbol
+    for (x = 0; x < (1 << BITS); x++) begin : g_symbol
       logic [WIDTH-1:0] excess_q;  // unsigned
       always_ff @(posedge clk_i) excess_q <= costs[WORDS][x*WIDTH+:WIDTH] - floor;
       pairbp_requantise #(.WIDTH(WIDTH + 1), .FRAC(FRAC), .FORMAT(COST_FORMAT)) u_round (

@@ -6,8 +6,8 @@ module pairbp_priors #(
     parameter integer TX = 4,  // streams
     parameter integer BITS = 4,  // bits a symbol
     parameter integer CLOCKS = 16,  // clocks a vector
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // r, z, s, g and t as the core takes them
-    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of a distance, before it is squared
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // all that the core takes
+    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT,  // squares, priors and messages
     parameter integer TAG_W = 1  // bits of the tag
 ) (
@@ -53,7 +53,7 @@ module pairbp_priors #(
 
       wire [(SUM_W<<BITS)-1:0] costs;
       logic [(SUM_W<<BITS)-1:0] costs_q;
-      for (x = 0; x < 1 << BITS; x++) begin : g_symbol
+      for (x = 0; x < (1 << BITS); x++) begin : g_symbol
         localparam integer A = pairbp_pkg::axis_label(x, 0), B = I_LEVELS + pairbp_pkg::axis_label(x, 1);
         assign costs[x*SUM_W+:SUM_W] = SUM_W'(squares[A*COST_W+:COST_W]) + SUM_W'(squares[B*COST_W+:COST_W]);
       end

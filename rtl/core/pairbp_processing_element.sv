@@ -4,15 +4,15 @@
 // Inputs are held, and the output is good for one clock. LATENCY is element_latency(BITS, COUNT, CLOCKS), or
 // more to suit a loop.
 module pairbp_processing_element #(
-    parameter integer BITS = 2,  // bits a symbol
-    parameter integer COUNT = 1,  // messages to combine
+    parameter integer BITS = 4,  // bits a symbol
+    parameter integer COUNT `ifndef YOSYS = 0 `endif,  // messages to combine
     parameter integer ANCHORED = 1,  // 1 for the anchored rule, 0 for the paper's
     parameter integer WEIGHT = 6,  // of a message in a belief, in eighths
-    parameter integer CLOCKS = 2,  // clocks for which the inputs are held
+    parameter integer CLOCKS = 0,  // clocks for which the inputs are held
     // clocks from valid_i to message_o
     parameter integer LATENCY = pairbp_plan_pkg::element_latency(BITS, COUNT, CLOCKS),
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // r, z, s, g and t as the core takes them
-    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of a distance, before it is squared
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // all that the core takes
+    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT  // squares, priors and messages
 ) (
     input wire clk_i,
@@ -27,18 +27,25 @@ module pairbp_processing_element #(
     // [2**BITS] by the target's symbol, in COST_FORMAT, with a minimum of zero
     output logic [pairbp_pkg::costs_width(COST_FORMAT, BITS)-1:0] message_o
 );
+  generate
+    if (COUNT < 1 || CLOCKS < 1) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_processing_element u_error ();
+    end
+  endgenerate
+
   localparam integer EDGE_W = 5 * pairbp_pkg::width(COEFFICIENT_FORMAT), COST_W = pairbp_pkg::width(COST_FORMAT);
   localparam integer COSTS_W = COST_W << BITS, BELIEF_W = pairbp_pkg::belief_width(COST_FORMAT, WEIGHT, COUNT);
   localparam integer BEATS = pairbp_plan_pkg::share(1 << BITS, CLOCKS), BEAT_W = COSTS_W / BEATS;
-  // The source's belief is made in the beats in which pairbp_min_sum takes it. With 8, HEARD is just DUE.
+  // The source's belief is made in the beats in which pairbp_min_sum takes it. With 8, NORMALISED is just DUE.
   // With more its minimum would come too late, so it is made whole and played out afterwards.
   localparam integer FOLD = BEATS <= 8 ? BEATS : 1, PART_BITS = BITS - $clog2(FOLD), PART_W = COSTS_W / FOLD;
 
   // When each step's first result is there.
   localparam integer COMBINED = 1 + pairbp_plan_pkg::combine_latency(COUNT);
-  localparam integer HEARD = COMBINED + pairbp_plan_pkg::normalise_costs_latency(PART_BITS) + (FOLD > 1 ? FOLD : 0);
+  localparam integer NORMALISED =
+      COMBINED + pairbp_plan_pkg::normalise_costs_latency(PART_BITS) + (FOLD > 1 ? FOLD : 0);
   localparam integer START = pairbp_plan_pkg::combine_latency(COUNT) + pairbp_plan_pkg::normalise_costs_latency(BITS);
-  localparam integer PLAYED = HEARD + (FOLD < BEATS ? 1 : 0), DUE = START + pairbp_plan_pkg::SQUARES_LATENCY + 2;
+  localparam integer PLAYED = NORMALISED + (FOLD < BEATS ? 1 : 0), DUE = START + pairbp_plan_pkg::SQUARES_LATENCY + 2;
   localparam integer SUMMED = START + pairbp_plan_pkg::min_sum_latency(BITS, CLOCKS);
   localparam integer DONE = SUMMED + pairbp_plan_pkg::normalise_costs_latency(BITS);
   genvar k, x;
@@ -51,25 +58,25 @@ module pairbp_processing_element #(
   wire [(COUNT+1)*COSTS_W-1:0] operands = {messages_i, ANCHORED != 0 ? prior_i : COSTS_W'(0)};
   wire [(COUNT+1)*PART_W-1:0] parts;
   wire [(BELIEF_W<<PART_BITS)-1:0] belief;
-  wire [PART_W-1:0] heard;
+  wire [PART_W-1:0] normalised;
   wire [BEAT_W-1:0] played, incoming;
   generate
     for (k = 0; k <= COUNT; k++) begin : g_operand
       wire [COSTS_W-1:0] by_beat;
-      for (x = 0; x < 1 << BITS; x++) begin : g_symbol
+      for (x = 0; x < (1 << BITS); x++) begin : g_symbol
         localparam integer TURN =
             (pairbp_pkg::axis_label(x, 0) << pairbp_pkg::axis_bits(BITS, 1)) + pairbp_pkg::axis_label(x, 1);
-        assign by_beat[TURN%BEATS*BEAT_W+TURN/BEATS*COST_W+:COST_W] = operands[k*COSTS_W+x*COST_W+:COST_W];
+        assign by_beat[(TURN%BEATS)*BEAT_W+TURN/BEATS*COST_W+:COST_W] = operands[k*COSTS_W+x*COST_W+:COST_W];
       end
       pairbp_serialise #(.WIDTH(PART_W), .BEATS(FOLD)) u_part (
           .clk_i, .rst_i, .valid_i, .words_i(by_beat), .beat_o(parts[k*PART_W+:PART_W])
       );
     end
     if (FOLD == BEATS) begin : g_folded
-      assign played = heard;
+      assign played = normalised;
     end else begin : g_whole
       pairbp_serialise #(.WIDTH(BEAT_W), .BEATS(BEATS)) u_play (
-          .clk_i, .rst_i, .valid_i(valid[HEARD]), .words_i(heard), .beat_o(played)
+          .clk_i, .rst_i, .valid_i(valid[NORMALISED]), .words_i(normalised), .beat_o(played)
       );
     end
   endgenerate
@@ -79,7 +86,7 @@ module pairbp_processing_element #(
   pairbp_normalise_costs #(
       .BITS(PART_BITS), .WIDTH(BELIEF_W), .FRAC(pairbp_pkg::frac(COST_FORMAT) + 3), .COST_FORMAT(COST_FORMAT),
       .BEATS(FOLD), .CLOCKS(BEATS / FOLD)
-  ) u_incoming (.clk_i, .taps_i(valid[COMBINED+:PART_BITS+FOLD+1]), .costs_i(belief), .costs_o(heard));
+  ) u_incoming (.clk_i, .taps_i(valid[COMBINED+:PART_BITS+FOLD+1]), .costs_i(belief), .costs_o(normalised));
   pairbp_pipe #(.WIDTH(BEAT_W), .DEPTH(DUE - PLAYED)) u_due (.clk_i, .data_i(played), .data_o(incoming));
 
   wire [EDGE_W-1:0] terms;

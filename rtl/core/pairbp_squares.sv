@@ -7,8 +7,8 @@ module pairbp_squares #(
     parameter integer BITS = 4,  // bits a symbol
     parameter integer AXIS = 0,  // 0 for I, 1 for Q
     parameter integer ANCHORED = 1,  // 1 for the anchored rule, 0 for the paper's
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // r, z, s, g and t as the core takes them
-    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of a distance, before it is squared
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // all that the core takes
+    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT  // squares, priors and messages
 ) (
     input wire clk_i,
@@ -26,7 +26,7 @@ module pairbp_squares #(
   localparam integer TOP = (1 << AXIS_BITS) - 1, ENERGY = pairbp_pkg::energy(BITS);
   // Half an LSB is added to scale*level, which all the centres share, so that each error needs only a floor.
   localparam integer EARLY = pairbp_pkg::rounding(ERROR_FORMAT) == pairbp_pkg::HALF_UP ? 1 : 0;
-  localparam integer HALF = (EARLY << FRAC - ERROR_FRAC) / 2;
+  localparam integer HALF = (EARLY << (FRAC - ERROR_FRAC)) / 2;
   localparam integer LATE = EARLY != 0 ? pairbp_pkg::FLOOR : pairbp_pkg::rounding(ERROR_FORMAT);
   localparam integer LATE_FORMAT = pairbp_pkg::format(1, ERROR_W, ERROR_FRAC, LATE, pairbp_pkg::overflow(ERROR_FORMAT));
   genvar label, k;
@@ -37,7 +37,8 @@ module pairbp_squares #(
   generate
     for (label = 0; label <= TOP; label++) begin : g_level
       localparam integer LEVEL = pairbp_pkg::level(AXIS_BITS, label);
-      localparam integer BIAS = (((TOP * TOP - LEVEL * LEVEL) * ANCHORED << 2 * ERROR_FRAC) + ENERGY / 2) / ENERGY;
+      localparam integer BELOW_TOP = ANCHORED * (TOP * TOP - LEVEL * LEVEL);
+      localparam integer BIAS = ((BELOW_TOP << (2 * ERROR_FRAC)) + ENERGY / 2) / ENERGY;
       localparam [12*512-1:0] TABLE = pairbp_pkg::square_table(ERROR_FORMAT, COST_FORMAT, BIAS);
 
       wire [W-1:0] point;

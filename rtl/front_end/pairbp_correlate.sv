@@ -5,10 +5,11 @@
 module pairbp_correlate #(
     parameter integer TX = 4,  // streams
     parameter integer CLOCKS = 16,  // clocks a vector
-    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // the Cholesky factor and the unit columns
+    // the Cholesky factor, its inverse, and the unit columns
+    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,
     parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,  // correlations, estimates and spacings
     parameter integer TAG_W = 1,  // bits of the tag
-    parameter integer LEAN = 0  // 1 spends spare clocks to save multipliers, which changes the latency
+    parameter integer LEAN = 0  // 1 time-shares the multipliers where CLOCKS leaves time, which changes the latency
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -40,7 +41,7 @@ module pairbp_correlate #(
         // Column j is zero above row j. Leaving those terms out of both operands trims the multiplexers.
         for (k = 0; k < TX; k++) begin : g_term
           assign a[k*W+:W] = k < j ? '0 : unit_i[(k*TX+i)*W+:W];
-          assign b[k*W+:W] = k < j ? '0 : i < j ? unit_i[(k*TX+j)*W+:W] : p_i[k*W+:W];
+          assign b[k*W+:W] = k < j ? '0 : (i < j ? unit_i[(k*TX+j)*W+:W] : p_i[k*W+:W]);
         end
         assign items[ITEM*ITEM_W+:ITEM_W] = {4'd0, b, a};
       end

@@ -1,17 +1,17 @@
 `default_nettype none
 
-// What a core needs, by position in `order`: r and z of each node, and s, g and t of each edge.
+// What message passing needs, by position in `order`: r and z of each node, and s, g and t of each edge.
 // Latency fold_latency(edges, CLOCKS, EDGE_LATENCY).
 module pairbp_edge_coefficients #(
     parameter integer TX = 4,  // streams
     parameter integer BP = 3,  // 3 for the ring, 2 for the array
     parameter integer NOISE_FLOOR = 14,  // the scaled noise variance is at least 2**-NOISE_FLOOR
     parameter integer CLOCKS = 16,  // clocks a vector
-    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the mantissa of a reciprocal square root
     parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,  // correlations, estimates and spacings
-    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r and z, and edge terms before their last scaling
+    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r and z, and the edge terms before their last scaling
     parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,  // 1 - |c|**2
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT  // r, z, s, g and t as the core takes them
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT  // all that the core takes
 ) (
     input wire clk_i,
     input wire rst_i,

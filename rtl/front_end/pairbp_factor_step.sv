@@ -9,12 +9,14 @@ module pairbp_factor_step #(
     parameter integer K = 0,  // the pivot's row, from 0
     parameter integer NOISE_FLOOR = 14,  // the scaled noise variance is at least 2**-NOISE_FLOOR
     parameter integer CLOCKS = 16,  // clocks a vector
-    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,  // the scaled Gram matrix and noise
-    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
-    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // the Cholesky factor and the unit columns
+    // the scaled Gram matrix, and its entries during elimination
+    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the mantissa of a reciprocal square root
+    // the Cholesky factor, its inverse, and the unit columns
+    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,
     parameter integer TAG_W = 1,  // bits of the tag
     parameter integer SOLVE = 1,  // 0 ignores the last column, and gives zeros there
-    parameter integer LEAN = 0,  // 1 spends spare clocks to save multipliers, which changes the latency
+    parameter integer LEAN = 0,  // 1 time-shares the multipliers where CLOCKS leaves time, which changes the latency
     parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
 ) (
     input wire clk_i,
@@ -111,7 +113,8 @@ module pairbp_factor_step #(
               with_row[B+W+:FACTOR_W], with_row[B+:FACTOR_W], with_row[A+W+:FACTOR_W], with_row[A+:FACTOR_W]
             };
             assign matrix_o[AT+:W] = j == TX + SOLVE ? '0 : W'($signed(results[2*ITEM*GRAM_W+:GRAM_W]));
-            assign matrix_o[AT+W+:W] = i == j || j == TX + SOLVE ? '0 : W'($signed(results[(2*ITEM+1)*GRAM_W+:GRAM_W]));
+            assign matrix_o[AT+W+:W] =
+                (i == j || j == TX + SOLVE) ? '0 : W'($signed(results[(2*ITEM+1)*GRAM_W+:GRAM_W]));
           end else begin : g_kept
             assign matrix_o[AT+:2*W] = i > K ? '0 : kept[AT+:2*W];
           end

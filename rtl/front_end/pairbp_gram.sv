@@ -9,10 +9,11 @@ module pairbp_gram #(
     parameter integer HEADROOM = 2,  // H'y is carried this many bits smaller than H'H
     parameter integer NOISE_FLOOR = 14,  // the scaled noise variance is at least 2**-NOISE_FLOOR
     parameter integer CLOCKS = 16,  // clocks a vector
-    parameter integer H_FORMAT = pairbp_pkg::H_FORMAT,  // I or Q of an entry of H
-    parameter integer Y_FORMAT = pairbp_pkg::Y_FORMAT,  // I or Q of an entry of y
-    parameter integer NOISE_VAR_FORMAT = pairbp_pkg::NOISE_VAR_FORMAT,  // the noise variance
-    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT  // the scaled Gram matrix and noise
+    parameter integer H_FORMAT = pairbp_pkg::H_FORMAT,  // the input H
+    parameter integer Y_FORMAT = pairbp_pkg::Y_FORMAT,  // the input y
+    parameter integer NOISE_VAR_FORMAT = pairbp_pkg::NOISE_VAR_FORMAT,  // the input sigma**2
+    // the scaled Gram matrix, and its entries during elimination
+    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -50,6 +51,7 @@ module pairbp_gram #(
       pairbp_pkg::max(pairbp_pkg::max(PEAK_W + 1, SUM_W), H_W + Y_W + 1 + $clog2(RX) + HY_SHIFT);
   localparam integer REALS = 2 * ENTRIES - TX + 1;  // no Q on the diagonal; the noise is last
   localparam integer LANES = pairbp_plan_pkg::lanes(REALS, CLOCKS), ITEM_W = ALIGNED_W + 4;
+  localparam integer PEAK_LATENCY = 3;  // each diagonal entry's power, their peak, and its shift
   localparam integer FLOOR_BIT = pairbp_pkg::frac(GRAM_FORMAT) - NOISE_FLOOR;
   localparam [W-1:0] FLOOR = W'(1) << FLOOR_BIT;
 
@@ -84,7 +86,8 @@ module pairbp_gram #(
     shift_q <= leading_zeros(peak_q);
   end
   pairbp_delay #(
-      .WIDTH(ENTRIES * 2 * SUM_W + NOISE_W), .LATENCY(3), .CLOCKS(CLOCKS), .READ(pairbp_plan_pkg::beats(REALS, CLOCKS))
+      .WIDTH(ENTRIES * 2 * SUM_W + NOISE_W), .LATENCY(PEAK_LATENCY), .CLOCKS(CLOCKS),
+      .READ(pairbp_plan_pkg::beats(REALS, CLOCKS))
   ) u_wait (
       .clk_i, .rst_i, .valid_i(summed), .data_i({noise_var, sums}),
       .valid_o(measured), .data_o({late_noise_var, late_sums})
@@ -112,7 +115,7 @@ module pairbp_gram #(
   endgenerate
 
   wire [W-1:0] measured_noise = reals[(REALS-1)*W+:W];
-  wire [W-1:0] noise = measured_noise[W-1] || (measured_noise & -FLOOR) == '0 ? FLOOR : measured_noise;
+  wire [W-1:0] noise = (measured_noise[W-1] || (measured_noise & -FLOOR) == '0) ? FLOOR : measured_noise;
   wire [TX*(TX+1)*2*W-1:0] matrix;
   pairbp_delay #(.WIDTH(TX * (TX + 1) * 2 * W + W), .LATENCY(1), .CLOCKS(CLOCKS)) u_output (
       .clk_i, .rst_i, .valid_i(scaled), .data_i({noise, matrix}), .valid_o, .data_o({noise_o, gram_o})

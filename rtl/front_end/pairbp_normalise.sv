@@ -1,21 +1,23 @@
 `default_nettype none
 
 // Brings the columns of W to unit length, and finds each stream's lattice spacing and 1/sqrt(noise).
-// p is the factor's last column, passed along. Latency: the sum of fold_latency over the four banks,
-// which are the lengths, their roots, the spacings and the unit columns.
+// p is the factor's last column, passed along. Latency normalise_latency(TX, CLOCKS, LEAN), in four
+// banks: the lengths, their roots, the spacings and the unit columns.
 module pairbp_normalise #(
     parameter integer TX = 4,  // streams
     parameter integer BITS = 4,  // bits a symbol
     parameter integer HEADROOM = 2,  // H'y is carried this many bits smaller than H'H
     parameter integer NOISE_FLOOR = 14,  // the scaled noise variance is at least 2**-NOISE_FLOOR
     parameter integer CLOCKS = 16,  // clocks a vector
-    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,  // the scaled Gram matrix and noise
-    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
-    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // the Cholesky factor and the unit columns
+    // the scaled Gram matrix, and its entries during elimination
+    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the mantissa of a reciprocal square root
+    // the Cholesky factor, its inverse, and the unit columns
+    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,
     parameter integer VARIANCE_FORMAT = pairbp_pkg::VARIANCE_FORMAT,  // squared column lengths
     parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,  // correlations, estimates and spacings
     parameter integer UNIT_FORMAT = FACTOR_FORMAT,  // of the unit columns, where they have their own
-    parameter integer LEAN = 0  // 1 spends spare clocks to save multipliers, which changes the latency
+    parameter integer LEAN = 0  // 1 time-shares the multipliers where CLOCKS leaves time, which changes the latency
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -64,7 +66,8 @@ module pairbp_normalise #(
       .ITEMS(TX), .CLOCKS(CLOCKS), .TERMS(TX), .TAG_W(NOISE_W), .LEAN(LEAN),
       .A_FORMAT(FACTOR_FORMAT), .B_FORMAT(FACTOR_FORMAT), .FORMAT(VARIANCE_FORMAT)
   ) u_lengths (
-      .clk_i, .rst_i, .valid_i, .items_i(columns), .tag_i(noise_i), .valid_o(measured), .results_o(lengths), .tag_o(noise)
+      .clk_i, .rst_i, .valid_i, .items_i(columns), .tag_i(noise_i),
+      .valid_o(measured), .results_o(lengths), .tag_o(noise)
   );
   wire unused_r_and_q = ^{factor_i, lengths};
 

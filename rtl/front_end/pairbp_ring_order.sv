@@ -7,10 +7,10 @@ module pairbp_ring_order #(
     parameter integer TX = 4,  // streams
     parameter integer NOISE_FLOOR = 14,  // the scaled noise variance is at least 2**-NOISE_FLOOR
     parameter integer CLOCKS = 16,  // clocks a vector
-    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // its fraction sets the logarithm's precision
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the mantissa of a reciprocal square root
     parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,  // correlations, estimates and spacings
     parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,  // 1 - |c|**2
-    parameter integer SCORE_FORMAT = pairbp_pkg::SCORE_FORMAT  // the scores that order the ring
+    parameter integer SCORE_FORMAT = pairbp_pkg::SCORE_FORMAT  // the ring order's scores
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -24,6 +24,7 @@ module pairbp_ring_order #(
   localparam integer INDEX_W = $clog2(TX);
   localparam integer SCORE_W = pairbp_pkg::width(SCORE_FORMAT), LANES = pairbp_plan_pkg::lanes(PAIRS, CLOCKS);
   localparam integer ZEROS_W = pairbp_pkg::zeros_width(NOISE_FLOOR);
+  // The logarithm is as precise as a root.
   localparam integer FRACTION_W = pairbp_pkg::frac(ROOT_FORMAT) + 1, LOG_W = ZEROS_W + 2 + FRACTION_W;
   genvar lane, k;
 
@@ -49,7 +50,7 @@ module pairbp_ring_order #(
       wire [FRACTION_W-1:0] fraction;
       wire [SCORE_W-1:0] rounded;
       logic [SCORE_W-1:0] score_q;
-      wire [LOG_W-1:0] logarithm = (LOG_W'(zeros) + LOG_W'(1) << FRACTION_W) - LOG_W'(fraction);
+      wire [LOG_W-1:0] logarithm = ((LOG_W'(zeros) + LOG_W'(1)) << FRACTION_W) - LOG_W'(fraction);
       pairbp_residual #(.CORRELATION_FORMAT(CORRELATION_FORMAT), .RESIDUAL_FORMAT(RESIDUAL_FORMAT)) u_residual (
           .clk_i, .correlation_i(lane_correlations[lane*C_W+:C_W]), .residual_o(residual)
       );

@@ -6,9 +6,9 @@
 // least CLOCKS apart, and the data stays still for CLOCKS clocks from its pulse, or for a stated READ. One register
 // delays a word by up to CLOCKS clocks, and reads it for as long. Past three registers, a small RAM takes their place.
 module pairbp_delay #(
-    parameter integer WIDTH = 8,  // bits of a word
-    parameter integer LATENCY = 5,  // clocks from valid_i to valid_o
-    parameter integer CLOCKS = 2,  // clocks for which a word is held
+    parameter integer WIDTH `ifndef YOSYS = 0 `endif,  // bits of a word
+    parameter integer LATENCY = 0,  // clocks from valid_i to valid_o
+    parameter integer CLOCKS = 0,  // clocks for which a word is held
     parameter integer READ = CLOCKS  // clocks for which the output must hold; it is a wire if the input holds that long
 ) (
     input wire clk_i,
@@ -18,7 +18,13 @@ module pairbp_delay #(
     output logic valid_o,
     output logic [WIDTH-1:0] data_o  // the same word, held from valid_o
 );
-  localparam integer WORDS = pairbp_pkg::ceil_div(LATENCY, CLOCKS);
+  generate
+    if (WIDTH < 1 || LATENCY < 1 || CLOCKS < 1) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_delay u_error ();
+    end
+  endgenerate
+
+  localparam integer WORDS = pairbp_pkg::ceil_div(LATENCY, CLOCKS), MOST_REGISTERS = 3;
   genvar k;
 
   logic [LATENCY:0] valid;
@@ -29,7 +35,7 @@ module pairbp_delay #(
     if (LATENCY + READ <= CLOCKS) begin : g_still_there
       wire unused_taps = ^valid;
       assign data_o = data_i;
-    end else if (WORDS <= 3) begin : g_registers
+    end else if (WORDS <= MOST_REGISTERS) begin : g_registers
       wire [WIDTH-1:0] tap[0:WORDS];
       assign tap[0] = data_i;
       for (k = 0; k < WORDS; k++) begin : g_word
@@ -42,17 +48,25 @@ module pairbp_delay #(
       assign data_o = tap[WORDS];
     end else begin : g_ram
       localparam integer ADDRESS_W = $clog2(WORDS);
-      // There are never more than WORDS words in flight, so a write never meets the read of its address.
-      (* no_rw_check *) logic [WIDTH-1:0] ram[0:(1<<ADDRESS_W)-1];
       logic [ADDRESS_W-1:0] write_q, read_q;
+      // There are never more than WORDS words in flight, so a write never meets the read of its address.
+      pairbp_ram #(.WIDTH(WIDTH), .ADDRESS_W(ADDRESS_W)) u_ram (
+          .clk_i, .write_i(valid_i), .write_address_i(write_q), .data_i,
+          .read_i(valid[LATENCY-1]), .read_address_i(read_q), .data_o
+      );
       always_ff @(posedge clk_i) begin
-        if (valid_i) ram[write_q] <= data_i;
-        if (valid[LATENCY-1]) data_o <= ram[read_q];
         write_q <= rst_i ? '0 : write_q + ADDRESS_W'(valid_i);
         read_q  <= rst_i ? '0 : read_q + ADDRESS_W'(valid[LATENCY-1]);
       end
     end
   endgenerate
+
+`ifdef PAIRBP_ASSERT
+  // A wire needs its input for as long as its output is read, a register until it loads, and a RAM only at the pulse.
+  localparam integer INPUT_READ =
+      LATENCY + READ <= CLOCKS ? LATENCY + READ : (WORDS <= MOST_REGISTERS ? pairbp_pkg::min(LATENCY, CLOCKS) : 1);
+  pairbp_check_held #(.WIDTH(WIDTH), .CLOCKS(CLOCKS), .READ(INPUT_READ)) u_check (.*);
+`endif
 endmodule
 
 `default_nettype wire

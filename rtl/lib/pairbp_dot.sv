@@ -3,12 +3,12 @@
 // The complex sum of conj(a)*b over TERMS terms, or with SUBTRACT, base less that sum, in FORMAT.
 // Latency dot_latency(TERMS).
 module pairbp_dot #(
-    parameter integer TERMS = 2,  // products in a sum
+    parameter integer TERMS `ifndef YOSYS = 0 `endif,  // products in a sum
     parameter integer SUBTRACT = 0,  // 1 for base less the sum, 0 for the sum alone
-    parameter integer A_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // of a's I and Q
-    parameter integer B_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // of b's I and Q
-    parameter integer BASE_FORMAT = pairbp_pkg::GRAM_FORMAT,  // of base's I and Q
-    parameter integer FORMAT = pairbp_pkg::GRAM_FORMAT  // of the result's I and Q
+    parameter integer A_FORMAT = 0,  // of a's I and Q
+    parameter integer B_FORMAT = 0,  // of b's I and Q
+    parameter integer BASE_FORMAT = 0,  // of base's I and Q
+    parameter integer FORMAT = 0  // of the result's I and Q
 ) (
     input wire clk_i,
     input wire [TERMS*2*pairbp_pkg::width(A_FORMAT)-1:0] a_i,  // a[TERMS], complex, in A_FORMAT
@@ -16,6 +16,12 @@ module pairbp_dot #(
     input wire [2*pairbp_pkg::width(BASE_FORMAT)-1:0] base_i,  // complex, in BASE_FORMAT; ignored unless SUBTRACT
     output logic [2*pairbp_pkg::width(FORMAT)-1:0] result_o  // complex, in FORMAT
 );
+  generate
+    if (TERMS < 1 || A_FORMAT == 0 || B_FORMAT == 0 || BASE_FORMAT == 0 || FORMAT == 0) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_dot u_error ();
+    end
+  endgenerate
+
   localparam integer A_W = pairbp_pkg::width(A_FORMAT), B_W = pairbp_pkg::width(B_FORMAT);
   localparam integer BASE_W = pairbp_pkg::width(BASE_FORMAT), OUT_W = pairbp_pkg::width(FORMAT);
   localparam integer SUM_W = A_W + B_W + 1 + $clog2(TERMS);
@@ -51,7 +57,7 @@ module pairbp_dot #(
       );
       pairbp_requantise #(.WIDTH(TOTAL_W), .FRAC(FRAC), .FORMAT(FORMAT)) u_round (.value_i(total_q), .value_o(rounded));
       always_ff @(posedge clk_i) begin
-        if (SUBTRACT != 0) total_q <= (TOTAL_W'(base) <<< FRAC - BASE_FRAC) - (TOTAL_W'(sum) <<< FRAC - SUM_FRAC);
+        if (SUBTRACT != 0) total_q <= (TOTAL_W'(base) <<< (FRAC - BASE_FRAC)) - (TOTAL_W'(sum) <<< (FRAC - SUM_FRAC));
         else total_q <= TOTAL_W'(sum);
         result_q <= rounded;
       end

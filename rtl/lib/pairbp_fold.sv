@@ -5,11 +5,11 @@
 // The parent connects lanes(ITEMS, CLOCKS) units of latency UNIT between lanes_o and lanes_i. The
 // results are held, and come with the tag after fold_latency(ITEMS, CLOCKS, UNIT) clocks.
 module pairbp_fold #(
-    parameter integer ITEMS = 5,  // items a vector
-    parameter integer CLOCKS = 3,  // clocks a vector
-    parameter integer UNIT = 2,  // the latency of a unit
-    parameter integer ITEM_W = 8,  // bits of an item
-    parameter integer RESULT_W = 6,  // bits of a result
+    parameter integer ITEMS `ifndef YOSYS = 0 `endif,  // items a vector
+    parameter integer CLOCKS = 0,  // clocks a vector
+    parameter integer UNIT = -1,  // the latency of a unit
+    parameter integer ITEM_W = 0,  // bits of an item
+    parameter integer RESULT_W = 0,  // bits of a result
     parameter integer TAG_W = 1,  // bits of the tag
     parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
 ) (
@@ -30,6 +30,12 @@ module pairbp_fold #(
     // tag_i, with its results
     output logic [TAG_W-1:0] tag_o
 );
+  generate
+    if (ITEMS < 1 || CLOCKS < 1 || UNIT < 0 || ITEM_W < 1 || RESULT_W < 1) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_fold u_error ();
+    end
+  endgenerate
+
   localparam integer LANES = pairbp_plan_pkg::lanes(ITEMS, CLOCKS);
   localparam integer BEATS = pairbp_plan_pkg::beats(ITEMS, CLOCKS);
   localparam integer LAST = UNIT + BEATS;  // when the last beat's results arrive

@@ -5,10 +5,10 @@
 // A word that comes more than SLACK clocks before the last waits in a first rank of registers, because
 // its place on the output is still being read.
 module pairbp_gather #(
-    parameter integer WIDTH = 8,  // bits of a word
-    parameter integer COUNT = 3,  // words to keep
-    parameter integer TURNS = 3,  // words that it waits for; COUNT or more
-    parameter integer STRIDE = 2,  // clocks from one word to the next
+    parameter integer WIDTH `ifndef YOSYS = 0 `endif,  // bits of a word
+    parameter integer COUNT = 0,  // words to keep
+    parameter integer TURNS = 0,  // words that it waits for; COUNT or more
+    parameter integer STRIDE = 0,  // clocks from one word to the next
     parameter integer SLACK = 0  // clocks by which the output's hold may be cut short
 ) (
     input wire clk_i,
@@ -16,6 +16,12 @@ module pairbp_gather #(
     input wire [WIDTH-1:0] word_i,  // any data
     output logic [COUNT*WIDTH-1:0] words_o  // [COUNT], held
 );
+  generate
+    if (WIDTH < 1 || COUNT < 1 || TURNS < COUNT || STRIDE < 1) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_gather u_error ();
+    end
+  endgenerate
+
   genvar turn;
 
   wire unused_taps = ^taps_i;

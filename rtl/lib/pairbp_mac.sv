@@ -1,13 +1,14 @@
 `default_nettype none
 
-// One real part of pairbp_dot's sum, from a term a clock. It has two multipliers. Latency 5 from the last term.
+// One real part of pairbp_dot's sum, from a term a clock. It has two multipliers.
+// Latency MAC_LATENCY from the last term.
 module pairbp_mac #(
-    parameter integer TERMS = 2,  // the most products in a sum
+    parameter integer TERMS `ifndef YOSYS = 0 `endif,  // the most products in a sum
     parameter integer SUBTRACT = 0,  // 1 for base less the sum, 0 for the sum alone
-    parameter integer A_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // of a's I and Q
-    parameter integer B_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // of b's I and Q
-    parameter integer BASE_FORMAT = pairbp_pkg::GRAM_FORMAT,  // of base
-    parameter integer FORMAT = pairbp_pkg::GRAM_FORMAT  // of the result
+    parameter integer A_FORMAT = 0,  // of a's I and Q
+    parameter integer B_FORMAT = 0,  // of b's I and Q
+    parameter integer BASE_FORMAT = 0,  // of base
+    parameter integer FORMAT = 0  // of the result
 ) (
     input wire clk_i,
     input wire first_i,  // this term starts a sum
@@ -17,6 +18,12 @@ module pairbp_mac #(
     input wire [pairbp_pkg::width(BASE_FORMAT)-1:0] base_i,  // in BASE_FORMAT; it is read with the first term
     output logic [pairbp_pkg::width(FORMAT)-1:0] result_o  // in FORMAT
 );
+  generate
+    if (TERMS < 1 || A_FORMAT == 0 || B_FORMAT == 0 || BASE_FORMAT == 0 || FORMAT == 0) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_mac u_error ();
+    end
+  endgenerate
+
   localparam integer A_W = pairbp_pkg::width(A_FORMAT), B_W = pairbp_pkg::width(B_FORMAT);
   localparam integer BASE_W = pairbp_pkg::width(BASE_FORMAT), TERM_W = A_W + B_W + 1;
   localparam integer TERM_FRAC = pairbp_pkg::frac(A_FORMAT) + pairbp_pkg::frac(B_FORMAT);
@@ -36,8 +43,9 @@ module pairbp_mac #(
   logic signed [TERM_W-1:0] term_q;
   logic signed [TOTAL_W-1:0] total_q;
   wire [TERM_W-1:0] term;
-  wire [TOTAL_W-1:0] start = SUBTRACT != 0 ? TOTAL_W'(base) << FRAC - BASE_FRAC : '0;
-  wire [TOTAL_W-1:0] so_far = first || TERMS == 1 ? start : total_q, added = TOTAL_W'(term_q) << FRAC - TERM_FRAC;
+  wire [TOTAL_W-1:0] start = SUBTRACT != 0 ? TOTAL_W'(base) << (FRAC - BASE_FRAC) : '0;
+  wire [TOTAL_W-1:0] so_far = (first || TERMS == 1) ? start : total_q;
+  wire [TOTAL_W-1:0] added = TOTAL_W'(term_q) << (FRAC - TERM_FRAC);
   wire [pairbp_pkg::width(FORMAT)-1:0] rounded;
   pairbp_add #(.WIDTH(TERM_W)) u_term (
       .a_i(TERM_W'(along_i_q)), .b_i(TERM_W'(along_q_q)), .subtract_i(part), .sum_o(term)

@@ -3,14 +3,14 @@
 // pairbp_dot_bank on pairbp_mac units, for CLOCKS of 2 * TERMS or more. It needs far fewer multipliers.
 // Latency bank_latency(ITEMS, CLOCKS, TERMS, 1).
 module pairbp_mac_bank #(
-    parameter integer ITEMS = 3,  // dot products at a time
-    parameter integer CLOCKS = 9,  // the least clocks from one set of items to the next
-    parameter integer TERMS = 2,  // products in a sum
+    parameter integer ITEMS `ifndef YOSYS = 0 `endif,  // dot products at a time
+    parameter integer CLOCKS = 0,  // the least clocks from one set of items to the next
+    parameter integer TERMS = 0,  // products in a sum
     parameter integer SUBTRACT = 0,  // 1 for base less the sum, 0 for the sum alone
-    parameter integer A_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // of a's I and Q
-    parameter integer B_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // of b's I and Q
+    parameter integer A_FORMAT = 0,  // of a's I and Q
+    parameter integer B_FORMAT = 0,  // of b's I and Q
     parameter integer BASE_FORMAT = pairbp_pkg::exact(2, 0),  // of base's I and Q
-    parameter integer FORMAT = pairbp_pkg::GRAM_FORMAT,  // of the result's I and Q
+    parameter integer FORMAT = 0,  // of the result's I and Q
     parameter integer TAG_W = 1,  // bits of the tag
     parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
 ) (
@@ -24,12 +24,20 @@ module pairbp_mac_bank #(
     output logic [ITEMS*2*pairbp_pkg::width(FORMAT)-1:0] results_o,  // [ITEMS], complex, in FORMAT
     output logic [TAG_W-1:0] tag_o  // tag_i, with its results
 );
+  generate
+    if (ITEMS < 1 || CLOCKS < 2 * TERMS || TERMS < 1 || A_FORMAT == 0 || B_FORMAT == 0 || FORMAT == 0) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_mac_bank u_error ();
+    end
+  endgenerate
+
   localparam integer A_W = 2 * pairbp_pkg::width(A_FORMAT), B_W = 2 * pairbp_pkg::width(B_FORMAT);
   localparam integer BASE_W = pairbp_pkg::width(BASE_FORMAT), OUT_W = pairbp_pkg::width(FORMAT);
   localparam integer ITEM_W = pairbp_pkg::dot_item_width(TERMS, A_FORMAT, B_FORMAT, BASE_FORMAT);
   localparam integer EACH = pairbp_plan_pkg::mac_items(ITEMS, CLOCKS, TERMS);  // items on a unit
   localparam integer LATENCY = pairbp_plan_pkg::bank_latency(ITEMS, CLOCKS, TERMS, 1);
   localparam integer TERM_W = pairbp_pkg::index_width(TERMS), SUM_W = pairbp_pkg::index_width(EACH) + 1;
+  // A clock to pick each term and one to register it, then pairbp_mac's latency from the last.
+  localparam integer MAC_LATENCY = 5, FIRST_RESULT = (TERMS - 1) + 2 + MAC_LATENCY;
   genvar lane, n, term;
 
   wire [ITEMS*ITEM_W-1:0] items = items_i;  // a copy, which Icarus slices far faster than a port
@@ -92,11 +100,15 @@ module pairbp_mac_bank #(
       pairbp_gather #(
           .WIDTH(OUT_W), .COUNT(2 * COUNT), .TURNS(2 * EACH), .STRIDE(TERMS), .SLACK(CLOCKS - READ)
       ) u_gather (
-          .clk_i, .taps_i(valid[LATENCY-1:TERMS+6]), .word_i(result),
+          .clk_i, .taps_i(valid[LATENCY-1:FIRST_RESULT]), .word_i(result),
           .words_o(results_o[lane*EACH*2*OUT_W+:COUNT*2*OUT_W])
       );
     end
   endgenerate
+
+`ifdef PAIRBP_ASSERT
+  pairbp_check_held #(.WIDTH(ITEMS * ITEM_W), .CLOCKS(CLOCKS), .READ(2 * EACH * TERMS)) u_check (.data_i(items), .*);
+`endif
 endmodule
 
 `default_nettype wire

@@ -5,10 +5,10 @@
 // A word is accepted no sooner than CLOCKS clocks after the last, and only with a place reserved for its
 // result. Unlike pairbp_axis_shell it keeps no grid, so a slower source gets its own rate.
 module pairbp_paced_queue #(
-    parameter integer IN_W = 12,  // bits that the datapath takes
-    parameter integer OUT_W = 10,  // bits that it gives
-    parameter integer CLOCKS = 2,  // the least clocks from one word to the next; 2 or more
-    parameter integer LATENCY = 5  // the datapath's, which sizes the queue
+    parameter integer IN_W `ifndef YOSYS = 0 `endif,  // bits that the datapath takes
+    parameter integer OUT_W = 0,  // bits that it gives
+    parameter integer CLOCKS = 0,  // the least clocks from one word to the next; 2 or more
+    parameter integer LATENCY = -1  // the datapath's, which sizes the queue
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -27,24 +27,31 @@ module pairbp_paced_queue #(
     input wire valid_i,
     input wire [OUT_W-1:0] data_i  // from the datapath
 );
+  generate
+    if (IN_W < 1 || OUT_W < 1 || CLOCKS < 2 || LATENCY < 0) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_paced_queue u_error ();
+    end
+  endgenerate
+
   // Enough places for the full rate, from a word's reservation until its place is seen to be free.
   localparam integer ADDRESS_W = $clog2(pairbp_pkg::ceil_div(LATENCY + 4, CLOCKS) + 1);
   localparam integer REST_W = pairbp_pkg::index_width(CLOCKS - 1);
 
-  // A place is written before it is read, and is free again only after that.
-  (* ram_style = "block", no_rw_check *) logic [OUT_W-1:0] results[0:(1<<ADDRESS_W)-1];
   logic [ADDRESS_W:0] accepted_q, finished_q, sent_q;
   logic [REST_W-1:0] rest_q;
 
   wire accept = s_valid_i && s_ready_o, output_free = !m_valid_o || m_ready_i;
   wire send = output_free && sent_q != finished_q;
-  wire full = (accepted_q ^ sent_q) == 1 << ADDRESS_W;
+  wire full = (accepted_q ^ sent_q) == (1 << ADDRESS_W);
 
-  always_ff @(posedge clk_i) begin
-    if (s_ready_o) data_o <= s_data_i;  // not on `accept`: the source would drive every enable
-    if (valid_i) results[finished_q[ADDRESS_W-1:0]] <= data_i;
-    if (send) m_data_o <= results[sent_q[ADDRESS_W-1:0]];
-  end
+  // A place is written before it is read, and is free again only after that.
+  pairbp_ram #(.WIDTH(OUT_W), .ADDRESS_W(ADDRESS_W), .BLOCK(1)) u_results (
+      .clk_i, .write_i(valid_i), .write_address_i(finished_q[ADDRESS_W-1:0]), .data_i,
+      .read_i(send), .read_address_i(sent_q[ADDRESS_W-1:0]), .data_o(m_data_o)
+  );
+
+  // Not on `accept`: the source would drive every enable.
+  always_ff @(posedge clk_i) if (s_ready_o) data_o <= s_data_i;
 
   always_ff @(posedge clk_i) begin
     if (rst_i) begin
@@ -60,6 +67,18 @@ module pairbp_paced_queue #(
       if (output_free) m_valid_o <= send;
     end
   end
+
+`ifdef PAIRBP_ASSERT
+  pairbp_check_stream #(.WIDTH(IN_W)) u_check_source (
+      .clk_i, .rst_i, .valid_i(s_valid_i), .ready_i(s_ready_o), .data_i(s_data_i)
+  );
+  pairbp_check #(.FAULT("queue overflow: the datapath gave more results than it took words")) u_check_results (
+      .clk_i, .rst_i, .broken_i(valid_i && finished_q == accepted_q)
+  );
+  pairbp_check #(.FAULT("allow_i fell before its word was taken")) u_check_allowed (
+      .clk_i, .rst_i, .broken_i(s_ready_o && !allow_i)
+  );
+`endif
 endmodule
 
 `default_nettype wire

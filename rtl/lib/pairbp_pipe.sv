@@ -2,13 +2,19 @@
 
 // A plain delay, with no reset. Latency DEPTH, and a DEPTH of 0 is a wire.
 module pairbp_pipe #(
-    parameter integer WIDTH = 8,  // bits of a word
-    parameter integer DEPTH = 2  // registers in a row
+    parameter integer WIDTH `ifndef YOSYS = 0 `endif,  // bits of a word
+    parameter integer DEPTH = -1  // registers in a row
 ) (
     input wire clk_i,
     input wire [WIDTH-1:0] data_i,  // any word, new on every clock
     output logic [WIDTH-1:0] data_o  // data_i, DEPTH clocks later
 );
+  generate
+    if (WIDTH < 1 || DEPTH < 0) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_pipe u_error ();
+    end
+  endgenerate
+
   genvar k;
 
   generate

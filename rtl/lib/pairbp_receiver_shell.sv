@@ -5,15 +5,15 @@
 // A channel goes through the first, and its result waits in a queue. Each vector goes through the second
 // beside the result at the head of that queue, and tlast retires it. Each adds 4 clocks to its latency.
 module pairbp_receiver_shell #(
-    parameter integer CHANNEL_W = 8,  // bits of a channel
-    parameter integer STATE_W = 6,  // bits of what the first datapath makes of it
-    parameter integer IN_W = 8,  // bits of a vector
-    parameter integer OUT_W = 8,  // bits of its result
+    parameter integer CHANNEL_W `ifndef YOSYS = 0 `endif,  // bits of a channel
+    parameter integer STATE_W = 0,  // bits of what the first datapath makes of it
+    parameter integer IN_W = 0,  // bits of a vector
+    parameter integer OUT_W = 0,  // bits of its result
     parameter integer USER_W = 1,  // bits of tuser
-    parameter integer CLOCKS = 3,  // the least clocks a vector; 3 or more
-    parameter integer CHANNEL_CLOCKS = 4,  // the least clocks a channel; 2 or more
-    parameter integer LATENCY = 5,  // of the second datapath
-    parameter integer CHANNEL_LATENCY = 6  // of the first
+    parameter integer CLOCKS = 0,  // the least clocks a vector; 3 or more
+    parameter integer CHANNEL_CLOCKS = 0,  // the least clocks a channel; 2 or more
+    parameter integer LATENCY = -1,  // of the second datapath
+    parameter integer CHANNEL_LATENCY = -1  // of the first
 ) (
     input wire clk,
     input wire rst,  // synchronous, active high; one clock is enough
@@ -45,6 +45,13 @@ module pairbp_receiver_shell #(
     input wire valid_i,
     input wire [OUT_W-1:0] data_i  // from the second datapath, LATENCY clocks after valid_o
 );
+  generate
+    if (CHANNEL_W < 1 || STATE_W < 1 || IN_W < 1 || OUT_W < 1 || CLOCKS < 3 || CHANNEL_CLOCKS < 2 || LATENCY < 0 ||
+        CHANNEL_LATENCY < 0) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_receiver_shell u_error ();
+    end
+  endgenerate
+
   wire taken, last, has_channel, unused_valid;
   wire [IN_W-1:0] data;
   wire [USER_W-1:0] user;

@@ -4,15 +4,21 @@
 module pairbp_scale #(
     parameter integer NOISE_FLOOR = 14,  // sets the width of a root's exponent
     parameter integer OFFSET = 0,  // a further power of two, of either sign
-    parameter integer VALUE_FORMAT = pairbp_pkg::GRAM_FORMAT,  // of the value; signed
-    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
-    parameter integer FORMAT = pairbp_pkg::FACTOR_FORMAT  // of the result
+    parameter integer VALUE_FORMAT `ifndef YOSYS = 0 `endif,  // of the value; signed
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the mantissa of a reciprocal square root
+    parameter integer FORMAT = 0  // of the result
 ) (
     input wire clk_i,
     input wire [pairbp_pkg::width(VALUE_FORMAT)-1:0] value_i,  // in VALUE_FORMAT
     input wire [pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR)-1:0] root_i,  // a root, as pairbp_rsqrt gives it
     output logic [pairbp_pkg::width(FORMAT)-1:0] result_o  // in FORMAT
 );
+  generate
+    if (VALUE_FORMAT == 0 || FORMAT == 0) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_scale u_error ();
+    end
+  endgenerate
+
   localparam integer VALUE_W = pairbp_pkg::width(VALUE_FORMAT);
   localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR);
   localparam integer GAIN_W = pairbp_pkg::width(ROOT_FORMAT);

@@ -3,13 +3,13 @@
 // ITEMS held products on shared pairbp_scale units.
 // Latency fold_latency(ITEMS, CLOCKS, SCALE_LATENCY).
 module pairbp_scale_bank #(
-    parameter integer ITEMS = 3,  // products a vector
-    parameter integer CLOCKS = 2,  // clocks a vector
+    parameter integer ITEMS `ifndef YOSYS = 0 `endif,  // products a vector
+    parameter integer CLOCKS = 0,  // clocks a vector
     parameter integer NOISE_FLOOR = 14,  // sets the width of a root's exponent
     parameter integer OFFSET = 0,  // a further power of two, of either sign
-    parameter integer VALUE_FORMAT = pairbp_pkg::GRAM_FORMAT,  // of the value; signed
-    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
-    parameter integer FORMAT = pairbp_pkg::FACTOR_FORMAT,  // of the result
+    parameter integer VALUE_FORMAT = 0,  // of the value; signed
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the mantissa of a reciprocal square root
+    parameter integer FORMAT = 0,  // of the result
     parameter integer TAG_W = 1,  // bits of the tag
     parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
 ) (
@@ -26,6 +26,12 @@ module pairbp_scale_bank #(
     // tag_i, with its results
     output logic [TAG_W-1:0] tag_o
 );
+  generate
+    if (ITEMS < 1 || CLOCKS < 1 || VALUE_FORMAT == 0 || FORMAT == 0) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_scale_bank u_error ();
+    end
+  endgenerate
+
   localparam integer VALUE_W = pairbp_pkg::width(VALUE_FORMAT);
   localparam integer ITEM_W = VALUE_W + pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR);
   localparam integer OUT_W = pairbp_pkg::width(FORMAT);

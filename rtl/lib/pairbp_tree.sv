@@ -3,14 +3,20 @@
 // The sum, or with MINIMUM the least, of COUNT signed words. A sum must fit WIDTH.
 // Latency clog2(COUNT): one register a level.
 module pairbp_tree #(
-    parameter integer WIDTH = 8,  // bits of a word and of the result
-    parameter integer COUNT = 5,  // words to join
+    parameter integer WIDTH `ifndef YOSYS = 0 `endif,  // bits of a word and of the result
+    parameter integer COUNT = 0,  // words to join
     parameter integer MINIMUM = 0  // 1 for the least, 0 for the sum
 ) (
     input wire clk_i,
     input wire [COUNT*WIDTH-1:0] words_i,  // [COUNT], signed
     output logic [WIDTH-1:0] result_o  // signed
 );
+  generate
+    if (WIDTH < 1 || COUNT < 1) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_tree u_error ();
+    end
+  endgenerate
+
   localparam integer LEAVES = 1 << $clog2(COUNT);
   genvar n;
 
@@ -19,7 +25,7 @@ module pairbp_tree #(
   wire signed [WIDTH-1:0] node[1:2*LEAVES-1];
   generate
     for (n = 1; n < 2 * LEAVES; n++) begin : g_node
-      localparam integer SPAN = LEAVES >> $clog2(n + 1) - 1;
+      localparam integer SPAN = LEAVES >> ($clog2(n + 1) - 1);
       localparam integer FIRST = n * SPAN - LEAVES;
       if (FIRST >= COUNT) begin : g_empty
         assign node[n] = '0;

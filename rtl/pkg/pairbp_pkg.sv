@@ -3,14 +3,20 @@
 // The comments on ports share these terms. An array such as H[RX][TX] is packed from the LSB with no gaps,
 // and its last index runs fastest. A complex word is I, then Q above it. A root is gain * 2**exponent, with
 // the gain in the low bits. pairbp_delay says what "held" means, and pairbp_plan_pkg numbers pairs and edges.
+//
+// A building block's sizes have no usable default. They start at 0 or -1, which stops elaboration at a missing
+// module. Yosys gets no default for one of them, or it would elaborate the block, and stop, on reading its file.
+//
+// A user may put an earlier release's copy in place of either package. So a module uses only the names that
+// every release has, and keeps a newer constant to itself.
 package pairbp_pkg;
 
   // ---- Formats ---------------------------------------------------------------------------------
   // A format is one integer whose decimal digits read S R O WW FF: signed, rounding, overflow, width
   // and fractional bits. So 1101817 is signed, half up, saturating, and 18 bits with 17 fractional.
 
-  localparam integer FLOOR = 0, HALF_UP = 1, HALF_EVEN = 2;
-  localparam integer SATURATE = 0, WRAP = 1;
+  localparam integer FLOOR = 0, HALF_UP = 1, HALF_EVEN = 2, TOWARD_ZERO = 3, HALF_AWAY = 4;
+  localparam integer SATURATE = 0, WRAP = 1, SYMMETRIC = 2;  // SYMMETRIC saturates a signed word at minus its greatest
 
   function automatic integer format(input integer sign, input integer bits, input integer fraction,
                                     input integer round, input integer limit);
@@ -22,15 +28,15 @@ package pairbp_pkg;
   endfunction
 
   function automatic integer rounding(input integer form);
-    rounding = form / 100000 % 10;
+    rounding = (form / 100000) % 10;
   endfunction
 
   function automatic integer overflow(input integer form);
-    overflow = form / 10000 % 10;
+    overflow = (form / 10000) % 10;
   endfunction
 
   function automatic integer width(input integer form);
-    width = form / 100 % 100;
+    width = (form / 100) % 100;
   endfunction
 
   function automatic integer frac(input integer form);
@@ -50,7 +56,7 @@ package pairbp_pkg;
   function automatic integer is_format(input integer form, input integer sign, input integer widest,
                                        input integer fraction);
     is_format = (frac(form) >= fraction && is_signed(form) == sign && width(form) >= 2 && width(form) <= widest &&
-                 integer_bits(form) >= 0 && rounding(form) <= HALF_EVEN && overflow(form) <= WRAP) ? 1 : 0;
+                 integer_bits(form) >= 0 && rounding(form) <= HALF_AWAY && overflow(form) <= SYMMETRIC) ? 1 : 0;
   endfunction
 
   // ---- The default design: 4x4, 16-QAM, BP3 ------------------------------------------------------
@@ -219,15 +225,16 @@ package pairbp_pkg;
     centre_width = width(coefficient_format) + axis_bits(bits, 0) + 2;
   endfunction
 
-  // A value with `fraction` fractional bits, rounded as a cost is but not limited.
+  // A value that is not negative, with `fraction` fractional bits, rounded as a cost is but not limited.
   function automatic integer as_cost(input integer value, input integer fraction, input integer cost_format);
-    integer drop;
+    integer drop, mode;
     begin
       drop = fraction - frac(cost_format);
+      mode = rounding(cost_format);
       if (drop <= 0) as_cost = value << -drop;
-      else if (rounding(cost_format) == FLOOR) as_cost = value >> drop;
-      else if (rounding(cost_format) == HALF_UP) as_cost = (value + (1 << drop - 1)) >> drop;
-      else as_cost = (value + (1 << drop - 1) - 1 + (value >> drop & 1)) >> drop;
+      else if (mode == FLOOR || mode == TOWARD_ZERO) as_cost = value >> drop;
+      else if (mode == HALF_UP || mode == HALF_AWAY) as_cost = (value + (1 << (drop - 1))) >> drop;
+      else as_cost = (value + (1 << (drop - 1)) - 1 + ((value >> drop) & 1)) >> drop;
     end
   endfunction
 
@@ -242,8 +249,8 @@ package pairbp_pkg;
       for (word = 0; word < words; word = word + 1) begin
         square = (word < words / 2 ? word * word : (words - word) * (words - word)) + bias;
         square = as_cost(square, 2 * frac(error_format), cost_format);
-        if (square > most && overflow(cost_format) == SATURATE) square = most;
-        for (k = 0; 1 << k < most; k = k + 1) square_table[k*words+word] = square[k];
+        if (square > most && overflow(cost_format) != WRAP) square = most;
+        for (k = 0; (1 << k) < most; k = k + 1) square_table[k*words+word] = square[k];
       end
     end
   endfunction
@@ -269,7 +276,7 @@ package pairbp_pkg;
   endfunction
 
   function automatic integer worst_knee(input integer error_format, input integer cost_format, input integer knee);
-    worst_knee = knee_cost((1 << width(error_format) - 1) - 1, error_format, cost_format, knee);
+    worst_knee = knee_cost((1 << (width(error_format) - 1)) - 1, error_format, cost_format, knee);
   endfunction
 
   function automatic integer knee_width(input integer error_format, input integer cost_format, input integer knee);
@@ -279,8 +286,12 @@ package pairbp_pkg;
   // No level's own cost is further from zero than this.
   function automatic integer own_bound(input integer bits, input integer knee, input integer error_format,
                                        input integer cost_format, input integer llr_format);
-    own_bound = worst_knee(error_format, cost_format, knee) + (2 << frac(cost_format)) +
-        (bits / 2 << width(llr_format) - 1 + frac(cost_format) - frac(llr_format));
+    integer most_energy, most_prior;
+    begin
+      most_energy = 2 << frac(cost_format);
+      most_prior = 1 << (width(llr_format) - 1 + frac(cost_format) - frac(llr_format));  // of one bit
+      own_bound = worst_knee(error_format, cost_format, knee) + most_energy + (bits / 2) * most_prior;
+    end
   endfunction
 
   function automatic integer own_width(input integer bits, input integer knee, input integer error_format,
@@ -298,7 +309,7 @@ package pairbp_pkg;
 
   // Bits of s times the source's estimate, given any target in the window.
   function automatic integer origin_width(input integer bits, input integer window, input integer coefficient_format);
-    origin_width = width(coefficient_format) + clog2((1 << bits / 2) + 4 * (min(window, 1 << bits / 2) - 1));
+    origin_width = width(coefficient_format) + clog2((1 << (bits / 2)) + 4 * (min(window, 1 << (bits / 2)) - 1));
   endfunction
 
 endpackage

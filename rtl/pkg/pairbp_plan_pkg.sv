@@ -7,15 +7,15 @@ package pairbp_plan_pkg;
   // make tables writes: can_plan
   function automatic integer can_plan(input integer rx, input integer tx, input integer bits, input integer bp,
                                       input integer iterations, input integer clocks);
-    can_plan = rx >= 1 && rx <= 16 && tx >= 2 && tx <= 8 && bits >= 1 && bits <= 6 && bp >= 2 && bp <= 3 &&
-               iterations >= 1 && iterations <= 16 && clocks >= 1 && clocks <= 1024 ? 1 : 0;
+    can_plan = (rx >= 1 && rx <= 16 && tx >= 2 && tx <= 8 && bits >= 1 && bits <= 6 && bp >= 2 && bp <= 3 &&
+                iterations >= 1 && iterations <= 16 && clocks >= 1 && clocks <= 1024) ? 1 : 0;
   endfunction
   function automatic integer receiver_can_plan(input integer rx, input integer tx, input integer bits, input integer bp,
                                                input integer iterations, input integer clocks, input integer window,
                                                input integer channel_clocks);
-    receiver_can_plan = rx >= 1 && rx <= 16 && tx >= 2 && tx <= 8 && bits >= 2 && bits <= 8 && bp >= 2 && bp <= 3 &&
-                        iterations >= 1 && iterations <= 16 && clocks >= 3 && clocks <= 1024 && window >= 2 &&
-                        window <= 16 && channel_clocks >= 2 && channel_clocks <= 1024 ? 1 : 0;
+    receiver_can_plan = (rx >= 1 && rx <= 16 && tx >= 2 && tx <= 8 && bits >= 2 && bits <= 8 && bp >= 2 && bp <= 3 &&
+                         iterations >= 1 && iterations <= 16 && clocks >= 3 && clocks <= 1024 && window >= 2 &&
+                         window <= 16 && channel_clocks >= 2 && channel_clocks <= 1024) ? 1 : 0;
   endfunction
   // end of what it writes
 
@@ -42,7 +42,7 @@ package pairbp_plan_pkg;
   // The ring's edge k steps forward from node k, and its edge streams + k back from node -k.
   // The array's edges are listed by source, then by target.
   function automatic integer source(input integer bp, input integer streams, input integer e);
-    source = bp == 2 ? e / (streams - 1) : e < streams ? e : (2 * streams - e) % streams;
+    source = bp == 2 ? e / (streams - 1) : (e < streams ? e : (2 * streams - e) % streams);
   endfunction
 
   function automatic integer target(input integer bp, input integer streams, input integer e);
@@ -75,7 +75,7 @@ package pairbp_plan_pkg;
 
   // The messages that an update reads, or 1 where it reads none.
   function automatic integer feeds(input integer bp, input integer streams);
-    feeds = bp == 3 || streams == 2 ? 1 : streams - 2;
+    feeds = (bp == 3 || streams == 2) ? 1 : streams - 2;
   endfunction
 
   // ---- Folding -----------------------------------------------------------------------------------
@@ -110,14 +110,17 @@ package pairbp_plan_pkg;
                                  input integer clocks);
     integer pass, phase;
     begin
-      lap = least;
-      pass = 1;
+      lap = least - 1;
+      pass = 0;
+      // Two loops keep each within the tools' limits: the outer turns at most `clocks` times.
       while (pass < passes) begin
-        phase = pass * lap % clocks;
-        if (phase < length || phase > clocks - length) begin
-          lap = lap + 1;
-          pass = 1;
-        end else pass = pass + 1;
+        lap = lap + 1;
+        pass = 1;
+        phase = lap % clocks;
+        while (pass < passes && phase >= length && phase <= clocks - length) begin
+          pass = pass + 1;
+          phase = (phase + lap) % clocks;
+        end
       end
     end
   endfunction
@@ -125,7 +128,10 @@ package pairbp_plan_pkg;
   // ---- Latencies, in clocks ----------------------------------------------------------------------
 
   localparam integer SHIFT_LATENCY = 2, SCALE_LATENCY = 3, MANTISSA_LATENCY = 3, RSQRT_LATENCY = 7;
-  localparam integer SQUARES_LATENCY = 4;
+  localparam integer SQUARES_LATENCY = 4, MAC_LATENCY = 5;
+  // Depths within one block, which has each under the same name: the clocks in which the Gram matrix's diagonal
+  // is measured, with one shift and with a shift for each column, and those from a message to the costs that it meets.
+  localparam integer PEAK_LATENCY = 3, COLUMN_SHIFTS_LATENCY = 5, OWN_DELAY = 5;
 
   // Levels of a binary tree with `count` leaves. Icarus lets no constant function call $clog2.
   function automatic integer depth(input integer count);
@@ -147,8 +153,29 @@ package pairbp_plan_pkg;
     fold_latency = unit + beats(items, clocks) + 1;
   endfunction
 
+  // The dot products on one pairbp_mac. It is a power of two, so that units often share their operands.
+  function automatic integer mac_items(input integer items, input integer clocks, input integer terms);
+    begin
+      mac_items = 1 << (depth(clocks / (2 * terms) + 1) - 1);
+      if (items < mac_items) mac_items = items;
+    end
+  endfunction
+
+  // The clocks for which a bank reads its items. With `lean`, its multipliers are time-shared if there is time.
+  function automatic integer bank_reads(input integer items, input integer clocks, input integer terms,
+                                        input integer lean);
+    bank_reads =
+        (lean != 0 && clocks >= 2 * terms) ? mac_items(items, clocks, terms) * 2 * terms : beats(items, clocks);
+  endfunction
+
+  function automatic integer bank_latency(input integer items, input integer clocks, input integer terms,
+                                          input integer lean);
+    bank_latency = bank_reads(items, clocks, terms, lean) +
+        ((lean != 0 && clocks >= 2 * terms) ? 2 + MAC_LATENCY : dot_latency(terms) + 1);
+  endfunction
+
   function automatic integer gram_latency(input integer rx, input integer tx, input integer clocks);
-    gram_latency = fold_latency(pairs(tx) + 2 * tx, clocks, dot_latency(rx)) + 3 +
+    gram_latency = fold_latency(pairs(tx) + 2 * tx, clocks, dot_latency(rx)) + PEAK_LATENCY +
                    fold_latency(2 * pairs(tx) + 3 * tx + 1, clocks, SHIFT_LATENCY) + 1;
   endfunction
 
@@ -173,6 +200,11 @@ package pairbp_plan_pkg;
     end
   endfunction
 
+  function automatic integer normalise_latency(input integer tx, input integer clocks, input integer lean);
+    normalise_latency = bank_latency(tx, clocks, tx, lean) + fold_latency(tx + 1, clocks, RSQRT_LATENCY) +
+        fold_latency(tx, clocks, SCALE_LATENCY) + fold_latency(tx * tx, clocks, SCALE_LATENCY);
+  endfunction
+
   function automatic integer insert_latency(input integer members);
     insert_latency = 3 + depth(members);
   endfunction
@@ -191,9 +223,7 @@ package pairbp_plan_pkg;
                                                input integer best, input integer clocks);
     integer k;
     begin
-      front_end_latency = gram_latency(rx, tx, clocks) +
-          fold_latency(tx, clocks, dot_latency(tx)) + fold_latency(tx + 1, clocks, RSQRT_LATENCY) +
-          fold_latency(tx, clocks, SCALE_LATENCY) + fold_latency(tx * tx, clocks, SCALE_LATENCY) +
+      front_end_latency = gram_latency(rx, tx, clocks) + normalise_latency(tx, clocks, 0) +
           fold_latency(pairs(tx) + tx, clocks, dot_latency(tx)) + fold_latency(3 * tx, clocks, SCALE_LATENCY) +
           fold_latency(edges(bp, tx), clocks, EDGE_LATENCY);
       for (k = 0; k < tx; k = k + 1) front_end_latency = front_end_latency + factor_step_latency(tx, k, clocks);
@@ -235,8 +265,8 @@ package pairbp_plan_pkg;
                                            input integer iterations, input integer serial, input integer clocks);
     integer steps;
     begin
-      steps = bp == 3 && serial != 0 ? iterations * tx : iterations;
-      graph_latency = steps * loop_lap(bits, bp == 3 || tx == 2 ? 1 : tx - 2, share(steps, clocks), clocks) + 1;
+      steps = (bp == 3 && serial != 0) ? iterations * tx : iterations;
+      graph_latency = steps * loop_lap(bits, (bp == 3 || tx == 2) ? 1 : tx - 2, share(steps, clocks), clocks) + 1;
     end
   endfunction
 
@@ -252,29 +282,9 @@ package pairbp_plan_pkg;
 
   localparam integer OVER_SIGMA_LATENCY = SHIFT_LATENCY + SCALE_LATENCY, ORIGIN_LATENCY = 3, OWN_COSTS_LATENCY = 7;
 
-  // The dot products on one pairbp_mac. It is a power of two, so that units often share their operands.
-  function automatic integer mac_items(input integer items, input integer clocks, input integer terms);
-    begin
-      mac_items = 1 << depth(clocks / (2 * terms) + 1) - 1;
-      if (items < mac_items) mac_items = items;
-    end
-  endfunction
-
-  // The clocks for which a bank reads its items.
-  function automatic integer bank_reads(input integer items, input integer clocks, input integer terms,
-                                        input integer lean);
-    bank_reads = lean != 0 && clocks >= 2 * terms ? mac_items(items, clocks, terms) * 2 * terms : beats(items, clocks);
-  endfunction
-
-  function automatic integer bank_latency(input integer items, input integer clocks, input integer terms,
-                                          input integer lean);
-    bank_latency = bank_reads(items, clocks, terms, lean) +
-        (lean != 0 && clocks >= 2 * terms ? 7 : dot_latency(terms) + 1);
-  endfunction
-
   function automatic integer balanced_gram_latency(input integer rx, input integer tx, input integer clocks);
-    balanced_gram_latency =
-        bank_latency(pairs(tx) + tx, clocks, rx, 1) + 5 + fold_latency(tx * tx + 1, clocks, 1 + SHIFT_LATENCY);
+    balanced_gram_latency = bank_latency(pairs(tx) + tx, clocks, rx, 1) + COLUMN_SHIFTS_LATENCY +
+        fold_latency(tx * tx + 1, clocks, 1 + SHIFT_LATENCY);
   endfunction
 
   function automatic integer lean_factor_latency(input integer tx, input integer clocks);
@@ -287,8 +297,7 @@ package pairbp_plan_pkg;
   endfunction
 
   function automatic integer lean_normalise_latency(input integer tx, input integer clocks);
-    lean_normalise_latency = bank_latency(tx, clocks, tx, 1) + fold_latency(tx + 1, clocks, RSQRT_LATENCY) +
-        fold_latency(tx, clocks, SCALE_LATENCY) + fold_latency(tx * tx, clocks, SCALE_LATENCY);
+    lean_normalise_latency = normalise_latency(tx, clocks, 1);
   endfunction
 
   function automatic integer lattice_steps_latency(input integer tx, input integer clocks);
@@ -318,7 +327,7 @@ package pairbp_plan_pkg;
 
   // The levels of an axis that a message covers.
   function automatic integer slots(input integer bits, input integer window);
-    slots = window < 1 << bits / 2 ? window : 1 << bits / 2;
+    slots = window < (1 << (bits / 2)) ? window : 1 << (bits / 2);
   endfunction
 
   function automatic integer equalise_latency(input integer rx, input integer tx, input integer bits,
@@ -331,8 +340,13 @@ package pairbp_plan_pkg;
     incoming_delay = 4 + bits / 2;
   endfunction
 
+  function automatic integer weigh_latency(input integer count);
+    weigh_latency = 2 * count + 3;
+  endfunction
+
   function automatic integer window_element_latency(input integer bits, input integer window);
-    window_element_latency = incoming_delay(bits) + 10 + 3 * slots(bits, window);
+    window_element_latency = incoming_delay(bits) + OWN_DELAY + (slots(bits, window) + 2) +
+        weigh_latency(slots(bits, window));
   endfunction
 
   function automatic integer window_step_latency(input integer count, input integer bits, input integer window,
@@ -350,7 +364,7 @@ package pairbp_plan_pkg;
                                                   input integer window, input integer clocks);
     integer steps, step;
     begin
-      steps = bp == 3 && serial != 0 ? tx : 1;
+      steps = (bp == 3 && serial != 0) ? tx : 1;
       step = window_step_latency(edges(bp, tx) / steps, bits, window, clocks);
       window_graph_latency = fold_latency(edges(bp, tx), clocks, ORIGIN_LATENCY) + step +
           (iterations * steps - 1) * (step + depth(feeds(bp, tx)) - incoming_delay(bits));

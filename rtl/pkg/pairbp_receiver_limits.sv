@@ -5,7 +5,7 @@
 // Stops elaboration when a parameter is out of range, by naming a module that does not exist: the one
 // way to do so that Icarus, Verilator and Yosys all accept. It holds no logic.
 module pairbp_receiver_limits #(
-    parameter integer HAS_CORE = 1,  // 0 for a top with no core, whose formats need not suit the core's
+    parameter integer HAS_CORE = 1,  // 0 for a top that passes no messages, and so has no format for them
     parameter integer RX = 4,  // antennas
     parameter integer TX = 4,  // streams
     parameter integer BITS = 8,  // the symbols; with per-axis messages, the largest that a stream may have

@@ -13,10 +13,10 @@ module pairbp_core_axis #(
     parameter integer SERIAL = 1,  // 1 for the serial schedule, 0 for flooding; the ring only
     parameter integer CLOCKS = 16,  // clocks a vector
     parameter integer USER_W = 1,  // bits of tuser
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // r, z, s, g and t as the core takes them
-    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of a distance, before it is squared
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // all that the core takes
+    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT,  // squares, priors and messages
-    parameter integer LLR_FORMAT = pairbp_pkg::LLR_FORMAT  // the LLRs
+    parameter integer LLR_FORMAT = pairbp_pkg::LLR_FORMAT  // the output, and a receiver's priors
 ) (
     input wire clk,
     // synchronous, active high; one clock is enough

@@ -19,21 +19,23 @@ module pairbp_detector #(
     parameter integer NOISE_FLOOR = 14,  // the scaled noise variance is at least 2**-NOISE_FLOOR
     parameter integer CLOCKS = 16,  // clocks a vector
     parameter integer USER_W = 1,  // bits of tuser
-    parameter integer H_FORMAT = pairbp_pkg::H_FORMAT,  // I or Q of an entry of H
-    parameter integer Y_FORMAT = pairbp_pkg::Y_FORMAT,  // I or Q of an entry of y
-    parameter integer NOISE_VAR_FORMAT = pairbp_pkg::NOISE_VAR_FORMAT,  // the noise variance
-    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,  // the scaled Gram matrix and noise
-    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the gain of a reciprocal square root
-    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,  // the Cholesky factor and the unit columns
+    parameter integer H_FORMAT = pairbp_pkg::H_FORMAT,  // the input H
+    parameter integer Y_FORMAT = pairbp_pkg::Y_FORMAT,  // the input y
+    parameter integer NOISE_VAR_FORMAT = pairbp_pkg::NOISE_VAR_FORMAT,  // the input sigma**2
+    // the scaled Gram matrix, and its entries during elimination
+    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the mantissa of a reciprocal square root
+    // the Cholesky factor, its inverse, and the unit columns
+    parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,
     parameter integer VARIANCE_FORMAT = pairbp_pkg::VARIANCE_FORMAT,  // squared column lengths
     parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,  // correlations, estimates and spacings
-    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r and z, and edge terms before their last scaling
+    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r and z, and the edge terms before their last scaling
     parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,  // 1 - |c|**2
-    parameter integer SCORE_FORMAT = pairbp_pkg::SCORE_FORMAT,  // the scores that order the ring
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // r, z, s, g and t as the core takes them
-    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of a distance, before it is squared
+    parameter integer SCORE_FORMAT = pairbp_pkg::SCORE_FORMAT,  // the ring order's scores
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // all that the core takes
+    parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT,  // squares, priors and messages
-    parameter integer LLR_FORMAT = pairbp_pkg::LLR_FORMAT  // the LLRs
+    parameter integer LLR_FORMAT = pairbp_pkg::LLR_FORMAT  // the output, and a receiver's priors
 ) (
     input wire clk,
     // synchronous, active high; one clock is enough

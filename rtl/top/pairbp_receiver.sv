@@ -73,6 +73,24 @@ module pairbp_receiver #(
   localparam integer H_W = RX * TX * 32, Y_W = RX * 32, LLRS_W = TX * BITS * 8;
   localparam integer CHANNEL_W = H_W + 32 + TX * 8, IN_W = Y_W + SOFT_INPUT * LLRS_W;
 
+  // What the channel's path makes of a channel, which waits in the shell for its packet.
+  localparam integer FILTER_W = TX * RX * 2 * pairbp_pkg::width(FILTER_FORMAT);
+  localparam integer ROOT_W = 5 + pairbp_pkg::width(ROOT_FORMAT);
+  localparam integer STEPS_W = TX * pairbp_pkg::width(ESTIMATE_FORMAT), R_W = TX * pairbp_pkg::width(NODE_FORMAT);
+  localparam integer CORRELATIONS_W = pairbp_plan_pkg::pairs(TX) * 2 * pairbp_pkg::width(CORRELATION_FORMAT);
+  localparam integer TOPS_W = TX * (BITS / 2), ORDER_W = TX * $clog2(TX);
+  // Icarus 11 gets $bits of a struct wrong.
+  localparam integer STATE_W = ORDER_W + CORRELATIONS_W + TOPS_W + ROOT_W + R_W + STEPS_W + FILTER_W;
+  typedef struct packed {
+    logic [ORDER_W-1:0] order;
+    logic [CORRELATIONS_W-1:0] correlation;
+    logic [TOPS_W-1:0] top;
+    logic [ROOT_W-1:0] root;
+    logic [R_W-1:0] r;
+    logic [STEPS_W-1:0] step;
+    logic [FILTER_W-1:0] filter;
+  } state_t;
+
   pairbp_receiver_limits #(
       .RX(RX), .TX(TX), .BITS(BITS), .BP(BP), .ITERATIONS(ITERATIONS), .WEIGHT(WEIGHT), .LLR_SCALE(LLR_SCALE),
       .SERIAL(SERIAL), .BEST_ORDER(BEST_ORDER), .WINDOW(WINDOW), .KNEE(KNEE), .SOFT_INPUT(SOFT_INPUT),
@@ -90,34 +108,27 @@ module pairbp_receiver #(
       pairbp_error_CLOCKS_must_cover_the_WINDOW u_error ();
     end else if (pairbp_plan_pkg::receiver_can_plan(RX, TX, BITS, BP, ITERATIONS, CLOCKS, WINDOW, CHANNEL_CLOCKS) != 0)
     begin : g_body
-      // What the channel's path makes of a channel, which waits in the shell for its packet.
-      localparam integer FILTER_W = TX * RX * 2 * pairbp_pkg::width(FILTER_FORMAT);
-      localparam integer ROOT_W = 5 + pairbp_pkg::width(ROOT_FORMAT);
-      localparam integer STEPS_W = TX * pairbp_pkg::width(ESTIMATE_FORMAT), R_W = TX * pairbp_pkg::width(NODE_FORMAT);
-      localparam integer CORRELATIONS_W = pairbp_plan_pkg::pairs(TX) * 2 * pairbp_pkg::width(CORRELATION_FORMAT);
-      localparam integer TOPS_W = TX * (BITS / 2), ORDER_W = TX * $clog2(TX);
-      wire [FILTER_W-1:0] new_filter, filter;
-      wire [STEPS_W-1:0] new_step, step;
-      wire [R_W-1:0] new_r, r;
-      wire [ROOT_W-1:0] new_root, root;
-      wire [TOPS_W-1:0] new_top, top;
-      wire [CORRELATIONS_W-1:0] new_correlation, correlation;
-      wire [ORDER_W-1:0] new_order, order;
+      state_t made, kept;
+      wire [FILTER_W-1:0] filter = kept.filter;
+      wire [STEPS_W-1:0] step = kept.step;
+      wire [R_W-1:0] r = kept.r;
+      wire [ROOT_W-1:0] root = kept.root;
+      wire [TOPS_W-1:0] top = kept.top;
+      wire [CORRELATIONS_W-1:0] correlation = kept.correlation;
+      wire [ORDER_W-1:0] order = kept.order;
 
       wire channel_valid, state_valid, in_valid, out_valid;
       wire [CHANNEL_W-1:0] channel;
       wire [IN_W-1:0] in;
       wire [LLRS_W-1:0] out;
       pairbp_receiver_shell #(
-          .CHANNEL_W(CHANNEL_W), .STATE_W(FILTER_W + STEPS_W + R_W + ROOT_W + TOPS_W + CORRELATIONS_W + ORDER_W),
-          .IN_W(IN_W), .OUT_W(LLRS_W), .USER_W(USER_W), .CLOCKS(CLOCKS), .CHANNEL_CLOCKS(CHANNEL_CLOCKS),
+          .CHANNEL_W(CHANNEL_W), .STATE_W(STATE_W), .IN_W(IN_W), .OUT_W(LLRS_W), .USER_W(USER_W),
+          .CLOCKS(CLOCKS), .CHANNEL_CLOCKS(CHANNEL_CLOCKS),
           .LATENCY(pairbp_plan_pkg::vector_path_latency(BP, RX, TX, BITS, ITERATIONS, SERIAL, WINDOW, CLOCKS)),
           .CHANNEL_LATENCY(pairbp_plan_pkg::channel_path_latency(BP, RX, TX, BEST_ORDER, CHANNEL_CLOCKS))
       ) u_shell (
-          .channel_valid_o(channel_valid), .channel_o(channel), .state_valid_i(state_valid),
-          .state_i({new_order, new_correlation, new_top, new_root, new_r, new_step, new_filter}),
-          .state_o({order, correlation, top, root, r, step, filter}),
-          .valid_o(in_valid), .data_o(in), .valid_i(out_valid), .data_i(out), .*
+          .channel_valid_o(channel_valid), .channel_o(channel), .state_valid_i(state_valid), .state_i(made),
+          .state_o(kept), .valid_o(in_valid), .data_o(in), .valid_i(out_valid), .data_i(out), .*
       );
       pairbp_channel_path #(
           .RX(RX), .TX(TX), .BITS(BITS), .BP(BP), .BEST_ORDER(BEST_ORDER), .NOISE_FLOOR(NOISE_FLOOR),
@@ -128,8 +139,8 @@ module pairbp_receiver #(
       ) u_channel_path (
           .clk_i(clk), .rst_i(rst), .valid_i(channel_valid),
           .h_i(channel[0+:H_W]), .noise_var_i(channel[H_W+:32]), .bits_i(channel[H_W+32+:TX*8]),
-          .valid_o(state_valid), .filter_o(new_filter), .step_o(new_step), .r_o(new_r), .root_o(new_root),
-          .top_o(new_top), .correlation_o(new_correlation), .order_o(new_order)
+          .valid_o(state_valid), .filter_o(made.filter), .step_o(made.step), .r_o(made.r), .root_o(made.root),
+          .top_o(made.top), .correlation_o(made.correlation), .order_o(made.order)
       );
       pairbp_vector_path #(
           .RX(RX), .TX(TX), .BITS(BITS), .BP(BP), .ITERATIONS(ITERATIONS), .WEIGHT(WEIGHT), .LLR_SCALE(LLR_SCALE),

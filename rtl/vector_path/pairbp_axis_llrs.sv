@@ -26,7 +26,7 @@ module pairbp_axis_llrs #(
   localparam integer LEVEL_W = BITS / 2, LEVELS = 1 << LEVEL_W, SLOTS = pairbp_plan_pkg::slots(BITS, WINDOW);
   localparam integer COST_W = pairbp_pkg::width(COST_FORMAT), SUM_W = COST_W + $clog2(COUNT);
   localparam integer OWN_W = pairbp_pkg::own_width(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT);
-  localparam integer W = $clog2((1 << OWN_W - 1) + COUNT * ((1 << COST_W) - 1)) + 1;
+  localparam integer W = $clog2((1 << (OWN_W - 1)) + COUNT * ((1 << COST_W) - 1)) + 1;
   localparam integer SCALED_W = W + 2 + $clog2(LLR_SCALE), OWN = pairbp_plan_pkg::OWN_COSTS_LATENCY;
   // Icarus 11 shifts by the wrong count if these calls stand in the process that uses it.
   localparam integer UP = pairbp_pkg::frac(COST_FORMAT) - pairbp_pkg::frac(LLR_FORMAT);
@@ -50,12 +50,14 @@ module pairbp_axis_llrs #(
     llr_o <= '0;
     for (int count = 1; count <= LEVEL_W; count++)
       for (int label = 0; label < LEVEL_W; label++)
-        if (label < count && top[count-1]) llr_o[label*8+:8] <= by_code[(count-1-label+LEVEL_W)%LEVEL_W*8+:8];
+        if (label < count && top[count-1]) llr_o[label*8+:8] <= by_code[((count-1-label+LEVEL_W)%LEVEL_W)*8+:8];
   end
 
-  wire [SLOTS*SUM_W-1:0] sums, heard;
+  wire [SLOTS*SUM_W-1:0] sums, incoming;
   wire [LEVELS*W-1:0] belief;
-  pairbp_pipe #(.WIDTH(SLOTS * SUM_W), .DEPTH(OWN - 1 - $clog2(COUNT))) u_heard (.clk_i, .data_i(sums), .data_o(heard));
+  pairbp_pipe #(.WIDTH(SLOTS * SUM_W), .DEPTH(OWN - 1 - $clog2(COUNT))) u_incoming (
+      .clk_i, .data_i(sums), .data_o(incoming)
+  );
 
   generate
     for (slot = 0; slot < SLOTS; slot++) begin : g_slot
@@ -70,12 +72,13 @@ module pairbp_axis_llrs #(
     for (k = 0; k < LEVELS; k++) begin : g_level
       localparam integer LEAST = pairbp_pkg::max(k - (LEVELS - SLOTS), 0), MOST = pairbp_pkg::min(k, SLOTS - 1);
       wire signed [OWN_W-1:0] own_here = own[k*OWN_W+:OWN_W];
-      logic [SUM_W-1:0] heard_q;
+      logic [SUM_W-1:0] incoming_q;
       logic [W-1:0] belief_q;
       always_ff @(posedge clk_i) begin
-        heard_q <= heard[LEAST*SUM_W+:SUM_W];
-        for (int at = LEAST + 1; at <= MOST; at++) if (first <= LEVEL_W'(k - at)) heard_q <= heard[at*SUM_W+:SUM_W];
-        belief_q <= W'(own_here) + W'(heard_q);
+        incoming_q <= incoming[LEAST*SUM_W+:SUM_W];
+        for (int at = LEAST + 1; at <= MOST; at++)
+          if (first <= LEVEL_W'(k - at)) incoming_q <= incoming[at*SUM_W+:SUM_W];
+        belief_q <= W'(own_here) + W'(incoming_q);
       end
       assign belief[k*W+:W] = belief_q;
     end
@@ -91,7 +94,8 @@ module pairbp_axis_llrs #(
       logic signed [W+1:0] extrinsic_q;
       logic [7:0] llr_q;
       for (n = 0; n < LEVELS; n++) begin : g_level
-        localparam integer SIDE = (n ^ n >> 1) >> k & 1, RANK = (n >> k + 1 << k) + n % (1 << k);
+        localparam integer GRAY = n ^ (n >> 1), SIDE = (GRAY >> k) & 1;
+        localparam integer RANK = ((n >> (k + 1)) << k) + n % (1 << k);  // n without its bit k
         assign sides[(SIDE*LEVELS/2+RANK)*W+:W] = belief[n*W+:W];
       end
       pairbp_tree #(.WIDTH(W), .COUNT(LEVELS / 2), .MINIMUM(1)) u_one (

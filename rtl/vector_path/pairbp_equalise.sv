@@ -102,12 +102,12 @@ module pairbp_equalise #(
           .clk_i, .value_i(rest[0+:W]), .root_i(late_root), .result_o(lane_results[lane*RESULT_W+:NODE_W])
       );
 
-      // An even window leans to the side of the offset. It stops at the highest level, then at the lowest.
-      logic signed [LEVEL_W:0] leaning_q, highest_q;
+      // An even window has its extra level on the offset's side. It is clamped to the levels that exist.
+      logic signed [LEVEL_W:0] centred_q, highest_q;
       logic [LEVEL_W-1:0] nearest_q;
-      wire signed [LEVEL_W:0] first = leaning_q < highest_q ? leaning_q : highest_q;
+      wire signed [LEVEL_W:0] first = centred_q < highest_q ? centred_q : highest_q;
       always_ff @(posedge clk_i) begin
-        leaning_q <= {1'b0, nearest} - (rest[W-1] ? (LEVEL_W + 1)'(SLOTS / 2) : (LEVEL_W + 1)'((SLOTS - 1) / 2));
+        centred_q <= {1'b0, nearest} - (rest[W-1] ? (LEVEL_W + 1)'(SLOTS / 2) : (LEVEL_W + 1)'((SLOTS - 1) / 2));
         highest_q <= {1'b0, late_top} - (LEVEL_W + 1)'(SLOTS - 1);
         nearest_q <= nearest;
       end

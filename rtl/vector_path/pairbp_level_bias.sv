@@ -3,7 +3,7 @@
 // A level's prior less its energy, raised by that of the outermost level. Latency 2.
 module pairbp_level_bias #(
     parameter integer BITS = 8,  // the most bits a symbol
-    parameter integer WIDTH = 13,  // bits of the result
+    parameter integer WIDTH `ifndef YOSYS = 0 `endif,  // bits of the result
     parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT,  // squares, priors and messages
     parameter integer LLR_FORMAT = pairbp_pkg::RECEIVER_LLR_FORMAT  // the output, and a receiver's priors
 ) (
@@ -13,12 +13,18 @@ module pairbp_level_bias #(
     input wire [BITS*4-1:0] prior_i,  // [BITS/2] by the bit of a level's Gray code, in LLR_FORMAT
     output logic [WIDTH-1:0] bias_o  // signed, with COST_FORMAT's fraction
 );
+  generate
+    if (WIDTH < 1) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_level_bias u_error ();
+    end
+  endgenerate
+
   localparam integer LEVEL_W = BITS / 2, ENERGY_W = pairbp_pkg::frac(COST_FORMAT) + 1;
   localparam integer UP = pairbp_pkg::frac(COST_FORMAT) - pairbp_pkg::frac(LLR_FORMAT);
   genvar m, k;
 
   // A label's bit is 1 where the code's is 0.
-  wire [3:0] ones = ~(4'(level_i) ^ 4'(level_i) >> 1);
+  wire [3:0] ones = ~(4'(level_i) ^ (4'(level_i) >> 1));
   wire [31:0] priors = 32'(prior_i);
   wire signed [7:0] counted[0:3];
   wire [ENERGY_W-1:0] energy[1:LEVEL_W]  /* verilator split_var */;
@@ -40,7 +46,7 @@ module pairbp_level_bias #(
     end
     for (m = 2; m <= LEVEL_W; m++) begin : g_mode
       wire [ENERGY_W-1:0] each[0:(1<<m)-1];
-      for (k = 0; k < 1 << m; k++) begin : g_level
+      for (k = 0; k < (1 << m); k++) begin : g_level
         localparam integer ENERGY = pairbp_pkg::energy(2 * m), BELOW_TOP = 4 * k * ((1 << m) - 1 - k);
         assign each[k] = ENERGY_W'(((BELOW_TOP << pairbp_pkg::frac(COST_FORMAT)) + ENERGY / 2) / ENERGY);
       end

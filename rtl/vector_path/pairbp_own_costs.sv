@@ -25,6 +25,7 @@ module pairbp_own_costs #(
   localparam integer LEVEL_W = BITS / 2, C_W = pairbp_pkg::width(COEFFICIENT_FORMAT), ERROR_W = C_W + LEVEL_W + 1;
   localparam integer KNEE_W = pairbp_pkg::knee_width(ERROR_FORMAT, COST_FORMAT, KNEE);
   localparam integer W = pairbp_pkg::own_width(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT);
+  localparam integer ERROR_LATENCY = 4, KNEE_LATENCY = 2;  // to each level's error, and from there to its cost
   genvar group, k;
 
   // The error of level start + 4 * group + k is offset + 2r * (nearest - start) - 8r * group - 2r * k.
@@ -45,7 +46,7 @@ module pairbp_own_costs #(
   wire [LEVEL_W-1:0] start, top;
   wire [BITS*4-1:0] prior;
   pairbp_pipe #(.WIDTH(4 * (C_W + 1)), .DEPTH(2)) u_multiples (.clk_i, .data_i(multiples), .data_o(late_multiples));
-  pairbp_pipe #(.WIDTH(BITS * 5), .DEPTH(4)) u_levels (
+  pairbp_pipe #(.WIDTH(BITS * 5), .DEPTH(ERROR_LATENCY)) u_levels (
       .clk_i, .data_i({prior_i, top_i | LEVEL_W'(1), start_i}), .data_o({prior, top, start})
   );
 
@@ -60,7 +61,7 @@ module pairbp_own_costs #(
         wire [LEVEL_W-1:0] level = start + LEVEL_W'(k);
         wire [KNEE_W-1:0] cost;
         wire [W-1:0] bias;
-        wire lacked;
+        wire absent;
         logic [ERROR_W-1:0] error_q;
         logic [W-1:0] own_q;
         pairbp_knee #(
@@ -70,10 +71,12 @@ module pairbp_own_costs #(
         pairbp_level_bias #(.BITS(BITS), .WIDTH(W), .COST_FORMAT(COST_FORMAT), .LLR_FORMAT(LLR_FORMAT)) u_level_bias (
             .clk_i, .level_i(level), .top_i(top), .prior_i(prior), .bias_o(bias)
         );
-        pairbp_pipe #(.WIDTH(1), .DEPTH(2)) u_lacked (.clk_i, .data_i((level & ~top) != '0), .data_o(lacked));
+        pairbp_pipe #(.WIDTH(1), .DEPTH(KNEE_LATENCY)) u_absent (
+            .clk_i, .data_i((level & ~top) != '0), .data_o(absent)
+        );
         always_ff @(posedge clk_i) begin
-          error_q <= base_q - (ERROR_W'(late_multiples[k%4*(C_W+1)+:C_W+1]) << 1);
-          own_q <= lacked ? {1'b0, {(W - 1) {1'b1}}} : W'(cost) + bias;
+          error_q <= base_q - (ERROR_W'(late_multiples[(k%4)*(C_W+1)+:C_W+1]) << 1);
+          own_q <= absent ? {1'b0, {(W - 1) {1'b1}}} : W'(cost) + bias;
         end
         assign own_o[k*W+:W] = own_q;
       end

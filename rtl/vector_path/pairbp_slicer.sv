@@ -4,8 +4,8 @@
 // Level k lies at 2k - top, and the higher of two equally near ones is taken. Latency BITS / 2.
 module pairbp_slicer #(
     parameter integer BITS = 8,  // the most bits a symbol
-    parameter integer WIDTH = 12,  // bits of the value; at least STEP_W + BITS / 2
-    parameter integer STEP_W = 6  // bits of the step
+    parameter integer WIDTH `ifndef YOSYS = 0 `endif,  // bits of the value; at least STEP_W + BITS / 2
+    parameter integer STEP_W = 0  // bits of the step
 ) (
     input wire clk_i,
     input wire [WIDTH-1:0] value_i,  // signed
@@ -16,6 +16,12 @@ module pairbp_slicer #(
     output logic [STEP_W-1:0] step_o,  // step_i, with its results
     output logic [BITS/2-1:0] top_o  // the same, with its low bit set
 );
+  generate
+    if (WIDTH < STEP_W + BITS / 2 || STEP_W < 1) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_slicer u_error ();
+    end
+  endgenerate
+
   localparam integer LEVEL_W = BITS / 2;
   genvar k;
 

@@ -63,7 +63,7 @@ module pairbp_source_cost #(
       wire [W-1:0] bias;
       logic [LEVEL_W-1:0] level_q;
       logic [SLOT_W-1:0] slot_q;
-      logic [W-1:0] heard_q, total_q;
+      logic [W-1:0] partial_q, total_q;
       pairbp_knee #(.WIDTH(CENTRE_W), .KNEE(KNEE), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT), .ERROR_FORMAT(ERROR_FORMAT),
           .COST_FORMAT(COST_FORMAT)) u_knee (
           .clk_i, .error_i(errors_q[k*CENTRE_W+:CENTRE_W]), .cost_o(cost)
@@ -77,9 +77,9 @@ module pairbp_source_cost #(
       always_ff @(posedge clk_i) begin
         level_q <= level;
         slot_q <= inside_window[LEVEL_W] ? '0 :
-            inside_window >= (LEVEL_W + 1)'(SLOTS) ? SLOT_W'(SLOTS - 1) : inside_window[SLOT_W-1:0];
-        heard_q <= W'(cost) + W'(incoming);
-        total_q <= heard_q + bias;
+            (inside_window >= (LEVEL_W + 1)'(SLOTS) ? SLOT_W'(SLOTS - 1) : inside_window[SLOT_W-1:0]);
+        partial_q <= W'(cost) + W'(incoming);
+        total_q <= partial_q + bias;
       end
       assign total[k] = total_q;
     end

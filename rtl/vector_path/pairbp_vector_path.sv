@@ -14,7 +14,7 @@ module pairbp_vector_path #(
     parameter integer WINDOW = 4,  // the most levels of an axis that a message covers
     parameter integer KNEE = 4,  // the error from which a cost is linear, in halves of sigma
     parameter integer SOFT_INPUT = 0,  // 1 if vectors come with priors
-    parameter integer NOISE_FLOOR = 16,  // the scaled noise variance is at least 2**-NOISE_FLOOR
+    parameter integer NOISE_FLOOR = 15,  // the scaled noise variance is at least 2**-NOISE_FLOOR
     parameter integer CLOCKS = 4,  // the least clocks a vector
     parameter integer Y_FORMAT = pairbp_pkg::RECEIVER_Y_FORMAT,  // the input y
     parameter integer ROOT_FORMAT = pairbp_pkg::RECEIVER_ROOT_FORMAT,  // the mantissa of a reciprocal square root

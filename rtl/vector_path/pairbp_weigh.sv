@@ -3,8 +3,8 @@
 // Takes the COUNT costs of one axis, one a clock, and gives WEIGHT times each above their minimum.
 // Latency 2 * COUNT + 3 from the first.
 module pairbp_weigh #(
-    parameter integer WIDTH = 15,  // bits of a cost
-    parameter integer COUNT = 4,  // costs
+    parameter integer WIDTH `ifndef YOSYS = 0 `endif,  // bits of a cost
+    parameter integer COUNT = 0,  // costs
     parameter integer WEIGHT = 6,  // of a message, in eighths
     parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT  // squares, priors and messages
 ) (
@@ -14,6 +14,12 @@ module pairbp_weigh #(
     input wire [WIDTH-1:0] cost_i,  // signed, with COST_FORMAT's fraction; the first comes with valid_i
     output logic [COUNT*pairbp_pkg::width(COST_FORMAT)-1:0] message_o  // [COUNT], held, in COST_FORMAT
 );
+  generate
+    if (WIDTH < 1 || COUNT < 2) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_weigh u_error ();
+    end
+  endgenerate
+
   localparam integer W = pairbp_pkg::width(COST_FORMAT), WEIGHTED_W = WIDTH + $clog2(WEIGHT) + 1;
 
   logic [2*COUNT+2:0] valid;
@@ -43,6 +49,10 @@ module pairbp_weigh #(
     earlier_q <= all[COUNT*W-1:W];
     if (valid[2*COUNT+2]) message_o <= all;
   end
+
+`ifdef PAIRBP_ASSERT
+  pairbp_check_held #(.WIDTH(WIDTH), .CLOCKS(COUNT), .READ(1)) u_check (.data_i(cost_i), .*);
+`endif
 endmodule
 
 `default_nettype wire

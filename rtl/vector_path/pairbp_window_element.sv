@@ -3,7 +3,7 @@
 // One edge's new message. It tries a row of the target's window a clock: one level of I, and every level of Q.
 //
 // Inputs are held for `slots` clocks. `incoming` and `prior` come incoming_delay(BITS) clocks after valid_i,
-// and `own` 5 clocks after them. Latency window_element_latency(BITS, WINDOW).
+// and `own` OWN_DELAY clocks after them. Latency window_element_latency(BITS, WINDOW).
 module pairbp_window_element #(
     parameter integer BITS = 8,  // the most bits a symbol
     parameter integer WINDOW = 4,  // the most levels of an axis that a message covers
@@ -39,16 +39,17 @@ module pairbp_window_element #(
   localparam integer OWN_W = pairbp_pkg::own_width(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT);
   localparam integer AXIS_W = pairbp_pkg::source_width(BITS, KNEE, FEEDS, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT);
   localparam integer W = AXIS_W + 2;
-  localparam integer ROW = pairbp_plan_pkg::incoming_delay(BITS) + 5;  // when the first row's costs are ready
-  localparam integer SERIAL = ROW + SLOTS + 2;  // when each axis's minima start to come, one a clock
+  localparam integer OWN_DELAY = 5;  // clocks from an element's incoming messages to its own costs
+  localparam integer ROW = pairbp_plan_pkg::incoming_delay(BITS) + OWN_DELAY;  // when the first row's costs are ready
+  localparam integer MINIMA = ROW + SLOTS + 2;  // when each axis's minima start to come, one a clock
   genvar axis, b;
 
-  logic [SERIAL:0] valid;
+  logic [MINIMA:0] valid;
   wire [C_W-2:0] s;
   wire [3*LEVEL_W-1:0] source;
   wire [2*CENTRE_W-1:0] row, stride;
   wire unused_sign_and_taps = edge_i[C_W-1] ^ ^valid;
-  pairbp_pulse #(.DEPTH(SERIAL)) u_valid (.clk_i, .rst_i, .valid_i, .taps_o(valid));
+  pairbp_pulse #(.DEPTH(MINIMA)) u_valid (.clk_i, .rst_i, .valid_i, .taps_o(valid));
   pairbp_pipe #(.WIDTH(3 * LEVEL_W + C_W - 1), .DEPTH(2)) u_source (
       .clk_i, .data_i({source_i, edge_i[0+:C_W-1]}), .data_o({source, s})
   );
@@ -68,7 +69,7 @@ module pairbp_window_element #(
   pairbp_pipe #(.WIDTH(W), .DEPTH(SLOTS + 1 - $clog2(SLOTS))) u_wait (
       .clk_i, .data_i(row_least), .data_o(minima[0+:W])
   );
-  always_ff @(posedge clk_i) columns_q <= valid[SERIAL-1] ? columns : {columns[SLOTS*W-1-:W], columns_q[SLOTS*W-1:W]};
+  always_ff @(posedge clk_i) columns_q <= valid[MINIMA-1] ? columns : {columns[SLOTS*W-1-:W], columns_q[SLOTS*W-1:W]};
   assign minima[W+:W] = columns_q[0+:W];
 
   generate
@@ -82,7 +83,7 @@ module pairbp_window_element #(
       end
       assign row[axis*CENTRE_W+:CENTRE_W] = row_q, stride[(1-axis)*CENTRE_W+:CENTRE_W] = CENTRE_W'(g_q);
       pairbp_weigh #(.WIDTH(W), .COUNT(SLOTS), .WEIGHT(WEIGHT), .COST_FORMAT(COST_FORMAT)) u_weigh (
-          .clk_i, .rst_i, .valid_i(valid[SERIAL]), .cost_i(minima[axis*W+:W]),
+          .clk_i, .rst_i, .valid_i(valid[MINIMA]), .cost_i(minima[axis*W+:W]),
           .message_o(message_o[axis*SLOTS*COST_W+:SLOTS*COST_W])
       );
     end
@@ -115,6 +116,10 @@ module pairbp_window_element #(
       assign rows[b*W+:W] = for_row_q, columns[b*W+:W] = least_q;
     end
   endgenerate
+
+`ifdef PAIRBP_ASSERT
+  pairbp_check_held #(.WIDTH(3 * (LEVEL_W + C_W)), .CLOCKS(SLOTS)) u_check (.data_i({source_i, edge_i}), .*);
+`endif
 endmodule
 
 `default_nettype wire

@@ -3,7 +3,7 @@
 // Belief propagation with per-axis messages, on the ring or on the array, with held inputs and outputs.
 //
 // Each step has its own elements, and no vector ever meets another, so vectors may come at any spacing of
-// CLOCKS or more. Operands wait in lines until their step wants them. Latency window_graph_latency(...).
+// CLOCKS or more. Operands wait in delay lines until their step wants them. Latency window_graph_latency(...).
 module pairbp_window_graph #(
     parameter integer TX = 4,  // streams
     parameter integer BITS = 8,  // the most bits a symbol
@@ -43,9 +43,10 @@ module pairbp_window_graph #(
   localparam integer EDGES = pairbp_plan_pkg::edges(BP, TX), FEEDS = pairbp_plan_pkg::feeds(BP, TX);
   localparam integer MESSAGE_W = 2 * SLOTS * COST_W, SUM_W = COST_W + $clog2(FEEDS);
   // A serial lap is TX steps of two edges, one each way round. Flooding updates every edge in one step.
-  localparam integer LAP = BP == 3 && SERIAL != 0 ? TX : 1, STEPS = ITERATIONS * LAP, COUNT = EDGES / LAP;
+  localparam integer LAP = (BP == 3 && SERIAL != 0) ? TX : 1, STEPS = ITERATIONS * LAP, COUNT = EDGES / LAP;
 
   localparam integer INCOMING = pairbp_plan_pkg::incoming_delay(BITS);
+  localparam integer OWN_DELAY = 5;  // clocks from an element's incoming messages to its own costs
   localparam integer STEP = pairbp_plan_pkg::window_step_latency(COUNT, BITS, WINDOW, CLOCKS);
   localparam integer PERIOD = STEP + $clog2(FEEDS) - INCOMING;  // so each step's messages come just in time
   localparam integer ORIGINS = pairbp_plan_pkg::fold_latency(EDGES, CLOCKS, pairbp_plan_pkg::ORIGIN_LATENCY);
@@ -123,16 +124,16 @@ module pairbp_window_graph #(
 
         if (step == 0 || (BP == 2 && TX == 2)) begin : g_silent
           assign incoming[slot*2*SLOTS*SUM_W+:2*SLOTS*SUM_W] = '0;
-        end else begin : g_heard
+        end else begin : g_incoming
           for (word = 0; word < 2 * SLOTS; word++) begin : g_word
-            wire [FEEDS*SUM_W-1:0] heard;
+            wire [FEEDS*SUM_W-1:0] messages;
             for (feed = 0; feed < FEEDS; feed++) begin : g_feed
               localparam integer FROM = BP == 2 ? pairbp_plan_pkg::edge_into(BP, TX, SOURCE, TARGET, feed) :
                   E / TX * TX + (E + TX - 1) % TX;
-              assign heard[feed*SUM_W+:SUM_W] = SUM_W'(message[step-1][FROM/LAP*MESSAGE_W+word*COST_W+:COST_W]);
+              assign messages[feed*SUM_W+:SUM_W] = SUM_W'(message[step-1][FROM/LAP*MESSAGE_W+word*COST_W+:COST_W]);
             end
             pairbp_tree #(.WIDTH(SUM_W), .COUNT(FEEDS)) u_sum (
-                .clk_i, .words_i(heard), .result_o(incoming[(slot*2*SLOTS+word)*SUM_W+:SUM_W])
+                .clk_i, .words_i(messages), .result_o(incoming[(slot*2*SLOTS+word)*SUM_W+:SUM_W])
             );
           end
         end
@@ -149,7 +150,7 @@ module pairbp_window_graph #(
       ) u_priors_line (
           .clk_i, .rst_i, .valid_i, .data_i(priors), .valid_o(unused_valid[1]), .data_o(late_priors)
       );
-      pairbp_line #(.WIDTH(COUNT * OWN_W), .LATENCY(START + INCOMING + 5 - OWNS), .CLOCKS(CLOCKS)) u_owns_line (
+      pairbp_line #(.WIDTH(COUNT * OWN_W), .LATENCY(START + INCOMING + OWN_DELAY - OWNS), .CLOCKS(CLOCKS)) u_owns_line (
           .clk_i, .rst_i, .valid_i(own_valid), .data_i(owns), .valid_o(unused_valid[2]), .data_o(late_owns)
       );
       pairbp_window_step #(

@@ -44,9 +44,10 @@ module pairbp_window_step #(
   localparam integer MESSAGE_W = 2 * SLOTS * pairbp_pkg::width(COST_FORMAT);
   localparam integer IN_W = MESSAGE_W + 2 * SLOTS * $clog2(FEEDS);
   localparam integer OWN_W = 2 * SLOTS * pairbp_pkg::own_width(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT);
-  localparam integer EARLY_W = SOURCE_W + ORIGIN_W + EDGE_W, HEARD_W = BITS * 8 + IN_W;
+  localparam integer EARLY_W = SOURCE_W + ORIGIN_W + EDGE_W, LATE_W = BITS * 8 + IN_W;
   localparam integer ELEMENT = pairbp_plan_pkg::window_element_latency(BITS, WINDOW);
   localparam integer LATENCY = pairbp_plan_pkg::window_step_latency(COUNT, BITS, WINDOW, CLOCKS);
+  localparam integer OWN_DELAY = 5;  // clocks from an element's incoming messages to its own costs
   localparam integer TURN_W = pairbp_pkg::index_width(TURNS);
   genvar e, lane;
 
@@ -57,7 +58,7 @@ module pairbp_window_step #(
   // Each turn lasts SLOTS clocks, and reaches an element one clock after it is chosen.
   logic start, turn_ends;
   logic [TURN_W-1:0] turn_q;
-  wire [TURN_W-1:0] heard_turn, own_turn;
+  wire [TURN_W-1:0] incoming_turn, own_turn;
   wire unused_when_alone = ^{valid, own_turn};
   always_comb begin
     {start, turn_ends} = '0;
@@ -66,44 +67,46 @@ module pairbp_window_step #(
       turn_ends = turn_ends || valid[turn*SLOTS+SLOTS-1];
     end
   end
-  always_ff @(posedge clk_i) turn_q <= rst_i || valid[TURNS*SLOTS-1] ? '0 : turn_q + TURN_W'(turn_ends);
-  pairbp_pipe #(.WIDTH(TURN_W), .DEPTH(pairbp_plan_pkg::incoming_delay(BITS))) u_heard_turn (
-      .clk_i, .data_i(turn_q), .data_o(heard_turn)
+  always_ff @(posedge clk_i) turn_q <= (rst_i || valid[TURNS*SLOTS-1]) ? '0 : turn_q + TURN_W'(turn_ends);
+  pairbp_pipe #(.WIDTH(TURN_W), .DEPTH(pairbp_plan_pkg::incoming_delay(BITS))) u_incoming_turn (
+      .clk_i, .data_i(turn_q), .data_o(incoming_turn)
   );
-  pairbp_pipe #(.WIDTH(TURN_W), .DEPTH(5)) u_own_turn (.clk_i, .data_i(heard_turn), .data_o(own_turn));
+  pairbp_pipe #(.WIDTH(TURN_W), .DEPTH(OWN_DELAY)) u_own_turn (
+      .clk_i, .data_i(incoming_turn), .data_o(own_turn)
+  );
 
   wire [COUNT*EARLY_W-1:0] all_early;
-  wire [COUNT*HEARD_W-1:0] all_heard;
+  wire [COUNT*LATE_W-1:0] all_late;
   generate
     for (e = 0; e < COUNT; e++) begin : g_edge
       assign all_early[e*EARLY_W+:EARLY_W] =
           {source_i[e*SOURCE_W+:SOURCE_W], origin_i[e*ORIGIN_W+:ORIGIN_W], edge_i[e*EDGE_W+:EDGE_W]};
-      assign all_heard[e*HEARD_W+:HEARD_W] = {prior_i[e*BITS*8+:BITS*8], incoming_i[e*IN_W+:IN_W]};
+      assign all_late[e*LATE_W+:LATE_W] = {prior_i[e*BITS*8+:BITS*8], incoming_i[e*IN_W+:IN_W]};
     end
 
     for (lane = 0; lane * TURNS < COUNT; lane++) begin : g_lane
       localparam integer FIRST = lane * TURNS, HERE = pairbp_pkg::min(COUNT - FIRST, TURNS);
       wire [EARLY_W-1:0] early;
-      wire [HEARD_W-1:0] heard;
+      wire [LATE_W-1:0] late;
       wire [OWN_W-1:0] own;
       wire [MESSAGE_W-1:0] message;
       pairbp_window_element #(.BITS(BITS), .WINDOW(WINDOW), .KNEE(KNEE), .WEIGHT(WEIGHT), .FEEDS(FEEDS),
           .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT), .ERROR_FORMAT(ERROR_FORMAT), .COST_FORMAT(COST_FORMAT),
           .LLR_FORMAT(LLR_FORMAT)) u_element (
           .clk_i, .rst_i, .valid_i(start), .edge_i(early[0+:EDGE_W]), .origin_i(early[EDGE_W+:ORIGIN_W]),
-          .source_i(early[EARLY_W-1-:SOURCE_W]), .incoming_i(heard[0+:IN_W]), .prior_i(heard[IN_W+:BITS*8]),
+          .source_i(early[EARLY_W-1-:SOURCE_W]), .incoming_i(late[0+:IN_W]), .prior_i(late[IN_W+:BITS*8]),
           .own_i(own), .message_o(message)
       );
       if (TURNS == 1) begin : g_alone
-        assign early = all_early[lane*EARLY_W+:EARLY_W], heard = all_heard[lane*HEARD_W+:HEARD_W];
+        assign early = all_early[lane*EARLY_W+:EARLY_W], late = all_late[lane*LATE_W+:LATE_W];
         assign own = own_i[lane*OWN_W+:OWN_W], message_o[lane*MESSAGE_W+:MESSAGE_W] = message;
       end else begin : g_shared
         localparam integer INDEX_W = pairbp_pkg::index_width(HERE);
         pairbp_pick #(.WIDTH(EARLY_W), .COUNT(HERE)) u_early (
             .clk_i, .words_i(all_early[FIRST*EARLY_W+:HERE*EARLY_W]), .index_i(turn_q[INDEX_W-1:0]), .word_o(early)
         );
-        pairbp_pick #(.WIDTH(HEARD_W), .COUNT(HERE)) u_heard (
-            .clk_i, .words_i(all_heard[FIRST*HEARD_W+:HERE*HEARD_W]), .index_i(heard_turn[INDEX_W-1:0]), .word_o(heard)
+        pairbp_pick #(.WIDTH(LATE_W), .COUNT(HERE)) u_late (
+            .clk_i, .words_i(all_late[FIRST*LATE_W+:HERE*LATE_W]), .index_i(incoming_turn[INDEX_W-1:0]), .word_o(late)
         );
         pairbp_pick #(.WIDTH(OWN_W), .COUNT(HERE)) u_own (
             .clk_i, .words_i(own_i[FIRST*OWN_W+:HERE*OWN_W]), .index_i(own_turn[INDEX_W-1:0]), .word_o(own)
@@ -115,6 +118,12 @@ module pairbp_window_step #(
       end
     end
   endgenerate
+
+`ifdef PAIRBP_ASSERT
+  pairbp_check_held #(.WIDTH(COUNT * EARLY_W), .CLOCKS(CLOCKS), .READ((TURNS - 1) * SLOTS + 1)) u_check (
+      .data_i(all_early), .*
+  );
+`endif
 endmodule
 
 `default_nettype wire

@@ -6,17 +6,19 @@ from functools import cache
 import pytest
 
 from pairbp import Design, Format
+from pairbp.design import ARCHITECTURES
 from pairbp_cosim import rtl_files
-from pairbp_cosim.benches.blocks import BLOCKS, RECEIVER_BLOCKS, Case, Context
+from pairbp_cosim.benches.blocks import BENCHES, BLOCKS, Case, Context
 from pairbp_cosim.benches.blocks.tables import bus, pipelined
 from pairbp_cosim.benches.runner import run_axis_bench, run_block_bench
-from pairbp_cosim.dut.sources import format_code
+from pairbp_cosim.dut.sources import format_code, read_sources
 from pairbp_cosim.dut.tops import make_top
 from support import OVERFLOWS, ROUNDINGS, exact_requantise
 
 DEFAULT = Design.default()
 SMALL_RING = Design.default(2, 3, "qpsk", clocks=5)
 SMALL_ARRAY = Design.default(2, 3, "qpsk", "bp2", clocks=5)
+SMALL_RECEIVER = Design.default(2, 2, "qam64", preset="receiver", soft_input=True, clocks=8)
 # The blocks that only join others are tested whole, at full size, in the detector.
 SMALLER = {
     "factor": SMALL_RING,
@@ -24,9 +26,7 @@ SMALLER = {
     "bp3_ring": SMALL_RING,
     "core": SMALL_RING,
     "bp2_array": SMALL_ARRAY,
-    **dict.fromkeys(
-        RECEIVER_BLOCKS, Design.default(2, 2, "qam64", preset="receiver", soft_input=True, clocks=8)
-    ),
+    **{bench.__name__: SMALL_RECEIVER for bench in BENCHES["receiver"] if bench not in BENCHES["joint"]},
 }
 
 
@@ -36,7 +36,9 @@ def context(design):
 
 
 def test_every_module_has_a_bench():
-    no_logic, tops = {"limits", "receiver_limits"}, {"detector", "receiver", "front_end_axis", "core_axis"}
+    no_logic = {"limits", "receiver_limits", "check", "check_held", "check_stream"}
+    tops = {"detector", "receiver", "front_end_axis", "core_axis"}
+    assert BENCHES.keys() == ARCHITECTURES.keys()
     assert {path.stem.removeprefix("pairbp_") for path in rtl_files()} == set(BLOCKS) | tops | no_logic
 
 
@@ -69,6 +71,12 @@ def test_requantise_equals_exact_integers_on_every_word_in_every_mode(sim):
     expected = [[exact_requantise(word, 2, form) for form in forms] for word in words]
     clocks = pipelined({"value_i": bus((words, 8))}, {"value_o": bus((expected, 4))}, 0)
     run_block_bench(sim, Case("every_mode", {}, clocks, None, {"every_mode.sv": source}))
+
+
+@pytest.mark.parametrize(("long", "short"), [(25, 18), (21, 12)])
+def test_the_multipliers_shape_changes_no_bit(icarus, long, short):
+    defines = f"`define PAIRBP_MULTIPLIER_LONG {long}\n`define PAIRBP_MULTIPLIER_SHORT {short}\n"
+    run_block_bench(icarus, BLOCKS["multiply"](context(DEFAULT)), {"defines.sv": defines, **read_sources()})
 
 
 def test_the_array_at_eight_streams(icarus):

@@ -191,7 +191,7 @@ def fault(pace, label, proof, file, right, wrong):
         fault(quick, "steady_in_stall", SHELL, "axis_shell", "send = output_free &&", "send ="),
         fault(quick, "nothing_invented", SHELL, "axis_shell", "if (output_free) m_axis", "if (send) m_axis"),
         fault(quick, "not_lost", SHELL, "axis_shell", "tvalid <= send", "tvalid <= send && !valid_i"),
-        fault(slow, "right_word_in_turn", SHELL, "axis_shell", "sidebands[accepted", "sidebands[finished"),
+        fault(slow, "right_word_in_turn", SHELL, "axis_shell", "address_i(accepted", "address_i(finished"),
         fault(slow, "no_overrun", SHELL_EVERY_CLOCK, "axis_shell", "(accept && reserved", "(0 && reserved"),
         fault(slow, "enters_held", SHELL, "axis_shell", "if (s_axis_tready) data_o", "data_o"),
         fault(slow, "has_its_own_channel", THREE_PORTS, "receiver_shell", "taken && last", "taken"),

@@ -25,10 +25,10 @@ module combine_exact #(parameter int BITS = 1, COUNT = 1, WEIGHT = 1, COST_W = 1
 );
   wire [(1<<BITS)-1:0][COST_W-1:0] prior;
   wire [COUNT-1:0][(1<<BITS)-1:0][COST_W-1:0] messages;
-  earlier #((COUNT + 1) * COST_W << BITS, pairbp_plan_pkg::combine_latency(COUNT)) inputs (
+  earlier #(((COUNT + 1) * COST_W) << BITS, pairbp_plan_pkg::combine_latency(COUNT)) inputs (
       .clk_i, .now({prior_i, messages_i}), .then({prior, messages})
   );
-  for (genvar x = 0; x < 1 << BITS; x++) begin : g_symbol
+  for (genvar x = 0; x < (1 << BITS); x++) begin : g_symbol
     int sum;
     always_comb begin
       sum = 0;
@@ -73,7 +73,7 @@ module normalise_costs_exact #(parameter int BITS = 1, WIDTH = 1, FRAC = 0, COST
 
   wire signed [WIDTH-1:0] base = floors[WAIT];
   wire [(BEATS<<BITS)-1:0] is_least;
-  for (genvar n = 0; n < BEATS << BITS; n++) begin : g_symbol
+  for (genvar n = 0; n < (BEATS << BITS); n++) begin : g_symbol
     localparam int BEAT = n >> BITS, X = n % (1 << BITS);
     wire signed [WIDTH-1:0] cost = costs[BEAT][X];
     assign is_least[n] = cost == base;
@@ -107,7 +107,7 @@ module squares_exact #(
   earlier #(W, 2) centres (.clk_i, .now(centre_i), .then(centre));
   for (genvar label = 0; label <= TOP; label++) begin : g_check
     localparam int LEVEL = pairbp_pkg::level(AXIS_BITS, label);
-    localparam int BIAS = ((ANCHORED * (TOP * TOP - LEVEL * LEVEL) << SQUARE_FRAC) + ENERGY / 2) / ENERGY;
+    localparam int BIAS = (((ANCHORED * (TOP * TOP - LEVEL * LEVEL)) << SQUARE_FRAC) + ENERGY / 2) / ENERGY;
     wire signed [W-1:0] point = g_level[label].point, gap = g_level[label].difference_q, last_point;
     wire signed [ERROR_W-1:0] error = g_level[label].error, squared;
     earlier #(W, 1) points (.clk_i, .now(point), .then(last_point));
@@ -135,7 +135,7 @@ module min_sum_exact #(parameter int BITS = 1, LANES = 1, IN_W = 1, W = 1, COST_
   for (genvar k = 0; k < 5; k++) begin : g_widened
     always_comb coefficient : assert (int'($signed(u_min_sum.term[k])) == int'($signed(edge_i[k])));
   end
-  for (genvar x = 0; x < 1 << BITS; x++) begin : g_best
+  for (genvar x = 0; x < (1 << BITS); x++) begin : g_best
     always_comb not_negative : assert ($signed(costs_o[x]) >= 0);
   end
 
@@ -154,7 +154,7 @@ module min_sum_exact #(parameter int BITS = 1, LANES = 1, IN_W = 1, W = 1, COST_
         .now({g_lane[lane].g_axis[0].squares, g_lane[lane].g_axis[1].squares, g_lane[lane].incoming}),
         .then({along_i, along_q, incoming})
     );
-    for (genvar x = 0; x < 1 << BITS; x++) begin : g_total
+    for (genvar x = 0; x < (1 << BITS); x++) begin : g_total
       localparam int A = pairbp_pkg::axis_label(x, 0), B = pairbp_pkg::axis_label(x, 1);
       wire signed [SUM_W-1:0] sum = g_target[x].sums[lane*SUM_W+:SUM_W];
       always_comb three_costs : assert (int'(sum) == int'(along_i[A]) + int'(incoming) + int'(along_q[B]));

@@ -28,7 +28,7 @@ module loop_proof #(
   pairbp_loop #(.WIDTH(WIDTH), .PASSES(PASSES), .SLOT(SLOT), .LAP(LAP)) dut (.*);
 
   logic [$clog2(CLOCKS+1)-1:0] phase;
-  always_ff @(posedge clk_i) phase <= rst_i ? first_phase : phase >= CLOCKS - 1 ? '0 : phase + 1'b1;
+  always_ff @(posedge clk_i) phase <= rst_i ? first_phase : (phase >= CLOCKS - 1 ? '0 : phase + 1'b1);
 
   wire [PASSES-1:0] starting;
   for (genvar pass = 0; pass < PASSES; pass++) begin : g_pass

@@ -55,10 +55,10 @@ module queue_books #(
     sent <= rst ? '0 : SPAN'({sent, accept});
     recent[1] <= count_t'(accept && !rst);
     for (int k = 2; k <= SPAN; k++) recent[k] <= rst ? '0 : recent[k-1] + count_t'(accept);
-    since <= rst ? CLOCKS : accept ? 1 : since + (since < CLOCKS);
+    since <= rst ? CLOCKS : (accept ? 1 : since + (since < CLOCKS));
     if (accept) latest <= s_data;
     owed <= rst ? '0 : owed + count_t'(accept) - count_t'(deliver);
-    behind <= rst || (is_next && deliver) ? '0 : behind + count_t'(accept && (watch || behind != 0));
+    behind <= (rst || (is_next && deliver)) ? '0 : behind + count_t'(accept && (watch || behind != 0));
     if (returning) result <= returned;
 
     was_shown <= m_data;

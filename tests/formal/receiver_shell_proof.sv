@@ -61,7 +61,7 @@ module receiver_shell_proof #(
       .m_data(dut.state), .m_valid(dut.has_channel), .m_ready(ended),
       .fed_valid(channel_valid_o), .fed(channel_o), .returned(state_i),
       .accepted_q(dut.u_channels.accepted_q), .finished_q(dut.u_channels.finished_q), .sent_q(dut.u_channels.sent_q),
-      .rest_q(dut.u_channels.rest_q), .at_place(dut.u_channels.results[channels.place])
+      .rest_q(dut.u_channels.rest_q), .at_place(dut.u_channels.u_results.g_array.words[channels.place])
   );
   queue_books #(1 + USER_W + IN_W, 1 + USER_W + OUT_W, CLOCKS, LATENCY + 1, PLACES) vectors (
       .clk, .rst, .started, .watch(watch_vector), .allow(channels.due),
@@ -69,7 +69,7 @@ module receiver_shell_proof #(
       .m_data({m_axis_tlast, m_axis_tuser, m_axis_tdata}), .m_valid(m_axis_tvalid), .m_ready(m_axis_tready),
       .fed_valid(dut.taken), .fed({dut.last, dut.user, dut.data}), .returned({sideband, data_i}),
       .accepted_q(dut.u_vectors.accepted_q), .finished_q(dut.u_vectors.finished_q), .sent_q(dut.u_vectors.sent_q),
-      .rest_q(dut.u_vectors.rest_q), .at_place(dut.u_vectors.results[vectors.place])
+      .rest_q(dut.u_vectors.rest_q), .at_place(dut.u_vectors.u_results.g_array.words[vectors.place])
   );
 
   always_comb begin
@@ -101,10 +101,12 @@ module receiver_shell_proof #(
     wire [LATENCY+1:0] taps;
     if (BLOCK) begin : g_block
       assign write = dut.u_sidebands.g_ram.write_q, read = dut.u_sidebands.g_ram.read_q;
-      assign at_place = dut.u_sidebands.g_ram.ram[place], taps = dut.u_sidebands.g_ram.valid;
+      assign at_place = dut.u_sidebands.g_ram.u_ram.g_array.words[place];
+      assign taps = dut.u_sidebands.g_ram.valid;
     end else begin : g_small
       assign write = dut.u_sidebands.g_small.u_delay.g_ram.write_q, read = dut.u_sidebands.g_small.u_delay.g_ram.read_q;
-      assign at_place = dut.u_sidebands.g_small.u_delay.g_ram.ram[place], taps = dut.u_sidebands.g_small.u_delay.valid;
+      assign at_place = dut.u_sidebands.g_small.u_delay.g_ram.u_ram.g_array.words[place];
+      assign taps = dut.u_sidebands.g_small.u_delay.valid;
     end
     always_comb
       if (started) begin

@@ -67,8 +67,8 @@ module shell_proof #(
     was_stalled <= m_axis_tvalid && !m_axis_tready && !rst;
     was_shown <= shown;
     had_room <= owed + count_t'(accept) < PLACES && !rst;
-    phase <= rst || phase == CLOCKS - 1 ? '0 : phase + 1'b1;
-    hold <= rst ? '0 : accept ? clocks_t'(CLOCKS) : hold - clocks_t'(hold != 0);
+    phase <= (rst || phase == CLOCKS - 1) ? '0 : phase + 1'b1;
+    hold <= rst ? '0 : (accept ? clocks_t'(CLOCKS) : hold - clocks_t'(hold != 0));
     if (accept) latest <= s_axis_tdata[IN_W-1:0];
     owed <= rst ? '0 : owed + count_t'(accept) - count_t'(deliver);
     working <= rst ? '0 : working + count_t'(valid_o) - count_t'(valid_i);
@@ -139,11 +139,11 @@ module shell_proof #(
       if (watching) lemma_age : assert (age >= 1 && age <= DUE && ahead < owed && (due || chances == 0));
       if (watching) lemma_chances : assert (chances + ahead <= PLACES);
       if (watching && !at_output) begin
-        lemma_sideband : assert (dut.sidebands[place] == sideband);
+        lemma_sideband : assert (dut.u_sidebands.g_array.words[place] == sideband);
         if (in_datapath)
           lemma_in_datapath : assert (int'(queued_ahead) == stored + working_ahead &&
                                       (age == 1 ? valid_o && working_ahead == working : working_ahead < working));
-        else lemma_stored : assert (queued_ahead < stored && dut.results[place] == result);
+        else lemma_stored : assert (queued_ahead < stored && dut.u_results.g_array.words[place] == result);
       end
     end
   end

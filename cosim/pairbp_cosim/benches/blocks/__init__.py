@@ -1,35 +1,33 @@
 """For each RTL block, a table of stimulus and expected outputs at a design's parameters."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import partial
 
 from . import arithmetic, channel_path, core, front_end, packages, plumbing, queues, vector_path
 from .tables import Case, Context
 
-__all__ = ["BLOCKS", "RECEIVER_BLOCKS", "Case", "Context"]
+__all__ = ["BENCHES", "BLOCKS", "Case", "Context"]
 
 Bench = Callable[[Context], Case | None]
 
+BENCHES: dict[str, tuple[Bench, ...]] = {
+    "joint": (*packages.CASES, *plumbing.CASES, *arithmetic.CASES, *front_end.CASES, *core.CASES),
+    "receiver": (
+        *packages.CASES,
+        *(plumbing.line, plumbing.gather, *queues.CASES),
+        *(arithmetic.add, arithmetic.mac, arithmetic.mac_bank),
+        *channel_path.CASES,
+        *vector_path.CASES,
+    ),
+}
+"""By architecture, those that its designs can run. Each is named as its module, without ``pairbp_``."""
 
-def _for(kinds: str, *groups: Sequence[Bench]) -> dict[str, Bench]:
-    """These benches, for designs with such messages."""
 
-    def limited(make: Bench) -> Bench:
-        return lambda c: make(c) if c.design.messages in kinds.split() else None
-
-    return {make.__name__: limited(make) for group in groups for make in group}
+def _if_it_has(bench: Bench, c: Context) -> Case | None:
+    return bench(c) if bench in BENCHES[c.design.architecture.name] else None
 
 
-RECEIVER_BLOCKS = _for(
-    "axis",
-    plumbing.RECEIVER_CASES,
-    queues.CASES,
-    arithmetic.RECEIVER_CASES,
-    channel_path.CASES,
-    vector_path.CASES,
-)
-BLOCKS = (
-    _for("joint axis", packages.CASES)
-    | _for("joint", plumbing.CASES, arithmetic.CASES, front_end.CASES, core.CASES)
-    | RECEIVER_BLOCKS
-)
-"""By module name, without ``pairbp_``. A block that has no bench at the design gives None."""
+BLOCKS: dict[str, Bench] = {
+    bench.__name__: partial(_if_it_has, bench) for benches in BENCHES.values() for bench in benches
+}
+"""Every bench by its name. One that a design cannot run gives None."""

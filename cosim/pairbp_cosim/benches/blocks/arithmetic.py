@@ -6,7 +6,7 @@ import numpy as np
 
 from pairbp import Format
 from pairbp.arrays import Ints
-from pairbp.design import octaves, receiver_timing, timing
+from pairbp.design import octaves, timing
 from pairbp.fixed.spec import Numbers, conjugate_product, number, raw, roots, total
 from pairbp.fixed.spec import shift as shifted
 
@@ -80,7 +80,7 @@ def dot_bank(c: Context) -> Case:
 
 def mac_bank(c: Context) -> Case:
     """Two units, the second with one item fewer."""
-    return _bank(c, "mac_bank", 4 * _TERMS, receiver_timing.bank(_ITEMS, 4 * _TERMS, _TERMS))
+    return _bank(c, "mac_bank", 4 * _TERMS, timing.mac_bank(_ITEMS, 4 * _TERMS, _TERMS))
 
 
 def mac(c: Context) -> Case:
@@ -89,7 +89,7 @@ def mac(c: Context) -> Case:
     beats = np.arange(2 * _TERMS * len(a))
     inputs = {
         "first_i": (beats % _TERMS == 0).astype(int).tolist(),
-        "part_i": (beats // _TERMS % 2).tolist(),
+        "part_i": ((beats // _TERMS) % 2).tolist(),
         "a_i": bus((np.stack([a, a], 1).reshape(-1, 2), width)),
         "b_i": bus((np.stack([b, b[..., ::-1]], 1).reshape(-1, 2), width)),
         "base_i": bus((base.repeat(_TERMS), base_width)),
@@ -146,7 +146,7 @@ def scale(c: Context) -> Case:
 def scale_bank(c: Context) -> Case:
     value, root, result, codes = _scales(c, _ITEMS)
     f = c.design.formats
-    items = [v | r << f.gram.width for v, r in zip(value, root, strict=True)]
+    items = [v | (r << f.gram.width) for v, r in zip(value, root, strict=True)]
     inputs = {"items_i": join(items, _ITEMS, f.gram.width + f.root.width + c.exponent_width)}
     latency = timing.fold(_ITEMS, c.design.clocks, timing.SCALE)
     clocks = c.held(inputs, {"results_o": join(result, _ITEMS, f.factor.width)}, latency, tag=True)
@@ -165,11 +165,10 @@ def mantissa(c: Context) -> Case:
 def rsqrt(c: Context) -> Case:
     form = c.design.formats.variance
     # An even sweep of the top two octaves visits every segment of the default table.
-    words = np.concatenate([c.words(form, 8).ravel(), (np.arange(256, 1024) << form.frac >> 10) + 1])
+    words = np.concatenate([c.words(form, 8).ravel(), ((np.arange(256, 1024) << form.frac) >> 10) + 1])
     gain, exponent = roots.rsqrt(Numbers(c.design), number(words, form.frac))
     clocks = pipelined({"value_i": words.tolist()}, {"root_o": c.roots(raw(gain), exponent)}, timing.RSQRT)
     return c.case("rsqrt", clocks, "clk_i", **_codes(c, VALUE_FORMAT="variance"))
 
 
 CASES = (requantise, tree, times, multiply, dot, dot_bank, shift, scale, scale_bank, mantissa, rsqrt)
-RECEIVER_CASES = (add, mac, mac_bank)

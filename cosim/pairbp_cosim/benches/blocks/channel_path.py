@@ -3,7 +3,7 @@
 import numpy as np
 
 from pairbp.design import receiver_timing as timing
-from pairbp.design.timing import SHIFT, fold
+from pairbp.design.timing import SHIFT, fold, mac_bank
 from pairbp.fixed.spec import Numbers, number, raw
 from pairbp.fixed.spec import channel_path as spec
 
@@ -56,7 +56,7 @@ def mmse_filter(c: Context) -> Case:
     inputs = {"h_i": c.port("H"), "shift_i": c.port("shift", np.s_[:-1]), "on_i": _on(c)}
     inputs |= {"inverse_i": _lower_triangle(c, "factor"), "unit_i": _lower_triangle(c, "unit")}
     balanced = fold(2 * d.rx * d.tx, d.channel_clocks, SHIFT)
-    projected = balanced + timing.bank(d.rx * d.tx, d.channel_clocks, d.tx)
+    projected = balanced + mac_bank(d.rx * d.tx, d.channel_clocks, d.tx)
     return _case(c, "mmse_filter", inputs, c.ports("o", "filter"), inverse_i=balanced, unit_i=projected)
 
 

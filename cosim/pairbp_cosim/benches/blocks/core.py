@@ -60,7 +60,7 @@ def min_sum(c: Context) -> Case:
     for beat in range(beats):
         for start, word in zip(starts(clocks), bus((dealt[:, beat::beats], f.cost.width)), strict=True):
             clocks[start + timing.SQUARES + 2 + beat][0]["incoming_i"] = word
-    return c.case("min_sum", clocks)
+    return c.case("min_sum", clocks, CLOCKS=c.design.clocks)
 
 
 def processing_element(c: Context) -> Case:

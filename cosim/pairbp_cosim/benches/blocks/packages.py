@@ -13,12 +13,12 @@ _HALVES = {
         timing.front_end: "BP RX TX BEST_ORDER CLOCKS",
         timing.core: "BP TX BITS ITERATIONS ANCHORED SERIAL CLOCKS",
     },
-    "axis": {
+    "receiver": {
         receiver_timing.channel_path: "BP RX TX BEST_ORDER CHANNEL_CLOCKS",
         receiver_timing.vector_path: "BP RX TX BITS ITERATIONS SERIAL WINDOW CLOCKS",
     },
 }
-"""Each half's latency, and the parameters that the package's function takes."""
+"""By architecture, each half's latency, and the parameters that the package's function takes."""
 
 
 def _constants(package: str, values: Mapping[str, tuple[str, int]]) -> Case:
@@ -45,7 +45,7 @@ def pkg(c: Context) -> Case:
 def plan_pkg(c: Context) -> Case:
     """The latencies that size the output queue. It is rounded up, which hides most errors in them."""
     parameters, latencies = rtl_parameters(c.design), {}
-    for half, names in _HALVES[c.design.messages].items():
+    for half, names in _HALVES[c.design.architecture.name].items():
         arguments = ", ".join(str(parameters[name]) for name in names.split())
         latencies[half.__name__] = f"{half.__name__}_latency({arguments})", half(c.design)
     return _constants("plan_pkg", latencies)

@@ -16,10 +16,28 @@ def pulse(c: Context) -> Case:
     clocks: list[Clock] = [({"rst_i": 1, "valid_i": 0}, {})]
     taps = 0
     for k, valid in enumerate(c.draw(1).tolist() + [1] * 8):
-        taps, reset = (taps << 1 | valid) & 0b11111, k == c.vectors + 4
+        taps, reset = ((taps << 1) | valid) & 0b11111, k == c.vectors + 4
         clocks.append(({"rst_i": int(reset), "valid_i": valid}, {"taps_o": taps}))
-        taps *= not reset
+        taps = 0 if reset else taps
     return c.case("pulse", clocks, DEPTH=4)
+
+
+def ram(c: Context) -> Case:
+    """All that a macro must do. No address is read before it is written, or while it is."""
+    stored: dict[int, int] = {}
+    clocks: list[Clock] = []
+    shown: dict[str, int] = {}
+    for word, written, read, writes, reads in (
+        c.draw(_WIDTH, 8, 5).reshape(-1, 5) % (128, 8, 8, 2, 2)
+    ).tolist():
+        reads = reads and read in stored and not (writes and read == written)
+        drive = {"write_i": writes, "write_address_i": written, "data_i": word}
+        clocks.append((drive | {"read_i": int(reads), "read_address_i": read}, shown))
+        if reads:
+            shown = {"data_o": stored[read]}
+        if writes:
+            stored[written] = word
+    return c.case("ram", clocks, WIDTH=_WIDTH, ADDRESS_W=3)
 
 
 def delay(c: Context) -> Case:
@@ -95,7 +113,10 @@ def axis_shell(c: Context) -> Case:
     queue: list[tuple[int, int]] = []  # each word, and the first clock on which it can be loaded
     ready, offer, word, offering = False, None, 0, False
     for clock in range(12 * c.vectors):
-        offering, sink_ready = offering or c.random.random() < 0.8, c.random.random() < clock // 24 % 3 / 2
+        offering, sink_ready = (
+            offering or c.random.random() < 0.8,
+            c.random.random() < ((clock // 24) % 3) / 2,
+        )
         result = taken.get(clock - 1 - latency)
         drive = {
             "rst": 0,
@@ -103,7 +124,7 @@ def axis_shell(c: Context) -> Case:
             **dict(
                 zip(
                     ("s_axis_tdata", "s_axis_tlast", "s_axis_tuser"),
-                    (word, word & 1, word >> 1 & 1),
+                    (word, word & 1, (word >> 1) & 1),
                     strict=True,
                 )
             ),
@@ -119,7 +140,7 @@ def axis_shell(c: Context) -> Case:
         if clock - 1 in taken:
             expect["data_o"] = taken[clock - 1]
         if offer is not None:
-            expect.update(m_axis_tdata=offer ^ 0xFF, m_axis_tlast=offer & 1, m_axis_tuser=offer >> 1 & 1)
+            expect.update(m_axis_tdata=offer ^ 0xFF, m_axis_tlast=offer & 1, m_axis_tuser=(offer >> 1) & 1)
         clocks.append((drive, expect))
         if offering and ready:
             taken[clock], offering = word, False
@@ -142,10 +163,9 @@ def gather(c: Context) -> Case:
     words, clocks = c.draw(_WIDTH, 3), list[Clock]()
     for row, before in zip(words.tolist(), [None, *bus((words, _WIDTH))], strict=False):
         for k in range(6):
-            drive = {"taps_i": 1 << k & 31, "word_i": None if k % 2 else row[k // 2]}
+            drive = {"taps_i": (1 << k) & 31, "word_i": None if k % 2 else row[k // 2]}
             clocks.append((drive, {} if before is None or k == 5 else {"words_o": before}))
     return c.case("gather", clocks, WIDTH=_WIDTH, COUNT=3, TURNS=3, STRIDE=2)
 
 
-CASES = (pipe, pulse, delay, pick, serialise, fold, loop, axis_shell)
-RECEIVER_CASES = (line, gather)
+CASES = (pipe, pulse, ram, delay, pick, serialise, fold, loop, axis_shell)

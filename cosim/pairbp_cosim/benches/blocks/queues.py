@@ -17,8 +17,11 @@ class _Queue:
         """The clocks of those not yet offered."""
         self.ready = False
         self.offer: int | None = None
+        self.refused: int | None = None
+        """The source's word of the last clock, if it was not taken."""
 
     def step(self, clock: int, word: int | None, allowed: bool, sink_ready: bool) -> None:
+        self.refused = None if self.ready else word
         if self.ready and word is not None:
             self.taken[clock] = word
             self.waiting.append(clock)
@@ -29,12 +32,19 @@ class _Queue:
             self.offer = self.taken[self.waiting.pop(0)] if due else None
 
 
-def _offer(c: Context, share: float) -> int | None:
+def _offer(c: Context, queue: _Queue, share: float) -> int | None:
+    """A new word on this share of the clocks, unless the last is still waiting."""
+    if queue.refused is not None:
+        return queue.refused
     return int(c.random.integers(_MASK + 1)) if c.random.random() < share else None
 
 
 def _inverse(word: int | None) -> int | None:
     return None if word is None else word ^ _MASK
+
+
+def _bit(word: int | None, position: int) -> int | None:
+    return None if word is None else (word >> position) & 1
 
 
 def _shown(valid: str, data: str, word: int | None) -> dict[str, int]:
@@ -43,13 +53,13 @@ def _shown(valid: str, data: str, word: int | None) -> dict[str, int]:
 
 def _sink_ready(c: Context, clock: int) -> bool:
     """Stalls that fill the queue, then every other clock or so, then every clock."""
-    return bool(c.random.random() < clock // 40 % 3 / 2)
+    return bool(c.random.random() < ((clock // 40) % 3) / 2)
 
 
 def paced_queue(c: Context) -> Case:
     queue, clocks = _Queue(3, 4, 4), list[Clock]([({"rst_i": 1}, {})])
     for clock in range(24 * c.vectors):
-        word, sink_ready, allowed = _offer(c, 0.7), _sink_ready(c, clock), clock > 5
+        word, sink_ready, allowed = _offer(c, queue, 0.4), _sink_ready(c, clock), clock > 5
         result = _inverse(queue.taken.get(clock - 1 - queue.latency))
         drive = {"rst_i": 0, "allow_i": int(allowed), "s_valid_i": int(word is not None), "s_data_i": word}
         drive |= {"m_ready_i": int(sink_ready), "valid_i": int(result is not None), "data_i": result}
@@ -64,7 +74,8 @@ def receiver_shell(c: Context) -> Case:
     channels, vectors, clocks = _Queue(4, 3, 4), _Queue(3, 5, 4), list[Clock]([({"rst": 1}, {})])
     heads: dict[int, int | None] = {}
     for clock in range(32 * c.vectors):
-        channel, word, sink_ready = _offer(c, 0.05 + clock // 64 % 2), _offer(c, 0.7), _sink_ready(c, clock)
+        channel, word = _offer(c, channels, 0.03 + (clock // 64) % 2), _offer(c, vectors, 0.4)
+        sink_ready = _sink_ready(c, clock)
         state = _inverse(channels.taken.get(clock - 1 - channels.latency))
         result = _inverse(vectors.taken.get(clock - 1 - vectors.latency))
         drive = {"rst": 0, "s_axis_channel_tvalid": int(channel is not None), "s_axis_channel_tdata": channel}
@@ -73,7 +84,7 @@ def receiver_shell(c: Context) -> Case:
             "s_axis_tdata": word,
             "m_axis_tready": int(sink_ready),
         }
-        drive |= {"s_axis_tlast": word and word & 1, "s_axis_tuser": word and word >> 1 & 1}
+        drive |= {"s_axis_tlast": _bit(word, 0), "s_axis_tuser": _bit(word, 1)}
         drive |= {"state_valid_i": int(state is not None), "state_i": state}
         drive |= {"valid_i": int(result is not None), "data_i": result}
 
@@ -83,15 +94,15 @@ def receiver_shell(c: Context) -> Case:
         expect |= _shown("valid_o", "state_o", _inverse(heads.get(clock - 2)))
         expect |= _shown("m_axis_tvalid", "m_axis_tdata", _inverse(vectors.offer))
         if vectors.offer is not None:
-            expect |= {"m_axis_tlast": vectors.offer & 1, "m_axis_tuser": vectors.offer >> 1 & 1}
+            expect |= {"m_axis_tlast": vectors.offer & 1, "m_axis_tuser": (vectors.offer >> 1) & 1}
         clocks.append((drive, expect))
 
         vectors.step(clock, word, channels.offer is not None, sink_ready)
         heads[clock] = channels.offer if clock in vectors.taken else None
-        channels.step(clock, channel, True, vectors.taken.get(clock - 1, 0) & 1 == 1)
+        channels.step(clock, channel, True, _bit(vectors.taken.get(clock - 1), 0) == 1)
     timing = {"CLOCKS": vectors.clocks, "LATENCY": vectors.latency - 1}
     timing |= {"CHANNEL_CLOCKS": channels.clocks, "CHANNEL_LATENCY": channels.latency}
-    return c.case("receiver_shell", clocks, "clk", STATE_W=8, **timing)
+    return c.case("receiver_shell", clocks, "clk", CHANNEL_W=8, STATE_W=8, IN_W=8, OUT_W=8, **timing)
 
 
 CASES = (paced_queue, receiver_shell)

@@ -41,7 +41,7 @@ def bus(*parts: tuple[Any, int]) -> list[int]:
 
 def join(words: Sequence[int], count: int, width: int) -> list[int]:
     """Each run of `count` words as one, the first at the LSB."""
-    return [sum(words[k + n] << n * width for n in range(count)) for k in range(0, len(words), count)]
+    return [sum(words[k + n] << (n * width) for n in range(count)) for k in range(0, len(words), count)]
 
 
 class Context:
@@ -99,13 +99,14 @@ class Context:
 
         With `tag`, a tag goes in and must come out. With `valid`, valid_o is checked on every clock.
         Inputs stand for `period` clocks, by default the design's clocks a vector, and some come `late`.
-        Outputs must stand as long, or for `hold` clocks. A receiver's gaps keep to no grid.
+        Outputs must stand as long, or for `hold` clocks. With shared channels, gaps keep to no grid.
         """
         period, count = period or self.design.clocks, len(next(iter(inputs.values())))
         if tag:
             tags = self.random.integers(0, 2, count).tolist()
             inputs, outputs = {**inputs, "tag_i": tags}, {**outputs, "tag_o": tags}
-        gaps = np.cumsum(self.random.random(count) < 0.2) * (1 if self.design.messages == "axis" else period)
+        grid = 1 if self.design.interface.shares_channel else period
+        gaps = np.cumsum(self.random.random(count) < 0.2) * grid
         firsts = (1 + period * np.arange(count) + gaps).tolist()
         clocks = idle(firsts[-1] + latency + period + 1, inputs, valid)
         for vector, start in enumerate(firsts):

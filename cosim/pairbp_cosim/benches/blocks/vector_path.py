@@ -28,7 +28,7 @@ def _reversed_edges(c: Context) -> Ints:
 
 def _random_place(c: Context, *shape: int) -> spec.Place:
     """Any modulation or none, any level and window within it, and any priors."""
-    top = (1 << c.draw(8, *shape) % (c.bits // 2 + 1)) - 1
+    top = (1 << (c.draw(8, *shape) % (c.bits // 2 + 1))) - 1
     count = (top | 1) + 1
     first = c.draw(8, *shape) % np.maximum(count - levels.slots(c.design) + 1, 1)
     return spec.Place(
@@ -56,7 +56,7 @@ def slicer(c: Context) -> Case:
     level_width = c.bits // 2
     form = Format(True, 4 + level_width, 0)
     value, step, top = c.words(form, 16), c.draw(3, 16), _random_place(c, 16).top
-    nearest, rest = spec.slicer(number(value, 0), number(step, 0), top)
+    nearest, rest = spec.slicer(Numbers(c.design), number(value, 0), number(step, 0), top)
     inputs = {"value_i": _flat(value, form.width), "step_i": _flat(step, 3), "top_i": _flat(top, level_width)}
     outputs = {"nearest_o": _flat(nearest, level_width), "rest_o": _flat(raw(rest), form.width)}
     outputs |= {"step_o": inputs["step_i"], "top_o": _flat(top | 1, level_width)}
@@ -66,7 +66,7 @@ def slicer(c: Context) -> Case:
 def knee(c: Context) -> Case:
     """Every step of the error's format, and some far beyond it."""
     f, wide = c.design.formats, levels.centre_format(c.design)
-    steps = np.arange(f.error.min, f.error.max + 1) << wide.frac - f.error.frac
+    steps = np.arange(f.error.min, f.error.max + 1) << (wide.frac - f.error.frac)
     words = np.concatenate([c.words(wide, 8).ravel(), steps.clip(wide.min, wide.max)])
     costs = raw(spec.knee(Numbers(c.design), number(words, wide.frac)))
     return c.case(
@@ -108,11 +108,11 @@ def source_cost(c: Context) -> Case:
     cost = spec.source_cost(Numbers(c.design), *operands, place, number(incoming, f.cost.frac))
     inputs = {"centre_i": _flat(centre, form.width), "s_i": _flat(s, f.coefficient.width)}
     inputs |= {"top_i": _flat(place.top, 4), "first_i": _flat(place.first, 4)}
-    heard = {"incoming_i": _flat(incoming, incoming_width), "prior_i": _flat(place.prior, 8)}
+    later = {"incoming_i": _flat(incoming, incoming_width), "prior_i": _flat(place.prior, 8)}
     feeds, level_width = timing.feeds(c.design), c.bits // 2
     width = (levels.own_bound(c.design) + (feeds << f.cost.width) - 1).bit_length() + 1
-    late = dict.fromkeys(heard, level_width + 2)
-    clocks = pipelined(inputs | heard, {"cost_o": _flat(raw(cost), width)}, level_width + 6, late)
+    late = dict.fromkeys(later, level_width + 2)
+    clocks = pipelined(inputs | later, {"cost_o": _flat(raw(cost), width)}, level_width + 6, late)
     return c.case("source_cost", clocks, FEEDS=feeds)
 
 
@@ -129,7 +129,7 @@ def weigh(c: Context) -> Case:
 
 
 def _updates(c: Context, edges: Ints) -> tuple[Ports, Ports, dict[str, int]]:
-    """These edges' inputs, with random messages to hear; their results; and how late some inputs come."""
+    """These edges' inputs, with random incoming messages; their results; and how late some inputs come."""
     f, s = c.design.formats, c.signals
     source, target = _graph(c).edges[edges].T
     place = spec.Place._make([*np.moveaxis(s["place"], -1, 0), s["node_prior"]]).at(source)
@@ -146,8 +146,8 @@ def _updates(c: Context, edges: Ints) -> tuple[Ports, Ports, dict[str, int]]:
         "prior_i": c.port("node_prior", source),
         "own_i": c.port("own", target),
     }
-    heard = timing.incoming_delay(c.design)
-    late = {"incoming_i": heard, "prior_i": heard, "own_i": heard + 5}
+    incoming_at = timing.incoming_delay(c.design)
+    late = {"incoming_i": incoming_at, "prior_i": incoming_at, "own_i": incoming_at + 5}
     return inputs, {"message_o": bus((raw(message), f.cost.width))}, late
 
 
