@@ -1,4 +1,4 @@
-"""The matrix, its reports and coverage, the diagnosis of a mismatch, and its replay."""
+"""The matrix and its reports, the diagnosis of a mismatch, and its replay."""
 
 import json
 import re
@@ -11,11 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pairbp import Design, trace
+from pairbp.design import ARCHITECTURES, OVERFLOWS, ROUNDINGS
 from pairbp_cosim import hard_vectors
-from pairbp_cosim.regression import coverage, matrix
-from pairbp_cosim.regression.checks import Check
-from pairbp_cosim.regression.random_designs import random_design
-from pairbp_cosim.regression.replay import save_failure
+from pairbp_cosim.benches.failures import Failure, Origin
+from pairbp_cosim.regression import matrix
+from pairbp_cosim.regression.random_designs import SPACES, random_design
 
 TINY = Design.default(1, 2, "bpsk", clocks=12)
 LINK = ("--size", "1x2", "--modulation", "bpsk", "--set", "clocks=12")
@@ -84,7 +84,8 @@ def test_a_mismatch_names_the_first_stage_and_replays_with_waveforms(name, reque
 
     status, out, err = cli(*command)
     assert status == 1 and cause in err
-    assert "u_factor" in (tmp_path / out.removeprefix("waveforms: ").strip()).read_text()
+    waves = tmp_path / out.removeprefix("waveforms: ").strip()
+    assert waves.stat().st_size and "factor[0][2][0]" in waves.with_suffix(".gtkw").read_text()
     if name == "icarus":  # under Verilator it would take another build
         edit(FLIP_FACTOR[0], FLIP_FACTOR[2], FLIP_FACTOR[1])
         assert cli(*command)[0] == 0
@@ -101,22 +102,23 @@ def test_a_fault_that_needs_a_stall_replays_the_bench(icarus, edit, cli, tmp_pat
 @pytest.fixture(scope="module")
 def failure_file(tmp_path_factory):
     path = tmp_path_factory.mktemp("failure") / "saved.json"
-    words = {name: part.tolist() for name, part in hard_vectors(TINY, 1)._asdict().items()}
-    save_failure(path, Check(TINY, "icarus", 0, "stream"), {"words": words, "first": 0})
+    Failure(TINY, "", Origin("icarus"), hard_vectors(TINY, 1)).save(path)
     return path
 
 
 @settings(max_examples=60)
 @given(st.data())
 def test_a_damaged_failure_file_gives_a_clear_error(icarus, cli, failure_file, tmp_path, monkeypatch, data):
-    monkeypatch.setattr("pairbp_cosim.regression.replay.probed", lambda *_: ())
-    monkeypatch.setattr("pairbp_cosim.regression.replay.first_difference", lambda *_: "")
+    monkeypatch.setattr("pairbp_cosim.regression.replay.show_difference", lambda *_: ("", None))
     record = json.loads(failure_file.read_text())
     table = data.draw(
-        st.sampled_from([record, record["design"], record["design"]["formats"], record["words"]])
+        st.sampled_from(
+            [record, record["design"], record["design"]["formats"], record["words"], record["origin"]]
+        )
     )
     key = data.draw(st.sampled_from([name for name in table if name not in ("message", "cause", "first")]))
-    table[key] = data.draw(st.sampled_from([-1, "x", [[1], []], {"a": 1}, 1e300]))
+    texts = [] if table is record["origin"] else ["x"]
+    table[key] = data.draw(st.sampled_from([-1, *texts, [[1], []], {"a": 1}, 1e300]))
     (tmp_path / "bad.json").write_text(json.dumps(record))
     status, _, err = cli("cosim", "--replay", tmp_path / "bad.json", "--sim", "icarus")
     assert status == 2 and "bad.json" in err
@@ -135,39 +137,10 @@ def test_random_designs_repeat_and_differ():
     designs = [random_design(3, k) for k in range(40)]
     assert designs[7] == random_design(3, 7) and len(set(designs)) == 40
     assert {design.modulation for design in designs} == {"bpsk", "qpsk", "qam16", "qam64"}
-
-
-def test_coverage_merges_instances_and_counts_blocks_that_no_design_has():
-    def points(*rows):
-        lines = [
-            f"C '\x01f\x02./a.sv\x01l\x02{n}\x01n\x021\x01page\x02{p}/a\x01o\x02{o}' {c}\n"
-            for n, p, o, c in rows
-        ]
-        return {"functional": {}, "code": coverage.code(["".join(lines).encode()])}
-
-    first = points((1, "v_line", "if", 0), (1, "v_line", "else", 0), (3, "v_toggle", "g[0].x[1]:0->1", 2))
-    second = points(
-        (1, "v_line", "if", 9), (3, "v_toggle", "g[1].x[1]:0->1", 0), (3, "v_toggle", "x[1]:1->0", 0)
-    )
-    summary = coverage.summarise([first, second], {"a.sv": "always_ff a;\nalways_ff b;\n// always\n"})
-    assert summary["line"] == {
-        "points": 3,
-        "hit": 1,
-        "missed": ["a.sv:1 else, column 1", "a.sv:2 never elaborated"],
-    }
-    assert summary["toggle"] == {"points": 2, "hit": 1, "missed": ["a.sv:3 x"]}
-
-
-@pytest.mark.long
-def test_verilator_finds_a_line_that_never_runs(verilator, edit, cli):
-    edit(
-        "pulse",
-        "  assign taps_o",
-        "  always_ff @(posedge clk_i) if (taps_q[1] != taps_o[1]) $display(1);\n  assign taps_o",
-    )
-    status, out, _ = cli(*COSIM, "--sim", "verilator", "--coverage")
-    assert status == 0 and re.search(r"missed pairbp_pulse.sv:\d+ if", out)
-    assert 50 < float(re.search(r"toggle coverage: .*\((.*)%", out)[1]) < 100
+    formats = [form for design in designs for _, form in design.formats.items()]
+    assert {form.rounding for form in formats} == set(ROUNDINGS)
+    assert {form.overflow for form in formats} == set(OVERFLOWS)
+    assert SPACES.keys() == ARCHITECTURES.keys()
 
 
 @pytest.mark.parametrize(
@@ -177,6 +150,16 @@ def test_verilator_finds_a_line_that_never_runs(verilator, edit, cli):
         (("--blocks", "bp2_array"), "no bp2_array block"),
         (("--seeds", "1e9"), "--seeds must be"),
         (("--replay", "gone.json"), "holds its design"),
+        (("--shard", "0/3"), "K from 1 to N"),
+        (("--shard", "4/3"), "K from 1 to N"),
+        (("--shard", "1/3", "--min-coverage", "90"), "give --min-coverage to pairbp merge"),
+        (("--min-coverage", "line=90"), "it needs cosim --coverage"),
+        (("--min-coverage", "90", "--stream-only"), "no functional coverage"),
+        (("--min-coverage", "0.9"), "write 90"),
+        (("--min-coverage", "101"), "from 0 to 100"),
+        (("--against", "nowhere"), "has no regression.json"),
+        (("--timeout", "0"), "above 0"),
+        (("--noise-var", "0.1"), "needs --capture"),
     ],
 )
 def test_bad_arguments_are_refused(icarus, cli, words, message):

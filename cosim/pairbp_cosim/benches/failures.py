@@ -27,7 +27,6 @@ class Origin(NamedTuple):
     """Whether the user's own test found it. pairbp then does not know what was compiled."""
     directory: str = ""
     sources: Sequence[str] = ()
-    includes: Sequence[str] = ()
     pairbp_rtl: str = ""
     """The directory that ``PAIRBP_RTL`` named."""
     replaced_modules: Sequence[str] = ()
@@ -104,7 +103,7 @@ def saved_words(design: Design, table: dict[str, Any]) -> Inputs:
     """From each of `input_signals` as nested lists."""
     top, signals = make_top(design), dict[str, Any]()
     fields = [*top.inputs, *top.channel]
-    if top.channel:
+    if design.interface.shares_channel:
         fields.append(Field("last", 1, False))
     for field in fields:
         words = signals[field.name] = as_numbers(field.name, table.get(field.name, ()))

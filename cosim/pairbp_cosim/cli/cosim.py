@@ -1,20 +1,23 @@
 """``pairbp cosim``: holds the RTL to the golden model, for one design or a matrix of them."""
 
 import argparse
-import hashlib
 import os
-import shlex
+import re
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pairbp.cli import arguments
-from pairbp.errors import MismatchError, PairbpError
 
-from . import matrix_arguments
+from . import matrix_arguments, replay, report_arguments
 
 if TYPE_CHECKING:
-    from ..dut.own_rtl import Rtl
-    from ..regression.matrix import Result
+    from ..regression.checks import Outcome
+    from ..regression.matrix import Matrix
+    from ..regression.shards import Cell
+    from ..regression.stopping import Stopper
+
+_SECONDS = {"": 1, "s": 1, "m": 60, "h": 3600}
 
 
 def register(commands: "arguments.Commands") -> None:
@@ -23,93 +26,99 @@ def register(commands: "arguments.Commands") -> None:
         commands, "cosim", "check the RTL against the model, bit for bit", example, run
     )
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="DIR", help="for junit.xml, regression.json and failing vectors"
+        "-o", "--output", type=Path, metavar="DIR", help="for JUnit, an HTML page, coverage and failures"
     )
-    parser.add_argument("--replay", type=Path, metavar="FILE", help="run a saved failure, with waveforms")
+    parser.add_argument(
+        "--replay",
+        type=Path,
+        metavar="PATH",
+        help="run a saved failure, or all in a folder of results, with waveforms",
+    )
+    parser.add_argument(
+        "--timeout",
+        type=_duration,
+        metavar="SECONDS",
+        help="or as in 90m or 6h: then stop, and report the checks that are left as unfinished",
+    )
     arguments.add_cluster_argument(parser)
     matrix_arguments.add(parser)
+    report_arguments.add(parser)
     arguments.add_design_arguments(parser)
 
 
-def run(args: argparse.Namespace) -> None:
-    from tqdm import tqdm
+def _duration(text: str) -> float:
+    found = re.fullmatch(r"([0-9]*\.?[0-9]+(?:e-?[0-9]{1,2})?)([smh]?)", text.strip())
+    if not found or not float(found[1]):
+        raise argparse.ArgumentTypeError(f"must be seconds above 0, or as in 90m or 6h, not {text!r}")
+    return float(found[1]) * _SECONDS[found[2]]
 
-    from ..regression import coverage, outputs
-    from ..regression.matrix import run_matrix
+
+def run(args: argparse.Namespace) -> None:
+    from ..regression.stopping import Stopper
 
     if args.replay:
-        return _replay(args)
+        return replay.run(args)
+    stopper = Stopper()
+    with stopper.watching(args.timeout):
+        _regress(args, stopper)
+
+
+def _regress(args: argparse.Namespace, stopper: "Stopper") -> None:
+    from pairbp.disk import claim_folder
+    from pairbp.parallel import open_workers
+
+    from ..regression.matrix import open_checkpoint, run_matrix
+    from ..regression.outputs import require_writable
+
     matrix = matrix_arguments.resolve(args)
+    criteria = report_arguments.criteria(args, matrix.settings())
     if args.output:
-        outputs.require_writable(args.output)
-    several = len(matrix.designs) > 1
-    title = f"{len(matrix.designs)} designs" if several else next(iter(matrix.designs))
-    print(f"{title}; a new design is compiled first", flush=True)
+        require_writable(args.output)
+    # The results are written before the workers are closed, which waits for any kernel that is compiling.
+    with claim_folder(args.output), open_workers(args.cluster) as workers:
+        journal = open_checkpoint(matrix, args.output and args.output / "cosim-checkpoint.jsonl")
+        _introduce(matrix, journal.resumed)
+        results = run_matrix(matrix, journal, workers, stopper, partial(_announce, matrix))
+        report = report_arguments.publish(results, criteria, args.output)
+        if stopper.by_keyboard:
+            raise KeyboardInterrupt
+        if stopper.reason:
+            journal.finish()  # the same command resumes, and one with other seeds is not refused
+        else:
+            journal.discard()
+    report.require_pass()
+
+
+def _introduce(matrix: "Matrix", resumed: int) -> None:
+    title = f"{len(matrix.designs)} designs" if len(matrix.designs) > 1 else next(iter(matrix.designs))
+    if matrix.shard:
+        title += ", shard {}/{}".format(*matrix.shard)
+    lines = [f"{title}; a new design is compiled first"]
     if other := os.environ.get("PAIRBP_RTL"):
-        print(f"PAIRBP_RTL is set: the RTL in {other} stands in for pairbp's", flush=True)
-
-    def report(result: "Result") -> None:
-        label, check, outcome = result
-        if outcome["status"] == "failed":
-            outcome["replay"] = _save(args, matrix.rtl, result)
-        where = [label] * several + [check.sim] + [f"seed {check.seed}"] * (args.seeds > 1) + [check.name]
-        counted = outcome["status"] == "passed" or outcome.get("mismatches")
-        headline = outcome.get("summary") if counted else outcome["message"].partition("\n")[0]
-        verdict = {"passed": "", "failed": "FAILED: ", "error": "ERROR: "}.get(outcome["status"])
-        if verdict is not None:
-            tqdm.write(f"{': '.join(where)}: {verdict}{headline or 'passed'}")
-
-    checkpoint = args.output and args.output / "cosim-checkpoint.jsonl"
-    results = run_matrix(matrix, checkpoint, args.cluster, report)
-    if not results:
-        raise PairbpError("these arguments leave nothing to check")
-    covered = coverage.summarise([result.outcome for result in results], matrix.rtl.sources)
-    print(outputs.summary(results, covered))
-    if args.output:
-        outputs.write_results(args.output, matrix, results, covered)
-        print(f"wrote junit.xml and regression.json in {args.output}")
-    for status, error in (("error", PairbpError), ("failed", MismatchError)):
-        if bad := [result for result in results if result.outcome["status"] == status]:
-            # The first, and after it the first that names a stage.
-            shown = {id(r): r for r in (bad[0], *[r for r in bad if r.outcome.get("words")][:1])}
-            raise error("\n".join(outputs.explanation(result) for result in shown.values()))
-
-
-def _save(args: argparse.Namespace, rtl: "Rtl", result: "Result") -> str:
-    """Saves a failure, and says how to replay it."""
-    from ..regression.replay import save_failure
-    from ..simulators.cache import cache_root
-
-    _, check, outcome = result
-    digest = hashlib.sha256(repr((check, rtl.wiring, outcome["message"])).encode()).hexdigest()[:8]
-    path = (args.output or cache_root()) / "failures" / f"{check.name}-{digest}.json"
-    save_failure(path, check, outcome, rtl)
-    own = ["--sources", *map(_as_argument, args.sources)] if args.sources else []
-    own += ["--top", args.top] if args.top else []
-    command = shlex.join(["pairbp", "cosim", "--replay", _as_argument(path), "--sim", check.sim, *own])
-    return f"to replay it with waveforms:\n  {command}"
-
-
-def _as_argument(path: Path) -> str:
-    return f"./{path}" if str(path).startswith("-") else str(path)
-
-
-def _replay(args: argparse.Namespace) -> None:
-    from ..dut.own_rtl import load_rtl
-    from ..dut.ports import Wiring
-    from ..regression.replay import replay, saved_module
-    from ..simulators import languages
-
-    chosen = (args.design, args.designs, args.random_designs, args.size, args.modulation, args.detector)
-    if any((*chosen, args.preset, args.set, arguments.given_options(args), args.blocks, args.vectors)):
-        raise PairbpError(
-            "a saved failure holds its design and its check: "
-            "--replay takes --sim, -o and the flags of your own RTL"
+        lines.append(f"PAIRBP_RTL is set: the RTL in {other} stands in for pairbp's")
+    if matrix.capture:
+        lines.append(f"the stream takes its vectors from the {matrix.capture.count} in {matrix.capture.path}")
+    if matrix.origin.engine:
+        lines.append(
+            f"the model has your {', '.join(matrix.origin.replaced_blocks)} from {matrix.origin.engine}"
         )
-    waves = (args.output or args.replay.parent) / f"{args.replay.stem}.vcd"
-    module, wiring = saved_module(args.replay)
-    if not args.sources or args.top not in (None, module):
-        module, wiring = args.top, Wiring()
-    rtl = load_rtl(args.sources, module, matrix_arguments.wiring(args, wiring), languages(args.sim))
-    replay(args.replay, rtl, args.sim, waves)
-    print("passed: the failure does not recur")
+    if resumed:
+        lines.append(f"resuming: {resumed} checks are finished")
+    print("\n".join(lines), flush=True)
+
+
+def _announce(matrix: "Matrix", cell: "Cell", outcome: "Outcome") -> None:
+    from tqdm import tqdm
+
+    if outcome["status"] == "absent":
+        return
+    where = [
+        cell.design if len(matrix.designs) > 1 else "",
+        cell.simulator,
+        f"seed {cell.seed}" if len(matrix.seeds) > 1 else "",
+        cell.check,
+    ]
+    counted = outcome["status"] == "passed" or outcome.get("mismatches")
+    headline = outcome.get("summary", "passed") if counted else outcome["message"].partition("\n")[0]
+    verdict = {"passed": "", "failed": "FAILED: ", "error": "ERROR: "}[outcome["status"]]
+    tqdm.write(f"{': '.join(filter(None, where))}: {verdict}{headline}")

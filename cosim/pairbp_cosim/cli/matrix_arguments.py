@@ -2,17 +2,19 @@
 
 import argparse
 import itertools
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pairbp.cli import arguments
+from pairbp.cli import arguments, capture_arguments
 from pairbp.errors import PairbpError, choose, whole_number
 
 if TYPE_CHECKING:
     from pairbp import Design
+    from pairbp.files.capture_words import Capture
 
-    from ..dut.ports import Wiring
     from ..regression.matrix import Matrix
+    from ..regression.origins import Given
 
 _MOST = 10_000
 
@@ -24,7 +26,6 @@ def add(parser: argparse.ArgumentParser) -> None:
     )
     matrix.add_argument(
         "--sim",
-        default="verilator",
         help="verilator (default), icarus, ghdl or another that cocotb knows; several with commas",
     )
     matrix.add_argument(
@@ -50,6 +51,14 @@ def add(parser: argparse.ArgumentParser) -> None:
     matrix.add_argument(
         "--coverage", action="store_true", help="measure line and toggle coverage (verilator)"
     )
+    matrix.add_argument(
+        "--shard", type=_shard, metavar="K/N", help="run the Kth of N fixed shares, from 1, for pairbp merge"
+    )
+    captured = parser.add_argument_group("your own vectors")
+    captured.add_argument(
+        "--capture", type=Path, metavar="FILE", help="stream its vectors, all by default: .npz, .mat or CSV"
+    )
+    capture_arguments.add_capture_arguments(captured)
     own = parser.add_argument_group("your own RTL")
     own.add_argument(
         "--sources",
@@ -61,6 +70,9 @@ def add(parser: argparse.ArgumentParser) -> None:
         help="files or directories",
     )
     own.add_argument("--top", metavar="MODULE", help="a module with the streams of pairbp's top")
+    own.add_argument(
+        "--engine", metavar="FILE", help="a .py file of blocks that change the golden model to suit it"
+    )
     names: dict[str, Any] = {"type": lambda text: text.replace(",", " ").split(), "metavar": "NAMES"}
     own.add_argument("--clock", help="its clocks, all driven alike (default: found by name)", **names)
     own.add_argument("--reset", help="its resets (default: found by name)", **names)
@@ -84,47 +96,102 @@ def _tie(text: str) -> tuple[str, int]:
         raise argparse.ArgumentTypeError(f"must be like enable=1 or mode=0x3, not {text!r}") from None
 
 
-def wiring(args: argparse.Namespace, saved: "Wiring") -> "Wiring":
-    """`saved`, with each flag that was given in its place."""
-    flags = vars(args) | {"tie": args.tie and dict(args.tie)}
-    given: dict[str, Any] = {name: flags[name] for name in saved._fields if flags[name] is not None}
-    return saved._replace(**given).checked()
+def _shard(text: str) -> tuple[int, int]:
+    found = re.fullmatch(r"([0-9]{1,4})/([0-9]{1,4})", text.strip())
+    if not found or not 1 <= int(found[1]) <= int(found[2]):
+        raise argparse.ArgumentTypeError(f"must be K/N with K from 1 to N, as in 2/3, not {text!r}")
+    return int(found[1]), int(found[2])
+
+
+def given(args: argparse.Namespace) -> "Given":
+    from ..dut.ports import Wiring
+    from ..regression.origins import Given
+
+    flags = vars(args) | {"tie": dict(args.tie) if args.tie else None}
+    wiring = {name: flags[name] for name in Wiring._fields if flags[name] is not None}
+    return Given(args.sim, args.sources, args.top, wiring, args.capture, args.engine)
 
 
 def resolve(args: argparse.Namespace) -> "Matrix":
     from ..dut.own_rtl import load_rtl
     from ..dut.ports import Wiring
-    from ..regression.checks import NAMES
     from ..regression.matrix import Matrix
-    from ..simulators import languages, simulator, simulator_name
-    from ..simulators.installed import require_cocotb
+    from ..regression.origins import golden_engine, origin_of
+    from ..simulators import languages
 
-    known = NAMES[:-2]
-    names = [] if args.blocks is None else known if args.blocks == "all" else arguments.name_list(args.blocks)
-    blocks = [choose("block", name.removeprefix("pairbp_"), known) for name in names]
-    sims = [simulator_name(name) for name in arguments.name_list(args.sim)]
-    if args.coverage and "verilator" not in sims:
-        raise PairbpError("line and toggle coverage come from Verilator: add --sim verilator")
-    for name in [] if args.cluster else sims:
-        simulator(name)  # to say at once what is missing
-    if not (args.cluster or args.stream_only):
-        require_cocotb()
+    blocks, sims, flags = _blocks(args.blocks), _simulators(args), given(args)
     seeds = range(args.seed, args.seed + whole_number("--seeds", args.seeds, 1, _MOST))
-    designs, read = _designs(args), set.intersection(*map(languages, sims))
-    rtl = load_rtl(args.sources, args.top, wiring(args, Wiring()), read)
-    matrix = Matrix(designs, sims, seeds, blocks, args.vectors, rtl, args.coverage, args.stream_only)
+    if args.capture:
+        capture = capture_arguments.open_capture(args, args.capture)
+    else:
+        capture = None
+        capture_arguments.require_no_capture_arguments(args)
+    designs, engine = _designs(args, capture), golden_engine(args.engine)
+    shared_languages = set.intersection(*map(languages, sims))
+    rtl = load_rtl(flags.sources, flags.top, Wiring(**flags.wiring).checked(), shared_languages)
+    matrix = Matrix(
+        designs,
+        sims,
+        seeds,
+        blocks,
+        args.vectors,
+        rtl,
+        origin_of(flags, rtl, engine),
+        measure_code=args.coverage,
+        stream_only=args.stream_only,
+        shard=args.shard,
+        capture=capture,
+        engine=engine,
+    )
     if args.blocks != "all":
         _require_blocks(matrix)
     _require_use(matrix, args.top)
     return matrix
 
 
-def _designs(args: argparse.Namespace) -> "dict[str, Design]":
+def _blocks(text: str | None) -> list[str]:
+    from ..benches.blocks import BLOCKS
+    from ..regression.checks import PARTS
+
+    known = [*BLOCKS, *PARTS]
+    if text == "all":
+        return known
+    names = [] if text is None else arguments.name_list(text)
+    return list(dict.fromkeys(choose("block", name.removeprefix("pairbp_"), known) for name in names))
+
+
+def _simulators(args: argparse.Namespace) -> list[str]:
+    """It says at once what this machine lacks."""
+    from ..regression.origins import DEFAULT_SIMULATOR
+    from ..simulators import simulator, simulator_name
+    from ..simulators.installed import require_cocotb
+
+    sims = [simulator_name(name) for name in arguments.name_list(args.sim or DEFAULT_SIMULATOR)]
+    if args.coverage and "verilator" not in sims:
+        raise PairbpError("line and toggle coverage come from Verilator: add --sim verilator")
+    if not args.cluster:
+        for name in sims:
+            simulator(name)
+        if not args.stream_only:
+            require_cocotb()
+    return sims
+
+
+def _designs(args: argparse.Namespace, capture: "Capture | None") -> "dict[str, Design]":
+    from pairbp import Design
+
     from ..regression.random_designs import random_design
 
     def with_arguments(**changes: object) -> "Design":
-        return arguments.resolve_design(argparse.Namespace(**vars(args) | changes))
+        changed = argparse.Namespace(**vars(args) | changes)
+        if capture is None:
+            return arguments.resolve_design(changed)
+        design = capture_arguments.capture_design(changed, capture)
+        next(capture.words(design, 1))  # to refuse at once a design that cannot take it
+        return design
 
+    if capture and args.random_designs:
+        raise PairbpError("--random-designs have any size, and a capture has one: give each its own run")
     links = {name: getattr(args, name) for name in ("size", "modulation", "detector")}
     designs = {}
     if args.design or any(links.values()) or not (args.designs or args.random_designs):
@@ -132,17 +199,18 @@ def _designs(args: argparse.Namespace) -> "dict[str, Design]":
         for link in itertools.product(*lists):
             design = with_arguments(**dict(zip(links, link, strict=True)))
             designs[describe(design)] = design
-    for path in (file for given in args.designs for file in _files(given)):
+    for path in (file for named in args.designs for file in _files(named)):
         designs[str(path)] = with_arguments(design=path, preset=None, **dict.fromkeys(links))
     for index in range(whole_number("--random-designs", args.random_designs, 0, _MOST)):
-        design = random_design(args.seed, index, "axis" if args.preset == "receiver" else "joint")
+        design = random_design(args.seed, index, Design.default(preset=args.preset).messages)
         designs[f"random {index}, {describe(design)}"] = design
     return designs
 
 
 def describe(design: "Design") -> str:
-    kind = " receiver" * (design.messages == "axis")
-    return f"{design.rx}x{design.tx} {design.modulation} {design.detector}{kind}"
+    """The usual interface, a channel with each vector, goes without saying."""
+    link = f"{design.rx}x{design.tx} {design.modulation} {design.detector}"
+    return f"{link} {design.interface.name}" if design.interface.shares_channel else link
 
 
 def _files(path: Path) -> list[Path]:
@@ -172,12 +240,15 @@ def _require_use(matrix: "Matrix", named: str | None) -> None:
     """A pass would say nothing of a user's modules that no check reaches."""
     from ..dut.own_rtl import OURS
     from ..dut.sources import units_under
-    from ..dut.tops import OUR_TOPS, make_top
+    from ..dut.tops import OUR_TOPS
     from ..regression.checks import PARTS
 
-    tops = {make_top(design).module for design in matrix.designs.values()}
+    tops = {design.interface.top for design in matrix.designs.values()}
     if named in OUR_TOPS and tops != {named}:
-        raise PairbpError(f"{named} is not the top of every design: only pairbp_receiver has preset receiver")
+        raise PairbpError(f"{named} is not the top of every design: they have {', '.join(sorted(tops))}")
+    if matrix.rtl.replaced:
+        for design in matrix.designs.values():
+            matrix.rtl.top(design)  # it refuses a module that was written for an older release
     used = {unit for top in tops for unit in units_under(top)}
     used |= {f"pairbp_{name}" for name in matrix.blocks if name in PARTS and OURS in tops}
     units = matrix.rtl.replaced if matrix.rtl.module == OURS else ()

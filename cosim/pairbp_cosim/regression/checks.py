@@ -2,6 +2,8 @@
 
 import re
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -9,12 +11,15 @@ import numpy as np
 
 from pairbp import Design
 from pairbp.errors import MismatchError, PairbpError
+from pairbp.files.capture_words import Capture
+from pairbp.fixed.engines import SpecEngine
+from pairbp.fixed.spec.replacement import replacing
 
 from ..benches.blocks import BLOCKS, Context
 from ..benches.plan import FUNCTIONAL_COVERAGE
 from ..benches.runner import run_axis_bench, run_block_bench
 from ..dut.adapter import adapted
-from ..dut.inputs import Inputs, all_signals, as_inputs, input_signals, join
+from ..dut.inputs import Inputs, all_signals, as_inputs, golden_model, input_signals, join, select
 from ..dut.own_rtl import OURS, Rtl
 from ..dut.ports import Ports, find_ports
 from ..dut.tops import Top
@@ -22,7 +27,7 @@ from ..simulators import CODE_COVERAGE, Job, Simulator, simulator
 from ..stimulus.constrained import KINDS
 from ..stimulus.directed import crossed, directed, each_vectors_features
 from ..streaming.stream import build_harness
-from ..streaming.volume import chunk_of, compare_power_ups, compare_volume
+from ..streaming.volume import CHUNK, chunk_of, compare_chunks, compare_power_ups
 from . import coverage
 from .diagnosis import diagnose
 
@@ -44,28 +49,42 @@ class Check(NamedTuple):
     """Of a stream."""
 
 
+@contextmanager
+def held_to(engine: str) -> Iterator[None]:
+    """Make `engine` the golden model. A block's bench calls the specification itself, so that changes too."""
+    blocks = engine.blocks if isinstance(engine, SpecEngine) else {}
+    with golden_model(engine), replacing(blocks) if blocks else nullcontext():
+        yield
+
+
 def run_check(
-    rtl: Rtl, check: Check, *, measure_code: bool = False, explain: bool = True, progress: bool = False
+    rtl: Rtl,
+    check: Check,
+    *,
+    measure_code: bool = False,
+    explain: bool = True,
+    progress: bool = False,
+    capture: Capture | None = None,
 ) -> Outcome:
-    """With `explain`, a wrong vector is run again to find the first stage that differs."""
+    """With `explain`, a wrong vector is run again to find the first stage that differs.
+
+    A stream takes its vectors from `capture`, if there is one.
+    """
     began, outcome = time.monotonic(), dict[str, Any](status="passed", message="")
-    sim = simulator(check.sim, FUNCTIONAL_COVERAGE, *[CODE_COVERAGE] * measure_code)
+    kept = (FUNCTIONAL_COVERAGE, CODE_COVERAGE) if measure_code else (FUNCTIONAL_COVERAGE,)
+    sim = simulator(check.sim, *kept)
     try:
-        run_bench(sim, rtl, check, outcome, progress)
+        run_bench(sim, rtl, check, outcome, progress, capture)
     except MismatchError as error:
         outcome |= {"status": "failed", "message": str(error)}
-        if (
-            explain
-            and (found := re.match(r"vector (\d+)[,:]", str(error)))
-            and check.name in (DETECTOR, STREAM)
-        ):
-            outcome |= _diagnosed(rtl, check, int(found[1]))
+        wrong_vector = re.match(r"vector (\d+)[,:]", str(error))
+        if explain and wrong_vector and check.name in (DETECTOR, STREAM):
+            outcome |= _diagnosed(rtl, check, int(wrong_vector[1]), capture)
     except PairbpError as error:
         outcome |= {"status": "error", "message": str(error)}
     records = sim.records.found
-    outcome["functional"] = coverage.functional(
-        records.get(FUNCTIONAL_COVERAGE, []) if check.name == DETECTOR else []
-    )
+    bins = records.get(FUNCTIONAL_COVERAGE, []) if check.name == DETECTOR else []
+    outcome["functional"] = coverage.functional(bins)
     outcome["code"] = coverage.code(records.get(CODE_COVERAGE, []))
     return outcome | {"seconds": round(time.monotonic() - began, 2)}
 
@@ -80,7 +99,14 @@ def wired(sim: Simulator, rtl: Rtl, design: Design, part: str = DETECTOR) -> tup
     return top._replace(ports=ports) if sim.cocotb_only else adapted(top, pins, ports), ports
 
 
-def run_bench(sim: Simulator, rtl: Rtl, check: Check, outcome: Outcome, progress: bool = False) -> None:
+def run_bench(
+    sim: Simulator,
+    rtl: Rtl,
+    check: Check,
+    outcome: Outcome,
+    progress: bool = False,
+    capture: Capture | None = None,
+) -> None:
     """Raises MismatchError if it fails, and adds to `outcome` what it counted."""
     if check.name in BLOCKS:
         case = BLOCKS[check.name](Context(check.design, KINDS, check.seed))
@@ -90,15 +116,18 @@ def run_bench(sim: Simulator, rtl: Rtl, check: Check, outcome: Outcome, progress
             outcome["status"] = "absent"
         return
     part = PARTS.get(check.name, DETECTOR)
-    if (part != DETECTOR and check.design.messages == "axis") or rtl.lacks(
-        rtl.top(check.design, part).module
-    ):
+    has_part = part == DETECTOR or part in check.design.architecture.parts
+    if not has_part or rtl.lacks(rtl.top(check.design, part).module):
         outcome["status"] = "absent"
         return
     top, ports = wired(sim, rtl, check.design, part)
-    outcome |= {"ports": f"its ports were taken as: {ports}"} if ports else {}
+    if ports:
+        outcome["ports"] = f"its ports were taken as: {ports}"
     try:
-        _run_top(sim, top, check, outcome, progress)
+        if check.name == STREAM:
+            _run_stream(sim, top, check, outcome, progress, capture)
+        else:
+            _run_protocol(sim, top, check.design, check.seed)
     except MismatchError as error:
         if ports and ports.undriven:
             raise PairbpError(
@@ -108,45 +137,58 @@ def run_bench(sim: Simulator, rtl: Rtl, check: Check, outcome: Outcome, progress
         raise
 
 
-def _run_top(sim: Simulator, top: Top, check: Check, outcome: Outcome, progress: bool) -> None:
-    design, seed = check.design, check.seed
-    if check.name == STREAM:
-        harness = build_harness(sim, top)
-        comparison = compare_volume(harness, design, check.vectors, seed, progress)
-        outcome |= {
-            "vectors": comparison.vectors,
-            "mismatches": comparison.mismatches,
-            "summary": str(comparison),
-        }
-        comparison.require_clean(top)
-        if CODE_COVERAGE in sim.records.wanted:  # a build that counts takes seconds to start, every time
-            harness = build_harness(simulator(sim.name), top)
-        compare_power_ups(harness, design, seed, sim.power_ups(seed))
-    else:
-        words = _directed(design, seed)
-        features = list(each_vectors_features(design, words))
-        run_axis_bench(sim, top, *top.buses(all_signals(design, crossed(design, words))), seed, features)
+def _run_stream(
+    sim: Simulator, top: Top, check: Check, outcome: Outcome, progress: bool, capture: Capture | None
+) -> None:
+    harness = build_harness(sim, top)
+    comparison = compare_chunks(harness, check.design, _chunks(check, capture), check.vectors, progress)
+    outcome |= {
+        "vectors": comparison.vectors,
+        "mismatches": comparison.mismatches,
+        "summary": str(comparison),
+    }
+    comparison.require_clean(top)
+    if CODE_COVERAGE in sim.records.wanted:  # a build that counts takes seconds to start, every time
+        harness = build_harness(simulator(sim.name), top)
+    compare_power_ups(harness, check.design, check.seed, sim.power_ups(check.seed))
+
+
+def _chunks(check: Check, capture: Capture | None, start: int = 0) -> Iterator[tuple[Inputs, int]]:
+    """A stream's stimulus from the chunk that holds vector `start`, each with the number of its first."""
+    if capture is None:
+        for first in range(start - (start % CHUNK), check.vectors, CHUNK):
+            yield chunk_of(check.design, check.vectors, check.seed, first)
+        return
+    for span, words in capture.words(check.design, CHUNK):
+        if span.start >= check.vectors:
+            return
+        if span.stop > start:
+            yield select(check.design, words, slice(check.vectors - span.start)), span.start
+
+
+def _run_protocol(sim: Simulator, top: Top, design: Design, seed: int) -> None:
+    words = _directed(design, seed)
+    features = list(each_vectors_features(design, words))
+    run_axis_bench(sim, top, *top.buses(all_signals(design, crossed(design, words))), seed, features)
 
 
 @lru_cache(maxsize=16)
 def _directed(design: Design, seed: int) -> Inputs:
     """The last is all zeros: the bench fills the pipeline with it, many times."""
-    words = directed(design, seed)
+    with golden_model("fixed"):  # the search tries many vectors, and its result is cached
+        words = directed(design, seed)
     zeros = {name: np.zeros_like(part[:1]) for name, part in input_signals(design, words).items()}
     return join(design, words, as_inputs(zeros))
 
 
-def _diagnosed(rtl: Rtl, check: Check, vector: int) -> Outcome:
+def _diagnosed(rtl: Rtl, check: Check, vector: int, capture: Capture | None) -> Outcome:
     """The mismatch stands, whatever goes wrong here."""
-    words, first = _stimulus_near(check, vector)
+    if check.name == STREAM:
+        words, first = next(_chunks(check, capture, min(vector, check.vectors - 1)))
+    else:
+        words, first = crossed(check.design, _directed(check.design, check.seed)), 0
     try:
         sim = simulator(check.sim)
         return diagnose(sim, wired(sim, rtl, check.design)[0], check.design, words, vector, first)
     except PairbpError as error:
         return {"cause": f"its stage could not be found: {error}"}
-
-
-def _stimulus_near(check: Check, vector: int) -> tuple[Inputs, int]:
-    if check.name == STREAM:
-        return chunk_of(check.design, check.vectors, check.seed, vector)
-    return crossed(check.design, _directed(check.design, check.seed)), 0

@@ -1,92 +1,60 @@
-"""A regression's results as a summary, as JUnit XML and as JSON."""
+"""A regression's folder of results."""
 
-import re
-from collections import Counter
-from itertools import groupby
+import shlex
 from pathlib import Path
-from typing import Any
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from pairbp.disk import require_ours, write_output
+from pairbp.disk import replacing_results, require_ours, write_output
 
-from ..dut.records import RecordFormat
-from .matrix import Matrix, Result
+from ..benches.failures import FAILURE
+from . import junit, lcov, page, waveforms
+from .coverage import COVERAGE
+from .report import Report
+from .runs import COVERAGE_FILE, FAILURES, RECORD_FILE, REGRESSION, Run, Verdict
 
-REGRESSION = RecordFormat("pairbp-regression", 1)
-_JUNIT_MARK = b'<testsuites name="pairbp cosim"'
-_MISSES_SHOWN = 12
+_JUNIT_FILE, _LCOV_FILE = "junit.xml", "coverage.info"
+_FILES = {
+    _JUNIT_FILE: junit.MARK,
+    RECORD_FILE: REGRESSION.mark,
+    page.PAGE_FILE: page.MARK,
+    COVERAGE_FILE: COVERAGE.mark,
+    _LCOV_FILE: lcov.MARK,
+}
+_OF_FAILURES = {f"{FAILURES}/*.json": FAILURE.mark} | {
+    f"{FAILURES}/*{suffix}": waveforms.MARK for suffix in waveforms.SUFFIXES
+}
 
 
 def require_writable(directory: Path) -> None:
-    require_ours(directory / "junit.xml", _JUNIT_MARK)
-    require_ours(directory / "regression.json", REGRESSION.mark)
+    for name, mark in _FILES.items():
+        require_ours(directory / name, mark)
 
 
-def totals(results: list[Result]) -> dict[str, int]:
-    statuses = Counter(result.outcome["status"] for result in results)
-    return {
-        "designs": len({result.check.design for result in results}),
-        **{status: statuses[status] for status in ("passed", "failed", "error")},
-        **{key: sum(result.outcome.get(key, 0) for result in results) for key in ("vectors", "mismatches")},
-    }
+def with_replay_commands(run: Run, directory: Path) -> Run:
+    """For failures that are to be saved under `directory`."""
+
+    def advice(verdict: Verdict) -> str:
+        path, top = str(directory / verdict.failure), run.failures[verdict.failure].top
+        words = ["pairbp", "cosim", "--replay", f"./{path}" if path.startswith("-") else path]
+        words += ["--sim", verdict.simulator, *(["--top", top] if top else [])]
+        return f"to replay it with waveforms:\n  {shlex.join(words)}"
+
+    verdicts = [v._replace(replay=advice(v)) if v.failure else v for v in run.verdicts]
+    return run._replace(verdicts=verdicts)
 
 
-def summary(results: list[Result], coverage: dict[str, Any]) -> str:
-    lines = [
-        "checks: {passed} passed, {failed} failed, {error} did not run; "
-        "designs: {designs}; vectors streamed: {vectors}, wrong: {mismatches}".format(**totals(results))
-    ]
-    for kind, entry in coverage.items():
-        missed = entry["missed"] if kind != "toggle" else []
-        lines.append(
-            f"{kind} coverage: {entry['hit']} of {entry['points']} ({entry['hit'] / entry['points']:.1%})"
-        )
-        lines += [f"  missed {place}" for place in missed[:_MISSES_SHOWN]]
-        lines += [f"  and {len(missed) - _MISSES_SHOWN} more"] * (len(missed) > _MISSES_SHOWN)
-    return "\n".join(lines)
+def save_failures(run: Run, directory: Path) -> None:
+    for name, failure in run.failures.items():
+        failure.save(directory / name)
 
 
-def explanation(result: Result) -> str:
-    return "\n".join(
-        filter(None, (result.outcome.get(key) for key in ("message", "cause", "ports", "replay")))
-    )
-
-
-def write_results(directory: Path, matrix: Matrix, results: list[Result], coverage: dict[str, Any]) -> None:
-    kept = ("status", "seconds", "vectors", "mismatches", "message", "cause", "replay")
-    checks = [
-        {"design": label, "simulator": check.sim, "seed": check.seed, "check": check.name}
-        | {key: outcome[key] for key in kept if outcome.get(key, "") != ""}
-        for label, check, outcome in results
-    ]
-    content = {"totals": totals(results), "coverage": coverage, **matrix.settings(), "checks": checks}
-    REGRESSION.write(directory / "regression.json", content)
-    write_output(directory / "junit.xml", _junit(results), _JUNIT_MARK)
-
-
-def _junit(results: list[Result]) -> bytes:
-    def counted(name: str, some: list[Result]) -> dict[str, str]:
-        counts, seconds = totals(some), sum(result.outcome["seconds"] for result in some)
-        numbers = {"tests": len(some), "failures": counts["failed"], "errors": counts["error"]}
-        return {"name": _text(name), **{key: str(n) for key, n in numbers.items()}, "time": f"{seconds:.2f}"}
-
-    root = Element("testsuites", counted("pairbp cosim", results))
-    for label, group in groupby(results, lambda result: result.label):
-        members = list(group)
-        suite = SubElement(root, "testsuite", counted(label, members))
-        for result in members:
-            check, outcome = result.check, result.outcome
-            names = {"classname": _text(f"{label}.{check.sim}"), "name": f"{check.name}, seed {check.seed}"}
-            case = SubElement(suite, "testcase", names, time=str(outcome["seconds"]))
-            if outcome["status"] != "passed":
-                tag = "failure" if outcome["status"] == "failed" else "error"
-                headline = _text(outcome["message"].partition("\n")[0])
-                SubElement(case, tag, message=headline).text = _text(explanation(result))
-    indent(root)
-    data: bytes = tostring(root, "utf-8", xml_declaration=True)
-    return data + b"\n"
-
-
-def _text(text: str) -> str:
-    """XML has no way to write most control characters."""
-    return re.sub("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", "?", text)
+def write_results(directory: Path, report: Report) -> list[str]:
+    """In place of all that an earlier run left, its failures and their waveforms too. Returns the names."""
+    with replacing_results(directory, _FILES | _OF_FAILURES) as new:
+        write_output(new / _JUNIT_FILE, junit.junit(report), junit.MARK)
+        REGRESSION.write(new / RECORD_FILE, report.record())
+        write_output(new / page.PAGE_FILE, page.page(report), page.MARK)
+        report.run.coverage.save(new / COVERAGE_FILE)
+        if "line" in report.coverage:
+            write_output(new / _LCOV_FILE, lcov.lcov(report), lcov.MARK)
+        save_failures(report.run, new)
+        return [name for name in _FILES if (new / name).exists()]

@@ -1,16 +1,18 @@
 """Constrained-random designs: any size, algorithm, folding, format, rounding and overflow."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from pairbp import Design, Format, PairbpError
-from pairbp.design import ROUNDINGS, formats_at, settings_at
+from pairbp.design import ARCHITECTURES, OVERFLOWS, ROUNDINGS, formats_at, settings_at
+from pairbp.mimo import constellation
 
-# Each is as likely as its share of the list. Build time grows quickly with the streams and the symbols.
-_STREAMS = (2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 8)
-_RECEIVER_STREAMS = (2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 5, 8)
+# In each list, a value is as likely as its share. Build time grows quickly with the streams and the symbols.
 _ANTENNAS = (1, 2, 2, 3, 3, 4, 4, 5, 8, 16)
 _LIKELY: dict[str, Iterable[Any]] = {
     "iterations": (1, 1, 2, 3, 4),
@@ -21,8 +23,6 @@ _LIKELY: dict[str, Iterable[Any]] = {
     "schedule": ("serial", "flooding"),
     "order": ("best", "best", "natural"),
 }
-"""Any other setting takes each value in its row."""
-_RING = ("schedule", "order")
 _RECEIVER_LIKELY = _LIKELY | {
     "iterations": (1, 1, 1, 2, 3),
     "rule": ("anchored",),
@@ -31,58 +31,103 @@ _RECEIVER_LIKELY = _LIKELY | {
     "clocks": (3, 4, 4, 5, 6, 7, 8, 9, 12, 16, 21, 32),
     "channel_clocks": (2, 3, 5, 8, 12, 17, 24, 32, 48, 48, 64, 100),
 }
-_MOST_SYMBOLS = 192
+_RING = ("schedule", "order")
+_FIRST_ROUNDINGS, _FIRST_OVERFLOWS = ("floor", "half_up", "half_even"), ("saturate", "wrap")
+"""The other modes have draws of their own, so that a new one changes no seed's sizes, settings or widths."""
 _MOST_ADDERS = 600
-"""Add-compare-selects in the graph. A design with more is drawn again."""
+"""Add-compare-selects in a joint design's graph."""
 _MOST_TARGETS = 24
-"""The same for the pairs of levels that a receiver's graph tries in a clock."""
+"""The pairs of levels that a receiver's graph tries in a clock."""
+
+
+class Space(NamedTuple):
+    """The designs of one architecture that are drawn."""
+
+    streams: Sequence[int]
+    most_symbols: int
+    """Over all streams."""
+    likely: Mapping[str, Iterable[Any]]
+    """Any other setting takes each value in its row."""
+    builds_quickly: Callable[[Design], bool]
+    """A design that does not is drawn again."""
+
+
+def _updates(design: Design) -> int:
+    """The messages that are computed for a vector."""
+    return design.iterations * design.tx * (2 if design.detector == "bp3" else design.tx - 1)
+
+
+def _products(design: Design) -> int:
+    """About how many it takes to factor a channel."""
+    return design.tx**2 * max(design.rx, design.tx)
+
+
+def _is_small_joint(design: Design) -> bool:
+    adders = _updates(design) * len(constellation(design.modulation).points) ** 2
+    return adders <= _MOST_ADDERS * design.clocks and _products(design) <= 32 * design.clocks
+
+
+def _is_small_receiver(design: Design) -> bool:
+    targets = _updates(design) * min(design.window**2, len(constellation(design.modulation).points))
+    return targets <= _MOST_TARGETS * design.clocks and _products(design) <= 12 * design.channel_clocks
+
+
+SPACES = {
+    "joint": Space((2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 8), 192, _LIKELY, _is_small_joint),
+    "receiver": Space((2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 5, 8), 2048, _RECEIVER_LIKELY, _is_small_receiver),
+}
 
 
 def random_design(seed: int, index: int, messages: str = "joint") -> Design:
-    """The same for a seed and an index, whatever others are drawn."""
-    rng = np.random.default_rng([seed, index])
-    link = int(rng.choice(_ANTENNAS)), int(rng.choice(_RECEIVER_STREAMS if messages == "axis" else _STREAMS))
+    """The same for a seed and an index, whatever others are drawn. `messages` chooses the architecture."""
+    architecture = next(each for each in ARCHITECTURES.values() if each.messages == messages)
+    space, rng = SPACES[architecture.name], np.random.default_rng([seed, index])
+    rx, tx = int(rng.choice(_ANTENNAS)), int(rng.choice(space.streams))
     bits = settings_at(messages)["modulation"].values
-    fitting = [name for name in bits if messages == "axis" or link[1] << bits[name] <= _MOST_SYMBOLS]
-    modulation = str(rng.choice(fitting))
+    modulation = str(rng.choice([name for name in bits if tx * 2 ** bits[name] <= space.most_symbols]))
     while True:
-        try:
-            design = _draw(rng, *link, modulation, "receiver" if messages == "axis" else None)
-        except PairbpError:  # formats that do not fit together
-            continue
-        if _builds_quickly(design, 1 << bits[modulation]):
-            return design
+        with suppress(PairbpError):  # formats that do not fit together
+            base = Design.default(rx, tx, modulation, _pick(rng, ("bp3", "bp2")), preset=architecture.preset)
+            design = base.replace(**_settings(rng, base, space), **_formats(rng, base))
+            if space.builds_quickly(design):
+                return _with_other_modes(np.random.default_rng([seed, index, 1]), design)
 
 
-def _builds_quickly(design: Design, symbols: int) -> bool:
-    updates = design.iterations * design.tx * (2 if design.detector == "bp3" else design.tx - 1)
-    products = design.tx**2 * max(design.rx, design.tx)
-    if design.messages == "joint":
-        return updates * symbols**2 <= _MOST_ADDERS * design.clocks and products <= 32 * design.clocks
-    targets = updates * min(design.window**2, symbols)
-    return targets <= _MOST_TARGETS * design.clocks and products <= 12 * design.channel_clocks
+def _pick(rng: Generator, choices: Iterable[Any]) -> Any:
+    listed = list(choices)
+    return listed[rng.integers(len(listed))]
 
 
-def _draw(rng: np.random.Generator, rx: int, tx: int, modulation: str, preset: str | None) -> Design:
-    def pick(*choices: Any) -> Any:
-        return choices[rng.integers(len(choices))]
-
-    base = Design.default(rx, tx, modulation, pick("bp3", "bp2"), preset=preset)
+def _settings(rng: Generator, base: Design, space: Space) -> dict[str, Any]:
     rows = settings_at(base.messages)
     names = [name for name, row in rows.items() if row.role not in ("link", "datapath") and name not in _RING]
-    names += _RING if base.detector == "bp3" else ()
-    likely, formats = _RECEIVER_LIKELY if preset else _LIKELY, formats_at(base.messages)
-    changes = {name: pick(*likely.get(name, rows[name].values)) for name in names}
+    if base.detector == "bp3":
+        names += _RING
+    return {name: _pick(rng, space.likely.get(name, rows[name].values)) for name in names}
+
+
+def _formats(rng: Generator, base: Design) -> dict[str, Format]:
+    formats, rows = {}, formats_at(base.messages)
     for name, form in base.formats.items():
-        frac = max(form.frac + pick(-4, -2, -1, 0, 0, 1), 0)
-        whole = max(form.width - form.frac + pick(-2, -1, 0, 0, 0, 1), form.signed)
-        overflow = pick(*["saturate"] * 7, "wrap")
-        rounding, row = pick(*ROUNDINGS), formats[name]
-        changes[name] = Format(
+        frac = max(form.frac + _pick(rng, (-4, -2, -1, 0, 0, 1)), 0)
+        whole = max(form.width - form.frac + _pick(rng, (-2, -1, 0, 0, 0, 1)), form.signed)
+        overflow = _pick(rng, [*["saturate"] * 7, "wrap"])
+        rounding, row = _pick(rng, _FIRST_ROUNDINGS), rows[name]
+        formats[name] = Format(
             form.signed,
             form.width if row.narrowest == row.widest else whole + frac,
             frac,
             rounding if rounding in row.roundings else form.rounding,
             overflow if overflow in row.overflows else form.overflow,
         )
-    return base.replace(**changes)
+    return formats
+
+
+def _with_other_modes(rng: Generator, design: Design) -> Design:
+    """Each format takes each of the other modes at its share of all modes, if it can have it."""
+    for name, _ in design.formats.items():
+        for key, modes in (("rounding", ROUNDINGS), ("overflow", OVERFLOWS)):
+            if (mode := _pick(rng, modes)) not in (*_FIRST_ROUNDINGS, *_FIRST_OVERFLOWS):
+                with suppress(PairbpError):
+                    design = design.replace(**{name: replace(getattr(design.formats, name), **{key: mode})})
+    return design

@@ -1,89 +1,84 @@
-"""A failure as a file, and running it again with waveforms."""
+"""Runs a saved failure again, with waveforms."""
 
+import shlex
+import sys
 from pathlib import Path
-from typing import Any
 
-import numpy as np
+from pairbp.errors import MismatchError, PairbpError, unknown
 
-from pairbp import Design
-from pairbp.design import as_table, from_table
-from pairbp.disk import require_ours, write_output
-from pairbp.errors import MismatchError, PairbpError, choose, whole_number
-from pairbp.mimo.inputs import as_numbers
-
-from ..dut.inputs import Inputs, as_inputs
+from ..benches.failures import Failure, Origin, saved_words
 from ..dut.own_rtl import OURS, Rtl
-from ..dut.packing import Field
-from ..dut.ports import Wiring
-from ..dut.records import RecordFormat
-from ..dut.tops import make_top
-from ..simulators import WAVES, simulator
-from .checks import DETECTOR, NAMES, STREAM, Check, Outcome, run_bench, wired
-from .diagnosis import first_difference, probed
+from ..simulators import WAVES, Simulator, simulator
+from . import waveforms
+from .checks import DETECTOR, NAMES, STREAM, Check, Outcome, held_to, run_bench, wired
+from .diagnosis import show_difference
+from .origins import Subject
+from .page import link_waveforms
 
-FAILURE = RecordFormat("pairbp-failure", 1)
-_WAVES_MARK = b"$comment pairbp waveforms $end\n"
-_LONGEST_STREAM = 64
+_VECTORS_IN_WAVEFORMS = 64
 
 
-def save_failure(path: Path, check: Check, outcome: Outcome, rtl: Rtl | None = None) -> None:
-    told = {key: outcome.get(key) for key in ("message", "cause", "first", "words")}
-    settings = {"check": check.name, "seed": check.seed, "design": as_table(check.design)}
-    own = {"top": rtl.module, "wiring": rtl.wiring.given()} if rtl and rtl.module != OURS else {}
-    FAILURE.write(path, settings | own | told)
+def failure_of(check: Check, outcome: Outcome, rtl: Rtl, origin: Origin) -> Failure:
+    return Failure(
+        check.design,
+        outcome["message"],
+        origin._replace(simulator=check.sim),
+        saved_words(check.design, outcome["words"]) if outcome.get("words") else None,
+        outcome.get("first", 0),
+        None if rtl.module == OURS else rtl.module,
+        rtl.wiring,
+        outcome.get("cause", ""),
+        check.name,
+        check.seed,
+        check.vectors if check.name == STREAM else 0,
+    )
 
 
-def saved_module(path: Path) -> tuple[str | None, Wiring]:
-    """The user's module that failed, if it was one, and what they said of its ports."""
-    record = FAILURE.read(path, {})
-    module, table = record.get("top"), record.get("wiring", {})
-    if not isinstance(module, str | None) or not isinstance(table, dict) or set(table) - set(Wiring._fields):
-        raise PairbpError(f"{path} is damaged: its top or its wiring is of the wrong kind")
-    try:
-        return module, Wiring(**table).checked()
-    except PairbpError as error:
-        raise PairbpError(f"{path}: {error}") from None
-
-
-def _saved_words(design: Design, table: dict[str, Any]) -> Inputs:
-    top, signals = make_top(design), dict[str, Any]()
-    for field in (*top.inputs, *top.channel, *[Field("last", 1, False)] * bool(top.channel)):
-        words = signals[field.name] = as_numbers(field.name, table.get(field.name, ()))
-        least, shape = -field.signed << field.width - 1, (*signals["y"].shape[:1], *field.shape)
-        if words.shape != shape or words.dtype.kind != "i" or np.any(words - least >> field.width):
-            raise PairbpError(
-                f"{field.name} must have words of {field.width} bits, {field.shape} for each vector"
-            )
-    return as_inputs(signals)
-
-
-def replay(path: Path, rtl: Rtl, sim_name: str, output: Path) -> None:
-    """Run the saved words, or else the bench that failed. Raises MismatchError if it fails again."""
-    record = FAILURE.read(path, {"check": str, "design": dict, "words": dict | None})
-    design, sim = from_table(record["design"], path), simulator(sim_name, WAVES)
-    try:
-        name = choose("check", record["check"], NAMES)
-        seed = whole_number("seed", record.get("seed"), 0, 10**30)
-        words = record["words"] and _saved_words(design, record["words"])
-        first = whole_number("first", record.get("first") or 0, 0, 10**15)
-    except PairbpError as error:
-        raise PairbpError(f"{path}: {error}") from None
-    if rtl.lacks(module := rtl.top(design).module if name in (DETECTOR, STREAM) else f"pairbp_{name}"):
+def replay(path: Path, failure: Failure, subject: Subject, directory: Path | None) -> None:
+    """Raises MismatchError if it fails again. The waveforms go in `directory`, or else beside the failure."""
+    if (name := failure.check) not in NAMES:
+        raise PairbpError(f"{path}: {unknown('check', name, NAMES)}")
+    rtl, design = subject.rtl, failure.design
+    module = rtl.top(design).module if name in (DETECTOR, STREAM) else f"pairbp_{name}"
+    if rtl.lacks(module):
         raise PairbpError(f"--sources has no entity {module}, in which this failure was found")
-    require_ours(output, _WAVES_MARK)
+    stem = (directory or path.parent) / path.stem
+    waveforms.require_writable(stem)
+    sim, view = simulator(subject.simulator, WAVES), waveforms.View()
     try:
-        if not words:
-            run_bench(
-                sim,
-                rtl,
-                Check(design, sim.name, seed, name, _LONGEST_STREAM * (name == STREAM)),
-                dict[str, Any](),
-            )
-        elif cause := first_difference(
-            *probed(sim, wired(sim, rtl, design)[0], design), design, words, first
-        ):
-            raise MismatchError(cause)
+        with held_to(subject.engine):
+            if failure.words is None:
+                cause, view = _run_again(sim, rtl, failure)
+            else:
+                top, _ = wired(sim, rtl, design)
+                cause, view = show_difference(sim, top, design, failure.words, failure.first)
     finally:
-        if waves := sim.records.found.get(WAVES):
-            write_output(output, _WAVES_MARK + waves[-1], _WAVES_MARK)
-            print(f"waveforms: {output}", flush=True)
+        if files := waveforms.save_waveforms(sim, stem, view):
+            print(f"waveforms: {files[0]}", flush=True)
+            print(f"to see them: {shlex.join(['gtkwave', str(files[1])])}", file=sys.stderr)
+            if stem.parent == path.parent:
+                link_waveforms(path, files)
+    if cause:
+        raise MismatchError(cause)
+
+
+def _run_again(sim: Simulator, rtl: Rtl, failure: Failure) -> tuple[str, waveforms.View]:
+    """The whole check, and its mismatch if any. A long stream runs in full only if a short one passes."""
+    check = Check(failure.design, sim.name, failure.seed, failure.check, failure.vectors)
+    short = min(check.vectors or _VECTORS_IN_WAVEFORMS, _VECTORS_IN_WAVEFORMS)
+    outcome: Outcome = {}
+    try:
+        run_bench(sim, rtl, check._replace(vectors=short), outcome)
+        if outcome.get("status") == "absent":
+            raise PairbpError(f"this failure's design has no {check.name} to check")
+        if check.name == STREAM and failure.origin and failure.origin.capture:
+            raise PairbpError(
+                "this failure does not show on a few vectors, and needs the whole capture: "
+                f"run cosim again with --capture {failure.origin.capture}"
+            )
+        if check.name == STREAM and check.vectors > short:
+            sim.records.found.clear()  # the short one's waveforms show no fault, and these would be too large
+            run_bench(simulator(sim.name), rtl, check, outcome)
+    except MismatchError as error:
+        return str(error), waveforms.bench_view(error)
+    return "", waveforms.View()
