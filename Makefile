@@ -62,7 +62,7 @@ lint: .venv/.installed-dev
 	$(BIN)/python -m pytest -q -n auto tests/cosim/test_lint.py tests/cosim/test_rtl_style.py -k "not out_of_range"
 
 tables: .venv/.installed
-	cd tests && ../$(BIN)/python -m tables
+	cd tools && ../$(BIN)/python -m tables
 
 pictures: .venv/.installed
 	$(BIN)/python docs/pictures/draw.py

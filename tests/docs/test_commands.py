@@ -15,15 +15,16 @@ from pairbp import Design
 from pairbp.cli import arguments, main, parse
 from pairbp.exploration.request import PINNABLE
 from pairbp_cosim import hard_vectors, rtl_files
+from pairbp_cosim.benches.failures import Failure, Origin
 from pairbp_cosim.cli import matrix_arguments
 from pairbp_cosim.regression import matrix
-from pairbp_cosim.regression.checks import Check, run_check
-from pairbp_cosim.regression.replay import save_failure
+from pairbp_cosim.regression.checks import run_check
 
 OWN_RTL = ROOT / "docs" / "examples" / "own_rtl"
 # Other tests use these two designs, so their builds are in the cache.
 SIMULATED = Design.default(1, 2, "bpsk", clocks=12)
 SYNTHESISED = Design.default(2, 2, "bpsk", "bp2", preset="paper", iterations=1, clocks=2, coefficient="s8/3")
+REGRESSION = "cosim --size 1x2 --modulation bpsk --set clocks=12 --sim icarus --vectors 4".split()  # noqa: SIM905
 OUTCOMES = {}
 
 
@@ -66,8 +67,15 @@ def supply_files(args):
     for path in absent(given("dump")):
         shutil.copy(args.directory / "vectors" / f"{args.stage}.out.hex", path)
     for path in absent(given("replay")):
-        words = {name: part.tolist() for name, part in hard_vectors(simulated(args), 1)._asdict().items()}
-        save_failure(path, Check(simulated(args), "icarus", 0, "stream"), {"words": words, "first": 0})
+        failure = Failure(simulated(args), "", Origin("icarus"), hard_vectors(simulated(args), 1))
+        failure.save(path if path.suffix else path / "failure.json")
+    shards = given("shards", ())
+    for number, path in enumerate(absent(*shards), 1):
+        assert main([*REGRESSION, "--shard", f"{number}/{len(shards)}", "-o", str(path)]) == 0
+    for path in absent(given("against")):
+        assert main([*REGRESSION, "-o", str(path)]) == 0
+    for path in absent(given("waivers")):
+        path.touch()
 
 
 def simulated(args):
@@ -93,6 +101,8 @@ def smaller(args):
     if args.command == "synth":
         arguments.resolve_design(args)
         return only(SYNTHESISED) | {"part": "core", "no_route": True}
+    if args.command == "merge":
+        return {"min_coverage": args.min_coverage and "0"}
     if args.command == "cosim" and args.replay:
         return {"sim": "icarus"}
     if args.command == "cosim":
@@ -100,6 +110,7 @@ def smaller(args):
         if args.sim == "ghdl":
             return {}
         one = {"designs": [], "random_designs": 0, "seeds": 1, "blocks": args.blocks and "pipe"}
+        one |= {"min_coverage": args.min_coverage and "0"}
         return only(simulated(args)) | one | {"sim": "icarus", "coverage": False, "vectors": 4}
     return {}
 
@@ -126,7 +137,7 @@ def test_the_command_runs(words, request, workspace, monkeypatch, capsys):
     except SystemExit as stop:  # as --help and --version do
         assert stop.code == 0, capsys.readouterr().err
         return
-    if args.command == "cosim" or "icarus" in " ".join(words) or "--check" in words:
+    if args.command in ("cosim", "merge") or "icarus" in " ".join(words) or "--check" in words:
         request.getfixturevalue("ghdl" if "ghdl" in words else "icarus")
     supply_files(args)
     vars(args).update(smaller(args))

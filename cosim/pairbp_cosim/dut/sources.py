@@ -98,7 +98,8 @@ def settable(module: str, sources: Mapping[str, str], values: Mapping[str, int])
 
 def declared_parameters(module: str, source: str) -> set[str]:
     """The parameters of `module` that can be set from outside, if this source defines it."""
-    found = re.search(rf"(?s)\bmodule\s+{module}\b(.*?)\bendmodule", without_comments(source))
+    code = re.sub(r"`ifn?def \w+", "", without_comments(source))  # one may stand before a default
+    found = re.search(rf"(?s)\bmodule\s+{module}\b(.*?)\bendmodule", code)
     names, settable = set(), False
     for word, name in re.findall(
         r"(\bparameter\b|\blocalparam\b|;|^\s*#)|(\w+)\s*=(?!=)", found[1] if found else ""

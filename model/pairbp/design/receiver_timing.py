@@ -7,13 +7,13 @@ from .timing import SCALE, SHIFT, beats, degree, dot_bank, fold, mac_bank, pairs
 from .widths import clog2
 
 OVER_SIGMA, ORIGIN, OWN_COSTS, SHELL = SHIFT + SCALE, 3, 7, 4
-BALANCE = 5
+COLUMN_SHIFTS = 5
 """From the sums of HᴴH to each column's shift."""
 
 
 def balanced_gram(d: Settings) -> int:
     sums = dot_bank(d, pairs(d.tx) + d.tx, d.rx)
-    return sums + BALANCE + fold(d.tx * d.tx + 1, d.channel_clocks, 1 + SHIFT)
+    return sums + COLUMN_SHIFTS + fold(d.tx * d.tx + 1, d.channel_clocks, 1 + SHIFT)
 
 
 def lattice_steps(d: Settings) -> int:
