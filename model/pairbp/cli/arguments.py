@@ -33,12 +33,22 @@ def add_command(
     return parser
 
 
-def add_design_arguments(parser: argparse.ArgumentParser, floating: bool = False) -> None:
-    """With `floating`, also what only the floating-point engine has."""
-    link = parser.add_argument_group("design")
-    link.add_argument(
-        "--design", type=Path, metavar="FILE", help="stands in for size, modulation and detector"
-    )
+def add_design_arguments(
+    parser: argparse.ArgumentParser, floating: bool = False, several: bool = False
+) -> None:
+    """With `floating`, also what only the floating-point engine has.
+
+    With `several`, ``--design`` takes a list, which is ``args.designs``. ``args.design`` is then None.
+    """
+    link, purpose = parser.add_argument_group("design"), "stands in for size, modulation and detector"
+    if several:
+        listed: dict[str, Any] = {"dest": "designs", "nargs": "+", "action": "extend", "default": []}
+        link.add_argument(
+            "--design", type=Path, metavar="FILE", help=f"{purpose}; several are compared", **listed
+        )
+        parser.set_defaults(design=None)
+    else:
+        link.add_argument("--design", type=Path, metavar="FILE", help=purpose)
     link.add_argument("--size", metavar="RXxTX", help="antennas x streams (default: the input's, or 4x4)")
     for name, anywhere, in_float in (
         ("modulation", "bpsk, qpsk, qam16 (default), qam64 or qam256", "pam4, psk8, qam32"),

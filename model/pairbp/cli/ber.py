@@ -9,8 +9,8 @@ from ..errors import PairbpError, choose
 from . import arguments, link_arguments
 
 if TYPE_CHECKING:
-    from ..design.design import Design
     from ..sweep.curves import Curve
+    from ..sweep.designs import Designs
     from ..sweep.links import Link
     from ..sweep.sweep import Sweep
 
@@ -19,6 +19,7 @@ def register(commands: "arguments.Commands") -> None:
     example = (
         "--size 4x4 --modulation qpsk --detector bp3,bp2,ml --engine float,fixed --snr 0:2:10 -o results"
         "\n  pairbp ber --modulation qpsk --engine float,fixed --code dvbs2-3/4 --target-fer 0.5"
+        "\n  pairbp ber --design wide.toml narrow.toml --snr 8:4:20 -o comparison"
     )
     parser = arguments.add_command(
         commands, "ber", "measure error rates, thresholds and the fixed-point loss", example, run
@@ -27,7 +28,9 @@ def register(commands: "arguments.Commands") -> None:
         "--snr", metavar="DB", help="start:step:stop or a list (default: 0:2:20, or a search for the targets)"
     )
     parser.add_argument(
-        "--engine", default="float", help="a list of float (default), fixed, icarus, verilator"
+        "--engine",
+        help="a list of float, fixed, spec, icarus, verilator, and .py files of blocks (default: float; with "
+        "several designs, float,fixed)",
     )
     for flag, text in (
         ("--target-ber", "find the SNR for this bit error rate (default with --code and no --snr: 1e-4)"),
@@ -50,7 +53,7 @@ def register(commands: "arguments.Commands") -> None:
         "--passes", type=int, default=1, metavar="N", help="of the detector, with priors from the decoder"
     )
     link_arguments.add_conditions(parser)
-    arguments.add_design_arguments(parser, floating=True)
+    arguments.add_design_arguments(parser, floating=True, several=True)
 
 
 def make_sweep(args: argparse.Namespace) -> "Sweep":
@@ -64,23 +67,25 @@ def make_sweep(args: argparse.Namespace) -> "Sweep":
         raise PairbpError("--frames and --target-fer need --code, as in --code dvbs2-3/4")
     targets = plan.given_targets(args.target_fer, args.target_ber, "--target-")
     snrs = None if args.snr is None else parse_snrs(args.snr)
-    link, design = link_arguments.resolve(args)
+    link, saved = _link_and_designs(args)
     link = with_decoding(link, None, args.passes)
-    curves, trials = _curves(args, design, link), args.frames or args.vectors
+    curves, trials = _curves(args, saved, link), args.frames or args.vectors
     return plan.planned(link, curves, snrs, args.errors, trials, args.seed, targets, x_axis=args.x_axis)
 
 
 def run(args: argparse.Namespace) -> None:
+    from ..disk.folders import claim_folder
     from ..sweep import plan, results
 
     sweep = make_sweep(args)
-    journal = plan.measure(sweep, args.output, args.cluster)
-    try:
-        if args.output:
-            results.write_results(sweep, args.output)
-        journal.discard()
-    finally:
-        print(results.table(sweep), end="")
+    with claim_folder(args.output):
+        journal = plan.measure(sweep, args.output, args.cluster)
+        try:
+            if args.output:
+                results.write_results(sweep, args.output)
+            journal.discard()
+        finally:
+            print(results.table(sweep), end="")
     if args.output:
         print(f"\nwrote ber.txt, ber.json, ber.csv and ber.png in {args.output}")
 
@@ -109,17 +114,32 @@ def parse_snrs(text: str) -> list[float]:
     return sorted(snrs)
 
 
-def _curves(args: argparse.Namespace, saved: "Design | None", link: "Link") -> "list[Curve]":
+def _link_and_designs(args: argparse.Namespace) -> "tuple[Link, Designs]":
+    """The first design sets the link."""
+    from ..design.design import Design
+    from ..sweep import designs
+
+    paths = list(dict.fromkeys(args.designs))
+    args.design = paths[0] if paths else None
+    link, first = link_arguments.resolve(args)
+    if first is None:
+        return link, {}
+    designs.require_few(len(paths))
+    return link, designs.from_files(paths, [first, *map(Design.load, paths[1:])])
+
+
+def _curves(args: argparse.Namespace, saved: "Designs", link: "Link") -> "list[Curve]":
     from ..design.options import DETECTORS
     from ..fixed.engines import engine_name
     from ..sweep.curves import make_curves
 
     given, settings = arguments.given_options(args), arguments.given_settings(args)
-    names = arguments.name_list(args.detector or (saved.detector if saved else "bp3"))
+    own_detectors = ",".join(design.detector for design in saved.values()) if saved else "bp3"
+    names = arguments.name_list(args.detector or own_detectors)
     detectors = [choose("detector", name, DETECTORS) for name in names]
-    engines = [engine_name(name) for name in arguments.name_list(args.engine)]
-    if saved and saved.detector not in detectors:
-        raise PairbpError(f"{args.design} is for {saved.detector}, which --detector does not list")
+    usual_engines = "float,fixed" if len(saved) > 1 else "float"
+    listed = usual_engines if args.engine is None else args.engine
+    engines = [*dict.fromkeys(engine_name(name.strip()) for name in listed.split(","))]
     curves = make_curves(link, detectors, engines, saved, args.preset, given, settings, dashes="--")
     if settings and not any(curve.design for curve in curves):
         raise PairbpError("--set changes the fixed-point design, which no curve here uses")

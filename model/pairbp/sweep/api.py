@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ..design.design import Design, require_agreement, require_design
 from ..design.options import DETECTORS
+from ..disk.folders import claim_folder
 from ..errors import PairbpError, choose, whole_number
 from ..fixed.engines import engine_name
 from ..mimo.inputs import MAX_DIMENSION, as_numbers
 from ..parallel import Cluster
-from . import plan, results
+from . import designs, plan, results
 from .curves import make_curves
 from .given import make_link, modulation_for, output_path, with_conditions, with_decoding
 from .links import CodedLink
@@ -24,10 +25,10 @@ def ber(
     snr_db: ArrayLike | None = None,
     modulation: str | None = None,
     detector: str | Sequence[str] | None = None,
-    engine: str | Sequence[str] = "float",
+    engine: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] = "float",
     *,
     size: tuple[int, int] | None = None,
-    design: Design | None = None,
+    design: Design | Sequence[Design] | Mapping[str, Design] | None = None,
     preset: str | None = None,
     channels: ArrayLike | str | os.PathLike[str] | None = None,
     layout: str | None = None,
@@ -55,8 +56,10 @@ def ber(
     Args:
         snr_db: the points. The default is 0 to 20 dB in steps of 2, or a search for the targets.
         modulation, detector, engine, preset: as for `detect`, but there may be several detectors and engines.
+            An engine with replaced blocks, from `spec_engine`, has a curve and a loss of its own.
         size: (rx, tx). The default is that of the design or the channels, or else (4, 4).
-        design: sets the link and its own detector. Any other detector runs its defaults.
+        design: sets the link and its own detector. Any other detector runs its defaults. Several, as a list
+            or by name in a mapping, are compared on the same draws.
         channels: measured channels, (..., rx, tx), or a file of them. The default is i.i.d. Rayleigh.
         layout: the axes of `channels`, as in ``"rx,tx,count"`` or ``"sionna"``.
         correlation: Kronecker Rayleigh, with one value for both ends or (rx, tx).
@@ -91,10 +94,11 @@ def ber(
         [(0.0, 0.15), (10.0, 0.01)]
     """
     size, directory = _size(size), output_path(output)
-    if design is not None:
-        require_design(design, size)
-        require_agreement(design, modulation, None, preset)
-        size, modulation = (design.rx, design.tx), design.modulation
+    saved = designs.named(design)
+    for each in saved.values():
+        require_design(each, size)
+        require_agreement(each, modulation, None, preset)
+        size, modulation = (each.rx, each.tx), each.modulation
     link = make_link(size, modulation_for(modulation, bits), channels, correlation, code, layout)
     link = with_decoding(with_conditions(link, bits, powers_db, understate_db, streams), decoder, passes)
     if size not in (None, found := (link.channels.rx, link.channels.tx)):
@@ -102,14 +106,13 @@ def ber(
     if target_fer is not None and not isinstance(link, CodedLink):
         raise PairbpError("target_fer needs a code, as in code='dvbs2-3/4'")
 
-    detector = (design.detector if design else "bp3") if detector is None else detector
+    if detector is None:
+        detector = [each.detector for each in saved.values()] if saved else "bp3"
     detectors = [*dict.fromkeys(choose("detector", name, DETECTORS) for name in _several(detector))]
-    if design and design.detector not in detectors:
-        raise PairbpError(f"the design is for {design.detector}, which detector does not list")
     engines = [*dict.fromkeys(map(engine_name, _several(engine)))]
     sweep = plan.planned(
         link,
-        make_curves(link, detectors, engines, design, preset, options, {}),
+        make_curves(link, detectors, engines, saved, preset, options, {}),
         None if snr_db is None else _snrs(snr_db),
         _amount("errors", errors),
         _amount("trials", trials),
@@ -118,10 +121,11 @@ def ber(
         progress,
         x_axis,
     )
-    journal = plan.measure(sweep, directory, cluster)
-    if directory:
-        results.write_results(sweep, directory)
-    journal.discard()
+    with claim_folder(directory):
+        journal = plan.measure(sweep, directory, cluster)
+        if directory:
+            results.write_results(sweep, directory)
+        journal.discard()
     return results.document(sweep)
 
 

@@ -94,10 +94,10 @@ def _keep_freed_memory() -> None:
 
 
 def _twins(curves: list[Curve]) -> Iterable[list[Curve]]:
-    """In sets that must give the same LLRs: a detector's fixed-point engines, or its floating point alone."""
-    sets = dict[tuple[str, bool], list[Curve]]()
+    """In sets that must give the same LLRs."""
+    sets = dict[object, list[Curve]]()
     for curve in curves:
-        sets.setdefault((curve.detector, curve.design is None), []).append(curve)
+        sets.setdefault(curve.arithmetic, []).append(curve)
     return sets.values()
 
 
@@ -106,7 +106,8 @@ def _require_same(
 ) -> None:
     if not np.array_equal(expected, llr):
         vector, stream, bit = index = tuple(np.argwhere(expected != llr)[0])
+        design = f"{curve.name}, " if curve.name else ""
         raise MismatchError(
-            f"{snr_db:g} dB, vector {start + vector}, stream {stream}, bit {bit}: "
+            f"{design}{snr_db:g} dB, vector {start + vector}, stream {stream}, bit {bit}: "
             f"the LLR is {expected[index]} on {first.engine} and {llr[index]} on {curve.engine}"
         )

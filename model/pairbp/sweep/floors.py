@@ -79,6 +79,8 @@ class Floors:
                 f"of {curve.detector} with these options, and not of rounding: ml shows what the link allows"
             )
             return self._rank_fault() if deficient else own
+        if curve.blocks:
+            return "of the replaced blocks, unless engine fixed has the same floor"
         bears = range_of(curve.design)
         if fault := self._spread_fault(bears):
             return fault

@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from .curves import Curve
 from .figures import add_legend, png, set_title
 from .sweep import Sweep
 from .thresholds import Target
 
-# Engines of one detector nearly coincide, so they share a colour and differ in marks that can overlap.
+# Engines of one design nearly coincide, so they share a colour and differ in marks that can overlap.
 _STYLES = {"float": (".", "-"), "fixed": ("o", "--"), "verilator": ("x", ":")}
 
 
@@ -29,13 +30,17 @@ def plot(sweep: Sweep, title: str, mark: str) -> bytes:
     return png(figure, mark, dpi=110)
 
 
+def _colour_key(curve: Curve) -> object:
+    return curve.detector, curve.name, curve.blocks
+
+
 def _draw(axes: Any, sweep: Sweep, measure: Target) -> None:
-    detectors = list(dict.fromkeys(curve.detector for curve in sweep.curves))
+    colours = list(dict.fromkeys(map(_colour_key, sweep.curves)))
     shift = sweep.link.ebn0_over_snr_db if sweep.ebn0 else 0
     for curve in sweep.curves:
         seen = [count for count in measure.view(curve.counts) if count.errors]
         marker, line = _STYLES.get(curve.engine, ("+", ":"))
-        snrs, colour = [count.snr_db + shift for count in seen], f"C{detectors.index(curve.detector)}"
+        snrs, colour = [count.snr_db + shift for count in seen], f"C{colours.index(_colour_key(curve))}"
         style: dict[str, Any] = {"marker": marker, "linestyle": line, "color": colour, "linewidth": 1}
         axes.plot(snrs, [count.ber for count in seen], fillstyle="none", **style)
         low, high = ([count.interval()[k] for count in seen] for k in (0, 1))

@@ -1,12 +1,11 @@
 """A finished sweep as a table, JSON and CSV, and the files that it goes to."""
 
-import csv
-import io
 import json
 from pathlib import Path
 from typing import Any
 
 from ..disk.atomic import require_ours, write_output
+from ..disk.folders import replacing_results
 from .curves import Curve, reference_of
 from .floors import Floors
 from .given import condition_words, conditions
@@ -14,6 +13,7 @@ from .links import CodedLink
 from .plot import plot
 from .statistics import Count, Loss, loss_at, losses
 from .sweep import Sweep
+from .tables import as_csv
 from .thresholds import Target, threshold
 
 VERSION = 1
@@ -22,42 +22,45 @@ CODED_TARGETS = (Target("fer", 0.5), Target("ber", 1e-4))
 _VERSION_COLUMN = "pairbp_ber_version"
 _HEADING = "pairbp ber: "
 _MARKS = {
-    "ber.txt": _HEADING,
-    "ber.json": '"format": "pairbp-ber"',
-    "ber.csv": _VERSION_COLUMN,
-    "ber.png": _HEADING,
+    "ber.txt": _HEADING.encode(),
+    "ber.json": b'"format": "pairbp-ber"',
+    "ber.csv": _VERSION_COLUMN.encode(),
+    "ber.png": _HEADING.encode(),
 }
 
 
 def require_writable(directory: Path) -> None:
     """Refuse, before the sweep, a directory that its results could not go to."""
     for name, mark in _MARKS.items():
-        require_ours(directory / name, mark.encode())
+        require_ours(directory / name, mark)
 
 
 def write_results(sweep: Sweep, directory: Path) -> None:
     """ber.txt, ber.json, ber.csv and ber.png."""
-    require_writable(directory)
-    for name, render in (("ber.txt", table), ("ber.json", _json), ("ber.csv", _csv)):
-        write_output(directory / name, render(sweep).encode(), _MARKS[name].encode())
-    image = plot(sweep, _title(sweep), _HEADING + "plot")
-    write_output(directory / "ber.png", image, _MARKS["ber.png"].encode())
+    texts = {"ber.txt": table(sweep), "ber.json": _json(sweep), "ber.csv": _csv(sweep)}
+    files = {name: text.encode() for name, text in texts.items()}
+    files["ber.png"] = plot(sweep, _title(sweep), _HEADING + "plot")
+    with replacing_results(directory, _MARKS) as new:
+        for name, content in files.items():
+            write_output(new / name, content, _MARKS[name])
 
 
 def table(sweep: Sweep) -> str:
     """Every point, then each threshold, each fixed-point loss, and which engines were held equal."""
     width = max(len(curve.label) for curve in sweep.curves)
-    heading = (
-        f"{'':{width}}  SNR dB {'frames' if sweep.coded else 'vectors':>9}    errors       BER  95% interval"
-    )
-    lines = [_HEADING + _title(sweep), "", heading + f"{'failed':>18}       FER  95% interval" * sweep.coded]
+    trials = "frames" if sweep.coded else "vectors"
+    heading = f"{'':{width}}  SNR dB {trials:>9}    errors       BER  95% interval"
+    if sweep.coded:
+        heading += f"{'failed':>18}       FER  95% interval"
+    lines = [_HEADING + _title(sweep), "", heading]
     for curve in sweep.curves:
         for count in curve.counts:
             line = f"{curve.label:{width}}  {count.snr_db:6g} {count.trials:9} {_cells(count)}"
-            lines.append(line + f" {_cells(count.of_frames())}" * sweep.coded)
+            lines.append(f"{line} {_cells(count.of_frames())}" if sweep.coded else line)
     notes = [_threshold_note(curve, target) for target in sweep.targets for curve in sweep.curves]
     notes += _engine_notes(sweep) + Floors(sweep).notes()
-    notes += [f"Eb/N0 is the SNR {sweep.link.ebn0_over_snr_db:+.2f} dB"] * sweep.ebn0
+    if sweep.ebn0:
+        notes.append(f"Eb/N0 is the SNR {sweep.link.ebn0_over_snr_db:+.2f} dB")
     return "\n".join([*lines, *([""] if notes else []), *notes, ""])
 
 
@@ -76,19 +79,23 @@ def _threshold_note(curve: Curve, target: Target) -> str:
 
 
 def _engine_notes(sweep: Sweep) -> list[str]:
-    notes, first = [], dict[str, Curve]()
+    notes, first = [], dict[object, Curve]()
     for curve in (curve for curve in sweep.curves if curve.design):
-        twin = first.setdefault(curve.detector, curve)
+        twin = first.setdefault(curve.arithmetic, curve)
         if twin is not curve:
             vectors = sum(count.trials for count in curve.counts) * sweep.link.vectors
             notes.append(f"{curve.label}: the same LLRs as {twin.engine} on all {vectors} vectors")
         elif not reference_of(curve, sweep.curves):
             notes.append(f"{curve.label}: add float to the engines to see the loss")
-        else:
+        elif found := _losses(sweep, curve):
             notes += [
                 f"{curve.label}: loss {db:.3f} +/- {margin:.3f} dB at {Target(measure, rate)}"
-                for measure, (rate, db, margin) in _losses(sweep, curve)
-            ] or [f"{curve.label}: the loss needs two SNRs with errors, and a BER that falls between them"]
+                for measure, (rate, db, margin) in found
+            ]
+        else:
+            notes.append(
+                f"{curve.label}: the loss needs two SNRs with errors, and a BER that falls between them"
+            )
     return notes
 
 
@@ -152,6 +159,8 @@ def document(sweep: Sweep) -> dict[str, Any]:
         "stop": {"errors": sweep.errors, "frames" if sweep.coded else "vectors": sweep.trials},
         "curves": [
             {
+                "label": curve.label,
+                "name": curve.name,
                 **curve.description(),
                 "points": _points(sweep, curve),
                 "thresholds": [
@@ -174,13 +183,11 @@ def _json(sweep: Sweep) -> str:
 
 
 def _csv(sweep: Sweep) -> str:
-    rows = [
-        {"detector": curve.detector, "engine": curve.engine, **point, _VERSION_COLUMN: VERSION}
-        for curve in sweep.curves
-        for point in _points(sweep, curve)
-    ]
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
+    several = any(curve.name for curve in sweep.curves)
+    rows = []
+    for curve in sweep.curves:
+        which = {"detector": curve.detector, "engine": curve.engine} | (
+            {"design": curve.name} if several else {}
+        )
+        rows += [{**which, **point, _VERSION_COLUMN: VERSION} for point in _points(sweep, curve)]
+    return as_csv(rows)

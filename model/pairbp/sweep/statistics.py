@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Ints
 
-_Z = 1.959964  # two-sided 95%
+Z_95 = 1.959964  # two-sided 95%
 _FEW_FAILURES = 10
 LOSS_TARGETS = (6e-2, 1e-3)
 """Uncoded BERs at which the loss is stated: where a rate-3/4 code starts to work, and a low one."""
@@ -70,7 +70,7 @@ class Count:
             clustering = max(variance / (self.bits * p * (1 - p)), self.burst, 1)
         else:
             clustering = self.burst or self.bits / self.trials  # nothing seen, so allow the worst
-        slack = _Z**2 * clustering / self.bits
+        slack = Z_95**2 * clustering / self.bits
         centre, half = p + slack / 2, math.sqrt(slack * (p * (1 - p) + slack / 4))
         return (centre - half) / (1 + slack) if p else 0.0, min((centre + half) / (1 + slack), 1.0)
 
@@ -133,7 +133,7 @@ def loss_at(reference: Sequence[Count], curve: Sequence[Count], target: float) -
         weight * math.sqrt(curve[n].gap_squares) / curve[n].errors
         for n, weight in ((k, 1 - share), (k + 1, share))
     )
-    return Loss(target, snr - reference_snr, _Z * spread / slope)
+    return Loss(target, snr - reference_snr, Z_95 * spread / slope)
 
 
 def _crossing(counts: Sequence[Count], target: float) -> tuple[float, int, float, float] | None:

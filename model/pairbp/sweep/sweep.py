@@ -67,8 +67,8 @@ class _Run:
 
     def all(self, bar: "tqdm[Any]") -> None:
         sweep, everyone = self._sweep, tuple(range(len(self._sweep.curves)))
-        detectors = dict.fromkeys(curve.detector for curve in sweep.curves)
-        groups = [tuple(k for k in everyone if sweep.curves[k].detector == name) for name in detectors]
+        algorithms = dict.fromkeys(curve.algorithm for curve in sweep.curves)
+        groups = [tuple(k for k in everyone if sweep.curves[k].algorithm == each) for each in algorithms]
         # Coded waterfalls are so steep that one detector fails every frame where another fails none.
         places = [
             Place(group, snr_db, sweep.trials)
