@@ -4,11 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from pairbp import Design, ber, explore
+from pairbp import Design, ber, estimate_cost, explore
 from pairbp.design.design import with_default_formats
 from pairbp.mimo.channels import Channels
 
-from .common import DATA, Row, load_rows, markdown, resumed, save_rows
+from .common import DATA, Row, design_of, load_rows, markdown, resumed, save_rows
 from .word_lengths import LINKS
 
 _CORRELATIONS, _EACH = (0, 0.7, 0.9), 200_000
@@ -31,13 +31,16 @@ def _correlated_ber(design: Design, engine: str) -> float:
     return float(point["errors"] / point["bits"])
 
 
+def correlated_bers(name: str) -> Row:
+    link = LINKS[name]
+    default, winner = Design.default(4, 4, *link), Design.load(DATA / f"explore/{'-'.join(link)}.toml")
+    designs = {"float": (default, "float"), "default": (default, "fixed"), "winner": (winner, "fixed")}
+    return {key: _correlated_ber(*pair) for key, pair in designs.items()}
+
+
 def defaults() -> None:
-    rows = []
-    for name, link in LINKS.items():
-        default, winner = Design.default(4, 4, *link), Design.load(DATA / f"explore/{'-'.join(link)}.toml")
-        designs = {"float": (default, "float"), "default": (default, "fixed"), "winner": (winner, "fixed")}
-        bers = {key: _correlated_ber(*pair) for key, pair in designs.items()}
-        rows.append({"name": name, "bers": bers, **resumed(f"default {name}", partial(_searched, name))})
+    searched = {name: resumed(f"default {name}", partial(_searched, name)) for name in LINKS}
+    rows = [{"name": name, "bers": correlated_bers(name), **searched[name]} for name in LINKS]
     save_rows("explore/defaults.jsonl", rows)
 
 
@@ -49,6 +52,8 @@ def _beats(row: Row) -> bool:
 
 def tables() -> list[str]:
     rows = load_rows("explore/defaults.jsonl")
+    for found in (row[key] for row in rows for key in ("given", "chosen")):
+        found["luts"] = estimate_cost(design_of(found["design"])).luts
     bers = [[row["name"], *(f"{value:.1e}" for value in row["bers"].values())] for row in rows]
     found = [
         [

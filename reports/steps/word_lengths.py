@@ -114,7 +114,7 @@ def _receiver(run: Row) -> list[str]:
     checks = [
         [check["name"], _cell(check)] for check in run["confirmations"][-1] if check["figure"] != "hard"
     ]
-    designs, bearing = tables.designs(run), tables.bearing(run)
+    designs, bearing = tables.designs(run), tables.tolerance(run)
     return [markdown(*designs[1:]), markdown(["check", "measured"], checks), markdown(*bearing[1:])]
 
 

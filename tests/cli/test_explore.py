@@ -9,6 +9,7 @@ import pytest
 
 import pairbp
 from pairbp import Design, PairbpError
+from pairbp.exploration import sweeps
 from pairbp.exploration.judge import Judge, Score
 from pairbp.exploration.request import PINNABLE, Request
 
@@ -45,7 +46,11 @@ def test_a_budget_gives_a_design_and_its_evidence(cli, tmp_path):
     assert status == 0 and data["met"] and "meets the budget of 0.5 dB" in text and "sensitivity" in progress
     assert design.formats.gram.width == 14 and design.formats.factor == BASE.formats.factor
     assert pairbp.estimate_cost(design).luts == data["chosen"]["luts"] < data["given"]["luts"]
+    assert all("y and noise in it are not used" in said for said in (text, progress, *data["notes"][:1]))
     checks = data["confirmations"][-1]["checks"]
+    worst = max(check["value"] for check in checks if check["figure"].endswith("_db"))
+    assert data["confirmed"]["loss_db"] == worst and f"On fresh draws it loses {worst:.3f} dB" in text
+    assert f"{checks[1]['value']:.3f}" in re.search("winner, on fresh draws.*", text)[0]
     assert [check["name"][:5] for check in checks] == ["uncod", "uncod", "floor", "floor", "coded"]
     assert all(c["low"] <= c["value"] <= min(c["high"], c["limit"]) for c in checks)
 
@@ -133,11 +138,65 @@ def test_a_sweep_judges_every_combination(cli, tmp_path):
     assert (tmp_path / "sweep.png").exists() and not (tmp_path / "design.toml").exists()
 
 
+def test_a_sweep_varies_one_part_of_a_format_alone():
+    def swept(base, name, **values):
+        sweep = sweeps.checked({f"{name}.{part}".rstrip("._"): each for part, each in values.items()})
+        return [str(getattr(design.formats, name)) for _, design in sweeps.designs(base, sweep, [])]
+
+    base, receiver = BASE.replace(node="s18/9 floor"), Design.default(preset="receiver")
+    assert swept(base, "node", _=["wrap", "half_even"]) == ["s18/9 floor wrap", "s18/9 half_even saturate"]
+    assert swept(base, "node", integer=[5, 6], overflow="wrap") == ["s15/9 floor wrap", "s16/9 floor wrap"]
+    assert swept(base, "node", fraction=4, _="s12/2") == ["s14/4 half_up saturate"]
+    assert swept(receiver, "y", integer=3) == ["s16/12 half_up saturate"]  # a port keeps its width
+
+
+def test_a_sweep_shows_intervals_and_the_floor_that_a_small_loss_hides(cli, tmp_path):
+    words = ("--sweep", "root=8,17", "--sweep", "cost.integer=4", "--max-floor", 1e-4, "-o", tmp_path)
+    status, text, _ = cli("explore", *LINK, *words)
+    narrow, wide = (line for line in text.splitlines() if re.match(r"  (8|17) ", line))
+    assert status == 0 and "error floor" in narrow and "error floor" not in wide
+    assert "There is one above 0.0001 at root=8 cost.integer=4 (" in (tmp_path / "report.html").read_text()
+    with (tmp_path / "sweep.csv").open() as file:
+        row = {name: float(value) for name, value in next(csv.DictReader(file)).items() if value[0].isdigit()}
+    assert row["loss_low_db"] < row["loss_db"] < row["loss_high_db"] and row["cost.integer"] == 4
+    assert f"({row['loss_low_db']:.3f} to {row['loss_high_db']:.3f})" in narrow
+    counted = pairbp.ber(50, engine="fixed", design=BASE.replace(root="u8/7"), errors=200, progress=False)
+    assert row["floor_low"] < counted["curves"][0]["points"][0]["ber"] < row["floor_high"]
+
+
+def test_a_winner_and_its_front_keep_within_the_multipliers(cli, tmp_path):
+    BASE.replace(clocks=2).save(tmp_path / "fast.toml")
+    words = ("--multiplier-width", "25x18", "--max-multipliers", 90, "--pin", ",".join(PINS), "-o", tmp_path)
+    status, text, _ = cli(
+        "explore",
+        "--design",
+        tmp_path / "fast.toml",
+        "--max-loss",
+        0.5,
+        "--max-floor",
+        1e-3,
+        "--code",
+        "none",
+        *words,
+    )
+    design, data = Design.load(tmp_path / "design.toml"), json.loads((tmp_path / "explore.json").read_text())
+    assert (
+        status == 0
+        and pairbp.estimate_cost(design, (25, 18)).multipliers <= 90 < data["given"]["multipliers"]
+    )
+    assert max(row["multipliers"] for row in (*data["front"], data["single_width"])) <= 90
+    assert f"clocks rose from 2 to {design.clocks}" in text and "25x18 multipliers" in text
+
+    assert cli("explore", "--design", tmp_path / "design.toml", "--sweep", "cost=5", "-o", tmp_path)[0] == 0
+    assert Design.load(tmp_path / "design.toml") == design and not (tmp_path / "front.csv").exists()
+
+
 def test_without_a_budget_the_design_is_only_measured():
     result = pairbp.explore(BASE, None, correlation=0.5, **QUICK)
     assert (result.design, result.met, result.data["front"]) == (BASE, None, [])
     assert {row["format"] for row in result.data["sensitivity"]} == {"cost", "llr"}
     proposed = {row["format"]: row["integer_bits_proposed"] for row in result.data["ranges"]}
+    assert len(pairbp.to_dataframe(result)) == len(result.data["sensitivity"])
     assert proposed["h"] == 0 and 2 <= proposed["cost"] <= 5
 
 
@@ -149,6 +208,15 @@ def test_without_a_budget_the_design_is_only_measured():
         ("--max-floor 1e-9", "max_floor must be from 1e-6"),
         ("--time-limit -1", "time_limit must be seconds above 0"),
         ("--multiplier-width 4", "multiplier_width must be a whole number from 8"),
+        ("--multiplier-width 25x", "as in 18 or 25x18"),
+        ("--multiplier-width 25x16 --pin factor", "multipliers of 25x16 take 16"),
+        ("--max-multipliers 100 --set clocks=8", "needs at least 126"),
+        ("--max-multipliers 60 --no-search", "limits a search"),
+        ("--sweep cost.integr=3", "did you mean 'integer'"),
+        ("--sweep cost.integer=wrap", "the integer bits must be a whole number"),
+        ("--sweep cost.integer=3 --pin cost", "both pinned and swept"),
+        ("--sweep filter=12", "this design has no format filter"),
+        ("--sweep node=wrap --preset receiver", "format node must saturate"),
         ("--pin costs", "did you mean 'cost'"),
         ("--pin gram --multiplier-width 16", "gram is pinned at 18 bits"),
         ("--pin noise-floor --set gram=s12/11", "gram needs at least 14 fractional bits"),

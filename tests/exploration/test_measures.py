@@ -16,6 +16,7 @@ from pairbp.exploration.ranges import ranges
 from pairbp.mimo.channels import Channels
 from pairbp.mimo.constellations import constellation
 from pairbp.parallel import open_workers
+from pairbp.parallel.workers import Inline
 from pairbp.sweep.links import Link
 from support import link
 
@@ -67,6 +68,14 @@ def test_the_loss_is_the_extra_snr_that_restores_the_information(judge):
         < carried(snr_db, "float")
         < carried(snr_db + loss + 0.08, "fixed")
     )
+
+
+def test_an_interval_is_as_wide_as_the_loss_varies_between_seeds():
+    design, own_link = Design.default(2, 2, "qpsk", cost="u4/0"), Link(Channels(2, 2), QPSK)
+    judges = [Judge(own_link, design, seed, 1 / 40, 1 / 100, Inline()) for seed in range(8)]
+    losses = np.array([judge(design)[:2] for judge in judges])
+    widths = np.array([np.subtract(*judge.interval(design)[::-1])[:2] for judge in judges])
+    assert np.log2(widths.mean(axis=0) / (2 * 1.96 * losses.std(axis=0, ddof=1))) == pytest.approx(0, abs=1)
 
 
 def test_a_chunk_has_the_same_draws_at_every_snr():

@@ -11,8 +11,9 @@ import pytest
 import pairbp
 from pairbp import Design, PairbpError
 from pairbp.exploration.draws import Source
-from pairbp.exploration.hardships import Hardship, checked, settled
+from pairbp.exploration.hard_links import HardLink, checked, settled
 from pairbp.exploration.judge import Judge
+from pairbp.exploration.multipliers import Multipliers
 from pairbp.exploration.request import PINNABLE, Request
 from pairbp.exploration.space import Space, fitted
 from pairbp.mimo.channels import Channels
@@ -45,7 +46,7 @@ def over_float(design, snr_db, **link):
     return fixed / exact
 
 
-def test_a_winner_bears_what_one_sized_for_its_own_link_alone_does_not():
+def test_a_winner_tolerates_what_one_sized_for_its_own_link_alone_does_not():
     free = all_but("gram", "factor", "filter", "estimate")
     hardy, frail = (
         pairbp.explore(BASE, 0.5, bits=[4, 2], pinned=free, bear=bear, **QUICK) for bear in (None, False)
@@ -65,21 +66,24 @@ def test_a_winner_that_fails_a_hard_link_is_passed_over(monkeypatch):
     assert found.met and first["luts"] < last["luts"]
 
 
-def test_pins_that_cannot_bear_a_hard_link_give_no_winner(cli, tmp_path):
+def test_pins_that_cannot_tolerate_a_hard_link_give_no_winner(cli, tmp_path):
     words = ("--set", "filter=s10/9", "--pin", ",".join(PINNABLE), "-o", tmp_path)
     status, text, _ = cli("explore", *WORDS, *words, "--bear", "correlation=0,understate-db=0")
-    assert status == 1 and "the nearest does not bear a stream" in text and "Next" not in text
+    assert status == 1 and "the nearest does not tolerate a stream" in text and "Next" not in text
     assert not (tmp_path / "design.toml").exists()
 
 
-def test_it_ends_with_what_it_bears_the_saving_and_the_next_command(cli, tmp_path):
+def test_it_ends_with_what_it_tolerates_the_saving_and_the_next_command(cli, tmp_path):
     out = tmp_path / "a b;c"
     status, text, _ = cli("explore", *WORDS, "--pin", ",".join(all_but("cost", "llr")), "-o", out)
-    *_, bears, saves, _, command = text.splitlines()
+    *_, tolerates, saves, _, command = text.splitlines()
     saved = pairbp.estimate_cost(BASE).luts - pairbp.estimate_cost(Design.load(out / "design.toml")).luts
     assert status == 0 and saved > 0 and f"saves about {saved} LUTs" in saves
     assert shlex.split(command) == ["pairbp", "cosim", "--design", str(out / "design.toml")]
-    assert bears.startswith("It bears a correlation of") and bears in (out / "report.html").read_text()
+    assert (
+        tolerates.startswith("It tolerates a correlation of")
+        and tolerates in (out / "report.html").read_text()
+    )
     assert json.loads((out / "explore.json").read_text())["settings"]["bits"] == [4, 2]
 
 
@@ -94,23 +98,23 @@ def test_with_no_output_the_next_command_saves_the_winner(cli, tmp_path, monkeyp
 
 
 def test_a_hard_link_is_estimated_as_ber_counts_it():
-    design, hardship = BASE.replace(error="s6/3 floor"), Hardship("understate_db", 20)
-    judge = Judge(MIX, BASE, 0, 1 / 4, 1 / 100, Inline(), [hardship])
+    design, hard_link = BASE.replace(error="s6/3 floor"), HardLink("understate_db", 20)
+    judge = Judge(MIX, BASE, 0, 1 / 4, 1 / 100, Inline(), [hard_link])
     added = over_float(design, judge.points.low_db, bits=[4, 2], understate_db=20) - 1
     assert judge(BASE).hard < 1 and added > 3 and added / 2 < judge(design).hard < added * 2
 
 
 def test_each_stream_takes_its_turn_to_be_loud():
-    H = Source(Hardship("spread_db", 30).on(MIX), 0).chunk(0, 0).H
+    H = Source(HardLink("spread_db", 30).on(MIX), 0).chunk(0, 0).H
     powers = (abs(H) ** 2).mean(axis=1).reshape(-1, 2, 2).mean(axis=0)
     assert powers == pytest.approx(np.array([[1000, 1], [1, 1000]]), rel=0.1)
 
 
-def test_only_a_usual_level_comes_down_to_what_the_default_bears():
-    def bears(hardship):
-        return hardship in (("correlation", 0.5), ("correlation", 0.7), ("correlation", 0.9))
+def test_only_a_usual_level_comes_down_to_what_the_default_tolerates():
+    def tolerates(hard_link):
+        return hard_link in (("correlation", 0.5), ("correlation", 0.7), ("correlation", 0.9))
 
-    asked = settled(checked({"understate_db": 25}, BASE), bears)
+    asked = settled(checked({"understate_db": 25}, BASE), tolerates)
     assert asked == [("correlation", 0.7), ("spread_db", 20), ("understate_db", 25)]
     assert not checked(None, Design.default())
 
@@ -127,7 +131,7 @@ def test_soft_input_is_judged_with_priors_that_are_true_llrs():
 def test_ports_keep_their_widths_and_only_two_operands_span_two_multipliers():
     narrowed = fitted(BASE, {"cost": "u8/2"})
     assert (narrowed.formats.llr.width, narrowed.formats.llr.frac) == (8, 2)
-    wide = Space(frozenset(), 18, "axis").generous(BASE).formats
+    wide = Space(frozenset(), Multipliers(18)).generous(BASE).formats
     assert (wide.h, wide.y, wide.llr) == (BASE.formats.h, BASE.formats.y, BASE.formats.llr)
     assert wide.gram.width > 18 and max(wide.filter.width, wide.node.width, wide.root.width + 1) == 18
 

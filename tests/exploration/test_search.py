@@ -12,6 +12,7 @@ from pairbp.design.formats import FORMAT_NAMES, integer_bits
 from pairbp.disk.journal import Journal
 from pairbp.exploration.cost import Cost
 from pairbp.exploration.judge import Score
+from pairbp.exploration.multipliers import Multipliers
 from pairbp.exploration.search import Search
 from pairbp.exploration.space import SETTINGS, Space, fitted
 from pairbp.exploration.trials import OutOfTimeError, Trial, Trials, area
@@ -34,7 +35,7 @@ def rounding_noise(weights):
 
 
 def search_of(weights):
-    space = Space(frozenset({*FORMAT_NAMES, *SETTINGS} - set(weights)), 18)
+    space = Space(frozenset({*FORMAT_NAMES, *SETTINGS} - set(weights)), Multipliers(18))
     return Search(Trials(rounding_noise(weights), Journal(None, {}), lambda: None), space, LIMITS)
 
 
@@ -46,9 +47,9 @@ def test_it_comes_within_a_percent_of_the_cheapest_of_all(cost, node, factor):
     judge, areas = rounding_noise({"cost": cost, "node": node, "factor": factor}), []
     for c, n, f, mode in itertools.product(range(4), range(2, 8), range(8, 16), ("floor", "half_up")):
         design = BASE.replace(cost=f"u{4 + c}/{c} {mode}", node=f"s{9 + n}/{n}", factor=f"s{1 + f}/{f}")
-        if judge(design).strain(LIMITS) <= 1:
+        if judge(design).usage(LIMITS) <= 1:
             areas.append(area(estimate_cost(design)))
-    assert best.score.strain(LIMITS) <= 1 and best.area <= 1.01 * min(areas)
+    assert best.score.usage(LIMITS) <= 1 and best.area <= 1.01 * min(areas)
 
 
 def test_an_exchange_pays_for_a_dear_bit_with_cheap_ones():
@@ -95,7 +96,7 @@ def test_past_the_deadline_only_what_was_measured_can_be_tried():
 @settings(max_examples=15)
 @given(st.sets(st.sampled_from(FORMAT_NAMES[7:])), st.integers(10, 24), st.randoms(use_true_random=False))
 def test_no_walk_changes_a_pin_or_outgrows_the_multipliers(pinned, width, rng):
-    space = Space(frozenset(pinned - {"correlation", "node", "residual"}), width)
+    space = Space(frozenset(pinned - {"correlation", "node", "residual"}), Multipliers(width))
     design = space.generous(BASE)
     moves = space.moves(design, ("integer", "fraction", "point", "rounding", "rounded", "value"), (-1, 1))
     for move in rng.choices(moves, k=30):

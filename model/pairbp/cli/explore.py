@@ -16,6 +16,7 @@ def register(commands: "arguments.Commands") -> None:
     example = (
         "--size 4x4 --modulation qam16 --detector bp3 --max-loss 0.1 -o results"
         "\n  pairbp explore --preset receiver --bits 8,6,4,2 --bear spread_db=30 -o receiver"
+        "\n  pairbp explore --preset receiver --multiplier-width 25x18 --max-multipliers 90 -o small"
         "\n  pairbp explore --modulation qpsk --sweep cost=4:8 --sweep iterations=1,2 --set error=s7/3"
     )
     parser = arguments.add_command(
@@ -29,7 +30,8 @@ def register(commands: "arguments.Commands") -> None:
         action="append",
         default=[],
         metavar="NAME=VALUES",
-        help="only these designs, as in cost=u6/2,u7/3 or gram=12:18 or weight=0.5,0.75; may be repeated",
+        help="only these designs, as in cost=u6/2,u7/3 or gram=12:18 or node.integer=6:9 or "
+        "node=saturate,wrap or weight=0.5,0.75; may be repeated",
     )
     parser.add_argument(
         "--max-floor", type=float, default=1e-5, metavar="BER", help="added at high SNR (default: 1e-5)"
@@ -39,7 +41,7 @@ def register(commands: "arguments.Commands") -> None:
         action="extend",
         type=arguments.name_list,
         metavar="NAME=LEVEL",
-        help="the hard links that the winner must bear: none, usual, or levels as in "
+        help="the hard links that the winner must tolerate: none, usual, or levels as in "
         "correlation=0.9,spread_db=40,understate_db=20 (default: usual for a receiver, else none)",
     )
     parser.add_argument(
@@ -51,7 +53,16 @@ def register(commands: "arguments.Commands") -> None:
         help="formats and settings to keep as the design has them; --set pins too",
     )
     parser.add_argument(
-        "--multiplier-width", type=int, default=18, metavar="BITS", help="the widest operand (default: 18)"
+        "--multiplier-width",
+        default=18,
+        metavar="BITS",
+        help="the widest operand (default: 18), or the multipliers' shape, as in 25x18",
+    )
+    parser.add_argument(
+        "--max-multipliers",
+        type=arguments.positive_integer,
+        metavar="N",
+        help="the winner is folded to fit N, unless clocks is pinned",
     )
     parser.add_argument(
         "--time-limit", type=float, metavar="SECONDS", help="stop searching then, and confirm the best so far"
@@ -71,8 +82,10 @@ def register(commands: "arguments.Commands") -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from ..exploration import api, hardships, sweeps
+    from ..exploration import api, hard_links, sweeps
+    from ..exploration.multipliers import Multipliers
     from ..exploration.report import outputs, tables
+    from ..exploration.report.conclusions import conclusion
     from ..exploration.request import Request, pin_names
     from ..exploration.space import fitted
 
@@ -83,7 +96,7 @@ def run(args: argparse.Namespace) -> None:
     pinned = pin_names([*args.pin, *settings])
     design = fitted(arguments.base_design(args, (link.channels.rx, link.channels.tx)), settings, pinned)
     sweep = sweeps.checked(sweeps.parse(args.sweep))
-    if both := sorted(set(sweep) & {*arguments.given_options(args), *settings}):
+    if both := sorted(sweeps.varied(sweep) & {*arguments.given_options(args), *settings}):
         raise PairbpError(f"{both[0]} cannot be both set and swept")
     request = Request(
         design=design,
@@ -91,11 +104,12 @@ def run(args: argparse.Namespace) -> None:
         max_loss=None if args.no_search else args.max_loss,
         max_floor=args.max_floor,
         pinned=pinned,
-        multiplier_width=args.multiplier_width,
+        multipliers=Multipliers.checked(args.multiplier_width, args.max_multipliers),
         time_limit=args.time_limit,
         sweep=sweep,
         seed=args.seed,
-        bear=hardships.checked(hardships.parse(args.bear), design),
+        bear=hard_links.checked(hard_links.parse(args.bear), design),
+        from_file=args.channels is not None,
     )
     result = api.carry_out(request, args.output, args.cluster, progress=True)
     print(tables.summary(result.data), end="")
@@ -103,11 +117,12 @@ def run(args: argparse.Namespace) -> None:
         print(f"\nwrote {', '.join(outputs.names(result.data))} in {args.output}")
         if stale := outputs.left_over(args.output, result.data):
             print(f"left from an earlier run: {', '.join(stale)}")
-    print("", *tables.conclusion(result.data), sep="\n")
+    print("", *conclusion(result.data), sep="\n")
     if result.met is False:
         raise BudgetError("no design meets the budget; the nearest is above")
     if result.met and args.output:
-        saved = "./" * str(args.output).startswith("-") + str(args.output / "design.toml")
+        saved = str(args.output / "design.toml")
+        saved = f"./{saved}" if saved.startswith("-") else saved  # or it would read as a flag
         print(f"Next, hold the RTL to the model:\n  pairbp cosim --design {shlex.quote(saved)}")
     elif result.met:
         print(f"Next, save it:\n  pairbp design {shlex.join(_flags(result.design))} -o design.toml")
@@ -116,9 +131,10 @@ def run(args: argparse.Namespace) -> None:
 def _flags(design: "Design") -> list[str]:
     """Those that name it: the options that are not its preset's, and every other value."""
     from ..design.design import ALGORITHM, Design
+    from ..design.differences import assignment
     from ..design.settings import with_role
 
-    preset = "receiver" if design.messages == "axis" else "tuned"
+    preset = design.architecture.preset
     link = design.rx, design.tx, design.modulation, design.detector
     flags = "--size {}x{} --modulation {} --detector {} --preset {}".format(*link, preset).split()
     usual = Design.default(*link, preset=preset)
@@ -127,5 +143,5 @@ def _flags(design: "Design") -> list[str]:
             flags += [f"--{name.replace('_', '-')}", str(getattr(design, name))]
     settings = with_role("ports", "scaling", "folding", datapath=design.messages)
     for name, value in (*((name, getattr(design, name)) for name in settings), *design.formats.items()):
-        flags += ["--set", f"{name}={value}".lower().removesuffix(" saturate").removesuffix(" half_up")]
+        flags += ["--set", assignment(name, value)]
     return flags

@@ -11,10 +11,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..design.design import Design, require_design, upgraded
+from ..disk.folders import claim_folder
 from ..disk.journal import Journal
 from ..parallel import Cluster, open_workers
 from ..sweep.given import make_link, output_path, with_conditions
-from . import hardships, sweeps
+from . import hard_links, sweeps
+from .multipliers import Multipliers
 from .report import outputs
 from .report.document import document
 from .request import Request, pin_names
@@ -50,7 +52,8 @@ def explore(
     *,
     max_floor: float = 1e-5,
     pinned: Collection[str] | Mapping[str, Any] = (),
-    multiplier_width: int = 18,
+    multiplier_width: int | str | tuple[int, int] = 18,
+    max_multipliers: int | None = None,
     time_limit: float | None = None,
     sweep: Mapping[str, Any] | None = None,
     channels: ArrayLike | str | os.PathLike[str] | None = None,
@@ -74,17 +77,21 @@ def explore(
         max_loss: the budget in dB. None gives only the design's ranges and sensitivity.
         max_floor: the BER that fixed point may add at high SNR.
         pinned: names of formats and settings to keep, or a mapping from names to values.
-        multiplier_width: the widest operand of a product, in bits.
+        multiplier_width: the widest operand of a product, in bits; or the shape of the multipliers, as in
+            ``"25x18"`` or ``(25, 18)``, which are then what is counted.
+        max_multipliers: the most that the winner may take. It is folded further if need be, unless
+            ``clocks`` is pinned.
         time_limit: seconds after which the search stops, and its best design so far is confirmed.
         sweep: in place of a search, every combination of these values, as in ``{"cost": [5, 6, 7]}``.
         channels: measured channels, (..., rx, tx), or a file of them. The default is i.i.d. Rayleigh.
+            A capture's y and noise are not used: symbols and noise are drawn afresh.
         layout: the axes of `channels`, as in ``"rx,tx,count"`` or ``"sionna"``.
         correlation: Kronecker Rayleigh, with one value for both ends or (rx, tx).
         bits: with a receiver design, each stream's bits a symbol, as in ``[8, 6, 4, 2]``.
         powers_db, understate_db, streams: as for `ber`.
         bear: the hard links on which the winner must stay within twice floating point's BER. True, a
             receiver's default, asks for ``{"correlation": 0.9, "spread_db": 40, "understate_db": 20}``, or
-            as much of each as the default formats bear. A mapping sets levels, where 0 drops a link.
+            as much of each as the default formats tolerate. A mapping sets levels, where 0 drops a link.
         code: for the coded confirmation, and to place the waterfall. None skips that confirmation.
         seed: the same one gives the same result.
         output: a directory for design.toml, report.html and the rest. A stopped run resumes from it.
@@ -111,20 +118,26 @@ def explore(
     link = make_link((design.rx, design.tx), design.modulation, channels, correlation, code, layout)
     link = with_conditions(link, bits, powers_db, understate_db, streams)
     values = sweeps.checked({} if sweep is None else sweep)
-    hard = hardships.checked(bear, design)
+    hard = hard_links.checked(bear, design)
+    multipliers, from_file = (
+        Multipliers.checked(multiplier_width, max_multipliers),
+        isinstance(channels, str | os.PathLike),
+    )
     request = Request(
-        design, link, max_loss, max_floor, names, multiplier_width, time_limit, values, seed, hard
+        design, link, max_loss, max_floor, names, multipliers, time_limit, values, seed, hard, from_file
     )
     return carry_out(request, directory, cluster, progress)
 
 
 def carry_out(request: Request, output: Path | None, cluster: Cluster, progress: bool) -> Exploration:
-    if output:
-        outputs.require_writable(output, request)
-    journal = Journal(output and output / "explore-checkpoint.jsonl", request.settings(), upgraded)
-    with open_workers(cluster) as workers:
-        found = run(request, workers, journal, progress)
-    data = document(request, found)
-    if output:
-        outputs.write(output, data, found.chosen.design)
+    with claim_folder(output):
+        if output:
+            outputs.require_writable(output, request)
+        checkpoint = output / "explore-checkpoint.jsonl" if output else None
+        journal = Journal(checkpoint, request.settings(), upgraded)
+        with open_workers(cluster) as workers:
+            found = run(request, workers, journal, progress)
+        data = document(request, found)
+        if output:
+            outputs.write(output, data, found.chosen.design)
     return Exploration(found.chosen.design, found.met, data)

@@ -16,7 +16,7 @@ from ..sweep.statistics import Count, loss_at
 from ..sweep.sweep import Curve, Sweep
 from ..sweep.thresholds import Target, threshold
 from .draws import Source
-from .hardships import Hardship, allowance
+from .hard_links import HardLink, allowance
 from .judge import FLOAT_ALLOWANCE, LEAST_FALL, Points
 from .request import Request
 from .sampler import LOW_BER, Sampler, uncoded
@@ -62,37 +62,37 @@ class Confirmation:
     progress: bool
 
     def checks(
-        self, design: Design, attempt: int, points: Points, hardships: Sequence[Hardship]
+        self, design: Design, attempt: int, points: Points, hard_links: Sequence[HardLink]
     ) -> list[Check]:
         """The quick ones first, as far as the first miss."""
         found = []
-        hard = (self._climbed(design, attempt, hardship) for hardship in hardships)
+        hard = (self._up_to(design, attempt, hard_link) for hard_link in hard_links)
         for check in chain(hard, self._on_own_link(design, attempt, points)):
             found.append(check)
             if not check.met:
                 break
         return found
 
-    def hard(self, design: Design, attempt: int, hardship: Hardship) -> Check:
+    def hard(self, design: Design, attempt: int, hard_link: HardLink) -> Check:
         """Where floating point's BER on that link is low."""
 
         def measure() -> Measured:
             r, bits = self.request, 1e6 * self.request.effort
-            source = Source(hardship.on(r.link), r.seed + 1 + attempt, bool(design.soft_input))
+            source = Source(hard_link.on(r.link), r.seed + 1 + attempt, bool(design.soft_input))
             sampler = Sampler(source, design, self.workers)
-            snr_db = self.journal.recall(f"{hardship} SNR", partial(sampler.low_db, bits / 10))
+            snr_db = self.journal.recall(f"{hard_link} SNR", partial(sampler.low_db, bits / 10))
             exact, fixed = sampler.counts(snr_db, bits)
             limit = allowance(max(exact.ber, 1 / exact.bits))
             added = (ber - exact.ber for ber in (fixed.ber, *fixed.interval()))
             return limit, snr_db, exact.ber, *added, fixed.errors, fixed.trials
 
-        figures = self.journal.recall(f"{key_of(design)} {attempt} {hardship}", measure)
-        return Check(str(hardship), "hard", *figures)
+        figures = self.journal.recall(f"{key_of(design)} {attempt} {hard_link}", measure)
+        return Check(str(hard_link), "hard", *figures)
 
-    def _climbed(self, design: Design, attempt: int, hardship: Hardship) -> Check:
+    def _up_to(self, design: Design, attempt: int, hard_link: HardLink) -> Check:
         """The first level missed on the way up, or else that one."""
-        missed = (rung for rung in hardship.climb() if not self.hard(design, attempt, rung).met)
-        return self.hard(design, attempt, next(missed, hardship))
+        missed = (link for link in hard_link.and_milder() if not self.hard(design, attempt, link).met)
+        return self.hard(design, attempt, next(missed, hard_link))
 
     def _on_own_link(self, design: Design, attempt: int, points: Points) -> Iterator[Check]:
         curves = [Curve(design.detector, "float", options_of(design))]
@@ -105,12 +105,9 @@ class Confirmation:
             ("uncoded, low BER", "low_db", partial(self._uncoded, points.low_db, 1e4)),
             ("floor", "floor", partial(self._floor, points.high_db)),
             ("floor, beyond", "floor", partial(self._floor, points.beyond_db)),
-            *(
-                [("coded, FER 0.5", "waterfall_db", self._coded)]
-                if isinstance(self.request.link, CodedLink)
-                else []
-            ),
         ]
+        if isinstance(self.request.link, CodedLink):
+            stages.append(("coded, FER 0.5", "waterfall_db", self._coded))
         floors = []
         for name, figure, measure in stages:
             run = partial(self._run, blank, f"{key_of(design)} {attempt} {name}")

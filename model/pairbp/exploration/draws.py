@@ -16,6 +16,7 @@ from ..mimo.inputs import make_batch
 from ..mimo.streams import with_streams
 from ..soundness import unwatched
 from ..sweep.links import CHUNK, Link
+from .hints import hints_for
 
 _STREAM = 1 << 40
 """Keeps these seeds apart from a sweep's, so that a confirmation sees other draws."""
@@ -56,7 +57,7 @@ class Draws(NamedTuple):
     def words(self, design: Design) -> Words | Packets:
         """As the design's kernels take them."""
         bits = self.link.stream_bits
-        if design.messages == "joint":
+        if not design.interface.shares_channel:
             return quantise(self.y, self.H, self.noise_var, design)
         batch = with_streams(make_batch(self.y, self.H, self.noise_var), self.link.symbols, bits, self.prior)
         ((_, packets),) = packets_of(design, batch, len(self.y))
@@ -67,9 +68,20 @@ class Draws(NamedTuple):
         return self._replace(y=self.y[index], H=self.H[index], signs=self.signs[index], prior=prior)
 
 
+class Estimate(NamedTuple):
+    value: float
+    variance: float
+    """That which it would have over other draws."""
+
+
+def surprise(agreement: Floats, scale: float) -> Floats:
+    """For each bit, −ln of the chance that its scaled LLR gave to the value sent."""
+    return np.logaddexp(0, -scale * agreement)
+
+
 def information(agreement: Floats, scale: float) -> float:
     """Mutual information a coded bit, 1 − E log₂(1 + exp(−scale·agreement))."""
-    return float(1 - np.logaddexp(0, -scale * agreement).mean() / np.log(2))
+    return float(1 - surprise(agreement, scale).mean() / np.log(2))
 
 
 def best_scale(agreement: Floats) -> float:
@@ -108,10 +120,11 @@ class Sample(NamedTuple):
     stakes: Floats
     """What deciding a bit the other way adds to the BER, if floating point's LLR gives its true odds."""
 
-    def excess(self, design: Design) -> float:
+    def excess(self, design: Design) -> Estimate:
         """The BER that the design adds. Luck in the bits sent plays no part, so few vectors resolve it."""
-        right = self.draws.right(self.draws.agreement(design, "fixed"))
-        return float(self.stakes[right != self.right].sum())
+        differs = self.draws.right(self.draws.agreement(design, "fixed")) != self.right
+        by_vector = np.bincount(np.nonzero(differs)[0], self.stakes[differs])
+        return Estimate(float(self.stakes[differs].sum()), float(by_vector @ by_vector))
 
 
 def _extremes(design: Design, draws: Draws) -> Floats:
@@ -120,7 +133,7 @@ def _extremes(design: Design, draws: Draws) -> Floats:
     words, kinds = draws.words(datapath.design), []
     for block in blocks(words):
         s = datapath.run(block)
-        of_y = (s["gram"][:, -1], s["factor"][:, -1]) if design.messages == "joint" else ()
+        of_y = [s[name][:, -1] for name in hints_for(design).with_y]
         large = (*of_y, s["estimate"], s["node"], s["edge"], s["variance"][:-1])
         peaks = [abs(signal).reshape(-1, len(block.y)).max(axis=0) for signal in large]
         kinds.append([*peaks, -s["residual"].min(axis=0), np.atleast_2d(s["shift"])[-1]])

@@ -10,13 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..design.design import Design
 from ..errors import PairbpError
 from ..parallel.workers import Workers
 from ..sweep.links import CodedLink, Link
+from ..sweep.statistics import Z_95
 from ..sweep.thresholds import locate
-from .draws import Draws, Sample, Source, best_scale, information
-from .hardships import Hardship, allowance
+from .draws import Draws, Estimate, Sample, Source, best_scale, information, surprise
+from .hard_links import HardLink, allowance
 from .sampler import Sampler, uncoded
 
 FLOAT_ALLOWANCE = 1.1
@@ -28,6 +30,8 @@ _CODE_GAP = 0.04
 _HIGH_DB, _BEYOND_DB = 30.0, 20.0
 LEAST_FALL = 0.1
 """Where a curve is flatter, a rise in BER is turned into dB as if its logarithm fell by this much a dB."""
+_ERRORS_A_FAILURE = 2
+"""About how many bit errors come together at a low BER, which makes a count of them that much noisier."""
 _REMOTE_PARTS = 8
 """The most calls that one design is worth on a cluster."""
 
@@ -45,9 +49,16 @@ class Score(NamedTuple):
     def loss_db(self) -> float:
         return max(self.waterfall_db, self.low_db)
 
-    def strain(self, limits: "Score") -> float:
+    def usage(self, limits: "Score") -> float:
         """The greatest share of its limit that a figure takes. Up to 1, all are met."""
         return max(value / limit for value, limit in zip(self, limits, strict=True))
+
+
+class Interval(NamedTuple):
+    """The ends of each figure's 95% interval."""
+
+    low: Score
+    high: Score
 
 
 class Points(NamedTuple):
@@ -70,25 +81,36 @@ class Judge:
         effort: float,
         patience: float,
         workers: Workers,
-        hardships: Sequence[Hardship] = (),
+        hard_links: Sequence[HardLink] = (),
     ) -> None:
         self.source, self._design = Source(uncoded(link), seed, bool(design.soft_input)), design
-        self._workers, self._own, self._hardships = workers, Sampler(self.source, design, workers), hardships
-        self._effort, self._patience = effort, patience
+        self._workers, self._own, self._hard_links = (
+            workers,
+            Sampler(self.source, design, workers),
+            hard_links,
+        )
+        self._effort, self._patience, self._low_bits = effort, patience, 3e6 * effort
+        self._intervals: dict[Design, Interval] = {}
         self._information = (link.code.k / link.code.n if isinstance(link, CodedLink) else 0.75) + _CODE_GAP
 
     def __call__(self, design: Design) -> Score:
         count = sum(self._sizes)
         parts = min(self._workers.slots, _REMOTE_PARTS, count) if self._workers.remote else count
         spans = [slice(k * count // parts, (k + 1) * count // parts) for k in range(parts)]
-        return self._score(chain(*self._workers.map(self._bench, [(design, span) for span in spans])))
+        return self._score(design, chain(*self._workers.map(self._bench, [(design, span) for span in spans])))
 
     def many(self, designs: Iterable[Design]) -> Iterator[tuple[Design, Score]]:
         """The same scores as they finish, with one call for each design."""
         calls = ((design, slice(None)) for design in designs)
         with closing(self._workers.finished(self._bench, calls)) as results:
             for (design, _), figures in results:
-                yield design, self._score(iter(figures))
+                yield design, self._score(design, iter(figures))
+
+    def interval(self, design: Design) -> Interval:
+        """It holds for a design that was not chosen for its score on these draws."""
+        if design not in self._intervals:
+            self(design)
+        return self._intervals[design]
 
     @property
     def _samples(self) -> list[list[Sample]]:
@@ -99,24 +121,50 @@ class Judge:
         return [len(self._waterfall[0]), *map(len, self._samples)]
 
     @cached_property
-    def _bench(self) -> Callable[[tuple[Design, slice]], list[float]]:
+    def _bench(self) -> Callable[[tuple[Design, slice]], list[Estimate]]:
         """It gives a design's figure on each set of draws: the waterfall's, then each sample's."""
         waterfall, scale, *_ = self._waterfall
-        tests: list[Callable[[Design], float]] = [partial(_carried, draws, scale) for draws in waterfall]
+        tests: list[Callable[[Design], Estimate]] = [
+            partial(
+                _carried, draws, scale, surprise(draws.agreement(self._design, "float"), scale).mean(axis=1)
+            )
+            for draws in waterfall
+        ]
         tests += [sample.excess for samples in self._samples for sample in samples]
         return self._workers.share(partial(_figures, tests))
 
-    def _score(self, figures: Iterator[float]) -> Score:
+    def _score(self, design: Design, figures: Iterator[Estimate]) -> Score:
+        """It notes the design's interval too."""
+        carried, *excesses = (list(islice(figures, size)) for size in self._sizes)
+        mean = float(np.mean([each.value for each in carried]))
+        deviation = math.sqrt(sum(each.variance for each in carried)) / len(carried)
+        added = [sum(each.value for each in parts) for parts in excesses]
+        relative = np.array([_relative_variance(parts) for parts in excesses])
+        relative[0] += self._slope_variance
+
+        def moved_by(z: float) -> Score:
+            """An added BER rests on few vectors, so its interval is symmetric in its logarithm."""
+            return self._as_score(mean - z * deviation, (added * np.exp(z * np.sqrt(relative))).tolist())
+
+        self._intervals[design] = Interval(moved_by(-Z_95), moved_by(Z_95))
+        return self._as_score(mean, added)
+
+    def _as_score(self, carried: float, added: Sequence[float]) -> Score:
+        """From a design's information at the waterfall, and the BER that it adds to each sample."""
         *_, reference, rise = self._waterfall
         (_, low_ber, fall), (_, high_ber), (_, beyond_ber) = self._low, *self._high
-        carried, *excesses = (list(islice(figures, size)) for size in self._sizes)
-        at_low, at_high, at_beyond, *at_hard = map(sum, excesses)
+        at_low, at_high, at_beyond, *at_hard = added
         floor = max(high_ber + at_high, beyond_ber + at_beyond) - FLOAT_ALLOWANCE * high_ber
-        hard = max(
-            (added / allowed for added, (_, allowed) in zip(at_hard, self._hard, strict=True)), default=0
-        )
-        losses = (reference - float(np.mean(carried))) / rise, math.log1p(at_low / low_ber) / fall
-        return Score(*losses, max(floor, 0), hard)
+        shares = [ber / allowed for ber, (_, allowed) in zip(at_hard, self._hard, strict=True)]
+        losses = (reference - carried) / rise, math.log1p(at_low / low_ber) / fall
+        return Score(*losses, max(floor, 0), max(shares, default=0))
+
+    @property
+    def _slope_variance(self) -> float:
+        """The relative variance that `low_db` has from counting floating point's BER and its fall."""
+        _, ber, fall = self._low
+        of_ber = _ERRORS_A_FAILURE / (ber * self._low_bits)
+        return of_ber * (1 + 1 / (2 * fall**2))
 
     @cached_property
     def points(self) -> Points:
@@ -159,7 +207,7 @@ class Judge:
     @cached_property
     def _low(self) -> tuple[list[Sample], float, float]:
         """The sample, floating point's BER, and the fall in its logarithm a dB."""
-        snr_db, bits = self.points.low_db, 3e6 * self._effort
+        snr_db, bits = self.points.low_db, self._low_bits
         samples, ber = self._own.sample(snr_db, self._low_scale, bits, 8192 * self._effort)
         ber, earlier = (max(rate, 1 / bits) for rate in (ber, self._own.ber(snr_db - 2, bits / 3)))
         return samples, ber, max(math.log(earlier / ber) / 2, LEAST_FALL)
@@ -173,9 +221,9 @@ class Judge:
     def _hard(self) -> list[tuple[list[Sample], float]]:
         """For each hard link, its sample and the BER that a design may add there."""
         found, bits = [], 1e6 * self._effort
-        for hardship in self._hardships:
+        for hard_link in self._hard_links:
             sampler = Sampler(
-                replace(self.source, link=hardship.on(self.source.link)), self._design, self._workers
+                replace(self.source, link=hard_link.on(self.source.link)), self._design, self._workers
             )
             snr_db = sampler.low_db(bits / 10)
             samples, ber = sampler.sample(snr_db, sampler.scale(snr_db, bits / 10), bits, 2048 * self._effort)
@@ -183,10 +231,18 @@ class Judge:
         return found
 
 
-def _carried(draws: Draws, scale: float, design: Design) -> float:
-    return information(draws.agreement(design, "fixed"), scale)
+def _relative_variance(parts: list[Estimate]) -> float:
+    total = sum(part.value for part in parts)
+    return sum(part.variance for part in parts) / total**2 if total else 0
 
 
-def _figures(tests: Sequence[Callable[[Design], float]], call: tuple[Design, slice]) -> list[float]:
+def _carried(draws: Draws, scale: float, in_float: Floats, design: Design) -> Estimate:
+    """Its information, with the variance of its gap to floating point, whose `surprise` is `in_float`."""
+    ours = surprise(draws.agreement(design, "fixed"), scale)
+    gaps = (ours.mean(axis=1) - in_float) / np.log(2)
+    return Estimate(float(1 - ours.mean() / np.log(2)), float(gaps.var()) / len(gaps))
+
+
+def _figures(tests: Sequence[Callable[[Design], Estimate]], call: tuple[Design, slice]) -> list[Estimate]:
     design, span = call
     return [test(design) for test in tests[span]]

@@ -80,7 +80,7 @@ def _signals(wide: Design, draws: Draws) -> Iterator[tuple[str, str, Floats]]:
 
 def ranges(design: Design, draws: Iterable[Draws]) -> list[dict[str, Any]]:
     """For each signal: its histogram, and the shares of its values that the design's format loses."""
-    wide = Space(frozenset(SETTINGS), 32, design.messages).widened(design, _MORE_INTEGER_BITS | _CLIPPING, 6)
+    wide = Space(frozenset(SETTINGS)).widened(design, _MORE_INTEGER_BITS | _CLIPPING, 6)
     tallies: dict[tuple[str, str], _Tally] = {}
     for some in draws:
         for start in range(0, len(some.y), _BLOCK):

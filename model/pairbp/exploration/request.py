@@ -13,8 +13,9 @@ from ..errors import PairbpError, choose, real_number, whole_number
 from ..fixed.words import require_streams
 from ..sweep.given import link_settings
 from ..sweep.links import Link
-from .hardships import Levels
+from .hard_links import Levels
 from .judge import Score
+from .multipliers import ANY_WIDTH, Multipliers, most_folding
 from .space import SETTINGS, Space, fitted
 
 USUAL_BUDGET = Score(0.1, 0.1, 1e-5, 1)
@@ -22,12 +23,9 @@ PINNABLE = (*FORMAT_NAMES, *SETTINGS)
 
 
 def pin_names(names: Iterable[object]) -> list[str]:
-    """Checked and sorted. The search keeps the folding, datapath and ports, so to name those is idle."""
-    fixed = with_role("folding", "datapath", "ports")
-    known = (*PINNABLE, *fixed)
-    return sorted(
-        {choose("format or setting", str(name).replace("-", "_"), known) for name in names} - {*fixed}
-    )
+    """Checked and sorted."""
+    known = (*PINNABLE, *with_role("folding", "datapath", "ports"))
+    return sorted({choose("format or setting", str(name).replace("-", "_"), known) for name in names})
 
 
 @dataclass(frozen=True)
@@ -38,11 +36,13 @@ class Request:
     """None for no search."""
     max_floor: float
     pinned: Collection[str]
-    multiplier_width: int
+    multipliers: Multipliers
     time_limit: float | None
     sweep: Mapping[str, Sequence[Any]]
     seed: int
     bear: Levels
+    from_file: bool = False
+    """Whether the channels came from a file, which may hold y and noise too."""
 
     def __post_init__(self) -> None:
         require_design(self.design, (self.link.channels.rx, self.link.channels.tx))
@@ -51,7 +51,6 @@ class Request:
             "max_floor": real_number(
                 "max_floor", self.max_floor, "from 1e-6 to 0.1", lambda x: 1e-6 <= x <= 0.1
             ),
-            "multiplier_width": whole_number("multiplier_width", self.multiplier_width, 8, 64),
             "seed": whole_number("seed", self.seed, 0, 10**30),
             "pinned": pin_names(self.pinned),
         }
@@ -65,11 +64,42 @@ class Request:
             )
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-        for name in set(self.space.too_wide(self.design)) & set(self.pinned) if self.searching else ():
-            raise PairbpError(
-                f"{name} is pinned at {getattr(self.design.formats, name).width} bits, and multipliers of "
-                f"{self.multiplier_width} take {self.space.widest(name)}: narrow it, or widen the multipliers"
-            )
+        if self.searching:
+            self._require_pins_to_fit()
+        elif self.multipliers.most:
+            raise PairbpError("max_multipliers limits a search. Without one, each design's count is listed")
+
+    def _require_pins_to_fit(self) -> None:
+        for name in self.space.too_wide(self.design):
+            if name in self.pinned:
+                width, widest = getattr(self.design.formats, name).width, self.space.widest(self.design, name)
+                raise PairbpError(
+                    f"{name} is pinned at {width} bits, and multipliers of {self.multipliers} take {widest}: "
+                    "narrow it, or widen the multipliers"
+                )
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader of the results could otherwise take for granted."""
+        if not self.from_file:
+            return []
+        return [
+            f"Only H is taken from {self.link.channels.name}. Any y and noise in it are not used: symbols "
+            "and noise are drawn afresh, at the SNRs where designs are judged. pairbp trace shows how a "
+            "capture's own y fits a design."
+        ]
+
+    @property
+    def pinned_values(self) -> list[str]:
+        """The pins on what every search moves."""
+        return [name for name in self.pinned if name in PINNABLE]
+
+    @property
+    def free_folding(self) -> list[str]:
+        """The settings that may rise to save multipliers."""
+        return [
+            name for name in with_role("folding", datapath=self.design.messages) if name not in self.pinned
+        ]
 
     @property
     def searching(self) -> bool:
@@ -91,35 +121,66 @@ class Request:
 
     @property
     def space(self) -> Space:
-        return Space(
-            frozenset(self.pinned), self.multiplier_width if self.searching else 32, self.design.messages
-        )
+        return Space(frozenset(self.pinned), self.multipliers if self.searching else ANY_WIDTH)
 
     def start(self) -> Design:
-        """The design with every format that is not pinned made generous."""
-        d = self.design
-        pins = {name: getattr(d if name in SETTINGS else d.formats, name) for name in self.pinned}
+        """The design with every format that is not pinned made generous, within the multipliers."""
+        design = self._with_usual_formats() if self.searching else self.design
         try:
-            d = fitted(with_default_formats(d), pins) if self.searching else d
-        except PairbpError:
-            d = self.design  # the pins suit its own formats, and not the usual ones
-        try:
-            return self.space.generous(d)
+            design = self.space.narrowed(design)
         except PairbpError as error:
             raise PairbpError(
-                f"multipliers of {self.multiplier_width} bits are too narrow for what is pinned: {error}"
+                f"multipliers of {self.multipliers} bits are too narrow for what is pinned: {error}"
             ) from None
+        return self.space.generous(self._within_the_count(design))
+
+    def _with_usual_formats(self) -> Design:
+        d = self.design
+        pins = {name: getattr(d if name in SETTINGS else d.formats, name) for name in self.pinned_values}
+        try:
+            return fitted(with_default_formats(d), pins)
+        except PairbpError:
+            return d  # the pins suit its own formats, and not the usual ones
+
+    def _within_the_count(self, design: Design) -> Design:
+        """Folding changes no bit, so formats give way only where no folding would be enough."""
+        multipliers, free = self.multipliers, self.free_folding
+        if multipliers.suffice(design):
+            return design
+
+        def smallest(folding: Sequence[str]) -> Design:
+            return self.space.with_fewer_multipliers(design.replace(**most_folding(design, folding)))
+
+        if multipliers.suffice(found := smallest(free)):
+            return multipliers.folded(found.replace(**{name: getattr(design, name) for name in free}), free)
+        folding, problem = (
+            with_role("folding", datapath=design.messages),
+            f"max_multipliers is {multipliers.most}",
+        )
+        if not multipliers.suffice(least := smallest(folding)):
+            raise PairbpError(
+                f"{problem}, and this design needs at least {multipliers.cost(least).multipliers}, "
+                "however far it is folded"
+            )
+        kept = " and ".join(f"{name}={getattr(design, name)}" for name in folding if name not in free)
+        raise PairbpError(
+            f"{problem}, and with {kept} this design needs at least {multipliers.cost(found).multipliers}: "
+            "give it more clocks, or do not pin them"
+        )
 
     def settings(self) -> dict[str, Any]:
         """All that the results depend on, as plain values."""
+        multipliers = self.multipliers
+        limit = {"max_multipliers": multipliers.most, "free_folding": self.free_folding}
         return {
             "pairbp": version("pairbp"),
             "design": as_table(self.design),
             **link_settings(self.link),
             "max_loss": self.max_loss,
             "max_floor": self.max_floor,
-            "pinned": self.pinned,
-            "multiplier_width": self.multiplier_width,
+            "pinned": self.pinned_values,
+            "multiplier_width": str(multipliers) if multipliers.long_width else multipliers.width,
+            **(limit if multipliers.most else {}),
             "sweep": {name: list(map(str, values)) for name, values in self.sweep.items()},
             "seed": self.seed,
             **({"bear": self.bear} if self.bear else {}),

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import chain, groupby
-from typing import Any
+from typing import Any, NamedTuple
 
 from tqdm import tqdm
 
@@ -17,8 +17,8 @@ from ..disk.journal import Journal
 from ..parallel.workers import Workers
 from . import sweeps
 from .confirm import Check, Confirmation
-from .hardships import Hardship, settled
-from .judge import ORDER_BIAS_DB, Judge, Points, Score
+from .hard_links import HardLink, settled
+from .judge import ORDER_BIAS_DB, Interval, Judge, Points, Score
 from .ranges import ranges
 from .request import Request
 from .search import Search
@@ -33,25 +33,32 @@ _BACK_OFF = (1.005, 1.03, 1.1)
 """The least growth in area at each retreat. After these comes the best design seen."""
 
 
+class SweepRow(NamedTuple):
+    values: list[str]
+    trial: Trial
+    interval: Interval
+    snr_db: float
+    """That which its design needs at the waterfall."""
+
+
 @dataclass
 class Findings:
     points: Points
     chosen: Trial
     """The winner or the nearest design; with no search, the design given."""
     given: Trial
-    hardships: list[Hardship]
+    hard_links: list[HardLink]
     met: bool | None = None
     timed_out: bool = False
     designs_tried: int = 0
     attempts: list[tuple[Trial, list[Check]]] = field(default_factory=list)
-    bearing: list[tuple[Hardship, Check]] = field(default_factory=list)
-    """How the chosen design fares at each level of each hardship."""
+    tolerance: list[tuple[HardLink, Check]] = field(default_factory=list)
+    """How the chosen design fares at each level of each hard link."""
     single_width: tuple[int, Trial] | None = None
     front: list[Trial] = field(default_factory=list)
     sensitivity: dict[tuple[str, str], Series] = field(default_factory=dict)
     ranges: list[dict[str, Any]] = field(default_factory=list)
-    sweep: list[tuple[list[str], Trial, float]] = field(default_factory=list)
-    """The values, their design, and the SNR that it needs at the waterfall."""
+    sweep: list[SweepRow] = field(default_factory=list)
 
 
 def _aim(budget: Score, widest: Score) -> Score:
@@ -69,18 +76,19 @@ class _Run:
         self._workers, self._bar = workers, bar
         self._began, self._judges = time.monotonic(), dict[Options, Judge]()
         many = self.judge_many if workers.remote else None  # one design keeps a few local cores busy
-        self.trials = Trials(lambda design: self.judge(design)(design), journal, bar.update, many)
+        cost = request.multipliers.cost
+        self.trials = Trials(lambda design: self.judge(design)(design), journal, bar.update, many, cost)
         self.aim = _aim(request.budget, Score(0, 0, 0))
         self.progress, self.confirmation = progress, Confirmation(request, workers, journal, progress)
 
     @cached_property
-    def hardships(self) -> list[Hardship]:
+    def hard_links(self) -> list[HardLink]:
         """Settled on the search's own draws, which come before the first attempt's."""
 
-        def default_bears(hardship: Hardship) -> bool:
-            return self.confirmation.hard(with_default_formats(self.request.design), -1, hardship).met
+        def default_tolerates(hard_link: HardLink) -> bool:
+            return self.confirmation.hard(with_default_formats(self.request.design), -1, hard_link).met
 
-        return settled(self.request.bear, default_bears)
+        return settled(self.request.bear, default_tolerates)
 
     def announce(self, line: str) -> None:
         if self.progress:
@@ -94,7 +102,7 @@ class _Run:
         """Only the latest is kept, since each holds its draws."""
         r, options = self.request, options_of(design)
         if options not in self._judges:
-            judge = Judge(r.link, design, r.seed, r.effort, r.patience, self._workers, self.hardships)
+            judge = Judge(r.link, design, r.seed, r.effort, r.patience, self._workers, self.hard_links)
             self._judges = {options: judge}
         return self._judges[options]
 
@@ -118,12 +126,12 @@ class _Run:
         start = request.start()
         self.stage("floating point's operating points")
         points = Points(*self.journal.recall("points", lambda: self.judge(design).points))
-        found = Findings(points, self.trials(design), self.trials(design), self.hardships)
+        found = Findings(points, self.trials(design), self.trials(design), self.hard_links)
         if swept:
             with self.timed(found):
                 self.sweep(swept, found)
         else:
-            if request.searching and self.space.too_wide(design):
+            if request.searching and not self.space.holds(design):
                 del self.trials.seen[design]
             self.trials(start)
             with self.timed(found):
@@ -135,7 +143,7 @@ class _Run:
                 found.front = self.trials.front(
                     request.budget._replace(waterfall_db=loss, low_db=loss), missed
                 )
-            self.bear(found)
+            self.measure_tolerance(found)
             source = self.judge(design).source
             found.ranges = ranges(found.chosen.design, (source.chunk(0, snr_db) for snr_db in points))
         found.designs_tried = len(self.trials.seen)
@@ -144,6 +152,9 @@ class _Run:
     def sweep(self, swept: list[tuple[list[str], Design]], found: Findings) -> None:
         def waterfall(design: Design) -> float:
             return self.judge(design).waterfall_snr_db
+
+        def interval(design: Design) -> Interval:
+            return self.judge(design).interval(design)
 
         def options(k: int) -> str:
             return repr(options_of(swept[k][1]))
@@ -157,7 +168,9 @@ class _Run:
                 for k, (values, design) in alike.items():
                     trial = self.trials(design)
                     snr_db = self.journal.recall(f"{key_of(design)} SNR", partial(waterfall, design))
-                    rows[k] = values, trial, snr_db + trial.score.waterfall_db
+                    low, high = self.journal.recall(f"{key_of(design)} interval", partial(interval, design))
+                    ends = Interval(Score(*low), Score(*high))
+                    rows[k] = SweepRow(values, trial, ends, snr_db + trial.score.waterfall_db)
         finally:
             found.sweep = [rows[k] for k in sorted(rows)]
 
@@ -193,12 +206,12 @@ class _Run:
         limits = budget._replace(low_db=max(budget.low_db, self.aim.low_db))
         found.single_width = replace(search, limits=limits).single_width(ranged)
 
-    def bear(self, found: Findings) -> None:
+    def measure_tolerance(self, found: Findings) -> None:
         """On the draws of the last confirmation."""
-        if rungs := [rung for hardship in self.hardships for rung in hardship.ladder()]:
-            self.stage("what it bears")
+        if links := [link for asked in self.hard_links for link in asked.reported()]:
+            self.stage("hard links")
             design, attempt = found.chosen.design, max(len(found.attempts) - 1, 0)
-            found.bearing = [(rung, self.confirmation.hard(design, attempt, rung)) for rung in rungs]
+            found.tolerance = [(link, self.confirmation.hard(design, attempt, link)) for link in links]
 
     def confirm(self, found: Findings) -> None:
         r, trials, limits = self.request, self.trials, self.aim
@@ -206,7 +219,7 @@ class _Run:
         for attempt, growth in enumerate((*_BACK_OFF, float("inf"), float("inf"))):
             trial = next((t for t in trials.within(limits) if t.area >= least_area), best)
             self.stage(f"confirmation of a design of {trial.cost.luts} LUTs")
-            checks = self.confirmation.checks(trial.design, attempt, found.points, self.hardships)
+            checks = self.confirmation.checks(trial.design, attempt, found.points, self.hard_links)
             found.attempts.append((trial, checks))
             found.chosen, found.met = trial, checks[-1].met and trial.score.waterfall_db <= r.budget.loss_db
             if found.met or trial is best:
@@ -223,6 +236,8 @@ def run(request: Request, workers: Workers, journal: Journal, progress: bool) ->
     layout = "{desc}: {n} designs, {elapsed}"
     with tqdm(bar_format=layout, disable=None if progress else True, leave=False) as bar:
         one = _Run(request, workers, journal, bar, progress)
+        for note in request.notes:
+            one.announce(note)
         if journal.resumed:
             one.announce(f"resuming with {journal.resumed} measurements")
         found = one.all()

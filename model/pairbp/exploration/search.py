@@ -8,7 +8,6 @@ import numpy as np
 
 from ..arrays import Floats
 from ..design.design import Design
-from .cost import estimate_cost
 from .judge import Score
 from .space import Move, Space
 from .trials import Trial, Trials, area
@@ -26,10 +25,13 @@ class Search:
     limits: Score
 
     def meets(self, trial: Trial) -> bool:
-        return trial.score.strain(self.limits) <= 1
+        return trial.score.usage(self.limits) <= 1
 
     def _shares(self, trial: Trial) -> Floats:
         return np.divide(trial.score, self.limits)
+
+    def _area(self, design: Design) -> float:
+        return area(self.trials.cost(design))
 
     def descend(self, best: Trial) -> Trial:
         """Take the step that saves most for its harm, until none fits the limits."""
@@ -42,11 +44,11 @@ class Search:
         turn = count()
         queue = [(0.0, next(turn), move) for move in self.space.moves(best.design, _PARTS, (-1,))]
         first = (self.space.moved(best.design, move) for *_, move in queue)
-        self.trials.expect(design for design in first if design and area(estimate_cost(design)) < best.area)
+        self.trials.expect(design for design in first if design and self._area(design) < best.area)
         while queue:
             *_, move = heapq.heappop(queue)
             design = self.space.moved(best.design, move)
-            if not design or (saving := best.area - area(estimate_cost(design))) <= 0:
+            if not design or (saving := best.area - self._area(design)) <= 0:
                 continue
             if not self.meets(trial := self.trials(design)):
                 continue

@@ -31,7 +31,7 @@ def series(trials: Trials, space: Space, start: Design, name: str, part: str, li
         return trials(design) if design else None
 
     def harm(trial: Trial) -> float:
-        return Score(*(now - was for now, was in zip(trial.score, first.score, strict=True))).strain(limits)
+        return Score(*(now - was for now, was in zip(trial.score, first.score, strict=True))).usage(limits)
 
     found, spare = {0: first}, 0
     for stride in (_STRIDE, 1):

@@ -45,7 +45,9 @@ class Trials:
         journal: Journal,
         tick: Callable[[], object],
         judge_many: Callable[[Iterator[Design]], Iterable[tuple[Design, Score]]] | None = None,
+        cost: Callable[[Design], Cost] = estimate_cost,
     ) -> None:
+        self.cost = cost
         self._judge, self._journal, self._tick, self._judge_many = judge, journal, tick, judge_many
         self.seen: dict[Design, Trial] = {}
         self.deadline = float("inf")
@@ -57,7 +59,7 @@ class Trials:
             if key not in self._journal and time.monotonic() > self.deadline:
                 raise OutOfTimeError
             score = Score(*self._journal.recall(key, lambda: self._judge(design)))
-            self.seen[design] = Trial(design, score, estimate_cost(design))
+            self.seen[design] = Trial(design, score, self.cost(design))
             self._tick()
         return self.seen[design]
 
@@ -70,10 +72,10 @@ class Trials:
 
     def within(self, limits: Score) -> list[Trial]:
         """Those that meet the limits, cheapest first."""
-        return sorted((t for t in self.seen.values() if t.score.strain(limits) <= 1), key=lambda t: t.area)
+        return sorted((t for t in self.seen.values() if t.score.usage(limits) <= 1), key=lambda t: t.area)
 
     def nearest(self, limits: Score) -> Trial:
-        return min(self.seen.values(), key=lambda trial: (trial.score.strain(limits), trial.area))
+        return min(self.seen.values(), key=lambda trial: (trial.score.usage(limits), trial.area))
 
     def front(self, limits: Score, discredited: Collection[Trial]) -> list[Trial]:
         """Of the others that meet the limits, each that none matches in both LUTs and loss."""

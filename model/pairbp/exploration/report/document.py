@@ -6,17 +6,39 @@ from ...design.design_file import as_table
 from ...design.formats import integer_bits
 from ..confirm import Check
 from ..request import Request
-from ..run import Findings
+from ..run import Findings, SweepRow
 from ..trials import Trial
 
 VERSION = 1
 
 
 def _figures(request: Request, trial: Trial) -> dict[str, Any]:
-    """Block RAMs only for a receiver, and `hard` only where there are hard links."""
-    rams = {"block_rams": trial.cost.block_rams} if trial.design.messages == "axis" else {}
+    """`hard` is there only with hard links."""
+    cost = trial.cost._asdict() | {"block_rams": trial.cost.block_rams}
     score = {name: value for name, value in trial.score._asdict().items() if name != "hard" or request.bear}
-    return {**trial.cost._asdict(), **rams, "loss_db": trial.score.loss_db, **score}
+    return {**cost, "loss_db": trial.score.loss_db, **score}
+
+
+def _ends(row: SweepRow) -> dict[str, float]:
+    low, high = row.interval
+    return {
+        "loss_low_db": low.loss_db,
+        "loss_high_db": high.loss_db,
+        "floor_low": low.floor,
+        "floor_high": high.floor,
+    }
+
+
+def _confirmed(found: Findings) -> dict[str, float] | None:
+    """The chosen design's figures on fresh draws, each from its worst check. A miss leaves later ones out."""
+    if not found.attempts:
+        return None
+    figures, (_, checks) = {}, found.attempts[-1]
+    for check in sorted(checks, key=lambda check: check.value / check.limit):
+        figures[check.figure] = check.value / check.limit if check.figure == "hard" else check.value
+        if check.figure.endswith("_db"):
+            figures |= {"loss_db": check.value, "loss_low_db": check.low, "loss_high_db": check.high}
+    return figures
 
 
 def _check(check: Check) -> dict[str, Any]:
@@ -61,22 +83,29 @@ def document(request: Request, found: Findings) -> dict[str, Any]:
         "version": VERSION,
         "settings": request.settings(),
         "snr": found.points._asdict(),
+        "notes": request.notes,
         "met": found.met,
         "timed_out": found.timed_out,
         "designs_tried": found.designs_tried,
         "given": whole(found.given),
         "chosen": whole(found.chosen),
-        "single_width": single and {"width": single[0], **whole(single[1])},
+        "confirmed": _confirmed(found),
+        "single_width": {"width": single[0], **whole(single[1])} if single else None,
         "confirmations": [
             {**whole(trial), "checks": list(map(_check, checks))} for trial, checks in found.attempts
         ],
-        "asked_to_bear": dict(found.hardships),
-        "bearing": [{**hardship._asdict(), **_check(check)} for hardship, check in found.bearing],
+        "asked_to_bear": dict(found.hard_links),
+        "bearing": [{**hard_link._asdict(), **_check(check)} for hard_link, check in found.tolerance],
         "front": list(map(whole, found.front)),
         "ranges": _ranges(found),
         "sensitivity": _sensitivity(request, found),
         "sweep": [
-            {"values": dict(zip(request.sweep, values, strict=True)), "snr_db": snr_db, **whole(trial)}
-            for values, trial, snr_db in found.sweep
+            {
+                "values": dict(zip(request.sweep, row.values, strict=True)),
+                "snr_db": row.snr_db,
+                **whole(row.trial),
+                **_ends(row),
+            }
+            for row in found.sweep
         ],
     }

@@ -1,18 +1,18 @@
 """The files that a run writes."""
 
-import csv
-import io
 import json
 from pathlib import Path
 
 from ...design.design import Design
 from ...design.design_file import require_unedited
 from ...disk.atomic import require_ours, write_output
+from ...disk.folders import replacing_results
 from ...sweep.figures import png
+from ...sweep.tables import as_csv
 from ..request import Request
 from . import page, plots
 from .document import VERSION
-from .tables import Data
+from .rows import Data, flattened
 
 _VERSION_COLUMN = "pairbp_explore_version"
 _DESIGNS = ("design.toml", "nearest.toml")
@@ -46,37 +46,30 @@ def names(data: Data) -> list[str]:
 
 
 def left_over(directory: Path, data: Data) -> list[str]:
-    """Outputs in the directory that this run did not write."""
-    return [name for name in (*_DESIGNS, *_MARKS) if name not in names(data) and (directory / name).exists()]
+    """Designs in the directory that this run did not write. Unlike tables and plots, they are kept."""
+    return [name for name in _DESIGNS if name not in names(data) and (directory / name).exists()]
 
 
 def write(directory: Path, data: Data, design: Design) -> None:
-    images = {}
-    for name in names(data):
-        stem, _, kind = name.partition(".")
-        if kind == "toml":
-            design.save(directory / name)
-            continue
-        if kind == "png":
-            content = images[stem] = png(_PLOTS[stem](data), plots.MARK)
-        elif kind == "csv":
-            content = _csv(data[stem]).encode()
-        else:
-            content = (
-                json.dumps(data, indent=1) + "\n" if kind == "json" else page.page(data, images)
-            ).encode()
-        write_output(directory / name, content, _MARKS[name].encode())
+    files = _rendered(data)
+    designs = [name for name in names(data) if name in _DESIGNS]
+    for name in designs:
+        require_unedited(directory / name)
+    ours = {name: mark.encode() for name, mark in _MARKS.items()}
+    with replacing_results(directory, {**ours, **dict.fromkeys(designs, Path.exists)}) as new:
+        for name, content in files.items():
+            write_output(new / name, content, ours[name])
+        for name in designs:
+            design.save(new / name)
+
+
+def _rendered(data: Data) -> dict[str, bytes]:
+    images = {name: png(draw(data), plots.MARK) for name, draw in _PLOTS.items() if data[name]}
+    texts = {f"{name}.csv": _csv(data[name]) for name in ("front", "sweep") if data[name]}
+    texts |= {"explore.json": json.dumps(data, indent=1) + "\n", "report.html": page.page(data, images)}
+    files = {f"{name}.png": image for name, image in images.items()}
+    return files | {name: text.encode() for name, text in texts.items()}
 
 
 def _csv(rows: list[Data]) -> str:
-    """A row a design: its figures, then its every value. All are checked names, formats or numbers."""
-    flat = [
-        {name: value for name, value in (row | row["design"]).items() if not isinstance(value, dict)}
-        | row["design"]["formats"]
-        for row in rows
-    ]
-    text, columns = io.StringIO(), [name for name in flat[0] if name != "version"]
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*columns, _VERSION_COLUMN])
-    writer.writerows([*(row[name] for name in columns), VERSION] for row in flat)
-    return text.getvalue()
+    return as_csv([flattened(row) | {_VERSION_COLUMN: VERSION} for row in rows])

@@ -6,7 +6,9 @@ from html import escape
 
 from ..space import SETTINGS
 from . import tables
-from .tables import Data, Table
+from .conclusions import conclusion
+from .rows import Data
+from .tables import Table
 
 MARK = '<meta name="generator" content="pairbp explore">'
 _JUDGED = (
@@ -14,14 +16,23 @@ _JUDGED = (
     "dB, it comes from mutual information. Low BER is at {low_db:g} dB. The floor is the BER added at "
     "{high_db:g} or {beyond_db:g} dB. Costs are estimates for an ECP5; pairbp synth gives the true counts."
 )
-_BORNE = (
-    "Counted errors on Rayleigh channels. A link is borne if the design's BER is at most twice floating "
+_TOLERATED = (
+    "Counted errors on Rayleigh channels. A link is tolerated if the design's BER is at most twice floating "
     "point's, and at most 0.01 above it. Under hard links, other tables give the share of that which it uses."
+)
+_SWEPT = (
+    "The loss is the greater of those at the waterfall and at a low BER. A design with an error floor never "
+    "gets below that BER, however small its loss. The SNR needed compares designs whose algorithms differ."
+)
+_FRONT = (
+    "Each loses less than any other with no more LUTs. front.csv has their formats. They were picked on the "
+    "draws that they are scored on, so their losses tend to read low. Only the winner is confirmed."
 )
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; max-width: 1000px; margin: 2em auto; padding: 0 1em }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; display: block; overflow-x: auto }
 th, td { text-align: left; padding: 2px 14px 2px 0; border-bottom: 1px solid #ddd }
+td { white-space: nowrap }
 img { max-width: 100% }
 """
 
@@ -46,13 +57,9 @@ def page(data: Data, images: Mapping[str, bytes]) -> str:
         (tables.designs(data), _JUDGED.format(**data["snr"]), ""),
         (tables.formats(data), "s18/17 is signed, with 18 bits, of which 17 are fractional.", ""),
         (tables.confirmations(data), "Counted errors. A design that misses gives way to a wider one.", ""),
-        (tables.bearing(data), _BORNE, ""),
-        (tables.sweep(data), "The SNR needed compares designs whose algorithms differ.", "sweep"),
-        (
-            tables.front(data),
-            "Each loses less than any other with no more LUTs. front.csv has their formats.",
-            "front",
-        ),
+        (tables.tolerance(data), _TOLERATED, ""),
+        (tables.sweep(data), _SWEPT, "sweep"),
+        (tables.front(data), _FRONT, "front"),
         (Table("Sensitivity", [], []), "Each format loses bits in turn. The rest are wide.", "sensitivity"),
         (tables.ranges(data), "Over all four SNRs. Errors, costs and LLRs clip by design.", "ranges"),
         (_settings(data), "", ""),
@@ -61,7 +68,7 @@ def page(data: Data, images: Mapping[str, bytes]) -> str:
     parts = [
         f'<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n{MARK}\n<title>{heading}</title>\n',
         f"<style>{_STYLE}</style>\n<h1>{heading}</h1>\n",
-        *(f"<p><strong>{escape(line)}</strong></p>\n" for line in tables.conclusion(data)),
+        *(f"<p><strong>{escape(line)}</strong></p>\n" for line in conclusion(data)),
     ]
     for table, text, image in sections:
         if table.rows or image in images:

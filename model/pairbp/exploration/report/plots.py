@@ -1,5 +1,6 @@
 """A run's data as plots."""
 
+import math
 from itertools import groupby
 from typing import Any
 
@@ -8,10 +9,16 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullF
 
 from ...design.formats import Format, integer_bits
 from ...sweep.figures import add_legend, set_title
-from .tables import Data, named_designs, title
+from .rows import Data
+from .tables import faults, named_designs, title
 
 MARK = "pairbp explore: plot"
 _LEAST_DB = 2e-3
+_FAULT_STYLES: dict[str, dict[str, Any]] = {
+    "error floor": {"marker": "x", "color": "C3", "markeredgewidth": 1.5},
+    "fails a hard link": {"marker": "o", "color": "k", "fillstyle": "none"},
+}
+_MOST_IN_A_LEGEND = 12
 
 
 def _panels(count: int, columns: int, height: float, heading: str, **shared: Any) -> tuple[Figure, list[Any]]:
@@ -30,13 +37,47 @@ def _loss(row: Data) -> float:
     return float(max(row["loss_db"], _LEAST_DB))
 
 
+def _mark_faults(axes: Any, data: Data, rows: list[Data], points: list[tuple[Any, float]], size: int) -> None:
+    """Each row has its point."""
+    for fault, style in _FAULT_STYLES.items():
+        marked = [point for row, point in zip(rows, points, strict=True) if fault in faults(data, row)]
+        if marked:
+            axes.plot(
+                *zip(*marked, strict=True), linestyle="", markersize=size, label=fault, zorder=3, **style
+            )
+
+
+def _bars(rows: list[Data], value: str, low: str, high: str) -> list[list[float]]:
+    """As `errorbar` takes them."""
+    return [[max(row[value] - row[low], 0) for row in rows], [max(row[high] - row[value], 0) for row in rows]]
+
+
+def _entries(panels: list[Any]) -> list[tuple[Any, str]]:
+    """One for each label in any of the panels."""
+    found = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in panels)
+    return list({label: (handle, label) for pairs in found for handle, label in pairs}.values())
+
+
 def draw_front(axes: Any, data: Data) -> None:
     rows = data["front"]
-    axes.step([row["luts"] for row in rows], list(map(_loss, rows)), ".-", where="post", label="front")
+    axes.step(
+        [row["luts"] for row in rows],
+        list(map(_loss, rows)),
+        ".-",
+        where="post",
+        label="front, on the search's draws",
+    )
     for (name, row), marker, colour in zip(
         named_designs(data).items(), "*s^", ("C3", "C2", "C1"), strict=False
     ):
         axes.plot(row["luts"], _loss(row), marker, color=colour, markersize=9, label=name)
+    if "loss_db" in (fresh := data.get("confirmed", {})):
+        bars, label = (
+            _bars([fresh], "loss_db", "loss_low_db", "loss_high_db"),
+            "on fresh draws, with 95% interval",
+        )
+        style = {"color": "C3", "fillstyle": "none", "capsize": 3}
+        axes.errorbar(data["chosen"]["luts"], _loss(fresh), bars, fmt="D", label=label, **style)
     axes.axhline(data["settings"]["max_loss"], color="k", linestyle="--", linewidth=0.8, label="loss allowed")
     axes.set(yscale="log", xlabel="LUTs, estimated", ylabel="loss (dB)")
     axes.locator_params("x", nbins=5)
@@ -59,25 +100,13 @@ def sensitivity(data: Data) -> Figure:
         for part, style in (("fraction", "C0.-"), ("integer", "C1.--")):
             own = [row for row in rows if row["part"] == part]
             axes.plot([row["width"] for row in own], list(map(_loss, own)), style, label=f"fewer {part} bits")
-        floors = [row for row in rows if row["floor"] > data["settings"]["max_floor"]]
-        axes.plot(
-            [row["width"] for row in floors], list(map(_loss, floors)), "C3x", label="has an error floor"
-        )
-        if "hard" in rows[0]:
-            weak = [row for row in rows if row["hard"] > 1]
-            axes.plot(
-                [row["width"] for row in weak],
-                list(map(_loss, weak)),
-                "ko",
-                fillstyle="none",
-                label="fails a hard link",
-            )
+        _mark_faults(axes, data, rows, [(row["width"], _loss(row)) for row in rows], size=6)
         axes.set_title(f"{name}, from {rows[0]['as'].split()[0]}", fontsize=9)
         axes.set(yscale="log")
         axes.xaxis.set_major_locator(MaxNLocator(4, integer=True))
     figure.supxlabel("word length (bits)", fontsize=10)
     figure.supylabel("loss (dB)", fontsize=10)
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center", fontsize=8)
+    add_legend(figure, _entries(panels), loc="outside right center", fontsize=8)
     return figure
 
 
@@ -99,18 +128,48 @@ def ranges(data: Data) -> Figure:
 def sweep(data: Data) -> Figure:
     """The first name along the axis, and a line for each combination of the others."""
     first, *others = data["settings"]["sweep"]
-    figure, panels = _panels(3, 3, 3, f"Sweep: {title(data)}")
+    figure, panels = _panels(4, 2, 2.8, f"Sweep: {title(data)}")
+    loss, floor, snr, luts = panels
+    values = list(dict.fromkeys(data["settings"]["sweep"][first]))
     lines: dict[str, list[Data]] = {}
     for row in data["sweep"]:
         lines.setdefault(", ".join(f"{name}={row['values'][name]}" for name in others), []).append(row)
-    shown = {"loss_db": "loss (dB)", "snr_db": "SNR needed at the waterfall (dB)", "luts": "LUTs, estimated"}
-    for axes, (name, label) in zip(panels, shown.items(), strict=True):
-        for legend, rows in lines.items():
-            axes.plot([row["values"][first] for row in rows], [row[name] for row in rows], "o-", label=legend)
-        axes.set(xlabel=first, ylabel=label)
-        axes.tick_params(
-            "x", labelrotation=45 * any(len(value) > 4 for value in data["settings"]["sweep"][first])
+    for k, (label, rows) in enumerate(lines.items()):
+        places = [values.index(row["values"][first]) for row in rows]
+        style: dict[str, Any] = {"marker": "o", "markersize": 4, "color": f"C{k}"}
+        bars = _bars(rows, "loss_db", "loss_low_db", "loss_high_db")
+        loss.errorbar(places, [row["loss_db"] for row in rows], bars, capsize=2, **style)
+        seen = [row["floor"] or math.nan for row in rows]
+        floor.errorbar(places, seen, _bars(rows, "floor", "floor_low", "floor_high"), capsize=2, **style)
+        snr.plot(places, [row["snr_db"] for row in rows], **style)
+        luts.plot(
+            places,
+            [row["luts"] for row in rows],
+            label=label if len(lines) <= _MOST_IN_A_LEGEND else "",
+            **style,
         )
-    if others and len(lines) <= 12:
-        add_legend(panels[0], list(zip(panels[0].lines, lines, strict=True)), fontsize=8)
+        for axes, name in ((loss, "loss_db"), (snr, "snr_db")):
+            _mark_faults(
+                axes, data, rows, [(x, row[name]) for x, row in zip(places, rows, strict=True)], size=10
+            )
+    _label_sweep(data, panels, first, values)
+    add_legend(figure, _entries(panels), loc="outside lower center", ncols=4, fontsize=8)
     return figure
+
+
+def _label_sweep(data: Data, panels: list[Any], name: str, values: list[str]) -> None:
+    floor, allowed = panels[1], data["settings"]["max_floor"]
+    floor.axhline(allowed, color="k", linestyle="--", linewidth=0.8, label="floor allowed")
+    floors = [allowed, *(row["floor"] for row in data["sweep"] if row["floor"])]
+    floor.set(yscale="log", ylim=(min(floors) / 10, min(max(floors) * 10, 1)))
+    labels = (
+        "loss (dB), with 95% interval",
+        "error floor (added BER), where seen",
+        "SNR needed at the waterfall (dB)",
+        "LUTs, estimated",
+    )
+    ticks = range(0, len(values), math.ceil(len(values) / 16))
+    slant = {"rotation": 45, "ha": "right"} if sum(len(values[k]) + 2 for k in ticks) > 50 else {}
+    for axes, label in zip(panels, labels, strict=True):
+        axes.set(xlabel=name, ylabel=label, xlim=(-0.5, len(values) - 0.5))
+        axes.set_xticks(ticks, [values[k] for k in ticks], **slant)

@@ -1,6 +1,7 @@
-"""The hard links that a winner must bear, besides the link that it is sized for."""
+"""The hard links that a winner must tolerate, besides the link that it is sized for."""
 
 from collections.abc import Callable, Mapping
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,17 +12,18 @@ from ..errors import PairbpError, choose, real_number
 from ..mimo.channels import Channels
 from ..mimo.draws import Generators
 from ..sweep.links import Link
+from .hints import hints_for
 
 _MOST_ADDED = 0.01
 
 Levels = dict[str, float | None]
-"""What is asked, by kind. None is the usual level, or as much of it as the default formats bear."""
+"""What is asked, by kind. None is the usual level, or as much of it as the default formats tolerate."""
 
 
 class _Kind(NamedTuple):
     words: str
-    ladder: tuple[float, ...]
-    """The levels that are tried."""
+    levels: tuple[float, ...]
+    """Those that are reported."""
     usual: float
     most: float
 
@@ -42,7 +44,7 @@ class _Turning(Channels):
         return np.take_along_axis(H, turned, axis=2)
 
 
-class Hardship(NamedTuple):
+class HardLink(NamedTuple):
     kind: str
     level: float
 
@@ -50,7 +52,7 @@ class Hardship(NamedTuple):
         return _KINDS[self.kind].words.format(self.level)
 
     def on(self, link: Link) -> Link:
-        """Rayleigh channels with this hardship alone, of that link's size and modulations."""
+        """Rayleigh channels that are hard in this way alone, of that link's size and modulations."""
         rx, tx, understate_db = link.channels.rx, link.channels.tx, 0.0
         if self.kind == "correlation":
             channels = Channels.kronecker(rx, tx, self.level, self.level)
@@ -60,36 +62,38 @@ class Hardship(NamedTuple):
             channels, understate_db = Channels(rx, tx), self.level
         return Link(channels, link.symbols, stream_bits=link.stream_bits, understate_db=understate_db)
 
-    def ladder(self) -> list["Hardship"]:
+    def reported(self) -> list["HardLink"]:
         """Milder and harsher ones, with this among them."""
-        levels = sorted({*_KINDS[self.kind].ladder, self.level})
-        return [Hardship(self.kind, float(level)) for level in levels]
+        levels = sorted({*_KINDS[self.kind].levels, self.level})
+        return [HardLink(self.kind, float(level)) for level in levels]
 
-    def climb(self) -> list["Hardship"]:
-        """From the mildest up to this. To bear it, a design must bear them all."""
-        return [rung for rung in self.ladder() if rung <= self]
+    def and_milder(self) -> list["HardLink"]:
+        """From the mildest up to this. To tolerate it, a design must tolerate them all."""
+        return [link for link in self.reported() if link <= self]
 
 
 def allowance(ber: float) -> float:
-    """What a design may add to floating point's BER, and still bear the link."""
+    """What a design may add to floating point's BER, and still tolerate the link."""
     return min(ber, _MOST_ADDED)
 
 
-def settled(levels: Levels, default_bears: Callable[[Hardship], bool]) -> list[Hardship]:
-    """A usual level comes down to what the default formats bear, but never below the ladder."""
+def settled(levels: Levels, default_tolerates: Callable[[HardLink], bool]) -> list[HardLink]:
+    """A usual level comes down to what the default formats tolerate, but not below the mildest reported."""
 
-    def usual(kind: str) -> Hardship:
-        rungs = Hardship(kind, _KINDS[kind].usual).climb()
-        borne = next((k for k, rung in enumerate(rungs) if not default_bears(rung)), len(rungs))
-        return rungs[max(borne - 1, 0)]
+    def usual(kind: str) -> HardLink:
+        rising = HardLink(kind, _KINDS[kind].usual).and_milder()
+        tolerated = list(takewhile(default_tolerates, rising))
+        return tolerated[-1] if tolerated else rising[0]
 
-    return [Hardship(kind, level) if level else usual(kind) for kind, level in levels.items()]
+    return [HardLink(kind, level) if level else usual(kind) for kind, level in levels.items()]
 
 
 def parse(items: list[str] | None) -> dict[str, Any] | bool | None:
     """From ``none``, ``usual``, or items such as ``spread_db=30``."""
-    if items is None or items in (["none"], ["usual"]):
-        return None if items is None else items == ["usual"]
+    if items is None:
+        return None
+    if items in (["none"], ["usual"]):
+        return items == ["usual"]
     try:
         return {name.strip(): float(level) for name, level in (item.split("=") for item in items)}
     except ValueError:
@@ -100,11 +104,12 @@ def parse(items: list[str] | None) -> dict[str, Any] | bool | None:
 
 def checked(bear: object, design: Design) -> Levels:
     """From `explore`'s argument."""
-    bear = design.messages == "axis" if bear is None else bear
+    bear = hints_for(design).hard_links if bear is None else bear
     if not isinstance(bear, bool | Mapping):
         raise PairbpError(f"bear must be True, False, or levels as in {{'spread_db': 30}}, not {bear!r}")
     levels: Levels = {} if bear is False else dict.fromkeys(_KINDS)
-    for name, level in bear.items() if isinstance(bear, Mapping) else ():
+    given = bear if isinstance(bear, Mapping) else {}
+    for name, level in given.items():
         kind = choose("hard link", str(name).replace("-", "_"), _KINDS)
         levels[kind] = _level(kind, level, _KINDS[kind].most)
     return {kind: level for kind, level in levels.items() if level != 0}

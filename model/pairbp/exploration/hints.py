@@ -1,0 +1,41 @@
+"""What the search knows of each architecture, beyond the tables of a design."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ..design.design import Design
+
+
+class Hints(NamedTuple):
+    more_range: Mapping[str, int]
+    """The integer bits that a search starts with, beyond the default design's."""
+    long_operands: tuple[str, ...]
+    """Formats that may take the wider input of a multiplier. No product has two of them."""
+    spanning: tuple[str, ...] = ()
+    """Operands that may span two multipliers."""
+    noise_ranged: tuple[str, ...] = ()
+    """Formats whose range follows the noise floor."""
+    with_y: tuple[str, ...] = ()
+    """Signals whose last column is y's, and so can be larger than the channel allows."""
+    hard_links: bool = False
+    """Whether a winner must tolerate them by default."""
+
+
+HINTS = {
+    "joint": Hints(
+        more_range=dict.fromkeys(("coefficient", "error", "cost", "llr", "score"), 1),
+        long_operands=("y", "gram", "node"),
+        noise_ranged=("node",),
+        with_y=("gram", "factor"),
+    ),
+    "receiver": Hints(
+        more_range=dict.fromkeys(("coefficient", "error", "cost", "node", "estimate", "score"), 1),
+        long_operands=("gram", "node"),
+        spanning=("gram", "factor"),  # they serve once a channel, and a loud stream needs the bits
+        hard_links=True,
+    ),
+}
+
+
+def hints_for(design: Design) -> Hints:
+    return HINTS[design.architecture.name]
