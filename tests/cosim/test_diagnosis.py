@@ -128,3 +128,12 @@ def test_a_wrong_parameter_is_laid_to_its_stage_whatever_the_folding(icarus):
 
 def test_two_instances_leave_only_the_port_to_blame(icarus):
     assert "stage the output port" in cause_under(icarus, ARRAY, wrapper(ARRAY, spare="u_spare"))
+
+
+def test_data_that_comes_a_clock_after_its_valid_is_called_late(icarus):
+    mine = wrapper(ARRAY).replace("u (.*);", "u (.m_axis_tdata(early), .*);")
+    late = (
+        "wire [23:0] early; reg [23:0] late; always @(posedge clk) late <= early; assign m_axis_tdata = late;"
+    )
+    cause = cause_under(icarus, ARRAY, mine.replace("if (1)", f"{late} if (1)"), wrong_factor=False)
+    assert "stage the output port" in cause and "right 1 clock after its valid pulse, so its latency" in cause

@@ -95,16 +95,23 @@ def show_difference(sim: Simulator, top: Top, design: Design, words: Inputs, fir
 def _locate(
     harness: Simulation, stages: list[Stage], design: Design, golden: Golden, first: int
 ) -> _Difference | None:
-    log, _ = play(harness, make_top(design).traffic(golden.signals))
-    seen, port = read_probes(log), len(stages) - 1
+    top, port = make_top(design), len(stages) - 1
+    seen = read_probes(play(harness, top.traffic(golden.signals))[0])
     instances = {s.scope for k in range(port) for samples in seen[k].values() for s in samples}
     at_port = _in_stage(golden, stages[port], port, seen[port], first)
     # Several instances share out the vectors in a way that is the user's own. And inside a user's top, only
     # what reaches the port is a fault.
-    if len(instances) != 1 or (instances != {HARNESS_TOP} and not at_port):
-        return at_port
-    inner = (_in_stage(golden, stages[k], k, seen[k], first) for k in range(port))
-    return next(filter(None, inner), at_port)
+    if instances == {HARNESS_TOP} or (len(instances) == 1 and at_port):
+        for k in range(port):
+            if found := _in_stage(golden, stages[k], k, seen[k], first):
+                return found
+    if at_port and at_port.word and at_port.sample and at_port.sample.scope:
+        # A run ends on its last output. With one vector more, the probe sees whether that only came late.
+        longer = {name: np.concatenate([signal, signal[-1:]]) for name, signal in golden.signals.items()}
+        results = read_probes(play(harness, top.traffic(longer))[0])[port]
+        results.pop(len(golden.signals["y"]), None)
+        return _in_stage(golden, stages[port], port, results, first) or at_port
+    return at_port
 
 
 def _in_stage(
@@ -116,11 +123,16 @@ def _in_stage(
         place = f"{start}, {whose} {first + vector}"
         if number not in results:
             return _Difference(f"{place}: no result", k)
-        for later, sample in enumerate(results[number]):
-            if word := _wrong_word(golden, stage, vector, sample.bits):
-                when = "a few clocks after its pulse, " if later else ""
+        words = {sample: _wrong_word(golden, stage, vector, sample.bits) for sample in results[number]}
+        for sample, word in words.items():
+            if word and sample.is_read:
                 what = f"signal {word.name} is {word.model} in the model and {word.rtl} in the RTL"
-                return _Difference(f"{place}: {when}{what}{_widths(golden, stage, sample)}", k, sample, word)
+                if sample.age:
+                    what = f"a few clocks after its pulse, {what}"
+                elif late := next((later.age for later, wrong in words.items() if not wrong), 0):
+                    clocks = "1 clock" if late == 1 else f"{late} clocks"
+                    what += f". It is right {clocks} after its valid pulse, so its latency has changed"
+                return _Difference(f"{place}: {what}{_widths(golden, stage, sample)}", k, sample, word)
     if len(results) > len(vectors):
         given = f"{len(vectors)} {'channels' if stage.per_channel else 'vectors'}"
         return _Difference(f"{start}: {len(results)} results for {given}", k, results[max(results)][0])

@@ -24,6 +24,7 @@ WATCHED_VALID, WATCHED_RTL, WATCHED_MODEL = "pairbp_valid", "pairbp_rtl", "pairb
 """Beside the probes, in a run that is `watching` one word."""
 
 _MOST_WATCHED = 4096
+_LATEST = 2  # clocks after its pulse, up to which a result is sought that has only come late
 _SITE = """
   logic pairbp_was_reset = 0;
   always @(posedge {clock}) if ({reset}) pairbp_was_reset <= 1;
@@ -31,11 +32,13 @@ _SITE = """
 """
 # A stage's result must stand still while it may be read, so it is printed on each of those clocks.
 _PROBE = """\
-  integer pairbp_pulses_{k} = 0, pairbp_age_{k} = {hold};
+  integer pairbp_pulses_{k} = 0, pairbp_age_{k} = {clocks};
   always @(posedge {clock}) if (pairbp_running) begin
     pairbp_age_{k} = {valid} ? 0 : pairbp_age_{k} + 1;
     if ({valid}) pairbp_pulses_{k} = pairbp_pulses_{k} + 1;
-    if (pairbp_age_{k} < {hold}) $display("probe {k} %0d %b %0t %m", pairbp_pulses_{k} - 1, {bus}, $realtime);
+    if (pairbp_age_{k} < {clocks})
+      $display("probe {k} %0d %b %0t %0d %0d %m", pairbp_pulses_{k} - 1, {bus}, $realtime, pairbp_age_{k},
+               pairbp_age_{k} < {hold});
   end
 """
 # The word is chosen at run time, so that one build serves for every failure of a design.
@@ -59,7 +62,7 @@ _WATCH = """\
   wire signed [63:0] pairbp_model = pairbp_words[pairbp_results + (pairbp_running && pairbp_valid)];
 """
 _CASE = "    {k}: begin pairbp_valid = {valid}; pairbp_bits = {bus} >> pairbp_offset; end"
-_LINE = re.compile(r"(?m)^probe (\d+) (\d+) ([01xXzZ]+)(?: +(\d+))?(?: (.*))?$")
+_LINE = re.compile(r"(?m)^probe (\d+) (\d+) ([01xXzZ]+)(?: +(\d+))?(?: (\d+) ([01]) (.*))?$")
 _MODULE = re.compile(r'(?s)"[^"\n]*"|//[^\n]*|/\*.*?\*/|\b(endmodule)\b')
 
 
@@ -67,6 +70,10 @@ class Sample(NamedTuple):
     bits: str
     time_fs: int | None
     """In a build with waveforms."""
+    age: int
+    """In clocks after the stage's pulse."""
+    is_read: bool
+    """Whether the result must still stand at that age."""
     scope: str
     """The path of the instance that holds the probe."""
 
@@ -78,7 +85,8 @@ def probed(sim: Simulator, top: Top, design: Design) -> tuple[Simulation, list[S
         text, cases = _SITE.format(clock=clock, reset=reset), []
         for k, stage in stages.items():
             nets = {"valid": _local(stage.valid), "bus": _local(stage.bus)}
-            text += _PROBE.format(k=k, clock=clock, hold=_hold(top, stage), **nets)
+            hold = _hold(top, stage)
+            text += _PROBE.format(k=k, clock=clock, hold=hold, clocks=max(hold, _LATEST + 1), **nets)
             cases.append(_CASE.format(k=k, **nets))
         if WAVES in sim.records.wanted:
             text += _WATCH.format(most=_MOST_WATCHED, cases="\n".join(cases), clock=clock)
@@ -117,10 +125,10 @@ def watching(harness: Simulation, stage: int, field: Field, offset: int, model: 
 def read_probes(log: str) -> dict[int, dict[int, list[Sample]]]:
     """By stage and then by result: each new value that a probe saw."""
     seen = defaultdict[int, dict[int, list[Sample]]](dict)
-    for stage, number, bits, time, scope in _LINE.findall(log):
+    for stage, number, bits, time, age, is_read, scope in _LINE.findall(log):
         samples = seen[int(stage)].setdefault(int(number), [])
         if all((sample.bits, sample.scope) != (bits, scope) for sample in samples):
-            samples.append(Sample(bits, int(time) if time else None, scope))
+            samples.append(Sample(bits, int(time) if time else None, int(age or 0), is_read != "0", scope))
     return seen
 
 
