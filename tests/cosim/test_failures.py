@@ -77,7 +77,7 @@ def test_a_changed_width_source_or_top_is_rebuilt(sim, edit):
         ("llrs", "least[1]} - {", "least[1]} + {", r"vector \d+, stream \d, bit 0: llr is"),
         ("axis_shell", "phase_q == '0 && !full", "phase_q == '0", "idling_and_back_pressure"),
         ("axis_shell", "if (output_free) m_axis_tvalid", "m_axis_tvalid", "changed during a stall"),
-        ("axis_shell", "<= {s_axis_tlast, s_axis_tuser}", "<= {1'b1, s_axis_tuser}", "tlast or tuser"),
+        ("axis_shell", "({s_axis_tlast, s_axis_tuser})", "({1'b1, s_axis_tuser})", "tlast or tuser"),
         ("axis_shell", "PHASE_W'(CLOCKS - 1)", "PHASE_W'(CLOCKS)", "off a rate of one in 12"),
         ("pulse", "rst_i ? '0", "rst_i && $isunknown(taps_q) ? '0", "reset_drops_what_is_in_flight"),
     ],

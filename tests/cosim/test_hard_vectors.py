@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from pairbp import Design, PairbpError, Words, detect_words
+from pairbp_cosim import hard_vectors
 from pairbp_cosim.dut.inputs import model_llrs
-from pairbp_cosim.stimulus.vectors import checked_inputs, hard_vectors
+from pairbp_cosim.stimulus.vectors import checked_inputs
 
 JOINT = Design.default(2, 2, "qpsk")
 RECEIVER = Design.default(2, 2, "qam64", preset="receiver", soft_input=True)

@@ -37,8 +37,8 @@ def test_a_valid_bit_with_no_reset_fails_on_any_seed(icarus, edit, seed):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("if (valid_i) results[", "results[", "llr is .* idling_and_back_pressure"),
-        ("if (accept) sidebands[", "if (s_axis_tvalid) sidebands[", "tuser .* idling_and_back_pressure"),
+        (".write_i(valid_i)", ".write_i(1'b1)", "llr is .* idling_and_back_pressure"),
+        (".write_i(accept)", ".write_i(s_axis_tvalid)", "tuser .* idling_and_back_pressure"),
         ("tvalid, valid_o} <= '0", "tvalid, valid_o} <= {2'b0, accept === 1}", "reset_drops"),
         ("!m_axis_tvalid || m_axis_tready", "m_axis_tready", "gave no output"),
     ],
@@ -51,7 +51,7 @@ def test_a_fault_at_a_full_queue_or_a_handshake_fails(icarus, edit, old, new, me
 def test_a_register_that_needs_luck_at_power_up_fails(verilator, edit):
     """Only one state in 256 shows it."""
     edit("axis_shell", "M_DATA_W'(result_q);", "M_DATA_W'(result_q) ^ &luck;\nlogic [7:0] luck;")
-    edit("axis_shell", "    if (send) begin", "    luck <= {luck[6:0], luck[7]};\n    if (send) begin")
+    edit("axis_shell", "endmodule", "always_ff @(posedge clk) luck <= {luck[6:0], luck[7]};\nendmodule")
     assert "another state at power-up" in failure(sim="verilator", check="stream")
 
 

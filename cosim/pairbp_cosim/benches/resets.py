@@ -26,7 +26,7 @@ class Queue(Enum):
     """What waits in one. The channel of the packet under way does not count."""
 
     EMPTY = "empty"
-    WAITING = "in use"
+    IN_USE = "in use"
     FULL = "full"
 
 
@@ -82,7 +82,8 @@ async def reset_at_a_handshake(rig: Rig, trial: Trial, period: int, channel_peri
     await traffic.fill_the_queues(period, channel_period)
     await traffic.await_the_transfer(period)
     for _ in range(trial.delay):
-        await FallingEdge(rig.clock)
+        await rig.controls.edge
+        rig.taken.ready.value = trial.outputs is Queue.EMPTY
     await rig.reset(str(trial))
 
 
@@ -94,7 +95,7 @@ class _Traffic:
         channel, word = rig.next_telling()
         first = packet(channel, [word] * (1 if trial.outputs is Queue.EMPTY else 2))
         self._fillers: Iterator[Marked] = iter(())
-        self._spare_channels = {Queue.WAITING: 1, Queue.FULL: _MOST_WORDS}.get(
+        self._spare_channels = {Queue.IN_USE: 1, Queue.FULL: _MOST_WORDS}.get(
             trial.channels or Queue.EMPTY, 0
         )
         rig.offers[-1].start(self._offered_vectors(first.vectors))
@@ -120,7 +121,9 @@ class _Traffic:
         if trial.outputs is Queue.FULL:
             self._fillers = itertools.repeat((rig.filler[1], int(not rig.has_channels)), _MOST_WORDS)
         await monitor.until(lambda: monitor.states[-1] != "idle")
-        if trial.outputs is Queue.FULL:
+        if trial.outputs is Queue.IN_USE:
+            await ClockCycles(rig.clock, period)  # for the second output
+        elif trial.outputs is Queue.FULL:
             await self._rest(monitor.vectors.accepted, 2 * period + 2)
         if trial.channels is Queue.FULL:
             await self._rest(monitor.channels.accepted, 2 * channel_period + 2)

@@ -83,9 +83,3 @@ def _first_with(design: Design, pool: Inputs, feature: str) -> int:
         early = features(design, select(design, pool, slice(low, middle)))[feature]
         low, high = (low, middle) if early else (middle, high)
     return low
-
-
-def hard_vectors(*arguments, **options):  # type: ignore[no-untyped-def]  # until __init__.py names vectors.py
-    from importlib import import_module
-
-    return import_module(f"{__package__}.vectors").hard_vectors(*arguments, **options)
