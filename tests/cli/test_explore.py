@@ -155,7 +155,7 @@ def test_a_sweep_shows_intervals_and_the_floor_that_a_small_loss_hides(cli, tmp_
     status, text, _ = cli("explore", *LINK, *words)
     narrow, wide = (line for line in text.splitlines() if re.match(r"  (8|17) ", line))
     assert status == 0 and "error floor" in narrow and "error floor" not in wide
-    assert "There is one above 0.0001 at root=8 cost.integer=4 (" in (tmp_path / "report.html").read_text()
+    assert "whatever their loss: root=8 cost.integer=4 (" in (tmp_path / "report.html").read_text()
     with (tmp_path / "sweep.csv").open() as file:
         row = {name: float(value) for name, value in next(csv.DictReader(file)).items() if value[0].isdigit()}
     assert row["loss_low_db"] < row["loss_db"] < row["loss_high_db"] and row["cost.integer"] == 4

@@ -57,7 +57,7 @@ def _floors(data: Data) -> str:
     if more := len(floored) - len(named):
         named.append(f"{more} more")
     limit = data["settings"]["max_floor"]
-    return f"The loss does not show an error floor. There is one above {limit:g} at {_listed(named, 'and')}."
+    return f"These have an error floor above {limit:g}, whatever their loss: {_listed(named, 'and')}."
 
 
 def _folding(data: Data) -> str:

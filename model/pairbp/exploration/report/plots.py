@@ -164,7 +164,7 @@ def _label_sweep(data: Data, panels: list[Any], name: str, values: list[str]) ->
     floor.set(yscale="log", ylim=(min(floors) / 10, min(max(floors) * 10, 1)))
     labels = (
         "loss (dB), with 95% interval",
-        "error floor (added BER), where seen",
+        "error floor (BER), if seen",
         "SNR needed at the waterfall (dB)",
         "LUTs, estimated",
     )
