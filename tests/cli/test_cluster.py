@@ -11,7 +11,9 @@ import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from threading import Semaphore
 
+import dask
 import numpy as np
 import psutil
 import pytest
@@ -55,6 +57,16 @@ from pairbp.cli import main
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
 sys.exit(main())
 """
+
+
+HELD = {}
+
+
+def held(item):
+    """Workers that are threads of this process wait here."""
+    HELD["started"].release()
+    assert HELD["resumed"].acquire(timeout=PATIENCE)
+    return item
 
 
 def until(condition):
@@ -176,6 +188,34 @@ def test_a_killed_worker_changes_no_count(farm):
             farm.open_gate()
     assert run.result() == pairbp.ber(**SWEEP)
     assert farm.client.status == "running"
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("deaths", "finishes"), [(2, True), (99, False)])
+def test_a_piece_that_is_blamed_for_dead_workers_is_tried_again(deaths, finishes):
+    """The scheduler is told of each death while the piece runs, and blames it for the first."""
+    started, resumed = Semaphore(0), Semaphore(0)
+    HELD.update(started=started, resumed=resumed)
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        LocalCluster(n_workers=5, threads_per_worker=1, processes=False, **local) as farm,
+        Client(farm, set_as_default=False) as client,
+        open_workers(client) as workers,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        run = pool.submit(workers.map, held, [7])
+        for _ in range(min(deaths, 4)):
+            assert started.acquire(timeout=PATIENCE)
+            busy = next(address for address, tasks in client.processing().items() if tasks)
+            farm.sync(farm.scheduler.remove_worker, busy, stimulus_id="died")
+            resumed.release()
+        resumed.release()
+        if finishes:
+            assert run.result() == [7]
+        else:
+            with pytest.raises(PairbpError, match="one piece of work killed several workers"):
+                run.result()
 
 
 @pytest.mark.long

@@ -26,6 +26,8 @@ FIRST_WORKER_SECONDS = 10
 NEXT_WORKER_SECONDS = 300
 """How long a run that has lost every worker waits for another, which a farm may have to queue."""
 _LOOK_SECONDS, _FETCH_SECONDS = 1, 60
+_RETRIES = 3
+"""Of a piece of work whose workers keep dying. Each retry can cost one more worker."""
 _INLINE_BYTES = 1 << 16
 """A smaller function goes with every call, which leaves the scheduler free to place it anywhere."""
 
@@ -190,17 +192,26 @@ class _ClusterWorkers(Workers):
             return None
 
     def _result(self, future: Any) -> Any:
-        from distributed import KilledWorker
-
-        try:
-            pickled = self._fetch(future)
-        except KilledWorker:
-            raise PairbpError(
-                "one piece of work killed several workers: see their logs, their memory and their Python"
-            ) from None
+        pickled = self._retried(future)
         if isinstance(pickled, str):
             raise PairbpError(pickled)
         return pickle.loads(pickled)
+
+    def _retried(self, future: Any) -> Any:
+        """When several workers die at once, Dask hands a piece from one to the next, and blames it."""
+        from distributed import KilledWorker
+
+        for retries_left in range(_RETRIES, -1, -1):
+            with suppress(KilledWorker):
+                return self._fetch(future)
+            if retries_left:
+                with self._connection():
+                    # This returns once every worker has answered or is known to be dead.
+                    self._client.run(int, on_error="ignore")
+                    future.retry()
+        raise PairbpError(
+            "one piece of work killed several workers: see their logs, their memory and their Python"
+        )
 
     def _fetch(self, future: Any) -> Any:
         """If its worker has died since, the result must be made again, and there may be no worker left."""
