@@ -167,6 +167,7 @@ def test_the_public_names_are_these():
         "gaussian_bp",
         "operation_count",
         "quantise",
+        "spec_engine",
         "trace",
     ]
     assert [getattr(pairbp, name).__name__ for name in dir(pairbp) if name != "__version__"] == names

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 from pairbp import Design, PairbpWarning, ber, detect
-from pairbp.soundness import unwatched
-from support import BITS, link, modulate
+from pairbp.design import ARCHITECTURES
+from pairbp.mimo.constellations import constellation
+from pairbp.soundness import figures, ranges, unwatched
+from support import ALL_BITS, BITS, link, modulate
 
 
 def warned(function, *args, **options):
@@ -31,8 +33,8 @@ def loud(db):
     return lambda H: H * [10 ** (db / 20), 1, 1, 1]
 
 
-def correlated(H):
-    rx, tx = (np.linalg.cholesky(0.9 ** abs(np.subtract.outer(range(n), range(n)))) for n in H.shape[1:])
+def correlated(H, rho=0.9):
+    rx, tx = (np.linalg.cholesky(rho ** abs(np.subtract.outer(range(n), range(n)))) for n in H.shape[1:])
     return rx @ H @ tx.T
 
 
@@ -92,7 +94,7 @@ def receiver_errors(data, bits, modulation, **changes):
         ("qam16", 17, {"filter": "s11/10"}, 18, 36),
     ],
 )
-def test_a_receiver_warns_of_the_powers_that_it_cannot_bear(modulation, snr_db, changes, within, beyond):
+def test_a_receiver_warns_of_the_powers_that_it_cannot_tolerate(modulation, snr_db, changes, within, beyond):
     sound, unsound = (changed(8000, snr_db, modulation, channel=loud(db)) for db in (within, beyond))
     ratio, messages = receiver_errors(*sound, modulation, **changes)
     assert ratio < 2 and not messages
@@ -105,7 +107,7 @@ def test_a_receiver_warns_of_the_powers_that_it_cannot_bear(modulation, snr_db, 
     ("changes", "within", "beyond"),
     [({}, 20, 30), ({"error": "s7/3 floor"}, 8, 16), ({"cost": "u7/3"}, 8, 18), ({"node": "s10/7"}, 6, 16)],
 )
-def test_a_receiver_warns_of_the_understatement_that_it_cannot_bear(changes, within, beyond, louder):
+def test_a_receiver_warns_of_the_understatement_that_it_cannot_tolerate(changes, within, beyond, louder):
     (y, H, noise_var), bits = changed(8000, 9, "qpsk", channel=loud(louder))
     ratio, messages = receiver_errors((y, H, noise_var / 10 ** (within / 10)), bits, "qpsk", **changes)
     assert ratio < 2 and not messages
@@ -114,19 +116,21 @@ def test_a_receiver_warns_of_the_understatement_that_it_cannot_bear(changes, wit
 
 
 @pytest.mark.parametrize(("louder", "understated"), [(40, 1), (0, 100)])
-def test_the_default_receiver_bears_a_loud_stream_and_understated_noise(louder, understated):
+def test_the_default_receiver_tolerates_a_loud_stream_and_understated_noise(louder, understated):
     (y, H, noise_var), bits = changed(150_000, channel=loud(louder))
     ratio, messages = receiver_errors((y, H, noise_var / understated), bits, "qam16")
     assert ratio < 2 and not messages
 
 
 @pytest.mark.parametrize(("channels", "sharing"), [(40, 12), (3, 9000), (3, 25_000)])
-def test_a_glance_holds_each_vector_to_its_own_shared_channel(monkeypatch, channels, sharing):
+def test_the_screen_holds_each_vector_to_its_own_shared_channel(monkeypatch, channels, sharing):
     rng, (_, H, _) = np.random.default_rng(0), link(4, 4, "qpsk", 0, channels)[0]
     y = modulate(rng.integers(2, size=(channels, sharing, 4, 4))) @ H.mT
     options = {"preset": "receiver", "engine": "fixed"}
     assert "unit mean energy" in warned(detect, 3 * y, H[:, None], 1e-3, **options)[1][0]
-    monkeypatch.setattr("pairbp.soundness.Watch._judge", lambda _: pytest.fail("a sound link stood out"))
+    monkeypatch.setattr(
+        "pairbp.soundness.evidence.Evidence.from_batch", lambda *_: pytest.fail("a sound link stood out")
+    )
     detect(y, H[:, None], 1e-3, **options)
 
 
@@ -155,8 +159,11 @@ def test_sound_links_raise_none(size):
 def test_sound_links_raise_none_in_a_receiver(size):
     cases = itertools.product(("qpsk", "qam256"), (-5, 15, 40, 60), (1, 3, 64), (lambda H: H, correlated))
     for seed, (modulation, snr_db, count, channel) in enumerate(cases):
-        data, _ = changed(count, snr_db, modulation, size, channel, seed=seed)
-        assert not warned(detect, *data, modulation, engine="fixed", preset="receiver")[1]
+        data, bits = changed(count, snr_db, modulation, size, channel, seed=seed)
+        llr, messages = warned(detect, *data, modulation, engine="fixed", preset="receiver")
+        if messages:  # 256-QAM on correlated channels is beyond it at such an SNR
+            floating = detect(*data, modulation, preset="receiver")
+            assert snr_db == 60 and ((llr < 0) != bits).sum() > 2 * ((floating < 0) != bits).sum()
 
 
 @pytest.mark.parametrize("engine", ["float", "fixed"])
@@ -175,6 +182,158 @@ def test_each_stream_is_held_to_its_own_constellation():
     y = (H @ x[..., None])[..., 0]
     assert not warned(detect, y, H, 1e-4, "qam256", bits=[2, 0, 0, 0])[1]
     assert warned(detect, 3 * y, H, 1e-4, "qam256", bits=[2, 0, 0, 0])[1]
+
+
+def antenna(gain):
+    return lambda H: H * np.array([[gain], [1], [1], [1]])
+
+
+def direct_path(H):
+    """Rician, with K = 30 dB."""
+    phases = H / abs(H)
+    return phases[::-1, :, :1] * phases[::-1, :1] + H / 1000**0.5
+
+
+def errors_and_warnings(data, bits, **options):
+    """The BER in fixed point, its limit of twice floating point's plus 1e-4, and the warnings."""
+    llr, messages = warned(detect, *data, engine="fixed", **options)
+    floating, none = warned(detect, *data, **options)
+    assert not none
+    return ((llr < 0) != bits).mean(), 2 * ((floating < 0) != bits).mean() + 1e-4, messages
+
+
+@pytest.mark.parametrize(
+    ("preset", "channel", "snr_db", "right"),
+    [
+        ("receiver", antenna(0), 35, True),
+        ("receiver", antenna(0), 40, False),
+        ("receiver", antenna(0), 50, False),
+        ("receiver", antenna(10 ** (15 / 20)), 20, True),
+        ("receiver", antenna(10 ** (25 / 20)), 20, False),
+        ("receiver", antenna(100), 20, False),
+        ("receiver", direct_path, 30, True),
+        ("receiver", direct_path, 50, False),
+        ("receiver", lambda H: correlated(H, 0.95), 50, False),
+        ("receiver", lambda H: H, 60, True),
+        ("tuned", antenna(0), 50, True),
+        ("tuned", antenna(100), 20, False),
+        ("tuned", direct_path, 50, False),
+        ("tuned", lambda H: correlated(H, 0.95), 50, False),
+    ],
+)
+def test_a_nearly_singular_channel_warns_just_where_fixed_point_fails(preset, channel, snr_db, right):
+    rate, limit, messages = errors_and_warnings(*changed(6000, snr_db, channel=channel), preset=preset)
+    assert (rate <= limit) == right
+    assert ["nearly singular" in message for message in messages] == ([] if right else [True])
+
+
+def test_the_error_floor_of_256_qam_warns():
+    assert not errors_and_warnings(*changed(30_000, 35, "qam256"), modulation="qam256")[2]
+    _, _, (message,) = errors_and_warnings(*changed(30_000, 60, "qam256"), modulation="qam256")
+    assert "nearly singular" in message and "fewer bits" in message
+
+
+@pytest.mark.parametrize("preset", ["receiver", "tuned"])
+@pytest.mark.parametrize(("channel", "snr_db"), [(antenna(0), 50), (antenna(100), 20)])
+def test_err_var_is_a_remedy_for_a_dead_or_loud_antenna(channel, snr_db, preset):
+    data, bits = changed(6000, snr_db, channel=channel)
+    rate, _, messages = errors_and_warnings(data, bits, preset=preset, err_var=1e-4 * abs(data[1]) ** 2)
+    assert rate < errors_and_warnings(data, bits, preset=preset)[1] and not messages
+
+
+def test_a_strong_interferer_warns_and_has_the_same_remedy():
+    (y, H, noise_var), bits = link(4, 4, "qam16", 40, 6000)
+    (_, direction, _), sent = link(4, 1, "qpsk", 0, 6000, seed=1)
+    direction *= (1e5 * noise_var) ** 0.5
+    data = y + direction[..., 0] * modulate(sent), H
+    options = {"noise_cov": direction @ direction.conj().mT + noise_var * np.eye(4), "preset": "receiver"}
+    rate, limit, (message,) = errors_and_warnings(data, bits, **options)
+    assert rate > limit and "err_var=1e-4*abs(H)**2" in message
+    rate, _, messages = errors_and_warnings(data, bits, **options, err_var=1e-4 * abs(H) ** 2)
+    assert rate < limit and not messages
+
+
+def test_shared_channels_bits_and_priors_neither_hide_nor_cause_that_warning():
+    rng, H = np.random.default_rng(0), link(4, 4, "qpsk", 0, 500)[0][1][:, None]
+    sent = rng.integers(2, size=(500, 12, 4, 4))
+    x = np.concatenate([modulate(sent[..., :3, :]), modulate(sent[..., 3:, :2])], axis=-1)
+    options = {"preset": "receiver", "engine": "fixed", "bits": [4, 4, 4, 2], "prior": 1 - 2.0 * sent}
+    for channel, expected in ((H, []), (antenna(0)(H), [True])):
+        messages = warned(detect, (channel @ x[..., None])[..., 0], channel, 1e-5, **options)[1]
+        assert ["nearly singular" in message for message in messages] == expected
+
+
+WRONG = {
+    "It would fit H with I and Q exchanged": lambda H: 1j * H.conj(),
+    "It would fit H with I and Q exchanged, or conjugated": lambda H: H.conj(),
+    "It would fit H transposed (": lambda H: H.mT,
+    "unreliable. The usual causes": lambda H: np.roll(H, 1, axis=1),
+}
+
+
+@pytest.mark.parametrize("words", WRONG)
+@pytest.mark.parametrize(
+    ("modulation", "snr_db", "options"),
+    [
+        ("bpsk", 10, {"detector": "mmse"}),
+        ("qpsk", 10, {}),
+        ("qam16", 20, {"preset": "paper"}),
+        ("qam16", 20, {"engine": "fixed"}),
+        ("qam16", 20, {"engine": "fixed", "preset": "receiver"}),
+        ("qam64", 50, {"detector": "mmse"}),
+        ("qam256", 25, {}),
+    ],
+)
+def test_an_h_that_does_not_explain_y_warns_with_its_cause(modulation, snr_db, options, words):
+    (y, H, noise_var), _ = link(4, 4, modulation, snr_db, 200)
+    *_, message = warned(detect, y, WRONG[words](H), noise_var, modulation, **options)[1]
+    assert "H does not explain y" in message and "antennas in another order" in message and words in message
+
+
+@pytest.mark.parametrize("size", [(2, 2), (8, 8), (4, 1), (64, 4)])
+@pytest.mark.parametrize("modulation", ["bpsk", "qam256"])
+def test_it_warns_at_any_size(size, modulation):
+    (y, H, noise_var), _ = link(*size, modulation, 25, 100)
+    assert "H does not explain y" in warned(detect, y, H.conj(), noise_var, modulation, "mmse")[1][0]
+
+
+@pytest.mark.parametrize("engine", ["float", "fixed"])
+@pytest.mark.parametrize(("modulation", "snr_db"), [("qpsk", 10), ("qam16", 20), ("qam256", 30)])
+def test_a_stream_that_is_marked_off_but_transmits_warns(modulation, snr_db, engine):
+    (y, H, noise_var), _ = link(4, 4, modulation, snr_db, 200)
+    on = np.array([1, 1, 0, 1])
+    options = {"preset": "receiver", "engine": engine, "bits": on * ALL_BITS[modulation]}
+    assert (
+        "stream 2 (counted from 0) is marked off"
+        in warned(detect, y, H, noise_var, modulation, **options)[1][-1]
+    )
+    assert "leave out" in warned(detect, y, H * on, noise_var, modulation, **options)[1][-1]
+    (y, _, _), _ = changed(200, snr_db, modulation, channel=lambda H: H * on)
+    assert not warned(detect, y, H, noise_var, modulation, **options)[1]
+    assert "marked off" not in "".join(warned(detect, y, H, noise_var / 10, modulation, **options)[1])
+
+
+@pytest.mark.parametrize("detector", ["ml", "mmse", "bp1", "bp2", "bidiag", "mrf", "gbp2", "gbp3"])
+def test_no_detectors_own_errors_raise_one(detector):
+    for snr_db in (0, 15, 50):
+        assert not warned(detect, *link(2, 2, "qpsk", snr_db, 64)[0], "qpsk", detector)[1]
+
+
+def test_a_first_tiny_call_is_checked_as_any_other_is():
+    (y, H, _), _ = link(3, 2, "qam16", 10, 6)
+    H[1], H[2, :, 0], H[3], y[4] = 0, 0, 1e200 * H[3], 1e200
+    sample = y, H, np.logspace(-20, 3, 6), np.array([[4, 2]] * 5 + [[0, 0]]), figures.UNSHARED
+    results = []
+    for measure in (figures.measure, figures.interpreted()):
+        found, space = np.empty((4, 6)), np.empty((3, 3), complex)
+        with np.errstate(all="ignore"):
+            summary = measure(found, sample, figures.axis_levels(constellation("qam16")), 1e-4, True, space)
+        results.append([*found.ravel(), *summary])
+    np.testing.assert_allclose(*results, rtol=1e-6)
+
+
+def test_every_architecture_has_a_range():
+    assert ranges.RANGES.keys() == ARCHITECTURES.keys()
 
 
 def sweep(snr_db, channel=None, **options):

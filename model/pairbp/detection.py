@@ -3,24 +3,22 @@
 from __future__ import annotations  # help() then shows ArrayLike by name
 
 import math
-from collections.abc import Iterable
 from functools import lru_cache
-from threading import get_ident
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Complexes, Floats
+from .design import architecture_of
 from .design.design import Design, options_of, require_agreement, require_design
-from .design.options import DETECTORS, preset_options, with_changes
-from .errors import PairbpError, choose
+from .design.options import DETECTORS, Options, preset_options, with_changes
+from .errors import PairbpError, choose, warn
 from .fixed.engines import engine_name
-from .fixed.kernels import Datapath
-from .fixed.model import run_engine
-from .fixed.words import Packets, Words, packets_of, quantise_packets, require_streams, scale_and_quantise
+from .fixed.model import detect_piece
+from .fixed.words import float_pieces, require_streams, warn_of_saturation
 from .jit import LANES
-from .mimo.constellations import constellation
+from .mimo.constellations import Constellation, constellation
 from .mimo.inputs import Batch, make_batch
 from .mimo.streams import with_streams
 from .reference import detect_float, require_suited
@@ -66,6 +64,7 @@ def detect(
         engine: ``float``; or for BP2 and BP3 ``fixed``, ``icarus`` or ``verilator``, which return the
             same array: the integer LLRs times their LSB. They scale the inputs by a power of two, which a
             receiver design takes from H and the noise alone, so that it factors a shared channel once.
+            Also a `spec_engine`, or the path of a Python file of its blocks.
         design: stands in for modulation, detector and preset, and sets the fixed-point formats.
         preset: ``tuned`` (the default), ``paper``, or ``receiver`` (the default for ``qam256``).
         noise_cov: E[n·nᴴ], (..., rx, rx), in place of `noise_var`. y and H are whitened first.
@@ -86,7 +85,7 @@ def detect(
         PairbpError: on bad input or a missing simulator.
 
     Warns:
-        PairbpWarning: if the symbols are not at unit energy, or the link is beyond a fixed-point design.
+        PairbpWarning: if the arguments do not describe y, or the link is beyond a fixed-point design.
 
     Example:
         >>> import numpy as np, pairbp
@@ -110,53 +109,68 @@ def detect(
     if options:
         settings = with_changes(settings, detector, options)
     batch = with_streams(batch, symbols, bits, prior)
-    if engine != "float":
-        changes = settings.taken_by(detector)
-        if design is None:
-            ports = {"soft_input": prior is not None} if settings.messages == "axis" else {}
-            changes["messages"] = settings.messages
-            design = _default_design(rx, tx, symbols.name, detector, **changes, **ports)
-        elif options:
-            design = design.replace(**changes, messages=settings.messages)
-        require_streams(design, bits, prior)
-    else:
+    llr = _empty_llrs(batch, symbols)
+    if engine == "float":
         require_suited(batch, symbols, detector, settings)
-
-    llr = np.empty((math.prod(batch.shape), tx, symbols.bits))
-    watch = Watch(batch, symbols, None if engine == "float" else design)
-    if design is None or engine == "float":
+        watch = Watch(batch, symbols, None, llr)
         for span, piece in watch.over(batch.pieces(_piece(engine, rx, tx))):
             llr[span] = detect_float(*piece, symbols, detector, settings, batch.streams(span))
-    elif not _detect_fixed(llr, batch, design, engine, watch):
-        make_batch(y, H, noise_var, noise_cov)  # names the entry that is not finite
-        raise PairbpError("y or H holds a number too large for double precision")
+    else:
+        if design is None:
+            design = _design_for(batch, symbols, detector, settings)
+        elif options:
+            design = design.replace(**settings.taken_by(detector), messages=settings.messages)
+        require_streams(design, bits, prior)
+        watch = Watch(batch, symbols, design, llr)
+        if (saturated := _detect_fixed(llr, batch, design, engine, watch)) is None:
+            make_batch(y, H, 1)  # names the entry that is not finite
+            raise PairbpError("y or H holds a number too large for double precision")
+        if watch.watching:
+            warn_of_saturation(design, saturated, len(llr))
+    if faults := watch.faults():
+        warn(". Also, ".join(faults))
     return llr.reshape(*batch.shape, tx, symbols.bits)
 
 
-def _detect_fixed(llr: Floats, batch: Batch, design: Design, engine: str, watch: Watch) -> bool:
-    """Fill in `llr`. Returns False if y or H is not finite."""
-    size = _piece(engine, design.rx, design.tx)
-    if engine == "fixed" and design.messages == "axis":
+def range_faults(batch: Batch, design: Design) -> list[str]:
+    """Words for whatever puts a checked batch outside the design's range, for a caller that drew the link."""
+    symbols = constellation(design.modulation)
+    llr = _empty_llrs(batch, symbols)
+    watch = Watch(batch, symbols, design, llr)
+    watch.watching = True
+    _detect_fixed(llr, batch, design, "fixed", watch)
+    return watch.faults(of_description=False)
+
+
+def _empty_llrs(batch: Batch, symbols: Constellation) -> Floats:
+    shape = math.prod(batch.shape), batch.H.shape[-1], symbols.bits
+    try:
+        return np.empty(shape)
+    except MemoryError:
+        raise PairbpError(
+            f"y, H and the noise broadcast to the leading axes {batch.shape}, and the {8 * math.prod(shape)} "
+            "bytes of their LLRs do not fit in memory: check their shapes, or detect a part at a time"
+        ) from None
+
+
+def _design_for(batch: Batch, symbols: Constellation, detector: str, settings: Options) -> Design:
+    """The default design for these options, with a port for any priors if it can have one."""
+    changes = settings.taken_by(detector) | {"messages": settings.messages}
+    if architecture_of(settings).interface.takes_priors:
+        changes["soft_input"] = batch.prior is not None
+    return _default_design(*batch.H.shape[-2:], symbols.name, detector, **changes)
+
+
+def _detect_fixed(llr: Floats, batch: Batch, design: Design, engine: str, watch: Watch) -> int | None:
+    """Fill in `llr`. Returns how many words of y saturated, or None if y or H is not finite."""
+    size, saturated = _piece(engine, design.rx, design.tx), 0
+    if engine == "fixed" and design.interface.shares_channel:
         size *= min(batch.sharing, 4)  # shared channels are fewer entries, and quicker work
-    pieces = watch.over(float_pieces(design, batch, size))
-    if engine == "fixed":
-        datapath = _datapath(design, get_ident())
-        return all(datapath.detect(piece, llr[span]) for span, piece in pieces)
-    for span, piece in pieces:
-        llr[span] = run_engine(design, piece_words(design, piece), engine) * design.formats.llr.lsb
-    return True
-
-
-def float_pieces(design: Design, batch: Batch, size: int) -> Iterable[tuple[slice, Any]]:
-    """Runs of at most `size` vectors in floating point, grouped as the design's ports take them."""
-    return batch.pieces(size) if design.messages == "joint" else packets_of(design, batch, size)
-
-
-def piece_words(design: Design, piece: Any) -> Words | Packets:
-    """One of `float_pieces` as input words."""
-    return (
-        quantise_packets(design, piece) if isinstance(piece, Packets) else scale_and_quantise(design, *piece)
-    )
+    for span, piece in watch.over(float_pieces(design, batch, size)):
+        if (count := detect_piece(design, piece, engine, llr[span])) is None:
+            return None
+        saturated += count
+    return saturated
 
 
 def gaussian_bp(
@@ -194,12 +208,6 @@ def gaussian_bp(
     for span, piece in batch.pieces(_piece("float", rx, tx)):
         mean[span], variance[span] = gaussian_beliefs(posterior(*piece), detector, settings)
     return mean.reshape(*batch.shape, tx), variance.reshape(*batch.shape, tx)
-
-
-@lru_cache(maxsize=8)
-def _datapath(design: Design, thread: int) -> Datapath:
-    """A sweep calls with one design many times. Each thread needs its own, for the memory that it holds."""
-    return Datapath(design, counting=False)
 
 
 def _piece(engine: str, rx: int, tx: int) -> int:

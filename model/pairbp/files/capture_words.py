@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ..design.design import Design, require_design
-from ..detection import float_pieces, piece_words
 from ..errors import PairbpError
-from ..fixed.words import Packets, Words, require_streams
+from ..fixed.words import Flat, float_pieces, piece_words, require_streams
 from ..mimo.constellations import constellation
 from ..mimo.inputs import Batch, make_batch
 from ..mimo.streams import with_streams
+from .limits import MAX_BYTES
 
 
 class Capture:
@@ -27,8 +27,9 @@ class Capture:
 
     def __init__(self, path: Path, arguments: Mapping[str, Any]) -> None:
         self.path, self.arguments = path, dict(arguments)
+        link = {name: value for name, value in arguments.items() if name != "prior"}
         try:
-            self._link = make_batch(**{name: value for name, value in arguments.items() if name != "prior"})
+            self._link = make_batch(**link, most_bytes=MAX_BYTES)
         except PairbpError as error:
             raise PairbpError(f"{path}: {error}") from None
         rx, tx = self._link.H.shape[-2:]
@@ -39,7 +40,7 @@ class Capture:
         bits, prior = self.arguments.get("bits"), self.arguments.get("prior")
         return with_streams(self._link, constellation(modulation), bits, prior)
 
-    def words(self, design: Design, size: int) -> Iterator[tuple[slice, Words | Packets]]:
+    def words(self, design: Design, size: int) -> Iterator[tuple[slice, Flat]]:
         """Runs of at most `size` vectors, as the words that `detect` would give to `design`."""
         require_design(design, self.size)
         require_streams(design, self.arguments.get("bits"), self.arguments.get("prior"))

@@ -12,6 +12,7 @@ from ..errors import PairbpError, entry, warn
 from .whitening import whiten
 
 MAX_DIMENSION = 256
+_MOST_BYTES = 1 << 36
 _USE_COVARIANCE = (
     "Noise that differs between antennas goes in noise_cov, (..., rx, rx), as np.diag(variances)"
 )
@@ -79,10 +80,10 @@ class Batch(NamedTuple):
         return Streams(bits, prior)
 
     def at(self, places: NDArray[Any]) -> "Batch":
-        """The vectors at these places, rounded down, as a flat batch without priors."""
+        """The vectors at these places, rounded down, as a flat batch."""
         index = np.unravel_index(places.astype(int), self.shape) if self.shape else np.newaxis
-        bits = None if self.bits is None else self.bits[index]
-        return Batch(self.y[index], self.H[index], self.noise_var[index], (len(places),), bits)
+        bits, prior = (None if part is None else part[index] for part in (self.bits, self.prior))
+        return Batch(self.y[index], self.H[index], self.noise_var[index], (len(places),), bits, prior)
 
     def take(self, array: NDArray[Any], span: slice, dtype: type) -> NDArray[Any]:
         """A run of one of the parts, flat and as kernels take it."""
@@ -95,12 +96,13 @@ class Batch(NamedTuple):
         return np.array(piece, dtype=dtype, order="C", copy=None if usable else True)
 
 
-def as_numbers(name: str, value: ArrayLike, kinds: str = "iufc") -> NDArray[Any]:
+def as_numbers(name: str, value: Any, kinds: str = "iufc") -> NDArray[Any]:
     """`value` as an array of one of numpy's `kinds`, without a copy where it is one already."""
     try:
-        array = np.asarray(value)
-    except (TypeError, ValueError) as error:
-        raise PairbpError(f"{name} is not a rectangular array of numbers") from error
+        # A torch tensor may have a pending conjugate or a gradient, or lie on another device.
+        array = np.asarray(value.numpy(force=True) if hasattr(value, "resolve_conj") else value)
+    except (TypeError, ValueError, RuntimeError) as error:
+        raise PairbpError(f"{name} is not a rectangular array of numbers: {error}") from error
     if array.dtype.kind not in kinds:
         raise PairbpError(f"{name} must hold {'' if 'c' in kinds else 'real '}numbers, not {array.dtype}")
     return array
@@ -139,11 +141,13 @@ def make_batch(
     err_var: ArrayLike | None = None,
     bits: ArrayLike | None = None,
     scan: bool = True,
+    most_bytes: int = _MOST_BYTES,
 ) -> Batch:
     """Validate y (..., rx), H (..., rx, tx) and noise_var (...), or whiten by noise_cov (..., rx, rx).
 
     `err_var` is added to the noise, for the streams that `bits` leaves on. `with_streams` checks `bits`.
     Without `scan`, the caller must see that each vector's y and H are finite. That saves a pass over them.
+    `most_bytes` limits the vectors that come of broadcasting, as when every y is paired with every H.
     """
     y, H = as_numbers("y", y), as_numbers("H", H)
     if H.ndim < 2 or not all(1 <= n <= MAX_DIMENSION for n in H.shape[-2:]):
@@ -161,6 +165,16 @@ def make_batch(
     coloured = noise_cov is not None
     if err_var is not None:
         leakage, shape = _estimation_noise(as_numbers("err_var", err_var, "iuf"), bits, H, shape)
+    if 16 * max(H.shape[-2:]) * math.prod(shape) > max(most_bytes, 16 * max(y.size * H.shape[-1], H.size)):
+        given = {"y": y, "H": H, "noise_cov" if coloured else "noise_var": noise, "err_var": err_var}
+        shapes = ", ".join(
+            f"{name} {tuple(np.shape(part))}" for name, part in given.items() if part is not None
+        )
+        raise PairbpError(
+            f"{shapes} broadcast to {math.prod(shape)} vectors, on the leading axes {shape}, which pass the "
+            f"limit of {most_bytes} bytes: check for an axis of 1 that pairs every y with every H or noise"
+        )
+    if err_var is not None:
         noise, coloured = _with_leakage(noise, coloured, leakage)
     if scan or coloured or 0 in shape:
         _require_finite("y", y)
