@@ -146,6 +146,10 @@ def test_a_larger_design_switches_its_spare_streams_off(phy, torch, link):
     [
         (3, {}, "must be 2, 4, 6 or 8, not 3"),
         ("bit", {}, "must be 2, 4, 6 or 8, not 'bit'"),
+        (4, {"output": "symbol"}, "output must be 'bit'"),
+        (4, {"constellation_type": "pam"}, "constellation_type must be 'qam'"),
+        (4, {"num_streams": 2}, "num_streams is 2, but h has 4"),
+        ([2, 4], {}, "must be 2, 4, 6 or 8"),
         (4, {"modulation": "qpsk"}, "num_bits_per_symbol sets it"),
         (4, {"design": "design.toml"}, "must be a pairbp.Design"),
         (4, {"engine": "fixd"}, "did you mean 'fixed'"),
@@ -165,7 +169,7 @@ def test_bad_inputs_are_named_and_a_lost_gradient_is_told(torch, link):
     detector = pairbp.sionna.Detector(4)
     with pytest.raises(PairbpError, match=r"prior must have shape \(..., 1, 4\)"):
         detector(y, h, s, sent[..., :2])
-    with pytest.raises(PairbpError, match="noise_cov must have shape"):
+    with pytest.raises(PairbpError, match=r"^s must have shape .* to match h "):
         detector(y, h, 0.1)
     with pytest.raises(PairbpError, match=r"such as transmitter\.resource_grid, not str"):
         pairbp.sionna.OFDMDetector(4, "grid")
@@ -219,6 +223,98 @@ def test_the_pusch_receiver_decodes_with_the_model_and_with_the_rtl(phy, torch, 
         receiver = phy.nr.PUSCHReceiver(transmitter, mimo_detector=detector, precision="double")
         assert torch.equal(receiver(y[:1], 0.003), sent[:1])
     assert torch.equal(*llrs)
+
+
+@real
+def test_sionnas_own_keywords_are_taken(phy, torch, link):
+    inputs = link(4, 2)[:3]
+    shared = {"output": "bit", "demapping_method": "app", "num_streams": 2, "precision": "double"}
+    for symbols in (
+        {"constellation_type": "qam", "num_bits_per_symbol": 4},
+        {"constellation": phy.mapping.Constellation("qam", 4, precision="double")},
+    ):
+        theirs = phy.mimo.MaximumLikelihoodDetector(**shared, **symbols)
+        ours = pairbp.sionna.Detector(detector="ml", **shared, **symbols)
+        torch.testing.assert_close(ours(*inputs), theirs(*inputs))
+    assert pairbp.sionna.Detector(phy.nr.PUSCHConfig().tb.num_bits_per_symbol).num_bits_per_symbol == 4
+
+
+@real
+@pytest.mark.parametrize("streams", [1, 2])
+def test_a_call_takes_err_var(streams, torch, link):
+    (y, h, s, _), detector = link(4, streams), pairbp.sionna.Detector(4, precision="double")
+    expected = detector(y, h, s + 0.25 * streams * torch.eye(4))
+    for err_var in (0.25, torch.full(h.shape, 0.25)):
+        torch.testing.assert_close(detector(y, h, s, err_var=err_var), expected)
+
+
+@real
+def test_detect_takes_tensors_that_numpy_cannot_view(torch):
+    H = torch.tensor([[0.9, 0.2j], [0.1j, 1.1]], requires_grad=True).mH
+    llr = pairbp.detect(H @ torch.tensor([1 + 1j, 1 - 1j]) / 2**0.5, H, 0.1, "qpsk", "mmse")
+    assert (llr < 0).tolist() == [[False, False], [False, True]]
+
+
+@pytest.fixture
+def cells(phy, torch):
+    """Two receivers that each hear both users, at 60 dB: the grid, y, h and the bits."""
+    grid = phy.ofdm.ResourceGrid(2, 24, 30e3, num_tx=2, num_streams_per_tx=1)
+    sent = phy.mapping.BinarySource()([4, 2, 1, grid.num_data_symbols * 2])
+    x = phy.ofdm.ResourceGridMapper(grid)(phy.mapping.Mapper("qam", 2)(sent))
+    h = phy.utils.complex_normal([4, 2, 4, 2, 1, 2, 24])
+    noise = phy.utils.complex_normal([4, 2, 4, 2, 24], 1e-6)
+    return grid, torch.einsum("brmtsoc,btsoc->brmoc", h, x) + noise, h, sent
+
+
+@real
+def test_each_of_two_receivers_detects_its_own_user(phy, torch, cells):
+    grid, y, h, sent = cells
+    with pytest.raises(PairbpError, match=r"y has 2 receivers.* stream_management"):
+        pairbp.sionna.OFDMDetector(2, grid)(y, h, 0.0, 1e-6)
+    crossed = phy.mimo.StreamManagement(1 - np.eye(2, dtype=int), 1)
+    detector = pairbp.sionna.OFDMDetector(2, grid, crossed, detector="mmse")
+    for prior in (None, 2 * sent - 1):
+        llr = detector(y, h, prior, 0.0, 1e-6)
+        assert llr.dtype == torch.float32 and torch.equal(llr > 0, sent > 0)
+
+
+@real
+def test_each_of_two_receivers_gets_its_own_users_priors(phy, torch):
+    grid = phy.ofdm.ResourceGrid(1, 12, 30e3, num_tx=2, num_streams_per_tx=2)
+    sent = phy.mapping.BinarySource()([4, 2, 2, 24])
+    x = phy.ofdm.ResourceGridMapper(grid)(phy.mapping.Mapper("qam", 2)(sent))
+    h = phy.utils.complex_normal([4, 2, 1, 2, 2, 1, 12]) * (1 - torch.eye(2)).view(1, 2, 1, 2, 1, 1, 1)
+    crossed = phy.mimo.StreamManagement(1 - np.eye(2, dtype=int), 2)
+    detector = pairbp.sionna.OFDMDetector(2, grid, crossed, detector="mmse")
+    y = torch.einsum("brmtsoc,btsoc->brmoc", h, x)
+    # One antenna can separate two streams only by cancelling each with its own prior.
+    assert torch.equal(detector(y, h, 30 * (2 * sent - 1), 0.0, 1e-4) > 0, sent > 0)
+
+
+@real
+def test_a_used_blocks_state_loads_into_a_new_one(torch, uplink):
+    transmitter, y, h, _ = uplink
+    used, new = (pairbp.sionna.OFDMDetector(4, transmitter.resource_grid, detector="mmse") for _ in range(2))
+    llr = used(y, h, 0.0, 0.01)
+    used(y, h, 0 * llr, 0.0, 0.01)
+    new.load_state_dict(used.state_dict())
+    used.load_state_dict(new.state_dict() | {"_with_prior._template": llr})  # as the first release saved it
+    assert torch.equal(new(y, h, None, 0.0, 0.01), llr)
+
+
+@real
+def test_an_error_names_the_argument_of_the_ofdm_form(torch, uplink):
+    transmitter, y, h, _ = uplink
+    detector = pairbp.sionna.OFDMDetector(4, transmitter.resource_grid, detector="mmse")
+    for inputs, words in (
+        ((y, h, 0.0, 0.0), "^no is 0.0: it must be positive"),
+        ((y, h, -1.0, 9.0), "^err_var is -1"),
+        ((y, h * torch.inf, 0.0, 0.1), r"^h_hat\[0, 0, 0, 0, 0, 0, 0\] is"),
+        ((y[0], h, 0.0, 0.1), "^y must have the 5 axes"),
+        ((y, h, 0.1), "call the block with"),
+    ):
+        with pytest.raises(PairbpError, match=words):
+            detector(*inputs)
 
 
 @real
