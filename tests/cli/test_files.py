@@ -200,3 +200,23 @@ def test_no_second_copy_is_held(tmp_path):
     H = np.zeros((4, 4, 50_000), complex)
     save_v6(tmp_path / "a.mat", {"H": H, "y": np.ones((4, 1)), "N0": 1})
     assert peak(read_capture, tmp_path / "a.mat") < 1.2 * H.nbytes
+
+
+@pytest.mark.parametrize("noise", [0.1, np.diag([1.0, 2, 3])])
+def test_shapes_that_broadcast_past_the_limit_are_refused_by_name(cli, noise):
+    np.savez("big.npz", y=np.ones((9000, 1, 3)), H=np.ones((9000, 3, 2)), N0=noise)
+    status, _, err = cli("detect", "big.npz", "-o", "out.npz")
+    assert status == 2 and "y (9000, 1, 3), H (9000, 3, 2)" in err and "81000000 vectors" in err
+
+
+def test_detect_takes_err_var_and_a_file_of_blocks(cli, tmp_path):
+    np.savez("in.npz", y=DATA[0][:2], H=DATA[1][:2], noise_var=4, err_var=0.5)
+    (tmp_path / "mine.py").write_text(
+        "def llrs(n, belief):\n    return n.quantise(n.standard('llrs', belief) * 0, 'llr')\n"
+    )
+    assert cli("detect", "in.npz", "-o", "out.npz", *MMSE)[0] == 0
+    np.testing.assert_array_equal(
+        np.load("out.npz")["llr"], detect(DATA[0][:2], DATA[1][:2], 5, detector="mmse")
+    )
+    assert cli("detect", "in.npz", "-o", "out.npz", "--engine", "mine.py")[0] == 0
+    assert not np.load("out.npz")["llr"].any()

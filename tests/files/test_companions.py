@@ -125,3 +125,59 @@ def test_bits_or_priors_that_do_not_fit_can_be_left_unread(tmp_path, name):
     with pytest.raises(PairbpError, match=f"--names {name}= leaves it unread"):
         rest(path, variables, receiver=True)
     assert list(rest(path, variables, names=f"{name}=", receiver=True)) == list(rest(path, variables))
+
+
+ERRORS = abs(H)
+ONE_A_VECTOR = noise_var[:, None, None]
+
+
+@pytest.mark.parametrize(
+    ("name", "stored", "expected"),
+    [
+        ("a.npz", 0.5, 0.5),
+        ("a.npz", ERRORS, ERRORS),
+        ("a.npz", ERRORS[0, 0], ERRORS[0, 0]),
+        ("a.npz", ERRORS[:, :1], ERRORS[:, :1]),
+        ("a.npz", noise_var, ONE_A_VECTOR),
+        ("a.mat", np.moveaxis(ERRORS, 0, -1), ERRORS),
+        ("a.mat", ERRORS[0], ERRORS[0]),
+        ("a.mat", ERRORS[0, :, :1], ERRORS[0, :, :1]),
+        ("a.mat", noise_var[None], ONE_A_VECTOR),
+    ],
+)
+def test_err_var_has_the_axes_of_h_or_one_value_a_vector(tmp_path, name, stored, expected):
+    found = rest(tmp_path / name, {"N0": 1.0, "errVar": stored})["err_var"]
+    np.testing.assert_equal(np.broadcast_to(found, H.shape), np.broadcast_to(expected, H.shape))
+
+
+def test_err_var_follows_h_through_any_layout(tmp_path):
+    square, path = H[:, :2], tmp_path / "a.npz"
+    np.savez(path, y=y[:, :2], H=square.mT, N0=1, err_var=abs(square.mT))
+    np.testing.assert_equal(read_capture(path, "count,tx,rx")["err_var"], abs(square))
+    np.savez(path, y=np.repeat(y[:, None], 5, axis=1), H=H, N0=1, err_var=ERRORS)
+    np.testing.assert_equal(read_capture(path)["err_var"], ERRORS[:, None])
+    grid = np.arange(1.0, 1 + 2 * 3 * 2 * 2 * 5).reshape(2, 1, 3, 2, 2, 1, 5)
+    for stored in (grid, grid[:, :, :1], grid[:, :, :, :1], grid[:, :, :, :, :1]):
+        np.savez(
+            path, y=np.ones((2, 1, 3, 1, 5)), H=np.broadcast_to(stored, grid.shape), N0=1, err_var=stored
+        )
+        found = read_capture(path)
+        np.testing.assert_equal(np.broadcast_to(found["err_var"], found["H"].shape), found["H"])
+
+
+@pytest.mark.parametrize(("columns", "shape"), [("err_var", (7, 1, 1)), ("err_var1,err_var2", (7, 1, 2))])
+def test_err_var_is_read_from_csv(tmp_path, columns, shape):
+    header, *rows = csv_text(*DATA).splitlines()
+    (tmp_path / "a.csv").write_text(
+        "\n".join([f"{header},{columns}", *(row + ",0.5" * shape[-1] for row in rows)])
+    )
+    np.testing.assert_array_equal(
+        read_capture(tmp_path / "a.csv")["err_var"], np.full(shape, 0.5), strict=True
+    )
+
+
+def test_an_err_var_that_does_not_fit_is_refused_and_can_be_left_unread(tmp_path):
+    for stored, words in ((np.ones(5), "--names err_var= leaves it unread"), (-1.0, "0 or more")):
+        with pytest.raises(PairbpError, match=words):
+            rest(tmp_path / "a.npz", {"N0": 1.0, "err_var": stored})
+    assert "err_var" not in rest(tmp_path / "a.npz", {"N0": 1.0, "err_var": -1.0}, names="err_var=")

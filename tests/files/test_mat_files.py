@@ -23,10 +23,10 @@ V5_HEADER = b"MATLAB 5.0 MAT-file".ljust(124)
 
 @pytest.fixture
 def path(tmp_path, monkeypatch):
-    def read_here(file, wanted, path):
-        return mat73.receive(io.BytesIO(b"".join(mat73_worker.messages(file, wanted, path))), path)
+    def read_here(file, wanted, path, plain):
+        return mat73.receive(io.BytesIO(b"".join(mat73_worker.messages(file, wanted, path, plain))), path)
 
-    monkeypatch.setitem(captures._READERS, "mat73", read_here)
+    monkeypatch.setattr(captures, "read_mat73", read_here)
     return tmp_path / "a.mat"
 
 
@@ -165,8 +165,14 @@ def test_v73_never_reads_another_file(path, way):
 def test_plain_hdf5_is_not_read_with_its_axes_reversed(path):
     with h5py.File(path, "w") as file:
         file["H"] = H
-    with pytest.raises(PairbpError, match="MATLAB did not write"):
+    with pytest.raises(PairbpError, match=r"MATLAB did not write.*--layout count,rx,tx"):
         read_channels(path)
+
+
+def test_plain_hdf5_is_read_with_the_axes_that_layout_gives(tmp_path):
+    with h5py.File(path := tmp_path / "a.h5", "w") as file:
+        file["run/y"], file["run/H"], file["run/N0"] = y, H.mT, noise_var
+    np.testing.assert_equal(read(path, layout="count,tx,rx"), DATA)
 
 
 @pytest.mark.parametrize("save", [save_v6, save_v7])

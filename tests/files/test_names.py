@@ -91,3 +91,10 @@ def test_names_choose_variables_fields_and_columns(tmp_path):
 def test_a_missing_or_malformed_name_is_refused(tmp_path, names, message):
     with pytest.raises(PairbpError, match=message):
         read(saved(tmp_path / "a.npz", {"r": y, "H": H}), names=names)
+
+
+@pytest.mark.parametrize(("count", "ending"), [(16, r"'v15'\]\. "), (30, r"'v23'\] and 6 more\. ")])
+def test_a_list_of_names_is_whole_or_says_that_it_is_cut(tmp_path, count, ending):
+    np.savez(tmp_path / "a.npz", **{f"v{k}": 0 for k in range(count)})
+    with pytest.raises(PairbpError, match=ending):
+        read_channels(tmp_path / "a.npz")

@@ -130,3 +130,58 @@ def test_the_command_prints_a_warning_once_on_one_line(cli, monkeypatch):
     monkeypatch.setattr("pairbp.cli.design.run", run)
     status, _, err = cli("design", "-o", "unused.toml")
     assert status == 0 and err.startswith("pairbp: warning: noise_var has shape") and err.count("\n") == 1
+
+
+@pytest.mark.parametrize("db", [50, 60, 70, 90])
+@pytest.mark.parametrize("rx", [2, 4, 16])
+def test_single_precision_holds_a_covariance_with_a_strong_interferer(db, rx):
+    (y, H, noise_var), bits = link(rx, 1, "qpsk", db, 500)
+    (_, g, _), other = link(rx, 1, "qpsk", 0, 500, seed=1)
+    y, g = y + g[..., 0] * modulate(other), g.astype(np.complex64)
+    S = g @ g.conj().mT + np.float32(noise_var) * np.eye(rx, dtype=np.float32)
+    llr = detect(y, H, noise_cov=S, modulation="qpsk", detector="mmse")
+    assert S.dtype == np.complex64 and ((llr < 0) == bits).all()
+    np.testing.assert_array_equal(
+        llr[:3], detect(y[:3], H[:3], noise_cov=S[:3], modulation="qpsk", detector="mmse")
+    )
+    with pytest.raises(PairbpError, match=r"noise_cov\[0\] is not positive definite"):
+        detect(y[:1], H[:1], noise_cov=S[:1] - np.float32(0.01) * np.eye(rx, dtype=np.float32))
+
+
+@pytest.mark.parametrize("shape", [(), (2,), (3, 1), (5, 1, 1), (5, 3, 2)])
+def test_err_var_adds_its_sum_over_the_streams_to_each_antennas_noise(shape):
+    y, H, S, _ = jammed(5)
+    err_var = np.random.default_rng(0).uniform(1, 9, shape)
+    added = np.broadcast_to(err_var, H.shape).sum(axis=2)[..., None] * np.eye(3)
+    mmse = {"modulation": "qpsk", "detector": "mmse"}
+    for noise, total in (({"noise_cov": S}, S + added), ({"noise_var": 9}, 9 * np.eye(3) + added)):
+        llr = detect(y, H, **noise, err_var=err_var, **mmse)
+        np.testing.assert_allclose(llr, detect(y, H, noise_cov=total, **mmse), rtol=1e-9)
+
+
+def test_err_var_leaves_out_streams_that_are_off_and_keeps_a_channel_shared():
+    y, H = np.ones((4, 12, 3)), np.ones((4, 1, 3, 2))
+    batch = make_batch(y, H, 1, err_var=np.broadcast_to([0.5, 8], (4, 12, 3, 2)), bits=[2, 0])
+    assert (batch.noise_var == 1.5).all() and batch.sharing == 12
+
+
+@pytest.mark.parametrize(
+    ("err_var", "words"),
+    [
+        ([0.1, -1], r"err_var\[1\] is -1"),
+        (np.nan, "err_var is nan"),
+        (1j, "err_var must hold real"),
+        (np.ones(5), r"err_var has shape \(5,\).*\(..., 1, 1\)"),
+    ],
+)
+def test_a_bad_err_var_is_named(err_var, words):
+    with pytest.raises(PairbpError, match=words):
+        detect(np.ones((5, 3)), np.ones((5, 3, 2)), 1, err_var=err_var)
+
+
+def test_pairing_every_vector_with_every_channel_is_refused_by_name():
+    y, H = np.ones((200_000, 1, 2)), np.ones((200_000, 2, 2))
+    with pytest.raises(
+        PairbpError, match=r"y \(200000, 1, 2\), H \(200000, 2, 2\), noise_cov \(2, 2\) broadcast"
+    ):
+        detect(y, H, noise_cov=[[2, 1], [1, 2]])

@@ -52,20 +52,21 @@ def open_capture(args: argparse.Namespace, path: Path) -> "Capture":
 def capture_design(args: argparse.Namespace, capture: "Capture") -> "Design":
     """The design that the arguments describe, at the capture's size, and with a port for any priors."""
     design = resolve_design(args, link_size(args, capture.size))
-    if "prior" in capture.arguments and design.messages == "axis" and args.design is None:
+    if "prior" in capture.arguments and design.interface.takes_priors and args.design is None:
         return design.replace(**{"soft_input": True} | given_settings(args))
     return design
 
 
 def _takes_bits(args: argparse.Namespace) -> bool:
     """Other designs read a file's bits and prior only if asked, since such names may mean anything."""
+    from ..design import architecture_of
+    from ..design.options import preset_options
     from ..mimo.constellations import constellation
 
     if design := stated_design(args):
-        return design.messages == "axis"
-    return (
-        str(args.preset).strip().lower() == "receiver" or constellation(args.modulation or "qam16").bits == 8
-    )
+        return design.interface.takes_bits
+    options = preset_options(args.preset, "bp3", 2, constellation(args.modulation or "qam16").bits)
+    return architecture_of(options).interface.takes_bits
 
 
 def _numbers(text: str | list[float] | None, kind: Callable[[str], float], rule: str) -> list[float]:

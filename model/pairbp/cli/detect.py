@@ -20,7 +20,11 @@ def register(commands: "Commands") -> None:
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="OUT", help="for llr: .npz, .mat or .csv"
     )
-    parser.add_argument("--engine", default="float", help="float (default), fixed, icarus or verilator")
+    parser.add_argument(
+        "--engine",
+        default="float",
+        help="float (default), fixed, icarus, verilator, spec, or FILE.py of blocks",
+    )
     add_capture_arguments(parser)
     add_design_arguments(parser, floating=True)
 

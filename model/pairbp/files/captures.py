@@ -20,13 +20,7 @@ from .names import COVARIANCES, NOISE, OPTIONAL, Array, Found, Wanted, field, un
 from .numpy_files import read_npy, read_npz
 from .octave_text import START, read_octave_text
 
-_READERS = {
-    "npz": read_npz,
-    "npy": read_npy,
-    "mat5": read_mat5,
-    "mat73": read_mat73,
-    "octave": read_octave_text,
-}
+_READERS = {"npz": read_npz, "npy": read_npy, "mat5": read_mat5, "octave": read_octave_text}
 _PER_STREAM = {"bits": arrange_bits, "prior": arrange_prior}
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _PACKERS = {b"\x1f\x8b": "gzip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
@@ -89,9 +83,12 @@ def _read(
             optional = [name for name in want.optional if receiver or name not in _PER_STREAM]
             columns = want._replace(optional=optional)
             found = read_csv(file, columns, path, size, _by_rows(axes, path))
+        elif kind == "mat73":
+            found = read_mat73(file, want, path, plain=axes is not None)
         else:
             found = _READERS[kind](file, want, path)
-    y, H = _one("y", found, want, path)[1] if "y" in want.needed else None, _one("H", found, want, path)[1]
+    y = _one("y", found, want, path)[1] if "y" in want.needed else None
+    H = _one("H", found, want, path)[1]
     if kind == "csv":
         return found, Reading(H, y, H.shape[:1], "rows")
     return found, arrange(H, y, str(path), axes, size, kind.startswith("np"))

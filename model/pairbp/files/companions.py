@@ -103,7 +103,12 @@ def _like_channels(array: Array, reading: Reading) -> Array | None:
     if reading.order == "sionna":
         if array.ndim > 7:
             return None
-        matrices = grid_matrices(array.reshape((1,) * (7 - array.ndim) + array.shape))
+        grid = array.reshape((1,) * (7 - array.ndim) + array.shape)
+        # One value for all the transmitters, or for all the antennas of each, is repeated for the streams.
+        for axis, other in ((3, 4), (4, 3)):
+            if grid.shape[axis] == 1 < grid.shape[other]:
+                grid = grid.repeat(size[1] // grid.shape[other], axis)
+        matrices = grid_matrices(grid)
     elif reading.order == "rows":
         matrices = array.reshape(len(array), *(1,) * (3 - array.ndim), *array.shape[1:])
     else:

@@ -83,7 +83,12 @@ def by_name(
     H = found["H"]
     if len(H.shape) < 2:
         entries = len(H.real)
-        rx = len(found["y"].real) if "y" in found else size[0] if size else 1 if entries == 1 else 0
+        if "y" in found:
+            rx = len(found["y"].real)
+        elif size:
+            rx = size[0]
+        else:
+            rx = 1 if entries == 1 else 0  # unknown
         if not rx or entries % rx:
             raise PairbpError(
                 f"H has {entries} entries with one index each: name them H1_2, or give a --size that fits"
@@ -118,14 +123,15 @@ def by_order(
         raise PairbpError("no header names the columns (y1, H1_2, noise_var): add one, or give --size")
     rx, tx = size
     whole = rx + rx * tx + 1, 2 * (rx + rx * tx) + 1
-    entries = rx * tx + rx * ("y" in names)
+    entries = rx * tx + (rx if "y" in names else 0)
     widths = whole if "noise_var" in names else (entries, 2 * entries, *whole)
     if width not in widths:
         raise PairbpError(
             f"there are {width} columns and no header; {', '.join(names)} at {rx}x{tx} would fill "
             f"{widths[0]} with complex cells, or {widths[1]} with real and imaginary parts"
         )
-    step, y = 1 + widths.index(width) % 2, rx if "y" in names or widths.index(width) > 1 else 0
+    step = 1 + widths.index(width) % 2  # cells a number
+    y = rx if "y" in names or widths.index(width) > 1 else 0
 
     def run(first: int, count: int) -> Columns:
         real = list(range(first * step, (first + count) * step, step))
@@ -160,7 +166,7 @@ def _gather(name: str, labels: list[tuple[int, Label]]) -> Columns:
         places[key] = column
     indices = [index for index, _ in places]
     if len({*map(len, indices)}) > 1 or len(indices[0]) > 1 + matrix:
-        raise PairbpError(f"the columns of {name} must all be named like {name}1{'_2' * matrix}")
+        raise PairbpError(f"the columns of {name} must all be named like {name}{'1_2' if matrix else '1'}")
     if "" in parts and len(parts) > 1:
         raise PairbpError(f"{name} has both complex columns and real or imaginary ones: keep to one kind")
     base = 0 if any(0 in index for index in indices) else 1
@@ -177,4 +183,4 @@ def _gather(name: str, labels: list[tuple[int, Label]]) -> Columns:
 
 
 def _spelt(name: str, index: tuple[int, ...], part: str) -> str:
-    return name + "_".join(map(str, index)) + (part and f"_{part}")
+    return name + "_".join(map(str, index)) + (f"_{part}" if part else "")

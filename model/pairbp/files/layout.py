@@ -33,7 +33,9 @@ class Reading(NamedTuple):
 def parse_layout(text: object) -> Layout:
     """The axes of H, from ``rx,tx,count`` or the like."""
     axes = tuple(re.findall(r"count|rx|tx|iq|sionna|[^\s,x×*-]", str(text).lower()))
-    rest = axes[1:] if axes[:1] == ("iq",) else axes[:-1] if axes[-1:] == ("iq",) else axes
+    rest = axes
+    if "iq" in axes[:1] + axes[-1:]:
+        rest = axes[1:] if axes[0] == "iq" else axes[:-1]
     if not isinstance(text, str) or (rest != SIONNA and sorted(rest) != sorted(COUNT_FIRST)):
         raise PairbpError(
             "--layout lists the axes of H, as in rx,tx,count or count,rx,tx or count,tx,rx or sionna, with "

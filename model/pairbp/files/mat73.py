@@ -1,4 +1,4 @@
-"""Reads numeric arrays from HDF5, as MATLAB's ``save -v7.3`` and Octave's ``save -hdf5`` write it.
+"""Reads numeric arrays from HDF5, as MATLAB's ``save -v7.3`` and Octave's ``save -hdf5`` write it, or plain.
 
 A damaged file can crash the HDF5 library or keep it looping, so another process reads it: `mat73_worker`.
 """
@@ -19,9 +19,10 @@ PATIENCE = 20.0
 """Seconds that the worker may spend on one step."""
 
 
-def read_mat73(file: IO[bytes], wanted: Wanted, path: Path) -> Found:
-    """Arrays with MATLAB's shapes."""
-    command = [sys.executable, "-P", "-m", f"{__name__}_worker", str(PATIENCE), str(path), json.dumps(wanted)]
+def read_mat73(file: IO[bytes], wanted: Wanted, path: Path, plain: bool = False) -> Found:
+    """Arrays with MATLAB's shapes. With `plain`, also those of other programs, with HDF5's shapes."""
+    request = json.dumps([wanted, plain])
+    command = [sys.executable, "-P", "-m", f"{__name__}_worker", str(PATIENCE), str(path), request]
     settings = {
         "PYTHONPATH": os.pathsep.join([*filter(None, sys.path), str(Path(__file__).parents[2])]),
         "HDF5_PLUGIN_PRELOAD": "::",  # a file may not ask for a filter to be loaded
@@ -47,9 +48,9 @@ def receive(pipe: IO[bytes], path: Path) -> Found:
                 found[key] = PairbpError(message)
             case {"error": message}:
                 raise PairbpError(message)
-            case {"key": key, "shape": shape, "dtype": dtype}:
+            case {"key": key, "shape": shape, "dtype": dtype, "plain": plain}:
                 array = np.empty(shape, dtype)
-                found[key] = array.T  # HDF5 lists MATLAB's axes in reverse
+                found[key] = array if plain else array.T  # HDF5 lists MATLAB's axes in reverse
             case {"slab": spans}:
                 slab = array[tuple(slice(*span) for span in spans)]
                 if len(data := pipe.read(slab.nbytes)) < slab.nbytes:

@@ -25,7 +25,11 @@ _SPARE_BYTES = 1 << 28
 
 
 def messages(
-    file: IO[bytes], wanted: Wanted, path: Path, allow: Callable[[int], None] = lambda size: None
+    file: IO[bytes],
+    wanted: Wanted,
+    path: Path,
+    plain: bool = False,
+    allow: Callable[[int], None] = lambda size: None,
 ) -> Iterator[bytes]:
     """What `mat73.receive` reads, a step at a time. `allow` hears how much memory the next steps need."""
     try:
@@ -37,11 +41,19 @@ def messages(
             places = _list(root, wanted, path)
             for key in wanted.keys(places, path):
                 try:
-                    dataset, dtype = _checked(*places[key], key, path, size)
+                    dataset, dtype, is_plain = _checked(*places[key], key, path, size)
+                    if is_plain and not plain:
+                        raise PairbpError(
+                            f"{path} is HDF5 that MATLAB did not write, so its axes are unknown. Give "
+                            "those of H as h5py or h5dump lists them, as in --layout count,rx,tx"
+                        )
                 except PairbpError as error:
                     yield _line({"key": key, "error": str(error)})
                 else:
-                    yield from _slabs(key, dataset, dtype, allow)
+                    yield _line(
+                        {"key": key, "shape": dataset.shape or (1,), "dtype": dtype.str, "plain": is_plain}
+                    )
+                    yield from _slabs(dataset, dtype, allow)
         yield _line("done")
     except PairbpError as error:
         yield _line({"error": str(error)})
@@ -104,8 +116,8 @@ def _list(root: Any, wanted: Wanted, path: Path) -> dict[str, tuple[Any, str]]:
     return places
 
 
-def _checked(group: Any, name: str, key: str, path: Path, file_size: int) -> tuple[Any, np.dtype[Any]]:
-    """A dataset that is safe to read, and the type of its values."""
+def _checked(group: Any, name: str, key: str, path: Path, file_size: int) -> tuple[Any, np.dtype[Any], bool]:
+    """A dataset that is safe to read, the type of its values, and whether it is plain HDF5."""
     what, (dataset, octave) = f"{key} in {path}", _value(group, name)
     if not _is_here(dataset):
         raise PairbpError(f"{what} is a link to data kept elsewhere, which pairbp does not follow")
@@ -115,8 +127,6 @@ def _checked(group: Any, name: str, key: str, path: Path, file_size: int) -> tup
     kind = kind.decode("latin-1") if isinstance(kind, bytes) else kind
     if hasattr(dataset, "keys"):
         raise not_numbers(key, "sparse" if "MATLAB_sparse" in dataset.attrs else "struct", path)
-    if kind is None and octave is None and not dataset.file.userblock_size:
-        raise PairbpError(f"{path} is HDF5 that MATLAB did not write, so its axes are unknown: use .npz")
     if dataset.attrs.get("MATLAB_empty") or dataset.shape is None:
         raise PairbpError(f"{what} is empty")
     if (dtype := value_type(dataset.dtype)) is None or (kind is not None and kind not in _NUMERIC):
@@ -124,13 +134,12 @@ def _checked(group: Any, name: str, key: str, path: Path, file_size: int) -> tup
     for shape in (dataset.shape, dataset.chunks or ()):
         require_small(what, size := math.prod(shape) * dtype.itemsize)
         require_no_bomb(what, min(dataset.id.get_storage_size(), file_size), size)
-    return dataset, dtype
+    return dataset, dtype, kind is None and octave is None and not dataset.file.userblock_size
 
 
-def _slabs(key: str, dataset: Any, dtype: np.dtype[Any], allow: Callable[[int], None]) -> Iterator[bytes]:
+def _slabs(dataset: Any, dtype: np.dtype[Any], allow: Callable[[int], None]) -> Iterator[bytes]:
     """Whole chunks along the longest axis, so that neither process holds a second copy."""
     shape = dataset.shape or (1,)
-    yield _line({"key": key, "shape": shape, "dtype": dtype.str})
     if not math.prod(shape):
         return
     axis = shape.index(max(shape))
@@ -155,12 +164,13 @@ def _allow(size: int) -> None:
         resource.setrlimit(resource.RLIMIT_DATA, (used + _SPARE_BYTES + size, most))
 
 
-def main(patience: str, path: str, wanted: str) -> None:
+def main(patience: str, path: str, request: str) -> None:
     with suppress(ImportError, ValueError, OSError):
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    steps = messages(sys.stdin.buffer, Wanted(*json.loads(wanted)), Path(path), _allow)
+    wanted, plain = json.loads(request)
+    steps = messages(sys.stdin.buffer, Wanted(*wanted), Path(path), plain, _allow)
     while True:
         faulthandler.dump_traceback_later(float(patience), exit=True)  # this timer needs no GIL
         message = next(steps, None)

@@ -100,10 +100,8 @@ class Channels:
         H = self.draw(rngs, count)
         if sent is None:
             sent = indices(rngs, points.shape[-1], count * self.tx).reshape(-1, self.tx)
-        noise, rows = (
-            _gaussian(rngs, count, self.rx),
-            np.broadcast_to(points, (self.tx, points.shape[-1])).copy(),
-        )
+        noise = _gaussian(rngs, count, self.rx)
+        rows = np.broadcast_to(points, (self.tx, points.shape[-1])).copy()
 
         def received(noise_var: float) -> Complexes:
             y = np.empty_like(noise)

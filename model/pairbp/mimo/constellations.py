@@ -65,7 +65,7 @@ def _level(bits: list[int]) -> int:
     """The Gray-coded amplitude of one axis: the first bit is the sign, each later one halves the region."""
     if not bits:
         return 0
-    return (1 - 2 * bits[0]) * ((1 << len(bits) - 1) - _level(bits[1:]))
+    return (1 - 2 * bits[0]) * ((1 << (len(bits) - 1)) - _level(bits[1:]))
 
 
 _BITS = {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6, "qam256": 8, "pam4": 2, "psk8": 3, "qam32": 5}

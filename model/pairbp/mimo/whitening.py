@@ -11,6 +11,9 @@ from ..errors import PairbpError, entry
 
 # Of a correlation coefficient. A covariance estimated in single precision is Hermitian only to rounding.
 _ASYMMETRY = 1e-4
+_DOUBLE = float(np.finfo(float).eps)
+# A pivot is seldom more than this many times the least eigenvalue.
+_NEAR_ROUNDING = 1000
 
 
 def whiten(y: NDArray[Any], H: NDArray[Any], noise_cov: NDArray[Any]) -> tuple[Complexes, Complexes, Floats]:
@@ -25,8 +28,9 @@ def whiten(y: NDArray[Any], H: NDArray[Any], noise_cov: NDArray[Any]) -> tuple[C
     noise_var = abs(np.diagonal(covariance, 0, -2, -1)).max(axis=-1)
     parts = covariance.view(np.float64)  # complex division would not give exactly 1
     parts /= np.where(noise_var > 0, noise_var, 1)[..., None, None]
-    resolution = np.finfo(noise_cov.dtype if noise_cov.dtype.kind in "fc" else float).eps
-    inverse = np.linalg.inv(_root(covariance, max(float(resolution), np.finfo(float).eps)))
+    _require_hermitian(covariance)
+    resolution = float(np.finfo(noise_cov.dtype if noise_cov.dtype.kind in "fc" else float).eps)
+    inverse = np.linalg.inv(_root(covariance, resolution))
     y, H = np.ascontiguousarray(y, np.complex128), np.ascontiguousarray(H, np.complex128)
     with np.errstate(all="ignore"):
         return (inverse @ y[..., None])[..., 0], inverse @ H, np.asarray(noise_var)
@@ -41,8 +45,7 @@ def _level(y: NDArray[Any], H: NDArray[Any], variances: Floats) -> tuple[Complex
     return y, H, noise_var
 
 
-def _root(covariance: Complexes, resolution: float) -> NDArray[Any]:
-    """The Cholesky factors. A pivot that is only rounding error is a singular matrix's."""
+def _require_hermitian(covariance: Complexes) -> None:
     variances = abs(np.diagonal(covariance, 0, -2, -1))
     allowed = _ASYMMETRY * np.sqrt(variances[..., :, None] * variances[..., None, :])
     skewed = abs(covariance - covariance.conj().swapaxes(-1, -2)) > allowed
@@ -52,16 +55,42 @@ def _root(covariance: Complexes, resolution: float) -> NDArray[Any]:
             f"noise_cov must be Hermitian, but {entry('noise_cov', (*at, row, column))} is not the "
             f"conjugate of {entry('noise_cov', (*at, column, row))}"
         )
-    least = len(covariance.T) * resolution
+
+
+def _root(covariance: Complexes, resolution: float) -> NDArray[Any]:
+    """The Cholesky factors of covariances that were given to this `resolution`."""
+    rx = covariance.shape[-1]
+    root, pivots = _factored(covariance)
+    if resolution > _DOUBLE and not (pivots > _NEAR_ROUNDING * rx * resolution).all():
+        root, pivots = _factored(_loaded(covariance, rx * resolution))
+    singular = ~(pivots > rx * _DOUBLE)  # a pivot that is only rounding error is a singular matrix's
+    if singular.any():
+        name = entry("noise_cov", np.unravel_index(np.argmax(singular), singular.shape))
+        raise PairbpError(
+            f"{name} is not positive definite: it must be E[n·nᴴ], with the thermal noise on its diagonal"
+        )
+    return root
+
+
+def _factored(covariance: Complexes) -> tuple[NDArray[Any], Floats]:
+    """The factors, and each one's least pivot over its variance. If any fails, the pivots only mark it."""
     try:
         root = np.linalg.cholesky(covariance)
-        singular = (abs(np.diagonal(root, 0, -2, -1)) ** 2 <= least * variances).any(axis=-1)
-        if not singular.any():
-            return root
     except np.linalg.LinAlgError:
         lowest = np.linalg.eigvalsh(covariance)[..., 0]
-        singular = lowest <= max(lowest.min(), 0)
-    name = entry("noise_cov", np.unravel_index(np.argmax(singular), singular.shape))
-    raise PairbpError(
-        f"{name} is not positive definite: it must be E[n·nᴴ], with the thermal noise on its diagonal"
-    )
+        return covariance, np.where(lowest <= max(lowest.min(), 0), 0.0, 1.0)
+    pivots = abs(np.diagonal(root, 0, -2, -1)) ** 2 / abs(np.diagonal(covariance, 0, -2, -1))
+    return root, np.asarray(pivots.min(axis=-1))
+
+
+def _loaded(covariance: Complexes, rounding: float) -> Complexes:
+    """In single precision, thermal noise 60 dB under an interferer is lost in the `rounding`.
+
+    This restores it, where the correlations have an eigenvalue within a few roundings of zero.
+    """
+    variances = abs(np.diagonal(covariance, 0, -2, -1))
+    deviations = np.sqrt(np.where(variances > 0, variances, 1))
+    lowest = np.linalg.eigvalsh(covariance / deviations[..., :, None] / deviations[..., None, :])[..., 0]
+    lost = (lowest > -8 * rounding) & (lowest < rounding)
+    loading = np.where(lost, np.maximum(rounding, -lowest) - lowest, 0)[..., None] * variances
+    return np.asarray(covariance + loading[..., None] * np.eye(covariance.shape[-1]))
