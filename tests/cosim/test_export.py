@@ -113,7 +113,7 @@ def test_the_stages_of_a_ring_with_an_order_and_of_the_papers_array(icarus, tmp_
 
 def test_fusesoc_passes_and_fails(icarus, kit):
     (command,) = readme_commands(kit, "fusesoc")
-    run = shell(command, kit)
+    run = shell(f"{command} --resets 0", kit)
     assert run.returncode == 0 and f"PASS: {VECTORS} vectors" in run.stdout
     spoil(kit / LLRS, 0)
     assert shell(command, kit).returncode

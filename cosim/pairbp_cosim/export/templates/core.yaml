@@ -17,6 +17,14 @@ parameters:
     datatype: bool
     paramtype: vlogdefine
     description: Stop the simulation when a block is misused
+  seed:
+    datatype: int
+    paramtype: plusarg
+    description: Of the bench's pauses, sidebands and junk
+  resets:
+    datatype: int
+    paramtype: plusarg
+    description: The phases at which the bench resets a full pipeline
 
 targets:
   default:
@@ -25,7 +33,7 @@ targets:
   sim: &sim
     filesets: [rtl, tb]
     toplevel: pairbp_tb
-    parameters: [PAIRBP_ASSERT=true]
+    parameters: [PAIRBP_ASSERT=true, seed, resets]
     flow: sim
     flow_options:
       tool: icarus
