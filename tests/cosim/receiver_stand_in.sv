@@ -27,7 +27,7 @@ module receiver_stand_in #(
   reg [CHANNEL_W-1:0] pipe[0:DEPTH-1], queue[0:PLACES-1], current;
   reg [DEPTH-1:0] valid;
   reg [IN_W+1:0] held;
-  reg holding, in_packet, powered = 0;
+  reg holding, in_packet, ended, powered = 0;
   integer phase, accepted, finished, retired, length, resets = 0;
 
   // It takes one vector ahead of its channel. With +fault=lazy, which is no fault, it takes no channel early.
@@ -65,6 +65,7 @@ module receiver_stand_in #(
     if (moves) {holding, length} <= {1'b0, ends ? 32'd0 : length + 32'd1};
     if (moves && !in_packet) {current, in_packet} <= {queue[retired%PLACES], 1'b1};
     if (retire) in_packet <= 0;
+    ended <= s00_tvalid && s00_tready && s00_tlast;
     powered <= 1;
 
     if (!aresetn) begin
@@ -72,6 +73,8 @@ module receiver_stand_in #(
       resets <= resets + 1;
       if (!(powered && fault == "packet_not_reset")) in_packet <= 0;
       if (!(powered && fault == "channels_not_reset")) {accepted, finished, retired} <= '0;
+      if (powered && fault == "keeps_channels_after_tlast" && ended && finished > retired && !m00_tvalid)
+        {accepted, finished, retired} <= {accepted, finished, retired};
       valid <= powered && unreset_stage >= 0 ? {valid[DEPTH-2:0], accept} & DEPTH'(1) << unreset_stage : '0;
     end
   end

@@ -36,7 +36,7 @@ module stand_in #(
 
   reg [OUT_W+1:0] pipe[0:DEPTH-1], queue[0:PLACES-1], out;
   reg [DEPTH-1:0] valid;
-  reg [1:0] state;
+  reg [1:0] state, left = 0;
   reg full, powered = 0, was_reset = 0, was_taken = 0;
   integer phase, accepted, finished, sent, stalled, idle;
   always_comb begin
@@ -78,6 +78,7 @@ module stand_in #(
     stalled <= #1 full && !m00_tready || fault == "hangs_when_full" && stalled > 250 ? stalled + 1 : 0;
     idle <= #1 accepted == sent ? idle + 1 : 0;
     was_taken <= #1 m00_tvalid ? m00_tready : was_taken && full;
+    left <= #1 {left[0], m00_tvalid === 1 && m00_tready};
     was_reset <= #1 !aresetn;
     powered <= #1 1;
 
@@ -85,6 +86,8 @@ module stand_in #(
       {phase, stalled, idle, was_taken} <= #1 '0;
       if (!(powered && fault == "queue_not_reset")) {accepted, finished, sent} <= #1 '0;
       if (!(powered && fault == "output_not_reset" && !m00_tready)) state <= #1 EMPTY;
+      if (powered && fault == "keeps_a_word_as_it_comes" && accept && accepted - sent == PLACES - 1) finished <= #1 1;
+      if (fault == "keeps_a_word_after_an_output" && left[1] && full && !m00_tready && accepted - sent < 4) finished <= #1 1;
       valid <= #1 powered && unreset_stage >= 0 ? {valid[DEPTH-2:0], accept} & DEPTH'(1) << unreset_stage : '0;
     end
   end

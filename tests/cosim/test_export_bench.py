@@ -1,9 +1,11 @@
 """The exported bench passes right designs and fails wrong ones, in a folder with a space."""
 
+import json
 import re
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from kits import build, failure, shell
@@ -18,8 +20,13 @@ OUTPUTS = "vectors/detector.out.hex"
 
 # A seed turns each on. The missing reset spares the first reset, where Icarus's X would give it away.
 RTL_FAULTS = {
-    "results": ("axis_shell", r"if \(valid_i\) results", "if (valid_i || {}) results"),
-    "sidebands": ("axis_shell", r"if \(accept\) sidebands", "if (accept || s_axis_tvalid && {}) sidebands"),
+    "results": ("axis_shell", r"write_i\(valid_i\)", "write_i(valid_i || {})"),
+    "sidebands": ("axis_shell", r"write_i\(accept\)", "write_i(accept || s_axis_tvalid && {})"),
+    "tready": (
+        "axis_shell",
+        r"(valid_o\} <= '0;)",
+        r"\1 if (pairbp_tb.clock > 9 && {}) s_axis_tready <= s_axis_tready;",
+    ),
     "loop": ("loop", r"again_q <= !rst_i", "again_q <= (!rst_i || pairbp_tb.clock > 9 && {})"),
 }
 
@@ -84,20 +91,36 @@ def test_our_design_passes_and_its_dump_checks(cli, ours):
 
 @pytest.mark.parametrize(
     ("fault", "message"),
-    [("results", "stage detector"), ("sidebands", "tlast or tuser"), ("loop", "reset in mid-stream")],
+    [
+        ("results", "stage detector"),
+        ("sidebands", "tlast or tuser"),
+        ("loop", "reset in mid-stream"),
+        ("tready", "tready is not low on the clock after a reset"),
+    ],
 )
 def test_a_fault_in_our_rtl_fails(ours, fault, message):
     assert message in failure(ours[1](f"+seed={number(fault)}"))
 
 
-def test_a_wrong_word_names_its_stage_and_vector(ours, tmp_path):
+def test_a_wrong_word_names_its_stage_its_signal_and_both_values(ours, tmp_path):
     kit, run = ours
-    shutil.copytree(kit / "vectors", tmp_path / "vectors")
-    for stage in ("detector", "factor"):
-        words = (kit / f"vectors/{stage}.out.hex").read_text().split()
-        words[3] = f"{int(words[3], 16) ^ 1:x}"
+    packing = json.loads((kit / "manifest.json").read_text())["stages"]
+    for stage, name, index in (
+        ("detector", "llr", (1, 0)),
+        ("factor", "factor", (1, 2, 1)),
+        ("gram", "noise", ()),
+    ):
+        shutil.copytree(kit / "vectors", tmp_path / "vectors", dirs_exist_ok=True)
+        field = next(field for field in packing[stage]["out"] if field["name"] == name)
+        width, words = field["width"], (kit / f"vectors/{stage}.out.hex").read_text().split()
+        lsb = field["lsb"] + width * int(np.ravel_multi_index(index, field["shape"]) if index else 0)
+        value, sign = (int(words[3], 16) >> lsb) % 2**width, 2 ** (width - 1)
+        words[3] = f"{int(words[3], 16) ^ (sign << lsb):x}"
         (tmp_path / f"vectors/{stage}.out.hex").write_text("\n".join(words))
-        assert f"stage {stage}, vector 3 " in failure(run(f"+dir={tmp_path}"))
+        model, rtl = (each - 2 * sign * (field["signed"] and each >= sign) for each in (value ^ sign, value))
+        message, place = failure(run(f"+dir={tmp_path}")), "".join(f"[{k}]" for k in index)
+        assert f"stage {stage}, vector 3 " in message
+        assert f": {name}{place} is {model} in the model and {rtl} in the RTL" in message
 
 
 @pytest.mark.parametrize(
@@ -144,6 +167,11 @@ def test_a_right_design_passes(theirs, options):
         ("needs_a_long_reset", "tvalid is not low after a reset"),
         ("valid_in_reset", "tvalid is not low after a reset"),
         ("queue_not_reset", "an output with no input"),
+        ("keeps_a_word_as_it_comes", r"after a reset 0 clock.* a vector, with the queue of outputs full"),
+        (
+            "keeps_a_word_after_an_output",
+            r"after a reset 2 clock.* an output, with the queue of outputs in use",
+        ),
     ],
 )
 def test_a_wrong_design_fails(theirs, fault, message):

@@ -82,15 +82,18 @@ def test_a_wrong_word_names_its_stage(icarus, kit, stage):
 @pytest.mark.parametrize(
     ("name", "message"),
     [
-        ("LATENCY", "an output is off"),
-        ("CHANNEL_LATENCY", "an input is off"),
+        (
+            "LATENCY",
+            f"the latency has changed: .* {DESIGN.latency + 1} clocks, but the RTL has {DESIGN.latency}",
+        ),
+        ("CHANNEL_LATENCY", "the channel latency has changed"),
         ("CHANNEL_CLOCKS", "a channel is off"),
     ],
 )
 def test_another_timing_fails(icarus, kit, name, message):
     bench = kit / "tb/pairbp_tb.v"
     bench.write_text(bench.read_text().replace(f" {name} = ", f" {name} = 1 + ", 1))
-    assert message in failure(shell(build(kit, icarus), kit))
+    assert re.search(message, failure(shell(build(kit, icarus), kit)))
 
 
 @pytest.mark.long
@@ -147,6 +150,7 @@ def test_a_right_receiver_passes(theirs, options):
         ("no_wait_after_a_packet", "before (its|their) channel"),
         ("packet_not_reset", "before (its|their) channel"),
         ("channels_not_reset", "stage detector"),
+        ("keeps_channels_after_tlast", r"after a reset 1 clock.* tlast"),
         ("ignores_a_stall", "tvalid fell during a stall"),
         ("loads_on_tready", "must not wait for tready"),
         ("result_overwritten", "backlog"),

@@ -20,6 +20,7 @@ from ..dut.sources import read_sources
 from ..dut.stages import Golden
 from ..dut.tops import make_top
 from . import texts, verilog
+from .bench import bench
 from .c_model import model_files
 from .naming import BARE_NAME, DEFAULT_NAME, renamed, require_name
 from .readme import readme
@@ -84,7 +85,7 @@ def _sources(design: Design, golden: Golden, mhz: float, vectors: Sequence[str])
     return {
         **rtl,
         **dict.fromkeys(texts.CONSTRAINTS, texts.constraint(mhz)),
-        texts.BENCH: verilog.bench(design, golden),
+        texts.BENCH: bench(design, golden),
         texts.ADAPTER: verilog.adapter(design),
         "files.f": texts.as_lines(rtl),
         "verilator.f": texts.verilator_options(),

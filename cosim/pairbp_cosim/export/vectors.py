@@ -13,7 +13,8 @@ from ..dut.inputs import Inputs, all_signals, join, select
 from ..dut.packing import Bytes, Field
 from ..dut.stages import Golden, inner_stages
 from ..dut.tops import make_top
-from ..stimulus.directed import hard_inputs
+from ..stimulus.chosen import chosen_inputs
+from ..stimulus.constrained import stimulus
 
 _USUAL_COUNT = 100
 _MOST_SIGNAL_WORDS = 1 << 27
@@ -27,9 +28,9 @@ class Bus(NamedTuple):
 
 
 def generated_inputs(design: Design, count: int | None, seed: int) -> Inputs:
-    most = _most_vectors(design, hard_inputs(design, 1))
+    most = _most_vectors(design, stimulus(design, 1, 0))
     count = whole_number("--vectors, for this design,", _USUAL_COUNT if count is None else count, 1, most)
-    return hard_inputs(design, count, seed)
+    return chosen_inputs(design, count, seed)
 
 
 def captured_inputs(design: Design, count: int | None, capture: Capture) -> Inputs:

@@ -1,4 +1,4 @@
-"""The Verilog that an export writes for its design: two tops, the bench and its adapter."""
+"""The Verilog that an export writes for its design: two tops, and the bench's adapter."""
 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -7,9 +7,7 @@ from pairbp import Design
 
 from ..dut.packing import bus_bytes
 from ..dut.ports import CHANNEL_PORT
-from ..dut.stages import Golden, Stage, inner_stages
 from ..dut.tops import Top, make_top
-from .texts import template
 
 _USER_W = "#(\n    parameter integer USER_W = 1\n) "
 # Icarus and Verilator need no timescale, and would carry one over into the user's next file.
@@ -90,7 +88,7 @@ def amba_top(design: Design) -> str:
 // pairbp_top in plain Verilog, with AMBA's names. aresetn is active low and synchronous to aclk.
 {_header("pairbp_ip", "aclk", "aresetn", top)}
   pairbp_top #(.USER_W(USER_W)) u_top (
-{_connections(top, clk="aclk", rst="!aresetn")}
+{connections(top, clk="aclk", rst="!aresetn")}
   );
 endmodule
 
@@ -112,50 +110,10 @@ def adapter(design: Design) -> str:
 // - If it has no tlast or no tuser, delete those lines, and run with +no_tlast or +no_tuser.{keep}
 {_header("pairbp_adapter", "clk", "rst", top)}
   pairbp_ip u_dut (
-{_connections(top, aclk="clk", aresetn="!rst")}
+{connections(top, aclk="clk", aresetn="!rst")}
   );
 endmodule
 """)
-
-
-def bench(design: Design, golden: Golden) -> str:
-    """pairbp_tb and its parts. It also checks each stage inside pairbp_top."""
-    top, shares_channel = make_top(design), design.interface.shares_channel
-    traffic = top.traffic(golden.signals)
-    values = {
-        "SHARES_CHANNEL": shares_channel,
-        "VECTORS": len(traffic.vectors),
-        "LATENCY": top.latency,
-        "CLOCKS": top.clocks,
-        "S_DATA_W": 8 * bus_bytes(top.inputs),
-        "M_DATA_W": 8 * bus_bytes(top.outputs),
-        "PATIENCE": top.patience,
-        "UNTIMED_PATIENCE": top._replace(timed=False).patience,
-        "WIRES": "".join(f"  {port.wire};\n" for port in stream_ports(top)),
-        "CONNECTIONS": _connections(top, clk="clk", rst="rst"),
-        "STAGES": "".join(_stage_check(golden, stage) for stage in inner_stages(design)),
-        "PACKETS": len(traffic.channels),
-        "CHANNEL_LATENCY": top.channel_latency,
-        "CHANNEL_CLOCKS": top.channel_clocks,
-        "CHANNEL_W": 8 * bus_bytes(top.channel),
-    }
-    names = ["pairbp_tb.v", "pairbp_tb_parts.v"]
-    if shares_channel:
-        names.append("pairbp_tb_packets.v")
-    return "\n".join(template(name, values) for name in names)
-
-
-def _stage_check(golden: Golden, stage: Stage) -> str:
-    width = sum(field.bits for field in golden.fields(stage.gives))
-    count, port = ".VECTORS(VECTORS)", ".sent(sent), .given(given)"
-    if stage.per_channel:
-        count, port = ".VECTORS(PACKETS), .CHANNELS(1)", ".sent(channels_sent), .given(channel_given)"
-    return f"""\
-  pairbp_tb_stage #(.STAGE("{stage.name}"), .WIDTH({width}), {count}) u_{stage.name} (
-      .probe(probe), .rst(rst), {port}, .valid(top.{stage.valid}),
-      .data({stage.bus.replace("dut.", "top.dut.")})
-  );
-"""
 
 
 def _header(module: str, clock: str, reset: str, top: Top) -> str:
@@ -163,7 +121,7 @@ def _header(module: str, clock: str, reset: str, top: Top) -> str:
     return f"module {module} {_USER_W}(\n{_listed(f'    {port.direction} {port.wire}' for port in ports)}\n);"
 
 
-def _connections(top: Top, **control: str) -> str:
+def connections(top: Top, **control: str) -> str:
     return _named(control | {port.name: port.name for port in stream_ports(top)})
 
 

@@ -6,9 +6,11 @@
 //   +dump=FILE       write the output word of each vector, for `pairbp check`
 //   +vcd=FILE        write waveforms
 //   +seed=N          of the pauses, the sidebands and the junk
-//   +resets=N        the phases at which to reset a full pipeline; by default all, up to 256
+//   +resets=N        the phases at which to reset a full pipeline; by default all, up to 256.
+//                    0 also skips the resets that meet each handshake.
 //   +reset_clocks=N  the shortest reset that the module needs; by default 1
 //   +patience=N      the clocks to wait for a transfer
+//   +ports_only      check pairbp_top as another module: at its ports, with any latency and rate
 //   +no_tlast        the module does not carry tlast; likewise +no_tuser
 //
 // Define PAIRBP_DUT as the name of another module with the same ports, to test that in place of pairbp_top.
@@ -21,6 +23,8 @@ module pairbp_tb;
   localparam integer CHANNEL_W = @CHANNEL_W@, LONG_PACKET = 260, KEPT = 1 << 15;
 @END@
   localparam integer DEEPEST_QUEUE = 4096, NEVER = 0, ALWAYS = 1;
+  localparam integer VECTOR = 0, OUTPUT = 1, LAST = 2, CHANNEL = 3;  // the kinds of transfer
+  localparam integer EMPTY = 0, IN_USE = 1, FULL = 2, MOST_IN_A_TRIAL = 256;  // the states of a queue
 
   // Ports are read on `probe`, just before `clk` rises, and driven when it falls. The sequence moves on when
   // it rises. So nothing races, and the module may have delays of up to half a clock.
@@ -38,9 +42,10 @@ module pairbp_tb;
   integer channel_pace = NEVER, packet_pace = ALWAYS;  // the second is that of tlast
   integer lead = DEEPEST_QUEUE;  // the most channels that are sent for packets that have not ended
 @END@
-  reg [8*32-1:0] test = "power-up";
+  reg [8*128-1:0] test = "power-up";
   integer seed, resets, reset_clocks, patience, dump;
   reg [1:0] carried;
+  reg timed;
 
   // Words are numbered through the whole run. A word's number gives its vector and its sidebands.
   wire signed [31:0] sent, received;
@@ -50,8 +55,8 @@ module pairbp_tb;
   function [31:0] noise(input [31:0] number, input [31:0] purpose);
     begin
       noise = (number + 32'h9e3779b9 * (8 * seed + purpose)) * 32'h2c1b3c6d;
-      noise = (noise ^ noise >> 15) * 32'h297a2d39;
-      noise = noise ^ noise >> 15;
+      noise = (noise ^ (noise >> 15)) * 32'h297a2d39;
+      noise = noise ^ (noise >> 15);
     end
   endfunction
 
@@ -102,9 +107,9 @@ module pairbp_tb;
 @END@
 
 `ifdef PAIRBP_DUT
-  localparam TIMED = 0;
+  localparam IS_OURS = 0;
 `else
-  localparam TIMED = 1;
+  localparam IS_OURS = 1;
   `define PAIRBP_DUT pairbp_top
 @STAGES@`endif
 
@@ -112,21 +117,33 @@ module pairbp_tb;
 @CONNECTIONS@
   );
 
-  always @(negedge clk) rst <= resetting;
+  pairbp_tb_report u_report (.clk(clk));
+
+  // A moment after the ports are driven, so that the sequence can aim a reset at a transfer on this very clock.
+  always @(negedge clk) #0.2 rst <= resetting;
 
   // `still` counts the clocks since a transfer, and `late` those for which the module has owed one.
   wire taken = m_axis_tvalid && m_axis_tready;
+@IF_SHARES_CHANNEL@
+  wire [3:0] transfers = {channel_given, given && s_axis_tlast, taken, given && !s_axis_tlast};
+  integer last_channel = 0;
+@ELSE@
+  wire [3:0] transfers = {2'b0, taken, given};
+@END@
+  reg [3:0] transferred = 0;
   reg took, waiting, begun = 0;
-  integer still = 0, late = 0, first = 0, first_given = 0, last_taken = 0, latency = 0, period = 1;
+  integer still = 0, late = 0, first = 0, first_given = 0, last_given = 0, last_taken = 0, latency = 0, period = 1;
   always @(posedge probe) begin
     {took, waiting} = {given, !s_axis_tvalid && received == sent};
 @IF_SHARES_CHANNEL@
-    if (channel_given) took = 1;
+    if (channel_given) {took, last_channel} = {1'b1, clock};
     if (!rst && channels_sent <= u_packets.oldest(received)) begin
       if (!s_axis_channel_tvalid) waiting = 1;
       if (m_axis_tvalid && received != sent && !channel_given) fail("an output before its channel");
     end
 @END@
+    if (given) last_given = clock;
+    transferred <= transfers;
     clock <= clock + 1;
     still <= rst || took || taken ? 0 : still + 1;
     late  <= rst || took || m_axis_tvalid || waiting ? 0 : late + 1;
@@ -143,15 +160,19 @@ module pairbp_tb;
       if (taken) last_taken = clock;
 @IF_SHARES_CHANNEL@
 @ELSE@
-      if (TIMED && given && clock != first_given + sent * CLOCKS) fail("an input is off the stated rate");
-      if (TIMED && taken && clock != first_given + received * CLOCKS + LATENCY)
-        fail("an output is off the stated latency");
+      if (timed && given && clock != first_given + sent * CLOCKS) fail("an input is off the stated rate");
+      if (timed && taken) check_latency(first_given + received * CLOCKS);
 @END@
     end
   end
 
-  task fail(input [8*80-1:0] fault);
-    $fatal(1, "FAIL: %0s (%0s, clock %0d)", fault, test, clock);
+  task fail(input [8*200-1:0] fault);
+    u_report.keep(fault);
+  endtask
+
+  // An output with no input has no latency.
+  task check_latency(input integer given_at);
+    if (received != sent && clock - given_at != LATENCY) u_report.latency_changed("latency", LATENCY, clock - given_at);
   endtask
 
   function integer pace_of(input integer kind);
@@ -198,15 +219,78 @@ module pairbp_tb;
     end
   endtask
 
+  // From one reset to the next, which comes `delay` clocks after a transfer. What outlives a reset comes out
+  // ahead of the next words, or spoils them, so a trial first waits for an output.
+  task reset_at(input integer transfer, input integer delay, input integer outputs, input integer channels);
+    integer start, clocks;
+    reg met;
+    begin
+      start = sent;
+      // An output that is to leave an empty queue waits there until the rest is ready.
+      stream(outputs == EMPTY ? 1 : 2, ALWAYS, outputs == EMPTY && transfer != OUTPUT ? ALWAYS : NEVER);
+@IF_SHARES_CHANNEL@
+      lead = channels == FULL ? MOST_IN_A_TRIAL : 2 + channels;
+@END@
+      while (sent < limit && !u_sink.stalled) @(posedge clk);
+@IF_SHARES_CHANNEL@
+      lead = lead - 1;  // the first packet has ended
+@END@
+      if (outputs == FULL) stream(MOST_IN_A_TRIAL, ALWAYS, NEVER);
+      while (received == start && !u_sink.stalled) @(posedge clk);
+      if (outputs == IN_USE) repeat (period) @(posedge clk);  // for the second output
+      while (outputs == FULL && clock - last_given <= period + 2) @(posedge clk);
+@IF_SHARES_CHANNEL@
+      while (clock - last_channel <= (channels == FULL ? period : CHANNEL_LATENCY) + 2) @(posedge clk);
+      if (transfer == CHANNEL) lead = lead + 1;
+@END@
+
+      // A full queue must first lose a word, so outputs leave one by one, and packets are short.
+      met   = 0;
+      limit = sent;
+      for (clocks = transfer == OUTPUT ? 0 : 1; !met; clocks = clocks + 1) begin
+        if (sent >= limit) limit = sent + 3;
+        out_pace = outputs == EMPTY || clocks % (period + 4) == 0 ? ALWAYS : NEVER;
+        @(negedge clk) #0.1 met = delay == 0 && transfers[transfer];
+        if (!met) @(posedge clk) met = transferred[transfer];
+      end
+      out_pace = outputs == EMPTY ? ALWAYS : NEVER;
+      if (delay > 1) repeat (delay - 1) @(posedge clk);
+      reset(reset_clocks);
+      $sformat(test, "after a reset %0d clock(s) after %0s, with the queue of outputs %0s", delay,
+               transfer_name(transfer), state_name(outputs));
+@IF_SHARES_CHANNEL@
+      $sformat(test, "%0s and that of channels %0s", test, state_name(channels));
+@END@
+    end
+  endtask
+
+  function [8*16-1:0] transfer_name(input integer transfer);
+    case (transfer)
+      VECTOR:  transfer_name = "a vector";
+      OUTPUT:  transfer_name = "an output";
+      LAST:    transfer_name = "tlast";
+      default: transfer_name = "a channel";
+    endcase
+  endfunction
+
+  function [8*8-1:0] state_name(input integer state);
+    case (state)
+      EMPTY:   state_name = "empty";
+      IN_USE:  state_name = "in use";
+      default: state_name = "full";
+    endcase
+  endfunction
+
   reg [8*1024-1:0] path;
   integer k;
   initial begin
+    timed = IS_OURS && $test$plusargs("ports_only") == 0;
     if (!$value$plusargs("seed=%d", seed)) seed = 0;
     if (!$value$plusargs("reset_clocks=%d", reset_clocks)) reset_clocks = 1;
-    if (!$value$plusargs("patience=%d", patience)) patience = TIMED ? @PATIENCE@ : @UNTIMED_PATIENCE@;
+    if (!$value$plusargs("patience=%d", patience)) patience = timed ? @PATIENCE@ : @UNTIMED_PATIENCE@;
     if (!$value$plusargs("resets=%d", resets)) resets = -1;
     if (^{seed, reset_clocks, patience, resets} === 1'bx || reset_clocks < 1 || patience < 1)
-      fail("an option is not a whole number, or +reset_clocks or +patience is under 1");
+      $fatal(1, "FAIL: an option is not a whole number, or +reset_clocks or +patience is under 1");
     carried = {$test$plusargs("no_tlast") == 0, $test$plusargs("no_tuser") == 0};
     dump = 0;
     if ($value$plusargs("dump=%s", path)) begin
@@ -336,7 +420,22 @@ module pairbp_tb;
     stream(4, 2 * period, ALWAYS);
     drain;
     settle;
+    wait_for_valid = 0;
 
+    // Each kind of transfer, at each of three delays, meets each state of each queue.
+    test = "reset at rest";
+    reset(reset_clocks);
+@IF_SHARES_CHANNEL@
+    {channel_pace, packet_pace} = {ALWAYS, NEVER};
+    for (k = 0; k < 4 * 9 && resets > 0; k = k + 1) reset_at(k / 9, k / 3 % 3, k % 3, (k + k / 3 + (seed & 255)) % 3);
+@ELSE@
+    for (k = 0; k < 2 * 9 && resets > 0; k = k + 1) reset_at(k / 9, k / 3 % 3, k % 3, EMPTY);
+@END@
+    stream(2, ALWAYS, ALWAYS);
+    drain;
+    settle;
+
+    while (u_report.fault != 0) @(posedge clk);  // for its verdict
     if (dump != 0) $fclose(dump);
     $display("PASS: %0d vectors", VECTORS);
     $finish;

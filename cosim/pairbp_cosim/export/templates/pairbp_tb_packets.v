@@ -71,14 +71,17 @@ module pairbp_tb_packets #(
   // At full rate pairbp_top takes each word on the first clock that its stated timing allows.
   integer given_at[0:KEPT-1], channel_at[0:KEPT-1];
   integer first_word = 0, first_channel = 0, due;
+  reg unhindered;
   always @(posedge probe) begin
     if (rst) {first_word, first_channel} = {pairbp_tb.u_sink.owed, sent + {31'd0, given}};
-    else if (pairbp_tb.TIMED && pairbp_tb.test == "full rate") begin
+    else if (pairbp_tb.timed && pairbp_tb.test == "full rate") begin
       if (given) begin
         channel_at[sent%KEPT] = pairbp_tb.clock;
         due = sent == first_channel ? pairbp_tb.clock : channel_at[(sent-1)%KEPT] + pairbp_tb.CHANNEL_CLOCKS;
-        if (pairbp_tb.clock < due || pairbp_tb.clock > due && first_channel > 0 && pairbp_tb.sent < pairbp_tb.limit &&
-            pairbp_tb.packet_pace == 1 && pairbp_tb.CLOCKS <= pairbp_tb.CHANNEL_CLOCKS)
+        // It may be held up only by vectors, which one to a packet after a reset do not do.
+        unhindered = first_channel > 0 && pairbp_tb.sent < pairbp_tb.limit && pairbp_tb.packet_pace == 1 &&
+            pairbp_tb.CLOCKS <= pairbp_tb.CHANNEL_CLOCKS;
+        if (pairbp_tb.clock < due || (pairbp_tb.clock > due && unhindered))
           pairbp_tb.fail("a channel is off the stated rate");
       end
       if (pairbp_tb.given) begin
@@ -86,10 +89,12 @@ module pairbp_tb_packets #(
         due = channel_at[packet%KEPT] + pairbp_tb.CHANNEL_LATENCY;
         if (pairbp_tb.sent > first_word && due < given_at[(pairbp_tb.sent-1)%KEPT] + pairbp_tb.CLOCKS)
           due = given_at[(pairbp_tb.sent-1)%KEPT] + pairbp_tb.CLOCKS;
+        if (pairbp_tb.sent == first_word && packet < sent && pairbp_tb.clock != due)
+          pairbp_tb.u_report.latency_changed("channel latency", pairbp_tb.CHANNEL_LATENCY,
+                                             pairbp_tb.clock - channel_at[packet%KEPT]);
         if (packet >= sent || pairbp_tb.clock != due) pairbp_tb.fail("an input is off the stated rate");
       end
-      if (pairbp_tb.taken && pairbp_tb.clock != given_at[pairbp_tb.received%KEPT] + pairbp_tb.LATENCY)
-        pairbp_tb.fail("an output is off the stated latency");
+      if (pairbp_tb.taken) pairbp_tb.check_latency(given_at[pairbp_tb.received%KEPT]);
     end
   end
 endmodule

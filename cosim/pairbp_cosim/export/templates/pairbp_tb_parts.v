@@ -28,6 +28,7 @@ module pairbp_tb_source #(
 
   always @(posedge probe) begin
     if (!rst && tready !== 1'b0 && tready !== 1'b1) pairbp_tb.fail("an input's tready is X or Z");
+    if (pairbp_tb.timed && was_reset && !rst && tready) pairbp_tb.fail("tready is not low on the clock after a reset");
     if (given) sent <= sent + 1;
     free <= given || !tvalid;
     was_reset <= rst;
@@ -81,7 +82,7 @@ module pairbp_tb_sink #(
   integer in_reset = 0;
   initial {received, tready} = 0;
 
-  pairbp_tb_expected #(.STAGE("detector"), .WIDTH(WIDTH), .VECTORS(VECTORS)) u_expected ();
+  pairbp_tb_expected #(.STAGE("detector"), .WIDTH(WIDTH), .VECTORS(VECTORS)) u_expected (.probe(probe), .data(tdata));
 
   always @(negedge clk) tready <= pairbp_tb.now(pairbp_tb.out_pace, 4) && (stalled || !pairbp_tb.wait_for_valid);
 
@@ -101,7 +102,7 @@ module pairbp_tb_sink #(
     end else if (received == owed) pairbp_tb.fail("an output with no input");
     else begin
       if (pairbp_tb.dump != 0 && received < VECTORS) $fdisplay(pairbp_tb.dump, "%h", tdata);
-      u_expected.compare(pairbp_tb.vector_of(received), tdata);
+      u_expected.compare(pairbp_tb.vector_of(received));
       if (sidebands !== (pairbp_tb.sidebands_of(received) & pairbp_tb.carried))
         pairbp_tb.fail("tlast or tuser came out other than they went in");
     end
@@ -124,19 +125,22 @@ module pairbp_tb_stage #(
     input wire valid,
     input wire [WIDTH-1:0] data
 );
-  pairbp_tb_expected #(.STAGE(STAGE), .WIDTH(WIDTH), .VECTORS(VECTORS)) u_expected ();
+  pairbp_tb_expected #(.STAGE(STAGE), .WIDTH(WIDTH), .VECTORS(VECTORS)) u_expected (.probe(probe), .data(data));
 
   integer seen = 0;
+  reg [8*200-1:0] fault;
   always @(posedge probe) begin
     if (rst) seen <= sent + {31'd0, given};
-    else if (valid !== 1'b0) begin
+    else if (pairbp_tb.timed && valid !== 1'b0) begin
       seen <= seen + 1;
-      if (valid !== 1'b1 || seen == sent)
-        $fatal(1, "FAIL: stage %0s: a result with no input (%0s, clock %0d)", STAGE, pairbp_tb.test, pairbp_tb.clock);
+      if (valid !== 1'b1 || seen == sent) begin
+        $sformat(fault, "stage %0s: a result with no input", STAGE);
+        pairbp_tb.fail(fault);
+      end
 @IF_SHARES_CHANNEL@
-      u_expected.compare(CHANNELS ? pairbp_tb.u_packets.channel_of(seen) : pairbp_tb.vector_of(seen), data);
+      u_expected.compare(CHANNELS ? pairbp_tb.u_packets.channel_of(seen) : pairbp_tb.vector_of(seen));
 @ELSE@
-      u_expected.compare(pairbp_tb.vector_of(seen), data);
+      u_expected.compare(pairbp_tb.vector_of(seen));
 @END@
     end
   end
@@ -147,22 +151,35 @@ module pairbp_tb_expected #(
     parameter STAGE = "",
     parameter integer WIDTH = 8,
     parameter integer VECTORS = 1
+) (
+    input wire probe,
+    input wire [WIDTH-1:0] data
 );
   pairbp_tb_words #(.FILE({STAGE, ".out.hex"}), .WIDTH(WIDTH), .VECTORS(VECTORS)) u_file ();
 
-  // Of a word too wide for a simulator to print, the lowest part that differs is shown.
-  localparam integer SHOWN = WIDTH < 4096 ? WIDTH : 4096, STEP = SHOWN % WIDTH;
-  reg [WIDTH-1:0] expected, got;
-  task compare(input [31:0] vector, input [WIDTH-1:0] data);
-    begin
-      {expected, got} = {u_file.words[vector], data};
-      if (got !== expected) begin
-        while (got[SHOWN-1:0] === expected[SHOWN-1:0]) {expected, got} = {expected >> STEP, got >> STEP};
-        $fatal(1, "FAIL: stage %0s, vector %0d (%0s, clock %0d)\n  expected %h\n  got      %h", STAGE, vector,
-               pairbp_tb.test, pairbp_tb.clock, expected[SHOWN-1:0], got[SHOWN-1:0]);
-      end
+  reg [WIDTH-1:0] expected;
+  reg [WIDTH+63:0] model, rtl;
+  reg [8*32-1:0] stage;
+  integer place, wrong_at = -1;
+  task compare(input [31:0] vector);
+    if (data !== u_file.words[vector] && pairbp_tb.u_report.fault == 0) begin
+      {expected, wrong_at} = {u_file.words[vector], pairbp_tb.clock};
+      place = 0;
+      while (place < WIDTH - 1 && data[place] === expected[place]) place = place + 1;
+      $sformat(stage, "%0s", STAGE);
+      pairbp_tb.u_report.locate(stage, place);
+      model = {64'd0, expected} >> pairbp_tb.u_report.lsb;
+      rtl   = {64'd0, data} >> pairbp_tb.u_report.lsb;
+      pairbp_tb.u_report.wrong_value(stage, vector, model[63:0], rtl[63:0]);
     end
   endtask
+
+  always @(posedge probe) begin
+    if (wrong_at >= 0 && data === expected && pairbp_tb.u_report.age <= pairbp_tb.u_report.LATEST_WORD) begin
+      pairbp_tb.u_report.word_is_late(pairbp_tb.clock - wrong_at);
+      wrong_at = -1;
+    end
+  end
 endmodule
 
 // One file of vectors/, a word a line. It is read a character at a time: $readmemh would not tell of a file
@@ -186,7 +203,7 @@ module pairbp_tb_words #(
     {count, digits, c, word} = 0;
     while (c != END_OF_FILE) begin
       c = $fgetc(file);
-      if (c >= "0" && c <= "9" || (c | 32) >= "a" && (c | 32) <= "f") begin
+      if ((c >= "0" && c <= "9") || ((c | 32) >= "a" && (c | 32) <= "f")) begin
         word   = {word[WIDTH-1:0], c[3:0] + (c[6] ? 4'd9 : 4'd0)};
         digits = digits + 1;
       end else if (c > SPACE) $fatal(1, "FAIL: %0s is not plain hex, at word %0d", path, count + 1);
