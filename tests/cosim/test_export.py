@@ -13,9 +13,9 @@ from hypothesis import strategies as st
 
 from kits import readme_commands, shell
 from pairbp import Design, detect_words
-from pairbp_cosim import hard_vectors
 from pairbp_cosim.export.folder import export
 from pairbp_cosim.simulators import Job
+from pairbp_cosim.stimulus.chosen import chosen_inputs
 
 DESIGN = Design.default(1, 2, "qpsk", clocks=6)
 LINK = ("--size", "1x2", "--modulation", "qpsk", "--set", "clocks=6")
@@ -39,7 +39,7 @@ def kit(exported, tmp_path):
 @pytest.fixture(scope="module")
 def lines():
     """The dump that a right design gives, packed here from the data sheet."""
-    llr = detect_words(*hard_vectors(DESIGN, VECTORS, 4), DESIGN).reshape(VECTORS, 4)
+    llr = detect_words(*chosen_inputs(DESIGN, VECTORS, 4), DESIGN).reshape(VECTORS, 4)
     return [row[::-1].astype(np.int8).tobytes().hex() for row in llr]
 
 
@@ -58,7 +58,7 @@ def test_the_manifest_describes_the_files(kit, lines):
     assert (kit / LLRS).read_text().split() == lines and Design.load(kit / "design.toml") == DESIGN
     *_, noise = manifest["stages"]["detector"]["in"]
     words = [int(word, 16) >> noise["lsb"] for word in (kit / "vectors/detector.in.hex").read_text().split()]
-    assert words == hard_vectors(DESIGN, VECTORS, manifest["seed"]).noise_var.tolist()
+    assert words == chosen_inputs(DESIGN, VECTORS, manifest["seed"]).noise_var.tolist()
 
 
 def test_the_wrapper_has_no_lint_warning(verilator, kit):
