@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .detection import detect, gaussian_bp
     from .exploration.api import Exploration, explore
     from .exploration.cost import estimate_cost
+    from .exploration.dataframe import to_dataframe
     from .fixed.engines import spec_engine
     from .fixed.model import Trace, detect_words, trace
     from .fixed.words import Words, quantise
@@ -43,6 +44,7 @@ __all__ = [
     "operation_count",
     "quantise",
     "spec_engine",
+    "to_dataframe",
     "trace",
 ]
 
