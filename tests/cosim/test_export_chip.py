@@ -51,10 +51,11 @@ def test_slang_accepts_two_whole_kits_at_once(chip, capfd):
     assert driver.parseAllSources() and driver.runFullCompilation(), capfd.readouterr().err
 
 
-def test_a_named_kit_runs_and_is_checked(cli, icarus, chip, tmp_path):
+def test_a_named_kit_runs_with_its_assertions_and_is_checked(cli, icarus, chip, tmp_path):
     kit = shutil.copytree(chip / "narrow", tmp_path / "my kit")
     run = shell(readme_commands(kit, "iverilog")[0] + " +resets=0 +dump=dump.hex", kit)
     assert run.stdout == "PASS: 8 vectors\n" and cli("check", kit, kit / "dump.hex")[::2] == (0, "")
+    assert "pairbp assertion: " in (kit / "sim.vvp").read_text(), "the RTL's assertions were left out"
 
 
 def test_fusesoc_finds_two_kits_and_gives_assertions_only_to_the_bench(chip, tmp_path):
