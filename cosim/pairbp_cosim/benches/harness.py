@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import cocotb
+from cocotb.simtime import get_sim_time
 from cocotb.triggers import ClockCycles
 
 from .controls import Controls
@@ -38,11 +39,11 @@ async def play_the_files(dut: Any) -> None:
             intake.note(clock, port.state())
         if str(taken.valid.value) != "0":
             outputs[clock] = _output(taken)
+            if plan["probe"]:
+                print(f"probe 0 {len(outputs) - 1} {outputs[clock]} {get_sim_time('fs'):.0f}")
 
     lines = ("x" if "x" in bits else f"{int(bits, 2):0{len(bits) // 4}x}" for bits in outputs.values())
     Path("out.hex").write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
-    for number, bits in enumerate(outputs.values() if plan["probe"] else ()):
-        print(f"probe 0 {number} {bits}")
     channel, given, out = (
         min(some, default=0) for some in (intakes[0].accepted, intakes[-1].accepted, outputs)
     )
