@@ -10,7 +10,7 @@ from pairbp.design import INTERFACES
 from pairbp.exploration.cost import resources
 from pairbp.exploration.cost.parts import LOGIC, REGISTER
 from pairbp_cosim.dut.tops import make_top
-from pairbp_cosim.synth.report import measure
+from pairbp_cosim.synth.report import Flow, measure
 
 from .common import REPORTS, Row, design_of, load_rows, resumed, save, save_rows
 from .hardware import result_of
@@ -73,9 +73,7 @@ UNSEEN = {
 
 def synthesised(name: str, design: Design) -> Row:
     """Yosys's counts for the whole detector on an ECP5."""
-    result = resumed(
-        f"synthesis of {design}", partial(measure, design, make_top(design, "detector"), "ecp5", 1, 1, None)
-    )
+    result = resumed(f"synthesis of {design}", lambda: measure(design, make_top(design), Flow()).result)
     return {"name": name, "design": result["design"], "blocks": result["blocks"]}
 
 

@@ -4,14 +4,14 @@ import pytest
 
 from pairbp import Design, estimate_cost
 from pairbp_cosim.dut.tops import make_top
-from pairbp_cosim.synth.report import measure
+from pairbp_cosim.synth.report import Flow, measure
 
 pytestmark = pytest.mark.synth
 
 NARROW = {"noise_floor": 8, "h": "s7/6", "y": "s8/6", "noise_var": "u8/8", "gram": "s10/9", "root": "u8/7"}
 NARROW |= {"factor": "s10/9", "variance": "u10/10", "correlation": "s8/7", "node": "s9/3", "residual": "u8/8"}
 NARROW |= {"coefficient": "s9/3", "error": "s5/2", "cost": "u5/1"}
-DETECTOR = Design.default(2, 2, "qpsk", **NARROW)
+DETECTOR = Design.default(1, 2, "qpsk", iterations=2, weight=0.75, **NARROW)
 RECEIVER = Design.default(1, 2, "qpsk", preset="receiver", clocks=8)
 
 
@@ -20,7 +20,7 @@ RECEIVER = Design.default(1, 2, "qpsk", preset="receiver", clocks=8)
 )
 def test_the_estimate_is_near_what_yosys_counts(design):
     """If not, mend model/pairbp/exploration/cost/, and run `python reports/measure.py synthesis cost`."""
-    counted = measure(design, make_top(design), "ecp5", 100, 1, None)["blocks"]["total"]
+    counted = measure(design, make_top(design), Flow()).result["blocks"]["total"]
     estimate = estimate_cost(design)
     assert estimate.luts == pytest.approx(counted["luts"], rel=0.15)
     assert estimate.flip_flops == pytest.approx(counted["flip_flops"], rel=0.15)

@@ -4,12 +4,15 @@ import pytest
 
 from pairbp import Design, PairbpError
 from pairbp.errors import MismatchError
+from pairbp_cosim.dut.sources import read_sources
 from pairbp_cosim.dut.tops import make_top
+from pairbp_cosim.simulators import Job
 from pairbp_cosim.synth import netlist, tools
 from pairbp_cosim.synth.hard_registers import absorb_registers
 from pairbp_cosim.synth.resources import count_by_block
+from pairbp_cosim.synth.targets import ECP5
 
-TINY = ("--size", "2x2", "--modulation", "bpsk", "--detector", "bp2", "--preset", "paper", "--iterations", 1)
+TINY = ("--size", "2x2", "--modulation", "bpsk", "--detector", "bp2", "--preset", "paper", "--iterations", 2)
 TINY += ("--part", "core", "--set", "clocks=2", "--set", "coefficient=s8/3")
 
 
@@ -31,7 +34,7 @@ def test_logic_counts_for_the_block_whose_register_it_feeds():
         cell("TRELLIS_FF", 5, 6, "Q", "factor"),
         cell("TRELLIS_DPR16X4", 6, 7),
     ]
-    table = count_by_block({"cells": dict(enumerate(cells))})
+    table = count_by_block({"cells": dict(enumerate(cells))}, ECP5, ["axis_shell", "gram", "factor", "llrs"])
     assert {block: list(row.values()) for block, row in table.items()} == {
         "axis_shell": [6, 0, 0, 1, 0],
         "gram": [0, 1, 1, 0, 0],
@@ -39,7 +42,7 @@ def test_logic_counts_for_the_block_whose_register_it_feeds():
         "total": [9, 2, 1, 1, 0],
     }
     with pytest.raises(PairbpError, match="LDCE"):
-        count_by_block({"cells": {0: cell("LDCE", 1, 2)}})
+        count_by_block({"cells": {0: cell("LDCE", 1, 2)}}, ECP5, ["axis_shell"])
 
 
 @pytest.mark.parametrize(
@@ -74,10 +77,11 @@ def test_a_synthesised_core_equals_the_model_and_has_no_multiplier(cli, icarus, 
     assert result["mbps"] == 2 * 100 / 2
     assert result["blocks"]["total"]["dsps"] == 0 < result["blocks"]["bp2_array"]["luts"]
 
-    design = Design.default(2, 2, "bpsk", "bp2", preset="paper", iterations=1, clocks=2, coefficient="s8/3")
+    design = Design.default(2, 2, "bpsk", "bp2", preset="paper", iterations=2, clocks=2, coefficient="s8/3")
     top = make_top(design, "core")
+    mapped = tools.synthesise(top, ECP5, design.architecture.blocks(design))
     with pytest.raises(MismatchError, match="in the netlist, vector"):
-        netlist.check_netlist(icarus, design.replace(weight=0.5), top, tools.synthesise(top, "ecp5"), 16)
+        netlist.check_netlist(icarus, design.replace(weight=0.5), top, mapped, 16)
 
 
 @pytest.mark.synth
@@ -88,6 +92,27 @@ def test_a_synthesised_receiver_equals_the_model(cli, icarus, tmp_path):
     assert status == 0 and "the netlist equals the model" in out
     total = json.loads((tmp_path / "synth.json").read_text())["blocks"]["total"]
     assert total["dsps"] > 0 < total["block_rams"]
+
+
+@pytest.mark.synth
+def test_a_design_builds_with_no_block_ram_and_keeps_its_bits(cli, icarus, tmp_path):
+    def total(*flags):
+        status, out, _ = cli("synth", *TINY, "--no-route", *flags, "-o", tmp_path)
+        assert status == 0 and ("the netlist equals the model" in out) == ("--check" in flags)
+        return json.loads((tmp_path / "synth.json").read_text())["blocks"]["total"]
+
+    usual, without = total(), total("--no-block-ram", "--check")
+    assert usual["block_rams"] > 0 == without["block_rams"]
+    assert without["lut_rams"] > usual["lut_rams"]
+
+
+@pytest.mark.synth
+def test_yosys_can_read_the_building_blocks_without_deferring(tmp_path):
+    """It then elaborates each module at its defaults, and theirs would stop it."""
+    unset = {name: text for name, text in read_sources().items() if "_pkg" in name or "unset_or_bad" in text}
+    tools.run_yosys(
+        tmp_path, "-p", f"read_verilog -sv {' '.join(Job('', {}, unset, False).write_sources(tmp_path))}"
+    )
 
 
 @pytest.mark.synth
@@ -106,4 +131,4 @@ def test_a_latch_or_a_warning_is_an_error(monkeypatch, body, message):
     monkeypatch.setattr(tools, "read_sources", lambda: {"faulty.sv": source})
     monkeypatch.setattr(tools, "units_under", lambda top: [top])
     with pytest.raises(PairbpError, match=message):
-        tools.synthesise(make_top(Design.default())._replace(module="faulty", parameters={}), "ecp5")
+        tools.synthesise(make_top(Design.default())._replace(module="faulty", parameters={}), ECP5, {})

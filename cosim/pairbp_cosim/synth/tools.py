@@ -4,6 +4,7 @@ import inspect
 import json
 import re
 import sys
+from collections.abc import Mapping
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
@@ -16,10 +17,9 @@ from ..simulators import Job
 from ..simulators.cache import cached
 from ..simulators.processes import run_tool
 from . import floorplan, hard_registers
-from .resources import BLOCKS, LABEL
+from .resources import LABEL
+from .targets import Target
 
-TARGETS = {"ecp5": "synth_ecp5", "xc7": "synth_xilinx -family xc7 -noiopad -noclkbuf"}
-DEVICE = "LFE5U-85F, speed grade 8"
 _HINTS = ("add.v", "mux4.v")
 _DEVICE_FLAGS = ["--85k", "--speed", "8", "--package", "CABGA381", "--out-of-context"]
 
@@ -38,14 +38,19 @@ def _command(package: str, function: str) -> list[str]:
     return [sys.executable, "-c", f"import sys, {package}; sys.exit({package}.{function}(sys.argv[1:]))"]
 
 
-def synthesise(top: Top, target: str) -> Path:
-    """A directory with netlist.json. A latch, or any warning, is an error."""
+def synthesise(top: Top, target: Target, blocks: Mapping[str, str], block_ram: bool = True) -> Path:
+    """A directory with netlist.json. A latch, or any warning, is an error.
+
+    `blocks` gives the name under which each instance is counted. A later one takes its cells from an earlier.
+    """
     units = units_under(top.module)
     sources = {name: text for name, text in read_sources().items() if Path(name).stem in units}
     job = Job(top.module, top.parameters, sources, cocotb=False)
     settings = " ".join(f"-chparam {name} {value}" for name, value in top.parameters.items())
     hints = {name: Path(__file__).with_name(name).read_text(encoding="utf-8") for name in _HINTS}
+    read = "read_verilog -sv -defer" if block_ram else "read_verilog -sv -defer -DPAIRBP_NO_BLOCK_RAM"
     steps = [
+        f"{read} {' '.join(job.compiled)}",
         "read_verilog -sv -defer -icells -overwrite add.v",
         f"hierarchy -check -top {top.module} {settings}",
         f"rename -top {top.module}",
@@ -53,15 +58,16 @@ def synthesise(top: Top, target: str) -> Path:
         "select -assert-none t:$*latch*",
         "flatten -noscopeinfo",
         # Mapping keeps a register's src attribute, so that is where its block's name goes.
-        *(f'setattr -set src "{LABEL}{block}" c:*{instance}.*' for instance, block in BLOCKS.items()),
-        *_mapping(target, top.module),
+        *(f'setattr -set src "{LABEL}{block}" c:*{instance}.*' for instance, block in blocks.items()),
+        "opt_clean -purge",  # dropping the aliases of wide buses makes every later pass several times faster
+        *target.mapping,
         "check -assert",
         "write_json netlist.json",
     ]
 
     def synthesise_in(directory: Path) -> None:
-        read = f"read_verilog -sv -defer {' '.join(job.write_sources(directory))}"
-        for name, text in (hints | {"synth.ys": "\n".join([read, *steps, ""])}).items():
+        job.write_sources(directory)
+        for name, text in (hints | {"synth.ys": "\n".join([*steps, ""])}).items():
             (directory / name).write_text(text, encoding="utf-8")
         run_yosys(directory, "synth.ys")
 
@@ -86,18 +92,6 @@ def run_yosys(directory: Path, *arguments: str) -> None:
 
 def read_netlist(directory: Path) -> Any:
     return json.loads((directory / "netlist.json").read_text(encoding="utf-8"))
-
-
-def _mapping(target: str, module: str) -> list[str]:
-    """Dropping the aliases of wide buses first makes every later pass several times faster."""
-    synth = f"{TARGETS[target]} -top {module}"
-    if target != "ecp5":
-        return ["opt_clean -purge", synth]
-    muxes = ["muxcover -mux4 -nodecode -nopartial", "techmap -map mux4.v"]
-    # The eight flip-flops of a tile share one reset, so a full device cannot place many small groups.
-    kinds = " ".join(f"-cell $_{kind}_ 01" for kind in ("DFF_?", "DFFE_??", "SDFF_?P?", "SDFFE_?P??"))
-    resets = f"dfflegalize {kinds} -minsrst 10"
-    return ["opt_clean -purge", f"{synth} -run :map_ffs", *muxes, resets, f"{synth} -run map_ffs:"]
 
 
 def place_and_route(netlist: Path, mhz: float, seed: int, router: str) -> tuple[dict[str, Any], Path]:
