@@ -50,6 +50,12 @@ def test_there_is_no_warning(lint, part, design):
     lint(Job(top.module, top.parameters, read_sources(), cocotb=False))
 
 
+@pytest.mark.parametrize(("part", "design"), [LINTED[3], LINTED[-1]])
+def test_there_is_none_with_assertions_and_no_block_ram(lint, part, design):
+    top, defines = make_top(design, part), "`define PAIRBP_ASSERT\n`define PAIRBP_NO_BLOCK_RAM\n"
+    lint(Job(top.module, top.parameters, {"defines.sv": defines, **read_sources()}, cocotb=False))
+
+
 def test_a_warning_would_be_seen(lint):
     source = "module odd #(parameter N = 0) (input [1:0] a, output b);\n  assign b = ^a[N+:2];\nendmodule\n"
     lint(Job("odd", {}, {"odd.sv": source}, cocotb=False))

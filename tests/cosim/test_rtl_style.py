@@ -10,6 +10,15 @@ from pairbp_cosim import rtl_files
 
 SELF_EXPLAINING = re.compile(r"a?clk(_i)?|rst_i|valid_[io]|[sm]_axis\w*_t(valid|ready)|[RT]X")
 LOOPS_AND_CHOICES = ("LoopGenerate", "IfGenerate", "CaseGenerate")
+SHIFTS = r"\w+Shift(Left|Right)Expression"
+SUMS_AND_PRODUCTS = r"(Add|Subtract|Multiply|Divide|Mod)Expression"
+NEEDS_BRACKETS = {
+    SHIFTS: f"{SHIFTS}|{SUMS_AND_PRODUCTS}",
+    r"(Equality|Inequality|LessThan\w*|GreaterThan\w*)Expression": SHIFTS,
+    r"Binary(And|Or|Xor)Expression": f"{SHIFTS}|{SUMS_AND_PRODUCTS}",
+    r"LogicalOrExpression": r"LogicalAndExpression",
+}
+"""Within each kind of expression, the operands whose precedence is not obvious."""
 
 
 def walk(node, parents=()):
@@ -57,11 +66,14 @@ def node_faults(node, kind, parents, commented):
         yield "no inside"
     elif kind == "PackageImportDeclaration":
         yield "no import: write package::name"
+    for outer, inner in NEEDS_BRACKETS.items():
+        if parents and re.fullmatch(outer, parents[-1]) and re.fullmatch(inner, kind):
+            yield "put this operand in brackets"
 
 
 @pytest.mark.parametrize("path", rtl_files(), ids=lambda path: path.name)
 def test_a_file_keeps_the_rules(path):
-    assert faults(path.read_text()) == []
+    assert faults(re.sub(r"(?m)^`ifdef PAIRBP_ASSERT$", "`ifndef NEVER", path.read_text())) == []
 
 
 GOOD = """// Latency 0.
@@ -99,6 +111,8 @@ endmodule
         (" : g_copy", "", "13: a generate block needs"),
         ("if (W > 0)", "if (W > 0) if (W > 1)", "13: a generate block needs"),
         ("a_i[k]", "a_i inside {1, 2}", "14: no inside"),
+        ("a_i[k]", "a_i >> k + 1", "14: put this operand in brackets"),
+        ("a_i[k]", "a_i >> k & 1", "14: put this operand in brackets"),
         ("genvar k;", "import pairbp_pkg::*;", "10: no import"),
         ("endgenerate", "", "1: it does not parse"),
     ],
