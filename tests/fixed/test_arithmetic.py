@@ -11,7 +11,7 @@ from numba import njit
 
 from pairbp import Design, Format, quantise
 from pairbp.fixed.kernels.arithmetic import requantise, round_and_limit
-from pairbp.fixed.kernels.plan import make_step
+from pairbp.fixed.kernels.plan import STEP, make_step
 from pairbp.fixed.spec import Numbers, numbers, roots
 from pairbp.jit import LANES, by_lane, by_vector, rows
 from support import OVERFLOWS, ROUNDINGS, exact_requantise
@@ -39,7 +39,7 @@ def check(words, frac, form):
     for counting, short_cut, (start, copies) in itertools.product(
         (False, True), (False, True), ((mixed, 1), (alone, LANES))
     ):
-        blocks, steps = start.copy(), np.array([make_step(frac, form, counting)])
+        blocks, steps = start.copy(), np.array([make_step(frac, form, counting)], STEP)
         in_lanes(blocks, steps, short_cut)
         assert by_vector(blocks, copies * len(words)).tolist() == np.repeat(expected, copies).tolist()
         assert steps["overflows"].sum() == overflows * copies * counting
@@ -51,6 +51,8 @@ def check(words, frac, form):
         ("floor", [-4, -3, -2, -1, 0, 1, 2, 7]),
         ("half_up", [-3, -2, -1, 0, 1, 2, 3, 7]),
         ("half_even", [-3, -2, -2, 0, 0, 2, 2, 7]),
+        ("toward_zero", [-3, -2, -1, 0, 0, 1, 2, 7]),
+        ("half_away", [-3, -3, -2, -1, 1, 2, 3, 7]),
     ],
 )
 def test_ties_round_as_the_mode_says(rounding, expected):
@@ -58,6 +60,20 @@ def test_ties_round_as_the_mode_says(rounding, expected):
     form = Format(True, 4, 0, rounding)
     assert [exact_requantise(word, 2, form) for word in quarters] == expected
     check(quarters, 2, form)
+
+
+@pytest.mark.parametrize(
+    ("form", "expected"),
+    [
+        ("s4/0 symmetric", [-7, -7, -7, 7, 7]),
+        ("s4/0", [-8, -8, -7, 7, 7]),
+        ("u3/0 symmetric", [0, 0, 0, 7, 7]),
+    ],
+)
+def test_symmetric_saturation_never_gives_the_most_negative_word(form, expected):
+    words, form = [-9, -8, -7, 7, 8], Format.parse(form)
+    assert [exact_requantise(word, 0, form) for word in words] == expected
+    check(words, 0, form)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """The golden model: its two statements agree, it follows the equations, and it gives access to its words."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from fxpmath import Fxp
@@ -11,12 +13,19 @@ from pairbp_cosim.stimulus.constrained import stimulus
 from support import designs, link
 
 
+def in_modes(design, rounding, overflow):
+    modes = {"rounding": rounding, "overflow": overflow}
+    return design.replace(**{name: replace(form, **modes) for name, form in design.formats.items()})
+
+
 @settings(max_examples=25)
 @given(designs())
 @example(Design.default())
 @example(Design.default(16, 8, "qpsk"))
 @example(Design.default(3, 3, "qam16", "bp2", error="s3/0", cost="u12/4", coefficient="s24/12"))
 @example(Design.default(2, 2, "qam64", error="s9/7", cost="u2/0", llr="s2/0", weight=2, llr_scale=4))
+@example(in_modes(Design.default(), "toward_zero", "symmetric"))
+@example(in_modes(Design.default(2, 2, "qpsk", "bp2", preset="paper"), "half_away", "symmetric"))
 def test_kernels_equal_the_specification(design):
     words = stimulus(design, 16, seed=0)
     signals, saturations = specify(design, words)

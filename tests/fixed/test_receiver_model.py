@@ -1,15 +1,18 @@
 """The receiver's golden model: its kernels equal its specification, however the vectors share channels."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
 
-from pairbp import Design, PairbpError, detect, detect_words, quantise, trace
-from pairbp.fixed.model import detect_flat, trace_flat
+from pairbp import Design, PairbpError, PairbpWarning, detect, detect_words, quantise, trace
+from pairbp.fixed.engines import engine_name
+from pairbp.fixed.model import detect_flat, detect_piece, trace_flat
 from pairbp.fixed.spec import specify
-from pairbp.fixed.words import Packets
+from pairbp.fixed.words import Packets, float_pieces
+from pairbp.mimo.inputs import make_batch
 from pairbp.soundness import unwatched
 from support import ALL_BITS, ROUNDINGS, exact_requantise, link, receiver_designs
 
@@ -18,6 +21,14 @@ pytestmark = pytest.mark.filterwarnings("ignore:y saturates")  # most words here
 
 def receiver(*link, **changes):
     return Design.default(*link, preset="receiver", **changes)
+
+
+def in_modes(design, rounding):
+    """All symmetric. The error's rounding is not a choice."""
+    forms = {
+        name: replace(form, rounding=rounding, overflow="symmetric") for name, form in design.formats.items()
+    }
+    return design.replace(**forms | {"error": replace(forms["error"], rounding="floor")})
 
 
 def hard_packets(design, lengths, seed=0):
@@ -50,6 +61,8 @@ def hard_packets(design, lengths, seed=0):
 @example(receiver(3, 3, "qam64", error="s12/1 floor", coefficient="s24/1", cost="u12/12", knee=8, llr="s8/0",
                   soft_input=True, weight=2, llr_scale=4))  # fmt: skip
 @example(receiver(2, 2, "qam64", error="s2/1 floor", cost="u3/3", knee=0.5, window=5, weight=0.125))
+@example(in_modes(receiver(soft_input=True), "toward_zero"))
+@example(in_modes(receiver(2, 2, "qam64"), "half_away"))
 def test_kernels_equal_the_specification(design):
     packets = hard_packets(design, [1, 1, 3, 1, 2, 1, 1, 0, 1, 2])
     signals, saturations = specify(design, packets)
@@ -111,13 +124,15 @@ def test_gain_control_follows_the_channel_alone(rounding):
             assert found.ravel().tolist() == [exact_requantise(each, 0, form) for each in value.flat]
 
 
+@pytest.mark.parametrize(("overflow", "least"), [("saturate", -32768), ("symmetric", -32767)])
 @pytest.mark.parametrize("rounding", ROUNDINGS)
-def test_a_plugged_in_engine_gets_packets_of_saturated_words(monkeypatch, rounding):
+def test_a_plugged_in_engine_gets_packets_of_saturated_words(monkeypatch, rounding, overflow, least):
     def engine(design, packets):
         seen.append(packets)
         return detect_flat(design, packets)
 
-    seen, design = [], receiver(2, 2, "qpsk", soft_input=True, llr=f"s8/3 {rounding}", y=f"s16/14 {rounding}")
+    seen, modes = [], f"{rounding} {overflow}"
+    design = receiver(2, 2, "qpsk", soft_input=True, llr=f"s8/3 {modes}", y=f"s16/14 {modes}")
     monkeypatch.setattr("pairbp.fixed.model.load_engine", lambda _: engine)
     given = [np.inf, -np.inf, 1e300, -16, -15.9375, 1 / 16, -1 / 16, 3 / 16, -3 / 16, 5 / 16, 0.3, -1e-300]
     y = np.reshape([1e308, -1e308j, 3 + 0.1j, -9, 2.0**-15, -3j * 2.0**-15], (1, 3, 2))
@@ -127,9 +142,22 @@ def test_a_plugged_in_engine_gets_packets_of_saturated_words(monkeypatch, roundi
         np.testing.assert_array_equal(llr, detect(y, np.eye(2) / 2, 0.05, engine="fixed", **options))
     (packets,) = seen
     assert (packets.lengths.tolist(), packets.bits.tolist()) == ([3], [[2, 2]])
-    assert packets.y[0].tolist() == [[32767, 0], [0, -32768]]
+    assert packets.y[0].tolist() == [[32767, 0], [0, least]]
     expected = [max(exact_requantise(each, 0, design.formats.llr), -127) for each in np.clip(given, -99, 99)]
     assert packets.prior.ravel().tolist() == expected
+
+
+@pytest.mark.parametrize("overflow", ["saturate", "symmetric"])
+@pytest.mark.parametrize("engine", ["fixed", "spec"])
+def test_each_word_of_y_that_saturates_is_counted_once(engine, overflow):
+    """Three packets of 37 vectors leave lanes spare, which repeat vectors."""
+    design, H = receiver(2, 2, "qpsk", y=f"s16/14 {overflow}"), np.eye(2) * np.ones((3, 1, 1, 1))
+    y = np.full((3, 37, 2), 0.7 - 0.7j)
+    y[0, 0, 0], y[1, 20, 1], y[2, -1] = 50, -50j, [50 - 50j, -50]
+    ((_, piece),) = float_pieces(design, make_batch(y, H, 0.01), 1000)
+    assert detect_piece(design, piece, engine_name(engine), np.empty((111, 2, 2))) == 5
+    with pytest.warns(PairbpWarning, match="y saturates on the way in: 5 of its 444 words"):
+        quantise(y, H, 0.01, design)
 
 
 def test_a_prior_selects_soft_input_and_zeros_change_no_bit():

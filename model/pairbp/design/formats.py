@@ -4,15 +4,16 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 from ..errors import PairbpError, choose, whole_number
 from .rows import Row, rows_at, rows_in
 
-ROUNDINGS = ("floor", "half_up", "half_even")
-OVERFLOWS = ("saturate", "wrap")
+ROUNDINGS = ("floor", "half_up", "half_even", "toward_zero", "half_away")
+OVERFLOWS = ("saturate", "wrap", "symmetric")
+"""A mode's place in these two is its code in the RTL."""
 EXACT_BITS = 53
 """The widest word that fxpmath requantises without loss."""
 
@@ -21,8 +22,9 @@ EXACT_BITS = 53
 class Format:
     """A word of `width` bits, sign included, whose LSB is worth 2**-frac.
 
-    `rounding` says how lower bits are dropped: ``floor``, ``half_up`` (add half an LSB, then floor) or
-    ``half_even``. `overflow` says what becomes of a value out of range: ``saturate`` or ``wrap``.
+    `rounding` says how lower bits are dropped: ``floor``, ``half_up`` (add half an LSB, then floor),
+    ``half_even``, ``toward_zero`` or ``half_away`` (from zero). `overflow` says what becomes of a value out
+    of range: ``saturate``, ``wrap``, or ``symmetric``, which saturates a signed word at minus its greatest.
     A raw word is the integer that the hardware holds, and its value is that times `lsb`.
 
     Example:
@@ -133,6 +135,8 @@ class FormatRow(Row):
     narrowest: int = 2
     roundings: tuple[str, ...] = ROUNDINGS
     overflows: tuple[str, ...] = OVERFLOWS
+    mid_step: bool = False
+    """Whether a word stands for the middle of its step. Then ``saturate`` is what ``symmetric`` asks for."""
 
     @property
     def signed(self) -> bool:
@@ -140,6 +144,8 @@ class FormatRow(Row):
 
     def check(self, name: str, value: object) -> Format:
         form = _parsed(name, value)
+        if self.mid_step and form.overflow == "symmetric":
+            form = replace(form, overflow="saturate")
         if form.signed != self.signed:
             raise PairbpError(f"format {name} must be {'signed' if self.signed else 'unsigned'}, not {form}")
         if self.narrowest == self.widest != form.width:
@@ -165,7 +171,7 @@ def _row(*columns: Any, **more: Any) -> Any:
 
 def _axis(**columns: Any) -> dict[str, dict[str, Any]]:
     """Slicing needs a step that is never negative, so nothing wraps beside per-axis messages."""
-    return {"axis": {"overflows": ("saturate",), **columns}}
+    return {"axis": {"overflows": ("saturate", "symmetric"), **columns}}
 
 
 def _port(default: str) -> dict[str, dict[str, Any]]:
@@ -187,7 +193,7 @@ class Formats:
     gram: Format = _row(
         "s18/17",
         32,
-        "the scaled Gram matrix, and its entries during elimination",
+        "the scaled Gram matrix, and its elimination",
         operand=True,
         per_octave=2,
         on=_axis(default="s24/23"),
@@ -210,22 +216,26 @@ class Formats:
         per_octave=1,
         least_frac="headroom",
         why="to hold the inverse",
-        on=_axis(default="s23/22", least_frac=0),
+        on=_axis(default="s23/22", least_frac=0, meaning="the Cholesky factor and its inverse"),
     )
     variance: Format = _row(
         "u30/30 floor", 48, "squared column lengths", per_octave=2, on=_axis(default="u24/24 floor")
     )
     filter: Format = _row(
-        "s16/15", 32, "the MMSE filter, and the unit and balanced columns that make it", operand=True, **_AXIS
+        "s16/15", 32, "the MMSE filter, and the unit and balanced columns", operand=True, **_AXIS
     )
     correlation: Format = _row(
-        "s18/17", 32, "correlations, estimates and spacings", operand=True, on=_axis(default="s16/15")
+        "s18/17",
+        32,
+        "correlations, estimates and spacings",
+        operand=True,
+        on=_axis(default="s16/15", meaning="correlations and spacings"),
     )
     estimate: Format = _row("s21/17", 26, "the filter's output and a lattice step, in y's unit", **_AXIS)
     node: Format = _row(
         "s18/9",
         32,
-        "r and z, and the edge terms before their last scaling",
+        "r, z and the edge terms before their last scaling",
         operand=True,
         on=_axis(default="s14/7"),
     )
@@ -234,7 +244,7 @@ class Formats:
     coefficient: Format = _row(
         "s15/5",
         24,
-        "all that the core takes",
+        "r, z and the terms of each edge, in units of σ",
         least_frac="error",
         why="to match the error format",
         on=_axis(default="s13/5"),
@@ -243,13 +253,23 @@ class Formats:
         "s6/3",
         9,
         "one axis of s·xj − g·xi − t, in units of σ",
-        on=_axis(default="s9/3 floor", widest=12, least_frac=1, why="to hold the knee", roundings=("floor",)),
+        on=_axis(
+            default="s9/3 floor",
+            widest=12,
+            least_frac=1,
+            why="to hold the knee",
+            roundings=("floor",),
+            overflows=("saturate",),
+            mid_step=True,
+        ),
     )
     cost: Format = _row(
         "u6/2",
         12,
         "squares, priors and messages",
-        on=_axis(default="u10/3 floor", least_frac="llr", why="to hold a prior"),
+        on=_axis(
+            default="u10/3 floor", least_frac="llr", why="to hold a prior", meaning="costs and messages"
+        ),
     )
     llr: Format = _row("s8/3", 24, "the output, and a receiver's priors", on=_port("s8/3"))
 

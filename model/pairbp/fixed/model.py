@@ -161,7 +161,8 @@ def detect_piece(design: Design, piece: Flat, engine: str, llr: Floats) -> int |
     Engine ``fixed`` takes a y or an H that is not finite, and then returns None.
     """
     if engine == "fixed":
-        return 0 if _datapath(design, get_ident()).detect(piece, llr) else None
+        datapath = _datapath(design, get_ident())
+        return datapath.saturated_words if datapath.detect(piece, llr) else None
     words = piece_words(design, piece)
     llr[...] = run_engine(design, words, engine) * design.formats.llr.lsb
     return saturated_words(design, words)
@@ -211,10 +212,14 @@ def _specified(
     """Signals and saturation counts, a piece at a time, of words with a channel to each vector."""
     from .spec.replacement import run_replaced  # which loads fxpmath
 
-    pairs_of_symbols = 4 ** min(constellation(design.modulation).bits, 6)
-    size = min(max(_SPEC_PIECE_COSTS // (design.tx * pairs_of_symbols), 16), 2048)
-    for piece in blocks(words, size):
+    for piece in blocks(words, spec_piece(design)):
         yield run_replaced(design, piece, engine.blocks, wanted, observer)
+
+
+def spec_piece(design: Design) -> int:
+    """The vectors that the specification takes at a time."""
+    pairs_of_symbols = 1 << (2 * min(constellation(design.modulation).bits, 6))
+    return min(_SPEC_PIECE_COSTS // (design.tx * pairs_of_symbols), 2048)
 
 
 def run_engine(design: Design, words: Flat, engine: str) -> Ints:

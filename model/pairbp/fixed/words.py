@@ -259,12 +259,24 @@ def _words_as_packets(design: Design, words: Words) -> Packets:
     return Packets(words.y, None, words.H, words.noise_var, bits, np.ones(len(words.y), np.int64))
 
 
+def _vector_gains(design: Design, piece: tuple[Complexes, Complexes, Floats]) -> Floats:
+    (y, H, noise_var), words = piece, _empty_words(design, len(piece[0]))
+    return quantise_batch(design, (words.y, words.H, words.noise_var), (y, H, noise_var))
+
+
+def _packet_gains(design: Design, packets: Packets) -> Floats:
+    return np.repeat(
+        quantise_channels(design, packets.H, packets.noise_var, packets.bits)[2], packets.lengths
+    )
+
+
 class _Form(NamedTuple):
     """How an interface groups a batch. The functions below say what each of these does."""
 
     quantise: Callable[[Design, Batch, int], Words]
     float_pieces: Callable[[Design, Batch, int], Iterator[tuple[slice, Any]]]
     piece_words: Callable[[Design, Any], Flat]
+    gains: Callable[[Design, Any], Floats]
     flat_batch: Callable[[Design, Batch], Flat]
     unshared: Callable[[Any], Flat]
     as_packets: Callable[[Design, Any], Packets]
@@ -277,6 +289,7 @@ FORMS = {
         quantise=_vector_words,
         float_pieces=lambda _, batch, size: ((span, Words(*piece)) for span, piece in batch.pieces(size)),  # type: ignore[arg-type]
         piece_words=lambda design, piece: scale_and_quantise(design, *piece),
+        gains=_vector_gains,
         flat_batch=_flat_words,
         unshared=lambda words: words,
         as_packets=_words_as_packets,
@@ -286,6 +299,7 @@ FORMS = {
         quantise=_receiver_words,
         float_pieces=packets_of,
         piece_words=quantise_packets,
+        gains=_packet_gains,
         flat_batch=_flat_packets,
         unshared=Packets.unshared,
         as_packets=lambda _, packets: packets,
@@ -307,6 +321,11 @@ def float_pieces(design: Design, batch: Batch, size: int) -> Iterator[tuple[slic
 def piece_words(design: Design, piece: Flat) -> Flat:
     """One of `float_pieces` as words, after gain control."""
     return _form(design).piece_words(design, piece)
+
+
+def gains(design: Design, piece: Flat) -> Floats:
+    """The power of two by which gain control scales each vector of one of `float_pieces`."""
+    return _form(design).gains(design, piece)
 
 
 def flat_batch(design: Design, batch: Batch) -> Flat:

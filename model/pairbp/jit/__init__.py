@@ -19,5 +19,18 @@ from .blocks import (
     scatter,
 )
 from .complexes import conjugate, make_complex
-from .decorators import aligned, inline_kernel, inner_kernel, kernel, outer_kernel, variable
-from .values import LANES, Lanes, any_bit, floor, lanes, leading_zeros, reinterpret, shift_down, sqrt, where
+from .decorators import aligned, inline_kernel, inner_kernel, kernel, outer_kernel, rare_kernel, variable
+from .values import (
+    LANES,
+    Lanes,
+    any_bit,
+    count_true,
+    floor,
+    lanes,
+    leading_zeros,
+    reinterpret,
+    shift_down,
+    sqrt,
+    where,
+)
+from .workspace import Workspace

@@ -6,13 +6,14 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.np.arrayobj import populate_array
 from numpy.typing import DTypeLike, NDArray
 
 from ..arrays import Complexes, Floats
 from .complexes import COMPLEX
 from .decorators import aligned, inline_kernel, inner_kernel
+from .lowering import array_value
 from .values import LANES, Lanes, LaneType, primitive, shuffle, where
+from .workspace import WorkspaceType
 
 Rows: TypeAlias = Any
 """An array whose elements are `Lanes`."""
@@ -45,24 +46,21 @@ def _view(context: Any, builder: Any, value: Any, source: Any, kind: Any) -> Any
         parts = zip(cgutils.unpack_tuple(builder, value), source, kind, strict=True)
         return context.make_tuple(builder, kind, [_view(context, builder, *part) for part in parts])
     assert source.layout == "C"
-    whole, view = (
-        context.make_array(source)(context, builder, value),
-        context.make_array(kind)(context, builder),
-    )
+    whole = context.make_array(source)(context, builder, value)
     shape, strides = (
         cgutils.unpack_tuple(builder, part)[: kind.ndim] for part in (whole.shape, whole.strides)
     )
-    size = context.get_abi_sizeof(context.get_data_type(kind.dtype))
-    populate_array(view, builder.bitcast(whole.data, view.data.type), shape, strides, size, None)
-    return view._getvalue()
+    return array_value(context, builder, kind, whole.data, shape, strides)
 
 
 @primitive
 def rows(_: Any, array: Any) -> Any:
-    """A view of a contiguous array, or of each in a named tuple, with its last axis as lanes.
+    """A view of a contiguous array, or of each in a named tuple or `Workspace`, with its last axis as lanes.
 
     The view holds no reference, so it must not outlive the array.
     """
+    if isinstance(array, WorkspaceType):
+        return WorkspaceType(array.arrays, in_lanes=True)(array), lambda context, builder, _, a: a[0]
 
     def kind_of(source: Any) -> Any:
         if isinstance(source, types.BaseNamedTuple):

@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from ..errors import PairbpError
 from .cache import KernelCache
+from .compiler import Compiler
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _CACHE_LINE = 64
@@ -49,8 +50,16 @@ def inline_kernel(function: _Function) -> _Function:
     return _compiled(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
+def rare_kernel(function: _Function) -> _Function:
+    """An `inner_kernel` for an unusual case. It is never inlined, so it is compiled once for all callers."""
+    vars(function)["llvm_attributes"] = "noinline", "cold"
+    return _compiled(function, _nrt=False, no_cpython_wrapper=True, forceinline=False)
+
+
 def _compiled(function: _Function, **options: bool) -> _Function:
-    decorate = njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    decorate = njit(
+        nogil=True, error_model="numpy", no_cfunc_wrapper=True, pipeline_class=Compiler, **options
+    )
     return cast(_Function, decorate(function))
 
 

@@ -190,3 +190,13 @@ def any_bit(_: Any, value: Any) -> Any:
         return builder.icmp_signed("!=", mask, mask.type(0))
 
     return types.boolean(value), emit
+
+
+@primitive
+def count_true(_: Any, mask: Any) -> Any:
+    """In how many lanes a comparison holds."""
+
+    def emit(context: Any, builder: Any, _: Any, a: Any) -> Any:
+        return builder.zext(builder.ctpop(builder.bitcast(a[0], ir.IntType(LANES))), ir.IntType(64))
+
+    return types.int64(mask), emit

@@ -12,8 +12,7 @@ import numpy as np
 
 from ...design.buses import bus_fields
 from ...design.design import Design
-from ..kernels import receiver, stages
-from ..kernels.tables import make_tables, signal_layout
+from ..kernels import KERNELS, prepared
 from .program import SIGNALS, Program, call_text
 from .statements import mentions
 from .values import Array, Record, Word, element, text_of
@@ -34,9 +33,8 @@ class Translation(NamedTuple):
 
 
 def translate(design: Design) -> Translation:
-    joint, program, tables = design.messages == "joint", Program(), make_tables(design, counting=False)
-    module, kernel = (stages, stages.run_stages) if joint else (receiver, receiver.run_receiver)
-    layout = signal_layout(design, tables.graph, module.LAYOUT)
+    program, kernel = Program(), KERNELS[design.architecture.name].run
+    layout, tables, _ = prepared(design, counting=False)
     members = {
         name: Array(f"{SIGNALS}->{name}", (*layout[name].shape[:-1], 1), 8 * layout[name].base.itemsize)
         for name in layout.names or ()
@@ -46,7 +44,7 @@ def translate(design: Design) -> Translation:
     shapes = {"in_y": y, "in_H": H, "in_noise_var": (), "in_bits": llr[:1], "in_prior": llr, "out_llr": llr}
     ports = {name: Array(f"{SIGNALS}->{name}", (1, *shape)) for name, shape in shapes.items()}
     empty = Array("", (0, 0, 0, 0))
-    prior = () if joint else (ports["in_prior"] if design.soft_input else empty,)
+    prior = [ports["in_prior"] if design.soft_input else empty] if design.interface.takes_priors else []
     words = ports["in_y"], *prior, ports["in_H"], ports["in_noise_var"]
     given = {
         "llr": ports["out_llr"],

@@ -47,7 +47,7 @@ def _lanes(value: Any, kind: type) -> Any:
     bits = np.iinfo(kind).bits
     if isinstance(value, Word):
         return value if value.bits <= bits else call("wrap", value, bits)._replace(bits=bits)
-    sign = 1 << bits - 1
+    sign = 1 << (bits - 1)
     return value if -sign <= value < sign else (value + sign) % (2 * sign) - sign
 
 

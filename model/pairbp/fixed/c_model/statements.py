@@ -114,6 +114,8 @@ class Body(Expressions):
                     found = self.constant("both", found)
                 for target in targets:
                     self._assign(target, found)
+            case ast.AnnAssign(target=target, value=node):
+                self._assign(target, self.value(node))
             case ast.AugAssign(target=target, op=kind, value=node):
                 self._assign(target, binary(type(kind), self.value(target), self.value(node)))
             case ast.If(test=node, body=chosen, orelse=other):

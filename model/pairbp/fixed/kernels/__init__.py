@@ -1,10 +1,12 @@
 """The fast model: numba kernels, held bit for bit to the specification.
 
 Vectors run side by side in SIMD lanes. Formats arrive as run-time values, so a new design compiles nothing.
+A file of stages holds all that they need: their signals, their part of the plan, and their order.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,47 +14,58 @@ from ...arrays import Floats, Ints
 from ...design.design import Design
 from ...design.formats import inner_formats
 from ...design.signals import format_names
-from ...jit import LANES, aligned
-from . import receiver, stages
-from .plan import places
-from .tables import Tables, make_tables, signal_layout
+from ...jit import LANES, Workspace
+from . import core, detector, receiver, vector_path
+from .inputs import NOT_FINITE
+from .layout import signal_layout
+from .plan import Plan
+from .tables import Tables, make_tables
 
 _NO_HISTORY = np.empty((0, 0), np.int64)
 
 
-def _none(kind: type, axes: int) -> Any:
-    return np.empty((0,) * axes, kind)
+class Kernels(NamedTuple):
+    """Those of one architecture."""
+
+    run: Callable[..., int]
+    ports: Callable[[tuple[Any, ...], bool], tuple[Any, ...]]
+    """The arguments that bring a flat batch to `run`."""
+    signals: type
+    plan: type[Plan]
+    short_of_a_column: tuple[str, ...] = ()
+    """The signals whose last column the specification has only as zeros, and the kernels not at all."""
 
 
-# What stands for the form that a call does not use: y, H and σ², and for a receiver a prior after y.
-_NO_VALUES = _none(np.complex128, 2), _none(np.complex128, 3), _none(np.float64, 1)
-_NO_WORDS = _none(np.int64, 3), _none(np.int64, 4), _none(np.int64, 1)
-_NO_FLAT_VALUES = _NO_VALUES[0], _none(np.float64, 3), *_NO_VALUES[1:]
-_NO_FLAT_WORDS = _NO_WORDS[0], _none(np.int64, 3), *_NO_WORDS[1:]
+KERNELS = {
+    "joint": Kernels(detector.run_detector, detector.ports, detector.Signals, core.CorePlan),
+    "receiver": Kernels(
+        receiver.run_receiver, receiver.ports, receiver.Signals, vector_path.VectorPlan, ("gram", "factor")
+    ),
+}
 
 
 class Datapath:
-    """One design's kernels and their memory, for one thread. With `counting`, it counts saturations.
-
-    A flat batch is y, H and σ² for a joint design, and `Packets` for a receiver.
-    """
+    """One design's kernels and their memory, for one thread. With `counting`, it counts saturations."""
 
     def __init__(self, design: Design, counting: bool) -> None:
-        self.design, self._counting = design, counting
-        self._layout, names, tables = _prepared(design, counting)
+        self.design, self._kernels = design, KERNELS[design.architecture.name]
+        self._layout, tables, counted = prepared(design, counting)
         self._tables = tables._replace(plan=tables.plan.copy()) if counting else tables
-        self._memory = aligned((self._layout.itemsize // 8,), np.int64)
-        self._memory.fill(0)
-        record = self._memory.view(self._layout).reshape(())
-        self._signals = names(*(record[name] for name in names._fields))
+        self._counted = counted if counting else {}
+        self._workspace = Workspace(self._layout)
         self._saturations = dict.fromkeys(inner_formats(design.messages), 0)
+        self.saturated_words = 0
+        """Of y, in the last call of `detect`."""
 
     def detect(self, values: tuple[Any, ...], llr: Floats) -> bool:
         """Fill in the LLRs, (vectors, tx, bits), of a flat batch in floating point, after gain control.
 
         Returns False, with `llr` unfinished, if y or H is not finite.
         """
-        return self._stages(llr, self.design.formats.llr.lsb, _NO_HISTORY, values, floating=True)
+        self.saturated_words = self._stages(
+            llr, self.design.formats.llr.lsb, _NO_HISTORY, values, floating=True
+        )
+        return self.saturated_words != NOT_FINITE
 
     def detect_words(self, words: tuple[Any, ...]) -> Ints:
         """LLR words, (vectors, tx, bits), for a checked, flat batch of words."""
@@ -69,7 +82,7 @@ class Datapath:
         for name in format_names(self.design).keys() - {"llr"}:
             blocks = np.moveaxis(records[name], 0, -2)
             signals[name] = blocks.reshape(*blocks.shape[:-2], len(records) * LANES)[..., :vectors]
-        for name in ("gram", "factor") if self.design.messages == "axis" else ():
+        for name in self._kernels.short_of_a_column:
             signals[name] = np.pad(signals[name], [(0, 0), (0, 1), (0, 0), (0, 0)])
         return signals | {"llr": np.moveaxis(llr, 0, -1)}
 
@@ -79,34 +92,19 @@ class Datapath:
 
     def _process(self, words: tuple[Any, ...], keep: bool = False) -> tuple[Ints, Ints]:
         vectors = len(words[0])
-        llr = np.empty((vectors, *self._signals.node_llr.shape[:2]))
-        history = np.empty((-(-vectors // LANES) * keep, len(self._memory)), np.int64)
+        llr = np.empty((vectors, *self._layout["node_llr"].shape[:2]))
+        kept_blocks = -(-vectors // LANES) if keep else 0
+        history = np.empty((kept_blocks, len(self._workspace.memory)), np.int64)
         self._stages(llr, 1.0, history, words, floating=False)
-        for place, (_, name) in places(self.design).items() if self._counting else ():
+        for place, name in self._counted.items():
             counters = self._tables.plan[place]["overflows"][0]
             self._saturations[name] += sum(counters.tolist()[:vectors])
             counters.fill(0)
         return llr.astype(np.int64), history
 
-    def _stages(
-        self, llr: Floats, unit: float, history: Ints, batch: tuple[Any, ...], floating: bool
-    ) -> bool:
-        own = self._memory, self._signals, self._tables
-        if self.design.messages == "joint":
-            plain: Any = tuple(batch)  # numba would compile again for a named tuple
-            values, words = (plain, _NO_WORDS) if floating else (_NO_VALUES, plain)
-            return stages.run_stages(llr, unit, history, values, words, *own)
-        y, prior, H, noise_var, bits, lengths = batch
-        plain = (
-            y,
-            (_NO_FLAT_VALUES if floating else _NO_FLAT_WORDS)[1] if prior is None else prior,
-            H,
-            noise_var,
-        )
-        values, words = (plain, _NO_FLAT_WORDS) if floating else (_NO_FLAT_VALUES, plain)
-        starts = np.zeros(len(lengths) + 1, np.int64)
-        np.cumsum(lengths, out=starts[1:])
-        return receiver.run_receiver(llr, unit, history, values, words, bits, starts, *own)
+    def _stages(self, llr: Floats, unit: float, history: Ints, batch: tuple[Any, ...], floating: bool) -> int:
+        ports, workspace = self._kernels.ports(batch, floating), self._workspace
+        return self._kernels.run(llr, unit, history, *ports, workspace.memory, workspace, self._tables)
 
 
 def part_of(batch: tuple[Any, ...], span: slice) -> tuple[Any, ...]:
@@ -115,6 +113,8 @@ def part_of(batch: tuple[Any, ...], span: slice) -> tuple[Any, ...]:
 
 
 @lru_cache(maxsize=64)
-def _prepared(design: Design, counting: bool) -> tuple[np.dtype[Any], Any, Tables]:
-    tables, module = make_tables(design, counting), stages if design.messages == "joint" else receiver
-    return signal_layout(design, tables.graph, module.LAYOUT), module.Signals, tables
+def prepared(design: Design, counting: bool) -> tuple[np.dtype[Any], Tables, dict[str, str]]:
+    """The layout of a block's memory, the tables, and the format that each of the plan's steps enters."""
+    kernels = KERNELS[design.architecture.name]
+    plan = kernels.plan(design, counting)
+    return signal_layout(design, kernels.signals), make_tables(design, plan), plan.counted()

@@ -2,21 +2,28 @@
 
 import numpy as np
 
-from ...jit import Lanes, Rows, any_bit, inline_kernel, lanes, rows, shift_down
+from ...jit import Lanes, Rows, any_bit, inline_kernel, lanes, rare_kernel, rows, shift_down, where
 from .plan import Step
+
+
+@rare_kernel
+def in_any_mode(value: Lanes, step: Step) -> Lanes:
+    """An exact value in the step's format, however that rounds and overflows."""
+    odd = (value >> step.right) & step.even
+    word = where(value < 0, value + step.if_negative, value) << step.left
+    word = (word + step.half + odd) >> step.right
+    if step.counting:
+        rows(step.overflows)[()] += lanes((word < step.low) | (word > step.high), np.int64)
+    word = ((word - step.low) & step.mask) + step.low
+    return min(max(word, step.low), step.high)
 
 
 @inline_kernel
 def round_and_limit(value: Lanes, step: Step) -> Lanes:
-    """An exact value in the step's format."""
+    """The same, and quick for the usual modes."""
     if step.careful:
-        word = ((value << step.left) + step.half + (value >> step.right & step.even)) >> step.right
-        if step.counting:
-            rows(step.overflows)[()] += lanes((word < step.low) | (word > step.high), np.int64)
-        word = (word - step.low & step.mask) + step.low
-    else:
-        word = value + step.half >> step.right
-    return min(max(word, step.low), step.high)
+        return in_any_mode(value, step)
+    return min(max((value + step.half) >> step.right, step.low), step.high)
 
 
 @inline_kernel
@@ -24,7 +31,7 @@ def requantise(value: Lanes, step: Step) -> Lanes:
     """The same for 64-bit lanes that seldom overflow, where one test of them all is cheaper than limiting."""
     above_low = value + step.lift
     if any_bit(above_low & step.outside):
-        return round_and_limit(above_low + step.fall, step)  # `value`, which need then not stay in registers
+        return in_any_mode(above_low + step.fall, step)  # `value`, which need then not stay in registers
     return shift_down(above_low, step.right) + step.low
 
 

@@ -1,12 +1,30 @@
-"""The second half of the front end: correlations, ring order, node and edge coefficients."""
+"""The stages that every architecture has before its messages: correlations, ring order and edges."""
+
+from typing import Annotated
 
 import numpy as np
 
 from ...arrays import Ints
 from ...jit import Lanes, Rows, inline_kernel, inner_kernel, lanes, pick, shift_down, where
 from .arithmetic import dot_i, dot_q, product_i, product_q, requantise, scale, times
+from .inverse import InverseSignals
+from .layout import i64
 from .plan import Plan
 from .roots import interpolate, mantissa
+
+
+class CoefficientSignals(InverseSignals):
+    correlation: Annotated[Rows, i64("pairs 2")]
+    estimate: Annotated[Rows, i64("tx 2")]
+    node: Annotated[Rows, i64("tx 3")]
+    residual: Annotated[Rows, i64("pairs")]
+    score: Annotated[Rows, i64("pairs")]
+    successor: Annotated[Rows, i64("tx")]
+    order: Annotated[Rows, i64("tx")]
+    placed: Annotated[Rows, i64("tx 3")]
+    anchor: Annotated[Rows, i64("tx 3")]
+    coupling: Annotated[Rows, i64("edges 4")]
+    edge: Annotated[Rows, i64("edges 5")]
 
 
 @inline_kernel
@@ -21,19 +39,9 @@ def correlate(correlation: Rows, estimate: Rows, unit: Rows, factors: Rows, plan
     for j in range(len(unit)):
         for i in range(j + factors.shape[1] - len(unit)):
             other, column = (unit, j) if i < j else (factors, len(unit))
-            out = correlation[(j * (j - 1) >> 1) + i] if i < j else estimate[j]
+            out = correlation[((j * (j - 1)) >> 1) + i] if i < j else estimate[j]
             out[0] = requantise(dot_i(unit, i, other, column, j), plan.correlation)
             out[1] = requantise(dot_q(unit, i, other, column, j), plan.correlation)
-
-
-@inner_kernel
-def node_coefficients(
-    node: Rows, spacing: Rows, estimate: Rows, gain: Lanes, exponent: Lanes, plan: Plan
-) -> None:
-    """node."""
-    for j in range(len(node)):
-        for term in range(3):
-            node[j, term] = scale(estimate[j, term - 1] if term else spacing[j], gain, exponent, plan.node)
 
 
 @inner_kernel
@@ -41,10 +49,10 @@ def residual(out: Rows, score: Rows, correlation: Rows, plan: Plan) -> None:
     """residual and score."""
     for pair in range(len(out)):
         c_i, c_q = correlation[pair, 0], correlation[pair, 1]
-        rest = (1 << 2 * plan.correlation.frac) - times(c_i, c_i) - times(c_q, c_q)
+        rest = (1 << (2 * plan.correlation.frac)) - times(c_i, c_i) - times(c_q, c_q)
         out[pair] = requantise(rest, plan.residual)
         zeros, fraction = mantissa(out[pair], plan.residual.frac, plan)
-        score[pair] = requantise((zeros + 1 << plan.root.frac + 1) - fraction, plan.score)
+        score[pair] = requantise(((zeros + 1) << (plan.root.frac + 1)) - fraction, plan.score)
 
 
 @inner_kernel
@@ -62,7 +70,7 @@ def ring_order(order: Rows, successor: Rows, score: Rows, plan: Plan) -> None:
 
 @inline_kernel
 def _ring_insert(successor: Rows, score: Rows, new: int) -> None:
-    first = new * (new - 1) >> 1  # of the pairs that end in `new`
+    first = (new * (new - 1)) >> 1  # of the pairs that end in `new`
     after, before, most = lanes(0, np.int64), lanes(0, np.int64), lanes(-1 << 32, np.int64)
     for a in range(new):
         b = successor[a]
@@ -76,40 +84,31 @@ def _ring_insert(successor: Rows, score: Rows, new: int) -> None:
 
 
 @inner_kernel
-def anchors(anchor: Rows, placed: Rows, node: Rows, order: Rows, terms: tuple[int, int], plan: Plan) -> None:
+def anchors(anchor: Rows, placed: Rows, node: Rows, order: Rows, first: int, stop: int, plan: Plan) -> None:
     """This range of the terms of anchor, and in `placed` the same before they are rounded."""
     for k in range(len(order)):
-        for term in range(np.uint64(terms[0]), np.uint64(terms[1])):
+        for term in range(np.uint64(first), np.uint64(stop)):
             placed[k, term] = pick(node[:, term], order[k])
             anchor[k, term] = requantise(placed[k, term], plan.anchor)
 
 
 @inner_kernel
-def edge_coefficients(
-    edge: Rows,
-    coupling: Rows,
-    order: Rows,
-    placed: Rows,
-    correlation: Rows,
-    residual: Rows,
-    links: Ints,
-    plan: Plan,
-    roots: Ints,
-) -> None:
+def edge_coefficients(s: CoefficientSignals, links: Ints, plan: Plan, roots: Ints) -> None:
     """s and g of each edge, which depend on the channel alone.
 
     `coupling` keeps each edge's correlation and root for `edge_centres`. The edges of a link share them.
     """
+    order, correlation = s.order, s.correlation
     for link in range(len(links)):
         pair = pair_index(order[links[link, 0]], order[links[link, 1]])
-        gain, exponent = interpolate(pick(residual, pair), plan.residual.frac, plan, roots)
+        gain, exponent = interpolate(pick(s.residual, pair), plan.residual.frac, plan, roots)
         c_i, c_q = pick(correlation[:, 0], pair), pick(correlation[:, 1], pair)
         for way in range(2):
             i, j, e = links[link, way], links[link, 1 - way], links[link, 2 + way]
-            kept = coupling[e]
+            kept = s.coupling[e]
             kept[0], kept[1] = c_i, requantise(where(order[i] < order[j], c_q, -c_q), plan.conjugate)
             kept[2], kept[3] = requantise(gain, plan.root), exponent
-            _edge(edge[e], placed[i], placed[j], kept, plan)
+            _edge(s.edge[e], s.placed[i], s.placed[j], kept, plan)
 
 
 @inline_kernel

@@ -1,31 +1,24 @@
-"""The first half of the front end: Gram matrix, factorisation, unit columns."""
+"""The stages that every architecture has after its Gram matrix: factorisation and unit columns."""
+
+from typing import Annotated
 
 import numpy as np
 
 from ...arrays import Ints
-from ...jit import Lanes, Rows, inner_kernel, lanes, leading_zeros, variable, where
-from .arithmetic import dot_i, dot_q, product_i, product_q, requantise, scale
+from ...jit import Lanes, Rows, inner_kernel, lanes
+from .arithmetic import dot_i, product_i, product_q, requantise, scale
+from .layout import i64
 from .plan import Plan
 from .roots import rsqrt
 
 
-@inner_kernel
-def gram(out: Rows, columns: Rows, noise_var: Lanes, plan: Plan) -> tuple[Lanes, Lanes]:
-    """gram, from the columns of [H | y]. Returns shift and noise."""
-    tx, top_row, peak = len(out), variable(0), lanes(0, np.int64)
-    for i in range(tx):
-        out[i, i, 0] = dot_i(columns, i, columns, i, top_row)
-        peak = max(peak, out[i, i, 0])
-    top = (peak << plan.peak_up) + (noise_var << plan.noise_up)
-    shift = where(top == 0, plan.max_shift, min(plan.peak_length - 64 + leading_zeros(top), plan.max_shift))
-    noise = max(requantise(noise_var << shift, plan.noise), plan.least_noise)
-    for i in range(tx):
-        out[i, i, 0] = requantise(requantise(out[i, i, 0] << shift, plan.gram) + noise, plan.diagonal)
-        for j in range(i + 1, tx + 1):
-            step = plan.gram if j < tx else plan.matched
-            out[i, j, 0] = requantise(dot_i(columns, i, columns, j, top_row) << shift, step)
-            out[i, j, 1] = requantise(dot_q(columns, i, columns, j, top_row) << shift, step)
-    return shift, noise
+class InverseSignals:
+    noise: Annotated[Rows, i64()]
+    variance: Annotated[Rows, i64("tx+1")]
+    gain: Annotated[Rows, i64("tx+1")]
+    gain_exponent: Annotated[Rows, i64("tx+1")]
+    unit: Annotated[Rows, i64("tx tx 2")]
+    spacing: Annotated[Rows, i64("tx")]
 
 
 @inner_kernel
@@ -42,7 +35,7 @@ def _factor_step(out: Rows, source: Rows, k: int, plan: Plan, roots: Ints) -> No
     gain, exponent = rsqrt(source[k, k, 0], frac, plan, roots)
     for j in range(out.shape[1]):
         for part in range(2):
-            entry = source[k, j, part] if j != k else lanes(1 - part << frac - plan.octaves, np.int64)
+            entry = source[k, j, part] if j != k else lanes((1 - part) << (frac - plan.octaves), np.int64)
             out[k, j, part] = scale(entry, gain, exponent, plan.factor)
     entry_up, product_up = max(2 * plan.factor.frac - frac, 0), max(frac - 2 * plan.factor.frac, 0)
     for i in range(k + 1, len(out)):

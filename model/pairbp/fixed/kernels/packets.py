@@ -15,6 +15,7 @@ from ...jit import (
     Lanes,
     Rows,
     block_array,
+    count_true,
     inline_kernel,
     inner_kernel,
     lanes,
@@ -28,6 +29,7 @@ from ...jit import (
 )
 from .inputs import (
     H_ROW,
+    LEAST,
     LIMIT,
     NOISE_ROW,
     PRIOR_ROW,
@@ -42,7 +44,7 @@ from .inputs import (
     to_word,
 )
 
-Flat: TypeAlias = tuple[Any, Any, Any, Any]
+PacketParts: TypeAlias = tuple[Any, Any, Any, Any]
 """y, prior, H and σ² of some `Packets`, in floating point or as words. With no priors, prior is empty."""
 
 _LANE_NUMBERS = np.arange(LANES)
@@ -57,19 +59,19 @@ def deal(channel: Rows, start: Rows, stop: Rows, starts: Ints, first: int) -> No
     Where channels are few, each takes several lanes, which share out its vectors.
     """
     channels, lane, split = len(starts) - 1, rows(_LANE_NUMBERS)[()], 0
-    while channels - first << split + 1 <= LANES and starts[channels] > channels:
+    while ((channels - first) << (split + 1)) <= LANES and starts[channels] > channels:
         split += 1
     wanted = first + (lane >> split)
     channel[()] = min(wanted, channels - 1)
     begin, end = look_up(starts, 0, channel[()]), look_up(starts, 1, channel[()])
-    share = end - begin + (1 << split) - 1 >> split
-    start[()] = where(wanted < channels, begin + share * (lane & (1 << split) - 1), end)
+    share = (end - begin + (1 << split) - 1) >> split
+    start[()] = where(wanted < channels, begin + share * (lane & ((1 << split) - 1)), end)
     stop[()] = min(start[()] + share, end)
 
 
 @inline_kernel
 def fetch_ahead(
-    llr: Floats, values: Flat, start: Ints, onward: tuple[int, int], share: int, shares: int
+    llr: Floats, values: PacketParts, start: Ints, onward: tuple[int, int], share: int, shares: int
 ) -> None:
     """Start to read a share of what the next turn needs.
 
@@ -98,7 +100,7 @@ def modes(axis_bits: Rows, bits: Ints, channel: Lanes, most: int) -> None:
     """The bits of one axis of each stream. Any `bits` that is not valid is off."""
     for j in range(len(axis_bits)):
         given = look_up(bits, j, channel * bits.shape[1])
-        axis_bits[j] = where((given > 0) & (given < 2 * most + 1) & (given & 1 == 0), given >> 1, 0)
+        axis_bits[j] = where((given > 0) & (given < 2 * most + 1) & ((given & 1) == 0), given >> 1, 0)
 
 
 @inner_kernel
@@ -137,31 +139,41 @@ def gain_control(
 
 
 @inline_kernel
-def _saturated(value: Lanes, form: Floats, below: float) -> Lanes:
-    """`value` as a word, down to `below` LSBs under the negative of the greatest."""
-    limited = min(max(value, -form[LIMIT] - below / form[UNIT]), form[LIMIT])
-    return to_word(limited, form[UNIT], int(form[ROUNDING]))
+def _saturated(value: Lanes, form: Floats) -> Lanes:
+    """`value` as a word, within its format's range."""
+    return to_word(min(max(value, form[LEAST]), form[LIMIT]), form[UNIT], int(form[ROUNDING]))
 
 
 @inner_kernel
 def load_vectors(
-    y: Rows, prior: Rows, block: Rows, values: Flat, vector: Lanes, gain: Lanes, forms: Floats
+    y: Rows, prior: Rows, block: Rows, values: PacketParts, vector: Lanes, gain: Lanes, forms: Floats
 ) -> bool:
     """The words of each lane's y and prior. Returns whether y is finite."""
     for n in range(len(y)):
         block[n, 0, 0], block[n, 0, 1] = look_up(values[0], n, vector * len(y))
         for part in range(2):
-            y[n, 0, part] = _saturated(block[n, 0, part] * gain, forms[Y_ROW], 1.0)
+            y[n, 0, part] = _saturated(block[n, 0, part] * gain, forms[Y_ROW])
     tx, bits = prior.shape
     for j in range(tx if len(values[1]) else 0):
         for bit in range(bits):
             given = look_up(values[1], j * bits + bit, vector * (tx * bits))
-            prior[j, bit] = lanes(_saturated(given, forms[PRIOR_ROW], 0.0), np.int32)
+            prior[j, bit] = lanes(_saturated(given, forms[PRIOR_ROW]), np.int32)
     return all_finite(block)
 
 
 @inner_kernel
-def load_channel_words(h: Ints, noise_var: Ints, words: Flat, channel: Ints, axis_bits: Ints) -> None:
+def count_saturated(y: Rows, in_use: Lanes, forms: Floats) -> int:
+    """The words of y that are at an end of their range, in the lanes that are in use."""
+    form, count = forms[Y_ROW], 0
+    least, most = int(form[LEAST] * form[UNIT]), int(form[LIMIT] * form[UNIT])
+    for n in range(len(y)):
+        for part in range(2):
+            count += count_true(in_use & ((y[n, 0, part] == least) | (y[n, 0, part] == most)))
+    return count
+
+
+@inner_kernel
+def load_channel_words(h: Ints, noise_var: Ints, words: PacketParts, channel: Ints, axis_bits: Ints) -> None:
     """H and σ² of each lane. The column of a stream that is off is zero."""
     for lane in range(LANES):
         noise_var[lane] = words[3][channel[lane]]
@@ -172,7 +184,7 @@ def load_channel_words(h: Ints, noise_var: Ints, words: Flat, channel: Ints, axi
 
 
 @inner_kernel
-def load_vector_words(y: Ints, prior: Ints, words: Flat, vector: Ints) -> None:
+def load_vector_words(y: Ints, prior: Ints, words: PacketParts, vector: Ints) -> None:
     """y and the prior of each lane."""
     for lane in range(LANES):
         for n in range(len(y)):

@@ -1,185 +1,140 @@
 """A design's constants, as the one record that every kernel reads. So a new design compiles nothing."""
 
-from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...design.design import Design
-from ...design.formats import Format
-from ...design.levels import axis_bits, energy_bias, lattice_gain, own_format, slots
-from ...design.timing import degree
+from ...design.formats import Format, lower_limit
 from ...design.widths import (
     LLR_SCALE_FRAC,
     MAX_SHIFT,
     ROOT_GUARD,
     WEIGHT_FRAC,
-    column_bits,
     gram_frac,
     lattice_step,
-    level_biases,
     octaves,
-    peak_bits,
     segment_bits,
 )
 from ...jit import LANES
-from ...mimo.constellations import constellation
 
-Plan: TypeAlias = Any
-"""A record of what `make_plan` lists."""
-Step: TypeAlias = Any
-"""A record of `STEP`: one place where a value enters a format."""
+MOST_LEVELS, MOST_NARROW = 16, 0x7FFF
+"""Of an axis, and the greatest word of a 16-bit lane."""
 
-_ROUNDING, _RANGE = ("frac", "left", "right", "half", "even"), ("low", "high", "mask")
-_TERMS = (*_ROUNDING, *_RANGE, "careful", "counting", "lift", "fall", "outside")
-STEP = np.dtype([*((name, np.int64) for name in _TERMS), ("overflows", np.int64, (LANES,))])
-STEP_SHIFT = MAX_SHIFT + 4
-"""The most that a stream's shift and its levels can take off a lattice step, in bits."""
-_MOST_SYMBOLS, _MOST_LEVELS, _MOST_NARROW = 64, 16, 0x7FFF
+
+class Step(NamedTuple):
+    """One place where an exact value enters a format."""
+
+    frac: int
+    left: int
+    right: int
+    """The format's fractional bits, and the shifts that bring the value to them."""
+    half: int
+    even: int
+    if_negative: int
+    """What rounding adds: always, where the result would be odd, and where the value is negative."""
+    low: int
+    high: int
+    mask: int
+    """Of the bits that a format which wraps keeps."""
+    careful: int
+    """Whether it must do more than add, shift right and clip."""
+    counting: int
+    lift: int
+    fall: int
+    outside: int
+    """For `requantise`: once `lift` is added, a value that overflows has one of these bits."""
+    overflows: Any = 0
+    """A count for each lane."""
+
+
+STEP = np.dtype([(name, np.int64, (LANES,) if name == "overflows" else ()) for name in Step._fields])
 
 
 def make_step(frac: int, form: Format, counting: bool) -> Step:
-    """From `frac` fractional bits to `form`. The common case, not careful, only adds, shifts and clips."""
+    """From `frac` fractional bits to `form`."""
     left, right = max(form.frac - frac, 0), max(frac - form.frac, 0)
-    even = int(right > 0 and form.rounding == "half_even")
-    half = 0 if form.rounding == "floor" else (1 << right >> 1) - even
-    mask = (1 << form.width) - 1 if form.overflow == "wrap" else -1
-    careful = bool(counting or left or even or form.overflow == "wrap")
-    lift, outside = half - (form.min << right), -1 << form.width + right
-    if left or even or form.width + right > 62:  # `requantise` can take no short cut
+    unit = 1 << right
+    half, even, if_negative = {
+        "floor": (0, 0, 0),
+        "half_up": (unit // 2, 0, 0),
+        "half_even": (unit // 2 - 1, 1, 0),
+        "toward_zero": (0, 0, unit - 1),
+        "half_away": (unit // 2, 0, -1),
+    }[form.rounding if right else "floor"]
+    low, wraps = lower_limit(form), form.overflow == "wrap"
+    only_adds = not (left or even or if_negative)
+    if only_adds and low == form.min and form.width + right <= 62:
+        lift, outside = half - (low << right), -1 << (form.width + right)
+    else:  # `requantise` can take no short cut
         lift, outside = -1 << 62, -1
-    rounding, limits = (form.frac, left, right, half, even), (form.min, form.max, mask)
-    return np.array((*rounding, *limits, careful, counting, lift, -lift, outside, 0), STEP)[()]
+    mask, careful = (1 << form.width) - 1 if wraps else -1, counting or wraps or not only_adds
+    rounding = form.frac, left, right, half, even, if_negative
+    return Step(*rounding, low, form.max, mask, careful, counting, lift, -lift, outside)
 
 
-def places(design: Design) -> dict[str, tuple[int, str]]:
-    """Each place that loses bits: the fractional bits of the exact value, and the format that it enters."""
-    f, joint = design.formats, design.messages == "joint"
-    root, unit = f.root.frac, "factor" if joint else "filter"
-    return (_joint_places if joint else _receiver_places)(design) | {
-        "root": (2 * root + 1 + ROOT_GUARD - segment_bits(root), "root"),
-        "factor": (f.gram.frac + root, "factor"),
-        "eliminated": (max(f.gram.frac, 2 * f.factor.frac), "gram"),
-        "variance": (2 * f.factor.frac, "variance"),
-        "noise_variance": (f.gram.frac, "variance"),
-        "unit": (f.factor.frac + root, unit),
-        "spacing": (f.factor.frac + root + octaves(design), "correlation"),
-        "correlation": (2 * getattr(f, unit).frac, "correlation"),
-        "residual": (2 * f.correlation.frac, "residual"),
-        "score": (root + 1, "score"),
-        "anchor": (f.node.frac, "coefficient"),
-        "conjugate": (f.correlation.frac, "correlation"),
-        "term": (f.correlation.frac + f.node.frac, "node"),
-        "edge": (f.node.frac + root, "coefficient"),
-        "error": (f.coefficient.frac, "error"),
-    }
+class Plan:
+    """The steps and the constants of the stages that architectures share. Each file of stages adds its own.
 
+    A kernel gets the attributes as the fields of a record. Tables are padded, so that all have one type.
+    """
 
-def _joint_places(design: Design) -> dict[str, tuple[int, str]]:
-    f, peak = design.formats, peak_bits(design)
-    return {
-        "noise": (f.noise_var.frac + peak, "gram"),
-        "gram": (2 * f.h.frac + peak, "gram"),
-        "matched": (f.h.frac + f.y.frac + design.headroom + peak, "gram"),
-        "diagonal": (f.gram.frac, "gram"),
-        "node": (f.correlation.frac + f.root.frac - design.headroom, "node"),
-        "square": (2 * f.error.frac, "cost"),
-        "cost": (f.cost.frac, "cost"),
-        "incoming": (f.cost.frac + WEIGHT_FRAC, "cost"),
-        "llr": (f.cost.frac + WEIGHT_FRAC + LLR_SCALE_FRAC, "llr"),
-    }
+    gram: Step
+    unit: Step
+    node: Step
+    llr: Step
 
+    def __init__(self, design: Design, counting: bool) -> None:
+        self._design, self._counting = design, counting
+        self._formats: dict[int, str] = {}
+        f, root = design.formats, design.formats.root.frac
+        unit = str(design.architecture.signals["unit"])
+        self.root = self.step_into("root", 2 * root + 1 + ROOT_GUARD - segment_bits(root))
+        self.factor = self.step_into("factor", f.gram.frac + root)
+        self.eliminated = self.step_into("gram", max(f.gram.frac, 2 * f.factor.frac))
+        self.variance = self.step_into("variance", 2 * f.factor.frac)
+        self.noise_variance = self.step_into("variance", f.gram.frac)
+        self.unit = self.step_into(unit, f.factor.frac + root)
+        self.spacing = self.step_into("correlation", f.factor.frac + root + octaves(design))
+        self.correlation = self.step_into("correlation", 2 * self.unit.frac)
+        self.residual = self.step_into("residual", 2 * f.correlation.frac)
+        self.score = self.step_into("score", root + 1)
+        self.anchor = self.step_into("coefficient", f.node.frac)
+        self.conjugate = self.step_into("correlation", f.correlation.frac)
+        self.term = self.step_into("node", f.correlation.frac + f.node.frac)
+        self.edge = self.step_into("coefficient", f.node.frac + root)
+        self.error = self.step_into("error", f.coefficient.frac)
 
-def _receiver_places(design: Design) -> dict[str, tuple[int, str]]:
-    f, span = design.formats, column_bits(design)
-    return {
-        "gram": (gram_frac(design) + 2 * span, "gram"),
-        "lattice": (f.correlation.frac + f.root.frac, "correlation"),
-        "step": (f.correlation.frac + STEP_SHIFT - span - 1, "estimate"),
-        "shifted": (f.estimate.frac + span, "node"),
-        "node": (f.node.frac + f.root.frac, "node"),
-        "balanced": (f.h.frac + span, "filter"),
-        "projection": (f.filter.frac + f.factor.frac - octaves(design), "filter"),
-        "filter": (2 * f.filter.frac, "filter"),
-        "estimate": (f.filter.frac + f.y.frac, "estimate"),
-        "message": (f.cost.frac + WEIGHT_FRAC, "cost"),
-        "llr": (f.cost.frac + LLR_SCALE_FRAC, "llr"),
-    }
-
-
-def make_plan(design: Design, counting: bool) -> NDArray[np.void]:
-    """An array of one `Plan`: a `Step` for each place, and the constants below."""
-    f, frac = design.formats, gram_frac(design)
-    steps = {
-        place: make_step(exact, getattr(f, name), counting) for place, (exact, name) in places(design).items()
-    }
-    constants = {
         # These shifts bring HᴴH and σ² to one fraction.
-        "peak_up": frac - 2 * f.h.frac,
-        "noise_up": frac - f.noise_var.frac,
-        "max_shift": MAX_SHIFT,
-        "octaves": octaves(design),
-        "segment_bits": segment_bits(f.root.frac),
-        "lattice_step": lattice_step(design),
-        "best_order": design.order == "best",
-        "weight": round(design.weight * (1 << WEIGHT_FRAC)),
-        "llr_scale": round(design.llr_scale * (1 << LLR_SCALE_FRAC)),
-    }
-    constants |= (_joint_constants if design.messages == "joint" else _receiver_constants)(design, steps)
-    fields = steps | {
-        name: value if isinstance(value, np.void) else np.asarray(value, np.int64)
-        for name, value in constants.items()
-    }
-    layout = [(name, value.dtype, value.shape) for name, value in fields.items()]
-    return np.array([tuple(fields.values())], layout)
+        self.peak_up = gram_frac(design) - 2 * f.h.frac
+        self.noise_up = gram_frac(design) - f.noise_var.frac
+        self.max_shift = MAX_SHIFT
+        self.octaves = octaves(design)
+        self.segment_bits = segment_bits(root)
+        self.lattice_step = lattice_step(design)
+        self.best_order = design.order == "best"
+        self.weight = round(design.weight * (1 << WEIGHT_FRAC))
+        self.llr_scale = round(design.llr_scale * (1 << LLR_SCALE_FRAC))
 
+    def step_into(self, name: str, frac: int) -> Step:
+        """A place where a value with `frac` fractional bits enters the design's format of this name."""
+        step = make_step(frac, getattr(self._design.formats, name), self._counting)
+        self._formats[id(step)] = name
+        return step
 
-def _joint_constants(design: Design, steps: dict[str, Step]) -> dict[str, Any]:
-    """With the constellation by axis. Tables are padded, so that every plan has one type."""
-    f, lattice, biases = design.formats, constellation(design.modulation).lattice, level_biases(design)
-    (i_levels, i_rows), (q_levels, q_rows) = (np.unique(axis, return_inverse=True) for axis in lattice.T)
-    levels = np.concatenate([i_levels, q_levels])
-    largest_square = f.error.min**2 + max(biases.values()) + steps["square"]["half"]
-    plain_squares = not (steps["error"]["careful"] or steps["square"]["careful"])
-    return {
-        "peak_length": gram_frac(design) + peak_bits(design),  # the most bits of HᴴH + σ²
-        "least_noise": 1 << f.gram.frac - design.noise_floor,
-        "anchored": design.rule == "anchored",
-        "unit_weight": 1 << WEIGHT_FRAC,
-        "narrow_squares": plain_squares and largest_square <= _MOST_NARROW,
-        "i_count": len(i_levels),
-        "levels": np.resize(levels, _MOST_LEVELS),  # those of I, then those of Q
-        "biases": np.resize([biases[level] for level in levels], _MOST_LEVELS),
-        "i_row": np.resize(i_rows, _MOST_SYMBOLS),  # where each symbol's I stands in `levels`
-        "q_row": np.resize(len(i_levels) + q_rows, _MOST_SYMBOLS),
-    }
+    def counted(self) -> dict[str, str]:
+        """For each such place, the format that it enters."""
+        return {
+            place: self._formats[id(step)] for place, step in vars(self).items() if id(step) in self._formats
+        }
 
-
-def _receiver_constants(design: Design, steps: dict[str, Step]) -> dict[str, Any]:
-    """Tables are by the bits of an axis. A stream that is off is worked as if it had one."""
-    f, own, length = design.formats, own_format(design), gram_frac(design) + 2 * column_bits(design)
-    tops = [(1 << bits) - 1 | 1 for bits in range(_MOST_LEVELS.bit_length())]
-    bend = round(2 * design.knee) << f.error.frac
-    phi = make_step(2 * f.error.frac + 2, replace(own, rounding=f.cost.rounding), False)
-    plain = not (phi["careful"] or steps["error"]["careful"]) and steps["error"]["right"] > 0
-    # Any wider gap saturates a message too.
-    most_gap = -(-(f.cost.max + 1 << WEIGHT_FRAC) // round(design.weight * (1 << WEIGHT_FRAC)))
-    largest_phi = max(2 * bend * (2 * f.error.max + 1), 2 * bend * bend) + phi["half"]
-    largest_sum = 3 * own.max + 2 * (degree(design) - 1) * f.cost.max
-    largest = max(largest_phi // 2, largest_sum, f.cost.max + 4 << WEIGHT_FRAC)  # φ is not signed
-    return {
-        "peak_length": length,
-        "least_noise": 1 << length - design.noise_floor,
-        "lattice_gains": [lattice_gain(design, top) for top in tops],
-        "energies": [[energy_bias(design, top, level) for level in range(_MOST_LEVELS)] for top in tops],
-        "axis_bits": axis_bits(design),
-        "slots": slots(design),
-        "prior_up": f.cost.frac - f.llr.frac,
-        "no_level": own.max,
-        "bend": bend,
-        "phi": phi,
-        "plain_knee": plain,
-        "most_gap": most_gap,
-        "narrow": plain and largest <= _MOST_NARROW,
-    }
+    def as_array(self) -> NDArray[np.void]:
+        """An array of the one record: numba takes an array far more quickly than a record."""
+        fields = {
+            name: np.array(value, STEP if isinstance(value, Step) else np.int64)
+            for name, value in vars(self).items()
+            if not name.startswith("_")
+        }
+        layout = [(name, value.dtype, value.shape) for name, value in fields.items()]
+        return np.array([tuple(fields.values())], layout)

@@ -4,29 +4,94 @@ From the slicer on, words are in 32-bit lanes: an error from 24-bit coefficients
 Arrays by node have an axis for I and Q next.
 """
 
-from typing import TypeAlias
+from typing import Annotated
 
 import numpy as np
 
 from ...arrays import Ints
-from ...jit import Lanes, Rows, inline_kernel, inner_kernel, lanes, pick, shift_down, where
+from ...design.design import Design
+from ...design.levels import energy_bias, own_format
+from ...design.widths import LLR_SCALE_FRAC
+from ...jit import Lanes, Rows, inline_kernel, inner_kernel, lanes, pick, variable, where
+from ...mimo.graph import Graph
+from . import coefficients, window
 from .arithmetic import product_i, product_q, requantise, round_and_limit
-from .channel_path import over_sigma
-from .plan import Plan
-
-Knee: TypeAlias = tuple[int, int, int, int, int]
+from .channel_path import TOPS, over_sigma
+from .layout import i32, i64
+from .plan import MOST_LEVELS
+from .tables import Tables
+from .window import careful_knee, knee, knee_terms, spread, top_of
 
 _SATURATING = 1 << 24  # a gap that saturates any LLR, and that no scale takes past 32 bits
 
 
-@inline_kernel
-def top_of(axis_bits: Lanes) -> Lanes:
-    """The highest level. A stream that is off is worked as if it had two."""
-    return (1 << max(lanes(axis_bits, np.int32), 1)) - 1
+class VectorSignals(window.WindowSignals):
+    y: Annotated[Rows, i64("rx 1 2")]
+    prior: Annotated[Rows, i32("tx bits")]
+    nearest: Annotated[Rows, i32("tx 2")]
+    first: Annotated[Rows, i32("tx 2")]
+    node_bits: Annotated[Rows, i32("tx")]
+    node_nearest: Annotated[Rows, i32("tx 2")]
+    energy: Annotated[Rows, i32("tx L")]
+    code_prior: Annotated[Rows, i32("tx 2 codes")]
+    belief: Annotated[Rows, i32("tx 2 L")]
+    gaps: Annotated[Rows, i32("codes")]
+    node_llr: Annotated[Rows, i32("tx bits")]
+    stream_llr: Annotated[Rows, i32("tx bits")]
+
+
+class VectorPlan(window.WindowPlan):
+    def __init__(self, design: Design, counting: bool) -> None:
+        super().__init__(design, counting)
+        f = design.formats
+        self.estimate = self.step_into("estimate", f.filter.frac + f.y.frac)
+        self.llr = self.step_into("llr", f.cost.frac + LLR_SCALE_FRAC)
+        self.energies = np.array(
+            [[energy_bias(design, top, level) for level in range(MOST_LEVELS)] for top in TOPS]
+        )
+        self.prior_up = f.cost.frac - f.llr.frac
+        self.no_level = own_format(design).max
 
 
 @inner_kernel
-def estimates(estimate: Rows, taps: Rows, y: Rows, plan: Plan) -> None:
+def for_each_channel(s: VectorSignals, plan: VectorPlan, tables: Tables) -> None:
+    """What the RTL works out for each vector, though it depends on the channel alone."""
+    coefficients.anchors(s.anchor, s.placed, s.node, s.order, variable(0), variable(1), plan)
+    coefficients.edge_coefficients(s, tables.links, plan, tables.roots)
+    node_levels(s.node_bits, s.energy, s.axis_bits, s.order, plan)
+    window.slopes(s.slope, s.edge, s.node_bits, tables.graph.edges, tables.reverse, plan)
+
+
+@inner_kernel
+def before_messages(
+    s: VectorSignals, plan: VectorPlan, tables: Tables, soft: bool, new_channel: bool
+) -> None:
+    """The stages in turn, from y to the window's first step. Only a `soft` vector has priors."""
+    estimates(s.estimate, s.filter, s.y, plan)
+    equalise(s.nearest, s.first, s.node, s.estimate, s.step, s.axis_bits, s.sigma, plan)
+    coefficients.anchors(s.anchor, s.placed, s.node, s.order, variable(1), variable(3), plan)
+    coefficients.edge_centres(s.edge, s.coupling, s.placed, tables.graph.edges, plan)
+    places(s.node_nearest, s.node_first, s.nearest, s.first, s.order)
+    if soft or new_channel:
+        code_priors(s.code_prior, s.prior, s.node_bits, s.order, soft)
+        level_bias(s.bias, s.energy, s.code_prior, soft, plan)
+    own_costs(s.own, s.belief, s.anchor, s.bias, s.node_bits, s.node_nearest, s.node_first, plan)
+    window.origins(
+        s.origin, s.edge, s.slope, s.node_nearest, s.node_first, tables.graph.edges, tables.reverse
+    )
+    window.forget(s.stored)
+
+
+@inner_kernel
+def after_messages(s: VectorSignals, plan: VectorPlan, graph: Graph) -> None:
+    """The stages in turn, from the last messages to the LLRs."""
+    beliefs(s.belief, s.heard, s.stored, s.node_first, graph.into)
+    level_llrs(s.node_llr, s.gaps, s.belief, s.code_prior, s.node_bits, plan)
+    by_stream(s.stream_llr, s.node_llr, s.order)
+
+
+@inner_kernel
+def estimates(estimate: Rows, taps: Rows, y: Rows, plan: VectorPlan) -> None:
     """estimate."""
     for j in range(len(taps)):
         total_i = total_q = lanes(0, np.int64)
@@ -47,7 +112,7 @@ def equalise(
     step: Rows,
     axis_bits: Rows,
     sigma: Rows,
-    plan: Plan,
+    plan: VectorPlan,
 ) -> None:
     """nearest, first, and z of each node."""
     for j in range(len(estimate)):
@@ -55,23 +120,23 @@ def equalise(
         for axis in range(2):
             level, offset = _slicer(lanes(estimate[j, axis], np.int32), size, top, plan)
             nearest[j, axis] = level
-            level -= where(offset < 0, plan.slots >> 1, lanes(plan.slots - 1 >> 1, np.int32))
+            level -= where(offset < 0, plan.slots >> 1, lanes((plan.slots - 1) >> 1, np.int32))
             first[j, axis] = max(min(level, top + 1 - plan.slots), 0)
             node[j, 1 + axis] = over_sigma(lanes(offset, np.int64), sigma[0], sigma[1], plan)
 
 
 @inline_kernel
-def _slicer(value: Lanes, step: Lanes, top: Lanes, plan: Plan) -> tuple[Lanes, Lanes]:
+def _slicer(value: Lanes, step: Lanes, top: Lanes, plan: VectorPlan) -> tuple[Lanes, Lanes]:
     """The nearest level and what is left of the value, by long division."""
     level, rest = lanes(0, np.int32), value + step * (top + 1)
     for bit in range(plan.axis_bits - 1, -1, -1):
-        fits = (rest >= step << bit + 1) & (top >= 1 << bit)
-        level, rest = where(fits, level + (1 << bit), level), where(fits, rest - (step << bit + 1), rest)
+        fits = (rest >= (step << (bit + 1))) & (top >= (1 << bit))
+        level, rest = where(fits, level + (1 << bit), level), where(fits, rest - (step << (bit + 1)), rest)
     return level, rest - step
 
 
 @inner_kernel
-def node_levels(node_bits: Rows, energy: Rows, axis_bits: Rows, order: Rows, plan: Plan) -> None:
+def node_levels(node_bits: Rows, energy: Rows, axis_bits: Rows, order: Rows, plan: VectorPlan) -> None:
     """By node: the bits of an axis, and −α² of each level."""
     for k in range(len(order)):
         bits = node_bits[k] = lanes(pick(axis_bits, order[k]), np.int32)
@@ -107,48 +172,29 @@ def code_priors(code_prior: Rows, prior: Rows, node_bits: Rows, order: Rows, sof
                     codes[code] = where(node_bits[k] == label + code + 1, word, codes[code])
 
 
-@inline_kernel
-def knee_terms(plan: Plan) -> Knee:
-    """What `knee` needs, read once ahead of a loop."""
-    offset = plan.bend * plan.bend + plan.phi.half
-    return plan.error.right - 1, 2 * plan.error.high + 1, plan.bend, offset, plan.phi.right
-
-
-@inline_kernel
-def knee(error: Lanes, terms: Knee) -> Lanes:
-    """φ + κ² in the middle x of the error's step. With c = min(x, κ), that is κ² + c(2x − c)."""
-    drop, most, bend, offset, right = terms
-    middle = error >> drop | 1
-    middle = min(max(middle, -middle), most)
-    curved = min(middle, bend)
-    return shift_down(curved * (middle + middle - curved) + offset, right)
-
-
 @inner_kernel
-def careful_knee(error: Lanes, plan: Plan) -> Lanes:
-    """The same for any formats, and counting what saturates."""
-    middle = 2 * round_and_limit(error, plan.error) + 1
-    middle = max(middle, -middle)
-    curved = min(middle, plan.bend)
-    return round_and_limit(curved * (middle + middle - curved) + plan.bend * plan.bend, plan.phi)
-
-
-@inner_kernel
-def level_bias(bias: Rows, energy: Rows, code_prior: Rows, soft: bool, plan: Plan) -> None:
+def level_bias(bias: Rows, energy: Rows, code_prior: Rows, soft: bool, plan: VectorPlan) -> None:
     """p(α) − α² of every level."""
     for k in range(len(bias)):
         for axis in range(2):
             for level in range(bias.shape[2]):
                 total = energy[k, level]
                 for code in range(plan.axis_bits if soft else 0):
-                    if not (level ^ level >> 1) >> code & 1:
+                    if not (((level ^ (level >> 1)) >> code) & 1):
                         total += code_prior[k, axis, code] << plan.prior_up
                 bias[k, axis, level] = total
 
 
 @inner_kernel
 def own_costs(
-    own: Rows, every: Rows, anchor: Rows, bias: Rows, node_bits: Rows, nearest: Rows, first: Rows, plan: Plan
+    own: Rows,
+    every: Rows,
+    anchor: Rows,
+    bias: Rows,
+    node_bits: Rows,
+    nearest: Rows,
+    first: Rows,
+    plan: VectorPlan,
 ) -> None:
     """own(α) of `every` level, and in `own` those of the window."""
     terms, plain, levels, width = knee_terms(plan), plan.plain_knee, every.shape[2], own.shape[2]
@@ -167,22 +213,6 @@ def own_costs(
                     careful_knee(lowest - pitch * (first[k, axis] + slot), plan)
 
 
-@inline_kernel
-def spread(heard: Rows, stored: Rows, edges: Ints, axis: int, first: Lanes, levels: int, width: int) -> None:
-    """The sum of at most seven 12-bit messages, at every level. One outside the window takes its edge's."""
-    slack = levels - width
-    for slot in range(width):
-        total = lanes(0, np.int16)
-        for k in range(len(edges)):
-            total += stored[np.uint64(edges[k]), axis, slot]
-        # It holds from its own level on, until a later slot takes over.
-        start = lanes(first, np.int16) if slot else lanes(0, np.int16)
-        for lag in range(slack):
-            level = np.uint64(slot + lag)
-            heard[level] = where(start > lag, heard[level], total)
-        heard[np.uint64(slot + slack)] = total
-
-
 @inner_kernel
 def beliefs(belief: Rows, heard: Rows, stored: Rows, first: Rows, into: Ints) -> None:
     """Add the messages to the own costs that `belief` holds."""
@@ -194,7 +224,9 @@ def beliefs(belief: Rows, heard: Rows, stored: Rows, first: Rows, into: Ints) ->
 
 
 @inner_kernel
-def level_llrs(llr: Rows, gaps: Rows, belief: Rows, code_prior: Rows, node_bits: Rows, plan: Plan) -> None:
+def level_llrs(
+    llr: Rows, gaps: Rows, belief: Rows, code_prior: Rows, node_bits: Rows, plan: VectorPlan
+) -> None:
     """llr, by node. `gaps` holds an axis's by the bits of its Gray code."""
     nodes, _, levels = belief.shape
     for k in range(nodes):
@@ -204,9 +236,9 @@ def level_llrs(llr: Rows, gaps: Rows, belief: Rows, code_prior: Rows, node_bits:
                 zero = one = lanes(0x7FFFFFFF, np.int32)
                 for rest in range(levels >> 1):
                     # Levels mirror about the places where the Gray code's next bit changes.
-                    level = rest + (rest >> code << code)
-                    mirror = level ^ (2 << code) - 1
-                    low, high = (mirror, level) if level >> code + 1 & 1 else (level, mirror)
+                    level = rest + ((rest >> code) << code)
+                    mirror = level ^ ((2 << code) - 1)
+                    low, high = (mirror, level) if (level >> (code + 1)) & 1 else (level, mirror)
                     one, zero = min(one, costs[np.uint64(low)]), min(zero, costs[np.uint64(high)])
                 gaps[code] = one - zero - (code_prior[k, axis, code] << plan.prior_up)
             for label in range(len(gaps)):

@@ -3,28 +3,116 @@
 An update runs in 16-bit lanes if its design and its numbers allow, and otherwise in 32-bit ones.
 """
 
-from typing import Any, TypeAlias
+from dataclasses import replace
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
 from ...arrays import Ints
-from ...jit import Lanes, Rows, any_bit, inline_kernel, inner_kernel, lanes, variable, where
+from ...design.design import Design
+from ...design.levels import own_format, slots
+from ...design.timing import degree
+from ...design.widths import WEIGHT_FRAC
+from ...jit import Lanes, Rows, any_bit, inline_kernel, inner_kernel, lanes, shift_down, variable, where
 from ...mimo.graph import Graph
 from .arithmetic import round_and_limit
-from .plan import Plan, Step
-from .vector_path import Knee, careful_knee, knee, knee_terms, spread, top_of
+from .channel_path import ChannelPlan, ChannelSignals
+from .layout import i16, i32
+from .plan import MOST_NARROW, Step, make_step
 
 # The rows of an update's working space. The first two hold in(α) of each axis.
 _LIMITS, _OWN, _ALONG = 2, 3, 5
 # The terms of a slope.
 _S, _G_I, _G_Q, _TOP, _REACH = range(5)
 
+Knee: TypeAlias = tuple[int, int, int, int, int]
 _Ladder: TypeAlias = tuple[int, Lanes, Lanes, Rows]
 """A source's levels: how many, the point of the last, their pitch, and the limits between their pairs."""
 
 
+class WindowSignals(ChannelSignals):
+    node_first: Annotated[Rows, i32("tx 2")]
+    bias: Annotated[Rows, i32("tx 2 L")]
+    own: Annotated[Rows, i32("tx 2 W")]
+    slope: Annotated[Rows, i32("edges 5")]
+    origin: Annotated[Rows, i32("edges 2")]
+    wide: Annotated[Rows, i32("7 L")]
+    narrow: Annotated[Rows, i16("7 L")]
+    """An update's working space, in lanes of either width."""
+    heard: Annotated[Rows, i16("L")]
+    message: Annotated[Rows, i16("steps updates 2 W")]
+    stored: Annotated[Rows, i16("edges 2 W")]
+    """Each edge's latest message."""
+
+
+class WindowPlan(ChannelPlan):
+    def __init__(self, design: Design, counting: bool) -> None:
+        super().__init__(design, counting)
+        f, own = design.formats, own_format(design)
+        self.message = self.step_into("cost", f.cost.frac + WEIGHT_FRAC)
+        self.slots = slots(design)
+        self.bend = round(2 * design.knee) << f.error.frac
+        self.phi = make_step(2 * f.error.frac + 2, replace(own, rounding=f.cost.rounding), False)
+        self.plain_knee = not (self.phi.careful or self.error.careful) and self.error.right > 0
+        # Any wider gap saturates a message too.
+        self.most_gap = -(-((f.cost.max + 1) << WEIGHT_FRAC) // self.weight)
+
+        largest_phi = 2 * self.bend * max(2 * f.error.max + 1, self.bend) + self.phi.half
+        largest_sum = 3 * own.max + 2 * (degree(design) - 1) * f.cost.max
+        largest = max(largest_phi // 2, largest_sum, (f.cost.max + 4) << WEIGHT_FRAC)  # φ is not signed
+        self.narrow = self.plain_knee and largest <= MOST_NARROW
+
+
+@inline_kernel
+def top_of(axis_bits: Lanes) -> Lanes:
+    """The highest level. A stream that is off is worked as if it had two."""
+    return (1 << max(lanes(axis_bits, np.int32), 1)) - 1
+
+
+@inline_kernel
+def knee_terms(plan: WindowPlan) -> Knee:
+    """What `knee` needs, read once ahead of a loop."""
+    offset = plan.bend * plan.bend + plan.phi.half
+    return plan.error.right - 1, 2 * plan.error.high + 1, plan.bend, offset, plan.phi.right
+
+
+@inline_kernel
+def knee(error: Lanes, terms: Knee) -> Lanes:
+    """φ + κ² in the middle x of the error's step. With c = min(x, κ), that is κ² + c(2x − c)."""
+    drop, most, bend, offset, right = terms
+    middle = (error >> drop) | 1
+    middle = min(max(middle, -middle), most)
+    curved = min(middle, bend)
+    return shift_down(curved * (middle + middle - curved) + offset, right)
+
+
 @inner_kernel
-def slopes(slope: Rows, edge: Rows, node_bits: Rows, ends: Ints, reverse: Ints, plan: Plan) -> None:
+def careful_knee(error: Lanes, plan: WindowPlan) -> Lanes:
+    """The same for any formats, and counting what saturates."""
+    middle = 2 * round_and_limit(error, plan.error) + 1
+    middle = max(middle, -middle)
+    curved = min(middle, plan.bend)
+    return round_and_limit(curved * (middle + middle - curved) + plan.bend * plan.bend, plan.phi)
+
+
+@inline_kernel
+def spread(heard: Rows, stored: Rows, edges: Ints, axis: int, first: Lanes, levels: int, width: int) -> None:
+    """The sum of at most seven 12-bit messages, at every level. One outside the window takes its edge's."""
+    slack = levels - width
+    for slot in range(width):
+        total = lanes(0, np.int16)
+        for k in range(len(edges)):
+            total += stored[np.uint64(edges[k]), axis, slot]
+        # It holds from its own level on, until a later slot takes over.
+        start = lanes(first, np.int16) if slot else lanes(0, np.int16)
+        for lag in range(slack):
+            level = np.uint64(slot + lag)
+            heard[level] = where(start > lag, heard[level], total)
+        heard[np.uint64(slot + slack)] = total
+
+
+@inner_kernel
+def slopes(slope: Rows, edge: Rows, node_bits: Rows, ends: Ints, reverse: Ints, plan: WindowPlan) -> None:
     """What an update needs of the channel. An edge has the terms of its reverse.
 
     Those are s, g's step from slot to slot, the source's highest level, and how far an error can lie beyond
@@ -32,11 +120,8 @@ def slopes(slope: Rows, edge: Rows, node_bits: Rows, ends: Ints, reverse: Ints, 
     """
     for e in range(len(slope)):
         terms, top = edge[reverse[e]], top_of(node_bits[ends[e, 0]])
-        s, g_i, g_q = (
-            lanes(terms[0], np.int32),
-            lanes(terms[1], np.int32) << 1,
-            lanes(terms[2], np.int32) << 1,
-        )
+        s = lanes(terms[0], np.int32)
+        g_i, g_q = lanes(terms[1], np.int32) << 1, lanes(terms[2], np.int32) << 1
         slope[e, _S], slope[e, _G_I], slope[e, _G_Q], slope[e, _TOP] = s, g_i, g_q, top
         slope[e, _REACH] = (max(g_i, -g_i) + max(g_q, -g_q)) * (plan.slots - 1) + s * top
 
@@ -59,14 +144,14 @@ def _element(kind: Any) -> Any:
     most = np.iinfo(kind).max
 
     @inline_kernel
-    def cost_of(error: Lanes, terms: Knee, plain: bool, plan: Plan) -> Lanes:
-        if most < 1 << 16 or plain:
+    def cost_of(error: Lanes, terms: Knee, plain: bool, plan: WindowPlan) -> Lanes:
+        if most <= MOST_NARROW or plain:
             return knee(error, terms)
         return lanes(careful_knee(lanes(error, np.int32), plan), kind)
 
     @inline_kernel
     def source_cost(
-        centre: Lanes, ladder: _Ladder, costs: Rows, terms: Knee, plain: bool, plan: Plan
+        centre: Lanes, ladder: _Ladder, costs: Rows, terms: Knee, plain: bool, plan: WindowPlan
     ) -> Lanes:
         """The least on one axis. Of the two levels nearest to the centre, one is even and one is odd."""
         levels, highest, pitch, limits = ladder
@@ -85,7 +170,14 @@ def _element(kind: Any) -> Any:
 
     @inline_kernel
     def window_element(
-        out: Rows, space: Rows, s: Any, e: int, layout: Graph, levels: int, width: int, plan: Plan
+        out: Rows,
+        space: Rows,
+        s: WindowSignals,
+        e: int,
+        layout: Graph,
+        levels: int,
+        width: int,
+        plan: WindowPlan,
     ) -> None:
         """Edge e's new message, from every pair of levels in its target's window."""
         source, target, slope = np.uint64(layout.edges[e, 0]), np.uint64(layout.edges[e, 1]), s.slope[e]
@@ -139,7 +231,7 @@ _narrow_element, _wide_element = _element(np.int16), _element(np.int32)
 def _fits_narrow(origin: Rows, reach: Lanes) -> bool:
     """Whether every centre and error of an update is within 16 bits."""
     corner = max(max(origin[0], -origin[0]), max(origin[1], -origin[1]))
-    return not any_bit(corner + reach + 1 & -0x8000)
+    return not any_bit((corner + reach + 1) & -0x8000)
 
 
 @inline_kernel
@@ -152,7 +244,7 @@ def forget(stored: Rows) -> None:
 
 
 @inline_kernel
-def window_step(s: Any, step: int, layout: Graph, plan: Plan) -> None:
+def window_step(s: WindowSignals, step: int, layout: Graph, plan: WindowPlan) -> None:
     """One step's message, and in `stored` the latest on each edge, of a block's signals `s`."""
     levels, width, four, sixteen = len(s.heard), s.stored.shape[2], variable(4), variable(16)
     for update in range(layout.steps.shape[1]):

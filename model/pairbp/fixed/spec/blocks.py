@@ -75,8 +75,6 @@ def block(*results: str | None, name: str = "") -> Callable[[_Function], _Functi
 
         @wraps(function)
         def call(numbers: Numbers, *arguments: Any) -> Any:
-            if not isinstance(numbers, Numbers):  # until the callers of places and slicer pass one
-                return function(None, numbers, *arguments)
             return numbers.replaced.get(module, function)(numbers, *arguments)
 
         return cast(_Function, call)
