@@ -10,8 +10,7 @@ module pairbp_balanced_gram #(
     parameter integer CLOCKS = 48,  // the least clocks a channel
     parameter integer H_FORMAT = pairbp_pkg::RECEIVER_H_FORMAT,  // the input H
     parameter integer NOISE_VAR_FORMAT = pairbp_pkg::RECEIVER_NOISE_VAR_FORMAT,  // the input sigma**2
-    // the scaled Gram matrix, and its entries during elimination
-    parameter integer GRAM_FORMAT = pairbp_pkg::RECEIVER_GRAM_FORMAT,
+    parameter integer GRAM_FORMAT = pairbp_pkg::RECEIVER_GRAM_FORMAT,  // the scaled Gram matrix, and its elimination
     parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
 ) (
     input wire clk_i,

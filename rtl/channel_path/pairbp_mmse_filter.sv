@@ -11,9 +11,8 @@ module pairbp_mmse_filter #(
     parameter integer CLOCKS = 48,  // the least clocks a channel
     parameter integer H_FORMAT = pairbp_pkg::RECEIVER_H_FORMAT,  // the input H
     parameter integer NOISE_VAR_FORMAT = pairbp_pkg::RECEIVER_NOISE_VAR_FORMAT,  // the input sigma**2
-    // the Cholesky factor, its inverse, and the unit columns
-    parameter integer FACTOR_FORMAT = pairbp_pkg::RECEIVER_FACTOR_FORMAT,
-    // the MMSE filter, and the unit and balanced columns that make it
+    parameter integer FACTOR_FORMAT = pairbp_pkg::RECEIVER_FACTOR_FORMAT,  // the Cholesky factor and its inverse
+    // the MMSE filter, and the unit and balanced columns
     parameter integer FILTER_FORMAT = pairbp_pkg::RECEIVER_FILTER_FORMAT,
     parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
 ) (

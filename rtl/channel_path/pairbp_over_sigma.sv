@@ -9,7 +9,7 @@ module pairbp_over_sigma #(
     parameter integer ROOT_FORMAT = pairbp_pkg::RECEIVER_ROOT_FORMAT,  // the mantissa of a reciprocal square root
     // the filter's output and a lattice step, in y's unit
     parameter integer ESTIMATE_FORMAT = pairbp_pkg::RECEIVER_ESTIMATE_FORMAT,
-    // r and z, and the edge terms before their last scaling
+    // r, z and the edge terms before their last scaling
     parameter integer NODE_FORMAT = pairbp_pkg::RECEIVER_NODE_FORMAT
 ) (
     input wire clk_i,

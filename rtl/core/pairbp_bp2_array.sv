@@ -11,7 +11,8 @@ module pairbp_bp2_array #(
     parameter integer ANCHORED = 1,  // 1 for the anchored rule, 0 for the paper's
     parameter integer WEIGHT = 5,  // of a message in a belief, in eighths
     parameter integer CLOCKS = 16,  // clocks a vector
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // all that the core takes
+    // r, z and the terms of each edge, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,
     parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT  // squares, priors and messages
 ) (

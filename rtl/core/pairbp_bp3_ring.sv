@@ -13,7 +13,8 @@ module pairbp_bp3_ring #(
     parameter integer WEIGHT = 6,  // of a message in a belief, in eighths
     parameter integer SERIAL = 1,  // 1 for the serial schedule, 0 for flooding
     parameter integer CLOCKS = 16,  // clocks a vector
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // all that the core takes
+    // r, z and the terms of each edge, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,
     parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT  // squares, priors and messages
 ) (

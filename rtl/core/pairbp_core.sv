@@ -12,7 +12,8 @@ module pairbp_core #(
     parameter integer LLR_SCALE = 16,  // the LLRs' gain, in sixteenths
     parameter integer SERIAL = 1,  // 1 for the serial schedule, 0 for flooding; the ring only
     parameter integer CLOCKS = 16,  // clocks a vector
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // all that the core takes
+    // r, z and the terms of each edge, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,
     parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT,  // squares, priors and messages
     parameter integer LLR_FORMAT = pairbp_pkg::LLR_FORMAT  // the output, and a receiver's priors

@@ -9,7 +9,8 @@ module pairbp_min_sum #(
     parameter integer BITS = 4,  // bits a symbol
     parameter integer ANCHORED = 1,  // 1 also takes off the target's |xj|**2, as pairbp_squares does
     parameter integer CLOCKS `ifndef YOSYS = 0 `endif,  // clocks for which the inputs are held
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // all that the core takes
+    // r, z and the terms of each edge, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,
     parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT  // squares, priors and messages
 ) (

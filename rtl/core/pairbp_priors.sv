@@ -6,7 +6,8 @@ module pairbp_priors #(
     parameter integer TX = 4,  // streams
     parameter integer BITS = 4,  // bits a symbol
     parameter integer CLOCKS = 16,  // clocks a vector
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // all that the core takes
+    // r, z and the terms of each edge, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,
     parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT,  // squares, priors and messages
     parameter integer TAG_W = 1  // bits of the tag

@@ -11,7 +11,8 @@ module pairbp_processing_element #(
     parameter integer CLOCKS = 0,  // clocks for which the inputs are held
     // clocks from valid_i to message_o
     parameter integer LATENCY = pairbp_plan_pkg::element_latency(BITS, COUNT, CLOCKS),
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,  // all that the core takes
+    // r, z and the terms of each edge, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT,
     parameter integer ERROR_FORMAT = pairbp_pkg::ERROR_FORMAT,  // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer COST_FORMAT = pairbp_pkg::COST_FORMAT  // squares, priors and messages
 ) (

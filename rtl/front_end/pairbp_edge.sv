@@ -7,9 +7,10 @@ module pairbp_edge #(
     parameter integer NOISE_FLOOR = 14,  // the scaled noise variance is at least 2**-NOISE_FLOOR
     parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the mantissa of a reciprocal square root
     parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,  // correlations, estimates and spacings
-    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r and z, and the edge terms before their last scaling
+    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r, z and the edge terms before their last scaling
     parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,  // 1 - |c|**2
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT  // all that the core takes
+    // r, z and the terms of each edge, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT
 ) (
     input wire clk_i,
     input wire [3*pairbp_pkg::width(NODE_FORMAT)-1:0] source_i,  // the source's r, then complex z, in NODE_FORMAT

@@ -9,9 +9,10 @@ module pairbp_edge_coefficients #(
     parameter integer CLOCKS = 16,  // clocks a vector
     parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the mantissa of a reciprocal square root
     parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,  // correlations, estimates and spacings
-    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r and z, and the edge terms before their last scaling
+    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r, z and the edge terms before their last scaling
     parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,  // 1 - |c|**2
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT  // all that the core takes
+    // r, z and the terms of each edge, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT
 ) (
     input wire clk_i,
     input wire rst_i,

@@ -14,17 +14,17 @@ module pairbp_front_end #(
     parameter integer H_FORMAT = pairbp_pkg::H_FORMAT,  // the input H
     parameter integer Y_FORMAT = pairbp_pkg::Y_FORMAT,  // the input y
     parameter integer NOISE_VAR_FORMAT = pairbp_pkg::NOISE_VAR_FORMAT,  // the input sigma**2
-    // the scaled Gram matrix, and its entries during elimination
-    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,
+    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,  // the scaled Gram matrix, and its elimination
     parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the mantissa of a reciprocal square root
     // the Cholesky factor, its inverse, and the unit columns
     parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,
     parameter integer VARIANCE_FORMAT = pairbp_pkg::VARIANCE_FORMAT,  // squared column lengths
     parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,  // correlations, estimates and spacings
-    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r and z, and the edge terms before their last scaling
+    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r, z and the edge terms before their last scaling
     parameter integer RESIDUAL_FORMAT = pairbp_pkg::RESIDUAL_FORMAT,  // 1 - |c|**2
     parameter integer SCORE_FORMAT = pairbp_pkg::SCORE_FORMAT,  // the ring order's scores
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT  // all that the core takes
+    // r, z and the terms of each edge, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::COEFFICIENT_FORMAT
 ) (
     input wire clk_i,
     input wire rst_i,

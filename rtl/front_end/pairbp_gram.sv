@@ -12,8 +12,7 @@ module pairbp_gram #(
     parameter integer H_FORMAT = pairbp_pkg::H_FORMAT,  // the input H
     parameter integer Y_FORMAT = pairbp_pkg::Y_FORMAT,  // the input y
     parameter integer NOISE_VAR_FORMAT = pairbp_pkg::NOISE_VAR_FORMAT,  // the input sigma**2
-    // the scaled Gram matrix, and its entries during elimination
-    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT
+    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT  // the scaled Gram matrix, and its elimination
 ) (
     input wire clk_i,
     input wire rst_i,

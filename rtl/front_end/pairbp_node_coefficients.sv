@@ -9,7 +9,7 @@ module pairbp_node_coefficients #(
     parameter integer CLOCKS = 16,  // clocks a vector
     parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the mantissa of a reciprocal square root
     parameter integer CORRELATION_FORMAT = pairbp_pkg::CORRELATION_FORMAT,  // correlations, estimates and spacings
-    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r and z, and the edge terms before their last scaling
+    parameter integer NODE_FORMAT = pairbp_pkg::NODE_FORMAT,  // r, z and the edge terms before their last scaling
     parameter integer TAG_W = 1  // bits of the tag
 ) (
     input wire clk_i,

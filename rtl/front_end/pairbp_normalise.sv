@@ -9,8 +9,7 @@ module pairbp_normalise #(
     parameter integer HEADROOM = 2,  // H'y is carried this many bits smaller than H'H
     parameter integer NOISE_FLOOR = 14,  // the scaled noise variance is at least 2**-NOISE_FLOOR
     parameter integer CLOCKS = 16,  // clocks a vector
-    // the scaled Gram matrix, and its entries during elimination
-    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,
+    parameter integer GRAM_FORMAT = pairbp_pkg::GRAM_FORMAT,  // the scaled Gram matrix, and its elimination
     parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT,  // the mantissa of a reciprocal square root
     // the Cholesky factor, its inverse, and the unit columns
     parameter integer FACTOR_FORMAT = pairbp_pkg::FACTOR_FORMAT,

@@ -25,26 +25,24 @@ module pairbp_receiver_limits #(
     parameter integer H_FORMAT = pairbp_pkg::RECEIVER_H_FORMAT,  // the input H
     parameter integer Y_FORMAT = pairbp_pkg::RECEIVER_Y_FORMAT,  // the input y
     parameter integer NOISE_VAR_FORMAT = pairbp_pkg::RECEIVER_NOISE_VAR_FORMAT,  // the input sigma**2
-    // the scaled Gram matrix, and its entries during elimination
-    parameter integer GRAM_FORMAT = pairbp_pkg::RECEIVER_GRAM_FORMAT,
+    parameter integer GRAM_FORMAT = pairbp_pkg::RECEIVER_GRAM_FORMAT,  // the scaled Gram matrix, and its elimination
     parameter integer ROOT_FORMAT = pairbp_pkg::RECEIVER_ROOT_FORMAT,  // the mantissa of a reciprocal square root
-    // the Cholesky factor, its inverse, and the unit columns
-    parameter integer FACTOR_FORMAT = pairbp_pkg::RECEIVER_FACTOR_FORMAT,
+    parameter integer FACTOR_FORMAT = pairbp_pkg::RECEIVER_FACTOR_FORMAT,  // the Cholesky factor and its inverse
     parameter integer VARIANCE_FORMAT = pairbp_pkg::RECEIVER_VARIANCE_FORMAT,  // squared column lengths
-    // the MMSE filter, and the unit and balanced columns that make it
+    // the MMSE filter, and the unit and balanced columns
     parameter integer FILTER_FORMAT = pairbp_pkg::RECEIVER_FILTER_FORMAT,
-    // correlations, estimates and spacings
-    parameter integer CORRELATION_FORMAT = pairbp_pkg::RECEIVER_CORRELATION_FORMAT,
+    parameter integer CORRELATION_FORMAT = pairbp_pkg::RECEIVER_CORRELATION_FORMAT,  // correlations and spacings
     // the filter's output and a lattice step, in y's unit
     parameter integer ESTIMATE_FORMAT = pairbp_pkg::RECEIVER_ESTIMATE_FORMAT,
-    // r and z, and the edge terms before their last scaling
+    // r, z and the edge terms before their last scaling
     parameter integer NODE_FORMAT = pairbp_pkg::RECEIVER_NODE_FORMAT,
     parameter integer RESIDUAL_FORMAT = pairbp_pkg::RECEIVER_RESIDUAL_FORMAT,  // 1 - |c|**2
     parameter integer SCORE_FORMAT = pairbp_pkg::RECEIVER_SCORE_FORMAT,  // the ring order's scores
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT,  // all that the core takes
+    // r, z and the terms of each edge, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT,
     // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer ERROR_FORMAT = pairbp_pkg::RECEIVER_ERROR_FORMAT,
-    parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT,  // squares, priors and messages
+    parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT,  // costs and messages
     parameter integer LLR_FORMAT = pairbp_pkg::RECEIVER_LLR_FORMAT  // the output, and a receiver's priors
 );
   localparam integer OCTAVES = pairbp_pkg::octaves(NOISE_FLOOR);
@@ -100,63 +98,63 @@ module pairbp_receiver_limits #(
     end
     if (pairbp_pkg::is_format(H_FORMAT, 1, 16, 0) == 0 ||
         pairbp_pkg::width(H_FORMAT) < 16 ||
-        pairbp_pkg::overflow(H_FORMAT) != pairbp_pkg::SATURATE) begin : g_bad_h
+        pairbp_pkg::overflow(H_FORMAT) == pairbp_pkg::WRAP) begin : g_bad_h
       pairbp_error_H_FORMAT_is_out_of_range u_error ();
     end
     if (pairbp_pkg::is_format(Y_FORMAT, 1, 16, 0) == 0 ||
         pairbp_pkg::width(Y_FORMAT) < 16 ||
-        pairbp_pkg::overflow(Y_FORMAT) != pairbp_pkg::SATURATE) begin : g_bad_y
+        pairbp_pkg::overflow(Y_FORMAT) == pairbp_pkg::WRAP) begin : g_bad_y
       pairbp_error_Y_FORMAT_is_out_of_range u_error ();
     end
     if (pairbp_pkg::is_format(NOISE_VAR_FORMAT, 0, 32, 0) == 0 ||
         pairbp_pkg::width(NOISE_VAR_FORMAT) < 32 ||
-        pairbp_pkg::overflow(NOISE_VAR_FORMAT) != pairbp_pkg::SATURATE) begin : g_bad_noise_var
+        pairbp_pkg::overflow(NOISE_VAR_FORMAT) == pairbp_pkg::WRAP) begin : g_bad_noise_var
       pairbp_error_NOISE_VAR_FORMAT_is_out_of_range u_error ();
     end
     if (pairbp_pkg::is_format(GRAM_FORMAT, 1, 32, 2 * OCTAVES) == 0 ||
-        pairbp_pkg::overflow(GRAM_FORMAT) != pairbp_pkg::SATURATE) begin : g_bad_gram
+        pairbp_pkg::overflow(GRAM_FORMAT) == pairbp_pkg::WRAP) begin : g_bad_gram
       pairbp_error_GRAM_FORMAT_is_out_of_range u_error ();
     end
     if (pairbp_pkg::is_format(ROOT_FORMAT, 0, 23, 2) == 0 ||
         pairbp_pkg::integer_bits(ROOT_FORMAT) < 1 ||
-        pairbp_pkg::overflow(ROOT_FORMAT) != pairbp_pkg::SATURATE) begin : g_bad_root
+        pairbp_pkg::overflow(ROOT_FORMAT) == pairbp_pkg::WRAP) begin : g_bad_root
       pairbp_error_ROOT_FORMAT_is_out_of_range u_error ();
     end
     if (pairbp_pkg::is_format(FACTOR_FORMAT, 1, 32, OCTAVES) == 0 ||
-        pairbp_pkg::overflow(FACTOR_FORMAT) != pairbp_pkg::SATURATE) begin : g_bad_factor
+        pairbp_pkg::overflow(FACTOR_FORMAT) == pairbp_pkg::WRAP) begin : g_bad_factor
       pairbp_error_FACTOR_FORMAT_is_out_of_range u_error ();
     end
     if (pairbp_pkg::is_format(VARIANCE_FORMAT, 0, 48, 2 * OCTAVES) == 0 ||
-        pairbp_pkg::overflow(VARIANCE_FORMAT) != pairbp_pkg::SATURATE) begin : g_bad_variance
+        pairbp_pkg::overflow(VARIANCE_FORMAT) == pairbp_pkg::WRAP) begin : g_bad_variance
       pairbp_error_VARIANCE_FORMAT_is_out_of_range u_error ();
     end
     if (pairbp_pkg::is_format(FILTER_FORMAT, 1, 32, 0) == 0 ||
-        pairbp_pkg::overflow(FILTER_FORMAT) != pairbp_pkg::SATURATE) begin : g_bad_filter
+        pairbp_pkg::overflow(FILTER_FORMAT) == pairbp_pkg::WRAP) begin : g_bad_filter
       pairbp_error_FILTER_FORMAT_is_out_of_range u_error ();
     end
     if (pairbp_pkg::is_format(CORRELATION_FORMAT, 1, 32, 0) == 0 ||
-        pairbp_pkg::overflow(CORRELATION_FORMAT) != pairbp_pkg::SATURATE) begin : g_bad_correlation
+        pairbp_pkg::overflow(CORRELATION_FORMAT) == pairbp_pkg::WRAP) begin : g_bad_correlation
       pairbp_error_CORRELATION_FORMAT_is_out_of_range u_error ();
     end
     if (pairbp_pkg::is_format(ESTIMATE_FORMAT, 1, 26, 0) == 0 ||
-        pairbp_pkg::overflow(ESTIMATE_FORMAT) != pairbp_pkg::SATURATE) begin : g_bad_estimate
+        pairbp_pkg::overflow(ESTIMATE_FORMAT) == pairbp_pkg::WRAP) begin : g_bad_estimate
       pairbp_error_ESTIMATE_FORMAT_is_out_of_range u_error ();
     end
     if (pairbp_pkg::is_format(NODE_FORMAT, 1, 32, 0) == 0 ||
-        pairbp_pkg::overflow(NODE_FORMAT) != pairbp_pkg::SATURATE) begin : g_bad_node
+        pairbp_pkg::overflow(NODE_FORMAT) == pairbp_pkg::WRAP) begin : g_bad_node
       pairbp_error_NODE_FORMAT_is_out_of_range u_error ();
     end
     if (pairbp_pkg::is_format(RESIDUAL_FORMAT, 0, 48, 2 * OCTAVES) == 0 ||
-        pairbp_pkg::overflow(RESIDUAL_FORMAT) != pairbp_pkg::SATURATE) begin : g_bad_residual
+        pairbp_pkg::overflow(RESIDUAL_FORMAT) == pairbp_pkg::WRAP) begin : g_bad_residual
       pairbp_error_RESIDUAL_FORMAT_is_out_of_range u_error ();
     end
     if (pairbp_pkg::is_format(SCORE_FORMAT, 0, 16, 0) == 0 ||
-        pairbp_pkg::overflow(SCORE_FORMAT) != pairbp_pkg::SATURATE) begin : g_bad_score
+        pairbp_pkg::overflow(SCORE_FORMAT) == pairbp_pkg::WRAP) begin : g_bad_score
       pairbp_error_SCORE_FORMAT_is_out_of_range u_error ();
     end
     if (pairbp_pkg::is_format(COEFFICIENT_FORMAT, 1, 24,
                               HAS_CORE != 0 ? pairbp_pkg::frac(ERROR_FORMAT) : 0) == 0 ||
-        pairbp_pkg::overflow(COEFFICIENT_FORMAT) != pairbp_pkg::SATURATE) begin : g_bad_coefficient
+        pairbp_pkg::overflow(COEFFICIENT_FORMAT) == pairbp_pkg::WRAP) begin : g_bad_coefficient
       pairbp_error_COEFFICIENT_FORMAT_is_out_of_range u_error ();
     end
     if (pairbp_pkg::is_format(ERROR_FORMAT, 1, 12, 1) == 0 ||
@@ -166,12 +164,12 @@ module pairbp_receiver_limits #(
     end
     if (pairbp_pkg::is_format(COST_FORMAT, 0, 12,
                               HAS_CORE != 0 ? pairbp_pkg::frac(LLR_FORMAT) : 0) == 0 ||
-        pairbp_pkg::overflow(COST_FORMAT) != pairbp_pkg::SATURATE) begin : g_bad_cost
+        pairbp_pkg::overflow(COST_FORMAT) == pairbp_pkg::WRAP) begin : g_bad_cost
       pairbp_error_COST_FORMAT_is_out_of_range u_error ();
     end
     if (pairbp_pkg::is_format(LLR_FORMAT, 1, 8, 0) == 0 ||
         pairbp_pkg::width(LLR_FORMAT) < 8 ||
-        pairbp_pkg::overflow(LLR_FORMAT) != pairbp_pkg::SATURATE) begin : g_bad_llr
+        pairbp_pkg::overflow(LLR_FORMAT) == pairbp_pkg::WRAP) begin : g_bad_llr
       pairbp_error_LLR_FORMAT_is_out_of_range u_error ();
     end
   endgenerate

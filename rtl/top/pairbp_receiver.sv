@@ -23,26 +23,24 @@ module pairbp_receiver #(
     parameter integer CHANNEL_CLOCKS = 48,  // the least clocks a channel
     parameter integer USER_W = 1,  // bits of tuser
     parameter integer ROOT_FORMAT = pairbp_pkg::RECEIVER_ROOT_FORMAT,  // the mantissa of a reciprocal square root
-    // the MMSE filter, and the unit and balanced columns that make it
+    // the MMSE filter, and the unit and balanced columns
     parameter integer FILTER_FORMAT = pairbp_pkg::RECEIVER_FILTER_FORMAT,
-    // correlations, estimates and spacings
-    parameter integer CORRELATION_FORMAT = pairbp_pkg::RECEIVER_CORRELATION_FORMAT,
+    parameter integer CORRELATION_FORMAT = pairbp_pkg::RECEIVER_CORRELATION_FORMAT,  // correlations and spacings
     // the filter's output and a lattice step, in y's unit
     parameter integer ESTIMATE_FORMAT = pairbp_pkg::RECEIVER_ESTIMATE_FORMAT,
-    // r and z, and the edge terms before their last scaling
+    // r, z and the edge terms before their last scaling
     parameter integer NODE_FORMAT = pairbp_pkg::RECEIVER_NODE_FORMAT,
     parameter integer H_FORMAT = pairbp_pkg::RECEIVER_H_FORMAT,  // the input H
     parameter integer Y_FORMAT = pairbp_pkg::RECEIVER_Y_FORMAT,  // the input y
     parameter integer NOISE_VAR_FORMAT = pairbp_pkg::RECEIVER_NOISE_VAR_FORMAT,  // the input sigma**2
-    // the scaled Gram matrix, and its entries during elimination
-    parameter integer GRAM_FORMAT = pairbp_pkg::RECEIVER_GRAM_FORMAT,
-    // the Cholesky factor, its inverse, and the unit columns
-    parameter integer FACTOR_FORMAT = pairbp_pkg::RECEIVER_FACTOR_FORMAT,
+    parameter integer GRAM_FORMAT = pairbp_pkg::RECEIVER_GRAM_FORMAT,  // the scaled Gram matrix, and its elimination
+    parameter integer FACTOR_FORMAT = pairbp_pkg::RECEIVER_FACTOR_FORMAT,  // the Cholesky factor and its inverse
     parameter integer VARIANCE_FORMAT = pairbp_pkg::RECEIVER_VARIANCE_FORMAT,  // squared column lengths
     parameter integer RESIDUAL_FORMAT = pairbp_pkg::RECEIVER_RESIDUAL_FORMAT,  // 1 - |c|**2
     parameter integer SCORE_FORMAT = pairbp_pkg::RECEIVER_SCORE_FORMAT,  // the ring order's scores
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT,  // all that the core takes
-    parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT,  // squares, priors and messages
+    // r, z and the terms of each edge, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT,
+    parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT,  // costs and messages
     // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer ERROR_FORMAT = pairbp_pkg::RECEIVER_ERROR_FORMAT,
     parameter integer LLR_FORMAT = pairbp_pkg::RECEIVER_LLR_FORMAT  // the output, and a receiver's priors

@@ -10,11 +10,11 @@ module pairbp_equalise #(
     parameter integer CLOCKS = 4,  // the least clocks a vector
     parameter integer Y_FORMAT = pairbp_pkg::RECEIVER_Y_FORMAT,  // the input y
     parameter integer ROOT_FORMAT = pairbp_pkg::RECEIVER_ROOT_FORMAT,  // the mantissa of a reciprocal square root
-    // the MMSE filter, and the unit and balanced columns that make it
+    // the MMSE filter, and the unit and balanced columns
     parameter integer FILTER_FORMAT = pairbp_pkg::RECEIVER_FILTER_FORMAT,
     // the filter's output and a lattice step, in y's unit
     parameter integer ESTIMATE_FORMAT = pairbp_pkg::RECEIVER_ESTIMATE_FORMAT,
-    // r and z, and the edge terms before their last scaling
+    // r, z and the edge terms before their last scaling
     parameter integer NODE_FORMAT = pairbp_pkg::RECEIVER_NODE_FORMAT,
     parameter integer H_FORMAT = pairbp_pkg::RECEIVER_H_FORMAT,  // the input H
     parameter integer NOISE_VAR_FORMAT = pairbp_pkg::RECEIVER_NOISE_VAR_FORMAT  // the input sigma**2

@@ -7,10 +7,11 @@
 module pairbp_knee #(
     parameter integer WIDTH `ifndef YOSYS = 0 `endif,  // bits of the error
     parameter integer KNEE = 4,  // the error from which a cost is linear, in halves of sigma
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT,  // all that the core takes
+    // r, z and the terms of each edge, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT,
     // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer ERROR_FORMAT = pairbp_pkg::RECEIVER_ERROR_FORMAT,
-    parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT  // squares, priors and messages
+    parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT  // costs and messages
 ) (
     input wire clk_i,
     input wire [WIDTH-1:0] error_i,  // signed, with COEFFICIENT_FORMAT's fraction

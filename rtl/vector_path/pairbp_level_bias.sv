@@ -4,7 +4,7 @@
 module pairbp_level_bias #(
     parameter integer BITS = 8,  // the most bits a symbol
     parameter integer WIDTH `ifndef YOSYS = 0 `endif,  // bits of the result
-    parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT,  // squares, priors and messages
+    parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT,  // costs and messages
     parameter integer LLR_FORMAT = pairbp_pkg::RECEIVER_LLR_FORMAT  // the output, and a receiver's priors
 ) (
     input wire clk_i,

@@ -9,7 +9,8 @@ module pairbp_origins #(
     parameter integer BP = 3,  // 3 for the ring, 2 for the array
     parameter integer WINDOW = 4,  // the most levels of an axis that a message covers
     parameter integer CLOCKS = 4,  // the least clocks a vector
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT  // all that the core takes
+    // r, z and the terms of each edge, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT
 ) (
     input wire clk_i,
     input wire rst_i,

@@ -18,17 +18,17 @@ module pairbp_vector_path #(
     parameter integer CLOCKS = 4,  // the least clocks a vector
     parameter integer Y_FORMAT = pairbp_pkg::RECEIVER_Y_FORMAT,  // the input y
     parameter integer ROOT_FORMAT = pairbp_pkg::RECEIVER_ROOT_FORMAT,  // the mantissa of a reciprocal square root
-    // the MMSE filter, and the unit and balanced columns that make it
+    // the MMSE filter, and the unit and balanced columns
     parameter integer FILTER_FORMAT = pairbp_pkg::RECEIVER_FILTER_FORMAT,
-    // correlations, estimates and spacings
-    parameter integer CORRELATION_FORMAT = pairbp_pkg::RECEIVER_CORRELATION_FORMAT,
+    parameter integer CORRELATION_FORMAT = pairbp_pkg::RECEIVER_CORRELATION_FORMAT,  // correlations and spacings
     // the filter's output and a lattice step, in y's unit
     parameter integer ESTIMATE_FORMAT = pairbp_pkg::RECEIVER_ESTIMATE_FORMAT,
-    // r and z, and the edge terms before their last scaling
+    // r, z and the edge terms before their last scaling
     parameter integer NODE_FORMAT = pairbp_pkg::RECEIVER_NODE_FORMAT,
     parameter integer RESIDUAL_FORMAT = pairbp_pkg::RECEIVER_RESIDUAL_FORMAT,  // 1 - |c|**2
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT,  // all that the core takes
-    parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT,  // squares, priors and messages
+    // r, z and the terms of each edge, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT,
+    parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT,  // costs and messages
     // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer ERROR_FORMAT = pairbp_pkg::RECEIVER_ERROR_FORMAT,
     parameter integer LLR_FORMAT = pairbp_pkg::RECEIVER_LLR_FORMAT,  // the output, and a receiver's priors

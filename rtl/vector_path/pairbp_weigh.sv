@@ -6,7 +6,7 @@ module pairbp_weigh #(
     parameter integer WIDTH `ifndef YOSYS = 0 `endif,  // bits of a cost
     parameter integer COUNT = 0,  // costs
     parameter integer WEIGHT = 6,  // of a message, in eighths
-    parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT  // squares, priors and messages
+    parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT  // costs and messages
 ) (
     input wire clk_i,
     input wire rst_i,

@@ -15,10 +15,11 @@ module pairbp_window_graph #(
     parameter integer KNEE = 4,  // the error from which a cost is linear, in halves of sigma
     parameter integer SOFT_INPUT = 0,  // 1 if vectors come with priors
     parameter integer CLOCKS = 4,  // the least clocks a vector
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT,  // all that the core takes
+    // r, z and the terms of each edge, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT,
     // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer ERROR_FORMAT = pairbp_pkg::RECEIVER_ERROR_FORMAT,
-    parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT,  // squares, priors and messages
+    parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT,  // costs and messages
     parameter integer LLR_FORMAT = pairbp_pkg::RECEIVER_LLR_FORMAT  // the output, and a receiver's priors
 ) (
     input wire clk_i,

@@ -10,10 +10,11 @@ module pairbp_window_step #(
     parameter integer WEIGHT = 6,  // of a message, in eighths
     parameter integer FEEDS = 1,  // the messages that `incoming` sums
     parameter integer CLOCKS = 4,  // the least clocks a vector
-    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT,  // all that the core takes
+    // r, z and the terms of each edge, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT,
     // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer ERROR_FORMAT = pairbp_pkg::RECEIVER_ERROR_FORMAT,
-    parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT,  // squares, priors and messages
+    parameter integer COST_FORMAT = pairbp_pkg::RECEIVER_COST_FORMAT,  // costs and messages
     parameter integer LLR_FORMAT = pairbp_pkg::RECEIVER_LLR_FORMAT  // the output, and a receiver's priors
 ) (
     input wire clk_i,
