@@ -3,6 +3,7 @@
 import csv
 import json
 
+import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
@@ -59,6 +60,17 @@ def test_a_search_finds_each_designs_threshold():
 def test_floating_point_alone_says_that_it_cannot_tell_formats_apart():
     with pytest.warns(PairbpWarning, match="add fixed to engine"):
         assert list(curves([WIDE, NARROW], "float")) == ["bp3 float"]
+
+
+def test_a_sweep_warns_once_of_what_detect_would_and_names_the_design():
+    H = np.random.default_rng(0).normal(size=(500, 2, 2, 2)) @ [1, 1j] * [[1], [1e-2]]  # a weak antenna
+    designs = {"usual": RECEIVER, "slow": RECEIVER.replace(clocks=8)}
+    with pytest.warns(PairbpWarning) as caught:
+        found = pairbp.ber(
+            [40, 60], engine=BOTH, design=designs, channels=H, errors=10**6, trials=20_000, progress=False
+        )
+    (message,) = (str(warning.message) for warning in caught)
+    assert message.startswith("for usual, ") and "singular" in message and found["notes"][0] in message
 
 
 def test_the_names_of_files_reach_every_output_as_text(cli, tmp_path, monkeypatch):

@@ -6,11 +6,17 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Complexes, Floats
-from ..reference.fit import UNSHARED, axis_levels, figures
-from ..soundness import Range, range_of, spread_fault
+from ..design.design import Design
+from ..detection import range_faults
+from ..mimo.inputs import Batch, make_batch
+from ..mimo.streams import with_streams
+from ..soundness import range_of
 from .curves import Curve, reference_of
 from .given import LAYOUT_ADVICE
 from .sweep import Sweep
+
+_PROBE_VECTORS = 8192
+_UNKNOWN_SNR_DB = -10.0
 
 
 class Floors:
@@ -19,15 +25,17 @@ class Floors:
     def __init__(self, sweep: Sweep) -> None:
         self._sweep, self._channels = sweep, sweep.link.channels
         self._on = np.flatnonzero(sweep.link.stream_bits or [1] * self._channels.tx)
+        self._faults: dict[Design, str] = {}
 
     def warnings(self) -> list[str]:
         """What is wrong with the channels, for any detector or for a fixed-point design."""
-        channels, designs = self._channels, [curve.design for curve in self._sweep.curves if curve.design]
-        if channels.measured is None and channels.mixing is None and channels.powers_db is None:
-            return []
-        found = [self._rank_fault()] if self._rank < min(channels.rx, len(self._on)) else []
-        narrowest_first = sorted(map(range_of, designs), key=lambda bears: bears.spread)
-        return found + [*filter(None, map(self._spread_fault, narrowest_first))][:1]
+        found = []
+        if not self._is_rayleigh and self._rank < min(self._channels.rx, len(self._on)):
+            found.append(self._rank_fault())
+        for curve in self._sweep.curves:
+            if curve.design and (fault := self._range_fault(curve.design)):
+                found.append(f"for {curve.name}, {fault}" if curve.name else fault)
+        return list(dict.fromkeys(found))
 
     def notes(self) -> list[str]:
         """The warnings, then a line for each curve that has a floor."""
@@ -36,6 +44,20 @@ class Floors:
             for curve in self._sweep.curves
             if self._has_floor(curve)
         ]
+
+    @property
+    def _is_rayleigh(self) -> bool:
+        channels = self._channels
+        return channels.measured is None and channels.mixing is None and channels.powers_db is None
+
+    @cached_property
+    def _probe(self) -> Batch:
+        """A design's range narrows as the SNR rises, so these vectors are at the highest known so far."""
+        sweep, link = self._sweep, self._sweep.link
+        snrs = [*sweep.snrs_db, *(count.snr_db for curve in sweep.curves for count in curve.counts)]
+        noise_var = 10 ** (-max(snrs, default=_UNKNOWN_SNR_DB) / 10)
+        y, H, _ = self._channels.transmit(np.random.default_rng(0), _PROBE_VECTORS, link.points, noise_var)
+        return with_streams(make_batch(y, H, noise_var), link.symbols, link.stream_bits, None)
 
     @cached_property
     def _sample(self) -> Complexes:
@@ -81,13 +103,13 @@ class Floors:
             return self._rank_fault() if deficient else own
         if curve.blocks:
             return "of the replaced blocks, unless engine fixed has the same floor"
-        bears = range_of(curve.design)
-        if fault := self._spread_fault(bears):
+        if fault := self._range_fault(curve.design):
             return fault
-        if 10 ** (self._sweep.link.understate_db / 10) > bears.understatement:
-            return f"the understated noise saturates the fixed-point costs: {bears.for_understatement}"
-        power = self._weakest if bears.balanced else self._powers.max(axis=1)
-        held_db = -10 * math.log10(bears.floor * np.median(power))
+        limits = range_of(curve.design)
+        if 10 ** (self._sweep.link.understate_db / 10) > limits.understatement:
+            return f"the understated noise saturates the fixed-point costs: {limits.for_understatement}"
+        power = self._weakest if limits.balanced else self._powers.max(axis=1)
+        held_db = -10 * math.log10(limits.floor * np.median(power))
         if last.snr_db > held_db:
             return (
                 f"fixed point gains nothing from an SNR over about {held_db:.0f} dB: raise noise_floor, and "
@@ -97,17 +119,13 @@ class Floors:
             return "the fixed-point formats are too narrow: pairbp explore finds ones that suit the link"
         return "of the formats or of the detector: add float to the engines to tell which"
 
-    def _spread_fault(self, bears: Range) -> str | None:
-        """A receiver bears less as the SNR rises, so it is judged at the highest that is known so far."""
-        sweep, H = self._sweep, np.ascontiguousarray(self._sample, np.complex128)
-        spreads = strains = self._powers.max(axis=1) / self._weakest
-        if bears.balanced:
-            snrs = [*sweep.snrs_db, *(count.snr_db for curve in sweep.curves for count in curve.counts)]
-            noise = np.full(len(H), 10 ** (-max(snrs, default=-10) / 10))
-            bits = np.array(sweep.link.stream_bits or [sweep.link.symbols.bits] * self._channels.tx)
-            link = np.zeros(H.shape[:2], complex), H, noise, np.tile(bits[self._on], (len(H), 1)), UNSHARED
-            spreads, strains = figures(link, axis_levels(sweep.link.symbols), bears.floor, True, len(H))[:2]
-        return spread_fault(spreads, strains, bears, self._channels.rx, len(self._on))
+    def _range_fault(self, design: Design) -> str:
+        """What `detect` would warn of. The sweep's own calls are not watched, or each piece would warn."""
+        if self._is_rayleigh:
+            return ""
+        if design not in self._faults:
+            self._faults[design] = ". Also, ".join(range_faults(self._probe, design))
+        return self._faults[design]
 
     def _rank_fault(self) -> str:
         fault = (
