@@ -21,8 +21,8 @@ _TOLERATED = (
     "point's, and at most 0.01 above it. Under hard links, other tables give the share of that which it uses."
 )
 _SWEPT = (
-    "The loss is the greater of those at the waterfall and at a low BER. An error floor is a BER that stays or "
-    "returns at high SNR, however small the loss. The SNR needed compares designs whose algorithms differ."
+    "The loss is the greater of those at the waterfall and at a low BER. An error floor is a BER that "
+    "stays or returns at high SNR, however small the loss. The SNR needed compares different algorithms."
 )
 _FRONT = (
     "Each loses less than any other with no more LUTs. front.csv has their formats. They were picked on the "
