@@ -67,7 +67,7 @@ def test_the_page_marks_each_line_and_keeps_source_as_text():
     text = page(report(waivers=[Waiver("line", "a.sv:3 *", "<i>")])).decode()
     rows = re.findall(r'<tr id="a.sv:(\d)" class="(\w*)">(.*)', text)
     assert [row[:2] for row in rows] == [("1", ""), ("2", "missed"), ("3", "waived"), ("4", "untoggled")]
-    assert "0 / 13" in rows[1][2] and "Waived: &lt;i&gt;" in rows[2][2]
+    assert "0, 13" in rows[1][2] and "Waived: &lt;i&gt;" in rows[2][2]
     assert "&lt;/td&gt;" in rows[3][2] and "x: no fall of [1]" in rows[3][2]
 
 

@@ -15,6 +15,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from nightly_job import write_llrs_with_a_dead_line
 from pairbp_cosim import rtl_files
 from pairbp_cosim.regression import matrix, stopping
 from pairbp_cosim.regression.shards import cells_of, deal
@@ -86,10 +87,9 @@ def test_three_shards_merged_equal_the_whole_run(icarus, cli):
 def test_they_do_so_in_line_and_toggle_counts_on_any_number_of_cores(verilator, cli, monkeypatch):
     cores = iter(range(1, 100))
     monkeypatch.setattr("pairbp_cosim.streaming.stream.core_count", lambda: next(cores))
-    never = "  always_ff @(posedge clk_i) if (llr_o === ~llr_o) $display(1);\nendmodule"
-    command = ("cosim", *LINK, "--vectors", 200, "--seeds", 2, "--coverage", *own_llrs("endmodule", never))
+    line = write_llrs_with_a_dead_line(Path())
+    command = ("cosim", *LINK, "--vectors", 200, "--seeds", 2, "--coverage", "--sources", "pairbp_llrs.sv")
     covered = assert_shards_equal_the_whole(cli, *command)["coverage"]
-    line = Path("pairbp_llrs.sv").read_text().split("\n").index(never.split("\n")[0]) + 1
     assert any(name.startswith(f"pairbp_llrs.sv:{line} if") for name in covered["line"]["missed"])
     assert 0.5 < covered["toggle"]["hit"] / covered["toggle"]["points"] < 1
     assert f"\nDA:{line},0\n" in Path("merged/coverage.info").read_text().partition("SF:pairbp_llrs.sv\n")[2]

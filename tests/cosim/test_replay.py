@@ -39,11 +39,11 @@ def failure(checkout, cli):
 
 def test_it_uses_the_recorded_sources_before_and_after_a_fix(failure, cli):
     status, _, err = cli("cosim", "--replay", failure)
-    assert status == 1 and "recurs on pairbp's own RTL with your my rtl, under icarus" in err
+    assert status == 1 and "recurs on your pairbp_llrs from my rtl, under icarus" in err
     assert f'href="failures/{failure.stem}.' in Path("results/report.html").read_text().split("data-wave")[1]
     MINE.write_text(RIGHT)
     status, out, _ = cli("cosim", "--replay", failure)
-    assert status == 0 and "does not recur" in out and "your my rtl" in out and "has changed" in out
+    assert status == 0 and "does not recur" in out and "from my rtl" in out and "has changed" in out
     assert cli(*COSIM, "--sources", MINE, "-o", "results")[0] == 0
     assert not list(Path("results").glob("failures/*"))
 

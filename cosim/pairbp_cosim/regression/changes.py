@@ -1,7 +1,6 @@
 """What has changed since an earlier run: verdicts, and coverage that was lost."""
 
 from collections import Counter
-from collections.abc import Iterator
 from difflib import SequenceMatcher
 from itertools import zip_longest
 from pathlib import Path
@@ -52,11 +51,11 @@ def changes_since(baseline: Baseline, run: Run) -> dict[str, Any]:
     for cell in failed_before:
         if now.get(cell) not in _BAD:
             lists["mended" if now.get(cell) == "passed" else "not_repeated"].append(str(cell))
-    lists["coverage_lost"] = list(_lost(baseline.coverage, run.coverage))
+    lists["coverage_lost"] = _lost(baseline.coverage, run.coverage)
     return {"directory": str(baseline.directory), "percents": baseline.percents, **lists}
 
 
-def _lost(before: Coverage, now: Coverage) -> Iterator[str]:
+def _lost(before: Coverage, now: Coverage) -> list[str]:
     """Places with a point that was hit and is not, under their names of today. Code that has gone is none."""
     new_lines = {
         name: _new_lines(source.text, now.sources[name].text)
@@ -64,7 +63,7 @@ def _lost(before: Coverage, now: Coverage) -> Iterator[str]:
         if name in now.sources
     }
     measured = {place.kind for place in now.hits}
-    unmeasured = Counter[str]()
+    unmeasured, missed = Counter[str](), []
     for place, old in sorted(before.hits.items()):
         if place.kind not in measured:
             unmeasured[f"all {place.kind} coverage"] += any(old)
@@ -73,8 +72,8 @@ def _lost(before: Coverage, now: Coverage) -> Iterator[str]:
         elif moved := _moved(place, new_lines):
             pairs = zip_longest(old, now.hits.get(moved, []))
             if any(was and not count for was, count in pairs):
-                yield f"{moved.kind} {moved.name}"
-    yield from (f"{what}, which was not measured" for what, hit in unmeasured.items() if hit)
+                missed.append(f"{moved.kind} {moved.name}")
+    return [f"{what}, which was not measured" for what, hit in unmeasured.items() if hit] + missed
 
 
 def _moved(place: Place, new_lines: dict[str, dict[int, int]]) -> Place | None:

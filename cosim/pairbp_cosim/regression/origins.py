@@ -22,6 +22,7 @@ from ..simulators import languages, simulator_name
 
 DEFAULT_SIMULATOR = "verilator"
 _VARIABLE = "PAIRBP_RTL"
+_MODULES_NAMED = 3
 
 
 class Given(NamedTuple):
@@ -87,13 +88,7 @@ def origin_of(given: Given, rtl: Rtl, engine: str) -> Origin:
 def recalled(path: Path, failure: Failure, given: Given) -> Iterator[Subject]:
     """What the failure at `path` was found on. ``PAIRBP_RTL`` is as it was then, until the block ends."""
     origin = failure.origin or Origin()
-    if not given.sources:
-        _require_recorded_sources(path, failure, given)
-    if origin.replaced_blocks and not (origin.engine or given.engine):
-        raise PairbpError(
-            f"{path} was found with your own {', '.join(origin.replaced_blocks)} in the model: "
-            "give --engine a .py file of those blocks"
-        )
+    _require_recorded(path, failure, given)
     wanted = {
         "--engine": [origin.engine] if origin.engine and not given.engine else [],
         "--sources": [] if given.sources else origin.sources,
@@ -109,26 +104,24 @@ def recalled(path: Path, failure: Failure, given: Given) -> Iterator[Subject]:
     with _rtl_directory(found[_VARIABLE]):
         rtl = load_rtl(sources, given.top or failure.top, wiring, languages(simulator))
         _require_same_modules(path, origin, rtl, named=bool(given.sources))
-        description = f"{_describe(rtl, sources)}, under {simulator}"
-        if blocks := _blocks_of(engine):
-            description += f", with your {', '.join(blocks)} in the model"
-        elif origin.replaced_blocks:
-            description += f", without your {', '.join(origin.replaced_blocks)} in the model"
-        if origin.digest:
-            description += (
-                f". The RTL {'is unchanged' if origin.digest == digest(rtl) else 'has changed'} since"
-            )
-        elif failure.origin is None and not sources:
-            description += ". This file does not record its sources: if it was found on yours, give --sources"
+        description = f"{_describe(rtl, sources)}, under {simulator}{_remarks(failure.origin, rtl, engine)}"
         yield Subject(simulator, rtl, engine, description)
 
 
-def _require_recorded_sources(path: Path, failure: Failure, given: Given) -> None:
+def _require_recorded(path: Path, failure: Failure, given: Given) -> None:
+    """What the file cannot tell, a flag must."""
     origin = failure.origin or Origin()
+    if origin.replaced_blocks and not (origin.engine or given.engine):
+        raise PairbpError(
+            f"{path} was found with your own {', '.join(origin.replaced_blocks)} in the model: "
+            "give --engine a .py file of those blocks"
+        )
+    if given.sources:
+        return
     if origin.own_bench or (failure.top and not origin.sources):
         where = "by your own bench" if origin.own_bench else f"on your module {failure.top}"
         raise PairbpError(f"{path} was found {where}, and does not record the sources: give --sources")
-    if given.top not in (None, failure.top) and failure.top:
+    if failure.top and given.top not in (None, failure.top):
         raise PairbpError(f"{path} was found on {failure.top}: to replay it on another top, give --sources")
 
 
@@ -181,7 +174,27 @@ def _rtl_directory(directories: Sequence[Path]) -> Iterator[None]:
 def _describe(rtl: Rtl, sources: Sequence[Path]) -> str:
     files = ", ".join(map(portable, sources))
     other = os.environ.get(_VARIABLE)
-    ours = f"the RTL in {other}" if other else "pairbp's own RTL"
     if rtl.module != OURS:
-        return f"your {rtl.module} in {files}"
-    return f"{ours} with your {files}" if rtl.replaced else ours
+        return f"your {rtl.module} from {files}"
+    if not rtl.replaced:
+        return f"the RTL in {other}" if other else "pairbp's own RTL"
+    modules = (
+        ", ".join(rtl.replaced) if len(rtl.replaced) <= _MODULES_NAMED else f"{len(rtl.replaced)} modules"
+    )
+    return f"your {modules} from {files}" + (f", in the RTL of {other}" if other else "")
+
+
+def _remarks(origin: Origin | None, rtl: Rtl, engine: str) -> str:
+    """On the golden model, and on how the RTL compares with what was recorded."""
+    text = ""
+    if blocks := _blocks_of(engine):
+        text = f", with your {', '.join(blocks)} in the model"
+    elif origin and origin.replaced_blocks:
+        text = f", without your {', '.join(origin.replaced_blocks)} in the model"
+    if origin and origin.digest:
+        return (
+            f"{text}. The RTL {'has not' if origin.digest == digest(rtl) else 'has'} changed since it failed"
+        )
+    if origin is None and not rtl.paths:
+        return f"{text}. This file does not record its sources: if it was found on yours, give --sources"
+    return text
