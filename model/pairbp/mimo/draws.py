@@ -50,7 +50,7 @@ def _shuffle(order: Places, last: int, draws: Places) -> int:
     """Fisher and Yates's swaps from `last` down, as far as the draws go. Gives the next place to swap."""
     mask, kept = (1 << 32) - 1, 0
     for draw in draws:
-        while mask >> 1 >= last - kept:
+        while (mask >> 1) >= last - kept:
             mask >>= 1
         draws[np.uint64(kept)] = draw & mask
         kept += draw & mask <= last - kept
@@ -124,5 +124,5 @@ def count_errors(errors: Ints, llr: Floats, sent: Ints, widths: Ints) -> None:
         for j in range(tx):
             label = sent[v, j]
             for bit in range(widths[j]):
-                wrong += (llr[v, j, bit] < 0) ^ (label >> bit & 1)
+                wrong += (llr[v, j, bit] < 0) ^ ((label >> bit) & 1)
         errors[v] = wrong

@@ -31,7 +31,7 @@ def pcg_normals(rngs: Sequence[np.random.Generator], out: Floats, scale: float) 
     words = np.array(numbers, np.uint64)
     _fill_rows(out, scale, words)
     for rng, each, (high, low) in zip(rngs, saved, words[:, 0].tolist(), strict=True):
-        each["state"]["state"] = high << 64 | low
+        each["state"]["state"] = (high << 64) | low
         rng.bit_generator.state = each
 
 
@@ -57,7 +57,7 @@ def _step(_: Any, state: Any, increment: Any) -> Any:
 def _output(state: tuple[Any, Any]) -> Any:
     """PCG64's 64 bits for a state."""
     folded, turn = state[0] ^ state[1], state[0] >> _u64(58)
-    return folded >> turn | folded << (_u64(64) - turn & _u64(63))
+    return (folded >> turn) | (folded << ((_u64(64) - turn) & _u64(63)))
 
 
 @inline_kernel
@@ -77,7 +77,7 @@ def _fill_normals(out: Floats, scale: float, words: _Words) -> None:
     while done < _u64(out.size):
         state = _step(state, increment)
         bits = _output(state)
-        entry, size = bits & _u64(511), np.int64(bits >> _u64(9) & _u64((1 << 52) - 1))
+        entry, size = bits & _u64(511), np.int64((bits >> _u64(9)) & _u64((1 << 52) - 1))
         sample, layer = size * _WIDTHS[entry], entry & _u64(255)
         if size >= _SURE[entry]:  # once in 70 draws
             if layer:
@@ -87,7 +87,7 @@ def _fill_normals(out: Floats, scale: float, words: _Words) -> None:
                     continue
             else:
                 state, sample = _tail(state, increment)
-                sample = -sample if size >> 8 & 1 else sample
+                sample = -sample if (size >> 8) & 1 else sample
         out[done] = sample * scale
         done += _u64(1)
     words[0, 0], words[0, 1] = state

@@ -19,7 +19,7 @@ from .posterior import posterior
 _MOST_BITS = {"ml": 24, "bp1": 20}
 # Priors saturate here. e^−1000 is below the least double. Per-axis messages try two source levels, and where
 # a prior rules out both, it passes into the result as confidence in a wrong symbol.
-_MOST_PRIOR = {"joint": 1000.0, "axis": 32.0}
+_MOST_PRIOR, _MOST_AXIS_PRIOR = 1000.0, 32.0
 
 
 def require_feasible(
@@ -32,7 +32,7 @@ def require_feasible(
     joint = options.degree or streams
     if joint > streams:
         raise PairbpError(f"degree is {joint}, but there are only {streams} streams")
-    if options.messages == "axis" and not symbols.square:
+    if options.per_axis and not symbols.square:
         raise PairbpError(
             f"per-axis messages, as in preset 'receiver', need one of {', '.join(SQUARE_QAM.values())}, "
             f"not {symbols.name}"
@@ -49,7 +49,7 @@ def require_feasible(
 def require_suited(batch: Batch, symbols: Constellation, detector: str, options: Options) -> None:
     """`require_feasible` for a batch, whose bits and priors the detector must also take."""
     baseline = detector in ("ml", "mmse")
-    if batch.bits is not None and not (baseline or options.messages == "axis"):
+    if batch.bits is not None and not (baseline or options.per_axis):
         raise PairbpError("bits is for ml, for mmse, and for bp3 and bp2 with preset='receiver'")
     if batch.prior is not None and not (baseline or detector in ("bp3", "bp2")):
         raise PairbpError(f"{detector} takes no prior: bp3, bp2, ml and mmse do")
@@ -71,7 +71,7 @@ def detect_float(
     if streams.bits is not None and not streams.bits.all():
         H = H * (streams.bits > 0)[:, None]
     if streams.prior is not None:
-        most = _MOST_PRIOR[options.messages]
+        most = _MOST_AXIS_PRIOR if options.per_axis else _MOST_PRIOR
         streams = streams._replace(prior=streams.prior.clip(-most, most))
     if detector == "ml":
         llr = ml(y, H, noise_var, symbols, options.maxlog, streams)

@@ -89,7 +89,7 @@ class _Space(NamedTuple):
 
 @cache
 def _alphabets(symbols: Constellation) -> _Alphabets:
-    shape = symbols.bits + 1, 1 << symbols.bits // 2
+    shape = symbols.bits + 1, 1 << (symbols.bits // 2)
     table = _Alphabets(np.zeros(shape), np.zeros(shape, np.int64), np.zeros(shape[0]))
     for bits in range(0, symbols.bits + 1, 2):
         qam = constellation(SQUARE_QAM[max(bits, 2)])
@@ -114,7 +114,7 @@ def propagate_axes(
 
     `graph` has the steps of one iteration, and `orders` are blocks of each node's stream.
     """
-    count, levels = len(graph.into), 1 << symbols.bits // 2
+    count, levels = len(graph.into), 1 << (symbols.bits // 2)
     table, window = (2 * levels,), (2, min(options.window, levels))
     each = (), (), table, table, (2,), window, window
     nodes = _Nodes(
@@ -194,7 +194,7 @@ def _node(
         for axis in range(2):
             base = -level * level
             for bit in range(len(prior) // 2):
-                base += where((label & 1 << bit) > 0, prior[2 * bit + axis], 0.0)
+                base += where((label & (1 << bit)) > 0, prior[2 * bit + axis], 0.0)
             nodes.base[j, axis * levels + k] = base
             nodes.own[j, axis * levels + k] = _cost((level - marginal[axis]) * gain, knee) + base
     for axis in range(2):
@@ -277,6 +277,7 @@ def _llrs(llr: Rows, belief: Rows, labels: Rows) -> None:
     for bit in range(len(llr)):
         zero = one = lanes(math.inf, np.float64)
         for k in range(len(labels)):
-            cost, is_one = belief[bit % 2 * len(labels) + k], (labels[k] & 1 << bit // 2) > 0
+            cost = belief[(bit % 2) * len(labels) + k]
+            is_one = (labels[k] & (1 << (bit // 2))) > 0
             zero, one = where(is_one, zero, min(zero, cost)), where(is_one, min(one, cost), one)
         llr[bit] = one - zero

@@ -31,7 +31,7 @@ def symbol_llrs(costs: Floats, bits: int, maxlog: bool) -> Floats:
             for bit in range(bits):
                 zero = one = math.inf
                 for rest in range(size >> 1):
-                    symbol = rest + (rest >> bit << bit)  # a zero put in at `bit`
+                    symbol = rest + ((rest >> bit) << bit)  # a zero put in at `bit`
                     zero = either(zero, costs[v, j, symbol], maxlog)
                     one = either(one, costs[v, j, symbol + (1 << bit)], maxlog)
                 llr[v, j, bit] = one - zero

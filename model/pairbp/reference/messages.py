@@ -60,7 +60,8 @@ class _Space(NamedTuple):
 def _axes(symbols: Constellation, anchored: bool) -> _Axes:
     points = symbols.points
     (i, i_row), (q, q_row) = np.unique_inverse(points.real), np.unique_inverse(points.imag)
-    return _Axes(np.r_[i, q], len(i), i_row, len(i) + q_row, (points.real**2 + points.imag**2) * anchored)
+    energies = points.real**2 + points.imag**2 if anchored else np.zeros(len(points))
+    return _Axes(np.r_[i, q], len(i), i_row, len(i) + q_row, energies)
 
 
 def propagate(

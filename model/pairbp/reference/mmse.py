@@ -72,9 +72,9 @@ def _soft_symbols(prior: Floats, bits: Ints, points: Complexes) -> tuple[Complex
     for v, j in np.ndindex(bits.shape):
         chance[0], size = 1.0, 1 << bits[v, j]
         for bit in range(bits[v, j]):
-            lean = 0.5 * math.tanh(0.5 * prior[v, j, bit])
+            bias = 0.5 * math.tanh(0.5 * prior[v, j, bit])
             for x in range(1 << bit):
-                chance[x], chance[x + (1 << bit)] = chance[x] * (0.5 + lean), chance[x] * (0.5 - lean)
+                chance[x], chance[x + (1 << bit)] = chance[x] * (0.5 + bias), chance[x] * (0.5 - bias)
         total, energy = 0j, 1.0
         for x in range(size):
             excess, point = chance[x] - 1.0 / size, points[bits[v, j], x]

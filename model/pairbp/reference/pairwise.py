@@ -33,19 +33,17 @@ def pairwise(
     posterior: Posterior, symbols: Constellation, detector: str, options: Options, streams: Streams
 ) -> Floats:
     """LLRs, with the priors still in, from the posterior's square root."""
-    graph, vectors, tx = (
-        make_graph(detector, posterior.tx, options.schedule, 1),
-        posterior.vectors,
-        posterior.tx,
-    )
+    vectors, tx = posterior.vectors, posterior.tx
+    graph = make_graph(detector, tx, options.schedule, 1)
     if detector == "bp3" and options.order == "best" and tx > 3:
         orders, posterior = best_rings(posterior)
     else:
         orders = np.tile(np.arange(tx)[:, None], (len(posterior.p), 1, LANES))
-    if options.messages == "axis":
+    if options.per_axis:
         terms = edge_terms(posterior, graph.edges[:, ::-1].copy())
         return propagate_axes(marginals(posterior), terms, vectors, graph, symbols, options, streams, orders)
-    anchors, priors = mmse_costs(posterior, symbols.points) if options.rule == "anchored" else None, None
+    anchors = mmse_costs(posterior, symbols.points) if options.rule == "anchored" else None
+    priors = None
     if streams.prior is not None:
         bits, prior = streams.filled(vectors, tx, symbols.bits)
         by_node = prior[np.arange(vectors)[:, None], by_vector(orders, vectors)]

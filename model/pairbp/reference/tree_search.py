@@ -123,7 +123,8 @@ def _visit_leaves(
 def _lower(best: Floats, limits: Floats, symbol: int, cost: float) -> None:
     limits[0] = limits[-1] = 0.0
     for bit in range(len(best)):
-        best[bit, symbol >> bit & 1] = either(best[bit, symbol >> bit & 1], cost, True)
+        value = (symbol >> bit) & 1
+        best[bit, value] = either(best[bit, value], cost, True)
         zero, one = best[bit, 0], best[bit, 1]
         for x in range(1 << bit):
             limit = limits[x]
