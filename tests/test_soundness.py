@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import pytest
 
-from pairbp import Design, PairbpWarning, ber, detect
+from pairbp import Design, PairbpWarning, ber, detect, quantise
 from pairbp.design import ARCHITECTURES
 from pairbp.mimo.constellations import constellation
 from pairbp.soundness import figures, ranges, unwatched
@@ -258,8 +258,9 @@ def test_shared_channels_bits_and_priors_neither_hide_nor_cause_that_warning():
     sent = rng.integers(2, size=(500, 12, 4, 4))
     x = np.concatenate([modulate(sent[..., :3, :]), modulate(sent[..., 3:, :2])], axis=-1)
     options = {"preset": "receiver", "engine": "fixed", "bits": [4, 4, 4, 2], "prior": 1 - 2.0 * sent}
-    for channel, expected in ((H, []), (antenna(0)(H), [True])):
-        messages = warned(detect, (channel @ x[..., None])[..., 0], channel, 1e-5, **options)[1]
+    noise = rng.normal(size=(500, 12, 4, 2)) @ [1, 1j] * 0.005**0.5
+    for channel, expected in ((H, []), (antenna(10 ** (28 / 20))(H), [True])):
+        messages = warned(detect, (channel @ x[..., None])[..., 0] + noise, channel, 0.01, **options)[1]
         assert ["nearly singular" in message for message in messages] == expected
 
 
@@ -290,6 +291,14 @@ def test_an_h_that_does_not_explain_y_warns_with_its_cause(modulation, snr_db, o
     assert "H does not explain y" in message and "antennas in another order" in message and words in message
 
 
+def test_at_a_low_snr_a_transposed_h_is_told_from_misjudged_noise():
+    (y, H, noise_var), _ = link(4, 4, "qpsk", 2, 2000)
+    assert "It would fit H transposed" in warned(detect, y, H.mT, noise_var, "qpsk")[1][0]
+    assert not warned(detect, y, H, noise_var / 2, "qpsk")[1]
+    (y, H, noise_var), _ = changed(2000, 2, "qpsk", channel=lambda H: H.real + H.real.mT + 0j)
+    assert not warned(detect, y, H, noise_var / 2, "qpsk")[1]
+
+
 @pytest.mark.parametrize("size", [(2, 2), (8, 8), (4, 1), (64, 4)])
 @pytest.mark.parametrize("modulation", ["bpsk", "qam256"])
 def test_it_warns_at_any_size(size, modulation):
@@ -311,6 +320,16 @@ def test_a_stream_that_is_marked_off_but_transmits_warns(modulation, snr_db, eng
     (y, _, _), _ = changed(200, snr_db, modulation, channel=lambda H: H * on)
     assert not warned(detect, y, H, noise_var, modulation, **options)[1]
     assert "marked off" not in "".join(warned(detect, y, H, noise_var / 10, modulation, **options)[1])
+
+
+def test_a_burst_that_saturates_y_is_counted():
+    rng, H = np.random.default_rng(0), link(4, 4, "qpsk", 0, 500)[0][1][:, None]
+    y = (H @ modulate(rng.integers(2, size=(500, 12, 4, 4)))[..., None])[..., 0]
+    y[7::50] *= 4
+    design = Design.default(preset="receiver")
+    words = warned(quantise, y, H, 0.05, design)[0].y
+    count = ((words == 32767) | (words <= -32767)).sum()
+    assert f" {count} of its" in warned(detect, y, H, 0.05, design=design, engine="fixed")[1][0]
 
 
 @pytest.mark.parametrize("detector", ["ml", "mmse", "bp1", "bp2", "bidiag", "mrf", "gbp2", "gbp3"])

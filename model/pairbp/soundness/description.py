@@ -7,8 +7,8 @@ from .evidence import Evidence, beyond_chance, decibels, excess, trimmed_mean
 from .figures import Figures, axis_levels
 from .ranges import MISFIT_LIMIT
 
-_FITS = 1.5
-"""A mean misfit under this is a true link's."""
+_FITS, _MISFITS = 1.25, 1.5
+"""A mean misfit under the first is a true link's, and one over the second is not."""
 _FEWEST_MISFITS = 8
 """Fewer vectors than this cannot tell a wrong H from an accident."""
 
@@ -22,6 +22,9 @@ def description_fault(link: Evidence, found: Figures) -> str | None:
         return fault
     if unexplained and (fault := _channel_fault(link)):
         return fault
+    # At a low SNR a wrong H misfits only a little, but another that fits still gives it away.
+    if _surely_misfits(found.whole_misfit, _MISFITS, nats=14) and (change := _fitting_change(link)):
+        return _channel_words(change)
     return _noise_fault(link, found.misfit)
 
 
@@ -30,7 +33,8 @@ def _surely_misfits(misfit: Floats, limit: float, nats: float) -> bool:
 
 
 def _fits(link: Evidence) -> bool:
-    return trimmed_mean(link.figures().whole_misfit, _FITS) < _FITS
+    misfit = link.figures().whole_misfit
+    return trimmed_mean(misfit, _FITS) < max(_FITS, 1 + 2 / len(misfit) ** 0.5)
 
 
 def _active(link: Evidence) -> Complexes:
@@ -80,14 +84,23 @@ def _energy_fault(link: Evidence) -> str | None:
 def _channel_fault(link: Evidence) -> str | None:
     """y misfits even if the noise is as strong as a working link could have."""
     noisy = link._replace(noise_var=np.maximum(link.noise_var, _greatest_noise(link)))
-    if not _surely_misfits(noisy.figures().whole_misfit, _FITS, nats=4):
+    if not _surely_misfits(noisy.figures().whole_misfit, _MISFITS, nats=4):
         return None
+    return _channel_words(_fitting_change(link) or _fitting_change(noisy))
+
+
+def _fitting_change(link: Evidence) -> str | None:
+    """Words for the one change to H that makes y fit, if there is just one."""
     others = [("with I and Q exchanged, or conjugated", turn * link.H.conj()) for turn in (1, 1j)]
     if link.H.shape[1] == link.H.shape[2]:
         others += [("transposed (a file's --layout sets its axes)", link.H.mT)]
         others += [("transposed and conjugated", link.H.mT.conj())]
-    fitting = {change for change, H in others if _fits(noisy._replace(H=H))}
-    finding = f"It would fit H {min(fitting)}. " if len(fitting) == 1 else ""
+    fitting = {change for change, H in others if _fits(link._replace(H=H))}
+    return fitting.pop() if len(fitting) == 1 else None
+
+
+def _channel_words(change: str | None) -> str:
+    finding = f"It would fit H {change}. " if change else ""
     return (
         f"H does not explain y, so the LLRs are unreliable. {finding}The usual causes are I and Q "
         "exchanged or conjugated in one of them, antennas in another order, a square H transposed, an H of "

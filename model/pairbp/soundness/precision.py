@@ -20,8 +20,8 @@ from .figures import ALL_BITS, UNSHARED, Sample, bits_of, channel_of
 _MOST_ENTRIES = 1 << 19
 """Of the channels of the vectors that are examined."""
 _MOST_RETRIED = 64
-# A design is out of range at twice floating point's BER, plus 1e-4. Both rates are estimates, so it warns a
-# little before that.
+# A design is out of range at twice floating point's BER, plus 1e-4. The estimate of the extra errors
+# can be 0.7 of the truth, since it misses some in vectors that both get wrong.
 _ALLOWED_BER, _EARLY = 1e-4, 0.7
 
 
@@ -66,10 +66,11 @@ class Decisions:
         if not (found := self._compare(examined)).is_worse(_ALLOWED_BER * bits):
             return None
         return (
-            "channels are too nearly singular, at this SNR, for this fixed-point design: its rounding and "
-            f"its noise floor add about {found.extra_errors / bits:.0e} to the BER of floating point, with "
-            "confident LLRs. For a dead or loud antenna, or a strong interferer in noise_cov, give "
-            "err_var=1e-4*abs(H)**2. Otherwise send fewer streams or fewer bits, or use engine float"
+            "channels are too nearly singular, or their streams too unequal, for this fixed-point design at "
+            f"this SNR: its rounding and its noise floor add about {found.extra_errors / bits:.0e} to the BER "
+            "of floating point, with confident LLRs. For a dead or loud antenna, or a strong interferer in "
+            "noise_cov, give err_var=1e-4*abs(H)**2. Otherwise send fewer streams or fewer bits, or use "
+            "engine float"
         )
 
     def _bits_a_vector(self) -> float:
@@ -85,7 +86,9 @@ class Decisions:
         sample = *values, ALL_BITS if streams.bits is None else streams.bits, UNSHARED
         fixed_costs, float_costs = (self._costs(sample, llr, streams.prior) for llr in (fixed, floating))
         if streams.prior is not None:
-            fixed, floating = fixed + streams.prior, floating + streams.prior
+            bits, prior = streams.filled(*fixed.shape)
+            prior = np.where(np.arange(self._symbols.bits) < bits[..., None], prior, 0)
+            fixed, floating = fixed + prior, floating + prior
         differing = ((fixed < 0) != (floating < 0)).sum(axis=(1, 2))
         worse = np.tanh((fixed_costs - float_costs) / 2)  # from −1 to 1
         bits_a_failure = differing.sum() / max(np.count_nonzero(differing), 1)

@@ -1,7 +1,7 @@
 """The links that a design tolerates, worked out from its formats.
 
 The constants are fitted. reports/steps/receiver_range.py holds them against the measured errors, a format at
-a time, and reports/steps/soundness.py does so for nearly singular channels.
+a time, and reports/steps/hard_links.py does so for nearly singular channels.
 """
 
 import math

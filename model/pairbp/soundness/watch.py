@@ -77,9 +77,10 @@ class Watch:
 
     def _screen(self, span: slice, sample: Sample) -> None:
         vectors, tx, limits = span.stop - span.start, self._llr.shape[1], self._limits
-        count = min(vectors, max(vectors // 512, min(vectors // 128, 8), 16 // tx, 1))
+        count = min(vectors, max(vectors // 512, min(vectors // 128, 16), 16 // tx, 1))
         found = summary(sample, axis_levels(self._symbols), limits, count)
-        self._misfits |= found.mean_misfit > 0.8 * MISFIT_LIMIT
+        # A true link's mean misfit is at most 1, give or take 1/√n for n distances.
+        self._misfits |= found.mean_misfit > min(max(1 + 3.2 / (count * tx) ** 0.5, 1.4), 0.8 * MISFIT_LIMIT)
         self._spreads |= found.greatest_spread > limits.spread
         if (
             self._design is not None
