@@ -1,4 +1,4 @@
-"""What receiver designs bear: unequal powers, understated noise and a high SNR, and when they warn."""
+"""What receiver designs tolerate: unequal powers, understated noise and a high SNR, and when they warn."""
 
 import math
 import warnings
@@ -46,6 +46,8 @@ _FORMATS: dict[str, list[Row]] = {
         {"filter": "s12/11", "correlation": "s12/11"},
         {"root": "u13/12"},
         {"estimate": "s16/12"},
+        {"h": "s16/10"},
+        {"y": "s16/9"},
     ],
     "understated": [{"error": "s8/3 floor"}, {"cost": "u7/3"}, {"coefficient": "s11/5"}, {"node": "s11/7"}],
 }
@@ -93,8 +95,8 @@ def _limit(fault: str, changes: Row) -> Row:
         found = _count(design, 20, None, 2, **{fault: db})
         return bool(found["fixed"] > 2 * found["float"])
 
-    bears = range_of(design)
-    stated = 10 * math.log10(bears.spread if fault == "louder" else bears.understatement)
+    limits = range_of(design)
+    stated = 10 * math.log10(limits.spread if fault == "louder" else limits.understatement)
     return {"fault": fault, "changes": changes, "stated": round(stated), "measured": _first_db(doubled)}
 
 

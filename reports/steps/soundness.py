@@ -15,18 +15,22 @@ from .common import load_rows, markdown, save_rows
 
 BATCHES = (1, 100, 1000, 100_000)
 CASES = (
-    ("qpsk", "bp3", "fixed"),
-    ("qam16", "bp3", "fixed"),
-    ("qam16", "bp3", "float"),
-    ("qpsk", "mmse", "float"),
-    ("qam256", "bp3", "fixed"),
+    ("qpsk", "bp3", "fixed", 20),
+    ("qam16", "bp3", "fixed", 20),
+    ("qam16", "bp3", "float", 20),
+    ("qpsk", "mmse", "float", 20),
+    ("qam256", "bp3", "fixed", 30),
+    ("qam16", "bp3", "fixed", 50),
+    ("qam256", "bp3", "fixed", 40),
 )
+"""The modulation, the detector, the engine and the SNR in dB."""
 
 
-def _share(case: tuple[str, str, str], vectors: int) -> float:
+def _share(case: tuple[str, str, str, int], vectors: int) -> float:
     """The median over pairs of runs, with the check and without, in CPU time."""
-    y, H, _ = Channels(4, 4).transmit(np.random.default_rng(0), vectors, constellation(case[0]).points, 0.01)
-    call = partial(detect, y, H, 0.01, *case)
+    points, noise_var = constellation(case[0]).points, 10 ** (-case[3] / 10)
+    y, H, _ = Channels(4, 4).transmit(np.random.default_rng(0), vectors, points, noise_var)
+    call = partial(detect, y, H, noise_var, *case[:3])
 
     def seconds(watched: bool) -> float:
         with nullcontext() if watched else unwatched():
@@ -35,7 +39,8 @@ def _share(case: tuple[str, str, str], vectors: int) -> float:
                 call()
             return time.process_time() - began
 
-    return float(np.median([seconds(True) / seconds(False) for _ in range(61)])) - 1
+    pairs = 61 if vectors < max(BATCHES) else 21
+    return float(np.median([seconds(True) / seconds(False) for _ in range(pairs)])) - 1
 
 
 def checking() -> None:
@@ -45,5 +50,7 @@ def checking() -> None:
 
 def table() -> str:
     rows = load_rows("checking.jsonl")
-    cells = [[" ".join(row["case"]), *(f"{share:.1%}" for share in row["shares"])] for row in rows]
+    cells = [
+        ["{} {} {}, {} dB".format(*row["case"]), *(f"{share:.1%}" for share in row["shares"])] for row in rows
+    ]
     return markdown(["vectors a call", *(f"{vectors:,}" for vectors in BATCHES)], cells)
