@@ -30,10 +30,13 @@ class _Comparison(NamedTuple):
 
     extra_errors: float
     float_errors: float
+    bits_a_failure: float
     significant: bool
 
     def is_worse(self, allowed_errors: float) -> bool:
-        return self.significant and self.extra_errors > _EARLY * (self.float_errors + allowed_errors)
+        deviation = math.sqrt(self.float_errors * self.bits_a_failure)  # errors come a vector at a time
+        limit = _EARLY * (self.float_errors + allowed_errors) + deviation
+        return self.significant and self.extra_errors > limit
 
 
 class Decisions:
@@ -67,9 +70,9 @@ class Decisions:
             return None
         return (
             "channels are too nearly singular, or their streams too unequal, for this fixed-point design at "
-            f"this SNR: its rounding and its noise floor add about {found.extra_errors / bits:.0e} to the BER "
-            "of floating point, with confident LLRs. For a dead or loud antenna, or a strong interferer in "
-            "noise_cov, give err_var=1e-4*abs(H)**2. Otherwise send fewer streams or fewer bits, or use "
+            f"this SNR: its rounding and its noise floor add about {found.extra_errors / bits:.0e} to the "
+            "BER of floating point, with confident LLRs. For a dead or loud antenna, or a strong interferer "
+            "in noise_cov, give err_var=1e-4*abs(H)**2. Otherwise send fewer streams or fewer bits, or use "
             "engine float"
         )
 
@@ -96,6 +99,7 @@ class Decisions:
         return _Comparison(
             extra_errors=float(differing @ worse),
             float_errors=max(doubts.sum(), bits_a_failure * np.count_nonzero(float_costs > self._sure)),
+            bits_a_failure=bits_a_failure,
             significant=worse.sum() > 1.7 * math.sqrt(worse @ worse),
         )
 

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats
-from .evidence import beyond_chance, decibels
-from .ranges import Range
+from .evidence import Evidence, beyond_chance, decibels
+from .figures import Figures
 
 
-def spread_fault(spreads: Floats, weighted: Floats, limits: Range, rx: int, tx: int) -> str | None:
+def spread_fault(link: Evidence, found: Figures) -> str | None:
     """If many of these channels are out of range, and more than fading explains."""
+    spreads, weighted, limits, (rx, tx) = found.spread, found.weighted_spread, link.limits, link.H.shape[1:]
     beyond, far_beyond = weighted > limits.spread, weighted > 10 * limits.spread
     if beyond.mean() < 1 / 3 and far_beyond.mean() < 1 / 25:
         return None

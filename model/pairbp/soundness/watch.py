@@ -61,9 +61,7 @@ class Watch:
                 found = link.figures()
                 if of_description:
                     faults.append(description_fault(link, found))
-                faults.append(
-                    spread_fault(found.spread, found.weighted_spread, self._limits, *link.H.shape[1:])
-                )
+                faults.append(spread_fault(link, found))
             if self._decisions and not any(faults):
                 faults.append(self._decisions.fault())
         return [fault for fault in faults if fault]
