@@ -1,0 +1,1 @@
+"""``pairbp trace``: the range, the saturation and the error of every signal, over many vectors."""
