@@ -54,7 +54,8 @@ def test_extreme_captures_give_finite_figures(cli, saved, tmp_path, preset, chan
 def test_a_users_block_shows_in_its_own_signal(cli, saved, tmp_path):
     blocks = tmp_path / "my_blocks.py"
     blocks.write_text(
-        "def residual(numbers, c):\n    return numbers.quantise(numbers.standard('residual', c) * 0.5, 'residual')\n"
+        "def residual(numbers, c):\n"
+        "    return numbers.quantise(numbers.standard('residual', c) * 0.5, 'residual')\n"
     )
     assert cli("trace", saved(), *QPSK, "--engine", blocks, "-o", tmp_path / "out")[0] == 0
     data = record(tmp_path / "out")

@@ -68,7 +68,7 @@ def test_every_architecture_has_a_reference():
     ],
 )
 def test_a_sound_link_shows_small_errors_and_no_harm(design, snr_db, more):
-    """Shifts, orders and windows vary from vector to vector, so a reference that ignored them would be far off."""
+    """Shifts, orders and windows vary, so a reference that ignored them would be far off."""
     data, rows = traced(design, link(design, snr_db, **more))
     assert set(design.architecture.signals) < set(rows) and not any(row["harmful"] for row in rows.values())
     coarse = dict.fromkeys(("prior", "own", "incoming", "message", "belief", "llr", "score"), -14)
@@ -81,7 +81,7 @@ def test_a_sound_link_shows_small_errors_and_no_harm(design, snr_db, more):
 
 
 def reference(design, given):
-    """Its signals, under its own shifts, order and windows. Each pass settles the choices that the last fed."""
+    """Its signals, under the order and the windows that a first pass of it chooses."""
     count = len(given["y"])
     bits = np.broadcast_to(given.get("bits") or constellation(design.modulation).bits, (count, design.tx))
     H, noise_var = given["H"] * (bits > 0)[:, None], np.full(count, given["noise_var"])

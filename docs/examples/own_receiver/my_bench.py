@@ -24,9 +24,11 @@ async def my_receiver_equals_the_golden_model(dut: Any) -> None:
     await ClockCycles(dut.aclk, 2)
     dut.aresetn.value = 1
 
-    y, H, noise_var = hard_vectors(design, 12)
-    packets = pairbp.Words(y.reshape(3, 4, 1, 2), H[:3, None], noise_var[:3, None])  # three, of four vectors
-    bits, prior = [[[2, 2]], [[0, 2]], [[2, 0]]], np.arange(48).reshape(3, 4, 2, 2) - 24
+    await driver.send(hard_vectors(design, 6, packets=True, snr_db=(0, 20), lengths=(1, 3)), idle=0.3)
+
+    y, H, noise_var = hard_vectors(design, 6)
+    packets = pairbp.Words(y.reshape(3, 2, 1, 2), H[:3, None], noise_var[:3, None])  # three, of two vectors
+    bits, prior = [[[2, 2]], [[0, 2]], [[2, 0]]], np.arange(24).reshape(3, 2, 2, 2) - 12
     await driver.send(packets, bits=bits, prior=prior, idle=0.3, stall=0.5)
     await scoreboard.drain()
     assert scoreboard.checked == 12
