@@ -7,10 +7,13 @@ import subprocess
 import pytest
 
 from pairbp import Design, PairbpError
+from pairbp.errors import MismatchError
+from pairbp_cosim.benches.blocks import Case
+from pairbp_cosim.benches.runner import run_block_bench
 from pairbp_cosim.dut.own_rtl import Rtl
 from pairbp_cosim.dut.sources import read_sources
 from pairbp_cosim.regression.diagnosis import show_difference
-from pairbp_cosim.regression.waveforms import View, save_waveforms
+from pairbp_cosim.regression.waveforms import View, bench_view, save_waveforms
 from pairbp_cosim.simulators import WAVES, simulator
 from pairbp_cosim.simulators.gxx import Gxx
 from pairbp_cosim.stimulus.constrained import stimulus
@@ -72,3 +75,14 @@ def test_verilator_without_lz4_writes_vcd(verilator, tmp_path, monkeypatch):
     waves, layout = save_waveforms(sim, tmp_path / "failure", view)
     assert waves.suffix == ".vcd" and "m_axis_tdata[23:0]" in layout.read_text()
     check(cause, waves.read_text(), layout.read_text())
+
+
+def test_a_blocks_bench_is_opened_where_it_stopped(icarus, tmp_path):
+    sim, wrong = simulator("icarus", WAVES), "module pairbp_late (input clk_i, data_i, output reg data_o);"
+    sources = {"late.sv": f"{wrong} always @(posedge clk_i) data_o <= data_i; endmodule"}
+    clocks = [({"data_i": 0}, {}), ({"data_i": 0}, {"data_o": 0}), ({"data_i": 1}, {"data_o": 1})]
+    with pytest.raises(MismatchError) as failure:
+        run_block_bench(sim, Case("pairbp_late", {}, clocks), sources)
+    text = save_waveforms(sim, tmp_path / "failure", bench_view(failure.value))[1].read_text()
+    assert "\npairbp_late.data_o\n" in text and "-clock 2, data_o, bit 0: model 1, RTL 0" in text
+    assert re.search(r"(?m)^\*\S+ 22500000$", text)  # in ps: a quarter of a clock before the third edge

@@ -78,11 +78,11 @@ def _beside(stem: Path, suffix: str) -> Path:
 def _ports(signals: Iterable[str]) -> list[Row]:
     """Those of the module in the harness, or else of the outermost: its clock and reset, then by name."""
     parts = [(scope, name) for scope, _, name in (p.rpartition(".") for p in signals) if _PORT.match(name)]
-    scopes = [scope for scope, _ in parts if scope and not scope.startswith("$")]
-    top = HARNESS_TOP if HARNESS_TOP in scopes else min(scopes, key=lambda s: s.count("."), default="")
+    scopes = [scope for scope, _ in parts if not scope.startswith("$")]  # GHDL gives the top no scope
+    top = HARNESS_TOP if HARNESS_TOP in scopes else min(scopes, key=len, default="")
     names = [name for scope, name in parts if scope == top]
     names.sort(key=lambda name: (not re.search("clk|clock|rst|reset", name), _is_output(name), name))
-    return [Row("", f"{top}.{name}") for name in names]
+    return [Row("", f"{top}.{name}".removeprefix(".")) for name in names]
 
 
 def _is_output(name: str) -> bool:
