@@ -86,7 +86,8 @@ def reference(design, given):
     bits = np.broadcast_to(given.get("bits") or constellation(design.modulation).bits, (count, design.tx))
     H, noise_var = given["H"] * (bits > 0)[:, None], np.full(count, given["noise_var"])
     inputs = Packets(given["y"], given.get("prior"), H, noise_var, bits, np.ones(count, int))
-    choices = dict(pairbp.trace(*pairbp.quantise(given["y"], H, noise_var, design), design, "spec").signals)
+    words = pairbp.quantise(given["y"], H, noise_var, design)
+    choices = dict(pairbp.trace(*words, design, "spec", bits=given.get("bits")).signals)
     for _ in range(2):
         signals = SIGNALS[design.architecture.name](design, inputs, choices)
         choices |= {
@@ -182,13 +183,13 @@ def test_the_integer_bits_needed_are_enough_and_no_fewer_are():
         (JOINT, {"understated_db": 10}, "error", "--set error=s9/3 --set cost=u10/2"),
         (JOINT.replace(llr="s5/3"), {}, "llr", "Format llr is too narrow"),
         (JOINT.replace(factor="s18/17 wrap"), {}, "unit", "unit wraps"),
-        (JOINT.replace(h="s6/5"), {}, None, "H is the first signal with a raised error"),
+        (JOINT.replace(h="s5/4"), {}, None, "H is the first signal with a raised error"),
         (JOINT, {"loud_db": 30}, None, "σ² is too small beside H"),
         (RECEIVER, {"loud_db": 35, "bits": [4, 2, 2, 2]}, None, "No saturation is seen to do harm"),
     ],
 )
 def test_the_cause_is_named(design, more, harmful, finding):
-    data, rows = traced(design, link(design, 24, **more))
+    data, rows = traced(design, link(design, 20, **more))
     assert next((name for name, row in rows.items() if row["harmful"]), None) == harmful
     assert finding in data["findings"][-1]
 
