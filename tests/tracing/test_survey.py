@@ -17,6 +17,7 @@ from pairbp.soundness import unwatched
 from pairbp.tracing.findings import document
 from pairbp.tracing.floating import SIGNALS
 from pairbp.tracing.survey import Survey
+from pairbp_cosim.regression.random_designs import random_design
 
 JOINT = Design.default()
 RECEIVER = Design.default(4, 4, "qam64", preset="receiver", soft_input=True)
@@ -163,6 +164,23 @@ def test_saturation_is_counted_and_placed_as_the_kernels_have_it(design, more):
     first = min(rows[name]["first_saturated"] or [80] for name in ("node", "term"))
     assert not kernels_saturate(np.s_[: first[0]]) and first[0] >= 70
     assert kernels_saturate(tuple(first)) and not (first[1] and kernels_saturate(np.s_[first[0], : first[1]]))
+
+
+@pytest.mark.parametrize("messages", ["joint", "axis"])
+@pytest.mark.parametrize("index", range(8))
+def test_any_design_counts_what_the_kernels_count(messages, index):
+    design = random_design(0, index, messages)
+    given = link(design, 5 * index, (16,), loud_db=3 * index)
+    _, rows = traced(design, given)
+    words = pairbp.quantise(given["y"], given["H"], given["noise_var"], design)
+    for name, count in pairbp.trace(*words, design).saturations.items():
+        inner = (row for row in rows.values() if row["format_name"] == name and row["kind"] != "input")
+        assert sum(row["saturated"] for row in inner) == count, name
+    for row in rows.values():
+        if row["kind"] == "input":
+            assert not row["saturated"], row["name"]  # gain control makes them fit
+        elif row["least"] >= 0 or row["format"].startswith("s"):
+            assert bool(row["saturated"]) == (row["integer_bits_needed"] > row["integer_bits"]), row["name"]
 
 
 def test_the_integer_bits_needed_are_enough_and_no_fewer_are():

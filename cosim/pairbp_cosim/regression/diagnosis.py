@@ -24,14 +24,14 @@ class _Word(NamedTuple):
     """One word of a stage's bus."""
 
     field: Field
-    index: tuple[int, ...]
+    at: tuple[int, ...]
     offset: int
     model: str
     rtl: str
 
     @property
     def name(self) -> str:
-        return self.field.name + "".join(f"[{k}]" for k in self.index)
+        return self.field.name + "".join(f"[{k}]" for k in self.at)
 
 
 class _Difference(NamedTuple):
@@ -78,7 +78,7 @@ def show_difference(sim: Simulator, top: Top, design: Design, words: Inputs, fir
     stage, sample, word = stages[found.stage], found.sample, found.word
     rows = [Row(f"first difference: {stage.name}")]
     if sample and word and sample.scope:
-        model = golden.signals[word.field.name][(golden.vectors_of(stage), *word.index)]
+        model = golden.signals[word.field.name][(golden.vectors_of(stage), *word.at)]
         play(watching(harness, found.stage, word.field, word.offset, model), top.traffic(golden.signals))
         rows += [
             Row("valid", f"{sample.scope}.{WATCHED_VALID}"),

@@ -90,7 +90,7 @@ class Survey:
         ports = [("y", "y", parts(y), held.y), ("H", "h", parts(H), held.H)]
         ports.append(("noise_var", "noise_var", noise_var, held.noise_var))
         prior = link.prior
-        if prior is not None:
+        if prior is not None and held.prior is not None:
             ports.append(("prior", "llr", prior, held.prior))
             prior = prior.clip(-formats.llr.max * formats.llr.lsb, formats.llr.max * formats.llr.lsb)
         for name, format_name, values, entered in ports:
@@ -133,7 +133,7 @@ class Survey:
         design, cost = self.design, self.design.formats.cost
         reference: Mapping[str, Floats] = SIGNALS[design.architecture.name](design, link, traced.signals)
         for name, floating in reference.items():
-            fixed = traced.signals[name] * traced.formats[name].lsb
+            fixed = _values(traced, name)
             if name in COSTS:
                 fixed = _comparable(np.where(np.isnan(floating), np.nan, fixed), cost)
                 floating = _comparable(floating, cost)
@@ -146,7 +146,7 @@ class Survey:
         y, H = (batch.take(part, span, np.complex128) for part in (batch.y, batch.H))
         noise_var = batch.take(batch.noise_var, span, np.float64)
         floating = detect_float(y, H, noise_var, symbols, design.detector, options_of(design), streams)
-        fixed = traced.signals["llr"] * design.formats.llr.lsb
+        fixed = _values(traced, "llr")
         self._inner["llr"].compare(fixed, _as_clipped("llr", floating, design.formats.llr))
         sure = abs(floating) >= SURE_LLR
         lost = sure & (fixed * floating <= 0)
@@ -154,11 +154,15 @@ class Survey:
         self.flipped += int(np.count_nonzero((fixed < 0) != (floating < 0)))
         self.sure += int(np.count_nonzero(sure))
         self.lost += int(np.count_nonzero(lost))
-        spoilt: NDArray[np.bool_] = lost.any((1, 2))
+        spoilt = np.count_nonzero(lost, (1, 2)) > 0
         self.spoilt_vectors += int(np.count_nonzero(spoilt))
         if self.first_lost is None and spoilt.any():
             self.first_lost = self.vectors + int(spoilt.argmax())
-        return spoilt
+        return np.asarray(spoilt)
+
+
+def _values(traced: Trace, name: str) -> Floats:
+    return traced.signals[name].astype(np.float64) * traced.formats[name].lsb
 
 
 def _as_clipped(name: str, floating: Floats, form: Format) -> Floats:

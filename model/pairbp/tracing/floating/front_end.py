@@ -49,7 +49,7 @@ def factorise(
     R comes from a QR factorisation and not from the Gram matrix, whose condition number is the square of R's.
     """
     tx, epsilon = design.tx, 2.0 ** -octaves(design)
-    stacked = np.concatenate([H, sigmas[:, None] * np.eye(tx)], 1)
+    stacked = np.concatenate([H, sigmas[:, None] * np.eye(tx)], 1, dtype=np.complex128)
     Q, R = np.linalg.qr(stacked)
     signs = np.sign(np.diagonal(R, axis1=1, axis2=2).real)[..., None]  # LAPACK's diagonal is real
     R, projection = R * signs, hermitian(Q[:, : design.rx]) * signs

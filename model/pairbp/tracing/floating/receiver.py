@@ -71,8 +71,9 @@ def _bias(design: Design, link: Packets, top: Ints) -> Floats:
     """Bit b of an axis's label is the inverse of its level's Gray code, counted from the top."""
     level, top = np.arange(level_count(design)), top[..., None]
     bias = np.where(level > top, np.inf, -((2 * level - top) ** 2) / _energy(top)).repeat(2, 2)
-    for b in range(axis_bits(design)) if link.prior is not None else ():
-        assert link.prior is not None
+    if link.prior is None:
+        return bias
+    for b in range(axis_bits(design)):
         place = (link.bits // 2 - 1 - b)[..., None, None]
         is_one = (place >= 0) & ((((level ^ (level >> 1)) >> np.maximum(place, 0)) & 1) == 0)
         bias += is_one * link.prior[..., 2 * b : 2 * b + 2, None]
@@ -83,7 +84,8 @@ def _window_graph(design: Design, nodes: _Nodes, s: Floats, g: Complexes, t: Com
     ends, feeds, into, steps = graph_of(design)
     levels, window = np.arange(level_count(design)), np.arange(slots(design))
     reverse = [ends.tolist().index([j, i]) for i, j in ends]
-    (s, g, t), (sources, targets) = (term[:, reverse] for term in (s, g, t)), ends.T
+    s, g, t = s[:, reverse], g[:, reverse], t[:, reverse]  # an edge works with the terms of its reverse
+    sources, targets = ends.T
     at_nearest = t + s * ((2 * nodes.nearest - nodes.top)[:, sources] @ [1, 1j])
     origin = at_nearest + g * (2 * (nodes.first - nodes.nearest)[:, targets] @ [1, 1j])
 
