@@ -12,8 +12,8 @@ from pairbp import Design, Format, PairbpError
 
 BITS = {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6}
 ALL_BITS = BITS | {"qam256": 8}
-ROUNDINGS = ("floor", "half_up", "half_even")
-OVERFLOWS = ("saturate", "wrap")
+ROUNDINGS = ("floor", "half_up", "half_even", "toward_zero", "half_away")
+OVERFLOWS = ("saturate", "wrap", "symmetric")
 
 
 def modulate(bits):
@@ -95,7 +95,7 @@ def designs(draw, most_streams=5):
     for name, form in base.formats.items():
         frac = form.frac + draw(st.integers(-2, 1))
         whole = max(form.width - form.frac + draw(st.integers(-1, 1)), form.signed)
-        overflow = draw(st.sampled_from(["saturate"] * 5 + ["wrap"]))
+        overflow = draw(st.sampled_from(["saturate"] * 4 + ["symmetric", "wrap"]))
         changes[name] = Format(form.signed, whole + frac, frac, draw(st.sampled_from(ROUNDINGS)), overflow)
     try:
         return base.replace(**changes)
@@ -125,7 +125,9 @@ def receiver_designs(draw, most_antennas=16, most_streams=8):
         whole = max(form.width - form.frac + draw(st.integers(-1, 1)), form.signed + (name == "root"))
         width = form.width if name in ("h", "y", "noise_var", "llr") else whole + frac
         rounding = "floor" if name == "error" else draw(st.sampled_from(ROUNDINGS))
-        changes[name] = Format(form.signed, width, frac, rounding)
+        changes[name] = Format(
+            form.signed, width, frac, rounding, draw(st.sampled_from(["saturate", "symmetric"]))
+        )
     try:
         return base.replace(**changes)
     except PairbpError:

@@ -15,6 +15,7 @@ import pytest
 from packaging.requirements import Requirement
 
 import pairbp
+from nightly_job import check_nightly_job
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -88,6 +89,11 @@ def test_the_wheel_runs_demo_cosim_and_export(installed, icarus, tmp_path):
     run(pairbp, "export", *small, "-o", "kit", cwd=tmp_path)
     bench = re.search(r"(?m)^    (iverilog .*)", (tmp_path / "kit/README.md").read_text())[1]
     assert run("sh", "-c", bench, cwd=tmp_path / "kit") == "PASS: 16 vectors\n"
+
+
+@pytest.mark.wheel
+def test_the_wheel_runs_the_manuals_nightly_job(installed, tmp_path):
+    check_nightly_job(installed[0], tmp_path)
 
 
 @pytest.mark.parametrize(

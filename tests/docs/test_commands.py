@@ -3,6 +3,7 @@
 A command is parsed as written. It is then given the files that it reads, and cut down to seconds.
 """
 
+import shlex
 import shutil
 from pathlib import Path
 
@@ -11,12 +12,14 @@ import pytest
 
 from capture_files import as_matlab, capture, csv_text, save_v7
 from doc_examples import COMMANDS, HELP, ROOT, commands
+from kits import QUICK_BUILD
 from pairbp import Design
 from pairbp.cli import arguments, main, parse
 from pairbp.exploration.request import PINNABLE
 from pairbp_cosim import hard_vectors, rtl_files
 from pairbp_cosim.benches.failures import Failure, Origin
 from pairbp_cosim.cli import matrix_arguments
+from pairbp_cosim.export.folder import export
 from pairbp_cosim.regression import matrix
 from pairbp_cosim.regression.checks import run_check
 
@@ -43,7 +46,7 @@ def supply_files(args):
         design = Design.default(len(args.bits), len(args.bits), "qam64", preset="receiver")
     for path in absent(given("design"), *given("designs", ())):
         design.save(path if path.suffix else path / "design.toml")
-    for path in absent(given("input"), given("channels")):
+    for path in absent(given("input"), given("channels"), given("capture")):
         y, H, noise_var = capture(
             *(arguments.link_size(args) if args.size else (design.rx, design.tx)), count=50
         )
@@ -64,6 +67,8 @@ def supply_files(args):
         )
     for path in absent(given("directory")):
         assert main(["export", "--vectors", "4", "-o", str(path)]) == 0
+    if "verilator.f" in given("words", ()):
+        export(SIMULATED, Path(), 4, seed=0)
     for path in absent(given("dump")):
         shutil.copy(args.directory / "vectors" / f"{args.stage}.out.hex", path)
     for path in absent(given("replay")):
@@ -98,6 +103,8 @@ def smaller(args):
         return {"pin": pins, "max_loss": 1.0, "max_floor": 1e-3, "code": None}
     if args.command == "export":
         return {"vectors": 4}
+    if args.command == "verilator":
+        return {"words": [*args.words, *shlex.split(QUICK_BUILD)]}
     if args.command == "synth":
         arguments.resolve_design(args)
         return only(SYNTHESISED) | {"part": "core", "no_route": True}
@@ -130,12 +137,12 @@ def case(command):
 
 
 @pytest.mark.parametrize("words", [case(command) for command in COMMANDS])
-def test_the_command_runs(words, request, workspace, monkeypatch, capsys):
+def test_the_command_runs(words, request, workspace, monkeypatch, capfd):
     monkeypatch.setattr(matrix, "run_check", run_check_once)
     try:
         args = parse(words)
     except SystemExit as stop:  # as --help and --version do
-        assert stop.code == 0, capsys.readouterr().err
+        assert stop.code == 0, capfd.readouterr().err
         return
     if args.command in ("cosim", "merge") or "icarus" in " ".join(words) or "--check" in words:
         request.getfixturevalue("ghdl" if "ghdl" in words else "icarus")
@@ -143,9 +150,9 @@ def test_the_command_runs(words, request, workspace, monkeypatch, capsys):
     vars(args).update(smaller(args))
     if vars(args).get("cluster"):
         args.cluster = request.getfixturevalue("loopback_cluster").scheduler_address
-    capsys.readouterr()
+    capfd.readouterr()
     args.run(args)
-    assert capsys.readouterr().out and (vars(args).get("output") or Path()).exists()
+    assert capfd.readouterr().out and (vars(args).get("output") or Path()).exists()
 
 
 def test_every_subcommand_has_an_example_in_its_help():
