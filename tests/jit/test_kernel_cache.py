@@ -102,6 +102,13 @@ def test_a_full_disk_gives_the_result_and_never_the_code_that_it_failed_to_repla
     assert run(package, tmp_path) == [20, 0]
 
 
+def test_a_call_that_compiles_says_so_once_on_a_terminal(package, tmp_path):
+    """`run` holds that nothing is said to a pipe."""
+    terminal = "import io, sys; sys.stderr = io.StringIO(); sys.stderr.isatty = lambda: True"
+    script = terminal + SCRIPT.replace("float(out[0])", "sys.stderr.getvalue().count('compiling')")
+    assert [run(package, tmp_path, script) for _ in range(2)] == [[1, 0], [0, 1]]
+
+
 def test_numba_switched_off_is_refused_by_name():
     command = [sys.executable, "-c", "import sys, pairbp.cli; sys.exit(pairbp.cli.main())", "ber"]
     done = subprocess.run(

@@ -3,14 +3,17 @@
 An engine is its name. Only `engine_name` reads what a user gave, so all callers take the same.
 """
 
+import hashlib
 import inspect
 import os
 import pickle
+import sys
 import traceback
 from collections.abc import Callable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, Self
 
 from ..disk.text import read_text
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
 _BUILT_IN = ("float", "fixed")
 _SPEC = "spec"
 _DIGEST_LENGTH = 10
+_FILE_MODULE = "pairbp_blocks"
 _LARGEST_FILE = 1 << 24
 
 
@@ -35,25 +39,41 @@ class SpecEngine(str):
 
     blocks: Mapping[str, Callable[..., Any]]
     path: Path | None
-    """The file that they were read from."""
+    source: str
+    """The file that they were read from, if any, and its text."""
 
-    def __new__(cls, name: str, blocks: Mapping[str, Callable[..., Any]], path: Path | None = None) -> Self:
+    def __new__(
+        cls, name: str, blocks: Mapping[str, Any], path: Path | None = None, source: str = ""
+    ) -> Self:
         engine = super().__new__(cls, name)
-        engine.blocks, engine.path = blocks, path
+        engine.blocks, engine.path, engine.source = blocks, path, source
         return engine
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Any pickler can take it, though its blocks be lambdas or come from a file that a worker lacks."""
+        if self.path:
+            return _from_source, (str(self), self.path, self.source)
         import cloudpickle
 
-        return _unpickled, (str(self), cloudpickle.dumps(self.blocks), self.path)
+        try:
+            return _from_pickle, (str(self), cloudpickle.dumps(self.blocks))
+        except Exception as error:
+            raise PairbpError(
+                f"block {' or '.join(self.blocks)} cannot be sent to another process ({error}): "
+                "put it in a .py file, and give that file's path as the engine"
+            ) from error
 
     def __deepcopy__(self, _: object) -> Self:
         return self
 
 
-def _unpickled(name: str, blocks: bytes, path: Path | None) -> SpecEngine:
-    return SpecEngine(name, pickle.loads(blocks), path)
+def _from_pickle(name: str, blocks: bytes) -> SpecEngine:
+    return SpecEngine(name, pickle.loads(blocks))
+
+
+@lru_cache(maxsize=8)  # a worker is sent the engine with every piece
+def _from_source(name: str, path: Path, source: str) -> SpecEngine:
+    return SpecEngine(name, _blocks_in(path, source), path, source)
 
 
 def spec_engine(**blocks: Callable[..., Any]) -> SpecEngine:
@@ -81,49 +101,59 @@ def spec_engine(**blocks: Callable[..., Any]) -> SpecEngine:
         [ 8. -8.]
         [ 4. -4.]
     """
-    return _named("-".join([_SPEC, *sorted(blocks)]), blocks)
-
-
-def _named(label: str, blocks: dict[str, Any], path: Path | None = None) -> SpecEngine:
     if not blocks:
-        return SpecEngine(label, blocks)
-    from .fingerprint import fingerprint
+        return SpecEngine(_SPEC, {})
+    return SpecEngine("-".join([_SPEC, *sorted(blocks), _checked_digest(blocks, os.urandom(16))]), blocks)
+
+
+def _checked_digest(blocks: Mapping[str, Any], otherwise: bytes) -> str:
+    """It is of `otherwise` if a block holds what cannot be described, such as a lock."""
+    from .fingerprint import description
     from .spec.replacement import require_block
 
     for name, function in blocks.items():
         require_block(name, function)
     try:
-        digest = fingerprint(sorted(blocks.items()))
-    except Exception:  # a block holds what cannot be described, such as a lock: it equals no other engine
-        digest = os.urandom(_DIGEST_LENGTH).hex()
-    return SpecEngine(f"{label}-{digest[:_DIGEST_LENGTH]}", blocks, path)
+        described = description(sorted(blocks.items()))
+    except Exception:
+        described = otherwise
+    return hashlib.sha256(described).hexdigest()[:_DIGEST_LENGTH]
 
 
 def _from_file(path: Path) -> SpecEngine:
-    """Each function that the file defines is a block, unless its name starts with an underscore."""
     from .spec import BLOCKS
 
-    source, module = read_text(path, _LARGEST_FILE), "pairbp_blocks"
-    found: dict[str, Any] = {"__name__": module, "__file__": str(path.resolve())}
-    try:
-        exec(compile(source, str(path), "exec"), found)
-    except (Exception, SystemExit) as error:
-        lines = [
-            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
-        ]
-        place = f", line {lines[-1]}" if lines else ""
-        raise PairbpError(f"cannot load {path}{place}: {type(error).__name__}: {error}") from error
-    own = {name for name, value in found.items() if inspect.isfunction(value) and value.__module__ == module}
-    blocks = {
-        name: value for name, value in found.items() if name in BLOCKS or (name in own and name[0] != "_")
-    }
-    if not blocks:
+    source = read_text(path, _LARGEST_FILE)
+    if not (blocks := _blocks_in(path, source)):
         raise PairbpError(f"{path} defines no block, such as `def rsqrt(numbers, value)`")
     try:
-        return _named(path.stem, blocks, path.resolve())
+        digest = _checked_digest(blocks, source.encode())
     except PairbpError as error:
         hint = "" if blocks.keys() <= BLOCKS.keys() else ". Start the name of any other function with _"
         raise PairbpError(f"{path}: {error}{hint}") from None
+    return SpecEngine(f"{path.stem}-{digest}", blocks, path.resolve(), source)
+
+
+def _blocks_in(path: Path, source: str) -> dict[str, Any]:
+    """Whatever has a block's name, and so that no misspelling goes unseen, each public function defined."""
+    from .spec import BLOCKS
+
+    module = sys.modules[_FILE_MODULE] = ModuleType(_FILE_MODULE)  # where a dataclass looks for it
+    module.__file__ = str(path.resolve())
+    try:
+        exec(compile(source, str(path), "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        place = f", line {frames[-1].lineno}" if frames else ""
+        raise PairbpError(f"cannot load {path}{place}: {type(error).__name__}: {error}") from error
+    finally:
+        sys.modules.pop(_FILE_MODULE, None)
+
+    def is_own_function(value: object) -> bool:
+        return inspect.isroutine(value) and getattr(value, "__module__", "") == _FILE_MODULE
+
+    public = {name: value for name, value in vars(module).items() if not name.startswith("_")}
+    return {name: value for name, value in public.items() if name in BLOCKS or is_own_function(value)}
 
 
 @cache

@@ -1,6 +1,5 @@
-"""A digest of what functions compute, which is the same in every process."""
+"""Bytes that describe what functions compute, and that are the same in every process."""
 
-import hashlib
 import inspect
 import io
 import sysconfig
@@ -13,14 +12,14 @@ import cloudpickle
 _INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 
 
-def fingerprint(value: object) -> str:
+def description(value: object) -> bytes:
     """It follows a function's code, defaults, closure and globals, into every module that is not installed.
 
     Comments, line numbers and the file's name do not count.
     """
     stream = io.BytesIO()
     _Describer(stream).dump(value)
-    return hashlib.sha256(stream.getvalue()).hexdigest()
+    return stream.getvalue()
 
 
 class _Describer(cloudpickle.Pickler):  # type: ignore[misc]
@@ -34,11 +33,13 @@ class _Describer(cloudpickle.Pickler):  # type: ignore[misc]
         """Equal strings and sets must not differ by where they lie in memory, or by Python's hash seed."""
         if type(value) is str:
             return repr(value).encode()
-        return repr(sorted(map(fingerprint, value))).encode() if type(value) in (set, frozenset) else None
+        return repr(sorted(map(description, value))).encode() if type(value) in (set, frozenset) else None
 
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, CodeType):
             return tuple, ((value.co_code, value.co_consts, value.co_names),)
+        if inspect.ismethoddescriptor(value) and hasattr(value, "__wrapped__"):  # as under functools.cache
+            return tuple, ((value.__wrapped__,),)
         if not isinstance(value, FunctionType | ModuleType | type) or not _is_users(value):
             return super().reducer_override(value)
         if id(value) in self._seen:  # it refers to itself

@@ -43,10 +43,12 @@ def raw(value: Fxp) -> Ints:
     return np.array(value.val, dtype=np.int64)
 
 
-def from_raw(words: Any, form: Format) -> Fxp:
-    """Raw words as an array in exactly this format."""
-    modes = {"rounding": _ROUNDINGS[form.rounding], "overflow": _OVERFLOWS[form.overflow]}
-    return Fxp(np.asarray(words), form.signed, form.width, form.frac, raw=True, **modes)
+def from_raw(words: Any, form: Format, **config: str) -> Fxp:
+    """Raw words of this format as an array in it."""
+    modes = {"rounding": _ROUNDINGS[form.rounding], "overflow": "wrap", **config}  # as in `number`
+    value = Fxp(np.asarray(words), form.signed, form.width, form.frac, raw=True, **modes)
+    value.config.overflow = _OVERFLOWS[form.overflow]
+    return value
 
 
 def number(words: Any, frac: int) -> Fxp:

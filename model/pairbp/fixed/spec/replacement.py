@@ -88,7 +88,9 @@ class BlockNumbers:
             raise PairbpError(f"numbers.quantise takes an Fxp, not {_kind(value)}")
         if self._block == "requantise":
             return self.standard("requantise", value, name)
-        return from_raw(raw(self._numbers.quantise(_taken(value), name)), self._numbers.format(name))
+        return from_raw(
+            raw(self._numbers.quantise(_taken(value), name)), self._numbers.format(name), **_EXACT_CONSTANTS
+        )
 
     def standard(self, block: str, *arguments: Any) -> Any:
         """pairbp's own block of this name. Any block inside it that is replaced stays replaced."""
@@ -97,7 +99,11 @@ class BlockNumbers:
 
         def formatted(part: Any, name: str | None) -> Any:
             known = isinstance(part, QuickFxp) and name in self._numbers.format_names
-            return from_raw(raw(part), self._numbers.format(name or "")) if known else _given(part)
+            return (
+                from_raw(raw(part), self._numbers.format(name or ""), **_EXACT_CONSTANTS)
+                if known
+                else _given(part)
+            )
 
         names = _result_names(block, result, arguments)
         parts = _parts(result)
