@@ -3,7 +3,7 @@
 python -m reports.bench [STEP ...]      (default: all)
 
 The steps are detectors, thresholds, receiver, decoder, int16, sweeps, cores, simulator, growth, memory,
-start_up, csv_files and page.
+start_up, csv_files, spec_engine, release and page.
 """
 
 import json
@@ -28,6 +28,8 @@ _STEPS = (
     "memory",
     "start_up",
     "csv_files",
+    "spec_engine",
+    "release",
 )
 _FIGURES = DATA / "speed.json"
 

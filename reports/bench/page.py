@@ -25,6 +25,8 @@ def tables(figures: dict[str, Any]) -> list[str]:
         _memory(figures["memory"]),
         _start_up(figures["start_up"]),
         _csv_files(figures["csv_files"]),
+        _spec_engine(figures["spec_engine"]),
+        _release(figures["release"]),
     ]
 
 
@@ -143,3 +145,19 @@ def _csv_files(found: dict[str, dict[str, float]]) -> str:
         for kind, times in found.items()
     ]
     return markdown(["file", "pairbp, s", "pandas, s", "ratio"], rows)
+
+
+def _spec_engine(found: dict[str, dict[str, float]]) -> str:
+    rows = [
+        [name, *map(_number, (rates["fixed"], rates["spec"], rates["fixed"] / rates["spec"]))]
+        for name, rates in found.items()
+    ]
+    return markdown(["4x4", "`fixed`, vectors/s", "`spec_engine()`, vectors/s", "times slower"], rows)
+
+
+def _release(found: dict[str, dict[str, float]]) -> str:
+    rows = [
+        [name, *map(_number, (times["release"], times["now"], times["now"] / times["release"]))]
+        for name, times in found.items()
+    ]
+    return markdown(["processor time", "b159b85, s", "now, s", "ratio"], rows)

@@ -81,7 +81,7 @@ def test_default_designs_lose_under_a_tenth_of_a_db(modulation, snr_db):
     assert errors("fixed", 30) <= 2
 
 
-def test_wider_costs_bear_an_understated_noise_variance():
+def test_wider_costs_tolerate_an_understated_noise_variance():
     (y, H, noise_var), bits = link(4, 4, "qpsk", 20, 2000)
     design = Design.default(4, 4, "qpsk", error="s9/3", cost="u10/2")
     np.testing.assert_array_equal(detect(y, H, noise_var / 10, design=design, engine="fixed") < 0, bits)

@@ -1,4 +1,4 @@
-"""Users' blocks in the specification: they take effect, are held to their results, and keep their identity."""
+"""Users' blocks in the specification: they take effect, are held to their results and keep their identity."""
 
 import inspect
 import pickle
@@ -52,7 +52,7 @@ def test_each_module_of_a_datapath_is_a_block_that_the_manual_lists():
 
 
 def test_every_block_can_pass_through_a_users_function_and_changes_no_bit():
-    called = set()
+    called, ever = set(), set()
 
     def passing(name):
         def block(numbers, *arguments):
@@ -67,12 +67,13 @@ def test_every_block_can_pass_through_a_users_function_and_changes_no_bit():
         Design.default(2, 2, "qam16", preset="receiver", iterations=1),
     ):
         words = words_for(design, 2)
+        called.clear()
         with pytest.raises(PairbpError, match="never calls block"):
-            trace(*words, design, spec_engine(**{name: passing(name) for name in BLOCKS.keys() - called}))
-        used = {"requantise", "rsqrt", *(stage.name for stage in design.architecture.stages(design))} & called
-        traced = trace(*words, design, spec_engine(**{name: passing(name) for name in used}))
+            trace(*words, design, spec_engine(**{name: passing(name) for name in BLOCKS}))
+        ever |= called
+        traced = trace(*words, design, spec_engine(**{name: passing(name) for name in called}))
         np.testing.assert_equal(vars(traced), vars(trace(*words, design)))
-    assert called == BLOCKS.keys()
+    assert ever == BLOCKS.keys()
 
 
 @pytest.mark.parametrize("preset", ["paper", "tuned", "receiver"])
@@ -192,16 +193,16 @@ def test_another_process_gets_lambdas_and_files_that_it_lacks(tmp_path):
     path.write_text(CACHED)
     halved = spec_engine(llrs=lambda n, belief: n.quantise(n.standard("llrs", belief) * factor, "llr"))
     engines = halved, engine_name(path)
-    path.rename(tmp_path / "copy.py")
+    path.rename(tmp_path / "moved.py")
     script = (
         "import pickle, sys, pairbp; from pairbp.fixed.engines import engine_name\n"
         "engines, arguments = pickle.load(sys.stdin.buffer)\n"
-        "print(engine_name('copy.py'), [pairbp.detect_words(*arguments, each).tolist() for each in engines])"
+        "print(engine_name('moved.py'), [pairbp.detect_words(*arguments, each).tolist() for each in engines])"
     )
     sent = pickle.dumps((engines, (*words, SMALL)))
     done = subprocess.run([sys.executable, "-c", script], input=sent, capture_output=True, cwd=tmp_path)
     expected = ((detect_words(*words, SMALL) + 1) // 2).tolist()
-    assert done.stdout.decode().strip() == f"{engines[1].replace('mine', 'copy')} {[expected] * 2}", (
+    assert done.stdout.decode().strip() == f"{engines[1].replace('mine', 'moved')} {[expected] * 2}", (
         done.stderr
     )
 

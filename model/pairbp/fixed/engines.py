@@ -96,10 +96,11 @@ def spec_engine(**blocks: Callable[..., Any]) -> SpecEngine:
         >>> import pairbp
         >>> def halved(numbers, belief):
         ...     return numbers.quantise(numbers.standard("llrs", belief) * 0.5, "llr")
-        >>> for engine in (pairbp.spec_engine(), pairbp.spec_engine(llrs=halved)):
-        ...     print(pairbp.detect([1, -1], [[1, 0], [0, 1]], 0.5, "bpsk", engine=engine).ravel())
-        [ 8. -8.]
-        [ 4. -4.]
+        >>> link = [-0.5, -1], [[1, 0], [0, 1]], 1, "bpsk"
+        >>> pairbp.detect(*link, engine=pairbp.spec_engine()).tolist()
+        [[-2.0], [-4.0]]
+        >>> pairbp.detect(*link, engine=pairbp.spec_engine(llrs=halved)).tolist()
+        [[-1.0], [-2.0]]
     """
     if not blocks:
         return SpecEngine(_SPEC, {})
