@@ -152,9 +152,6 @@ def trace_flat(design: Design, words: Flat, engine: str = "fixed", observer: Obs
     return _trace(design, _plain(design, words), engine, observer)
 
 
-detect_packets, trace_packets = detect_flat, trace_flat
-
-
 def detect_piece(design: Design, piece: Flat, engine: str, llr: Floats) -> int | None:
     """Fill in the LLRs of one of `float_pieces`, and return its `saturated_words`.
 

@@ -152,12 +152,14 @@ def ring_insert(numbers: Numbers, score: Fxp, successor: Ints) -> Ints:
     a, b = np.broadcast_arrays(np.arange(new), successor)
     added = pick(score, pair_index(a, new)) + pick(score, pair_index(b, new))
     after = raw(added - pick(score, pair_index(a, b))).argmax(1)[:, None]
-    return np.c_[np.where(a == after, new, successor), np.take_along_axis(successor, after, 1)]
+    return np.hstack([np.where(a == after, new, successor), np.take_along_axis(successor, after, 1)])
 
 
 def pair_index(i: Ints, j: Ints | int) -> Ints:
     """Where streams i and j, in either order, stand in the list of pairs."""
-    return np.maximum(i, j) * (np.maximum(i, j) - 1) // 2 + np.minimum(i, j)
+    higher: Ints = np.maximum(i, j)
+    lower: Ints = np.minimum(i, j)
+    return higher * (higher - 1) // 2 + lower
 
 
 @block("edge")

@@ -21,7 +21,7 @@ class QuickFxp:
     """A signed array, val·2**-n_frac, whose words need at most `n_word` bits."""
 
     def __init__(self, val: NDArray[Any], n_word: int, n_frac: int) -> None:
-        self.val = np.asarray(val, _integers(n_word), order="F")
+        self.val: NDArray[Any] = np.asarray(val, _integers(n_word), order="F")
         self.n_word, self.n_frac, self.shape, self.ndim = n_word, n_frac, val.shape, val.ndim
 
     def __getitem__(self, index: Any) -> Self:
@@ -55,7 +55,7 @@ class QuickFxp:
 
     def _words(self, frac: int, width: int) -> NDArray[Any]:
         """At a fraction that is no coarser, in integers of at least `width` bits."""
-        words = self.val.astype(_integers(width), copy=False)
+        words: NDArray[Any] = self.val.astype(_integers(width), copy=False)
         return words << (frac - self.n_frac) if frac > self.n_frac else words
 
 
