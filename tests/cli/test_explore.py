@@ -150,6 +150,15 @@ def test_a_sweep_varies_one_part_of_a_format_alone():
     assert swept(receiver, "y", integer=3) == ["s16/12 half_up saturate"]  # a port keeps its width
 
 
+@pytest.mark.parametrize("base", [BASE, Design.default(2, 2, "qam16", preset="receiver")])
+def test_a_sweep_takes_the_modes_of_fi_and_ap_fixed(base):
+    modes = {"node": ["toward_zero", "half_away"], "node.overflow": ["symmetric"]}
+    rows = pairbp.explore(base, sweep=modes, bear=False, progress=False).data["sweep"]
+    held = [row["design"]["formats"]["node"].split()[1:] for row in rows]
+    assert held == [["toward_zero", "symmetric"], ["half_away", "symmetric"]]
+    assert rows[0]["waterfall_db"] != rows[1]["waterfall_db"]
+
+
 def test_a_sweep_shows_intervals_and_the_floor_that_a_small_loss_hides(cli, tmp_path):
     words = ("--sweep", "root=8,17", "--sweep", "cost.integer=4", "--max-floor", 1e-4, "-o", tmp_path)
     status, text, _ = cli("explore", *LINK, *words)

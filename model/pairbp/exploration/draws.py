@@ -11,7 +11,7 @@ from ..design.design import Design, with_default_formats
 from ..detection import detect
 from ..fixed.kernels import Datapath
 from ..fixed.model import blocks
-from ..fixed.words import Packets, Words, packets_of, quantise, quantise_packets
+from ..fixed.words import Flat, float_pieces, piece_words, unshared
 from ..mimo.inputs import make_batch
 from ..mimo.streams import with_streams
 from ..soundness import unwatched
@@ -54,14 +54,12 @@ class Draws(NamedTuple):
         """Whether each bit is decided as sent. An LLR of zero decides for 0."""
         return np.where(agreement == 0, self.measured(self.signs) > 0, agreement > 0)
 
-    def words(self, design: Design) -> Words | Packets:
+    def words(self, design: Design) -> Flat:
         """As the design's kernels take them."""
-        bits = self.link.stream_bits
-        if not design.interface.shares_channel:
-            return quantise(self.y, self.H, self.noise_var, design)
-        batch = with_streams(make_batch(self.y, self.H, self.noise_var), self.link.symbols, bits, self.prior)
-        ((_, packets),) = packets_of(design, batch, len(self.y))
-        return quantise_packets(design, packets).unshared()
+        batch = make_batch(self.y, self.H, self.noise_var)
+        batch = with_streams(batch, self.link.symbols, self.link.stream_bits, self.prior)
+        ((_, piece),) = float_pieces(design, batch, len(self.y))
+        return unshared(design, piece_words(design, piece))
 
     def take(self, index: np.ndarray | slice) -> "Draws":
         prior = None if self.prior is None else self.prior[index]
