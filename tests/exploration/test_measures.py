@@ -38,6 +38,7 @@ def judge():
         yield Judge(Link(Channels(4, 4), QPSK), Design.default(4, 4, "qpsk"), 0, 1 / 6, 1 / 6, workers)
 
 
+@pytest.mark.filterwarnings("ignore::pairbp.PairbpWarning")  # detect sees these floors too
 def test_a_floor_that_the_waterfall_hides_is_estimated_as_counted(judge):
     design = Design.default(4, 4, "qpsk", factor="s12/11")
     inputs, bits = link(4, 4, "qpsk", judge.points.beyond_db, 20_000)
@@ -47,6 +48,7 @@ def test_a_floor_that_the_waterfall_hides_is_estimated_as_counted(judge):
     assert counted / 2 < score.floor < counted * 2
 
 
+@pytest.mark.filterwarnings("ignore::pairbp.PairbpWarning")
 def test_a_rare_overflow_is_seen_in_a_small_sample(judge):
     design = Design.default(4, 4, "qpsk", headroom=1)
     inputs, bits = link(4, 4, "qpsk", judge.points.high_db, 20_000)

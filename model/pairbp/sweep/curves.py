@@ -158,9 +158,9 @@ class _Maker:
                 if link.passes > 1 and architecture_of(options).interface.takes_priors
                 else {}
             )
-            size = link.channels.rx, link.channels.tx
+            rx, tx = link.channels.rx, link.channels.tx
             design = Design.default(
-                *size, link.symbols.name, detector, preset=self.preset, **changes, **ports
+                rx, tx, link.symbols.name, detector, preset=self.preset, **changes, **ports
             )
         design = design.replace(**changes, **self.settings)
         require_streams(design, link.stream_bits, self._prior)
