@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[1]
 # From the bottom. Each uses only those before it.
 LAYERS = {
     "pairbp": "errors arrays lazy version disk jit parallel mimo design reference fixed ldpc soundness "
-    "detection sionna files sweep exploration cli",
+    "detection sionna files tracing sweep exploration cli",
     "pairbp_cosim": "dut stimulus simulators benches streaming regression export synth cli",
     "rtl": "pkg lib front_end core channel_path vector_path top",
 }

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from pairbp.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from .benches.testbench import Driver, Scoreboard
+    from .benches.driver import Driver
+    from .benches.scoreboard import Scoreboard
     from .dut.sources import rtl_files, rtl_parameters
     from .stimulus.vectors import Vectors, hard_vectors
 else:

@@ -148,9 +148,11 @@ def test_flags_name_the_rest_and_a_failure_replays_with_them(icarus, cli, cosim,
     status, _, err = cosim(*flags, changes=[*odd, ("{data, last}", "{~data, last}")])
     replay = shlex.split(re.search(r"  pairbp (cosim --replay .*)", err)[1])
     assert status == 1 and cli(*replay)[0] == 1
-    assert cosim(*flags, changes=odd)[0] == 0 and cli(*replay)[0] == 0
-
     record = json.loads((tmp_path / replay[2]).read_text())
+    assert cosim(*flags, changes=odd)[0] == 0 and not (tmp_path / replay[2]).exists()
+    (tmp_path / replay[2]).write_text(json.dumps(record))
+    assert cli(*replay)[0] == 0
+
     for damage in ({"tie": {"bypass": "0); $finish"}}, {"clock": "Tick"}, {"reset_clocks": 0}, {"a": 1}, []):
         (tmp_path / replay[2]).write_text(json.dumps(record | {"wiring": damage}))
         status, _, err = cli(*replay)

@@ -82,8 +82,8 @@ def test_a_wrong_bit_fails_and_replays_with_waveforms(cosim, cli, tmp_path):
     status, _, err = cosim(DETECTOR, "--stream-only", old="xor bypass", new="xnor bypass")
     assert status == 1 and "stage the output port, vector 0: signal llr[0][0] is" in err
     assert cli(*shlex.split(re.search(r"  pairbp (cosim --replay .*)", err)[1]))[0] == 1
-    (waves,) = tmp_path.glob("failures/*.vcd")
-    assert "m_axis_tdata" in waves.read_text()
+    (layout,) = tmp_path.glob("failures/*.gtkw")
+    assert "\nm_axis_tdata[15:0]\n" in layout.read_text() and layout.with_suffix(".fst").exists()
 
 
 @pytest.mark.long

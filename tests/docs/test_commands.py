@@ -79,6 +79,9 @@ def supply_files(args):
         assert main([*REGRESSION, "--shard", f"{number}/{len(shards)}", "-o", str(path)]) == 0
     for path in absent(given("against")):
         assert main([*REGRESSION, "-o", str(path)]) == 0
+    engines = (Path(name) for name in str(given("engine")).split(","))
+    for path in absent(*(path for path in engines if path.suffix == ".py")):
+        path.write_text('def rsqrt(numbers, value):\n    return numbers.standard("rsqrt", value)\n')
     for path in absent(given("waivers")):
         path.touch()
 

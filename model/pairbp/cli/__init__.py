@@ -14,7 +14,7 @@ from functools import cache
 from importlib.metadata import entry_points, version
 
 from ..errors import BudgetError, MismatchError, PairbpError, PairbpWarning
-from . import ber, design, detect, explore
+from . import ber, design, detect, explore, trace
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
@@ -27,7 +27,14 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"pairbp {version('pairbp')}")
     commands = parser.add_subparsers(required=True, dest="command", metavar="COMMAND")
     plugins = [entry.load() for entry in entry_points(group="pairbp.commands")]
-    for register in (detect.register, ber.register, design.register, explore.register, *plugins):
+    for register in (
+        detect.register,
+        trace.register,
+        ber.register,
+        design.register,
+        explore.register,
+        *plugins,
+    ):
         register(commands)
     return parser.parse_args(_attach_snr(argv))
 
