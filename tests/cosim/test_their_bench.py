@@ -60,6 +60,7 @@ def test_the_driver_follows_cocotbs_seed_unless_given_one(bench, tmp_path):
     assert followed[0] == followed[2] != followed[1] and len(set(given)) == 1
 
 
+@pytest.mark.long
 def test_a_mismatch_gives_its_inputs_and_replays_to_its_stage(bench, edit, cli, tmp_path, monkeypatch):
     edit("factor", "last = matrix[TX]", "last = '0")
     (message,) = bench(RECEIVER)("it_checks_two_vectors")
