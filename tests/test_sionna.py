@@ -155,7 +155,7 @@ def test_a_larger_design_switches_its_spare_streams_off(phy, torch, link):
         (4, {"engine": "fixd"}, "did you mean 'fixed'"),
         (4, {"design": Design.default(4, 4, "qpsk", preset="receiver")}, "the design is for qpsk"),
         (4, {"design": Design.default(4, 4, "qam64")}, "the design is for qam64"),
-        (4, {"design": Design.default(4, 2, preset="receiver")}, "H is 4x4, but the design is for 4x2"),
+        (4, {"design": Design.default(4, 2, preset="receiver")}, "h is 4x4, but the design is for 4x2"),
     ],
 )
 def test_bad_options_are_named(bits, options, words, link):
