@@ -96,7 +96,7 @@ class Failure(NamedTuple):
                 whole_number("vectors", record.get("vectors", 0), 0, 10**15),
             )
         except PairbpError as error:
-            raise PairbpError(f"{path} is damaged: {error}") from None
+            raise PairbpError(f"{path}: {error}") from None
 
 
 def saved_words(design: Design, table: dict[str, Any]) -> Inputs:
