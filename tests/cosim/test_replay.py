@@ -73,6 +73,7 @@ def test_pairbps_module_never_stands_in_for_the_users(failure, cli):
         assert status == 2 and "your pairbp_llrs, and pairbp's own would run" in err
 
 
+@pytest.mark.long
 def test_an_edited_copy_of_the_rtl_is_recorded_too(checkout, edit, cli, monkeypatch):
     edit("llrs", "least[1]} - {", "least[1]} + {")
     assert cli(*COSIM, "-o", "results")[0] == 1
@@ -99,9 +100,7 @@ def test_a_folder_replays_every_failure(failure, cli):
     failure.with_name("mended.json").write_text(json.dumps(record))
     failure.with_name("notes.json").write_text("{}")
     status, out, err = cli("cosim", "--replay", failure.parent)
-    assert (
-        status == 1 and "of 2 failures, 1 recur and 0 could not run" in err and "mended.json: passed" in out
-    )
+    assert status == 1 and "2 replayed, 1 recurring, 0 could not run" in err and "mended.json: passed" in out
     MINE.write_text(RIGHT)
     assert cli("cosim", "--replay", "results")[0] == 0
     failure.unlink()

@@ -11,7 +11,8 @@ from . import matrix_arguments
 
 _OF_A_RUN = (
     *("design", "designs", "random_designs", "size", "modulation", "detector", "preset", "set"),
-    *("blocks", "vectors", "capture", "shard", "timeout", "against", "min_coverage", "waivers"),
+    *("blocks", "vectors", "shard", "timeout", "against", "min_coverage", "waivers"),
+    *("capture", "layout", "names", "noise_var", "bits"),
 )
 
 
@@ -60,7 +61,7 @@ def _replay_folder(args: argparse.Namespace) -> None:
         except PairbpError as error:
             unrun, verdict = unrun + 1, f"ERROR: {error}"
         print(f"{path.name}: {verdict}", flush=True)
-    tally = f"of {len(paths)} failures, {recurring} recur and {unrun} could not run"
+    tally = f"failures: {len(paths)} replayed, {recurring} recurring, {unrun} could not run"
     if unrun or recurring:
         raise PairbpError(tally) if unrun else MismatchError(tally)
     print(tally if paths else f"{args.replay} has no failure to replay")
