@@ -2,7 +2,7 @@
 
 import platform
 import re
-from importlib.metadata import version
+from importlib.metadata import distributions
 from pathlib import Path
 
 from pairbp.parallel.cores import core_count
@@ -18,5 +18,7 @@ def describe() -> dict[str, str]:
         *([f"{float(clock[1]) / 1e3:.2f} GHz"] if clock else []),
     ]
     parts += [f"{core_count()} cores", *[flag for flag in ("avx512f", "avx2") if flag in processor][:1]]
-    software = [f"Python {platform.python_version()}", *(f"{name} {version(name)}" for name in _PACKAGES)]
+    installed = {each.name.replace("_", "-"): each.version for each in distributions()}
+    software = [f"Python {platform.python_version()}"]
+    software += [f"{name} {installed[name]}" for name in _PACKAGES if name in installed]
     return {"processor": ", ".join(parts), "software": ", ".join(software)}
