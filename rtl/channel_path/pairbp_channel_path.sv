@@ -63,18 +63,11 @@ module pairbp_channel_path #(
   localparam integer UNIT_DUE = INVERSE_DUE + pairbp_plan_pkg::bank_latency(RX * TX, CLOCKS, TX, 1);
   genvar j;
 
-  function automatic [LEVEL_W-1:0] top_of(input [7:0] count);
-    integer half;
-    begin
-      top_of = '0;
-      for (half = 1; half <= LEVEL_W; half = half + 1) if (count == 8'(2 * half)) top_of = LEVEL_W'((1 << half) - 1);
-    end
-  endfunction
-
   wire gram_valid, factor_valid, unit_valid, steps_valid, correlation_valid, filter_start;
   wire [8:0] unused_valid;
   wire [TOPS_W-1:0] top, unit_top;
   wire [TX-1:0] on, filter_on;
+  pairbp_tops #(.TX(TX), .BITS(BITS)) u_tops (.bits_i, .top_o(top));
 
   wire [TX*(TX+1)*2*GRAM_W-1:0] gram;
   wire [GRAM_W-1:0] noise, factor_noise;
@@ -168,7 +161,7 @@ module pairbp_channel_path #(
 
   generate
     for (j = 0; j < TX; j++) begin : g_stream
-      assign top[j*LEVEL_W+:LEVEL_W] = top_of(bits_i[j*8+:8]), on[j] = top[j*LEVEL_W];
+      assign on[j] = top[j*LEVEL_W];
       assign inverse[j*j*FACTOR_W+:(2*j+1)*FACTOR_W] = factor[j*(TX+1)*2*FACTOR_W+:(2*j+1)*FACTOR_W];
       assign lower[j*j*UNIT_W+:(2*j+1)*UNIT_W] = unit[j*TX*2*UNIT_W+:(2*j+1)*UNIT_W];
     end

@@ -9,7 +9,7 @@ module pairbp_limits #(
     parameter integer RX = 4,  // antennas
     parameter integer TX = 4,  // streams
     parameter integer BITS = 4,  // the symbols; with per-axis messages, the largest that a stream may have
-    parameter integer BP = 3,  // the ring, or the array of all pairs
+    parameter integer BP = 3,  // the ring, the array of all pairs, or the layered search
     parameter integer ITERATIONS = 1,  // updates of every message
     parameter integer ANCHORED = 1,  // how a message is updated
     parameter integer WEIGHT = 6,  // the factor on each message

@@ -9,13 +9,13 @@ module pairbp_receiver_limits #(
     parameter integer RX = 4,  // antennas
     parameter integer TX = 4,  // streams
     parameter integer BITS = 8,  // the symbols; with per-axis messages, the largest that a stream may have
-    parameter integer BP = 3,  // the ring, or the array of all pairs
+    parameter integer BP = 3,  // the ring, the array of all pairs, or the layered search
     parameter integer ITERATIONS = 1,  // updates of every message
     parameter integer WEIGHT = 6,  // the factor on each message
     parameter integer LLR_SCALE = 16,  // the factor on each LLR
     parameter integer SERIAL = 1,  // how a ring takes its turns
     parameter integer BEST_ORDER = 1,  // the streams' order on the ring
-    parameter integer WINDOW = 4,  // levels of an axis that a message covers
+    parameter integer WINDOW = 4,  // levels of an axis that a message or a root covers
     parameter integer KNEE = 4,  // the error, in sigma, from which a cost is linear
     parameter integer SOFT_INPUT = 0,  // whether it takes priors
     parameter integer NOISE_FLOOR = 15,  // n, where the scaled sigma**2 is at least 2^-n

@@ -19,9 +19,17 @@ class Datapath(NamedTuple):
     default: Design
     """The design that its tops are when no parameter is set."""
     prefix: str
-    """Before the names of its limits, its `can_plan`, and its formats' defaults in pairbp_pkg."""
+    """Before the names of its limits and its `can_plan`."""
     folders: tuple[str, ...]
     """Those of rtl/ whose blocks take their defaults from it."""
+    package: str = "pairbp_pkg"
+    """The one that has its formats' defaults. A user may replace a released package, so a new one has its own."""
+    chosen_by: str = ""
+    """The condition on which a top that it shares with an earlier datapath builds this one."""
+
+    def default_format(self, parameter: str) -> str:
+        """Its name in the package."""
+        return self.prefix.upper() + parameter if self.package == "pairbp_pkg" else parameter
 
     @property
     def tops(self) -> dict[str, str]:
@@ -50,26 +58,30 @@ class Datapath(NamedTuple):
     def defaults(self) -> dict[str, str]:
         """As a module's header gives them."""
         numbers = {name: str(value) for name, value in rtl_parameters(self.default).items()}
-        return numbers | {name: f"pairbp_pkg::{self.prefix.upper()}{name}" for name in self.formats}
+        return numbers | {name: f"{self.package}::{self.default_format(name)}" for name in self.formats}
 
 
-_IN_THE_RTL = {
-    "joint": ("qam16", "", ("lib", "front_end", "core")),
-    "receiver": ("qam256", "receiver_", ("channel_path", "vector_path")),
-}
-"""By architecture: its tops' default modulation, its prefix and its folders."""
+def _default(architecture: str, modulation: str) -> Design:
+    chosen = ARCHITECTURES[architecture]
+    return Design.default(modulation=modulation, detector=chosen.detectors[0], preset=chosen.preset)
 
 
-def _datapath(architecture: str) -> Datapath:
-    modulation, prefix, folders = _IN_THE_RTL[architecture]
-    default = Design.default(modulation=modulation, preset=ARCHITECTURES[architecture].preset)
-    return Datapath(default, prefix, folders)
-
-
-DATAPATHS = [_datapath(architecture) for architecture in ARCHITECTURES]
+DATAPATHS = [
+    Datapath(_default("joint", "qam16"), "", ("lib", "front_end", "core")),
+    Datapath(_default("receiver", "qam256"), "receiver_", ("channel_path", "vector_path")),
+    Datapath(
+        _default("layered", "qam256"),
+        "layered_",
+        ("triangle_path", "search_path"),
+        "pairbp_layered_pkg",
+        "BP == 0",
+    ),
+]
 
 
 def in_words(codes: list[int]) -> str:
+    if len(codes) == 1:
+        return str(codes[0])
     if codes == list(range(codes[0], codes[-1] + 1)):
         return f"{codes[0]} to {codes[-1]}"
     return f"{', '.join(map(str, codes[:-1]))} or {codes[-1]}"

@@ -2,10 +2,13 @@
 
 import re
 import textwrap
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from pairbp import Format
 from pairbp.design.formats import FORMATS, OVERFLOWS, ROUNDINGS, FormatRow
+from pairbp.design.widths import octaves
+from pairbp_cosim.dut.sources import format_code
 
 from .datapaths import DATAPATHS, LINE, Datapath, declaration, in_words
 
@@ -23,16 +26,26 @@ class _Check(NamedTuple):
 
 
 def regions() -> dict[str, str]:
+    released = [each for each in DATAPATHS if each.package == "pairbp_pkg"]
+    found = {
+        "default formats": "  // A top uses only the defaults of its own datapath.\n"
+        + _formats(released, _format),
+        "can_plan": "".join(map(_can_plan, released)),
+    }
+    for each in (each for each in DATAPATHS if each not in released):
+        name = each.default.architecture.name
+        found |= {f"{name} formats": _formats([each], _coded), f"{name} can_plan": _can_plan(each)}
+    return found
+
+
+def _formats(datapaths: Iterable[Datapath], spelling: Callable[[Format], str]) -> str:
     defaults = "".join(
-        f"  localparam integer {each.prefix.upper()}{name.upper()}_FORMAT = {_format(form)};\n"
-        for each in DATAPATHS
+        f"  localparam integer {each.default_format(f'{name.upper()}_FORMAT')} = {spelling(form)}\n"
+        for each in datapaths
         for name, form in each.default.formats.items()
     )
     off, on = (f"  /* verilator lint_{way} UNUSEDPARAM */\n" for way in ("off", "on"))
-    return {
-        "default formats": f"  // A top uses only the defaults of its own datapath.\n{off}{defaults}{on}",
-        "can_plan": "".join(map(_can_plan, DATAPATHS)),
-    }
+    return f"{off}{defaults}{on}"
 
 
 def modules() -> dict[str, str]:
@@ -41,7 +54,12 @@ def modules() -> dict[str, str]:
 
 def _format(form: Format) -> str:
     modes = f"{form.rounding}, {form.overflow}".upper()
-    return f"format({form.signed:d}, {form.width}, {form.frac}, {modes})"
+    return f"format({form.signed:d}, {form.width}, {form.frac}, {modes});"
+
+
+def _coded(form: Format) -> str:
+    """For a package that cannot call pairbp_pkg's functions."""
+    return f"{format_code(form)};  // {form}"
 
 
 def _can_plan(datapath: Datapath) -> str:
@@ -111,6 +129,8 @@ def _limits(datapath: Datapath) -> str:
         f"      pairbp_error_{name}_{check.fault} u_error ();\n    end\n"
         for name, check in checks.items()
     )
+    extra = octaves(datapath.default) - (datapath.default.noise_floor + 1) // 2
+    more_octaves = f" + {extra}" if extra else ""
     return f"""`default_nettype none
 
 // `make tables` writes this file.
@@ -121,7 +141,7 @@ module pairbp_{datapath.prefix}limits #(
     parameter integer HAS_CORE = 1,  // 0 for a top that passes no messages, and so has no format for them
 {header}
 );
-  localparam integer OCTAVES = pairbp_pkg::octaves(NOISE_FLOOR);
+  localparam integer OCTAVES = pairbp_pkg::octaves(NOISE_FLOOR){more_octaves};
 
   generate
 {blocks}  endgenerate

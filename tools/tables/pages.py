@@ -123,4 +123,6 @@ def _stages(design: Design) -> str:
         )
         for stage in design.architecture.stages(design)
     ]
-    return _table([f"stage of `{design.interface.top}`", "for each", "takes", "gives", "clocks"], rows)
+    return _table(
+        [f"stage of the {design.architecture.name} datapath", "for each", "takes", "gives", "clocks"], rows
+    )

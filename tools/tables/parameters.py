@@ -3,6 +3,7 @@
 import re
 from pathlib import PurePosixPath
 
+from pairbp_cosim import rtl_parameters
 from pairbp_cosim.dut.sources import declared_parameters
 
 from .datapaths import DATAPATHS, LINE, Datapath, declaration
@@ -27,10 +28,22 @@ def passed_down(texts: dict[str, str]) -> dict[str, str]:
             modules[name] = _declaring(_passing(modules[name], taken, name), paths[name])
     for datapath in DATAPATHS:
         for top in datapath.tops.values():
-            for name, value in datapath.defaults.items():
-                modules[top] = re.sub(rf"(?<=parameter integer {name} = )[\w:]+", value, modules[top])
+            for name in datapath.defaults:
+                pattern = rf"(?<=parameter integer {name} =)\s[^,/]*?(?=,|  //|\n\) \()"
+                modules[top] = re.sub(pattern, _top_default(top, name), modules[top])
         modules = {name: _commented(text, datapath) for name, text in modules.items()}
     return texts | {paths[name]: text for name, text in modules.items()}
+
+
+def _top_default(top: str, name: str) -> str:
+    """Where datapaths share a top, it follows the one that the earlier parameters choose."""
+    first, *others = (each for each in DATAPATHS if top in each.tops.values() and name in each.defaults)
+    value = first.defaults[name]
+    for other in others:
+        differs = rtl_parameters(other.default)[name] != rtl_parameters(first.default)[name]
+        if differs and name not in other.chosen_by.split():
+            value = f"{other.chosen_by} ? {other.defaults[name]} : {value}"
+    return f"\n        {value}" if "?" in value and "::" in value else f" {value}"
 
 
 def _passing(text: str, taken: dict[str, set[str]], module: str) -> str:

@@ -30,11 +30,8 @@ class Golden:
 
     def __init__(self, design: Design, words: Inputs, engine: str | None = None) -> None:
         self.signals = all_signals(design, words, engine)
-        self.signals["message"] = last_messages(design, self.signals)
-        root, gain, exponent = design.formats.root, self.signals["gain"], self.signals["gain_exponent"]
-        self.signals["noise_root"] = gain[:, -1] | (exponent[:, -1] << root.width)
-        self.formats = bus_formats(design, "channel") | signal_formats(design) | {"noise_root": root}
-        self.widths = {"order": clog2(design.tx), "noise_root": root.width + max(clog2(octaves(design)), 1)}
+        self.formats = bus_formats(design, "channel") | signal_formats(design)
+        self.widths: dict[str, int] = {}
         NETS[design.architecture.name](self, design)
 
     def vectors_of(self, stage: Stage) -> Ints:
@@ -59,23 +56,44 @@ class Golden:
         return pack(self.fields(names), [self.signals[name] for name in names])
 
 
+def _graph_nets(golden: Golden, design: Design) -> None:
+    s, root = golden.signals, design.formats.root
+    s["message"] = last_messages(design, s)
+    s["noise_root"] = _root_words(design, s["gain"][:, -1], s["gain_exponent"][:, -1])
+    golden.formats["noise_root"] = root
+    golden.widths |= {"order": clog2(design.tx), "noise_root": _root_width(design)}
+
+
+def _root_words(design: Design, gain: Ints, exponent: Ints) -> Ints:
+    return gain | (exponent << design.formats.root.width)
+
+
+def _root_width(design: Design) -> int:
+    return design.formats.root.width + max(clog2(octaves(design)), 1)
+
+
 def _joint_nets(golden: Golden, design: Design) -> None:
+    _graph_nets(golden, design)
     golden.signals["projection"] = golden.signals["factor"][:, :, -1]
     golden.formats["projection"] = design.formats.factor
 
 
-def _receiver_nets(golden: Golden, design: Design) -> None:
+def _tops(design: Design, bits: Ints) -> Ints:
+    most = constellation(design.modulation).bits
+    axis_bits = np.minimum(bits, most) // 2
+    return np.where(np.isin(bits, range(2, most + 1, 2)), (1 << axis_bits) - 1, 0)
+
+
+def _axis_nets(golden: Golden, design: Design, order: Ints, sigma: Ints) -> None:
+    """What follows from ``top``, in both architectures that slice each axis."""
     from pairbp.fixed.spec import Numbers
     from pairbp.fixed.spec.vector_path import places
 
     s, f, most = golden.signals, design.formats, constellation(design.modulation).bits
-    valid = np.isin(s["bits"], range(2, most + 1, 2))
-    axis_bits = np.minimum(s["bits"], most) // 2
-    s["top"] = np.where(valid, (1 << axis_bits) - 1, 0)
     s["r"], s["offset"] = s["node"][..., 0], s["node"][..., 1:]
-    s["root"] = s["noise_root"] + (s["shift"][:, -1] << f.root.width)
+    s["root"] = sigma + (s["shift"][:, -1] << f.root.width)
     prior = s.get("prior", np.zeros_like(s["llr"]))
-    *place, s["node_prior"] = places(Numbers(design), s["order"], s["top"], s["nearest"], s["first"], prior)
+    *place, s["node_prior"] = places(Numbers(design), order, s["top"], s["nearest"], s["first"], prior)
     s["place"] = np.stack(place, -1)
     golden.formats |= dict.fromkeys(("bits", "top", "place"), Format(False, 8, 0))
     golden.formats |= {"r": f.node, "offset": f.node, "root": f.root, "prior": f.llr, "node_prior": f.llr}
@@ -83,7 +101,40 @@ def _receiver_nets(golden: Golden, design: Design) -> None:
     golden.widths["root"] = f.root.width + _SIGMA_EXPONENT_BITS
 
 
-NETS: dict[str, Callable[[Golden, Design], None]] = {"joint": _joint_nets, "receiver": _receiver_nets}
+def _receiver_nets(golden: Golden, design: Design) -> None:
+    _graph_nets(golden, design)
+    s = golden.signals
+    s["top"] = _tops(design, s["bits"])
+    _axis_nets(golden, design, s["order"], s["noise_root"])
+
+
+def _layered_nets(golden: Golden, design: Design) -> None:
+    s, f = golden.signals, design.formats
+    s["given_top"], s["column_shift"] = _tops(design, s["bits"]), s["shift"][:, :-1]
+    s["top"] = s["given_top"] * s["H"].any((1, 3))
+    in_order = np.broadcast_to(np.arange(design.tx), s["top"].shape)
+    _axis_nets(golden, design, in_order, _root_words(design, s["gain"], s["gain_exponent"]))
+    s["pivot_root"] = _root_words(design, s["pivot"], s["pivot_exponent"])
+    s["anchor"] = np.concatenate([s["slope"][:, :, 0, 0, :1], s["centre"][:, :, 0]], -1)
+    for name in ("factor", "triangle", "slope"):
+        s[f"{name}_rows"], golden.formats[f"{name}_rows"] = triangle_rows(s[name]), golden.formats[name]
+    golden.formats |= {"anchor": f.coefficient, "pivot_root": f.root}
+    golden.formats |= {"given_top": golden.formats["top"], "column_shift": golden.formats["shift"]}
+    golden.widths |= dict.fromkeys(("given_top", "choice"), golden.widths["top"])
+    golden.widths["pivot_root"] = _root_width(design)
+
+
+def triangle_rows(words: Ints) -> Ints:
+    """(..., tx, tx, 2) as the RTL packs it: by rows, each up to the I of its diagonal."""
+    row, column, part = np.indices(words.shape[-3:])
+    return words[..., 2 * column + part <= 2 * row]
+
+
+NETS: dict[str, Callable[[Golden, Design], None]] = {
+    "joint": _joint_nets,
+    "receiver": _receiver_nets,
+    "layered": _layered_nets,
+}
 """By architecture. Each adds what the RTL's nets hold beside the traced signals."""
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from .formats import Formats, formats_at
 from .settings import settings_at
+from .timing import lanes
 
 # By detector, and whether there are over four streams. A BP2 belief sums tx - 1 messages and takes the
 # prior off each. That multiplies their rounding, and turns a saturated prior into an error floor.
@@ -35,6 +36,10 @@ def default_settings(tx: int, bits: int, detector: str, datapath: str, window: i
         turns = (4 if tx > 4 else 1) * (3 if detector == "bp2" and tx > 3 else 1)
         settings["clocks"] = max(settings["clocks"], min(window, 1 << (bits // 2))) * turns
         settings["channel_clocks"] = min(12 * settings["clocks"], 1024)  # a resource block's subcarriers
+    elif datapath == "none":
+        # A search takes a clock for each row of the window. By default two of them share the roots.
+        settings["clocks"] = max(min(window, 1 << (bits // 2)), 4) * lanes(tx, 2)
+        settings["channel_clocks"] = min(12 * settings["clocks"], 1024)
     else:
         formats |= _WIDER.get((detector, tx > 4), {})
         if bits == 6:

@@ -17,11 +17,11 @@ from .defaults import SEARCHED, default_settings
 from .formats import FORMAT_NAMES
 from .interfaces import Interface
 from .levels import slots
-from .options import DETECTORS, Options, preset_options
+from .options import DETECTORS, PRESETS, Options, preset_options
 from .settings import SETTINGS, Settings, checked_datapath, settings_at, with_role
 from .widths import require_exact
 
-FIXED_DETECTORS = tuple(SETTINGS["detector"].values)
+FIXED_DETECTORS = tuple(dict.fromkeys(name for each in ARCHITECTURES.values() for name in each.detectors))
 ALGORITHM = with_role("algorithm")
 
 
@@ -55,6 +55,8 @@ class Design(Settings):
             raise PairbpError("bp2 has no ring: its schedule is 'flooding' and its order 'natural'")
         if self.architecture.per_axis and self.clocks < slots(self):
             raise PairbpError(f"a window of {slots(self)} levels needs clocks of at least {slots(self)}")
+        if self.nearest and self.channel_clocks < self.tx:
+            raise PairbpError(f"the {self.tx} roots need channel_clocks of at least {self.tx}")
         require_exact(self)
 
     @classmethod
@@ -70,11 +72,14 @@ class Design(Settings):
     ) -> "Design":
         """The default design for a link, after any `changes` as `replace` takes them."""
         bits = constellation(modulation).bits
-        datapath = checked_datapath(changes.get("messages", preset_options(preset, "bp3", 2, bits).messages))
+        named = "layered" if choose("detector", detector, DETECTORS) == "layered" else "bp3"
+        if named == "layered" and preset is not None and choose("preset", preset, PRESETS) != "receiver":
+            raise PairbpError("in fixed point, layered needs preset 'receiver'")
+        datapath = checked_datapath(changes.get("messages", preset_options(preset, named, 2, bits).messages))
         link = _link(rx, tx, modulation, detector, datapath)
         tx, detector = link["tx"], link["detector"]
         options, tuned = (preset_options(name, detector, tx, bits) for name in (preset, None))
-        window = changes.get("window", options.window) if datapath == "axis" else 2
+        window = changes.get("window", options.window) if "window" in settings_at(datapath) else 2
         settings = default_settings(tx, bits, detector, datapath, SETTINGS["window"].check("window", window))
         as_searched = options == tuned and datapath == "joint"
         searched: dict[str, Any] = SEARCHED.get(tuple(link.values()), {}) if as_searched else {}

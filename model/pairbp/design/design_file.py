@@ -12,7 +12,7 @@ from ..disk.atomic import require_ours, write_output
 from ..disk.text import read_text
 from ..errors import PairbpError, unknown
 from .formats import FORMATS, Formats, formats_at
-from .settings import SETTINGS, Settings, checked_datapath, settings_at
+from .settings import SETTINGS, Settings, checked_datapath, rows_of, settings_at
 
 VERSION = max(row.since for row in (*SETTINGS.values(), *FORMATS.values()))
 _MARK = b"# pairbp design"
@@ -21,9 +21,9 @@ _MOST_DOTS, _MOST_DIGITS = 300, 100
 
 
 def as_table(design: Settings) -> dict[str, Any]:
-    """The design as plain values, laid out as its file is."""
+    """The design as plain values, laid out as its file is. Its version is the first that has all its keys."""
     return {
-        "version": VERSION,
+        "version": max(row.since for row in rows_of(design.messages).values()),
         **{name: getattr(design, name) for name in settings_at(design.messages)},
         "formats": {name: str(form) for name, form in design.formats.items()},
     }

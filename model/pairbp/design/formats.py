@@ -180,7 +180,8 @@ def _port(default: str) -> dict[str, dict[str, Any]]:
     return _axis(default=default, narrowest=width, widest=width)
 
 
-_AXIS: dict[str, Any] = {"only": ("axis",), "since": 2, "on": _axis()}
+_AXIS: dict[str, Any] = {"only": ("axis", "none"), "since": 2, "on": _axis()}
+_BP: dict[str, Any] = {"only": ("joint", "axis")}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -219,7 +220,16 @@ class Formats:
         on=_axis(default="s23/22", least_frac=0, meaning="the Cholesky factor and its inverse"),
     )
     variance: Format = _row(
-        "u30/30 floor", 48, "squared column lengths", per_octave=2, on=_axis(default="u24/24 floor")
+        "u30/30 floor", 48, "squared column lengths", per_octave=2, on=_axis(default="u24/24 floor"), **_BP
+    )
+    triangle: Format = _row(
+        "s16/15 floor",
+        32,
+        "each root's triangle, as it is stored",
+        operand=True,
+        only=("none",),
+        since=3,
+        on=_axis(),
     )
     filter: Format = _row(
         "s16/15", 32, "the MMSE filter, and the unit and balanced columns", operand=True, **_AXIS
@@ -239,8 +249,10 @@ class Formats:
         operand=True,
         on=_axis(default="s14/7"),
     )
-    residual: Format = _row("u19/18 floor", 48, "1 − |c|²", per_octave=2, on=_axis(default="u16/16 floor"))
-    score: Format = _row("u9/5 floor", 16, "the ring order's scores", on=_axis(default="u7/4 floor"))
+    residual: Format = _row(
+        "u19/18 floor", 48, "1 − |c|²", per_octave=2, on=_axis(default="u16/16 floor"), **_BP
+    )
+    score: Format = _row("u9/5 floor", 16, "the ring order's scores", on=_axis(default="u7/4 floor"), **_BP)
     coefficient: Format = _row(
         "s15/5",
         24,
@@ -285,11 +297,31 @@ class Formats:
 FORMATS: dict[str, FormatRow] = rows_in(Formats)
 """Of every datapath."""
 FORMAT_NAMES = tuple(FORMATS)
+_LAYERED: dict[str, dict[str, Any]] = {
+    "gram": {"default": "s28/27", "meaning": "the scaled noise, and the products of columns"},
+    "factor": {"default": "s18/17", "meaning": "the columns during Gram-Schmidt, and its results"},
+    "filter": {"default": "s27/15", "meaning": "the MMSE filter"},
+    "correlation": {
+        "default": "s18/17",
+        "meaning": "the unit columns' overlaps, and a lattice unit",
+        "least_frac": 1,
+        "why": "to hold a half",
+    },
+    "estimate": {"default": "s22/17"},
+    "node": {"default": "s18/6", "meaning": "a lattice unit and an offset, in units of σ"},
+    "coefficient": {"default": "s16/5", "widest": 20, "meaning": "slopes and centres, in units of σ"},
+    "error": {"default": "s10/4 floor", "meaning": "one axis of a layer's error, in units of σ"},
+    "cost": {"meaning": "costs, of which it sets only the fraction and the rounding"},
+}
+"""Where the layered search's rows differ from those of per-axis messages."""
 
 
 @cache
 def formats_at(datapath: str) -> dict[str, FormatRow]:
-    return rows_at(FORMATS, datapath)
+    rows = rows_at(FORMATS, datapath)
+    if datapath == "none":
+        return {name: replace(row.at("axis"), **_LAYERED.get(name, {})) for name, row in rows.items()}
+    return rows
 
 
 def inner_formats(datapath: str) -> list[str]:

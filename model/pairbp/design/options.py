@@ -10,7 +10,7 @@ from ..mimo.inputs import MAX_DIMENSION
 from .settings import SETTINGS
 
 PRESETS = ("tuned", "paper", "receiver")
-MESSAGES = ("joint", "axis")
+MESSAGES = ("joint", "axis", "none")
 MAX_ITERATIONS = 1000
 
 _COMMON = ("maxlog", "llr_scale")
@@ -20,7 +20,8 @@ _PAIRWISE = (*_ITERATIVE, "rule", "weight", *_AXIS)
 OPTIONS_OF = {
     "bp3": (*_PAIRWISE, "schedule", "order"),
     "bp2": _PAIRWISE,
-    "ml": _COMMON,
+    "layered": (*_COMMON, "window", "knee", "nearest"),
+    "ml": (*_COMMON, "clip"),
     "mmse": _COMMON,
     "bp1": (*_ITERATIVE, "degree"),
     "bidiag": (*_ITERATIVE, "schedule"),
@@ -48,6 +49,8 @@ class Options:
     messages: str = "joint"
     window: int = 4
     knee: float = 2.0
+    nearest: int = 2
+    clip: float | None = None
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
@@ -61,6 +64,7 @@ class Options:
             checked[name] = SETTINGS[name].check(name, getattr(self, name))
         checked["messages"] = choose("messages", self.messages, MESSAGES)
         checked["window"] = whole_number("window", self.window, 2, 16)
+        checked["nearest"] = whole_number("nearest", self.nearest, 1, 16)
         if not (isinstance(self.knee, float) and self.knee == math.inf):
             checked["knee"] = real_number("knee", self.knee, "a positive number, or inf", lambda x: x > 0)
         if checked["messages"] == "axis" and not (checked["maxlog"] and checked["rule"] == "anchored"):
@@ -68,6 +72,10 @@ class Options:
                 "per-axis messages, as in preset 'receiver', need maxlog=True and rule='anchored': "
                 "for anything else give messages='joint'"
             )
+        if checked["messages"] == "none" and not checked["maxlog"]:
+            raise PairbpError("the layered search is max-log only")
+        if self.clip is not None:
+            checked["clip"] = real_number("clip", self.clip, "a positive number", lambda x: x > 0)
         if self.tolerance is not None:
             checked["tolerance"] = real_number("tolerance", self.tolerance, "0 or more", lambda x: x >= 0)
         if self.degree is not None:
@@ -77,8 +85,8 @@ class Options:
 
     @property
     def per_axis(self) -> bool:
-        """Whether a message has a cost for each level of I and of Q, and not for each symbol."""
-        return self.messages == "axis"
+        """Whether costs are kept for each level of I and of Q, and not for each symbol."""
+        return self.messages != "joint"
 
     def taken_by(self, detector: str) -> dict[str, Any]:
         """The options that act on `detector`, where they are set. Joint messages go without saying."""
@@ -96,6 +104,8 @@ def preset_options(preset: str | None, detector: str, streams: int, bits: int) -
     Only BP2 and BP3 are tuned. The others have the paper's settings under every preset.
     """
     preset = choose("preset", ("receiver" if bits == 8 else "tuned") if preset is None else preset, PRESETS)
+    if detector == "layered":
+        return Options(messages="none")
     if preset == "paper" or detector not in ("bp2", "bp3"):
         ring = 6 if bits >= 4 else 4
         iterations = {"bp3": ring, "bidiag": ring, "mrf": 6, "gbp2": 100, "gbp3": 100}
@@ -122,6 +132,8 @@ def with_changes(options: Options, detector: str, changes: Mapping[str, Any]) ->
                 f"{detector} has no option {name!r}: it takes {', '.join(OPTIONS_OF[detector])}"
             )
     changed = replace(options, **changes)
+    if (changed.messages == "none") != (detector == "layered"):
+        raise PairbpError(f"{detector} passes messages, which are 'joint' or 'axis'")
     if not changed.per_axis and (idle := {"window", "knee"} & set(changes)):
         raise PairbpError(f"{min(idle)} acts on per-axis messages: give preset='receiver' or messages='axis'")
     return changed

@@ -13,7 +13,9 @@ from ..errors import PairbpError
 from .formats import FORMATS, Formats, formats_at
 from .rows import Row, Setting, multiples, rows_at, rows_in, whole
 
-_AXIS: dict[str, Any] = {"only": ("axis",), "since": 2}
+_PER_AXIS = ("axis", "none")
+_AXIS: dict[str, Any] = {"only": _PER_AXIS, "since": 2}
+_BP: dict[str, Any] = {"only": ("joint", "axis")}
 
 
 def _row(*columns: Any, **more: Any) -> Any:
@@ -31,32 +33,48 @@ class Settings:
         {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6},
         "the symbols; with per-axis messages, the largest that a stream may have",
         "BITS",
-        on={"axis": {"values": {"qpsk": 2, "qam16": 4, "qam64": 6, "qam256": 8}}},
+        on={path: {"values": {"qpsk": 2, "qam16": 4, "qam64": 6, "qam256": 8}} for path in _PER_AXIS},
     )
-    detector: str = _row("link", {"bp3": 3, "bp2": 2}, "the ring, or the array of all pairs", "BP")
+    detector: str = _row(
+        "link",
+        {"bp3": 3, "bp2": 2},
+        "the ring, the array of all pairs, or the layered search",
+        "BP",
+        on={"none": {"values": {"layered": 0}}},
+    )
     messages: str = _row(
         "datapath",
-        {"joint": 0, "axis": 1},
-        "a message has a cost for each symbol, or for each level of I and of Q",
+        {"joint": 0, "axis": 1, "none": 2},
+        "a message has a cost for each symbol, or for each level of I and of Q; the layered search has none",
         None,
         "joint",
         since=2,
         old="joint",
     )
-    iterations: int = _row("algorithm", whole(1, 16), "updates of every message")
+    iterations: int = _row("algorithm", whole(1, 16), "updates of every message", **_BP)
     rule: str = _row(
         "algorithm",
         {"paper": 0, "anchored": 1},
         "how a message is updated",
         "ANCHORED",
         on={"axis": {"values": {"anchored": 1}, "parameter": None}},
+        **_BP,
     )
-    weight: float = _row("algorithm", multiples(8, 2), "the factor on each message")
+    weight: float = _row("algorithm", multiples(8, 2), "the factor on each message", **_BP)
     llr_scale: float = _row("algorithm", multiples(16, 4), "the factor on each LLR")
-    schedule: str = _row("algorithm", {"flooding": 0, "serial": 1}, "how a ring takes its turns", "SERIAL")
-    order: str = _row("algorithm", {"natural": 0, "best": 1}, "the streams' order on the ring", "BEST_ORDER")
-    window: int = _row("algorithm", whole(2, 16), "levels of an axis that a message covers", **_AXIS)
+    schedule: str = _row(
+        "algorithm", {"flooding": 0, "serial": 1}, "how a ring takes its turns", "SERIAL", **_BP
+    )
+    order: str = _row(
+        "algorithm", {"natural": 0, "best": 1}, "the streams' order on the ring", "BEST_ORDER", **_BP
+    )
+    window: int = _row(
+        "algorithm", whole(2, 16), "levels of an axis that a message or a root covers", **_AXIS
+    )
     knee: float = _row("algorithm", multiples(2, 8), "the error, in σ, from which a cost is linear", **_AXIS)
+    nearest: int = _row(
+        "algorithm", whole(1, 2), "levels of an axis that a layer tries", only=("none",), since=3
+    )
     soft_input: bool = _row("ports", {False: 0, True: 1}, "whether it takes priors", default=False, **_AXIS)
     headroom: int = _row(
         "scaling", whole(1, 8), "bits by which Hᴴy is carried below HᴴH", default=2, only=("joint",)
@@ -66,14 +84,17 @@ class Settings:
         whole(4, 24),
         "n, where the scaled σ² is at least 2^−n",
         default=14,
-        on={"axis": {"default": 15}},
+        on={"axis": {"default": 15}, "none": {"default": 18}},
     )
     clocks: int = _row(
         "folding",
         whole(1, 1024),
         "clocks a vector in the RTL; it changes no output bit",
         default=16,
-        on={"axis": {"values": whole(3, 1024), "default": 4}},
+        on={
+            "axis": {"values": whole(3, 1024), "default": 4},
+            "none": {"values": whole(3, 1024), "default": 8},
+        },
     )
     channel_clocks: int = _row(
         "folding",

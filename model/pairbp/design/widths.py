@@ -1,7 +1,7 @@
 """Constants and exact widths that follow from a design, and the limits that they must keep."""
 
 import math
-from functools import cache
+from functools import cache, partial
 
 from ..errors import PairbpError
 from ..mimo.constellations import Constellation, constellation
@@ -12,6 +12,8 @@ MAX_SHIFT = 15
 """The most that the Gram stage scales a weak vector up, in bits."""
 ROOT_GUARD = 2
 """Fractional bits that the root table keeps beyond the root format."""
+PIVOT_OCTAVES = 2
+"""How far the layered search's pivots may fall below the floor on σ, which is at the weakest stream's scale."""
 WEIGHT_FRAC = 3
 LLR_SCALE_FRAC = 4
 
@@ -39,7 +41,7 @@ def _joint(design: Settings) -> bool:
 
 def octaves(design: Settings) -> int:
     """E: every reciprocal square root takes a value in [4**-E, 1), and ε is 2**-E."""
-    return (design.noise_floor + 1) // 2
+    return (design.noise_floor + 1) // 2 + (PIVOT_OCTAVES if design.messages == "none" else 0)
 
 
 def gram_frac(design: Settings) -> int:
@@ -105,14 +107,10 @@ def require_exact(design: Settings) -> None:
         if integer_bits(form) < row.least_whole:
             raise PairbpError(f"format {name} needs an integer bit {row.why}")
 
-    def total(*terms: tuple[int, int], count: int = 1) -> int:
-        """Bits of a signed sum of `count` terms, the widest of which have these (integer, fraction) bits."""
-        return max(whole for whole, _ in terms) + max(frac for _, frac in terms) + clog2(count) + 2
-
-    def bits(*names: str, shift: int = 0) -> tuple[int, int]:
-        forms = [getattr(f, name) for name in names]
-        return sum(map(integer_bits, forms)) + shift, sum(form.frac for form in forms)
-
+    total, bits = _sum_bits, partial(_product_bits, design)
+    if design.messages == "none":
+        _require_within(_layered_widths(design))
+        return
     if _joint(design):
         peak, unit = peak_bits(design), "factor"
         # By Cauchy-Schwarz, Hᴴy shrinks with the root of the peak, so it grows by only half of the shift.
@@ -125,11 +123,7 @@ def require_exact(design: Settings) -> None:
                 total(bits("factor", "filter"), count=2 * design.tx),
                 total(bits("filter", "filter"), count=2 * design.tx),
             ),
-            "estimate": max(
-                total(bits("filter", "y"), bits("estimate"), count=2 * design.rx),
-                total(bits("correlation", shift=MAX_SHIFT + 4)),
-                total(bits("estimate", shift=e + MAX_SHIFT - 1)),
-            ),
+            "estimate": _estimate_width(design),
         }
     needs = {
         "gram": max(
@@ -151,7 +145,59 @@ def require_exact(design: Settings) -> None:
         "residual": total(bits("correlation", "correlation"), bits("residual"), count=3),
         "coefficient": total(bits("node", "root", shift=e), bits("coefficient")),
     }
-    for name, width in (needs | own).items():
+    _require_within(needs | own)
+
+
+def _sum_bits(*terms: tuple[int, int], count: int = 1) -> int:
+    """Bits of a signed sum of `count` terms, the widest of which have these (integer, fraction) bits."""
+    return max(whole for whole, _ in terms) + max(frac for _, frac in terms) + clog2(count) + 2
+
+
+def _product_bits(design: Settings, *names: str, shift: int = 0) -> tuple[int, int]:
+    """The integer and fraction bits of a product of words in these formats."""
+    forms = [getattr(design.formats, name) for name in names]
+    return sum(map(integer_bits, forms)) + shift, sum(form.frac for form in forms)
+
+
+def _layered_widths(design: Settings) -> dict[str, int]:
+    total, bits, e = _sum_bits, partial(_product_bits, design), octaves(design)
+    rows, span = design.rx + design.tx, column_bits(design)
+    return {
+        "gram": max(
+            total((0, gram_frac(design) + 2 * span), bits("gram")),
+            total(bits("factor", "factor"), bits("gram"), count=2 * rows),
+        ),
+        # By Cauchy-Schwarz, a product of two columns over the length of one is no longer than the other.
+        "factor": max(
+            total(bits("gram", "root", shift=clog2(rows)), bits("factor")),
+            total(bits("factor", "root", shift=e)),
+            total(bits("correlation", "factor"), count=2 * design.tx),
+            total((0, design.formats.factor.frac + MAX_SHIFT), bits("factor")),
+        ),
+        "correlation": max(
+            total(bits("factor", "factor"), bits("correlation"), count=2 * rows),
+            total(bits("correlation", "root")),
+        ),
+        "filter": max(
+            total(bits("factor", "filter"), count=2 * design.tx), total(bits("filter", "root", shift=3))
+        ),
+        "estimate": _estimate_width(design),
+        "node": total(bits("node", "root"), bits("node")),
+        "coefficient": total(bits("triangle", "node"), bits("coefficient"), count=2 * design.tx),
+    }
+
+
+def _estimate_width(design: Settings) -> int:
+    total, bits = _sum_bits, partial(_product_bits, design)
+    return max(
+        total(bits("filter", "y"), bits("estimate"), count=2 * design.rx),
+        total(bits("correlation", shift=MAX_SHIFT + 4)),
+        total(bits("estimate", shift=octaves(design) + MAX_SHIFT - 1)),
+    )
+
+
+def _require_within(needs: dict[str, int]) -> None:
+    for name, width in needs.items():
         if width > EXACT_BITS:
             raise PairbpError(
                 f"signal {name} would need {width} bits before it is rounded, and the model is exact to "

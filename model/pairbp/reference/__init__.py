@@ -10,6 +10,7 @@ from ..mimo.inputs import Batch, Streams
 from .bidiag import bidiag
 from .bp1 import bp1
 from .gaussian import gaussian
+from .layered import layered
 from .ml import ml
 from .mmse import mmse
 from .mrf import mrf
@@ -51,8 +52,8 @@ def require_suited(batch: Batch, symbols: Constellation, detector: str, options:
     baseline = detector in ("ml", "mmse")
     if batch.bits is not None and not (baseline or options.per_axis):
         raise PairbpError("bits is for ml, for mmse, and for bp3 and bp2 with preset='receiver'")
-    if batch.prior is not None and not (baseline or detector in ("bp3", "bp2")):
-        raise PairbpError(f"{detector} takes no prior: bp3, bp2, ml and mmse do")
+    if batch.prior is not None and not (baseline or detector in ("bp3", "bp2", "layered")):
+        raise PairbpError(f"{detector} takes no prior: bp3, bp2, layered, ml and mmse do")
     searched = batch.bits if detector == "ml" else None
     total_bits = None if searched is None else int(searched.sum(axis=-1).max(initial=0))
     require_feasible(batch.H.shape[-1], symbols, detector, options, total_bits)
@@ -80,6 +81,8 @@ def detect_float(
     elif detector == "mmse" or H.shape[-1] == 1:
         # One stream has no pairs, and its MMSE marginal is exact.
         llr = mmse(y, H, noise_var, symbols, options.maxlog, streams)
+    elif detector == "layered":
+        llr = layered(posterior(y, H, noise_var), symbols, options, streams)
     elif detector == "bidiag":
         llr = bidiag(posterior(y, H, noise_var), symbols, options)
     elif detector in ("bp2", "bp3"):

@@ -44,7 +44,7 @@ _LANE_NUMBERS = np.arange(LANES)
 _NO_BITS, _NO_PRIOR = np.empty((0, 0), np.int64), np.empty((0, 0, 0))
 
 
-class _Alphabets(NamedTuple):
+class Alphabets(NamedTuple):
     """One axis of each modulation, by its bits a symbol. A stream that is off runs as QPSK."""
 
     levels: Floats
@@ -88,9 +88,9 @@ class _Space(NamedTuple):
 
 
 @cache
-def _alphabets(symbols: Constellation) -> _Alphabets:
+def alphabets(symbols: Constellation) -> Alphabets:
     shape = symbols.bits + 1, 1 << (symbols.bits // 2)
-    table = _Alphabets(np.zeros(shape), np.zeros(shape, np.int64), np.zeros(shape[0]))
+    table = Alphabets(np.zeros(shape), np.zeros(shape, np.int64), np.zeros(shape[0]))
     for bits in range(0, symbols.bits + 1, 2):
         qam = constellation(SQUARE_QAM[max(bits, 2)])
         levels, symbol = np.unique(qam.points.real, return_index=True)
@@ -125,7 +125,7 @@ def propagate_axes(
     bits = _NO_BITS if streams.bits is None else streams.bits
     prior = _NO_PRIOR if streams.prior is None else streams.prior
     settings = _Settings(options.weight, options.knee, *options.stop())
-    _detect(llr, marginals, terms, orders, bits, prior, _alphabets(symbols), graph, settings, nodes, space)
+    _detect(llr, marginals, terms, orders, bits, prior, alphabets(symbols), graph, settings, nodes, space)
     return llr
 
 
@@ -137,7 +137,7 @@ def _detect(
     orders: Ints,
     bits: Ints,
     prior: Floats,
-    alphabets: _Alphabets,
+    alphabets: Alphabets,
     graph: Graph,
     settings: _Settings,
     all_nodes: _Nodes,
@@ -181,7 +181,7 @@ def _at(table: Rows, number: Lanes) -> Lanes:
 
 @inner_kernel
 def _node(
-    nodes: _Nodes, j: int, marginal: Rows, mode: Lanes, prior: Rows, alphabets: _Alphabets, knee: float
+    nodes: _Nodes, j: int, marginal: Rows, mode: Lanes, prior: Rows, alphabets: Alphabets, knee: float
 ) -> None:
     """Fill in node j, which has `mode` bits a symbol."""
     levels, width = nodes.labels.shape[1], nodes.targets.shape[2]

@@ -6,9 +6,10 @@ from .base import OUTPUT_PORT as OUTPUT_PORT
 from .base import Architecture as Architecture
 from .base import Stage as Stage
 from .joint import JOINT
+from .layered import LAYERED
 from .receiver import RECEIVER
 
-ARCHITECTURES = {architecture.name: architecture for architecture in (JOINT, RECEIVER)}
+ARCHITECTURES = {architecture.name: architecture for architecture in (JOINT, RECEIVER, LAYERED)}
 _BY_MESSAGES = {architecture.messages: architecture for architecture in ARCHITECTURES.values()}
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..formats import Format
 from ..interfaces import Interface
-from ..settings import Settings
+from ..settings import Settings, settings_at
 
 BODY = "dut.g_body"
 """The scope of a top's logic, under an instance `dut` of it."""
@@ -111,6 +111,11 @@ class Architecture(NamedTuple):
     channel_latency: Callable[[Settings], int] = lambda design: 0
     """From accepting a shared channel to accepting the first vector of its packet."""
     parts: Mapping[str, Part] = {}
+
+    @property
+    def detectors(self) -> tuple[str, ...]:
+        """Those that it can be built as, the default first."""
+        return tuple(settings_at(self.messages)["detector"].values)
 
     def blocks(self, design: Settings) -> dict[str, str]:
         """The name under which each instance is synthesised and priced. A later one lies in an earlier."""

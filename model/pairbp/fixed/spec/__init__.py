@@ -14,7 +14,7 @@ from ...design.design import Design
 from ...design.levels import axis_bits
 from ...design.signals import format_names
 from ..words import Flat, Packets, Words
-from . import channel_path, core, front_end, roots, vector_path
+from . import channel_path, core, front_end, roots, search, triangles, vector_path
 from .blocks import BLOCKS, Numbers, Observer
 from .front_end import factor_step
 from .numbers import conjugate_product, number, raw, shift, total
@@ -25,17 +25,32 @@ def _joint(numbers: Numbers, words: Words) -> dict[str, Any]:
     return signals | core.core(numbers, signals["order"], signals["anchor"], signals["edge"])
 
 
-def _receiver(numbers: Numbers, packets: Packets) -> dict[str, Any]:
-    """Any `bits` that is not valid is a stream that is off."""
+def _unpacked(numbers: Numbers, packets: Packets) -> tuple[Ints, Ints, Ints, Ints, Ints]:
+    """y, prior, H, σ² and each stream's highest level. Any `bits` that is not valid is a stream that is off."""
     y, prior, H, noise_var, bits, _ = packets.unshared()
     most = 2 * axis_bits(numbers.design)
     top = np.where(np.isin(bits, range(2, most + 1, 2)), (1 << (np.minimum(bits, most) // 2)) - 1, 0)
     prior = np.zeros((*top.shape, most), np.int64) if prior is None else prior
+    return y, prior, H, noise_var, top
+
+
+def _receiver(numbers: Numbers, packets: Packets) -> dict[str, Any]:
+    y, prior, H, noise_var, top = _unpacked(numbers, packets)
     signals = channel_path.channel_path(numbers, H, noise_var, top)
     return signals | vector_path.vector_path(numbers, y, prior, top, signals)
 
 
-SPECIFICATIONS: dict[str, Callable[[Numbers, Any], dict[str, Any]]] = {"joint": _joint, "receiver": _receiver}
+def _layered(numbers: Numbers, packets: Packets) -> dict[str, Any]:
+    y, prior, H, noise_var, top = _unpacked(numbers, packets)
+    signals = triangles.triangle_path(numbers, H, noise_var, top)
+    return signals | search.search_path(numbers, y, prior, signals)
+
+
+SPECIFICATIONS: dict[str, Callable[[Numbers, Any], dict[str, Any]]] = {
+    "joint": _joint,
+    "receiver": _receiver,
+    "layered": _layered,
+}
 """By architecture."""
 
 

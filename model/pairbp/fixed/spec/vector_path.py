@@ -160,7 +160,7 @@ def origins(numbers: Numbers, edge: Fxp, source: Place, target: Place) -> Fxp:
 def source_cost(numbers: Numbers, centre: Fxp, s: Fxp, source: Place, incoming: Fxp) -> Fxp:
     """The lesser φ + in(α) of the two source levels nearest to centre/s, for centres on a last axis."""
     top, levels = source.top[..., None] | 1, np.arange(level_count(numbers.design))
-    of_level = level_bias(numbers, source, levels) + _spread(incoming, source, levels)
+    of_level = level_bias(numbers, source, levels) + spread(incoming, source, levels)
     nearest, rest = slicer(numbers, centre, s, top)
     lower = np.minimum(np.maximum(nearest - is_negative(rest), 0), top - 1)
     error = centre - s * lattice_point(lower, top)
@@ -232,18 +232,32 @@ def level_llrs(numbers: Numbers, anchor: Fxp, place: Place, message: Fxp) -> tup
 def axis_llrs(numbers: Numbers, anchor: Fxp, place: Place, incoming: Fxp) -> tuple[Fxp, Fxp]:
     """The same for each axis, from the sum of the messages into it."""
     design, level = numbers.design, np.arange(level_count(numbers.design))
-    belief = own_costs(numbers, anchor, place, 0 * place.first, len(level)) + _spread(incoming, place, level)
-    ones = [_label_bit(level, code) == 1 for code in range(axis_bits(design))]
-    gaps = stack([least(belief[..., one], -1) - least(belief[..., ~one], -1) for one in ones], -1)
-    code = bit_length(place.top)[..., None] - 1 - np.arange(len(ones))
-    by_code = gaps - number(place.prior, design.formats.llr.frac)
+    belief = own_costs(numbers, anchor, place, 0 * place.first, len(level)) + spread(incoming, place, level)
+    return belief, bit_llrs(numbers, *bit_costs(numbers, belief), place)
+
+
+@block(None, None)
+def bit_costs(numbers: Numbers, belief: Fxp) -> tuple[Fxp, Fxp]:
+    """For each bit of the levels' Gray code, the least belief with its label's bit 1, and with it 0."""
+    level = np.arange(belief.shape[-1])
+    ones = [_label_bit(level, code) == 1 for code in range(axis_bits(numbers.design))]
+    one = stack([least(belief[..., is_one], -1) for is_one in ones], -1)
+    return one, stack([least(belief[..., ~is_one], -1) for is_one in ones], -1)
+
+
+@block("llr")
+def bit_llrs(numbers: Numbers, one: Fxp, zero: Fxp, place: Place) -> Fxp:
+    """An axis's extrinsic LLRs by the bits of its label. They are symmetric about zero."""
+    design = numbers.design
+    code = bit_length(place.top)[..., None] - 1 - np.arange(axis_bits(design))
+    by_code = one - zero - number(place.prior, design.formats.llr.frac)
     extrinsic = take(by_code, np.maximum(code, 0)) * number(code >= 0, 0)
     factor = number(round(design.llr_scale * (1 << LLR_SCALE_FRAC)), LLR_SCALE_FRAC)
     llr = numbers.quantise(extrinsic * factor, "llr")
-    return belief, arrange(llr, lambda words: np.maximum(words, -design.formats.llr.max))
+    return arrange(llr, lambda words: np.maximum(words, -design.formats.llr.max))
 
 
-def _spread(message: Fxp, place: Place, level: Ints) -> Fxp:
+def spread(message: Fxp, place: Place, level: Ints) -> Fxp:
     """A message at any levels. One outside the window takes the value at its edge."""
     slot = np.subtract(level, place.first[..., None], order="F")
     return take(message, slot.clip(0, message.shape[-1] - 1))
