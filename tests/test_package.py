@@ -15,11 +15,8 @@ import pytest
 from packaging.requirements import Requirement
 
 import pairbp
-<<<<<<< ours
-from nightly_job import check_nightly_job
-=======
 from doc_examples import PAGES, commands, python_blocks
->>>>>>> theirs
+from nightly_job import check_nightly_job
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -96,17 +93,17 @@ def test_the_wheel_runs_demo_cosim_and_export(installed, icarus, tmp_path):
 
 
 @pytest.mark.wheel
-<<<<<<< ours
 def test_the_wheel_runs_the_manuals_nightly_job(installed, tmp_path):
     check_nightly_job(installed[0], tmp_path)
-=======
+
+
+@pytest.mark.wheel
 def test_the_wheel_walks_from_wrong_llrs_to_the_format(installed, tmp_path):
     page = PAGES["docs/debugging.md"]
     output = run(installed[0] / "python", "-c", python_blocks(page), cwd=tmp_path)
     for command in commands("", page):
         output += run(installed[0] / "pairbp", *command.words, cwd=tmp_path)
     assert "Try --set coefficient=s13/5" in output and "No saturation is seen to do harm" in output
->>>>>>> theirs
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ module pairbp_priors #(
       always_ff @(posedge clk_i) costs_q <= costs;
       pairbp_normalise_costs #(
           .BITS(BITS), .WIDTH(SUM_W), .FRAC(pairbp_pkg::frac(COST_FORMAT)), .COST_FORMAT(COST_FORMAT)
-      ) u_normalise (.clk_i, .taps_i('0), .costs_i(costs_q), .costs_o(priors[lane*COSTS_W+:COSTS_W]));
+      ) u_normalise (.clk_i, .taps_i((BITS + 2)'(0)), .costs_i(costs_q), .costs_o(priors[lane*COSTS_W+:COSTS_W]));
     end
   endgenerate
 endmodule
