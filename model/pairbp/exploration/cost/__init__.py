@@ -14,10 +14,11 @@ from typing import Any, NamedTuple, Self
 from ...arrays import Floats
 from ...design.design import Design, require_design
 from ...errors import PairbpError, whole_number
-from . import channel_path, core, front_end, vector_path
+from . import channel_path, core, front_end, search_path, triangle_path, vector_path
 from .parts import BLOCK_RAM, ECP5_MULTIPLIER, LOGIC, MULTIPLIER, MULTIPLIER_PORTS, REGISTER
 
 ESTIMATES = front_end.ESTIMATES | core.ESTIMATES | channel_path.ESTIMATES | vector_path.ESTIMATES
+ESTIMATES |= triangle_path.ESTIMATES | search_path.ESTIMATES
 """By block."""
 SHELLS = {"detector": core.axis_shell, "receiver": channel_path.receiver_shell}
 """By interface."""

@@ -34,9 +34,12 @@ def sigma_width(d: Design) -> int:
 def passed_on(d: Design) -> tuple[int, int]:
     """Besides the filter, the bits of a channel that `equalise` takes, and those that wait for it."""
     f, tops = d.formats, d.tx * axis_bits(d)
-    order = d.tx * clog2(d.tx) * bool(timing.ring_order(d))
-    later = order + 2 * timing.pairs(d.tx) * f.correlation.width + tops + d.tx * f.node.width
-    return sigma_width(d) + tops + d.tx * f.estimate.width, later
+    if f.triangle:
+        coupling = d.tx**3 * f.triangle.width
+    else:
+        order = d.tx * clog2(d.tx) * bool(timing.ring_order(d))
+        coupling = order + 2 * timing.pairs(d.tx) * f.correlation.width
+    return sigma_width(d) + tops + d.tx * f.estimate.width, coupling + tops + d.tx * f.node.width
 
 
 def paced_queue(taken: int, given: int, wait: int, clocks: int) -> Floats:
@@ -48,9 +51,9 @@ def receiver_shell(d: Design) -> Floats:
     f, llrs = d.formats, 2 * d.tx * axis_bits(d) * d.formats.llr.width
     state = 2 * d.rx * d.tx * f.filter.width + sum(passed_on(d)) - d.tx * axis_bits(d)
     channel = d.tx * (2 * d.rx * f.h.width + 8) + f.noise_var.width
-    vector, wait = 2 * d.rx * f.y.width + llrs * d.soft_input, latency.vector_path(d) + 1
+    vector, wait = 2 * d.rx * f.y.width + llrs * d.soft_input, d.latency - latency.SHELL + 1
     return (
-        paced_queue(channel, state, latency.channel_path(d), d.channel_clocks)
+        paced_queue(channel, state, d.architecture.channel_latency(d) - latency.SHELL, d.channel_clocks)
         + paced_queue(vector, llrs + 2, wait, d.clocks)
         + REGISTER * (state + vector)
         + line(2, wait, d.clocks)

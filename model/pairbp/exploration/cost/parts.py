@@ -20,6 +20,8 @@ ADDER, MINIMUM, MULTIPLEXER, SHIFTER, LIMITER, TABLE, RAM, REGISTER, MULTIPLIER,
     len(KINDS)
 )
 NOTHING = np.zeros(len(KINDS))
+SUM, LEAST = ADDER + REGISTER, ADDER + MINIMUM + REGISTER
+"""One bit of each, with its register."""
 ECP5_MULTIPLIER = 18, 18
 MULTIPLIER_PORTS = ContextVar("multiplier_ports", default=ECP5_MULTIPLIER)
 """The widths of a hard multiplier's two inputs, during one estimate. Only `multiply` depends on them."""
@@ -57,7 +59,7 @@ def pick(width: int, count: int) -> Floats:
     return (MULTIPLEXER * (count - 1) + REGISTER) * width
 
 
-def _gather(words: int, width: int, lanes: int, stride: int, slack: int) -> Floats:
+def gather(words: int, width: int, lanes: int, stride: int, slack: int) -> Floats:
     direct = min(words, lanes * (max(slack, 0) // stride + 1))
     return REGISTER * width * (2 * words - direct)
 
@@ -74,7 +76,7 @@ def fold(
 ) -> Floats:
     """`operand` is the width that changes from one item to the next."""
     lanes = timing.lanes(items, clocks)
-    gathering = _gather(items, result, lanes, 1, clocks - (read or clocks))
+    gathering = gather(items, result, lanes, 1, clocks - (read or clocks))
     waiting = delay(tag, timing.fold(items, clocks, latency), clocks)
     return lanes * (unit + REGISTER * operand) + MULTIPLEXER * (items - lanes) * operand + gathering + waiting
 
@@ -93,7 +95,7 @@ def multiply(a: int, b: int) -> Floats:
     return MULTIPLIER * tiles + (ADDER * (tiles - 1) + REGISTER) * (a + b)
 
 
-def tree(width: int, count: int, minimum: bool = False) -> Floats:
+def tree(width: float, count: int, minimum: bool = False) -> Floats:
     return (ADDER + MINIMUM * minimum + REGISTER) * width * (count - 1)
 
 
@@ -137,7 +139,7 @@ def mac_bank(dots: Dots, clocks: int, tag: int) -> Floats:
         + requantise(a.frac + b.frac, out)
     )
     operands = 2 * product * (items * terms - lanes) * choices + subtract * (2 * items - lanes) * out.width
-    gathering = _gather(parts * items, out.width, lanes, terms, clocks - (read or clocks))
+    gathering = gather(parts * items, out.width, lanes, terms, clocks - (read or clocks))
     latency = timing.mac_bank(items, clocks, terms)
     return lanes * mac + MULTIPLEXER * operands + gathering + delay(tag, latency, clocks)
 
