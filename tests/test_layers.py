@@ -14,7 +14,7 @@ LAYERS = {
     "pairbp": "errors arrays lazy version disk jit parallel mimo design reference fixed ldpc soundness "
     "detection sionna files tracing sweep exploration cli",
     "pairbp_cosim": "dut stimulus simulators benches streaming regression export synth cli",
-    "rtl": "pkg lib front_end core channel_path vector_path top",
+    "rtl": "pkg check lib front_end core channel_path vector_path triangle_path search_path top",
 }
 OPEN_TO_COSIM = (
     "errors arrays lazy disk parallel mimo mimo.inputs design design.design_file design.timing "

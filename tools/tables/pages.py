@@ -1,11 +1,13 @@
-"""The manual's tables of settings, formats, buses, parameters and stages."""
+"""The manual's tables of settings, formats, buses, parameters, stages and blocks."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import inspect
+from collections.abc import Iterable, Iterator, Sequence
 
 from pairbp import Design, Format
 from pairbp.design.buses import BUSES, bus_fields
-from pairbp.design.formats import FORMATS, formats_at
+from pairbp.design.formats import FORMATS, FormatRow, formats_at
 from pairbp.design.settings import SETTINGS, rows_of, settings_at
+from pairbp.fixed.spec.blocks import AS_NAMED, BLOCKS
 from pairbp_cosim.dut.sources import declared_parameters
 
 from .datapaths import DATAPATHS, Datapath, in_words
@@ -17,10 +19,11 @@ _DEFAULTS = {datapath.default.messages: datapath.default for datapath in DATAPAT
 def regions(texts: dict[str, str]) -> dict[str, str]:
     return {
         "settings": _table(["key", "range", "meaning", "since version"], map(_setting, SETTINGS)),
-        "formats": _table(["format", "default", "widest", "least fraction", "holds"], map(_format, FORMATS)),
+        "formats": "\n".join(_formats(datapath.default) for datapath in DATAPATHS),
         "buses": _table(["bus", "fields from bit 0", "width of a word", "bits by default"], _buses()),
         "parameters": "\n".join(_parameters(datapath, texts) for datapath in DATAPATHS),
         "stages": "\n".join(_stages(datapath.default) for datapath in DATAPATHS),
+        "blocks": _table(["block", "arguments after `numbers`", "results"], map(_block, sorted(BLOCKS))),
     }
 
 
@@ -30,46 +33,50 @@ def _table(heading: Sequence[str], rows: Iterable[_Cells]) -> str:
     return "".join(f"| {' | '.join(line)} |\n".replace("|  ", "| ") for line in cells)
 
 
-def _by_datapath(name: str, cell: Callable[[Design], object]) -> str:
-    """One cell, which names the datapaths only where they differ."""
-    cells = {key: str(cell(design)) for key, design in _DEFAULTS.items() if name in rows_of(key)}
-    if len(set(cells.values())) == 1 and (len(cells) == len(_DEFAULTS) or not any(cells.values())):
-        return cells.popitem()[1]
-    return "; ".join(f"{text or 0} ({key})" for key, text in cells.items())
-
-
 def _setting(name: str) -> _Cells:
-    def span(design: Design) -> str:
-        row = settings_at(design.messages)[name]
-        return ", ".join(f"`{value}`" for value in row.values) if row.kind is str else row.span
+    """Its range names the architectures only if they differ in it."""
+    spans: dict[str, list[str]] = {}
+    for datapath, design in _DEFAULTS.items():
+        if name in rows_of(datapath):
+            row = settings_at(datapath)[name]
+            span = ", ".join(f"`{value}`" for value in row.values) if row.kind is str else row.span
+            spans.setdefault(span, []).append(design.architecture.name)
+    cell = "; ".join(
+        span if len(names) == len(_DEFAULTS) else f"{span} ({', '.join(names)})"
+        for span, names in spans.items()
+    )
+    return f"`{name}`", cell, SETTINGS[name].meaning, SETTINGS[name].since
 
-    return f"`{name}`", _by_datapath(name, span), SETTINGS[name].meaning, SETTINGS[name].since
+
+def _formats(design: Design) -> str:
+    rows = []
+    for name, row in formats_at(design.messages).items():
+        words = str(getattr(design.formats, name)).split()
+        default = " ".join(word for word in words if word not in (Format.rounding, Format.overflow))
+        rows.append((f"`{name}`", default, row.widest, _least_fraction(row), row.meaning))
+    heading = f"format of a {design.architecture.name} design"
+    return _table([heading, "default", "widest", "least fraction", "holds"], rows)
 
 
-def _format(name: str) -> _Cells:
-    def default(design: Design) -> str:
-        form = getattr(design.formats, name)
-        return " ".join(word for word in str(form).split() if word not in (Format.rounding, Format.overflow))
+def _least_fraction(row: FormatRow) -> str:
+    bounds = []
+    if row.per_octave:
+        bounds.append(f"{row.per_octave}E".removeprefix("1"))
+    if isinstance(row.least_frac, str):
+        bounds.append(f"`{row.least_frac}`'s" if row.least_frac in FORMATS else f"`{row.least_frac}`")
+    elif row.least_frac:
+        bounds.append(str(row.least_frac))
+    return " and ".join(bounds)
 
-    def widest(design: Design) -> int:
-        return formats_at(design.messages)[name].widest
 
-    def least(design: Design) -> str:
-        row, bounds = formats_at(design.messages)[name], []
-        if row.per_octave:
-            bounds.append(f"{row.per_octave}E".removeprefix("1"))
-        if isinstance(row.least_frac, str):
-            bounds.append(f"`{row.least_frac}`'s" if row.least_frac in FORMATS else f"`{row.least_frac}`")
-        elif row.least_frac:
-            bounds.append(str(row.least_frac))
-        return " and ".join(bounds)
-
-    def holds(design: Design) -> str:
-        return formats_at(design.messages)[name].meaning
-
-    shared = {holds(design) for key, design in _DEFAULTS.items() if name in rows_of(key)}
-    meaning = shared.pop() if len(shared) == 1 else _by_datapath(name, holds)
-    return f"`{name}`", *(_by_datapath(name, cell) for cell in (default, widest, least)), meaning
+def _block(name: str) -> _Cells:
+    function, results = BLOCKS[name]
+    described = {None: "exact", AS_NAMED: "as `name` says"}
+    return (
+        f"`{name}`",
+        ", ".join(list(inspect.signature(function).parameters)[1:]),
+        ", ".join(described.get(result, f"`{result}`") for result in results) or "a dict of signals",
+    )
 
 
 def _buses() -> Iterator[_Cells]:
@@ -106,7 +113,8 @@ def _parameters(datapath: Datapath, texts: dict[str, str]) -> str:
         (f"`{name}`", *cells, *("✓" if name in names else "" for names in declared))
         for name, cells in rows.items()
     ]
-    return _table(["parameter", "range", "in a design", *datapath.tops], lines)
+    heading = f"parameter of the {datapath.default.architecture.name} datapath"
+    return _table([heading, "range", "in a design", *datapath.tops], lines)
 
 
 def _stages(design: Design) -> str:

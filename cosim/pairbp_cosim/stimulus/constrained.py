@@ -76,7 +76,7 @@ def stimulus(design: Design, count: int, seed: int | tuple[int, int]) -> Inputs:
 
 
 def _packets(rng: Generator, design: Design, count: int) -> Packets:
-    """The modes change with every channel. Of the ordinary kinds, four become unkind links and bad modes."""
+    """The modes change with every channel. Of the ordinary kinds, four become hard links and bad modes."""
     lengths = packet_lengths(rng, count)
     kind, f, tx = np.arange(len(lengths)) % KINDS, design.formats, design.tx
     channel, most = np.repeat(np.arange(len(kind)), lengths), constellation(design.modulation).bits
