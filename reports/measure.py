@@ -18,7 +18,9 @@ from steps import (
     exit_curves,
     figures,
     fixed_point,
+    hard_links,
     hardware,
+    held_channels,
     receiver_choices,
     receiver_range,
     soundness,
@@ -42,9 +44,10 @@ def pages() -> None:
     sizes = *hardware.synthesis_tables(), *hardware.receiver_tables()
     replace_tables("README.md", [correlated.table(), *uncoded, soundness.table(), *sizes])
     replace_tables("paper.md", [*thresholds.tables(), *claims.tables()])
-    replace_tables("receiver.md", [coded.table(), *receiver_range.tables(), *receiver_choices.tables()])
+    ranges = *receiver_range.tables(), *hard_links.tables(), held_channels.table()
+    replace_tables("receiver.md", [coded.table(), *ranges, *receiver_choices.tables()])
     replace_tables("turbo.md", turbo.tables())
-    replace_tables("word-lengths.md", [*word_lengths.tables_and_plot(), *defaults.tables()])
+    replace_tables("word-lengths.md", [*word_lengths.tables(), *defaults.tables()])
     replace_tables("verification.md", verification.tables())
     figures.draw_all()
     exit_curves.draw()
@@ -61,9 +64,11 @@ if __name__ == "__main__":
         soundness.checking,
         *(coded.coded, turbo.turbo, exit_curves.exit_curves),
         *(receiver_range.receiver_range, receiver_range.path_loss),
+        *(hard_links.hard_links, held_channels.held_channels),
         *(receiver_choices.windows, receiver_choices.switched_off),
         *(synthesis, hardware.receiver_synthesis, hardware.receiver_rate),
         *word_length_steps,
+        word_lengths.intervals,
         regression,
         receiver_regression,
         faults,

@@ -22,6 +22,7 @@ Row = dict[str, Any]
 REPORTS = Path(__file__).parents[1]
 DATA = REPORTS / "data"
 CHECKPOINTS = REPORTS.parent / "build" / "report-checkpoints"
+_TABLE = re.compile(r"(?m)(?:^\|.*\n)+")
 
 
 def save(path: Path, text: str) -> None:
@@ -89,5 +90,7 @@ def markdown(heading: list[str], rows: list[list[Any]]) -> str:
 
 def replace_tables(page: str, tables: Iterable[str]) -> None:
     """Each table replaces the one at its place in the page."""
-    fresh, text = iter(tables), (REPORTS / page).read_text(encoding="utf-8")
-    save(REPORTS / page, re.sub(r"(?m)(^\|.*\n)+", lambda _: next(fresh), text))
+    fresh, text = list(tables), (REPORTS / page).read_text(encoding="utf-8")
+    if (places := len(_TABLE.findall(text))) != len(fresh):
+        sys.exit(f"{page} has {places} tables, but its steps give {len(fresh)}")
+    save(REPORTS / page, _TABLE.sub(lambda _: fresh.pop(0), text))

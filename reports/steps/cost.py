@@ -34,7 +34,7 @@ _MIDDLE = {
     **{"residual": "u13/12", "coefficient": "s12/4", "error": "s6/3 floor", "cost": "u6/2 floor"},
 }
 _WIDE_CORE = {"coefficient": "s16/7", "error": "s9/5", "cost": "u12/5", "llr": "s14/6", "score": "u13/9"}
-_LEAN = {
+_NARROW_RECEIVER = {
     **{"noise_floor": 12, "gram": "s18/17", "root": "u12/11 floor", "factor": "s17/16 floor"},
     **{"variance": "u16/16 floor", "filter": "s12/11", "correlation": "s12/11", "estimate": "s16/13 floor"},
     **{"node": "s11/5", "residual": "u12/12 floor", "coefficient": "s10/4", "error": "s7/2 floor"},
@@ -49,7 +49,7 @@ FITTED = {
     "3x3 QPSK BP3, wide core, 4 clocks": Design.default(
         3, 3, "qpsk", "bp3", clocks=4, **_NARROW | _WIDE_CORE
     ),
-    "3x3 64-QAM BP3, window 2, lean": _receiver(3, 3, "qam64", "bp3", window=2, **_LEAN),
+    "3x3 64-QAM BP3, window 2, narrow": _receiver(3, 3, "qam64", "bp3", window=2, **_NARROW_RECEIVER),
     "2x2 256-QAM BP2, soft input, 8 clocks": _receiver(
         2, 2, "qam256", "bp2", soft_input=True, clocks=8, channel_clocks=96
     ),
@@ -61,10 +61,10 @@ UNSEEN = {
     "2x2 64-QAM BP3, middle": Design.default(2, 2, "qam64", "bp3", **_MIDDLE),
     "3x3 64-QAM BP3, narrow": Design.default(3, 3, "qam64", "bp3", **_NARROW),
     "4x4 QPSK BP3, default": Design.default(4, 4, "qpsk", "bp3"),
-    "4x3 16-QAM BP2, soft input, lean, 24 clocks": _receiver(
-        4, 3, "qam16", "bp2", soft_input=True, clocks=24, channel_clocks=288, **_LEAN
+    "4x3 16-QAM BP2, soft input, narrow, 24 clocks": _receiver(
+        4, 3, "qam16", "bp2", soft_input=True, clocks=24, channel_clocks=288, **_NARROW_RECEIVER
     ),
-    "2x2 64-QAM BP3, window 6, lean": _receiver(2, 2, "qam64", "bp3", window=6, **_LEAN),
+    "2x2 64-QAM BP3, window 6, narrow": _receiver(2, 2, "qam64", "bp3", window=6, **_NARROW_RECEIVER),
     "4x4 256-QAM BP3, default": _receiver(4, 4, "qam256", "bp3"),
     "4x4 16-QAM BP3 receiver, default": _receiver(4, 4, "qam16", "bp3"),
     "4x4 256-QAM BP2, default": _receiver(4, 4, "qam256", "bp2"),

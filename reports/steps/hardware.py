@@ -20,8 +20,6 @@ RECEIVERS = {
     "receiver_qam256": "--size 4x4 --modulation qam256 --mhz 80",
     "receiver_qam16": "--size 4x4 --modulation qam16 --mhz 100",
     "receiver_bp2": "--size 4x4 --modulation qam256 --detector bp2 --no-route",
-    "receiver_small": "--size 2x2 --modulation qam16 --set clocks=8 --mhz 100",
-    "receiver_small_soft": "--size 2x2 --modulation qam16 --set clocks=8 --set soft_input=true --mhz 100",
     "receiver_qam256_xc7": "--size 4x4 --modulation qam256 --target xc7",
     "receiver_qam16_xc7": "--size 4x4 --modulation qam16 --target xc7",
     "receiver_bp2_xc7": "--size 4x4 --modulation qam256 --detector bp2 --target xc7",

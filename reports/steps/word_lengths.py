@@ -1,16 +1,16 @@
-"""Word-length searches on four links, and the check of one winner by synthesis and co-simulation."""
+"""Word-length searches, one winner checked by synthesis and co-simulation, and a sweep's intervals."""
 
 import shutil
 import subprocess
 import sys
-import time
 from functools import partial
 from pathlib import Path
 
-from matplotlib.figure import Figure
+import numpy as np
 
 from pairbp import Design, estimate_cost, explore
-from pairbp.exploration.report import plots, tables
+from pairbp.exploration.report import plots
+from pairbp.exploration.report import tables as report_tables
 
 from . import cost
 from .common import CHECKPOINTS, DATA, Row, design_of, load_rows, markdown, resumed, save_plot, save_rows
@@ -22,18 +22,18 @@ LINKS = {
     for detector in ("bp3", "bp2")
 }
 _SHOWN = "BP3, 16-QAM"
+_SEEDS = 16
 _RESOURCES = {"luts": "luts", "flip_flops": "flip_flops", "multipliers": "dsps", "block_rams": "block_rams"}
 
 
 def _searched(name: str, modulation: str, detector: str, bits: list[int] | None = None) -> Row:
-    """explore.json, without the ranges, the sensitivity, or the formats of the whole front."""
+    """explore.json, without the ranges, the sensitivity or the front."""
     output = CHECKPOINTS / f"{modulation}-{detector}"
     data = explore(Design.default(4, 4, modulation, detector), 0.1, bits=bits, output=output).data
     shutil.copy(output / "design.toml", DATA / "explore" / f"{output.name}.toml")
     if name == _SHOWN:
         save_plot(plots.sensitivity(data), "explore/sensitivity.png")
         save_plot(plots.ranges(data), "explore/ranges.png")
-    front = [{"luts": row["luts"], "loss_db": round(row["loss_db"], 6)} for row in data["front"]]
     confirmations = [attempt["checks"] for attempt in data["confirmations"]]
     kept = (
         "settings",
@@ -46,13 +46,7 @@ def _searched(name: str, modulation: str, detector: str, bits: list[int] | None 
         "asked_to_bear",
         "bearing",
     )
-    return {"name": name, **{key: data[key] for key in kept}, "front": front, "confirmations": confirmations}
-
-
-def _seconds() -> int:
-    began = time.monotonic()
-    explore(Design.default(4, 4, *LINKS[_SHOWN]), 0.1, code=None)
-    return round(time.monotonic() - began)
+    return {"name": name, **{key: data[key] for key in kept}, "confirmations": confirmations}
 
 
 def _cosimulated(simulator: str) -> bool:
@@ -80,11 +74,48 @@ def winner() -> None:
         cost.synthesised(f"4x4 16-QAM BP3, {name}", design_of(shown[key]["design"]))
         for name, key in (("winner", "chosen"), ("single width", "single_width"))
     ]
-    rows[0]["seconds"] = resumed("time of a search", _seconds)
     rows[0]["cosim"] = {
         sim: resumed(f"cosim {sim}", partial(_cosimulated, sim)) for sim in ("verilator", "icarus")
     }
     save_rows("explore/winner.jsonl", rows)
+
+
+def intervals() -> None:
+    """One small sweep on many seeds."""
+    design, sweep = Design.default(2, 2, "qpsk"), {"cost": [4, 6], "llr": ["s8/3", "s4/0 floor"]}
+    run = partial(explore, design, max_floor=1e-3, sweep=sweep, progress=False)
+    by_seed = [run(0.4, seed=seed).data["sweep"] for seed in range(_SEEDS)]
+    kept = ("loss_db", "loss_low_db", "loss_high_db")
+    save_rows(
+        "explore/intervals.jsonl",
+        [
+            {"values": rows[0]["values"], **{key: [round(row[key], 4) for row in rows] for key in kept}}
+            for rows in zip(*by_seed, strict=True)
+        ],
+    )
+
+
+def _intervals_table() -> str:
+    rows = []
+    for row in load_rows("explore/intervals.jsonl"):
+        losses, lows, highs = (np.array(row[key]) for key in ("loss_db", "loss_low_db", "loss_high_db"))
+        mean, half_width = losses.mean(), (highs - lows).mean() / 2
+        held = np.count_nonzero((lows <= mean) & (mean <= highs))
+        spread = f"{losses.min():.3f} to {losses.max():.3f}"
+        rows.append(
+            [*row["values"].values(), f"{mean:.3f}", spread, f"{half_width:.3f}", f"{held} of {len(losses)}"]
+        )
+    heading = ["mean loss, dB", "range over seeds", "mean half-width", "intervals that hold the mean"]
+    return markdown(["bits of `cost`", "`llr`", *heading], rows)
+
+
+def _runs(name: str) -> list[Row]:
+    """With the resources of each design estimated afresh, so that they follow the RTL."""
+    runs = load_rows(name)
+    for found in (run[key] for run in runs for key in ("given", "chosen", "single_width")):
+        estimate = estimate_cost(design_of(found["design"]))
+        found |= {resource: getattr(estimate, resource) for resource in _RESOURCES}
+    return runs
 
 
 def _cell(check: Row) -> str:
@@ -100,6 +131,7 @@ def _winners(runs: list[Row]) -> str:
         "LUTs, default": lambda run: run["given"]["luts"],
         "LUTs, single width": lambda run: "{luts} at {width} bits".format(**run["single_width"]),
         "times backed off": lambda run: len(run["confirmations"]) - 1,
+        "loss on the search's draws": lambda run: f"{run['chosen']['loss_db']:.3f}",
     }
     rows = [[name, *map(value, runs)] for name, value in columns.items()]
     last = zip(*(run["confirmations"][-1] for run in runs), strict=True)
@@ -110,12 +142,12 @@ def _winners(runs: list[Row]) -> str:
 
 
 def _receiver(run: Row) -> list[str]:
-    """Its designs, its winner's confirmation on its own link, and what the winner bears."""
+    """Its designs, its winner's confirmation on its own link, and what the winner tolerates."""
     checks = [
         [check["name"], _cell(check)] for check in run["confirmations"][-1] if check["figure"] != "hard"
     ]
-    designs, bearing = tables.designs(run), tables.tolerance(run)
-    return [markdown(*designs[1:]), markdown(["check", "measured"], checks), markdown(*bearing[1:])]
+    designs, tolerance = report_tables.designs(run), report_tables.tolerance(run)
+    return [markdown(*designs[1:]), markdown(["check", "measured"], checks), markdown(*tolerance[1:])]
 
 
 def _checked(rows: list[Row]) -> str:
@@ -124,7 +156,6 @@ def _checked(rows: list[Row]) -> str:
     return markdown(
         ["", "measured"],
         [
-            ["time, without the coded confirmation", f"{rows[0]['seconds']} s"],
             ["LUTs by Yosys", f"{ours} against {single}: {1 - ours / single:.0%} fewer"],
             ["`pairbp cosim`", passed],
         ],
@@ -154,13 +185,7 @@ def _accuracy(checked: list[Row]) -> list[str]:
     ]
 
 
-def tables_and_plot() -> list[str]:
-    runs, checked = load_rows("explore/searches.jsonl"), load_rows("explore/winner.jsonl")
-    figure = Figure(figsize=(8.6, 6.4), layout="constrained")
-    for axes, run in zip(figure.subplots(2, 2).ravel(), runs, strict=True):
-        plots.draw_front(axes, run)
-        axes.set_title(f"4x4 {run['name']}")
-        axes.grid(alpha=0.25)
-    save_plot(figure, "explore/fronts.png")
-    (receiver,) = load_rows("explore/receiver.jsonl")
-    return [_winners(runs), _checked(checked), *_receiver(receiver), *_accuracy(checked)]
+def tables() -> list[str]:
+    runs, (receiver,) = _runs("explore/searches.jsonl"), _runs("explore/receiver.jsonl")
+    checked = load_rows("explore/winner.jsonl")
+    return [_winners(runs), _checked(checked), *_receiver(receiver), _intervals_table(), *_accuracy(checked)]
