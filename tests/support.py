@@ -104,14 +104,16 @@ def designs(draw, most_streams=5):
 
 
 @st.composite
-def receiver_designs(draw, most_antennas=16, most_streams=8):
+def receiver_designs(draw, most_antennas=16, most_streams=8, detectors=("bp3", "bp2")):
     """The same with per-axis messages. The ports keep their widths, and nothing wraps."""
     link = draw(st.integers(1, most_antennas)), draw(st.integers(2, most_streams))
-    modulation, detector = draw(st.sampled_from(list(ALL_BITS)[1:])), draw(st.sampled_from(["bp3", "bp2"]))
+    modulation, detector = draw(st.sampled_from(list(ALL_BITS)[1:])), draw(st.sampled_from(detectors))
     base = Design.default(*link, modulation, detector, preset="receiver", window=draw(st.integers(2, 16)))
-    changes = {
-        "iterations": draw(st.integers(1, 2)),
-        "weight": draw(st.integers(1, 16)) / 8,
+    if detector == "layered":
+        changes = {"nearest": draw(st.integers(1, 2))}
+    else:
+        changes = {"iterations": draw(st.integers(1, 2)), "weight": draw(st.integers(1, 16)) / 8}
+    changes |= {
         "llr_scale": draw(st.integers(1, 64)) / 16,
         "knee": draw(st.integers(1, 16)) / 2,
         "soft_input": draw(st.booleans()),

@@ -82,9 +82,18 @@ def test_a_receiver_equals_the_model(tmp_path_factory, design):
     assert_equal_under_sanitizers(design, tmp_path_factory.mktemp("c"))
 
 
+@settings(max_examples=3)
+@given(receiver_designs(detectors=["layered"]))
+@example(receiver(4, 4, "qam256", "layered", soft_input=True))
+@example(receiver(3, 8, "qam256", "layered", error="s12/1 floor", coefficient="s20/1", cost="u12/12", knee=8,
+                  llr="s8/0", nearest=1, soft_input=True))  # fmt: skip
+def test_a_layered_search_equals_the_model(tmp_path_factory, design):
+    assert_equal_under_sanitizers(design, tmp_path_factory.mktemp("c"))
+
+
 @pytest.mark.long
 @settings(max_examples=30)
-@given(st.one_of(designs(most_streams=8), receiver_designs()))
+@given(st.one_of(designs(most_streams=8), receiver_designs(detectors=["bp3", "bp2", "layered"])))
 def test_more_designs_equal_the_model(tmp_path_factory, design):
     assert_equal_under_sanitizers(design, tmp_path_factory.mktemp("c"))
 

@@ -9,9 +9,11 @@ from hypothesis import example, given, settings
 
 from pairbp import Design, PairbpError, PairbpWarning, detect, detect_words, quantise, trace
 from pairbp.fixed.engines import engine_name
+from pairbp.fixed.kernels import prepared
 from pairbp.fixed.model import detect_flat, detect_piece, trace_flat
 from pairbp.fixed.spec import specify
 from pairbp.fixed.words import Packets, float_pieces
+from pairbp.jit import LANES
 from pairbp.mimo.inputs import make_batch
 from pairbp.soundness import unwatched
 from support import ALL_BITS, ROUNDINGS, exact_requantise, link, receiver_designs
@@ -21,6 +23,10 @@ pytestmark = pytest.mark.filterwarnings("ignore:y saturates")  # most words here
 
 def receiver(*link, **changes):
     return Design.default(*link, preset="receiver", **changes)
+
+
+def layered(rx=4, tx=4, modulation="qam16", **changes):
+    return Design.default(rx, tx, modulation, "layered", **changes)
 
 
 def in_modes(design, rounding):
@@ -64,6 +70,42 @@ def hard_packets(design, lengths, seed=0):
 @example(in_modes(receiver(soft_input=True), "toward_zero"))
 @example(in_modes(receiver(2, 2, "qam64"), "half_away"))
 def test_kernels_equal_the_specification(design):
+    assert_equal_to_the_specification(design)
+
+
+@settings(max_examples=20)
+@given(receiver_designs(detectors=["layered"]))
+@example(layered())
+@example(layered(4, 4, "qam256", soft_input=True))
+@example(layered(1, 2, "qpsk", window=2))
+@example(layered(16, 8, "qam64", window=3, nearest=1))
+@example(layered(2, 3, "qam256", window=16, coefficient="s20/12", error="s12/11 floor", knee=8))
+@example(layered(3, 8, "qam256", error="s12/1 floor", coefficient="s20/1", cost="u12/12", knee=8, llr="s8/0",
+                 soft_input=True, llr_scale=4))  # fmt: skip
+@example(layered(2, 2, "qam64", error="s2/1 floor", cost="u3/3", knee=0.5, window=5))
+@example(in_modes(layered(soft_input=True), "toward_zero"))
+@example(in_modes(layered(2, 2, "qam64"), "half_away"))
+def test_the_layered_search_s_kernels_equal_the_specification(design):
+    assert_equal_to_the_specification(design)
+
+
+@pytest.mark.parametrize("nearest", [1, 2])
+@pytest.mark.parametrize(("modulation", "knee"), [("qpsk", 2), ("qam16", 2), ("qam64", 1.5), ("qam256", 2)])
+def test_the_search_in_16_bit_lanes_gives_the_bits_of_the_one_in_32(modulation, knee, nearest):
+    """A block of vectors takes 16 bits only if all of it fits, and a trace never does."""
+    design = layered(4, 4, modulation, knee=knee, nearest=nearest, soft_input=True)
+    assert prepared(design, counting=False)[1].plan["narrow"]
+    (y, H, _), sent = link(4, 4, modulation, 15, 60 * LANES)
+    rng, most = np.random.default_rng(0), sent.shape[-1]
+    noise_var = np.repeat(np.logspace(0, -6, 60), LANES)  # from well inside 16 bits to well beyond
+    bits = np.where(rng.random(y.shape) < 0.9, most, 2 * rng.integers(most // 2 + 1, size=y.shape))
+    words = quantise(y, H, noise_var, design, bits=bits)
+    given = {"bits": bits, "prior": rng.integers(-128, 128, sent.shape) >> rng.integers(8, size=sent.shape)}
+    wide = trace(*words, design, **given).signals["llr"]
+    np.testing.assert_array_equal(detect_words(*words, design, **given), wide)
+
+
+def assert_equal_to_the_specification(design):
     packets = hard_packets(design, [1, 1, 3, 1, 2, 1, 1, 0, 1, 2])
     signals, saturations = specify(design, packets)
     traced = trace_flat(design, packets)

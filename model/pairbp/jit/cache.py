@@ -24,6 +24,10 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
         stamp = _digest(Path(function.__code__.co_filename).parent)
         self._cache_file = _CheckedFiles(self._cache_path, self._impl.filename_base, stamp)
 
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        """Less the kernels in a closure, which pickle differently in each process. The stamp covers them."""
+        return signature, codegen.magic_tuple()
+
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError):
             super().save_overload(signature, compiled)

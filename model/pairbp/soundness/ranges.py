@@ -100,9 +100,18 @@ def _receiver_range(design: Design) -> Range:
     )
 
 
+def _layered_range(design: Design) -> Range:
+    """Each column has its own scale."""
+    return Range(floor=2.0**-design.noise_floor, balanced=True)
+
+
 def _greatest(form: Format) -> float:
     return form.max * form.lsb
 
 
-RANGES: dict[str, Callable[[Design], Range]] = {"joint": _joint_range, "receiver": _receiver_range}
+RANGES: dict[str, Callable[[Design], Range]] = {
+    "joint": _joint_range,
+    "receiver": _receiver_range,
+    "layered": _layered_range,
+}
 """By architecture."""

@@ -15,7 +15,8 @@ from ...design.design import Design
 from ...design.formats import inner_formats
 from ...design.signals import format_names
 from ...jit import LANES, Workspace
-from . import core, detector, receiver, vector_path
+from ...mimo.constellations import constellation
+from . import core, detector, receiver, search, window
 from .inputs import NOT_FINITE
 from .layout import signal_layout
 from .plan import Plan
@@ -39,8 +40,9 @@ class Kernels(NamedTuple):
 KERNELS = {
     "joint": Kernels(detector.run_detector, detector.ports, detector.Signals, core.CorePlan),
     "receiver": Kernels(
-        receiver.run_receiver, receiver.ports, receiver.Signals, vector_path.VectorPlan, ("gram", "factor")
+        receiver.run_receiver, receiver.ports, receiver.Signals, window.WindowPlan, ("gram", "factor")
     ),
+    "layered": Kernels(receiver.run_layered, receiver.ports, receiver.LayeredSignals, search.SearchPlan),
 }
 
 
@@ -92,7 +94,7 @@ class Datapath:
 
     def _process(self, words: tuple[Any, ...], keep: bool = False) -> tuple[Ints, Ints]:
         vectors = len(words[0])
-        llr = np.empty((vectors, *self._layout["node_llr"].shape[:2]))
+        llr = np.empty((vectors, self.design.tx, constellation(self.design.modulation).bits))
         kept_blocks = -(-vectors // LANES) if keep else 0
         history = np.empty((kept_blocks, len(self._workspace.memory)), np.int64)
         self._stages(llr, 1.0, history, words, floating=False)

@@ -1,61 +1,35 @@
-"""A receiver's own stages for each channel. It shares the rest with the joint detector.
-
-`axis_bits` is the bits of one axis of each stream, and 0 for a stream that is off.
-"""
+"""The stages for each channel of a receiver that passes messages. It shares most with the joint detector."""
 
 from typing import Annotated
 
 import numpy as np
 
-from ...arrays import Ints
 from ...design.design import Design
-from ...design.levels import axis_bits as most_axis_bits
-from ...design.levels import lattice_gain
-from ...design.widths import MAX_SHIFT, column_bits, gram_frac, octaves
-from ...jit import Lanes, Rows, inline_kernel, inner_kernel, lanes, leading_zeros, shift_down, variable, where
+from ...design.widths import column_bits, octaves
+from ...jit import Lanes, Rows, inner_kernel, lanes, shift_down, variable
 from . import coefficients, inverse
-from .arithmetic import dot_i, dot_q, product_i, product_q, requantise, times
+from .arithmetic import dot_i, dot_q, product_i, product_q, requantise
+from .lattice import LatticePlan, LatticeSignals, column_shift, lattice_steps
 from .layout import i64
-from .plan import MOST_LEVELS, Plan
+from .plan import PairwisePlan
 from .tables import Tables
 
-STEP_SHIFT = MAX_SHIFT + 4
-"""The most that a stream's shift and its levels can take off a lattice step, in bits."""
-TOPS = [((1 << bits) - 1) | 1 for bits in range(MOST_LEVELS.bit_length())]
-"""The highest level, by the bits of an axis. A stream that is off is worked as if it had one bit."""
 
-
-class ChannelSignals(coefficients.CoefficientSignals):
-    h: Annotated[Rows, i64("rx tx 2")]
-    noise_var: Annotated[Rows, i64()]
-    axis_bits: Annotated[Rows, i64("tx")]
-    shift: Annotated[Rows, i64("tx+1")]
+class ChannelSignals(coefficients.CoefficientSignals, LatticeSignals):
     gram: Annotated[Rows, i64("tx tx 2")]
     factor: Annotated[Rows, i64("tx tx 2")]
-    sigma: Annotated[Rows, i64("2")]
-    """The gain and the exponent of 1/σ."""
-    step: Annotated[Rows, i64("tx")]
-    balanced: Annotated[Rows, i64("rx tx 2")]
     projection: Annotated[Rows, i64("tx rx 2")]
-    filter: Annotated[Rows, i64("tx rx 2")]
 
 
-class ChannelPlan(Plan):
+class ChannelPlan(PairwisePlan, LatticePlan):
     def __init__(self, design: Design, counting: bool) -> None:
         super().__init__(design, counting)
-        f, span = design.formats, column_bits(design)
-        self.peak_length = gram_frac(design) + 2 * span  # the most bits of HᴴH + σ²
+        f = design.formats
         self.least_noise = 1 << (self.peak_length - design.noise_floor)
         self.gram = self.step_into("gram", self.peak_length)
-        self.lattice = self.step_into("correlation", f.correlation.frac + f.root.frac)
-        self.step = self.step_into("estimate", f.correlation.frac + STEP_SHIFT - span - 1)
-        self.shifted = self.step_into("node", f.estimate.frac + span)
-        self.node = self.step_into("node", f.node.frac + f.root.frac)
-        self.balanced = self.step_into("filter", f.h.frac + span)
+        self.balanced = self.step_into("filter", f.h.frac + column_bits(design))
         self.projection = self.step_into("filter", f.filter.frac + f.factor.frac - octaves(design))
         self.filter = self.step_into("filter", 2 * f.filter.frac)
-        self.axis_bits = most_axis_bits(design)
-        self.lattice_gains = np.array([lattice_gain(design, top) for top in TOPS])
 
 
 @inner_kernel
@@ -83,8 +57,7 @@ def balanced_gram(
     noise = noise_var << plan.noise_up
     for i in range(tx):
         out[i, i, 0] = dot_i(h, i, h, i, top_row) << plan.peak_up
-        zeros = plan.peak_length - 64 + leading_zeros(out[i, i, 0] + noise)
-        shift[i] = where(axis_bits[i] > 0, min(shift_down(zeros, 1), plan.max_shift), 0)
+        shift[i] = column_shift(out[i, i, 0] + noise, axis_bits[i], plan)
         weakest = max(weakest, shift[i])
     shift[tx] = weakest
     noise = max(noise, max(shift_down(lanes(plan.least_noise, np.int64), weakest << 1), 1))
@@ -95,32 +68,6 @@ def balanced_gram(
             out[i, j, 0] = requantise(dot_i(h, i, h, j, top_row) << up, plan.gram)
             out[i, j, 1] = requantise(dot_q(h, i, h, j, top_row) << up, plan.gram)
     return requantise(noise << (weakest << 1), plan.gram)
-
-
-@inline_kernel
-def over_sigma(value: Lanes, gain: Lanes, exponent: Lanes, plan: ChannelPlan) -> Lanes:
-    """From y's unit to σ's."""
-    return requantise(times(requantise(value << exponent, plan.shifted), gain), plan.node)
-
-
-@inner_kernel
-def lattice_steps(
-    step: Rows, node: Rows, spacing: Rows, shift: Rows, axis_bits: Rows, sigma: Rows, plan: ChannelPlan
-) -> None:
-    """step, and r of each node."""
-    for j in range(len(step)):
-        bits = max(axis_bits[j], 1)
-        balanced = requantise(times(spacing[j], _by_bits(plan.lattice_gains, bits, plan)), plan.lattice)
-        step[j] = requantise(balanced << (STEP_SHIFT - shift[j] - bits), plan.step)
-        node[j, 0] = over_sigma(step[j], sigma[0], sigma[1], plan)
-
-
-@inline_kernel
-def _by_bits(table: Ints, bits: Lanes, plan: ChannelPlan) -> Lanes:
-    found = lanes(table[1], np.int64)
-    for count in range(2, plan.axis_bits + 1):
-        found = where(bits == count, table[count], found)
-    return found
 
 
 @inner_kernel

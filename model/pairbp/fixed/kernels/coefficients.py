@@ -9,7 +9,7 @@ from ...jit import Lanes, Rows, inline_kernel, inner_kernel, lanes, pick, shift_
 from .arithmetic import dot_i, dot_q, product_i, product_q, requantise, scale, times
 from .inverse import InverseSignals
 from .layout import i64
-from .plan import Plan
+from .plan import PairwisePlan
 from .roots import interpolate, mantissa
 
 
@@ -34,7 +34,7 @@ def pair_index(i: Lanes, j: Lanes) -> Lanes:
 
 
 @inner_kernel
-def correlate(correlation: Rows, estimate: Rows, unit: Rows, factors: Rows, plan: Plan) -> None:
+def correlate(correlation: Rows, estimate: Rows, unit: Rows, factors: Rows, plan: PairwisePlan) -> None:
     """correlation, and estimate if `factors` has a column for p."""
     for j in range(len(unit)):
         for i in range(j + factors.shape[1] - len(unit)):
@@ -45,7 +45,7 @@ def correlate(correlation: Rows, estimate: Rows, unit: Rows, factors: Rows, plan
 
 
 @inner_kernel
-def residual(out: Rows, score: Rows, correlation: Rows, plan: Plan) -> None:
+def residual(out: Rows, score: Rows, correlation: Rows, plan: PairwisePlan) -> None:
     """residual and score."""
     for pair in range(len(out)):
         c_i, c_q = correlation[pair, 0], correlation[pair, 1]
@@ -56,7 +56,7 @@ def residual(out: Rows, score: Rows, correlation: Rows, plan: Plan) -> None:
 
 
 @inner_kernel
-def ring_order(order: Rows, successor: Rows, score: Rows, plan: Plan) -> None:
+def ring_order(order: Rows, successor: Rows, score: Rows, plan: PairwisePlan) -> None:
     """order. `successor` is the stream that follows each on the ring so far."""
     tx = len(order)
     start = min(tx, 3) if plan.best_order else tx
@@ -84,7 +84,9 @@ def _ring_insert(successor: Rows, score: Rows, new: int) -> None:
 
 
 @inner_kernel
-def anchors(anchor: Rows, placed: Rows, node: Rows, order: Rows, first: int, stop: int, plan: Plan) -> None:
+def anchors(
+    anchor: Rows, placed: Rows, node: Rows, order: Rows, first: int, stop: int, plan: PairwisePlan
+) -> None:
     """This range of the terms of anchor, and in `placed` the same before they are rounded."""
     for k in range(len(order)):
         for term in range(np.uint64(first), np.uint64(stop)):
@@ -93,7 +95,7 @@ def anchors(anchor: Rows, placed: Rows, node: Rows, order: Rows, first: int, sto
 
 
 @inner_kernel
-def edge_coefficients(s: CoefficientSignals, links: Ints, plan: Plan, roots: Ints) -> None:
+def edge_coefficients(s: CoefficientSignals, links: Ints, plan: PairwisePlan, roots: Ints) -> None:
     """s and g of each edge, which depend on the channel alone.
 
     `coupling` keeps each edge's correlation and root for `edge_centres`. The edges of a link share them.
@@ -112,7 +114,7 @@ def edge_coefficients(s: CoefficientSignals, links: Ints, plan: Plan, roots: Int
 
 
 @inline_kernel
-def _edge(out: Rows, source: Rows, target: Rows, coupling: Rows, plan: Plan) -> None:
+def _edge(out: Rows, source: Rows, target: Rows, coupling: Rows, plan: PairwisePlan) -> None:
     out[1], out[2] = times(coupling[0], source[0]), -times(coupling[1], source[0])
     for term in range(3):
         unscaled = requantise(out[term], plan.term) if term else target[0]
@@ -120,7 +122,7 @@ def _edge(out: Rows, source: Rows, target: Rows, coupling: Rows, plan: Plan) -> 
 
 
 @inner_kernel
-def edge_centres(edge: Rows, coupling: Rows, placed: Rows, ends: Ints, plan: Plan) -> None:
+def edge_centres(edge: Rows, coupling: Rows, placed: Rows, ends: Ints, plan: PairwisePlan) -> None:
     """t of each edge: the part of it that depends on y."""
     for e in range(len(edge)):
         source, target, c = placed[ends[e, 0]], placed[ends[e, 1]], coupling[e]

@@ -10,7 +10,7 @@ from ...jit import Lanes, Rows, inner_kernel, lanes, leading_zeros, variable, wh
 from . import coefficients, inverse
 from .arithmetic import dot_i, dot_q, requantise, scale
 from .layout import i64
-from .plan import Plan
+from .plan import PairwisePlan
 from .tables import Tables
 
 
@@ -23,7 +23,7 @@ class FrontEndSignals(coefficients.CoefficientSignals):
     factor: Annotated[Rows, i64("tx tx+1 2")]
 
 
-class FrontEndPlan(Plan):
+class FrontEndPlan(PairwisePlan):
     def __init__(self, design: Design, counting: bool) -> None:
         super().__init__(design, counting)
         f, peak = design.formats, peak_bits(design)

@@ -8,7 +8,7 @@ from ...arrays import Ints
 from ...jit import Lanes, Rows, inner_kernel, lanes
 from .arithmetic import dot_i, product_i, product_q, requantise, scale
 from .layout import i64
-from .plan import Plan
+from .plan import PairwisePlan
 from .roots import rsqrt
 
 
@@ -22,14 +22,14 @@ class InverseSignals:
 
 
 @inner_kernel
-def factor(out: Rows, matrix: Rows, plan: Plan, roots: Ints) -> None:
+def factor(out: Rows, matrix: Rows, plan: PairwisePlan, roots: Ints) -> None:
     """W, R and any p in one matrix. Until its turn comes, a row of `out` holds what is left to eliminate."""
     for k in range(len(out)):
         _factor_step(out, out if k else matrix, k, plan, roots)
 
 
 @inner_kernel
-def _factor_step(out: Rows, source: Rows, k: int, plan: Plan, roots: Ints) -> None:
+def _factor_step(out: Rows, source: Rows, k: int, plan: PairwisePlan, roots: Ints) -> None:
     """Finish row k, and take it out of the rows below it. Their column k starts from zero."""
     frac = plan.gram.frac
     gain, exponent = rsqrt(source[k, k, 0], frac, plan, roots)
@@ -53,7 +53,7 @@ def _factor_step(out: Rows, source: Rows, k: int, plan: Plan, roots: Ints) -> No
 
 
 @inner_kernel
-def variances(out: Rows, factors: Rows, noise: Lanes, plan: Plan) -> None:
+def variances(out: Rows, factors: Rows, noise: Lanes, plan: PairwisePlan) -> None:
     """variance."""
     for j in range(len(factors)):
         out[j] = requantise(dot_i(factors, j, factors, j, j), plan.variance)
@@ -61,14 +61,16 @@ def variances(out: Rows, factors: Rows, noise: Lanes, plan: Plan) -> None:
 
 
 @inner_kernel
-def gains(gain: Rows, exponent: Rows, variance: Rows, plan: Plan, roots: Ints) -> None:
+def gains(gain: Rows, exponent: Rows, variance: Rows, plan: PairwisePlan, roots: Ints) -> None:
     """gain and gain_exponent."""
     for j in range(len(variance)):
         gain[j], exponent[j] = rsqrt(variance[j], plan.variance.frac, plan, roots)
 
 
 @inner_kernel
-def normalise(unit: Rows, spacing: Rows, factors: Rows, gain: Rows, exponent: Rows, plan: Plan) -> None:
+def normalise(
+    unit: Rows, spacing: Rows, factors: Rows, gain: Rows, exponent: Rows, plan: PairwisePlan
+) -> None:
     """unit and spacing."""
     for j in range(len(unit)):
         spacing[j] = scale(lanes(plan.lattice_step, np.int64), gain[j], exponent[j], plan.spacing)

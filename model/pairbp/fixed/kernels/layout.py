@@ -26,6 +26,9 @@ i16, i32, i64, f64 = (partial(Axes, kind) for kind in (np.int16, np.int32, np.in
 
 
 def graph_of(design: Design) -> Graph:
+    """It is empty if the design passes no messages."""
+    if design.iterations is None:
+        return Graph(*[np.empty((0, 2), np.int64)] * len(Graph._fields))
     return make_graph(design.detector, design.tx, design.schedule, design.iterations)
 
 
@@ -33,6 +36,8 @@ _SIZES: dict[str, Callable[[Design], int]] = {
     "rx": lambda d: d.rx,
     "tx": lambda d: d.tx,
     "tx+1": lambda d: d.tx + 1,
+    "tx-1": lambda d: d.tx - 1,
+    "rx+tx": lambda d: d.rx + d.tx,
     "pairs": lambda d: d.tx * (d.tx - 1) // 2,
     "edges": lambda d: len(graph_of(d).edges),
     "steps": lambda d: len(graph_of(d).steps),

@@ -75,9 +75,10 @@ def make_step(frac: int, form: Format, counting: bool) -> Step:
 
 
 class Plan:
-    """The steps and the constants of the stages that architectures share. Each file of stages adds its own.
+    """The steps and the constants of the stages that all architectures share.
 
-    A kernel gets the attributes as the fields of a record. Tables are padded, so that all have one type.
+    Each file of stages adds its own. A kernel gets the attributes as the fields of a record. Tables are
+    padded, so that all have one type.
     """
 
     gram: Step
@@ -89,21 +90,9 @@ class Plan:
         self._design, self._counting = design, counting
         self._formats: dict[int, str] = {}
         f, root = design.formats, design.formats.root.frac
-        unit = str(design.architecture.signals["unit"])
         self.root = self.step_into("root", 2 * root + 1 + ROOT_GUARD - segment_bits(root))
         self.factor = self.step_into("factor", f.gram.frac + root)
-        self.eliminated = self.step_into("gram", max(f.gram.frac, 2 * f.factor.frac))
-        self.variance = self.step_into("variance", 2 * f.factor.frac)
-        self.noise_variance = self.step_into("variance", f.gram.frac)
-        self.unit = self.step_into(unit, f.factor.frac + root)
-        self.spacing = self.step_into("correlation", f.factor.frac + root + octaves(design))
-        self.correlation = self.step_into("correlation", 2 * self.unit.frac)
-        self.residual = self.step_into("residual", 2 * f.correlation.frac)
-        self.score = self.step_into("score", root + 1)
-        self.anchor = self.step_into("coefficient", f.node.frac)
-        self.conjugate = self.step_into("correlation", f.correlation.frac)
-        self.term = self.step_into("node", f.correlation.frac + f.node.frac)
-        self.edge = self.step_into("coefficient", f.node.frac + root)
+        self.unit = self.step_into(str(design.architecture.signals["unit"]), f.factor.frac + root)
         self.error = self.step_into("error", f.coefficient.frac)
 
         # These shifts bring HᴴH and σ² to one fraction.
@@ -112,9 +101,6 @@ class Plan:
         self.max_shift = MAX_SHIFT
         self.octaves = octaves(design)
         self.segment_bits = segment_bits(root)
-        self.lattice_step = lattice_step(design)
-        self.best_order = design.order == "best"
-        self.weight = round(design.weight * (1 << WEIGHT_FRAC))
         self.llr_scale = round(design.llr_scale * (1 << LLR_SCALE_FRAC))
 
     def step_into(self, name: str, frac: int) -> Step:
@@ -138,3 +124,25 @@ class Plan:
         }
         layout = [(name, value.dtype, value.shape) for name, value in fields.items()]
         return np.array([tuple(fields.values())], layout)
+
+
+class PairwisePlan(Plan):
+    """What every architecture that passes messages has too: the inverse, and its graph's coefficients."""
+
+    def __init__(self, design: Design, counting: bool) -> None:
+        super().__init__(design, counting)
+        f, root = design.formats, design.formats.root.frac
+        self.eliminated = self.step_into("gram", max(f.gram.frac, 2 * f.factor.frac))
+        self.variance = self.step_into("variance", 2 * f.factor.frac)
+        self.noise_variance = self.step_into("variance", f.gram.frac)
+        self.spacing = self.step_into("correlation", f.factor.frac + root + octaves(design))
+        self.correlation = self.step_into("correlation", 2 * self.unit.frac)
+        self.residual = self.step_into("residual", 2 * f.correlation.frac)
+        self.score = self.step_into("score", root + 1)
+        self.anchor = self.step_into("coefficient", f.node.frac)
+        self.conjugate = self.step_into("correlation", f.correlation.frac)
+        self.term = self.step_into("node", f.correlation.frac + f.node.frac)
+        self.edge = self.step_into("coefficient", f.node.frac + root)
+        self.lattice_step = lattice_step(design)
+        self.best_order = design.order == "best"
+        self.weight = round(design.weight * (1 << WEIGHT_FRAC))

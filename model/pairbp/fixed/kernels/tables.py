@@ -41,7 +41,7 @@ def _links(graph: Graph) -> Ints:
         back, (j, i) = free.popitem()
         forth = next(e for e, ends in free.items() if ends == [i, j])
         links.append([*free.pop(forth), forth, back])
-    return np.array(links, np.int64)
+    return np.array(links, np.int64).reshape(-1, 4)
 
 
 @cache

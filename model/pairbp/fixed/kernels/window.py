@@ -3,37 +3,35 @@
 An update runs in 16-bit lanes if its design and its numbers allow, and otherwise in 32-bit ones.
 """
 
-from dataclasses import replace
 from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 
 from ...arrays import Ints
 from ...design.design import Design
-from ...design.levels import own_format, slots
+from ...design.levels import own_format
 from ...design.timing import degree
 from ...design.widths import WEIGHT_FRAC
-from ...jit import Lanes, Rows, any_bit, inline_kernel, inner_kernel, lanes, shift_down, variable, where
+from ...jit import Lanes, Rows, any_bit, inline_kernel, inner_kernel, lanes, variable, where
 from ...mimo.graph import Graph
 from .arithmetic import round_and_limit
 from .channel_path import ChannelPlan, ChannelSignals
-from .layout import i16, i32
-from .plan import MOST_NARROW, Step, make_step
+from .lattice import top_of
+from .layout import graph_of, i16, i32
+from .levels import Knee, LevelPlan, LevelSignals, careful_knee, knee, knee_terms
+from .plan import MOST_NARROW, Step
 
 # The rows of an update's working space. The first two hold in(α) of each axis.
 _LIMITS, _OWN, _ALONG = 2, 3, 5
 # The terms of a slope.
 _S, _G_I, _G_Q, _TOP, _REACH = range(5)
 
-Knee: TypeAlias = tuple[int, int, int, int, int]
 _Ladder: TypeAlias = tuple[int, Lanes, Lanes, Rows]
 """A source's levels: how many, the point of the last, their pitch, and the limits between their pairs."""
 
 
-class WindowSignals(ChannelSignals):
+class WindowSignals(ChannelSignals, LevelSignals):
     node_first: Annotated[Rows, i32("tx 2")]
-    bias: Annotated[Rows, i32("tx 2 L")]
-    own: Annotated[Rows, i32("tx 2 W")]
     slope: Annotated[Rows, i32("edges 5")]
     origin: Annotated[Rows, i32("edges 2")]
     wide: Annotated[Rows, i32("7 L")]
@@ -45,15 +43,12 @@ class WindowSignals(ChannelSignals):
     """Each edge's latest message."""
 
 
-class WindowPlan(ChannelPlan):
+class WindowPlan(ChannelPlan, LevelPlan):
     def __init__(self, design: Design, counting: bool) -> None:
         super().__init__(design, counting)
         f, own = design.formats, own_format(design)
         self.message = self.step_into("cost", f.cost.frac + WEIGHT_FRAC)
-        self.slots = slots(design)
-        self.bend = round(2 * design.knee) << f.error.frac
-        self.phi = make_step(2 * f.error.frac + 2, replace(own, rounding=f.cost.rounding), False)
-        self.plain_knee = not (self.phi.careful or self.error.careful) and self.error.right > 0
+        self.steps = len(graph_of(design).steps)
         # Any wider gap saturates a message too.
         self.most_gap = -(-((f.cost.max + 1) << WEIGHT_FRAC) // self.weight)
 
@@ -61,38 +56,6 @@ class WindowPlan(ChannelPlan):
         largest_sum = 3 * own.max + 2 * (degree(design) - 1) * f.cost.max
         largest = max(largest_phi // 2, largest_sum, (f.cost.max + 4) << WEIGHT_FRAC)  # φ is not signed
         self.narrow = self.plain_knee and largest <= MOST_NARROW
-
-
-@inline_kernel
-def top_of(axis_bits: Lanes) -> Lanes:
-    """The highest level. A stream that is off is worked as if it had two."""
-    return (1 << max(lanes(axis_bits, np.int32), 1)) - 1
-
-
-@inline_kernel
-def knee_terms(plan: WindowPlan) -> Knee:
-    """What `knee` needs, read once ahead of a loop."""
-    offset = plan.bend * plan.bend + plan.phi.half
-    return plan.error.right - 1, 2 * plan.error.high + 1, plan.bend, offset, plan.phi.right
-
-
-@inline_kernel
-def knee(error: Lanes, terms: Knee) -> Lanes:
-    """φ + κ² in the middle x of the error's step. With c = min(x, κ), that is κ² + c(2x − c)."""
-    drop, most, bend, offset, right = terms
-    middle = (error >> drop) | 1
-    middle = min(max(middle, -middle), most)
-    curved = min(middle, bend)
-    return shift_down(curved * (middle + middle - curved) + offset, right)
-
-
-@inner_kernel
-def careful_knee(error: Lanes, plan: WindowPlan) -> Lanes:
-    """The same for any formats, and counting what saturates."""
-    middle = 2 * round_and_limit(error, plan.error) + 1
-    middle = max(middle, -middle)
-    curved = min(middle, plan.bend)
-    return round_and_limit(curved * (middle + middle - curved) + plan.bend * plan.bend, plan.phi)
 
 
 @inline_kernel
