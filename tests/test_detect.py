@@ -185,3 +185,12 @@ def test_fixed_point_names_an_entry_that_is_not_finite_anywhere_in_a_batch(name,
 def test_fixed_point_checks_the_channel_of_an_empty_batch():
     with pytest.raises(PairbpError, match=r"H\[0, 0\] is nan"):
         detect(np.empty((0, 2)), np.full((2, 2), np.nan), 1, engine="fixed")
+
+
+@pytest.mark.parametrize("detector", ["bp3", "layered"])
+def test_an_option_overrides_a_receiver_design(detector):
+    data, _ = link(4, 4, "qam64", 18, 20)
+    design = Design.default(4, 4, "qam64", detector, preset="receiver")
+    llr = detect(*data, engine="fixed", design=design, window=3)
+    np.testing.assert_array_equal(llr, detect(*data, engine="fixed", design=design.replace(window=3)))
+    assert (llr != detect(*data, engine="fixed", design=design)).any()

@@ -59,9 +59,9 @@ def detect(
         noise_var: E|n|² of one complex sample, a scalar or (...). Symbols have unit mean energy.
         modulation: ``bpsk``, ``qpsk``, ``qam16`` (the default), ``qam64`` or ``qam256``; in floating
             point also ``pam4``, ``psk8`` and ``qam32``.
-        detector: ``bp3`` (the default) or ``bp2``; in floating point also ``ml``, ``mmse``, ``bp1``,
-            ``bidiag``, ``mrf``, ``gbp2`` and ``gbp3``.
-        engine: ``float``; or for BP2 and BP3 ``fixed``, ``icarus`` or ``verilator``, which return the
+        detector: ``bp3`` (the default), ``bp2`` or ``layered``; in floating point also ``ml``, ``mmse``,
+            ``bp1``, ``bidiag``, ``mrf``, ``gbp2`` and ``gbp3``.
+        engine: ``float``; or for the first three ``fixed``, ``icarus`` or ``verilator``, which return the
             same array: the integer LLRs times their LSB. They scale the inputs by a power of two, which a
             receiver design takes from H and the noise alone, so that it factors a shared channel once.
             Also a `spec_engine`, or the path of a Python file of its blocks.
@@ -71,12 +71,13 @@ def detect(
         err_var: the variance of each entry of H's error, which broadcasts as H does. Its sum over the streams
             that are on is added to each antenna's noise.
         bits: each stream's bits a symbol, (..., tx): 2, 4, 6 or 8 up to the modulation's, or 0 for a stream
-            that is off. For preset ``receiver``, ``ml`` and ``mmse``.
+            that is off. For preset ``receiver``, ``layered``, ``ml`` and ``mmse``.
         prior: LLRs from a decoder, shaped as the result, which is then extrinsic. In fixed point it needs a
             receiver design with ``soft_input``, which the preset then gives.
         **options: ``maxlog`` and ``llr_scale``; for any BP ``iterations`` and ``tolerance``; for BP2
             and BP3 ``rule``, ``weight``, ``messages``, ``window`` and ``knee``; for a ring ``schedule``; for
-            BP3 ``order``; for BP1 ``degree``; for the MRF ``damping``. Each overrides the preset or design.
+            BP3 ``order``; for BP1 ``degree``; for the MRF ``damping``; for the layered search ``window``,
+            ``knee`` and ``nearest``; for ML ``clip``. Each overrides the preset or design.
 
     Returns:
         An array of shape (..., tx, bits), which is 0 beyond a stream's own `bits`.
@@ -119,7 +120,7 @@ def detect(
         if design is None:
             design = _design_for(batch, symbols, detector, settings)
         elif options:
-            design = design.replace(**settings.taken_by(detector), messages=settings.messages)
+            design = design.replace(**settings.taken_by(detector) | {"messages": settings.messages})
         require_streams(design, bits, prior)
         watch = Watch(batch, symbols, design, llr)
         if (saturated := _detect_fixed(llr, batch, design, engine, watch)) is None:

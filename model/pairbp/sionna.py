@@ -92,10 +92,8 @@ class Detector(Block):  # type: ignore[misc]
         self._fewest_streams, self._fewest_bits = 1, bits
         if design is None:
             options["preset"] = options.get("preset") or "receiver"
-            takes_bits = architecture_of(
-                preset_options(options["preset"], "bp3", 2, bits)
-            ).interface.takes_bits
-            if takes_bits and options.get("detector") in (None, "bp2", "bp3"):
+            detector = options.get("detector") or "bp3"
+            if architecture_of(preset_options(options["preset"], detector, 2, bits)).interface.takes_bits:
                 self._fewest_streams = 2  # a graph needs a pair
         else:
             require_design(design)

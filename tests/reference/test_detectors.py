@@ -17,7 +17,7 @@ from support import BITS, all_labels, link, llrs_of, modulate, pair_terms
 DETECTORS = ["ml", "mmse", "bp2", "bp3", "bp1", "bidiag", "mrf", "gbp2", "gbp3"]
 ANSWERS = [
     json.loads(line)
-    for name in ("known", "receiver")
+    for name in ("known", "receiver", "layered")
     for line in (Path(__file__).parents[1] / f"data/{name}_answers.jsonl").read_text().splitlines()
 ]
 
@@ -25,7 +25,8 @@ ANSWERS = [
 @pytest.mark.parametrize("case", ANSWERS, ids=lambda case: case["name"])
 def test_known_answer(case):
     y, H = (np.array(case[name]) @ [1, 1j] for name in ("y", "H"))
-    llr = detect(y, H, case["noise_var"], case["modulation"], case["detector"], **case["options"])
+    options = case["options"] | {name: case[name] for name in ("bits", "prior") if name in case}
+    llr = detect(y, H, case["noise_var"], case["modulation"], case["detector"], **options)
     np.testing.assert_allclose(llr, case["llr"], rtol=0, atol=1e-6)
 
 

@@ -21,6 +21,7 @@ from pairbp_cosim.regression.random_designs import random_design
 
 JOINT = Design.default()
 RECEIVER = Design.default(4, 4, "qam64", preset="receiver", soft_input=True)
+LAYERED = Design.default(4, 4, "qam64", "layered", soft_input=True)
 MIXED = {"bits": [6, 2, 0, 4], "priors": True}
 
 
@@ -66,19 +67,23 @@ def test_every_architecture_has_a_reference():
         (Design.default(4, 3, "bpsk", "bp2", preset="paper"), 0, {}),
         (RECEIVER, 16, MIXED | {"loud_db": 12}),
         (Design.default(4, 3, "qam256", "bp2", window=3), 26, {}),
+        (LAYERED, 16, MIXED | {"loud_db": 12}),
+        (Design.default(4, 3, "qam256", "layered", window=3, nearest=1), 26, {}),
     ],
 )
 def test_a_sound_link_shows_small_errors_and_no_harm(design, snr_db, more):
     """Shifts, orders and windows vary, so a reference that ignored them would be far off."""
     data, rows = traced(design, link(design, snr_db, **more))
     assert set(design.architecture.signals) < set(rows) and not any(row["harmful"] for row in rows.values())
-    coarse = dict.fromkeys(("prior", "own", "incoming", "message", "belief", "llr", "score"), -14)
+    coarse = dict.fromkeys(("prior", "own", "incoming", "message", "offer", "belief", "llr", "score"), -14)
+    coarse["centre"] = -34  # about one σ, in steps of 1/32
     for name, row in rows.items():
         if "differing" in row:
             assert row["differing"] < 0.2, name
-        elif row["kind"] != "inner":
+        elif row["kind"] != "inner" and name != "overlap":  # which is zero but for rounding
             assert row["error_db"] < coarse.get(name, -40), name
-    assert rows["unit"]["harmless"] and data["decisions"]["flipped"] < 0.02 * data["decisions"]["bits"]
+    assert rows["unit"]["harmless"] or design.detector == "layered"  # whose columns have σ's rows too
+    assert data["decisions"]["flipped"] < 0.02 * data["decisions"]["bits"]
 
 
 def reference(design, given):
@@ -127,6 +132,18 @@ def test_a_receivers_beliefs_give_the_floating_point_engines_llrs():
     extrinsic = gaps - np.take_along_axis(given["prior"], order[..., None], 1)[..., :2]
     expected = floating_llrs(RECEIVER, given, order)[..., :2]
     assert extrinsic * RECEIVER.llr_scale == pytest.approx(expected, abs=1e-7)
+
+
+def test_the_layered_offers_give_the_floating_point_engines_llrs():
+    """For the sign of I, where the window covers every level."""
+    design = Design.default(3, 2, "qam16", "layered", soft_input=True)
+    given = link(design, 12, (50,), priors=True, loud_db=10)
+    signals = reference(design, given)
+    offer, choice = signals["offer"], signals["choice"][:, ::-1, :, 0, 0]
+    offered = np.where(choice[..., None] == np.arange(4), offer[:, ::-1, :, None], np.inf).min(2)
+    least = np.minimum(offer, offered)
+    extrinsic = least[..., :2].min(-1) - least[..., 2:].min(-1) - given["prior"][..., 0]
+    assert extrinsic == pytest.approx(floating_llrs(design, given, np.array([[0, 1]]))[..., 0], abs=1e-7)
 
 
 def test_the_reference_keeps_its_digits_on_a_nearly_singular_channel():

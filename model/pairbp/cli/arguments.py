@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
     Commands = argparse._SubParsersAction[argparse.ArgumentParser]
 
-_OPTIONS = (*with_role("algorithm", "datapath"), "maxlog", "tolerance", "degree", "damping")
+_OPTIONS = (*with_role("algorithm", "datapath"), "maxlog", "tolerance", "degree", "damping", "clip")
 
 
 def add_command(
@@ -52,7 +52,7 @@ def add_design_arguments(
     link.add_argument("--size", metavar="RXxTX", help="antennas x streams (default: the input's, or 4x4)")
     for name, anywhere, in_float in (
         ("modulation", "bpsk, qpsk, qam16 (default), qam64 or qam256", "pam4, psk8, qam32"),
-        ("detector", "bp3 (default) or bp2", "ml, mmse, bp1, bidiag, mrf, gbp2, gbp3"),
+        ("detector", "bp3 (default), bp2 or layered", "ml, mmse, bp1, bidiag, mrf, gbp2, gbp3"),
     ):
         link.add_argument(
             f"--{name}", help=f"{anywhere}; in floating point also {in_float}" if floating else anywhere
@@ -81,6 +81,7 @@ def add_design_arguments(
         algorithm.add_argument("--tolerance", type=float, help="stop once no message changes by more")
         algorithm.add_argument("--degree", type=int, metavar="N", help="streams that an antenna keeps (bp1)")
         algorithm.add_argument("--damping", type=float, help="the old message's share (mrf)")
+        algorithm.add_argument("--clip", type=float, help="the largest LLR, which speeds the search (ml)")
 
 
 def add_cluster_argument(parser: argparse.ArgumentParser) -> None:

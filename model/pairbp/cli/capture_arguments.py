@@ -65,7 +65,8 @@ def _takes_bits(args: argparse.Namespace) -> bool:
 
     if design := stated_design(args):
         return design.interface.takes_bits
-    options = preset_options(args.preset, "bp3", 2, constellation(args.modulation or "qam16").bits)
+    detector = "layered" if str(args.detector).lower() == "layered" else "bp3"
+    options = preset_options(args.preset, detector, 2, constellation(args.modulation or "qam16").bits)
     return architecture_of(options).interface.takes_bits
 
 

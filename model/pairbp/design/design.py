@@ -33,9 +33,11 @@ class Design(Settings):
     Start from `Design.default` or `Design.load`, and vary it with `replace`.
 
     Attributes:
-        rx, tx, modulation, detector: the link: antennas, streams, their symbols, and bp3 or bp2.
+        rx, tx, modulation, detector: the link: antennas, streams, their symbols, and bp3, bp2 or layered.
         messages, iterations, rule, weight, llr_scale, schedule, order: the algorithm.
-        window, knee, soft_input, channel_clocks: only with per-axis messages, as preset ``receiver`` has.
+        window, knee, soft_input, channel_clocks: only with per-axis messages, as preset ``receiver`` has,
+            and in the layered search.
+        nearest: only in the layered search: the levels of an axis that a layer tries.
         headroom, noise_floor: how the front end scales Hᴴy and σ² beside HᴴH.
         clocks: clocks a vector. More fold the RTL onto less logic, and change no output bit.
         formats: a `Format` for each place that loses bits. docs/fixed-point.md has every range.

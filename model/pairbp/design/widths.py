@@ -13,7 +13,7 @@ MAX_SHIFT = 15
 ROOT_GUARD = 2
 """Fractional bits that the root table keeps beyond the root format."""
 PIVOT_OCTAVES = 2
-"""How far the layered search's pivots may fall below the floor on σ, which is at the weakest stream's scale."""
+"""How far the layered search's pivots may fall below the floor on σ, at the weakest stream's scale."""
 WEIGHT_FRAC = 3
 LLR_SCALE_FRAC = 4
 

@@ -34,6 +34,12 @@ HINTS = {
         spanning=("gram", "factor"),  # they serve once a channel, and a loud stream needs the bits
         hard_links=True,
     ),
+    "layered": Hints(
+        more_range=dict.fromkeys(("coefficient", "error", "node", "estimate"), 1),
+        long_operands=("gram", "filter", "node"),
+        spanning=("gram", "filter"),  # a nearly singular channel needs the bits
+        hard_links=True,
+    ),
 }
 
 

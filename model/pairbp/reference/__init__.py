@@ -18,6 +18,7 @@ from .pairwise import pairwise
 from .posterior import posterior
 
 _MOST_BITS = {"ml": 24, "bp1": 20}
+_MOST_CLIPPED_BITS = 32
 # Priors saturate here. e^−1000 is below the least double. Per-axis messages try two source levels, and where
 # a prior rules out both, it passes into the result as confidence in a wrong symbol.
 _MOST_PRIOR, _MOST_AXIS_PRIOR = 1000.0, 32.0
@@ -39,11 +40,16 @@ def require_feasible(
             f"not {symbols.name}"
         )
     total_bits = joint * symbols.bits if total_bits is None else total_bits
-    if detector in _MOST_BITS and total_bits > _MOST_BITS[detector]:
-        each, remedy = ("a vector", "") if detector == "ml" else ("an antenna", ", so give a lower degree")
+    clipped = options.maxlog and options.clip is not None
+    if detector in _MOST_BITS and total_bits > (
+        most := _MOST_CLIPPED_BITS if clipped else _MOST_BITS[detector]
+    ):
+        each, remedy = "an antenna", ", so give a lower degree"
+        if detector == "ml":
+            each, remedy = "a vector", "" if clipped else f", or 2^{_MOST_CLIPPED_BITS} with maxlog and clip"
         raise PairbpError(
             f"{detector} on {joint} streams of {symbols.name} has 2^{total_bits} hypotheses "
-            f"{each}; the limit is 2^{_MOST_BITS[detector]}{remedy}"
+            f"{each}; the limit is 2^{most}{remedy}"
         )
 
 
@@ -51,7 +57,7 @@ def require_suited(batch: Batch, symbols: Constellation, detector: str, options:
     """`require_feasible` for a batch, whose bits and priors the detector must also take."""
     baseline = detector in ("ml", "mmse")
     if batch.bits is not None and not (baseline or options.per_axis):
-        raise PairbpError("bits is for ml, for mmse, and for bp3 and bp2 with preset='receiver'")
+        raise PairbpError("bits is for layered, ml and mmse, and for bp3 and bp2 with preset='receiver'")
     if batch.prior is not None and not (baseline or detector in ("bp3", "bp2", "layered")):
         raise PairbpError(f"{detector} takes no prior: bp3, bp2, layered, ml and mmse do")
     searched = batch.bits if detector == "ml" else None
@@ -69,13 +75,15 @@ def detect_float(
     streams: Streams,
 ) -> Floats:
     """Extrinsic LLRs from one detector, on checked, contiguous inputs."""
+    if detector == "layered" and not (received := H.any(axis=1)).all():  # it is no root, as in fixed point
+        streams = streams._replace(bits=received * (symbols.bits if streams.bits is None else streams.bits))
     if streams.bits is not None and not streams.bits.all():
         H = H * (streams.bits > 0)[:, None]
     if streams.prior is not None:
         most = _MOST_AXIS_PRIOR if options.per_axis else _MOST_PRIOR
         streams = streams._replace(prior=streams.prior.clip(-most, most))
     if detector == "ml":
-        llr = ml(y, H, noise_var, symbols, options.maxlog, streams)
+        llr = ml(y, H, noise_var, symbols, options, streams)
     elif detector in ("bp1", "mrf"):
         llr = (bp1 if detector == "bp1" else mrf)(y, H, noise_var, symbols, options)
     elif detector == "mmse" or H.shape[-1] == 1:
@@ -93,4 +101,5 @@ def detect_float(
         llr -= streams.prior
     if streams.bits is not None:
         llr = np.where(np.arange(symbols.bits) < streams.bits[..., None], llr, 0.0)
-    return llr * options.llr_scale
+    llr = llr * options.llr_scale
+    return llr if options.clip is None else llr.clip(-options.clip, options.clip)

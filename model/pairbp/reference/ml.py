@@ -1,10 +1,13 @@
 """The exact maximum-likelihood detector, on the costs |y − Hx|²/σ²."""
 
 import math
+from collections.abc import Callable
+from contextvars import ContextVar
 
 import numpy as np
 
 from ..arrays import Complexes, Floats, Ints
+from ..design.options import Options
 from ..jit import kernel
 from ..mimo.constellations import Constellation
 from ..mimo.inputs import Streams
@@ -15,13 +18,21 @@ from .tree_search import searched_marginals
 
 # Up to this many bits a vector, max-log is quicker trying everything in SIMD lanes than pruning.
 _EXHAUSTIVE_BITS = 12
+# One call of the search takes vectors with at most 2**this hypotheses in all, or else one vector.
+_CALL_BITS = 28
+
+SEARCHED: ContextVar[Callable[[int], object]] = ContextVar("searched", default=lambda vectors: None)
+"""It is told of the vectors that a search in this thread has finished, a few at a time."""
 
 
 def ml(
-    y: Complexes, H: Complexes, noise_var: Floats, symbols: Constellation, maxlog: bool, streams: Streams
+    y: Complexes, H: Complexes, noise_var: Floats, symbols: Constellation, options: Options, streams: Streams
 ) -> Floats:
-    """LLRs, (vectors, tx, bits), with the priors still in."""
-    vectors, _, tx = H.shape
+    """LLRs, (vectors, tx, bits), with the priors still in.
+
+    One that `options.clip` will limit is only sure to reach that limit.
+    """
+    (vectors, _, tx), maxlog = H.shape, options.maxlog
     # A search starts from the last stream, and prunes sooner if that is the strongest.
     orders = np.argsort(abs(H.view(np.float64)).sum(axis=1).reshape(vectors, tx, 2).sum(axis=2), axis=1)
     r, placed = _triangles(whitened(y, H, noise_var), orders), (np.arange(vectors)[:, None], orders)
@@ -34,10 +45,22 @@ def ml(
     if maxlog and tx * symbols.bits <= _EXHAUSTIVE_BITS and (bits == symbols.bits).all():
         marginals = all_marginals(r, priors, symbols.points, maxlog)
     else:
-        marginals = searched_marginals(r, priors, symbols.points_by_bits, bits, maxlog)
+        marginals, gaps = np.empty(priors.shape), _gaps(prior[placed], options)
+        step = 1 << max(_CALL_BITS - int(bits.sum(axis=1).max()), 0)
+        for first in range(0, vectors, step):
+            span = slice(first, first + step)
+            systems = r[span], priors[span], bits[span], gaps[span]
+            marginals[span] = searched_marginals(*systems, symbols.points_by_bits, maxlog)
+            SEARCHED.get()(min(step, vectors - first))
     llr = np.empty((vectors, tx, symbols.bits))
     llr[placed] = symbol_llrs(marginals, symbols.bits, maxlog)
     return llr
+
+
+def _gaps(prior: Floats, options: Options) -> Floats:
+    """For each value of each bit, how far above the best cost its extrinsic LLR reaches the clip."""
+    clip = math.inf if options.clip is None else options.clip / options.llr_scale
+    return np.maximum(clip + np.stack([-prior, prior], -1), 0)
 
 
 @kernel

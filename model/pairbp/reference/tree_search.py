@@ -10,10 +10,13 @@ from .costs import NEGLIGIBLE, either
 
 
 @kernel
-def searched_marginals(r: Complexes, priors: Floats, points: Complexes, bits: Ints, maxlog: bool) -> Floats:
+def searched_marginals(
+    r: Complexes, priors: Floats, bits: Ints, gaps: Floats, points: Complexes, maxlog: bool
+) -> Floats:
     """(systems, streams, symbols), for triangles with a real diagonal. Only the LLRs of these are exact.
 
     Stream k has the symbols points[bits[v, k]], which cost priors[v, k]. No cost may be negative.
+    A value of a bit that costs more than gaps[v, k, bit, value] above the best hypothesis need not be found.
 
     The search is depth first from the last stream, cheapest child first. best[k, bit, value] is the least
     cost so far of a hypothesis with that value of that bit. A hypothesis with symbol x on stream k lowers
@@ -31,7 +34,9 @@ def searched_marginals(r: Complexes, priors: Floats, points: Complexes, bits: In
         axes[row, 0, x], axes[row, 1, x] = points[row, x].real, points[row, x].imag
     for v in range(count):
         best[:], limits[:], chosen[:] = np.inf, np.inf, size  # `size` stands for any symbol
-        _search(marginals[v], r[v], priors[v], axes, bits[v], maxlog, (children, best, limits, chosen))
+        _search(
+            marginals[v], r[v], priors[v], axes, bits[v], maxlog, (children, best, gaps[v], limits, chosen)
+        )
     return marginals
 
 
@@ -43,9 +48,9 @@ def _search(
     axes: Floats,
     bits: Ints,
     maxlog: bool,
-    space: tuple[Floats, Floats, Floats, Ints],
+    space: tuple[Floats, Floats, Floats, Floats, Ints],
 ) -> None:
-    (children, best, limits, chosen), (tx, size) = space, priors.shape
+    (children, best, gaps, limits, chosen), (tx, size) = space, priors.shape
     level, margin = tx - 1, 0.0 if maxlog else NEGLIGIBLE
     _expand(r, priors, axes, bits, chosen, level, 0.0, children)
     while level < tx:
@@ -57,7 +62,7 @@ def _search(
         if cheapest == size:
             level += 1
         elif level == 0:
-            _visit_leaves(children[0], chosen, reach, maxlog, marginals, best, limits, bits)
+            _visit_leaves(children[0], chosen, reach, maxlog, marginals, best, gaps, limits, bits)
             level = 1
         else:
             chosen[level], children[level, cheapest] = cheapest, np.inf
@@ -103,6 +108,7 @@ def _visit_leaves(
     maxlog: bool,
     marginals: Floats,
     best: Floats,
+    gaps: Floats,
     limits: Floats,
     bits: Ints,
 ) -> None:
@@ -112,20 +118,21 @@ def _visit_leaves(
             total, least = either(total, costs[x], maxlog), either(least, costs[x], True)
             marginals[0, x] = either(marginals[0, x], costs[x], maxlog)
             if costs[x] < limits[0, x]:
-                _lower(best[0, : bits[0]], limits[0], x, costs[x])
+                _lower(best[0, : bits[0]], gaps[0], limits[0], x, costs[x])
     for k in range(1, len(best)):
         marginals[k, chosen[k]] = either(marginals[k, chosen[k]], total, maxlog)
         if least < limits[k, chosen[k]]:
-            _lower(best[k, : bits[k]], limits[k], chosen[k], least)
+            _lower(best[k, : bits[k]], gaps[k], limits[k], chosen[k], least)
 
 
 @inner_kernel
-def _lower(best: Floats, limits: Floats, symbol: int, cost: float) -> None:
+def _lower(best: Floats, gaps: Floats, limits: Floats, symbol: int, cost: float) -> None:
     limits[0] = limits[-1] = 0.0
     for bit in range(len(best)):
         value = (symbol >> bit) & 1
         best[bit, value] = either(best[bit, value], cost, True)
-        zero, one = best[bit, 0], best[bit, 1]
+        least = min(best[bit, 0], best[bit, 1])
+        zero, one = min(best[bit, 0], least + gaps[bit, 0]), min(best[bit, 1], least + gaps[bit, 1])
         for x in range(1 << bit):
             limit = limits[x]
             limits[x], limits[x + (1 << bit)] = zero if zero > limit else limit, one if one > limit else limit

@@ -2,7 +2,8 @@
 
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import groupby, islice
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from ..errors import MismatchError
 from ..soundness import unwatched
 from .curves import Curve, reference_of
 from .links import Link, Sent
+from .searches import Searches
 from .statistics import tallies
 
 Tallies = list[list[int]]
@@ -44,6 +46,7 @@ class ErrorCounter:
     link: Link
     curves: Sequence[Curve]
     seed: int
+    searches: Searches = field(default_factory=Searches)
 
     def __call__(self, piece: Piece) -> Counted:
         """Each place's tallies of each chunk, and the seconds that a chunk took at each place."""
@@ -71,9 +74,12 @@ class ErrorCounter:
         y, H = sent.received(noise_var), sent.H
 
         def llrs(twins: list[Curve], prior: Floats | None = None) -> Floats:
-            expected, *others = (
-                detect(y, H, link.stated(noise_var), prior=prior, **curve.arguments(link)) for curve in twins
-            )
+            is_search = twins[0].detector == "ml"
+            with self.searches.followed(y[..., 0].size, place.snr_db) if is_search else nullcontext():
+                expected, *others = (
+                    detect(y, H, link.stated(noise_var), prior=prior, **curve.arguments(link))
+                    for curve in twins
+                )
             for curve, llr in zip(twins[1:], others, strict=True):
                 _require_same(twins[0], expected, curve, llr, place.snr_db, start * link.vectors)
             return expected

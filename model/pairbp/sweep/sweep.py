@@ -16,6 +16,7 @@ from .chunks import ErrorCounter, Place
 from .curves import Curve
 from .links import CodedLink, Link
 from .points import Point, measure
+from .searches import Searches
 from .statistics import Count, pool_bursts
 from .thresholds import Target, locate, next_snr
 
@@ -54,16 +55,20 @@ class Sweep:
         with ExitStack() as stack:
             workers = workers or stack.enter_context(open_workers())
             bar = tqdm(total=1, bar_format=layout, disable=None if self.progress else True, leave=False)
-            _Run(self, workers, Journal(None, {}) if journal is None else journal, name).all(
+            searches = Searches(shown=self.progress and not workers.remote)
+            stack.callback(searches.stop)
+            _Run(self, workers, Journal(None, {}) if journal is None else journal, name, searches).all(
                 stack.enter_context(bar)
             )
 
 
 class _Run:
-    def __init__(self, sweep: Sweep, workers: Workers, journal: Journal, name: str) -> None:
+    def __init__(
+        self, sweep: Sweep, workers: Workers, journal: Journal, name: str, searches: Searches
+    ) -> None:
         self._sweep, self._workers, self._journal, self._name = sweep, workers, journal, name
         bare = [replace(curve, counts=[]) for curve in sweep.curves]
-        self._count = workers.share(ErrorCounter(sweep.link, bare, sweep.seed))
+        self._count = workers.share(ErrorCounter(sweep.link, bare, sweep.seed, searches))
 
     def all(self, bar: "tqdm[Any]") -> None:
         sweep, everyone = self._sweep, tuple(range(len(self._sweep.curves)))

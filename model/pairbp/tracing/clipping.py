@@ -3,7 +3,7 @@
 from ..design.formats import Format
 from .tally import Tally
 
-COSTS = ("prior", "own", "incoming", "message", "belief")
+COSTS = ("prior", "own", "incoming", "message", "offer", "belief")
 """The signals that have a cost for each symbol or level, on their last axis."""
 
 _LIKELIHOODS = {"error": 2, **dict.fromkeys(("square", "cost", "prior", "incoming", "message", "llr"), 1)}

@@ -10,7 +10,7 @@ from .clipping import is_harmful, why_harmless
 from .survey import Survey
 from .tally import Tally
 
-_CHOICES = ("bits", "shift", "gain_exponent", "order", "nearest", "first")
+_CHOICES = ("bits", "shift", "gain_exponent", "pivot_exponent", "order", "nearest", "first", "choice")
 """Counts and indices, which have no error in dB."""
 
 

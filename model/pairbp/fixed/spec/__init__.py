@@ -26,7 +26,7 @@ def _joint(numbers: Numbers, words: Words) -> dict[str, Any]:
 
 
 def _unpacked(numbers: Numbers, packets: Packets) -> tuple[Ints, Ints, Ints, Ints, Ints]:
-    """y, prior, H, σ² and each stream's highest level. Any `bits` that is not valid is a stream that is off."""
+    """y, prior, H, σ² and each stream's highest level. A stream whose `bits` is not valid is off."""
     y, prior, H, noise_var, bits, _ = packets.unshared()
     most = 2 * axis_bits(numbers.design)
     top = np.where(np.isin(bits, range(2, most + 1, 2)), (1 << (np.minimum(bits, most) // 2)) - 1, 0)

@@ -110,7 +110,7 @@ def _cancel(error: Fxp, slope: Fxp, offset: Ints) -> Fxp:
 
 
 def _decide(numbers: Numbers, error: Fxp, step: Fxp, place: Place) -> tuple[Ints, Fxp]:
-    """On each axis, the offset of the cheapest of the `nearest` levels, and its cost. The lower wins a tie."""
+    """On each axis, the offset and the cost of the cheapest `nearest` level. The lower wins a tie."""
     reach, nearest = 1 << (offset_bits(numbers.design) - 1), place.nearest[..., None]
     lowest = np.maximum(-nearest, -reach)
     highest = np.minimum((place.top[..., None] | 1) - nearest, reach - 1)

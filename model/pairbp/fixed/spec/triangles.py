@@ -80,9 +80,9 @@ def triangles(numbers: Numbers, balanced: Fxp, deviation: Fxp) -> dict[str, Any]
 
 
 def _gram_schmidt(numbers: Numbers, balanced: Fxp, deviation: Fxp) -> dict[str, Any]:
-    """HD over σD is Q·conj(C), with `unit` columns in Q and a lower triangle C, the `factor`. The last layer goes first.
+    """HD over σD is Q·conj(C), with `unit` columns in Q and a lower triangle C, the `factor`.
 
-    σ's rows are in that order too, so a step reaches one more row than the step before.
+    The last layer goes first. σ's rows are in that order too, so each step reaches one more row.
     """
     (count, rx, tx, _), layers = balanced.shape, np.arange(numbers.design.tx)
     words = np.zeros((count, rx + tx, tx, 2), np.int64, order="F")
@@ -134,7 +134,7 @@ def reorthogonalise(numbers: Numbers, unit: Fxp) -> tuple[Fxp, Fxp]:
 
 @block("filter")
 def substitute(numbers: Numbers, basis: Fxp, factors: Fxp, gain: Fxp, exponent: Ints) -> Fxp:
-    """The conjugate of the MMSE filter for D⁻¹x, a row at a time. `gain` is 1 over the diagonal of `factors`."""
+    """The conjugate of the MMSE filter for D⁻¹x, a row at a time. `gain` is 1 over each pivot."""
     rows: list[Fxp] = []
     for k in range(numbers.design.tx):
         rest = basis[:, k]

@@ -231,7 +231,7 @@ def level_llrs(numbers: Numbers, anchor: Fxp, place: Place, message: Fxp) -> tup
 @block("belief", "llr")
 def axis_llrs(numbers: Numbers, anchor: Fxp, place: Place, incoming: Fxp) -> tuple[Fxp, Fxp]:
     """The same for each axis, from the sum of the messages into it."""
-    design, level = numbers.design, np.arange(level_count(numbers.design))
+    level = np.arange(level_count(numbers.design))
     belief = own_costs(numbers, anchor, place, 0 * place.first, len(level)) + spread(incoming, place, level)
     return belief, bit_llrs(numbers, *bit_costs(numbers, belief), place)
 

@@ -11,10 +11,11 @@ from collections.abc import Callable, Mapping
 from ...arrays import Floats, Ints
 from ...design.design import Design
 from ...fixed.words import Packets
-from . import joint, receiver
+from . import joint, layered, receiver
 
 SIGNALS: dict[str, Callable[[Design, Packets, Mapping[str, Ints]], dict[str, Floats]]] = {
     "joint": joint.signals,
     "receiver": receiver.signals,
+    "layered": layered.signals,
 }
 """By architecture: from the inputs after gain control, a channel to each vector, and the traced words."""

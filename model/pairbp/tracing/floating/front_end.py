@@ -61,6 +61,7 @@ def factorise(
     residual = (abs(unit[:, :, None] - unit[..., None] * correlation[:, None]) ** 2).sum(1)
     score = -np.log2(np.maximum(residual, np.finfo(float).tiny))
     variance = np.column_stack([(epsilon * lengths) ** 2, noise])
+    gain, exponent = reciprocal_root(design, variance, traced["gain_exponent"])
     i, j = np.transpose(stream_pairs(tx))
     signals = {
         "noise": noise,
@@ -69,8 +70,8 @@ def factorise(
         ),
         "factor": parts(np.concatenate([epsilon * W + np.triu(R, 1), projection @ y[..., None]], 2)),
         "variance": variance,
-        "gain": variance**-0.5 / 2.0 ** traced["gain_exponent"],
-        "gain_exponent": np.clip(-np.frexp(variance)[1] // 2, 0, octaves(design) - 1).astype(float),
+        "gain": gain,
+        "gain_exponent": exponent,
         "unit": parts(unit),
         "correlation": parts(correlation[:, i, j]),
         "residual": residual[:, i, j],
@@ -78,6 +79,12 @@ def factorise(
         "order": _ring_order(design, score).astype(float),
     }
     return Factored(signals, projection, unit, lengths, correlation, residual)
+
+
+def reciprocal_root(design: Design, value: Floats, traced_exponent: Ints) -> tuple[Floats, Floats]:
+    """The gain of 1/√value under the traced exponent, and the exponent that floating point would take."""
+    exponent = np.clip(-np.frexp(value)[1] // 2, 0, octaves(design) - 1)
+    return value**-0.5 / 2.0**traced_exponent, exponent.astype(float)
 
 
 def _ring_order(design: Design, score: Floats) -> Ints:
