@@ -3,7 +3,7 @@
 python -m reports.bench [STEP ...]      (default: all)
 
 The steps are detectors, thresholds, receiver, decoder, int16, sweeps, cores, simulator, growth, memory,
-start_up, csv_files, spec_engine, release and page.
+start_up, csv_files, spec_engine, tracing, release and page.
 """
 
 import json
@@ -29,6 +29,7 @@ _STEPS = (
     "start_up",
     "csv_files",
     "spec_engine",
+    "tracing",
     "release",
 )
 _FIGURES = DATA / "speed.json"

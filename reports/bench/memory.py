@@ -25,13 +25,13 @@ def measure() -> dict[str, Any]:
     for flags in (_BOTH, _RECEIVER):
         _sweep(1, flags)  # compiling is no part of the figures
     return {
-        "sweep": {str(vectors): _apart(partial(_sweep, vectors)) for vectors in _SWEEPS},
-        "receiver": {str(vectors): _apart(partial(_sweep, vectors, _RECEIVER)) for vectors in _SWEEPS},
-        "detect": {engine: _apart(partial(_detect, engine)) for engine in ("fixed", "float")},
+        "sweep": {str(vectors): apart(partial(_sweep, vectors)) for vectors in _SWEEPS},
+        "receiver": {str(vectors): apart(partial(_sweep, vectors, _RECEIVER)) for vectors in _SWEEPS},
+        "detect": {engine: apart(partial(_detect, engine)) for engine in ("fixed", "float")},
     }
 
 
-def _apart(work: Callable[[], Any]) -> Any:
+def apart(work: Callable[[], Any]) -> Any:
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(work).result()
 
@@ -42,23 +42,23 @@ def _sweep(vectors: int, flags: str = _BOTH) -> float:
     with TemporaryDirectory() as output, redirect_stdout(io.StringIO()):
         if main([*words, output]):
             raise SystemExit("the sweep failed")
-    return figure(_peak())
+    return figure(peak())
 
 
 def _detect(engine: str) -> dict[str, float]:
     y, H, noise_var = received("qam16", _CALL)
     pairbp.detect(y[:1], H[:1], noise_var, engine=engine)
     Path("/proc/self/clear_refs").write_text("5")  # the peak starts again from what is resident now
-    before = _peak()
+    before = peak()
     output = pairbp.detect(y, H, noise_var, engine=engine).nbytes / 1e6
     sizes = {
         "input": (y.nbytes + H.nbytes) / 1e6,
         "output": output,
-        "more": max(_peak() - before - output, 0),
+        "more": max(peak() - before - output, 0),
     }
     return {"vectors": _CALL} | {name: round(size, 1) for name, size in sizes.items()}
 
 
-def _peak() -> float:
+def peak() -> float:
     """getrusage would give a child its parent's peak."""
     return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) * 1024 / 1e6

@@ -26,6 +26,7 @@ def tables(figures: dict[str, Any]) -> list[str]:
         _start_up(figures["start_up"]),
         _csv_files(figures["csv_files"]),
         _spec_engine(figures["spec_engine"]),
+        _tracing(figures["tracing"]),
         _release(figures["release"]),
     ]
 
@@ -153,6 +154,14 @@ def _spec_engine(found: dict[str, dict[str, float]]) -> str:
         for name, rates in found.items()
     ]
     return markdown(["4x4", "`fixed`, vectors/s", "`spec_engine()`, vectors/s", "times slower"], rows)
+
+
+def _tracing(found: dict[str, dict[str, float]]) -> str:
+    rows = [
+        [f"{int(vectors):,}", *map(_number, (run["seconds"], run["capture"], run["peak"]))]
+        for vectors, run in found.items()
+    ]
+    return markdown(["vectors", "processor time, s", "the capture, MB", "peak memory, MB"], rows)
 
 
 def _release(found: dict[str, dict[str, float]]) -> str:
