@@ -38,11 +38,12 @@ def _outcome(data: Data) -> str:
 def _confirmed_loss(data: Data) -> str:
     if not data["met"]:
         return ""
-    return (
-        "On fresh draws it loses {loss_db:.3f} dB, with a 95% interval of {loss_low_db:.3f} to "
-        "{loss_high_db:.3f}. Quote that, and not the search's {estimate:.3f} dB: a search favours the "
-        "designs that its own draws flatter."
-    ).format(**data["confirmed"], estimate=data["chosen"]["loss_db"])
+    fresh, estimate = data["confirmed"], data["chosen"]["loss_db"]
+    interval = f"a 95% interval of {fresh['loss_low_db']:.3f} to {fresh['loss_high_db']:.3f}"
+    counted = f"On fresh draws it loses {fresh['loss_db']:.3f} dB, with {interval}."
+    if fresh["loss_db"] > estimate:
+        return f"{counted} The search's {estimate:.3f} dB is low: it favours designs that its draws flatter."
+    return f"{counted} The search's {estimate:.3f} dB is the safer figure."
 
 
 def _floors(data: Data) -> str:
