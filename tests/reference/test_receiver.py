@@ -24,11 +24,12 @@ SOFT = [
 ]
 
 
-def mixed_link(rx, bits, most, noise_var, seed=0):
-    """y, H and random priors for streams of `bits`, (vectors, tx)."""
+def mixed_link(rx, bits, most, noise_var, seed=0, sharing=1):
+    """y, H and random priors for streams of `bits`, (vectors, tx). So many vectors are `sharing` each H."""
     rng, bits = np.random.default_rng(seed), np.asarray(bits)
     x = np.array([[modulate(rng.integers(2, size=b)) if b else 0 for b in row] for row in bits])
     H, noise = (rng.normal(size=(len(bits), rx, n, 2)) @ [1, 1j] / 2**0.5 for n in (bits.shape[1], 1))
+    H = H[::sharing].repeat(sharing, axis=0)
     return (H @ x[..., None] + noise * noise_var**0.5)[..., 0], H, 3 * rng.normal(size=(*bits.shape, most))
 
 
@@ -119,12 +120,12 @@ def test_a_stream_that_is_off_is_a_zero_column_and_the_modulation_only_bounds_th
 @pytest.mark.parametrize("detector", ["bp3", "bp2", "ml", "mmse"])
 def test_one_channel_for_many_vectors_changes_no_bit(detector):
     bits = np.array([[4, 2, 0, 2], [2, 2, 4, 0], [0, 0, 0, 0]]).repeat(15, axis=0)
-    y, H, prior = mixed_link(4, bits, 4, 0.05)
+    y, H, prior = mixed_link(4, bits, 4, 0.05, sharing=15)
     common = {"noise_var": 0.05, "detector": detector, "preset": "receiver"}
     shared = detect(
         y.reshape(3, 15, 4), H[::15, None], bits=bits[::15, None], prior=prior.reshape(3, 15, 4, 4), **common
     )
-    alone = [detect(y[v], H[v // 15 * 15], bits=bits[v], prior=prior[v], **common) for v in range(45)]
+    alone = [detect(y[v], H[v], bits=bits[v], prior=prior[v], **common) for v in range(45)]
     np.testing.assert_array_equal(shared.reshape(45, 4, 4), alone)
 
 
