@@ -76,6 +76,9 @@ def test_wider_formats_are_a_remedy_and_end_the_warning():
     assert not messages and ((llr < 0) != bits).mean() < 1e-3
 
 
+LAYERED = {"detector": "layered"}
+
+
 def receiver_errors(data, bits, modulation, **changes):
     """A receiver design's errors over floating point's, and its warnings."""
     design = Design.default(4, 4, modulation, preset="receiver", **changes)
@@ -92,6 +95,9 @@ def receiver_errors(data, bits, modulation, **changes):
         ("qam256", 32, {}, 15, 32),
         ("qam16", 17, {"gram": "s20/19"}, 20, 38),
         ("qam16", 17, {"filter": "s11/10"}, 18, 36),
+        ("qam16", 17, LAYERED, 48, 64),
+        ("qam256", 32, LAYERED, 33, 50),
+        ("qam16", 17, LAYERED | {"filter": "s23/11"}, 32, 48),
     ],
 )
 def test_a_receiver_warns_of_the_powers_that_it_cannot_tolerate(modulation, snr_db, changes, within, beyond):
@@ -105,7 +111,13 @@ def test_a_receiver_warns_of_the_powers_that_it_cannot_tolerate(modulation, snr_
 @pytest.mark.parametrize("louder", [0, 30])
 @pytest.mark.parametrize(
     ("changes", "within", "beyond"),
-    [({}, 20, 30), ({"error": "s7/3 floor"}, 8, 16), ({"cost": "u7/3"}, 8, 18), ({"node": "s10/7"}, 6, 16)],
+    [
+        ({}, 20, 30),
+        ({"error": "s7/3 floor"}, 8, 16),
+        ({"cost": "u7/3"}, 8, 18),
+        ({"node": "s10/7"}, 6, 16),
+        (LAYERED, 20, 30),
+    ],
 )
 def test_a_receiver_warns_of_the_understatement_that_it_cannot_tolerate(changes, within, beyond, louder):
     (y, H, noise_var), bits = changed(8000, 9, "qpsk", channel=loud(louder))
@@ -148,17 +160,21 @@ def test_symbols_that_are_not_at_unit_energy_warn_on_every_engine(engine, count,
 
 @pytest.mark.parametrize("size", [(1, 2), (2, 2), (2, 4), (4, 4), (8, 8), (16, 3)])
 @pytest.mark.parametrize(
-    ("preset", "modulations", "snrs_db"),
-    [("tuned", BITS, (-5, 5, 15, 25, 40, 60)), ("receiver", ("qpsk", "qam256"), (-5, 15, 40, 60))],
+    ("options", "modulations", "snrs_db"),
+    [
+        ({"preset": "tuned"}, BITS, (-5, 5, 15, 25, 40, 60)),
+        ({"preset": "receiver"}, ("qpsk", "qam256"), (-5, 15, 40, 60)),
+        (LAYERED, ("qpsk", "qam256"), (-5, 15, 40, 60)),
+    ],
 )
-def test_sound_links_raise_none(preset, modulations, snrs_db, size):
+def test_sound_links_raise_none(options, modulations, snrs_db, size):
     cases = itertools.product(modulations, snrs_db, (1, 3, 64), (lambda H: H, correlated))
     for seed, (modulation, snr_db, count, channel) in enumerate(cases):
         data, bits = changed(count, snr_db, modulation, size, channel, seed=seed)
         assert not warned(detect, *data, modulation, "mmse")[1]
-        llr, messages = warned(detect, *data, modulation, engine="fixed", preset=preset)
+        llr, messages = warned(detect, *data, modulation, engine="fixed", **options)
         if messages:  # a correlated or overloaded link at a high SNR, on which the design must have failed
-            floating = detect(*data, modulation, preset=preset)
+            floating = detect(*data, modulation, **options)
             assert snr_db >= 40 and ((llr < 0) != bits).sum() > 2 * ((floating < 0) != bits).sum()
 
 
@@ -221,6 +237,27 @@ def test_a_nearly_singular_channel_warns_just_where_fixed_point_fails(preset, ch
     rate, limit, messages = errors_and_warnings(*changed(6000, snr_db, channel=channel), preset=preset)
     assert (rate <= limit) == right
     assert ["nearly singular" in message for message in messages] == ([] if right else [True])
+
+
+@pytest.mark.parametrize(
+    ("channel", "snr_db"),
+    [
+        (antenna(0), 50),
+        (antenna(100), 20),
+        (direct_path, 50),
+        (lambda H: correlated(H, 0.95), 70),
+        (loud(40), 20),
+    ],
+)
+def test_the_layered_search_has_no_cliff_there(channel, snr_db):
+    rate, limit, messages = errors_and_warnings(*changed(6000, snr_db, channel=channel), **LAYERED)
+    assert rate <= limit and not messages
+
+
+def test_the_layered_search_warns_where_its_noise_floor_shows():
+    link = changed(3000, 40, "qam256", channel=antenna(100))
+    rate, limit, (message,) = errors_and_warnings(*link, modulation="qam256", **LAYERED)
+    assert rate > limit and "nearly singular" in message
 
 
 def test_the_error_floor_of_256_qam_warns():
@@ -342,7 +379,7 @@ def test_a_first_tiny_call_is_checked_as_any_other_is():
     for measure in (figures.measure, figures.interpreted()):
         found, space = np.empty((4, 6)), np.empty((3, 3), complex)
         with np.errstate(all="ignore"):
-            summary = measure(found, sample, figures.axis_levels(constellation("qam16")), 1e-4, True, space)
+            summary = measure(found, sample, figures.axis_levels(constellation("qam16")), 1e-4, 2.0, space)
         results.append([*found.ravel(), *summary])
     np.testing.assert_allclose(*results, rtol=1e-6)
 

@@ -77,8 +77,8 @@ def _run(found: Floats, sample: Sample, levels: Floats, limits: Range) -> tuple[
     space = np.empty((tx + 1, tx + 1), np.complex128)
     if found.shape[1] * rx * tx * tx <= _TINY_PRODUCTS and next(_tiny_calls) < _MOST_INTERPRETED:
         with np.errstate(all="ignore"):
-            return interpreted()(found, sample, levels, limits.floor, limits.balanced, space)
-    return measure(found, sample, levels, limits.floor, limits.balanced, space)
+            return interpreted()(found, sample, levels, limits.floor, limits.steepness, space)
+    return measure(found, sample, levels, limits.floor, limits.steepness, space)
 
 
 @cache
@@ -93,11 +93,11 @@ def interpreted() -> Callable[..., tuple[float, float, float]]:
 
 @outer_kernel
 def measure(
-    found: Floats, sample: Sample, levels: Floats, floor: float, balanced: bool, system: Complexes
+    found: Floats, sample: Sample, levels: Floats, floor: float, steepness: float, system: Complexes
 ) -> tuple[float, float, float]:
     """Fill in the rows of `Figures`, and return a `Summary`. The last row of `system` holds HᴴH's diagonal.
 
-    σ² is held above `floor` times the loudest column's power, or the weakest's if they are `balanced`.
+    σ² is held above `floor` times the loudest column's power, or the weakest's if `Range.steepness` is not 0.
     """
     y, H, noise_var, bits, lengths = sample
     vectors, count, tx, most = len(y), found.shape[1], H.shape[2], len(levels) - 1
@@ -112,9 +112,9 @@ def measure(
             loudest = max(loudest, power)
             faintest = min(faintest, power) if mode else faintest
             if power > noise_var[c]:
-                weight = _weight(power / noise_var[c], levels, mode) if balanced else 1.0
+                weight = _weight(power / noise_var[c], levels, mode, steepness) if steepness else 1.0
                 weakest, greatest_weight = min(weakest, power), max(greatest_weight, weight / power)
-        least_noise = floor * (min(faintest, loudest) if balanced else loudest)
+        least_noise = floor * (min(faintest, loudest) if steepness else loudest)
         noise = max(noise_var[c], least_noise)
         enhancement = _solve(system, noise)
         found[0, k], found[1, k] = _misfits(system, y, H, bits, v, c, levels, noise)
@@ -140,7 +140,7 @@ def bits_of(bits: Ints, channel: int, stream: int, most: int) -> int:
 
 
 @inner_kernel
-def _weight(snr: float, levels: Floats, mode: int) -> float:
+def _weight(snr: float, levels: Floats, mode: int, steepness: float) -> float:
     """How much less leakage from a loud stream this one tolerates than 16-QAM does at the reference SNR.
 
     Leakage counts against the noise, but only until the noise is too weak to cause errors. Denser lattices
@@ -150,7 +150,7 @@ def _weight(snr: float, levels: Floats, mode: int) -> float:
     for level in range(levels.shape[2]):
         unit_energy = min(unit_energy, levels[mode, 0, level] * levels[mode, 0, level])
     weight = min(snr / REFERENCE_SNR, 0.1 / unit_energy)
-    return max(weight, weight * weight)
+    return float(max(weight, weight**steepness))
 
 
 @inner_kernel

@@ -1,11 +1,12 @@
 """The links that a design tolerates, worked out from its formats.
 
 The constants are fitted. reports/steps/receiver_range.py holds them against the measured errors, a format at
-a time, and reports/steps/hard_links.py does so for nearly singular channels.
+a time, and reports/steps/hard_links.py does so for nearly singular channels. For the layered search,
+reports/steps/layered_range.py does both.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -30,6 +31,16 @@ _LEAKAGE_BITS = {
     "correlation": 6.2,
     "estimate": 7.1,
 }
+_LAYERED_LEAKAGE_BITS = {
+    "h": 4.8,
+    "y": 4.0,
+    "root": 2.7,
+    "factor": 5.7,
+    "filter": 4.5,
+    "correlation": 3.4,
+    "estimate": 5.0,
+}
+_FEWER_BITS = "switch the weakest streams off, give them fewer bits"
 # A joint design's format causes no error below a sensitivity of 4^(f − n).
 _SENSITIVITY_BITS = {"h": 1, "y": 1, "gram": 6, "factor": 6, "root": 4, "correlation": 4}
 
@@ -47,9 +58,14 @@ class Range(NamedTuple):
     """Of the loudest column's SNR times the greatest noise enhancement. Beyond it, rounding may matter."""
     for_spread: str = ""
     for_understatement: str = ""
-    balanced: bool = False
-    """Whether each column has its own scale. `floor` is then of the weakest, and `spread` is for 16-QAM at
-    the reference SNR."""
+    steepness: float = 0.0
+    """If columns are balanced, the power by which `spread` falls for denser symbols at a higher SNR."""
+
+    @property
+    def balanced(self) -> bool:
+        """Whether each column has its own scale. `floor` is then of the weakest, and `spread` is for 16-QAM
+        at the reference SNR."""
+        return self.steepness > 0
 
 
 FLOATING = Range(floor=1e-6)
@@ -78,14 +94,31 @@ def _joint_range(design: Design) -> Range:
 
 
 def _receiver_range(design: Design) -> Range:
+    held = {"factor": octaves(design)}  # the inverse factor is held at 2^−E of its size
+    leakage_bits = {name: bits + held.get(name, 0) for name, bits in _LEAKAGE_BITS.items()}
+    return _balanced_range(design, leakage_bits, _greatest(design.formats.cost) / design.knee)._replace(
+        for_spread=f"{_FEWER_BITS}, or widen gram, factor and filter",
+        for_understatement="widen the coefficient, error and cost formats",
+        steepness=2.0,
+    )
+
+
+def _layered_range(design: Design) -> Range:
+    """Its costs are exact. With no Gram matrix, a nearly singular channel hardly magnifies the leakage."""
+    return _balanced_range(design, _LAYERED_LEAKAGE_BITS, math.inf)._replace(
+        for_spread=f"{_FEWER_BITS}, or widen factor and filter",
+        for_understatement="widen the coefficient and error formats",
+        steepness=1.25,
+    )
+
+
+def _balanced_range(design: Design, leakage_bits: Mapping[str, float], costliest_error: float) -> Range:
     """Each column has its own scale, and the costs are linear beyond the knee."""
     formats = design.formats
-    fracs = {name: getattr(formats, name).frac for name in _LEAKAGE_BITS}
-    fracs["factor"] -= octaves(design)  # the inverse factor is held at 2^−E of its size
-    leakage = sum(4.0 ** (bits - fracs[name]) for name, bits in _LEAKAGE_BITS.items())
+    leakage = sum(4.0 ** (bits - getattr(formats, name).frac) for name, bits in leakage_bits.items())
     greatest_error = min(  # in σ
         _greatest(formats.error),
-        _greatest(formats.cost) / design.knee,
+        costliest_error,
         _greatest(formats.coefficient) / 3,
         _greatest(formats.node) * 1.4,
     )
@@ -94,15 +127,7 @@ def _receiver_range(design: Design) -> Range:
         spread=1 / leakage,
         understatement=max(greatest_error**2 / 7, MISFIT_LIMIT),
         sensitivity=REFERENCE_SNR / leakage / 4,  # 16 dB short of `spread` on a typical Rayleigh channel
-        for_spread="switch the weakest streams off, give them fewer bits, or widen gram, factor and filter",
-        for_understatement="widen the coefficient, error and cost formats",
-        balanced=True,
     )
-
-
-def _layered_range(design: Design) -> Range:
-    """Each column has its own scale."""
-    return Range(floor=2.0**-design.noise_floor, balanced=True)
 
 
 def _greatest(form: Format) -> float:
