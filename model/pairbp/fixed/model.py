@@ -215,8 +215,9 @@ def _specified(
 
 def spec_piece(design: Design) -> int:
     """The vectors that the specification takes at a time."""
-    pairs_of_symbols = 1 << (2 * min(constellation(design.modulation).bits, 6))
-    return min(_SPEC_PIECE_COSTS // (design.tx * pairs_of_symbols), 2048)
+    symbols = 1 << min(constellation(design.modulation).bits, 6)
+    covered = min(symbols, design.window**2) if design.window else symbols
+    return min(_SPEC_PIECE_COSTS // (design.tx * covered * covered), 2048)
 
 
 def run_engine(design: Design, words: Flat, engine: str) -> Ints:
