@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -55,6 +58,15 @@ def ghdl():
 @pytest.fixture
 def verilator():
     return _simulator_or_skip("verilator")
+
+
+@pytest.fixture
+def liberty():
+    """Debian's 180 nm cells. They are under the GPL, so the project holds no copy."""
+    path = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
+    if not path.exists() or not shutil.which("sta"):
+        pytest.skip("it needs 'apt install opensta qflow-tech-osu018'")
+    return path
 
 
 @pytest.fixture(params=["float", "fixed", *SIMULATORS])

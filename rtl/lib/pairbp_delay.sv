@@ -4,7 +4,8 @@
 //
 // "Held" is the contract between all blocks of the datapath: valid is a one-clock pulse, pulses are at
 // least CLOCKS apart, and the data stays still for CLOCKS clocks from its pulse, or for a stated READ. One register
-// delays a word by up to CLOCKS clocks, and reads it for as long. Past three registers, a small RAM takes their place.
+// delays a word by up to CLOCKS clocks, and reads it for as long. Past three registers, a small RAM takes their place,
+// unless PAIRBP_REGISTER_DELAYS is defined, for a chip whose RAMs would be flip-flops anyway.
 module pairbp_delay #(
     parameter integer WIDTH `ifndef YOSYS = 0 `endif,  // bits of a word
     parameter integer LATENCY = 0,  // clocks from valid_i to valid_o
@@ -24,7 +25,12 @@ module pairbp_delay #(
     end
   endgenerate
 
-  localparam integer WORDS = pairbp_pkg::ceil_div(LATENCY, CLOCKS), MOST_REGISTERS = 3;
+  localparam integer WORDS = pairbp_pkg::ceil_div(LATENCY, CLOCKS);
+`ifdef PAIRBP_REGISTER_DELAYS
+  localparam integer MOST_REGISTERS = WORDS;
+`else
+  localparam integer MOST_REGISTERS = 3;
+`endif
   genvar k;
 
   logic [LATENCY:0] valid;

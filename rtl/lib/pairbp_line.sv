@@ -21,7 +21,11 @@ module pairbp_line #(
   endgenerate
 
   localparam integer WORDS = pairbp_pkg::ceil_div(LATENCY, CLOCKS);
+`ifdef PAIRBP_REGISTER_DELAYS
+  localparam integer FEW_BITS = WORDS * WIDTH;  // so it is always a pairbp_delay
+`else
   localparam integer FEW_BITS = 64;  // up to this many are not worth a block RAM
+`endif
 
   wire [WIDTH-1:0] data;
   assign data_o = PRESENT != 0 ? data : '0;

@@ -110,6 +110,13 @@ def smaller(args):
         return {"words": [*args.words, *shlex.split(QUICK_BUILD)]}
     if args.command == "synth":
         arguments.resolve_design(args)
+        if args.liberty:  # each choice would be another synthesis, and test_asic.py tries them
+            return only(SYNTHESISED) | {
+                "part": "core",
+                "flip_flop_rams": False,
+                "smallest": False,
+                "mhz": None,
+            }
         return only(SYNTHESISED) | {"part": "core", "no_route": True}
     if args.command == "merge":
         return {"min_coverage": args.min_coverage and "0"}
@@ -149,6 +156,8 @@ def test_the_command_runs(words, request, workspace, monkeypatch, capfd):
         return
     if args.command in ("cosim", "merge") or "icarus" in " ".join(words) or "--check" in words:
         request.getfixturevalue("ghdl" if "ghdl" in words else "icarus")
+    for path in absent(vars(args).get("liberty")):
+        shutil.copy(request.getfixturevalue("liberty"), path)
     supply_files(args)
     vars(args).update(smaller(args))
     if vars(args).get("cluster"):

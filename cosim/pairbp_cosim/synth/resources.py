@@ -6,7 +6,7 @@ declares it, and any other cell to the block of a register that it feeds. The to
 
 import re
 from collections import Counter, defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from pairbp.errors import PairbpError
@@ -25,7 +25,8 @@ def count_by_block(
     The first of the `blocks` holds the ports, and so any cell that drives nothing else.
     """
     cells = list(module["cells"].values())
-    census = Counter(zip(_owners(cells, blocks[0]), (cell["type"] for cell in cells), strict=True))
+    blocks_of = owners(cells, blocks[0], lambda cell: "Q" in cell["connections"])
+    census = Counter(zip(blocks_of, (cell["type"] for cell in cells), strict=True))
     table = {block: dict.fromkeys(RESOURCES, 0) for block in (*blocks, "total")}
     for (block, kind), count in census.items():
         uses = next((uses for pattern, uses in target.cells.items() if re.fullmatch(pattern, kind)), None)
@@ -37,11 +38,11 @@ def count_by_block(
     return {block: row for block, row in table.items() if any(row.values())}
 
 
-def _owners(cells: list[dict[str, Any]], otherwise: str) -> list[str]:
+def owners(cells: list[Any], otherwise: str, is_register: Callable[[Any], bool]) -> list[str]:
     """Spread each labelled register's block backward through the cells that drive it."""
     drivers: dict[int, int] = {}
     inputs: dict[int, list[int]] = defaultdict(list)
-    owners: dict[int, str] = {}
+    found: dict[int, str] = {}
     for k, cell in enumerate(cells):
         for port, bits in cell["connections"].items():
             if cell["port_directions"][port] == "output":
@@ -49,13 +50,13 @@ def _owners(cells: list[dict[str, Any]], otherwise: str) -> list[str]:
             else:
                 inputs[k] += bits
         label = re.search(rf"{LABEL}(\w+)", cell["attributes"].get("src", ""))
-        if label and "Q" in cell["connections"]:
-            owners[k] = label[1]
-    queue = deque(owners)
+        if label and is_register(cell):
+            found[k] = label[1]
+    queue = deque(found)
     while queue:
         k = queue.popleft()
         for driver in (drivers[bit] for bit in inputs[k] if bit in drivers):
-            if driver not in owners:
-                owners[driver] = owners[k]
+            if driver not in found:
+                found[driver] = found[k]
                 queue.append(driver)
-    return [owners.get(k, otherwise) for k in range(len(cells))]
+    return [found.get(k, otherwise) for k in range(len(cells))]

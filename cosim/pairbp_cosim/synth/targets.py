@@ -12,6 +12,9 @@ class Target(NamedTuple):
     """By a pattern for its type, what a cell counts as. A LUT is a site that it fills, as a carry does."""
     device: str = ""
     """The part that it is placed and routed on, if it is. Only such a netlist can be simulated."""
+    defines: tuple[str, ...] = ()
+    black_boxes: tuple[str, ...] = ()
+    """The modules that stay as instances."""
 
 
 _ECP5_FLIP_FLOPS = " ".join(f"-cell $_{kind}_ 01" for kind in ("DFF_?", "DFFE_??", "SDFF_?P?", "SDFFE_?P??"))
