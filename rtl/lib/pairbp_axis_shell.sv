@@ -3,7 +3,7 @@
 // AXI4-Stream handshakes round a datapath that never stalls.
 //
 // A word is accepted only on every CLOCKS-th clock, and only with a place reserved for its result in
-// the output queue. So back-pressure never reaches the datapath, and every output is a register.
+// the output queue. So backpressure never reaches the datapath, and every output is a register.
 // tlast and tuser wait in the queue for their result. The shell adds 3 clocks to LATENCY.
 module pairbp_axis_shell #(
     parameter integer IN_W `ifndef YOSYS = 0 `endif,  // bits of an input word

@@ -8,7 +8,8 @@
 module pairbp_ram #(
     parameter integer WIDTH `ifndef YOSYS = 0 `endif,  // bits of a word
     parameter integer ADDRESS_W = 0,  // bits of an address
-    parameter integer BLOCK = 0  // 1 asks for block RAM, and 0 leaves the choice to the tool
+    parameter integer BLOCK = 0,  // 1 asks for block RAM, and 0 leaves the choice to the tool
+    parameter integer DEPTH = 1 << ADDRESS_W  // words; every address is below it
 ) (
     input wire clk_i,
     input wire write_i,  // stores data_i on this clock
@@ -19,12 +20,11 @@ module pairbp_ram #(
     output logic [WIDTH-1:0] data_o  // the word last read; it stays until the next read
 );
   generate
-    if (WIDTH < 1 || ADDRESS_W < 1) begin : g_bad
+    if (WIDTH < 1 || ADDRESS_W < 1 || DEPTH < 1 || DEPTH > (1 << ADDRESS_W)) begin : g_bad
       pairbp_error_unset_or_bad_parameter_of_ram u_error ();
     end
   endgenerate
 
-  localparam integer DEPTH = 1 << ADDRESS_W;
 `ifdef PAIRBP_NO_BLOCK_RAM
   localparam integer LUTS_ONLY = 1;
 `else

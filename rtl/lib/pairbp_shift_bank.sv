@@ -1,28 +1,30 @@
 `default_nettype none
 
-// ITEMS held values, each shifted left by 0 to 15 bits, on shared pairbp_shift units.
+// ITEMS held values, each shifted left or else cleared, on shared pairbp_shift units.
 // Latency fold_latency(ITEMS, CLOCKS, SHIFT_LATENCY).
 module pairbp_shift_bank #(
     parameter integer ITEMS `ifndef YOSYS = 0 `endif,  // values at a time
     parameter integer CLOCKS = 0,  // the least clocks from one set of values to the next
     parameter integer WIDTH = 0,  // bits of a value, with its sign
     parameter integer FRAC = 0,  // its fractional bits
+    parameter integer EXPONENT_W = 4,  // bits of a shift
     parameter integer FORMAT = 0  // of a result
 ) (
     input wire clk_i,
     input wire rst_i,
     input wire valid_i,
-    input wire [ITEMS*(4+WIDTH)-1:0] items_i,  // [ITEMS]: a signed value, then its shift
+    input wire [ITEMS*(1+EXPONENT_W+WIDTH)-1:0] items_i,  // [ITEMS]: a signed value, its shift, then 1 to clear it
     output logic valid_o,
     output logic [ITEMS*pairbp_pkg::width(FORMAT)-1:0] results_o  // [ITEMS], in FORMAT
 );
   generate
-    if (ITEMS < 1 || CLOCKS < 1 || WIDTH < 1 || FORMAT < 1) begin : g_bad
+    if (ITEMS < 1 || CLOCKS < 1 || WIDTH < 1 || EXPONENT_W < 1 || FORMAT < 1) begin : g_bad
       pairbp_error_unset_or_bad_parameter_of_shift_bank u_error ();
     end
   endgenerate
 
-  localparam integer ITEM_W = 4 + WIDTH, OUT_W = pairbp_pkg::width(FORMAT), LANES = pairbp_plan_pkg::lanes(ITEMS, CLOCKS);
+  localparam integer ITEM_W = 1 + EXPONENT_W + WIDTH, OUT_W = pairbp_pkg::width(FORMAT);
+  localparam integer LANES = pairbp_plan_pkg::lanes(ITEMS, CLOCKS);
   genvar lane;
 
   wire [LANES*ITEM_W-1:0] operands;
@@ -34,9 +36,12 @@ module pairbp_shift_bank #(
 
   generate
     for (lane = 0; lane < LANES; lane++) begin : g_lane
-      pairbp_shift #(.WIDTH(WIDTH), .FRAC(FRAC), .EXPONENT_W(4), .FORMAT(FORMAT)) u_shift (
-          .clk_i, .value_i(operands[lane*ITEM_W+:WIDTH]), .exponent_i(operands[lane*ITEM_W+WIDTH+:4]),
-          .result_o(results[lane*OUT_W+:OUT_W])
+      wire clear;
+      wire [EXPONENT_W-1:0] exponent;
+      wire [WIDTH-1:0] value;
+      assign {clear, exponent, value} = operands[lane*ITEM_W+:ITEM_W];
+      pairbp_shift #(.WIDTH(WIDTH), .FRAC(FRAC), .EXPONENT_W(EXPONENT_W), .FORMAT(FORMAT)) u_shift (
+          .clk_i, .value_i(clear ? WIDTH'(0) : value), .exponent_i(exponent), .result_o(results[lane*OUT_W+:OUT_W])
       );
     end
   endgenerate

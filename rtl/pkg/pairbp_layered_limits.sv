@@ -13,7 +13,7 @@ module pairbp_layered_limits #(
     parameter integer LLR_SCALE = 16,  // the factor on each LLR
     parameter integer WINDOW = 4,  // levels of an axis that a message or a root covers
     parameter integer KNEE = 4,  // the error, in sigma, from which a cost is linear
-    parameter integer NEAREST = 2,  // levels of an axis that a layer tries
+    parameter integer NEAREST = 1,  // levels of an axis that a layer tries
     parameter integer SOFT_INPUT = 0,  // whether it takes priors
     parameter integer NOISE_FLOOR = 18,  // n, where the scaled sigma**2 is at least 2^-n
     parameter integer CLOCKS = 8,  // clocks a vector in the RTL; it changes no output bit

@@ -289,7 +289,7 @@ package pairbp_pkg;
     integer most_energy, most_prior;
     begin
       most_energy = 2 << frac(cost_format);
-      most_prior = 1 << (width(llr_format) - 1 + frac(cost_format) - frac(llr_format));  // of one bit
+      most_prior = 128 << (frac(cost_format) - frac(llr_format));  // of one bit, whose prior is a byte
       own_bound = worst_knee(error_format, cost_format, knee) + most_energy + (bits / 2) * most_prior;
     end
   endfunction

@@ -161,17 +161,17 @@ package pairbp_plan_pkg;
     end
   endfunction
 
-  // The clocks for which a bank reads its items. With `lean`, its multipliers are time-shared if there is time.
+  // The clocks for which a bank reads its items. With `shared`, its multipliers are time-shared if there is time.
   function automatic integer bank_reads(input integer items, input integer clocks, input integer terms,
-                                        input integer lean);
+                                        input integer shared);
     bank_reads =
-        (lean != 0 && clocks >= 2 * terms) ? mac_items(items, clocks, terms) * 2 * terms : beats(items, clocks);
+        (shared != 0 && clocks >= 2 * terms) ? mac_items(items, clocks, terms) * 2 * terms : beats(items, clocks);
   endfunction
 
   function automatic integer bank_latency(input integer items, input integer clocks, input integer terms,
-                                          input integer lean);
-    bank_latency = bank_reads(items, clocks, terms, lean) +
-        ((lean != 0 && clocks >= 2 * terms) ? 2 + MAC_LATENCY : dot_latency(terms) + 1);
+                                          input integer shared);
+    bank_latency = bank_reads(items, clocks, terms, shared) +
+        ((shared != 0 && clocks >= 2 * terms) ? 2 + MAC_LATENCY : dot_latency(terms) + 1);
   endfunction
 
   function automatic integer gram_latency(input integer rx, input integer tx, input integer clocks);
@@ -200,8 +200,8 @@ package pairbp_plan_pkg;
     end
   endfunction
 
-  function automatic integer normalise_latency(input integer tx, input integer clocks, input integer lean);
-    normalise_latency = bank_latency(tx, clocks, tx, lean) + fold_latency(tx + 1, clocks, RSQRT_LATENCY) +
+  function automatic integer normalise_latency(input integer tx, input integer clocks, input integer shared);
+    normalise_latency = bank_latency(tx, clocks, tx, shared) + fold_latency(tx + 1, clocks, RSQRT_LATENCY) +
         fold_latency(tx, clocks, SCALE_LATENCY) + fold_latency(tx * tx, clocks, SCALE_LATENCY);
   endfunction
 

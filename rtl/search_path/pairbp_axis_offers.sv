@@ -24,7 +24,8 @@ module pairbp_axis_offers #(
     input wire [BITS*4-1:0] prior_i,  // [BITS/2] by the bit of a level's Gray code, in LLR_FORMAT
     input wire [SLOTS*TOTAL_W-1:0] message_i,  // [SLOTS], signed, with COST_FORMAT's fraction
     input wire [COUNT*(BITS/2+TOTAL_W)-1:0] offer_i,  // as pairbp_bit_offers takes them
-    output logic [BITS*4-1:0] llr_o  // [BITS/2] by the label's bit, in LLR_FORMAT; 0 for a bit that it lacks
+    // [BITS/2] by the label's bit, in LLR_FORMAT; 0 for a bit that it lacks
+    output logic [(BITS/2)*pairbp_pkg::width(LLR_FORMAT)-1:0] llr_o
 );
   localparam integer LEVEL_W = BITS / 2, LEVELS = 1 << LEVEL_W, W = TOTAL_W, OWN = pairbp_plan_pkg::OWN_COSTS_LATENCY;
   localparam integer OWN_W = pairbp_pkg::own_width(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT);
@@ -58,9 +59,9 @@ module pairbp_axis_offers #(
 
   pairbp_pipe #(.WIDTH(LEVEL_W), .DEPTH(LEVEL_W + 1)) u_late_top (.clk_i, .data_i(top), .data_o(late_top));
   pairbp_pipe #(.WIDTH(BITS * 4), .DEPTH(OWN + LEVEL_W + 1)) u_prior (.clk_i, .data_i(prior_i), .data_o(prior));
-  pairbp_bit_llrs #(.BITS(BITS), .WIDTH(W), .LLR_SCALE(LLR_SCALE), .COST_FORMAT(COST_FORMAT), .LLR_FORMAT(LLR_FORMAT)) u_bit_llrs (
-      .clk_i, .cost_i(costs), .top_i(late_top), .prior_i(prior), .llr_o
-  );
+  pairbp_bit_llrs #(
+      .BITS(BITS), .WIDTH(W), .LLR_SCALE(LLR_SCALE), .COST_FORMAT(COST_FORMAT), .LLR_FORMAT(LLR_FORMAT)
+  ) u_bit_llrs (.clk_i, .cost_i(costs), .top_i(late_top), .prior_i(prior), .llr_o);
 
   generate
     for (k = 0; k < LEVELS; k++) begin : g_level

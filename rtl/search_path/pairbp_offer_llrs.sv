@@ -29,11 +29,12 @@ module pairbp_offer_llrs #(
     input wire [TX*SLOTS*TOTAL_W-1:0] offer_i,  // [TX][SLOTS]
     input wire [TX*SLOTS*(TX-1)*BITS-1:0] choice_i,  // [TX][SLOTS][TX-1][2]
     output logic valid_o,
-    output logic [TX*BITS*8-1:0] llr_o  // [TX][BITS] by stream and bit, in LLR_FORMAT
+    output logic [TX*BITS*pairbp_pkg::width(LLR_FORMAT)-1:0] llr_o  // [TX][BITS] by stream and bit, in LLR_FORMAT
 );
-  localparam integer LEVEL_W = BITS / 2, PLACE_W = 3 * LEVEL_W, C_W = pairbp_pkg::width(COEFFICIENT_FORMAT), LLRS_W = BITS * 4;
+  localparam integer LEVEL_W = BITS / 2, PLACE_W = 3 * LEVEL_W, C_W = pairbp_pkg::width(COEFFICIENT_FORMAT);
+  localparam integer PRIOR_W = BITS * 4, LLR_W = pairbp_pkg::width(LLR_FORMAT), LLRS_W = LEVEL_W * LLR_W;
   localparam integer COUNT = (TX - 1) * SLOTS, OFFER_W = LEVEL_W + TOTAL_W, MESSAGE_W = SLOTS * TOTAL_W;
-  localparam integer ITEM_W = COUNT * OFFER_W + MESSAGE_W + LLRS_W + PLACE_W + 2 * C_W;
+  localparam integer ITEM_W = COUNT * OFFER_W + MESSAGE_W + PRIOR_W + PLACE_W + 2 * C_W;
   localparam integer LANES = pairbp_plan_pkg::lanes(2 * TX, CLOCKS);
   genvar axis, n, lane;
 
@@ -67,18 +68,18 @@ module pairbp_offer_llrs #(
             {choice_i[((ROW*(TX-1)+LAYER-1)*2+axis%2)*LEVEL_W+:LEVEL_W], rows[ROW*TOTAL_W+:TOTAL_W]};
       end
       assign items[axis*ITEM_W+:ITEM_W] = {
-        offers, message_i[axis*MESSAGE_W+:MESSAGE_W], prior_i[axis*LLRS_W+:LLRS_W], place_i[axis*PLACE_W+:PLACE_W],
+        offers, message_i[axis*MESSAGE_W+:MESSAGE_W], prior_i[axis*PRIOR_W+:PRIOR_W], place_i[axis*PLACE_W+:PLACE_W],
         anchor_i[(STREAM*3+1+axis%2)*C_W+:C_W], anchor_i[STREAM*3*C_W+:C_W]
       };
       for (n = 0; n < LEVEL_W; n++) begin : g_bit
-        assign llr_o[(STREAM*BITS+2*n+axis%2)*8+:8] = by_axis[(axis*LEVEL_W+n)*8+:8];
+        assign llr_o[(STREAM*BITS+2*n+axis%2)*LLR_W+:LLR_W] = by_axis[(axis*LEVEL_W+n)*LLR_W+:LLR_W];
       end
     end
 
     for (lane = 0; lane < LANES; lane++) begin : g_lane
       wire [COUNT*OFFER_W-1:0] offers;
       wire [MESSAGE_W-1:0] message;
-      wire [LLRS_W-1:0] prior;
+      wire [PRIOR_W-1:0] prior;
       wire [PLACE_W-1:0] place;
       wire [C_W-1:0] offset, r;
       assign {offers, message, prior, place, offset, r} = operands[lane*ITEM_W+:ITEM_W];

@@ -33,7 +33,7 @@ module pairbp_search_path #(
     input wire rst_i,
     input wire valid_i,
     input wire [RX*2*pairbp_pkg::width(Y_FORMAT)-1:0] y_i,  // y[RX], complex, in Y_FORMAT
-    input wire [TX*BITS*8-1:0] prior_i,  // [TX][BITS], in LLR_FORMAT; read only with SOFT_INPUT
+    input wire [TX*BITS*8-1:0] prior_i,  // [TX][BITS] bytes, with LLR_FORMAT's fraction; read only with SOFT_INPUT
     input wire [TX*RX*2*pairbp_pkg::width(FILTER_FORMAT)-1:0] filter_i,  // [TX][RX], complex, in FILTER_FORMAT
     input wire [TX*pairbp_pkg::width(ESTIMATE_FORMAT)-1:0] step_i,  // [TX] lattice steps, in ESTIMATE_FORMAT
     input wire [TX*pairbp_pkg::width(NODE_FORMAT)-1:0] r_i,  // [TX]: the step over sigma, in NODE_FORMAT
@@ -41,7 +41,10 @@ module pairbp_search_path #(
     input wire [TX*(BITS/2)-1:0] top_i,  // [TX]: the highest level of an axis; 0 for a stream that is off
     input wire [TX*TX*TX*pairbp_pkg::width(TRIANGLE_FORMAT)-1:0] triangle_i,  // [TX] by root, in TRIANGLE_FORMAT
     output logic valid_o,
-    output logic [TX*BITS*8-1:0] llr_o  // [TX][BITS] by stream and bit, in LLR_FORMAT
+    output logic [TX*BITS*pairbp_pkg::width(LLR_FORMAT)-1:0] llr_o,  // [TX][BITS] by stream and bit, in LLR_FORMAT
+    // These two are pairbp_equalise's, and are held from equalise_latency(...).
+    output logic [TX*BITS-1:0] nearest_o,  // [TX][2] levels
+    output logic [TX*2*pairbp_pkg::width(NODE_FORMAT)-1:0] offset_o  // [TX][2], over sigma, in NODE_FORMAT
 );
   localparam integer NODE_W = pairbp_pkg::width(NODE_FORMAT), C_W = pairbp_pkg::width(COEFFICIENT_FORMAT), INDEX_W = $clog2(TX);
   localparam integer TOPS_W = TX * (BITS / 2), TRIANGLES_W = TX * TX * TX * pairbp_pkg::width(TRIANGLE_FORMAT);
@@ -60,6 +63,7 @@ module pairbp_search_path #(
       .FILTER_FORMAT(FILTER_FORMAT), .ESTIMATE_FORMAT(ESTIMATE_FORMAT)) u_equalise (
       .valid_o(node_valid), .offset_o(offset), .nearest_o(nearest), .first_o(first), .*
   );
+  assign nearest_o = nearest, offset_o = offset;
 
   wire [TX*NODE_W-1:0] r;
   wire [TX*3*NODE_W-1:0] node;

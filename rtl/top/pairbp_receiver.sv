@@ -53,7 +53,7 @@ module pairbp_receiver #(
     parameter integer ERROR_FORMAT =
         BP == 0 ? pairbp_layered_pkg::ERROR_FORMAT : pairbp_pkg::RECEIVER_ERROR_FORMAT,
     parameter integer LLR_FORMAT = pairbp_pkg::RECEIVER_LLR_FORMAT,  // the output, and a receiver's priors
-    parameter integer NEAREST = 2,  // levels of an axis that a layer tries; the layered search only
+    parameter integer NEAREST = 1,  // levels of an axis that a layer tries; the layered search only
     parameter integer TRIANGLE_FORMAT = pairbp_layered_pkg::TRIANGLE_FORMAT  // each root's triangle, as it is stored
 ) (
     input wire clk,
@@ -178,6 +178,7 @@ module pairbp_receiver #(
           .valid_o(state_valid), .filter_o(made.filter), .step_o(made.step), .r_o(made.r), .root_o(made.root),
           .top_o(made.top), .triangle_o(made.triangle)
       );
+      /* verilator lint_off PINCONNECTEMPTY */
       pairbp_search_path #(
           .RX(RX), .TX(TX), .BITS(BITS), .LLR_SCALE(LLR_SCALE), .WINDOW(WINDOW), .KNEE(KNEE), .NEAREST(NEAREST),
           .SOFT_INPUT(SOFT_INPUT), .CLOCKS(CLOCKS), .H_FORMAT(H_FORMAT), .Y_FORMAT(Y_FORMAT),
@@ -188,8 +189,9 @@ module pairbp_receiver #(
       ) u_search_path (
           .clk_i(clk), .rst_i(rst), .valid_i(in_valid), .y_i(in[0+:Y_W]), .prior_i(LLRS_W'({LLRS_W'(0), in} >> Y_W)),
           .filter_i(filter), .step_i(step), .r_i(r), .root_i(root), .top_i(top), .triangle_i(triangle),
-          .valid_o(out_valid), .llr_o(out)
+          .valid_o(out_valid), .llr_o(out), .nearest_o(), .offset_o()
       );
+      /* verilator lint_on PINCONNECTEMPTY */
     end else if (pairbp_plan_pkg::receiver_can_plan(RX, TX, BITS, BP, ITERATIONS, CLOCKS, WINDOW, CHANNEL_CLOCKS) != 0)
     begin : g_body
       state_t made, kept;
@@ -226,6 +228,9 @@ module pairbp_receiver #(
           .valid_o(state_valid), .filter_o(made.filter), .step_o(made.step), .r_o(made.r), .root_o(made.root),
           .top_o(made.top), .correlation_o(made.correlation), .order_o(made.order)
       );
+      // Its last two outputs are not named, since a user's copy from an earlier release lacks them.
+      /* verilator lint_off PINMISSING */
+      // slang lint_off unconnected-output-port
       pairbp_vector_path #(
           .RX(RX), .TX(TX), .BITS(BITS), .BP(BP), .ITERATIONS(ITERATIONS), .WEIGHT(WEIGHT), .LLR_SCALE(LLR_SCALE),
           .SERIAL(SERIAL), .WINDOW(WINDOW), .KNEE(KNEE), .SOFT_INPUT(SOFT_INPUT), .NOISE_FLOOR(NOISE_FLOOR),
@@ -238,6 +243,8 @@ module pairbp_receiver #(
           .filter_i(filter), .step_i(step), .r_i(r), .root_i(root), .top_i(top), .correlation_i(correlation),
           .order_i(order), .valid_o(out_valid), .llr_o(out)
       );
+      // slang lint_on unconnected-output-port
+      /* verilator lint_on PINMISSING */
     end
   endgenerate
 endmodule

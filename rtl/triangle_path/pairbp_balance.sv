@@ -95,7 +95,7 @@ module pairbp_balance #(
   pairbp_pipe #(.WIDTH(TOPS_W), .DEPTH(2)) u_top (.clk_i, .data_i(early_top), .data_o(top));
   pairbp_pipe #(.WIDTH(TX * 4), .DEPTH(1)) u_shifts (.clk_i, .data_i(early_shifts), .data_o(shifts));
 
-  wire [REALS*(4+H_W)-1:0] entries;
+  wire [REALS*(5+H_W)-1:0] entries;
   wire [REALS*W-1:0] balanced;
   pairbp_shift_bank #(
       .ITEMS(REALS), .CLOCKS(CLOCKS), .WIDTH(H_W), .FRAC(pairbp_pkg::frac(H_FORMAT) + SPAN), .FORMAT(FACTOR_FORMAT)
@@ -132,7 +132,7 @@ module pairbp_balance #(
   );
 
   // A shift goes only to the left, so it starts 15 bits down.
-  wire [TX*(4+W)-1:0] sigmas;
+  wire [TX*(5+W)-1:0] sigmas;
   wire [TX*W-1:0] deviation;
   pairbp_shift_bank #(
       .ITEMS(TX), .CLOCKS(CLOCKS), .WIDTH(W), .FRAC(pairbp_pkg::frac(FACTOR_FORMAT) + 15), .FORMAT(FACTOR_FORMAT)
@@ -165,11 +165,11 @@ module pairbp_balance #(
       end
       assign early_top[j*LEVEL_W+:LEVEL_W] = top_q, early_shifts[j*4+:4] = shift_q;
       assign squares[j*(2*COLUMN_W+4)+:2*COLUMN_W+4] = {4'd0, column, column};
-      assign sigmas[j*(4+W)+:4+W] = {late_shifts[j*4+:4] + ~weakest, late_top[j*LEVEL_W] ? sigma : W'(0)};
+      assign sigmas[j*(5+W)+:5+W] = {!late_top[j*LEVEL_W], late_shifts[j*4+:4] + ~weakest, sigma};
       for (n = 0; n < 2 * RX; n++) begin : g_real
         localparam integer AT = ((n / 2) * TX + j) * 2 + n % 2;
         assign column[n*H_W+:H_W] = h_i[AT*H_W+:H_W];
-        assign entries[AT*(4+H_W)+:4+H_W] = {shifts[j*4+:4], top[j*LEVEL_W] ? h[AT*H_W+:H_W] : H_W'(0)};
+        assign entries[AT*(5+H_W)+:5+H_W] = {!top[j*LEVEL_W], shifts[j*4+:4], h[AT*H_W+:H_W]};
       end
     end
   endgenerate

@@ -22,7 +22,8 @@ module pairbp_axis_llrs #(
     input wire [BITS*4-1:0] prior_i,  // [BITS/2] by the bit of a level's Gray code, in LLR_FORMAT
     // [slots][COUNT], in COST_FORMAT
     input wire [pairbp_plan_pkg::slots(BITS, WINDOW)*COUNT*pairbp_pkg::width(COST_FORMAT)-1:0] messages_i,
-    output logic [BITS*4-1:0] llr_o  // [BITS/2] by the label's bit, in LLR_FORMAT; 0 for a bit that it lacks
+    // [BITS/2] by the label's bit, in LLR_FORMAT; 0 for a bit that it lacks
+    output logic [(BITS/2)*pairbp_pkg::width(LLR_FORMAT)-1:0] llr_o
 );
   localparam integer LEVEL_W = BITS / 2, LEVELS = 1 << LEVEL_W, SLOTS = pairbp_plan_pkg::slots(BITS, WINDOW);
   localparam integer COST_W = pairbp_pkg::width(COST_FORMAT), SUM_W = COST_W + $clog2(COUNT);
@@ -57,9 +58,9 @@ module pairbp_axis_llrs #(
       .clk_i, .first_i(first), .message_i(incoming), .message_o(spread)
   );
   pairbp_bit_costs #(.BITS(BITS), .WIDTH(W)) u_bit_costs (.clk_i, .belief_i(belief), .cost_o(costs));
-  pairbp_bit_llrs #(.BITS(BITS), .WIDTH(W), .LLR_SCALE(LLR_SCALE), .COST_FORMAT(COST_FORMAT), .LLR_FORMAT(LLR_FORMAT)) u_bit_llrs (
-      .clk_i, .cost_i(costs), .top_i(top), .prior_i(prior), .llr_o
-  );
+  pairbp_bit_llrs #(
+      .BITS(BITS), .WIDTH(W), .LLR_SCALE(LLR_SCALE), .COST_FORMAT(COST_FORMAT), .LLR_FORMAT(LLR_FORMAT)
+  ) u_bit_llrs (.clk_i, .cost_i(costs), .top_i(top), .prior_i(prior), .llr_o);
 
   generate
     for (slot = 0; slot < SLOTS; slot++) begin : g_slot

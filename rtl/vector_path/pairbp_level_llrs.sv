@@ -28,13 +28,14 @@ module pairbp_level_llrs #(
     input wire [pairbp_plan_pkg::edges(BP, TX)*2*pairbp_plan_pkg::slots(BITS, WINDOW)*
         pairbp_pkg::width(COST_FORMAT)-1:0] message_i,
     output logic valid_o,
-    output logic [TX*BITS*8-1:0] llr_o  // [TX][BITS] by stream and bit, in LLR_FORMAT
+    output logic [TX*BITS*pairbp_pkg::width(LLR_FORMAT)-1:0] llr_o  // [TX][BITS] by stream and bit, in LLR_FORMAT
 );
   localparam integer LEVEL_W = BITS / 2, PLACE_W = 3 * LEVEL_W, SLOTS = pairbp_plan_pkg::slots(BITS, WINDOW);
   localparam integer C_W = pairbp_pkg::width(COEFFICIENT_FORMAT), COST_W = pairbp_pkg::width(COST_FORMAT);
   localparam integer INDEX_W = $clog2(TX);
-  localparam integer COUNT = pairbp_plan_pkg::degree(BP, TX), MESSAGES_W = SLOTS * COUNT * COST_W, LLRS_W = BITS * 4;
-  localparam integer ITEM_W = MESSAGES_W + LLRS_W + PLACE_W + 2 * C_W, LANES = pairbp_plan_pkg::lanes(2 * TX, CLOCKS);
+  localparam integer COUNT = pairbp_plan_pkg::degree(BP, TX), MESSAGES_W = SLOTS * COUNT * COST_W;
+  localparam integer PRIOR_W = BITS * 4, LLR_W = pairbp_pkg::width(LLR_FORMAT), LLRS_W = LEVEL_W * LLR_W;
+  localparam integer ITEM_W = MESSAGES_W + PRIOR_W + PLACE_W + 2 * C_W, LANES = pairbp_plan_pkg::lanes(2 * TX, CLOCKS);
   genvar axis, n, slot, lane, j;
 
   wire done;
@@ -62,17 +63,17 @@ module pairbp_level_llrs #(
         end
       end
       assign items[axis*ITEM_W+:ITEM_W] = {
-        messages, prior_i[axis*LLRS_W+:LLRS_W], place_i[axis*PLACE_W+:PLACE_W],
+        messages, prior_i[axis*PRIOR_W+:PRIOR_W], place_i[axis*PLACE_W+:PLACE_W],
         anchor_i[(axis/2*3+1+axis%2)*C_W+:C_W], anchor_i[axis/2*3*C_W+:C_W]
       };
       for (n = 0; n < LEVEL_W; n++) begin : g_bit
-        assign by_node[(axis/2*BITS+2*n+axis%2)*8+:8] = by_axis[(axis*LEVEL_W+n)*8+:8];
+        assign by_node[(axis/2*BITS+2*n+axis%2)*LLR_W+:LLR_W] = by_axis[(axis*LEVEL_W+n)*LLR_W+:LLR_W];
       end
     end
 
     for (lane = 0; lane < LANES; lane++) begin : g_lane
       wire [MESSAGES_W-1:0] messages;
-      wire [LLRS_W-1:0] prior;
+      wire [PRIOR_W-1:0] prior;
       wire [PLACE_W-1:0] place;
       wire [C_W-1:0] offset, r;
       assign {messages, prior, place, offset, r} = operands[lane*ITEM_W+:ITEM_W];

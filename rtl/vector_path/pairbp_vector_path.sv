@@ -39,7 +39,7 @@ module pairbp_vector_path #(
     input wire rst_i,
     input wire valid_i,
     input wire [RX*2*pairbp_pkg::width(Y_FORMAT)-1:0] y_i,  // y[RX], complex, in Y_FORMAT
-    input wire [TX*BITS*8-1:0] prior_i,  // [TX][BITS], in LLR_FORMAT; read only with SOFT_INPUT
+    input wire [TX*BITS*8-1:0] prior_i,  // [TX][BITS] bytes, with LLR_FORMAT's fraction; read only with SOFT_INPUT
     input wire [TX*RX*2*pairbp_pkg::width(FILTER_FORMAT)-1:0] filter_i,  // [TX][RX], complex, in FILTER_FORMAT
     input wire [TX*pairbp_pkg::width(ESTIMATE_FORMAT)-1:0] step_i,  // [TX] lattice steps, in ESTIMATE_FORMAT
     input wire [TX*pairbp_pkg::width(NODE_FORMAT)-1:0] r_i,  // [TX]: the step over sigma, in NODE_FORMAT
@@ -49,7 +49,10 @@ module pairbp_vector_path #(
     input wire [pairbp_plan_pkg::pairs(TX)*2*pairbp_pkg::width(CORRELATION_FORMAT)-1:0] correlation_i,
     input wire [TX*$clog2(TX)-1:0] order_i,  // [TX] by node: the index of its stream
     output logic valid_o,
-    output logic [TX*BITS*8-1:0] llr_o  // [TX][BITS] by stream and bit, in LLR_FORMAT
+    output logic [TX*BITS*pairbp_pkg::width(LLR_FORMAT)-1:0] llr_o,  // [TX][BITS] by stream and bit, in LLR_FORMAT
+    // These two are pairbp_equalise's, and are held from equalise_latency(...).
+    output logic [TX*BITS-1:0] nearest_o,  // [TX][2] levels
+    output logic [TX*2*pairbp_pkg::width(NODE_FORMAT)-1:0] offset_o  // [TX][2], over sigma, in NODE_FORMAT
 );
   localparam integer NODE_W = pairbp_pkg::width(NODE_FORMAT), ORDER_W = TX * $clog2(TX), TOPS_W = TX * (BITS / 2);
   localparam integer CORRELATIONS_W = pairbp_plan_pkg::pairs(TX) * 2 * pairbp_pkg::width(CORRELATION_FORMAT);
@@ -69,6 +72,7 @@ module pairbp_vector_path #(
       .NODE_FORMAT(NODE_FORMAT), .H_FORMAT(H_FORMAT), .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT)) u_equalise (
       .valid_o(node_valid), .offset_o(offset), .nearest_o(nearest), .first_o(first), .*
   );
+  assign nearest_o = nearest, offset_o = offset;
 
   wire [TX*NODE_W-1:0] r;
   wire [TX*3*NODE_W-1:0] node;

@@ -20,6 +20,11 @@ LINTED = [
         "detector",
         Design.default(2, 3, "qam64", "bp2", preset="receiver", window=3, soft_input=True, clocks=9),
     ),
+    ("detector", Design.default(4, 4, "qam256", "layered")),
+    (
+        "detector",
+        Design.default(2, 3, "qam64", "layered", window=3, soft_input=True, clocks=3, channel_clocks=12),
+    ),
     ("detector", Design.default(1, 2, "qpsk", preset="receiver", soft_input=True)),
 ]
 

@@ -86,6 +86,8 @@ class Design(Settings):
         as_searched = options == tuned and datapath == "joint"
         searched: dict[str, Any] = SEARCHED.get(tuple(link.values()), {}) if as_searched else {}
         settings["formats"] = dataclasses.replace(settings["formats"], **searched)
+        if not changes.get("soft_input"):  # only a prior makes a second level worth trying
+            options = dataclasses.replace(options, nearest=1)
         return cls(**link, **_algorithm(options, datapath), **settings).replace(**changes)
 
     def replace(self, **changes: Any) -> "Design":
