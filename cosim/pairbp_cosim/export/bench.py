@@ -58,9 +58,11 @@ def _stage_check(stage: Stage, fields: Sequence[Field]) -> str:
 
 def _signals(stage: str, fields: Sequence[Field]) -> str:
     """One branch of the case in pairbp_tb_report.v."""
-    calls = ""
+    calls, bits = "", sum(field.bits for field in fields)
+    if stage == WHOLE and bits % 8:
+        fields = [*fields, Field("the padding", -bits % 8, False)]
     for field, lsb in zip(fields, accumulate((field.bits for field in fields), initial=0), strict=False):
         shape = [*field.shape, *[0] * (_MOST_AXES - len(field.shape))]
         numbers = ", ".join(map(str, (lsb, field.width, int(field.signed), *shape)))
-        calls += f'          signal(place, "{field.name}", {numbers});\n'
+        calls += f'          signal("{field.name}", {numbers});\n'
     return f'        "{stage}": begin\n{calls}        end\n'

@@ -166,7 +166,7 @@ module pairbp_tb;
     end
   end
 
-  task fail(input [8*200-1:0] fault);
+  task fail(input [8*100-1:0] fault);
     u_report.keep(fault);
   endtask
 

@@ -128,7 +128,7 @@ module pairbp_tb_stage #(
   pairbp_tb_expected #(.STAGE(STAGE), .WIDTH(WIDTH), .VECTORS(VECTORS)) u_expected (.probe(probe), .data(data));
 
   integer seen = 0;
-  reg [8*200-1:0] fault;
+  reg [8*100-1:0] fault;
   always @(posedge probe) begin
     if (rst) seen <= sent + {31'd0, given};
     else if (pairbp_tb.timed && valid !== 1'b0) begin
@@ -158,7 +158,7 @@ module pairbp_tb_expected #(
   pairbp_tb_words #(.FILE({STAGE, ".out.hex"}), .WIDTH(WIDTH), .VECTORS(VECTORS)) u_file ();
 
   reg [WIDTH-1:0] expected;
-  reg [WIDTH+63:0] model, rtl;
+  reg [WIDTH+127:0] model, rtl;
   reg [8*32-1:0] stage;
   integer place, wrong_at = -1;
   task compare(input [31:0] vector);
@@ -166,19 +166,15 @@ module pairbp_tb_expected #(
       {expected, wrong_at} = {u_file.words[vector], pairbp_tb.clock};
       place = 0;
       while (place < WIDTH - 1 && data[place] === expected[place]) place = place + 1;
+      model = {64'd0, expected, 64'd0} >> place;
+      rtl   = {64'd0, data, 64'd0} >> place;
       $sformat(stage, "%0s", STAGE);
-      pairbp_tb.u_report.locate(stage, place);
-      model = {64'd0, expected} >> pairbp_tb.u_report.lsb;
-      rtl   = {64'd0, data} >> pairbp_tb.u_report.lsb;
-      pairbp_tb.u_report.wrong_value(stage, vector, model[63:0], rtl[63:0]);
+      pairbp_tb.u_report.wrong_word(stage, vector, place, model[127:0], rtl[127:0]);
     end
   endtask
 
   always @(posedge probe) begin
-    if (wrong_at >= 0 && data === expected && pairbp_tb.u_report.age <= pairbp_tb.u_report.LATEST_WORD) begin
-      pairbp_tb.u_report.word_is_late(pairbp_tb.clock - wrong_at);
-      wrong_at = -1;
-    end
+    if (wrong_at >= 0 && data === expected) {pairbp_tb.u_report.late, wrong_at} = {pairbp_tb.clock - wrong_at, -32'sd1};
   end
 endmodule
 

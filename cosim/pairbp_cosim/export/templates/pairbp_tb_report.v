@@ -7,78 +7,90 @@ module pairbp_tb_report (
 );
   localparam integer LATEST_WORD = 2;  // the clocks for which a wrong word is watched, in case it is only late
 
-  reg [8*400-1:0] fault = 0;
-  integer age = 0;
-  always @(posedge clk) begin
-    if (fault != 0) age <= age + 1;
-    if (age > LATEST_WORD && (!pairbp_tb.timed || pairbp_tb.latency > 0 || age > pairbp_tb.patience))
-      $fatal(1, "FAIL: %0s", fault);
-  end
-
-  task keep(input [8*200-1:0] what);
-    if (fault == 0) $sformat(fault, "%0s (%0s, clock %0d)", what, pairbp_tb.test, pairbp_tb.clock);
+  // Verilator copies a task to each call, so these tasks only take notes, and one process writes the verdict.
+  reg [8*100-1:0] fault = 0;
+  reg [8*128-1:0] test;
+  integer clock;
+  task keep(input [8*100-1:0] what);
+    if (fault == 0) {fault, test, clock} = {what, pairbp_tb.test, pairbp_tb.clock};
   endtask
 
-  task latency_changed(input [8*16-1:0] which, input integer stated, input integer seen);
-    reg [8*120-1:0] change;
+  reg [8*32-1:0] stage = 0;
+  reg [127:0] model, rtl;  // bit 64 of each is the lowest that differs
+  integer vector, place;
+  integer late = 0;  // the clocks after which the right word came, if it did
+  task wrong_word(input [8*32-1:0] its_stage, input integer its_vector, input integer its_place,
+                  input [127:0] in_model, input [127:0] in_rtl);
     begin
-      $sformat(change, "the %0s has changed: the design has %0d clocks, but the RTL has %0d", which, stated, seen);
-      if (fault == 0) $fatal(1, "FAIL: %0s. Run with +ports_only to allow any latency.", change);
-      else $fatal(1, "FAIL: %0s\n  before that: %0s", change, fault);
+      keep("a wrong word");
+      {stage, vector, place, model, rtl} = {its_stage, its_vector, its_place, in_model, in_rtl};
     end
   endtask
 
-  task word_is_late(input integer clocks);
-    $sformat(fault, "%0s\n  the latency of the data has changed: it is right %0d clock(s) after its valid", fault, clocks);
+  reg [8*16-1:0] latency = 0;
+  integer stated, seen;
+  task latency_changed(input [8*16-1:0] which, input integer in_design, input integer in_rtl);
+    if (latency == 0) {latency, stated, seen} = {which, in_design, in_rtl};
   endtask
 
-  // The value that holds one bit of a stage's words, as `locate` leaves it.
+  reg [8*400-1:0] text;
+  integer age = 0;
+  always @(posedge clk) begin
+    if (fault != 0) age = age + 1;
+    if (latency != 0 || (age > LATEST_WORD && (!pairbp_tb.timed || pairbp_tb.latency > 0 || age > pairbp_tb.patience))) begin
+      text = "; +ports_only allows any latency";
+      if (stage != 0) describe_word;
+      else if (fault != 0) $sformat(text, "%0s (%0s, clock %0d)", fault, test, clock);
+      if (latency == 0) $fatal(1, "FAIL: %0s", text);
+      else begin
+        if (fault != 0) $sformat(text, "\n  before that: %0s", text);
+        $fatal(1, "FAIL: the %0s has changed: the design has %0d clocks, but the RTL has %0d%0s", latency, stated, seen,
+               text);
+      end
+    end
+  end
+
+  // The value that holds bit `place` of the stage's words.
   reg [8*64-1:0] name;
-  integer lsb, width;
+  integer lsb, width, size0, size1, size2, size3;
   reg is_signed;
 
-  // Each signal has its lowest bit, the width of a value, whether it is signed, and its shape, padded with 0.
-  task locate(input [8*32-1:0] stage, input integer place);
+  // The lowest bit of a signal, the width and sign of its values, and its shape, padded with 0.
+  task signal(input [8*64-1:0] its_name, input integer low, input integer bits, input sign,
+              input integer a, input integer b, input integer c, input integer d);
+    if (place >= low) {name, lsb, width, is_signed, size0, size1, size2, size3} = {its_name, low, bits, sign, a, b, c, d};
+  endtask
+
+  task describe_word;
+    integer index, inner;
     begin
-      name = "the padding";
-      {lsb, width, is_signed} = {place, 32'd1, 1'b0};
       case (stage)
 @SIGNALS@        default: ;
       endcase
+      index = (place - lsb) / width;
+      lsb   = lsb + index * width;
+      inner = (size1 > 0 ? size1 : 1) * (size2 > 0 ? size2 : 1) * (size3 > 0 ? size3 : 1);
+      if (size0 > 0) $sformat(name, "%0s[%0d]", name, index / inner);
+      if (size1 > 0) $sformat(name, "%0s[%0d]", name, index / (inner / size1) % size1);
+      if (size2 > 0) $sformat(name, "%0s[%0d]", name, index / (inner / size1 / size2) % size2);
+      if (size3 > 0) $sformat(name, "%0s[%0d]", name, index % size3);
+      $sformat(text, "stage %0s, vector %0d (%0s, clock %0d): %0s is %0s in the model and %0s in the RTL", stage,
+               vector, test, clock, name, decimal(model), decimal(rtl));
+      if (late > 0 && late <= LATEST_WORD)
+        $sformat(text, "%0s\n  the latency of the data has changed: it is right %0d clock(s) after its valid", text, late);
     end
   endtask
 
-  task signal(input integer place, input [8*64-1:0] its_name, input integer low, input integer bits, input sign,
-              input integer a, input integer b, input integer c, input integer d);
-    integer index, inner;
-    begin
-      index = (place - low) / bits;
-      inner = (b > 0 ? b : 1) * (c > 0 ? c : 1) * (d > 0 ? d : 1);
-      if (place >= low && index < (a > 0 ? a : 1) * inner) begin
-        {name, lsb, width, is_signed} = {its_name, low + index * bits, bits, sign};
-        if (a > 0) $sformat(name, "%0s[%0d]", name, index / inner);
-        if (b > 0) $sformat(name, "%0s[%0d]", name, index / (inner / b) % b);
-        if (c > 0) $sformat(name, "%0s[%0d]", name, index / (inner / b / c) % c);
-        if (d > 0) $sformat(name, "%0s[%0d]", name, index % d);
-      end
-    end
-  endtask
-
-  // Of the located value, which is in the low bits of `word`.
-  function [8*24-1:0] decimal(input [63:0] word);
+  function [8*24-1:0] decimal(input [127:0] bits);
     reg signed [63:0] value;
-    reg [8*24-1:0] text;
+    reg [8*24-1:0] digits;
     begin
-      value = word << (64 - width);
-      value = is_signed ? value >>> (64 - width) : value >> (64 - width);
-      if (^value === 1'bx) text = "X";
-      else $sformat(text, "%0d", value);
-      decimal = text;
+      value = bits[64+lsb-place+:64] << (64 - width);
+      if (is_signed) value = value >>> (64 - width);
+      else value = value >> (64 - width);
+      if (^value === 1'bx) digits = "X";
+      else $sformat(digits, "%0d", value);
+      decimal = digits;
     end
   endfunction
-
-  task wrong_value(input [8*32-1:0] stage, input integer vector, input [63:0] model, input [63:0] rtl);
-    $sformat(fault, "stage %0s, vector %0d (%0s, clock %0d): %0s is %0s in the model and %0s in the RTL", stage,
-             vector, pairbp_tb.test, pairbp_tb.clock, name, decimal(model), decimal(rtl));
-  endtask
 endmodule
