@@ -74,6 +74,7 @@ def test_a_latency_other_than_the_stated_fails(icarus, stated, message):
         ("keeps a channel's valid bit", "no channel yet, after a reset in mid-stream"),
         ("keeps a vector's valid bit", "reset_drops"),
         ("keeps a packet open", "reset_drops"),
+        ("keeps tready", "s_axis_channel_tready keeps its value through a reset"),
         ("keeps its channels after tlast", "after a reset"),
         ("keeps a result as one leaves", "on the clock of an output, with the queue of outputs full"),
         ("keeps the channel that fills its queue", "after a reset"),

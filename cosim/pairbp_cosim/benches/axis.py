@@ -10,7 +10,7 @@ from .covergroups import PAUSES, Coverage
 from .monitor import require
 from .pacing import require_channel_latency, require_timing
 from .plan import LONGEST_PACKET, load_plan
-from .resets import reset_at_a_handshake, reset_at_each_phase, trials
+from .resets import reset_at_a_handshake, reset_at_each_phase, reset_for_long, trials
 from .rig import Rig, packet, split
 from .traffic import Sink, Source, send_packets
 
@@ -139,6 +139,8 @@ async def reset_drops_what_is_in_flight(dut: Any) -> None:
         period = await reset_at_each_phase(rig, LONGEST_PACKET, rig.clocks)
     for trial in trials(rig.has_channels, _plan["seed"]):
         await reset_at_a_handshake(rig, trial, period, channel_period)
+    if not rig.timed:  # pairbp's own tready is checked after every reset
+        await reset_for_long(rig, period, channel_period)
 
     rig.taken.ready.value = 1
     telling = [packet(channel, [word]) for channel, word in rig.distinct[:6]]

@@ -9,14 +9,16 @@ from collections.abc import Iterator, Sequence
 from enum import Enum
 from typing import NamedTuple
 
+import cocotb
 from cocotb.triggers import ClockCycles, FallingEdge
 
-from .monitor import RESET_DELAYS, Transfer, transfers_of
+from .monitor import RESET_DELAYS, Port, Transfer, require, transfers_of
 from .plan import LONGEST_PACKET
 from .rig import Rig, packet
 from .traffic import Marked
 
 _MOST_PHASES = 256
+_LONG_RESET = 16
 _SHORT_PACKET = 3
 _MOST_WORDS = LONGEST_PACKET - _SHORT_PACKET
 """A trial puts no more into a queue. A deeper one is filled only once, ahead of the trials."""
@@ -78,13 +80,39 @@ async def reset_at_each_phase(rig: Rig, length: int, period: int) -> int:
 
 async def reset_at_a_handshake(rig: Rig, trial: Trial, period: int, channel_period: int) -> None:
     """From one reset to the next. The periods are the module's clocks for a vector and for a channel."""
+    await _lead_up_to(rig, trial, period, channel_period)
+    await rig.reset(str(trial))
+
+
+async def reset_for_long(rig: Rig, period: int, channel_period: int) -> None:
+    """A module may be ready after a reset, or not. But a long reset must not leave tready as it found it."""
+
+    async def levels(port: Port) -> set[str]:
+        seen = set()
+        for _ in range(_LONG_RESET):
+            await rig.controls.edge
+            seen.add(str(port.ready.value))
+        return seen
+
+    for port, transfer in zip(rig.controls.ports[-2::-1], (Transfer.VECTOR, Transfer.CHANNEL), strict=False):
+        found = []
+        for delay, state in enumerate((Queue.IN_USE, Queue.FULL)):  # tready is high, and then low
+            trial = Trial(transfer, delay, state, state if rig.has_channels else None)
+            await _lead_up_to(rig, trial, period, channel_period)
+            rig.taken.ready.value = 0  # which an input's tready may follow
+            watch = cocotb.start_soon(levels(port))
+            await rig.reset(str(trial), _LONG_RESET)
+            found.append(await watch)
+        require(found != [{"1"}, {"0"}], f"{port.names['tready']} keeps its value through a reset")
+
+
+async def _lead_up_to(rig: Rig, trial: Trial, period: int, channel_period: int) -> None:
     traffic = _Traffic(rig, trial)
     await traffic.fill_the_queues(period, channel_period)
     await traffic.await_the_transfer(period)
     for _ in range(trial.delay):
         await rig.controls.edge
         rig.taken.ready.value = trial.outputs is Queue.EMPTY
-    await rig.reset(str(trial))
 
 
 class _Traffic:

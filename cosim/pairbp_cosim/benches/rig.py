@@ -70,10 +70,10 @@ class Rig:
         self.monitor.on_output = lambda k: coverage.vector(plan["vectors"][k] if k < len(self.inputs) else [])
         coverage.watch(self.monitor)
 
-    async def reset(self, when: str = "") -> None:
+    async def reset(self, when: str = "", longer: int = 0) -> None:
         """The sources share the reset, so their words are still on offer at the first clock."""
         self.controls.drive_reset(True)
-        for _ in range(self.plan["reset_clocks"]):
+        for _ in range(self.plan["reset_clocks"] + longer):
             await self.controls.edge
             for offers in self.offers:
                 offers.stop()

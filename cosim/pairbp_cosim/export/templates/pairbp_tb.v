@@ -22,7 +22,7 @@ module pairbp_tb;
   localparam integer PACKETS = @PACKETS@, CHANNEL_LATENCY = @CHANNEL_LATENCY@, CHANNEL_CLOCKS = @CHANNEL_CLOCKS@;
   localparam integer CHANNEL_W = @CHANNEL_W@, LONG_PACKET = 260, KEPT = 1 << 15;
 @END@
-  localparam integer DEEPEST_QUEUE = 4096, NEVER = 0, ALWAYS = 1;
+  localparam integer DEEPEST_QUEUE = 4096, LONG_RESET = 16, NEVER = 0, ALWAYS = 1;
   localparam integer VECTOR = 0, OUTPUT = 1, LAST = 2, CHANNEL = 3;  // the kinds of transfer
   localparam integer EMPTY = 0, IN_USE = 1, FULL = 2, MOST_IN_A_TRIAL = 256;  // the states of a queue
 
@@ -431,6 +431,15 @@ module pairbp_tb;
 @ELSE@
     for (k = 0; k < 2 * 9 && resets > 0; k = k + 1) reset_at(k / 9, k / 3 % 3, k % 3, EMPTY);
 @END@
+
+    // Long resets that find each tready high, and then low. That of pairbp_top is checked after every reset.
+    reset_clocks = reset_clocks + LONG_RESET;
+    for (k = 0; k < 2 && resets > 0 && !timed; k = k + 1) begin
+      reset_at(VECTOR, k, IN_USE + k, EMPTY);
+@IF_SHARES_CHANNEL@
+      reset_at(CHANNEL, k, IN_USE, IN_USE + k);
+@END@
+    end
     stream(2, ALWAYS, ALWAYS);
     drain;
     settle;

@@ -34,6 +34,17 @@ module pairbp_tb_source #(
     was_reset <= rst;
   end
 
+  // Another module may be ready after a reset, or not. But a long reset must not leave tready as it found it.
+  integer steady = 0;
+  reg was_ready = 0;
+  reg [1:0] kept = 0;
+  always @(posedge probe) begin
+    if (!rst && steady >= pairbp_tb.LONG_RESET) kept[was_ready] = 1;
+    if (&kept) pairbp_tb.fail("tready keeps its value through a reset");
+    steady <= (rst && !pairbp_tb.m_axis_tready && tready === was_ready) ? steady + 1 : 0;
+    was_ready <= tready;
+  end
+
   always @(negedge clk) begin
     more = sent < pairbp_tb.limit && pairbp_tb.now(pairbp_tb.in_pace, 2);
 @IF_SHARES_CHANNEL@

@@ -7,7 +7,7 @@ module pairbp_tb_report (
 );
   localparam integer LATEST_WORD = 2;  // the clocks for which a wrong word is watched, in case it is only late
 
-  // Verilator copies a task to each call, so these tasks only take notes, and one process writes the verdict.
+  // A simulator may copy a task to each call, so these only take notes, and one process writes the verdict.
   reg [8*100-1:0] fault = 0;
   reg [8*128-1:0] test;
   integer clock;
