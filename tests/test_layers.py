@@ -20,7 +20,7 @@ OPEN_TO_COSIM = (
     "errors arrays lazy disk parallel mimo mimo.inputs design design.design_file design.timing "
     "design.levels design.receiver_timing fixed.c_model fixed.model fixed.words fixed.spec "
     "fixed.spec.channel_path fixed.spec.core fixed.spec.roots fixed.spec.vector_path cli.arguments "
-    "cli.capture_arguments files.capture_words fixed.engines fixed.spec.replacement"
+    "cli.capture_arguments files.capture_words fixed.engines fixed.spec.numbers fixed.spec.replacement"
 )
 
 

@@ -13,10 +13,9 @@ from ..dut.inputs import Inputs, all_signals, join, select
 from ..dut.packing import Bytes, Field
 from ..dut.stages import Golden, inner_stages
 from ..dut.tops import make_top
-from ..stimulus.chosen import chosen_inputs
+from ..stimulus.chosen import USUAL_COUNT, chosen_inputs
 from ..stimulus.constrained import stimulus
 
-_USUAL_COUNT = 100
 _MOST_SIGNAL_WORDS = 1 << 27
 
 
@@ -29,7 +28,7 @@ class Bus(NamedTuple):
 
 def generated_inputs(design: Design, count: int | None, seed: int) -> Inputs:
     most = _most_vectors(design, stimulus(design, 1, 0))
-    count = whole_number("--vectors, for this design,", _USUAL_COUNT if count is None else count, 1, most)
+    count = whole_number("--vectors, for this design,", USUAL_COUNT if count is None else count, 1, most)
     return chosen_inputs(design, count, seed)
 
 

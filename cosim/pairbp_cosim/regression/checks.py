@@ -24,6 +24,7 @@ from ..dut.own_rtl import OURS, Rtl
 from ..dut.ports import Ports, find_ports
 from ..dut.tops import Top
 from ..simulators import CODE_COVERAGE, Job, Simulator, simulator
+from ..stimulus.chosen import USUAL_COUNT, chosen_inputs
 from ..stimulus.constrained import KINDS
 from ..stimulus.directed import crossed, directed, each_vectors_features
 from ..streaming.stream import build_harness
@@ -35,6 +36,8 @@ PARTS = {"front_end_axis": "front_end", "core_axis": "core"}
 DETECTOR, STREAM = "detector", "stream"
 NAMES = (*BLOCKS, *PARTS, DETECTOR, STREAM)
 """The smallest modules first, so that a fault is reported at the smallest that shows it."""
+_LONG_STREAM = 5000
+"""A stream of this many vectors includes a kit's, which take seconds to choose."""
 
 Outcome = dict[str, Any]
 """JSON values. ``status`` is passed, failed (the RTL differs), error (it did not run) or absent."""
@@ -141,7 +144,7 @@ def _run_stream(
     sim: Simulator, top: Top, check: Check, outcome: Outcome, progress: bool, capture: Capture | None
 ) -> None:
     harness = build_harness(sim, top)
-    comparison = compare_chunks(harness, check.design, _chunks(check, capture), check.vectors, progress)
+    comparison = compare_chunks(harness, check.design, stimulus_of(check, capture), check.vectors, progress)
     outcome |= {
         "vectors": comparison.vectors,
         "mismatches": comparison.mismatches,
@@ -153,17 +156,26 @@ def _run_stream(
     compare_power_ups(harness, check.design, check.seed, sim.power_ups(check.seed))
 
 
-def _chunks(check: Check, capture: Capture | None, start: int = 0) -> Iterator[tuple[Inputs, int]]:
+def stimulus_of(check: Check, capture: Capture | None, start: int = 0) -> Iterator[tuple[Inputs, int]]:
     """A stream's stimulus from the chunk that holds vector `start`, each with the number of its first."""
     if capture is None:
         for first in range(start - (start % CHUNK), check.vectors, CHUNK):
-            yield chunk_of(check.design, check.vectors, check.seed, first)
+            words, _ = chunk_of(check.design, check.vectors, check.seed, first)
+            if first == 0 and check.vectors >= _LONG_STREAM:
+                drawn = select(check.design, words, slice(-USUAL_COUNT))
+                words = join(check.design, drawn, _kit_vectors(check.design, check.seed))
+            yield words, first
         return
     for span, words in capture.words(check.design, CHUNK):
         if span.start >= check.vectors:
             return
         if span.stop > start:
             yield select(check.design, words, slice(check.vectors - span.start)), span.start
+
+
+@lru_cache(maxsize=16)
+def _kit_vectors(design: Design, seed: int) -> Inputs:
+    return chosen_inputs(design, USUAL_COUNT, seed)
 
 
 def _run_protocol(sim: Simulator, top: Top, design: Design, seed: int) -> None:
@@ -184,7 +196,7 @@ def _directed(design: Design, seed: int) -> Inputs:
 def _diagnosed(rtl: Rtl, check: Check, vector: int, capture: Capture | None) -> Outcome:
     """The mismatch stands, whatever goes wrong here."""
     if check.name == STREAM:
-        words, first = next(_chunks(check, capture, min(vector, check.vectors - 1)))
+        words, first = next(stimulus_of(check, capture, min(vector, check.vectors - 1)))
     else:
         words, first = crossed(check.design, _directed(check.design, check.seed)), 0
     try:

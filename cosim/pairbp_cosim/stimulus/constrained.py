@@ -60,11 +60,13 @@ _SOME_STREAMS_OFF = (
 )
 
 
-def stimulus(design: Design, count: int, seed: int | tuple[int, int]) -> Inputs:
+def stimulus(
+    design: Design, count: int, seed: int | tuple[int, int], longest: int = LONGEST_PACKET
+) -> Inputs:
     """`count` vectors. Of every 16 channels, seven are ordinary and nine are each one hard kind."""
     rng = np.random.default_rng(seed)
     if design.interface.shares_channel:
-        return _packets(rng, design, count)
+        return _packets(rng, design, packet_lengths(rng, count, longest))
     kind, f = np.arange(count) % KINDS, design.formats
     H, noise_var = _channels(rng, design, kind)
     sent = rng.choice(constellation(design.modulation).points, (count, design.tx))
@@ -75,9 +77,9 @@ def stimulus(design: Design, count: int, seed: int | tuple[int, int]) -> Inputs:
     return words
 
 
-def _packets(rng: Generator, design: Design, count: int) -> Packets:
+def _packets(rng: Generator, design: Design, lengths: Ints) -> Packets:
     """The modes change with every channel. Of the ordinary kinds, four become hard links and bad modes."""
-    lengths = packet_lengths(rng, count)
+    count = int(lengths.sum())
     kind, f, tx = np.arange(len(lengths)) % KINDS, design.formats, design.tx
     channel, most = np.repeat(np.arange(len(kind)), lengths), constellation(design.modulation).bits
 
@@ -114,10 +116,10 @@ def _packets(rng: Generator, design: Design, count: int) -> Packets:
     return words
 
 
-def packet_lengths(rng: Generator, count: int) -> Ints:
+def packet_lengths(rng: Generator, count: int, longest: int = LONGEST_PACKET) -> Ints:
     """Packets are short enough for `count` vectors to meet every kind of channel."""
     low, high = rng.choice(list(_LENGTHS), count, p=list(_LENGTHS.values())).T
-    lengths = np.minimum(rng.integers(low, high, endpoint=True), max(count // KINDS, 1))
+    lengths = np.minimum(rng.integers(low, high, endpoint=True), np.clip(count // KINDS, 1, longest))
     return np.diff(np.unique(np.minimum(np.cumsum(lengths), count)), prepend=0)
 
 

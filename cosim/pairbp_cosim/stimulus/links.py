@@ -60,7 +60,7 @@ def links(design: Design, count: int, seed: int | tuple[int, int], wanted: Const
     """`count` vectors. Each keeps to `wanted` as words: one that rounding takes out of range is dropped."""
     rng, kept = np.random.default_rng(seed), list[dict[str, Ints]]()
     for _ in range(_DRAWS):
-        signals = _draw(rng, design, count, wanted)
+        signals = drawn(rng, design, count, wanted)
         fits = _within(design, signals["H"], signals["noise_var"], wanted)
         kept.append({name: signal[fits] for name, signal in signals.items()})
         if sum(len(each["y"]) for each in kept) >= count:
@@ -76,7 +76,7 @@ def links(design: Design, count: int, seed: int | tuple[int, int], wanted: Const
     )
 
 
-def _draw(rng: Generator, design: Design, count: int, wanted: Constraints) -> dict[str, Ints]:
+def drawn(rng: Generator, design: Design, count: int, wanted: Constraints) -> dict[str, Ints]:
     """Whole packets, of at least `count` vectors in all. Each range is drawn evenly in dB."""
     lengths, most = _lengths(rng, design, count, wanted), constellation(design.modulation).bits
     channel = np.repeat(np.arange(len(lengths)), lengths)
