@@ -75,7 +75,7 @@ def _shown(design: Design, pool: Inputs, piece: int) -> NDArray[np.bool_]:
 
 
 def _most_telling(shown: NDArray[np.bool_], taken: int, most: int) -> Iterator[int]:
-    """After the first `taken`. A fault is worth more the rarer it is, and a quarter as much once it is shown."""
+    """After the first `taken`. A rarer fault is worth more, and a quarter as much each time it is shown."""
     worth = 0.25 ** shown[:, :taken].sum(axis=1) / np.sqrt(np.maximum(shown.sum(axis=1), 1))
     vectors = taken + np.flatnonzero(shown[:, taken:].any(axis=0))
     table = shown[:, vectors]

@@ -172,6 +172,6 @@ def _spoil(rng: Generator, array: Ints, form: Format, kind: Ints, weak: Ints) ->
     extremes, same = kind == Kind.EXTREME_WORDS, kind == Kind.ONE_EXTREME_WORD
     array[low] >>= weak[low].reshape(each)
     array[full] = rng.choice(ends, array[full].shape)
-    array[uniform] = rng.integers(*ends, array[uniform].shape, endpoint=True)
+    array[uniform] = rng.integers(form.min, form.max, array[uniform].shape, endpoint=True)
     array[extremes] = rng.choice([*ends, 0, 1, form.min + 1], array[extremes].shape)
     array[same] = rng.choice(ends, same.sum()).reshape(each)

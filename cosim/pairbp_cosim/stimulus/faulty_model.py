@@ -54,7 +54,8 @@ def _few_high_bits(count: int, entry: _Entry) -> Ints:
 
 
 def _one_short(entry: _Entry) -> Ints:
-    return entry.limited - np.sign(entry.rounded - entry.limited) * (entry.form.overflow != "wrap")
+    outward: Ints = np.sign(entry.rounded - entry.limited)
+    return entry.limited if entry.form.overflow == "wrap" else entry.limited - outward
 
 
 def _other_neighbour(entry: _Entry, ties_only: bool = False) -> Ints:

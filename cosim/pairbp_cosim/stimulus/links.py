@@ -118,7 +118,7 @@ def _conditioned(H: Complexes, spread_db: Floats) -> Complexes:
 
 
 def _within(design: Design, H: Ints, noise_var: Ints, wanted: Constraints) -> NDArray[np.bool_]:
-    gains = H @ [1, 1j] * design.formats.h.lsb
+    gains: Complexes = (H @ [1, 1j]).astype(np.complex128) * design.formats.h.lsb
     with np.errstate(divide="ignore", invalid="ignore"):
         snr_db = 10 * np.log10(_power(gains) / (noise_var * design.formats.noise_var.lsb))
         measured = [(snr_db, _widened(*wanted.snr_db))]
