@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from .fixed.engines import spec_engine
     from .fixed.model import Trace, detect_words, trace
     from .fixed.words import Words, quantise
-    from .ldpc.code import dvbs2
+    from .ldpc.dvbs2 import dvbs2
+    from .ldpc.nr import nr_ldpc
     from .reference.operations import operation_count
     from .sweep.api import ber
     from .version import __version__ as __version__
@@ -41,6 +42,7 @@ __all__ = [
     "estimate_cost",
     "explore",
     "gaussian_bp",
+    "nr_ldpc",
     "operation_count",
     "quantise",
     "spec_engine",

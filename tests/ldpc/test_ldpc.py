@@ -10,24 +10,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from ldpc.textbook import ALGORITHMS, awgn, extrinsic, layered, min_sum, sum_product, three_least_in_integers
 from pairbp import PairbpError, dvbs2
 
 CODES = list(
     csv.DictReader((Path(__file__).parents[1] / "data/dvbs2_codewords.csv").read_text().splitlines())
 )
-ALGORITHMS = ("sum-product", "min-sum", "int16")
 
 
 def code_of(row):
     return dvbs2(row["code"].split("_r")[1].replace("_", "/"), int(row["n"]))
-
-
-def awgn(code, snr_db, frames, seed=0):
-    """Messages, and their codewords' LLRs on Gray QPSK at this Es/N0."""
-    rng, noise_var = np.random.default_rng(seed), 10 ** (-snr_db / 10)
-    message = rng.integers(2, size=(frames, code.k))
-    y = 1 - 2.0 * code.encode(message) + rng.normal(0, noise_var**0.5, (frames, code.n))
-    return message, 2 * y / noise_var
 
 
 @pytest.mark.parametrize("row", CODES, ids=lambda row: row["code"])
@@ -48,10 +40,7 @@ def test_there_are_21_codes():
 
 
 def textbook(code, runs, rule, known_zero=1e9):
-    """The sum of each bit's replies, after layered decoding of each (llr, iterations) in turn.
-
-    The checks are as section 5.3.2 of the standard builds them. `rule` gives the replies to what they hear.
-    """
+    """`layered`, with the checks as section 5.3.2 of the standard builds them."""
     checks = [[code.k + c - 1] * (c > 0) + [code.k + c] for c in range(code.n - code.k)]
     step, table = len(checks) // 360, f"n{code.n}_r{code.rate.replace('/', '_')}.txt"
     for row, line in enumerate(files("pairbp.ldpc").joinpath("tables", table).read_text().splitlines()):
@@ -60,49 +49,7 @@ def textbook(code, runs, rule, known_zero=1e9):
                 checks[(int(address) + m * step) % len(checks)].append(360 * row + m)
     checks[0].append(code.n)  # a known zero, so that every check of a layer has the same degree
     layers = [np.array(checks[layer::step]) for layer in range(step)]
-    replies, sums = [np.zeros(bits.shape) for bits in layers], np.zeros(code.n + 1)
-    for llr, iterations in runs:
-        llr = np.append(llr, known_zero)
-        for bits, old in list(zip(layers, replies, strict=True)) * iterations:
-            new = rule(llr[bits] + sums[bits] - old)
-            np.add.at(sums, bits, new - old)
-            old[:] = new
-    return sums[: code.n]
-
-
-def others(heard):
-    return np.stack([np.delete(heard, e, 1) for e in range(heard.shape[1])], 1)
-
-
-def sum_product(heard):
-    return 2 * np.arctanh(np.tanh(others(heard) / 2).prod(2))
-
-
-def min_sum(heard):
-    return 0.8 * np.sign(others(heard)).prod(2) * abs(others(heard)).min(2)
-
-
-def three_least_in_integers(heard):
-    """An LLR of 1 is 44, and ln(1 + e^−x) is a parabola from 32 at x = 0 to 0 at 128."""
-
-    def both(a, b):
-        near, far = (np.maximum(128 - x, 0) ** 2 for x in (abs(a - b), a + b))
-        return np.minimum(a, b) - np.floor((near - far) / 512 + 0.5)
-
-    first, second, third = np.sort(np.minimum(abs(heard), 30 * 44))[:, :3].T[..., None]
-    third = third - np.minimum(third // 4, 3 * (heard.shape[1] - 3))
-    sizes = np.select(
-        [abs(heard) == first, abs(heard) == second],
-        [both(second, third), both(first, third)],
-        both(first, both(second, third)),
-    )
-    signs = np.where(heard < 0, -1, 1)
-    return sizes * signs * signs.prod(1, keepdims=True)
-
-
-def extrinsic(code, runs, algorithm):
-    decoder = code.soft_decoder(algorithm=algorithm, scale=0.8, early_stop=False)
-    return [decoder.run(llr, iterations) for llr, iterations in runs][-1]
+    return layered(layers, [(np.append(llr, known_zero), count) for llr, count in runs], rule)[: code.n]
 
 
 @pytest.mark.parametrize(("algorithm", "rule"), [("sum-product", sum_product), ("min-sum", min_sum)])

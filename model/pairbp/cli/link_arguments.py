@@ -83,8 +83,8 @@ def stated_design(args: argparse.Namespace) -> "Design | None":
 
 def resolve(args: argparse.Namespace) -> "tuple[Link, Design | None]":
     """The link, and the design that ``--design`` names, if any."""
-    from ..ldpc.code import named_code
     from ..ldpc.decoder import Decoder
+    from ..ldpc.names import named_code
     from ..mimo.channels import Channels
     from ..mimo.constellations import constellation
     from ..mimo.inputs import MAX_DIMENSION

@@ -1,5 +1,7 @@
-"""The parity-check matrix. A layer's 360 checks differ only by a rotation, so they share SIMD lanes."""
+"""A quasi-cyclic parity-check matrix. A layer's checks differ only by a rotation, so they share lanes."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,43 +10,46 @@ from numpy.typing import NDArray
 
 from ..arrays import Ints
 
-LANES = 360
+Edges = Sequence[Sequence[tuple[int, int]]]
+"""A base graph: for each layer, the row and the shift of each edge."""
 
 
 @dataclass(frozen=True, eq=False)
 class Layers:
-    """The matrix, over bits held in rows of 360.
+    """The matrix, over bits held in rows. A row of bits is a column of the base graph.
 
-    Through edge e, lane v of its layer checks bit (v − shifts[e]) mod 360 of row rows[e]. The first check
-    has no earlier parity bit, so the first layer's last edge lacks lane 0.
+    Through edge e, lane v of its layer checks bit (v − shifts[e]) mod `lifting` of row rows[e].
     """
 
+    lifting: int
+    """The bits in a row, and the checks in a layer."""
     starts: Ints
     """Layer k has the edges from starts[k] to starts[k + 1]."""
     rows: Ints
     shifts: Ints
+    woven: int = 0
+    """So many rows at the end of a frame take its bits in turn. The others each take a run of them."""
+    lacking: int = -1
+    """An edge of the first layer that lacks lane 0, if there is one. Its shift is 1."""
+
+    @classmethod
+    def of(cls, lifting: int, edges: Edges, woven: int = 0, lacking: int = -1) -> "Layers":
+        rows, shifts = np.array([edge for own in edges for edge in own]).T.copy()
+        return cls(lifting, np.cumsum([0, *map(len, edges)]), rows, shifts, woven, lacking)
 
     def in_rows(self, frame: NDArray[Any]) -> NDArray[Any]:
-        """From a codeword's order. Parity bit c is in the row of its check's layer, at that check's lane."""
-        k = len(frame) - LANES * (len(self.starts) - 1)
-        return np.concatenate([frame[:k].reshape(-1, LANES), frame[k:].reshape(LANES, -1).T])
+        """(rows, lifting), from a frame's order."""
+        plain, woven = np.split(frame, [len(frame) - self.lifting * self.woven])
+        return np.concatenate([plain.reshape(-1, self.lifting), woven.reshape(self.lifting, self.woven).T])
+
+    def in_order(self, rows: NDArray[Any]) -> NDArray[Any]:
+        """The inverse of `in_rows`."""
+        plain = len(rows) - self.woven
+        return np.concatenate([rows[:plain].ravel(), rows[plain:].T.ravel()])
 
     def sums(self, bits: NDArray[np.uint8]) -> NDArray[np.uint8]:
-        """Each check's sum of its bits, (layers, 360)."""
-        twice, shape = np.concatenate([bits, bits], axis=1), (len(bits), LANES + 1, LANES)
-        rotations = np.ndarray(shape, np.uint8, twice, strides=(2 * LANES, 1, 1))
-        eights = rotations[self.rows, LANES - self.shifts].view(np.uint64)
-        return np.bitwise_xor.reduceat(eights, self.starts[:-1]).view(np.uint8)
-
-
-def layers_of(addresses: list[list[int]], count: int) -> Layers:
-    """Check c is lane c // count of layer c % count, and parity bit c is held at the same place."""
-    edges: list[list[tuple[int, int]]] = [[] for _ in range(count)]
-    for row, line in enumerate(addresses):
-        for address in line:
-            edges[address % count].append((row, address // count))
-    parity = len(addresses)
-    for layer, own in enumerate(edges):
-        own += [(parity + layer, 0), (parity + (layer - 1) % count, int(layer == 0))]
-    rows, shifts = np.array([edge for own in edges for edge in own]).T.copy()
-    return Layers(np.cumsum([0, *map(len, edges)]), rows, shifts)
+        """Each check's sum of its bits, (layers, lifting)."""
+        size, twice = self.lifting, np.concatenate([bits, bits], axis=1)
+        rotations = np.ndarray((len(bits), size + 1, size), np.uint8, twice, strides=(2 * size, 1, 1))
+        words = rotations[self.rows, size - self.shifts].view(f"u{math.gcd(size, 8)}")
+        return np.asarray(np.bitwise_xor.reduceat(words, self.starts[:-1]).view(np.uint8))

@@ -13,8 +13,8 @@ from ..errors import PairbpError, real_number, warn, whole_number
 from ..files.captures import read_channels
 from ..files.forms import arrange
 from ..files.layout import looks_count_last, parse_layout
-from ..ldpc.code import named_code
 from ..ldpc.decoder import Decoder
+from ..ldpc.names import named_code
 from ..mimo.channels import Channels
 from ..mimo.constellations import SQUARE_QAM, constellation
 from ..mimo.inputs import as_numbers, require_all
