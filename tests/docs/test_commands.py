@@ -100,10 +100,11 @@ def only(design):
 def smaller(args):
     """The arguments to change. Where that hides a design or a matrix, the original is checked first."""
     if args.command == "ber":
-        return {"frames": 1} if args.code else {"vectors": 100}
+        return {"frames": 1} if args.code or args.mcs is not None else {"vectors": 100}
     if args.command == "explore":
+        uncoded = dict.fromkeys(("mcs", "mcs_table", "block_size", "slot_length", "decoder")) | {"passes": 1}
         pins = [*args.pin, *([] if args.sweep else PINNABLE)]
-        return {"pin": pins, "max_loss": 1.0, "max_floor": 1e-3, "code": None}
+        return {"pin": pins, "max_loss": 1.0, "max_floor": 1e-3, "code": None, **uncoded}
     if args.command == "export":
         return {"vectors": 4}
     if args.command == "verilator":
@@ -141,7 +142,12 @@ def run_check_once(rtl, check, **options):
 
 def case(command):
     name, text = command.words[0], " ".join(command.words)
-    slow = name in ("demo", "explore") or "--code" in text or (name != "cosim" and "verilator" in text)
+    slow = (
+        name in ("demo", "explore")
+        or "--code" in text
+        or "--mcs" in text
+        or (name != "cosim" and "verilator" in text)
+    )
     marks = [pytest.mark.synth] if name == "synth" else [pytest.mark.long] * slow
     return pytest.param(command.words, id=command.place, marks=marks)
 

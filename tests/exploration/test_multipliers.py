@@ -14,7 +14,7 @@ JOINT, RECEIVER = (Design.default(4, 4, "qam16", preset=preset) for preset in ("
 
 
 def request(design, width=18, most=None, pinned=()):
-    link = make_link((4, 4), "qam16", None, None, None)
+    link = make_link((4, 4), "qam16", None, None)
     return Request(design, link, 0.1, 1e-5, pinned, Multipliers.checked(width, most), None, {}, 0, {})
 
 

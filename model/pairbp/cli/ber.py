@@ -19,6 +19,7 @@ def register(commands: "arguments.Commands") -> None:
     example = (
         "--size 4x4 --modulation qpsk --detector bp3,bp2,ml --engine float,fixed --snr 0:2:10 -o results"
         "\n  pairbp ber --modulation qpsk --engine float,fixed --code dvbs2-3/4 --target-fer 0.5"
+        "\n  pairbp ber --mcs 17 --preset receiver --engine float,fixed --decoder int16 --target-bler 0.1"
         "\n  pairbp ber --design wide.toml narrow.toml --snr 8:4:20 -o comparison"
     )
     parser = arguments.add_command(
@@ -33,14 +34,15 @@ def register(commands: "arguments.Commands") -> None:
         "several designs, float,fixed)",
     )
     for flag, text in (
-        ("--target-ber", "find the SNR for this bit error rate (default with --code and no --snr: 1e-4)"),
+        ("--target-ber", "find the SNR for this bit error rate (default with DVB-S2 and no --snr: 1e-4)"),
         ("--target-fer", "and for this frame error rate (default then: 0.5)"),
+        ("--target-bler", "the same, by NR's name for it (default with NR and no --snr: 0.1 and 0.01)"),
     ):
         parser.add_argument(flag, type=float, metavar="RATE", help=text)
     for flag, text in (
-        ("--errors", "end a point at N bit errors (default: 1000), or with --code N failed frames (20)"),
+        ("--errors", "end a point at N bit errors (default: 1000), or with --code N failures (20; NR 100)"),
         ("--vectors", "or after N vectors (default: 200000)"),
-        ("--frames", "or with --code after N frames (default: 1500)"),
+        ("--frames", "or with --code after N frames or blocks (default: 1500; NR 10000)"),
     ):
         parser.add_argument(flag, type=arguments.positive_integer, metavar="N", help=text)
     parser.add_argument("--seed", type=arguments.seed, default=0)
@@ -49,9 +51,7 @@ def register(commands: "arguments.Commands") -> None:
     )
     parser.add_argument("--x-axis", default="snr", metavar="NAME", help="of the plot: snr (default) or ebn0")
     arguments.add_cluster_argument(parser)
-    link_arguments.add(parser).add_argument(
-        "--passes", type=int, default=1, metavar="N", help="of the detector, with priors from the decoder"
-    )
+    link_arguments.add(parser)
     link_arguments.add_conditions(parser)
     arguments.add_design_arguments(parser, floating=True, several=True)
 
@@ -59,16 +59,17 @@ def register(commands: "arguments.Commands") -> None:
 def make_sweep(args: argparse.Namespace) -> "Sweep":
     """The sweep that the arguments describe, not yet run."""
     from ..sweep import plan
-    from ..sweep.given import with_decoding
 
-    if args.code and args.vectors:
+    coded = args.code is not None or args.mcs is not None
+    if coded and args.vectors:
         raise PairbpError("a coded link sends whole frames: give --frames in place of --vectors")
-    if not args.code and (args.frames or args.target_fer is not None):
-        raise PairbpError("--frames and --target-fer need --code, as in --code dvbs2-3/4")
-    targets = plan.given_targets(args.target_fer, args.target_ber, "--target-")
+    if not coded and (args.frames, args.target_fer, args.target_bler) != (None, None, None):
+        raise PairbpError(
+            "--frames, --target-fer and --target-bler need --code, as in --code nr-3/4, or --mcs"
+        )
+    targets = plan.given_targets(args.target_fer, args.target_bler, args.target_ber, "--target-")
     snrs = None if args.snr is None else parse_snrs(args.snr)
     link, saved = _link_and_designs(args)
-    link = with_decoding(link, None, args.passes)
     curves, trials = _curves(args, saved, link), args.frames or args.vectors
     return plan.planned(link, curves, snrs, args.errors, trials, args.seed, targets, x_axis=args.x_axis)
 

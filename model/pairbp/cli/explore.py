@@ -17,6 +17,7 @@ def register(commands: "arguments.Commands") -> None:
         "--size 4x4 --modulation qam16 --detector bp3 --max-loss 0.1 -o results"
         "\n  pairbp explore --preset receiver --bits 8,6,4,2 --bear spread_db=30 -o receiver"
         "\n  pairbp explore --preset receiver --multiplier-width 25x18 --max-multipliers 90 -o small"
+        "\n  pairbp explore --preset receiver --mcs 10 --decoder int16 -o mcs10"
         "\n  pairbp explore --modulation qpsk --sweep cost=4:8 --sweep iterations=1,2 --set error=s7/3"
     )
     parser = arguments.add_command(
@@ -90,11 +91,16 @@ def run(args: argparse.Namespace) -> None:
     from ..exploration.space import fitted
 
     link, _ = link_arguments.resolve(args)
-    if args.bits is not None and args.design is None:
-        args.modulation, args.preset = link.symbols.name, args.preset or "receiver"
+    if args.design is None:
+        args.modulation = link.symbols.name
+        if args.bits is not None or link.passes > 1:
+            args.preset = args.preset or "receiver"
     settings = arguments.given_settings(args)
     pinned = pin_names([*args.pin, *settings])
-    design = fitted(arguments.base_design(args, (link.channels.rx, link.channels.tx)), settings, pinned)
+    design = arguments.base_design(args, (link.channels.rx, link.channels.tx))
+    if args.design is None and link.passes > 1 and design.interface.takes_priors:
+        design = design.replace(soft_input=True)
+    design = fitted(design, settings, pinned)
     sweep = sweeps.checked(sweeps.parse(args.sweep))
     if both := sorted(sweeps.varied(sweep) & {*arguments.given_options(args), *settings}):
         raise PairbpError(f"{both[0]} cannot be both set and swept")

@@ -1,6 +1,7 @@
 """The arguments that choose a link's channels and its code."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from ..sweep.links import Link
 
 
-def add(parser: argparse.ArgumentParser, code: str | None = None) -> "argparse._ArgumentGroup":
+def add(parser: argparse.ArgumentParser, code: str | None = None) -> None:
     link = parser.add_argument_group(f"link (default: {code or 'uncoded'}, over i.i.d. Rayleigh)")
     source = link.add_mutually_exclusive_group()
     source.add_argument("--channels", type=Path, metavar="FILE", help="H in .npz, .npy, .mat or CSV")
@@ -25,12 +26,25 @@ def add(parser: argparse.ArgumentParser, code: str | None = None) -> "argparse._
         type=lambda name: None if name.strip().lower() == "none" else name,
         default=code,
         metavar="NAME",
-        help="an LDPC code, as in dvbs2-3/4 or dvbs2-1/2-short, or none",
+        help="an LDPC code, as in nr-3/4, dvbs2-3/4 or dvbs2-1/2-short, or none",
     )
+    for flag, text in (
+        ("--mcs", "an MCS of TS 38.214, which sets the modulation and the rate of an NR code"),
+        ("--mcs-table", "its table: 1 (default), up to 64-QAM, or 2, up to 256-QAM"),
+        ("--block-size", "an NR code's message bits (default: 8448, or 3840 at a rate of 1/4 or less)"),
+        (
+            "--slot-length",
+            "N channels in a row are a slot, or 0 for none (NR's default: by the file's shape)",
+        ),
+    ):
+        link.add_argument(flag, type=int, metavar="N", help=text)
+    parser.set_defaults(usual_code=code)
     link.add_argument("--decoder", help="sum-product (default), the much quicker int16, or min-sum")
     link.add_argument("--decoder-iterations", type=int, metavar="N", help="at most (default: 50)")
     link.add_argument("--decoder-scale", type=float, metavar="SCALE", help="min-sum's (default: 0.875)")
-    return link
+    link.add_argument(
+        "--passes", type=int, default=1, metavar="N", help="of the detector, with priors from the decoder"
+    )
 
 
 def add_conditions(parser: argparse.ArgumentParser) -> None:
@@ -83,15 +97,15 @@ def stated_design(args: argparse.Namespace) -> "Design | None":
 
 def resolve(args: argparse.Namespace) -> "tuple[Link, Design | None]":
     """The link, and the design that ``--design`` names, if any."""
-    from ..ldpc.decoder import Decoder
-    from ..ldpc.names import named_code
+    from ..ldpc.names import named_mcs
     from ..mimo.channels import Channels
     from ..mimo.constellations import constellation
     from ..mimo.inputs import MAX_DIMENSION
+    from ..sweep.coding import with_code, with_decoding
     from ..sweep.given import channels_from_file, modulation_for, with_conditions
-    from ..sweep.links import CodedLink, Link
+    from ..sweep.links import Link
 
-    channels = None
+    channels, mcs = None, named_mcs(args.mcs, args.mcs_table)
     if args.channels:
         names = ",".join(args.names) if args.names else None
         channels = channels_from_file(args.channels, args.layout, stated_size(args), names)
@@ -105,22 +119,28 @@ def resolve(args: argparse.Namespace) -> "tuple[Link, Design | None]":
     rx, tx = (whole_number("each side of --size", side, 1, MAX_DIMENSION) for side in size)
     if args.correlation is not None:
         channels = Channels.kronecker(rx, tx, *_correlations(args.correlation))
-    conditions = [getattr(args, name, None) for name in ("bits", "powers_db", "understate_db", "streams")]
-    uncoded = (
-        channels or Channels(rx, tx),
-        constellation(design.modulation if design else modulation_for(args.modulation, conditions[0])),
-    )
+    modulation = design.modulation if design else modulation_for(args.modulation, args.bits, mcs)
+    link = Link(channels or Channels(rx, tx), constellation(modulation))
+    link = with_conditions(link, args.bits, args.powers_db, args.understate_db, args.streams)
+    code = None if mcs and args.code == args.usual_code else args.code
+    link = with_code(link, code, mcs, args.block_size, args.slot_length)
+    return with_decoding(_with_decoder(link, args), None, args.passes), design
+
+
+def _with_decoder(link: "Link", args: argparse.Namespace) -> "Link":
+    from ..ldpc.decoder import Decoder
+    from ..sweep.links import CodedLink
 
     flags = {"algorithm": args.decoder, "iterations": args.decoder_iterations, "scale": args.decoder_scale}
     given = {name: value for name, value in flags.items() if value is not None}
-    if args.code is None:
+    if not isinstance(link, CodedLink):
         if given:
             raise PairbpError("the decoder's options need --code, as in --code dvbs2-3/4")
-        return with_conditions(Link(*uncoded), *conditions), design
+        return link
     decoder = Decoder(**given)
     if "scale" in given and decoder.algorithm != "min-sum":
         raise PairbpError("--decoder-scale needs --decoder min-sum")
-    return with_conditions(CodedLink(*uncoded, named_code(args.code), decoder), *conditions), design
+    return replace(link, decoder=decoder)
 
 
 def _correlations(text: str) -> tuple[float, float]:

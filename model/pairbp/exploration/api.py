@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 from ..design.design import Design, require_design, upgraded
 from ..disk.folders import claim_folder
 from ..disk.journal import Journal
+from ..ldpc.names import named_mcs
 from ..parallel import Cluster, open_workers
+from ..sweep.coding import USUAL_CODE, with_code, with_decoding
 from ..sweep.given import make_link, output_path, with_conditions
 from . import hard_links, sweeps
 from .multipliers import Multipliers
@@ -64,7 +66,13 @@ def explore(
     understate_db: float | None = None,
     streams: ArrayLike | None = None,
     bear: Mapping[str, float] | bool | None = None,
-    code: str | None = "dvbs2-3/4",
+    code: str | None = USUAL_CODE,
+    mcs: int | None = None,
+    mcs_table: int | None = None,
+    block_size: int | None = None,
+    slot_length: int | None = None,
+    decoder: str | None = None,
+    passes: int = 1,
     seed: int = 0,
     output: str | os.PathLike[str] | None = None,
     cluster: Cluster = None,
@@ -92,7 +100,10 @@ def explore(
         bear: the hard links on which the winner must stay within twice floating point's BER. True, a
             receiver's default, asks for ``{"correlation": 0.9, "spread_db": 40, "understate_db": 20}``, or
             as much of each as the default formats tolerate. A mapping sets levels, where 0 drops a link.
-        code: for the coded confirmation, and to place the waterfall. None skips that confirmation.
+        code: for the coded confirmation, and to place the waterfall. None skips that confirmation. It is
+            at FER 0.5, or with an NR code at a BLER of 10% and of 1%.
+        mcs, mcs_table, block_size, slot_length, decoder: as for `ber`. An MCS replaces the default code.
+        passes: of the detector in the coded confirmation. With more than one, the design needs `soft_input`.
         seed: the same one gives the same result.
         output: a directory for design.toml, report.html and the rest. A stopped run resumes from it.
         cluster: a `distributed.Client` or a Dask scheduler's address. The default is the local cores.
@@ -115,8 +126,11 @@ def explore(
     names = pin_names(pinned)
     design = fitted(design, pinned) if isinstance(pinned, Mapping) else design
     directory = output_path(output)
-    link = make_link((design.rx, design.tx), design.modulation, channels, correlation, code, layout)
+    link = make_link((design.rx, design.tx), design.modulation, channels, correlation, layout)
     link = with_conditions(link, bits, powers_db, understate_db, streams)
+    scheme = named_mcs(mcs, mcs_table)
+    link = with_code(link, None if scheme and code == USUAL_CODE else code, scheme, block_size, slot_length)
+    link = with_decoding(link, decoder, passes)
     values = sweeps.checked({} if sweep is None else sweep)
     hard = hard_links.checked(bear, design)
     multipliers, from_file = (

@@ -11,7 +11,7 @@ from ..design.design import Design, options_of
 from ..disk.journal import Journal
 from ..errors import PairbpError
 from ..parallel.workers import Workers
-from ..sweep.links import CodedLink, Link
+from ..sweep.links import CodedLink, Link, NrLink
 from ..sweep.statistics import Count, loss_at
 from ..sweep.sweep import Curve, Sweep
 from ..sweep.thresholds import Target, threshold
@@ -106,8 +106,13 @@ class Confirmation:
             ("floor", "floor", partial(self._floor, points.high_db)),
             ("floor, beyond", "floor", partial(self._floor, points.beyond_db)),
         ]
-        if isinstance(self.request.link, CodedLink):
-            stages.append(("coded, FER 0.5", "waterfall_db", self._coded))
+        if isinstance(link := self.request.link, NrLink):
+            stages += [
+                (f"coded, {target}", "waterfall_db", partial(self._coded, target, 48))
+                for target in link.usual_targets
+            ]
+        elif isinstance(link, CodedLink):
+            stages.append(("coded, FER 0.5", "waterfall_db", partial(self._coded, _HALF_FAIL, 24)))
         floors = []
         for name, figure, measure in stages:
             run = partial(self._run, blank, f"{key_of(design)} {attempt} {name}")
@@ -146,18 +151,22 @@ class Confirmation:
         (exact,), (fixed,) = run(snrs_db=[snr_db], errors=5000, trials=trials)
         return snr_db, exact.ber, fixed.ber, *fixed.interval(), fixed.errors, fixed.trials
 
-    def _coded(self, run: Run) -> Measured:
-        failures = max(round(24 * self.request.effort), 8)
-        counts = run(link=self.request.link, errors=failures, trials=2 * failures, targets=[_HALF_FAIL])
-        exact, fixed = map(_HALF_FAIL.view, counts)
-        ours, theirs = (threshold(curve, _HALF_FAIL).db for curve in reversed(counts))
-        if ours is None or theirs is None:
-            raise PairbpError(f"{'fixed' if theirs else 'floating'} point decodes no frames at any SNR")
-        loss = loss_at(exact, fixed, _HALF_FAIL.rate)
+    def _coded(self, target: Target, failures: int, run: Run) -> Measured:
+        failures = max(round(failures * self.request.effort), 8)
+        trials = round(failures / target.rate)
+        counts = run(link=self.request.link, errors=failures, trials=trials, targets=[target])
+        exact, fixed = map(target.view, counts)
+        ours, theirs = (threshold(curve, target).db for curve in reversed(counts))
+        if theirs is None:
+            raise PairbpError(
+                f"on this link even floating point reaches {target} at no SNR: take a lower rate"
+            )
+        ours = fixed[-1].snr_db if ours is None else ours  # it has a floor, and loses at least this
+        loss = loss_at(exact, fixed, target.rate)
         db, margin = (loss.db, loss.margin_db) if loss else (ours - theirs, self.request.link.step_db)
         return (
             theirs,
-            _HALF_FAIL.rate,
+            target.rate,
             db,
             db - margin,
             db + margin,

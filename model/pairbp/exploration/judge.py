@@ -26,7 +26,7 @@ FLOAT_ALLOWANCE = 1.1
 ORDER_BIAS_DB = 0.02
 """`low_db` reads high by up to this: at a near tie fixed point takes another ring, as good as float's."""
 _CODE_GAP = 0.04
-"""The information a bit, above its rate, at which a DVB-S2 code decodes."""
+"""The information a bit, above its rate, at which a long LDPC code decodes."""
 _HIGH_DB, _BEYOND_DB = 30.0, 20.0
 LEAST_FALL = 0.1
 """Where a curve is flatter, a rise in BER is turned into dB as if its logarithm fell by this much a dB."""

@@ -46,7 +46,7 @@ class Request:
 
     def __post_init__(self) -> None:
         require_design(self.design, (self.link.channels.rx, self.link.channels.tx))
-        require_streams(self.design, self.link.stream_bits, None)
+        require_streams(self.design, self.link.stream_bits, True if self.link.passes > 1 else None)
         checked: dict[str, Any] = {
             "max_floor": real_number(
                 "max_floor", self.max_floor, "from 1e-6 to 0.1", lambda x: 1e-6 <= x <= 0.1

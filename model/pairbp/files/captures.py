@@ -67,7 +67,12 @@ def read_channels(
     path: Path, layout: str | None = None, size: Size | None = None, names: str | None = None
 ) -> Array:
     """H alone."""
-    return _read(path, wanted(("H",), names), layout, size)[1].H
+    return channel_reading(path, layout, size, names).H
+
+
+def channel_reading(path: Path, layout: str | None, size: Size | None, names: str | None) -> Reading:
+    """H alone, with the order that its axes had."""
+    return _read(path, wanted(("H",), names), layout, size)[1]
 
 
 def _read(

@@ -82,7 +82,7 @@ class NrCode(Code):
         parity[0] = np.bitwise_xor.reduce(sums(rows)[:_CORE])[self._first_parity_lanes]
         parity[1:_CORE] = np.bitwise_xor.accumulate(sums(rows)[: _CORE - 1])
         parity[_CORE:] = sums(rows)[_CORE:]
-        return frame[self._places]
+        return frame.take(self._places)
 
     def _frame(self, llr: NDArray[Any]) -> Floats:
         """The copies of a repeated bit add up, and are limited first so that inf and −inf cancel."""

@@ -38,6 +38,8 @@ class Channels:
     """Square roots of the correlation matrices of the antennas and of the streams."""
     powers_db: tuple[float, ...] | None = None
     """A gain on each stream's column."""
+    slots: Ints | None = None
+    """(slots, length): the rows of `measured` that each slot's vectors meet, in the order of sending."""
 
     @classmethod
     def kronecker(cls, rx: int, tx: int, at_rx: float, at_tx: float) -> "Channels":
@@ -72,7 +74,17 @@ class Channels:
 
     def draw(self, rng: np.random.Generator | Generators, count: int) -> Complexes:
         """(count, rx, tx), from each generator in turn."""
-        H = self._fades(_listed(rng), count)
+        return self._with_gains(self._fades(_listed(rng), count))
+
+    def draw_blocks(self, rngs: Generators, count: int) -> Complexes:
+        """`draw` for a block from each generator. It starts anywhere in one slot, and wraps at the end."""
+        if self.slots is None or self.measured is None:
+            return self.draw(rngs, count)
+        slot, start = np.divmod(indices(rngs, self.slots.size, 1)[:, None], self.slots.shape[1])
+        rows = self.slots[slot, (start + np.arange(count)) % self.slots.shape[1]]
+        return self._with_gains(self.measured[rows.ravel()])
+
+    def _with_gains(self, H: Complexes) -> Complexes:
         return H if self.powers_db is None else H * 10 ** (np.array(self.powers_db) / 20)
 
     def _fades(self, rngs: Generators, count: int) -> Complexes:
@@ -93,13 +105,16 @@ class Channels:
     def launch(
         self, rngs: Generators, count: int, points: Complexes, sent: Ints | None = None
     ) -> tuple[Received, Complexes, Ints]:
-        """`transmit` for any noise. The indices are random by default. Seeds rest on the draws' order.
+        """`transmit` for any noise. Seeds rest on the draws' order.
 
-        `points` is one row for all the streams, or a row for each.
+        `points` is one row for all the streams, or a row for each. `sent` is the indices of a coded block
+        for each generator, in place of random ones.
         """
-        H = self.draw(rngs, count)
         if sent is None:
+            H = self.draw(rngs, count)
             sent = indices(rngs, points.shape[-1], count * self.tx).reshape(-1, self.tx)
+        else:
+            H = self.draw_blocks(rngs, count)
         noise = _gaussian(rngs, count, self.rx)
         rows = np.broadcast_to(points, (self.tx, points.shape[-1])).copy()
 

@@ -13,11 +13,13 @@ from ..design.options import DETECTORS
 from ..disk.folders import claim_folder
 from ..errors import PairbpError, choose, whole_number
 from ..fixed.engines import engine_name
+from ..ldpc.names import named_mcs
 from ..mimo.inputs import MAX_DIMENSION, as_numbers
 from ..parallel import Cluster
 from . import designs, plan, results
+from .coding import with_code, with_decoding
 from .curves import make_curves
-from .given import make_link, modulation_for, output_path, with_conditions, with_decoding
+from .given import make_link, modulation_for, output_path, with_conditions
 from .links import CodedLink
 
 
@@ -38,10 +40,15 @@ def ber(
     understate_db: float | None = None,
     streams: ArrayLike | None = None,
     code: str | None = None,
+    mcs: int | None = None,
+    mcs_table: int | None = None,
+    block_size: int | None = None,
+    slot_length: int | None = None,
     decoder: str | None = None,
     passes: int = 1,
     target_ber: float | None = None,
     target_fer: float | None = None,
+    target_bler: float | None = None,
     errors: int | None = None,
     trials: int | None = None,
     seed: int = 0,
@@ -68,12 +75,18 @@ def ber(
         powers_db: a gain for each stream, as in ``[40, 0, 0, 0]``. The SNR is that of a stream at 0 dB.
         understate_db: the detectors get a noise_var this far below the true one.
         streams: the indices of those to measure, from 0. The others only interfere.
-        code: as in ``"dvbs2-3/4"``. With no SNRs and no targets, FER 0.5 and BER 1e-4 are searched for.
+        code: as in ``"dvbs2-3/4"`` or ``"nr-3/4"``. With no SNRs and no targets, FER 0.5 and BER 1e-4 are
+            searched for, or with NR a BLER of 10% and 1%.
+        mcs, mcs_table: an MCS of table 1 (the default) or 2 of TS 38.214, which sets the modulation and the
+            rate of an NR code.
+        block_size: the message bits of an NR code. The default is 8448, or 3840 at a rate of 1/4 or less.
+        slot_length: so many of `channels` in a row are a slot, and each block is sent in one. With 0, each
+            vector draws its own. NR's default is the slots of channels shaped (slots, ..., rx, tx).
         decoder: ``sum-product`` (the default), the much quicker ``int16``, or ``min-sum``.
         passes: of the detector, each with the decoder's LLRs as priors. They share its 50 iterations.
-        target_ber, target_fer: error rates to find the SNR for.
-        errors: a point ends at this many bit errors (1000), or with a code failed frames (20)...
-        trials: ...or after this many vectors (200,000), or with a code frames (1500).
+        target_ber, target_fer, target_bler: error rates to find the SNR for. FER and BLER are the same.
+        errors: a point ends at this many bit errors (1000), or with a code failed frames (20; NR 100)...
+        trials: ...or after this many vectors (200,000), or with a code frames (1500; NR 10,000).
         seed: the same one gives the same counts, on any number of cores or workers.
         output: a directory for ber.json and the rest. A stopped run resumes from it.
         x_axis: ``ebn0`` plots against Eb/N0, and gives it for each point. `snr_db` is still the SNR.
@@ -99,12 +112,15 @@ def ber(
         require_design(each, size)
         require_agreement(each, modulation, None, preset)
         size, modulation = (each.rx, each.tx), each.modulation
-    link = make_link(size, modulation_for(modulation, bits), channels, correlation, code, layout)
-    link = with_decoding(with_conditions(link, bits, powers_db, understate_db, streams), decoder, passes)
+    scheme = named_mcs(mcs, mcs_table)
+    link = make_link(size, modulation_for(modulation, bits, scheme), channels, correlation, layout)
+    link = with_conditions(link, bits, powers_db, understate_db, streams)
+    link = with_decoding(with_code(link, code, scheme, block_size, slot_length), decoder, passes)
     if size not in (None, found := (link.channels.rx, link.channels.tx)):
         raise PairbpError(f"the channels have (rx, tx) = {found}, but the size or the design has {size}")
-    if target_fer is not None and not isinstance(link, CodedLink):
-        raise PairbpError("target_fer needs a code, as in code='dvbs2-3/4'")
+    for name, rate in (("target_fer", target_fer), ("target_bler", target_bler)):
+        if rate is not None and not isinstance(link, CodedLink):
+            raise PairbpError(f"{name} needs a code, as in code='dvbs2-3/4' or code='nr-3/4'")
 
     if detector is None:
         detector = [each.detector for each in saved.values()] if saved else "bp3"
@@ -117,7 +133,7 @@ def ber(
         _amount("errors", errors),
         _amount("trials", trials),
         whole_number("seed", seed, 0, 10**30),
-        plan.given_targets(target_fer, target_ber, "target_"),
+        plan.given_targets(target_fer, target_bler, target_ber, "target_"),
         progress,
         x_axis,
     )

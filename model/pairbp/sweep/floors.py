@@ -17,6 +17,7 @@ from .sweep import Sweep
 
 _PROBE_VECTORS = 8192
 _UNKNOWN_SNR_DB = -10.0
+_FEW_SLOTS = 10
 
 
 class Floors:
@@ -38,11 +39,24 @@ class Floors:
         return list(dict.fromkeys(found))
 
     def notes(self) -> list[str]:
-        """The warnings, then a line for each curve that has a floor."""
-        return self.warnings() + [
+        """The warnings, then a line if the slots are few, and one for each curve that has a floor."""
+        floors = [
             f"{curve.label}: the BER floors near {curve.counts[-1].ber:.0e}, because {self._cause(curve)}"
             for curve in self._sweep.curves
             if self._has_floor(curve)
+        ]
+        return self.warnings() + self._few_slots() + floors
+
+    def _few_slots(self) -> list[str]:
+        """Blocks fail in the worst slots. However many are sent, they tell only of those that there are."""
+        if self._channels.slots is None:
+            return []
+        count, targets = len(self._channels.slots), self._sweep.targets or self._sweep.link.usual_targets
+        if all(target.rate * count >= _FEW_SLOTS for target in targets if target.measure != "ber"):
+            return []
+        return [
+            f"the intervals hold for these slots, {count} in all, and not for their site: where blocks fail "
+            f"at a rate under {min(_FEW_SLOTS / count, 1):.2g}, fewer than {_FEW_SLOTS} slots may decide it"
         ]
 
     @property

@@ -1,6 +1,7 @@
 """A link from the arguments of a Python call, and back to plain values."""
 
 import hashlib
+import math
 import os
 from dataclasses import replace
 from pathlib import Path
@@ -9,16 +10,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import PairbpError, real_number, warn, whole_number
-from ..files.captures import read_channels
+from ..arrays import Ints
+from ..errors import PairbpError, real_number, warn
+from ..files.captures import channel_reading
 from ..files.forms import arrange
-from ..files.layout import looks_count_last, parse_layout
-from ..ldpc.decoder import Decoder
-from ..ldpc.names import named_code
+from ..files.layout import Reading, looks_count_last, parse_layout
+from ..ldpc.names import Mcs
 from ..mimo.channels import Channels
 from ..mimo.constellations import SQUARE_QAM, constellation
 from ..mimo.inputs import as_numbers, require_all
-from .links import CodedLink, Link
+from .links import CodedLink, Link, NrLink
 
 LAYOUT_ADVICE = (
     "If it has its streams before its antennas, give its axes as --layout tx,rx,count or --layout count,tx,rx"
@@ -26,6 +27,10 @@ LAYOUT_ADVICE = (
 _MAX_DB = 100
 _SIONNA_AXES = 7
 _CONDITIONS = {
+    "slot_length": "slots of {} channels",
+    "mcs": "MCS {}",
+    "mcs_table": "table {}",
+    "block_size": "blocks of {} bits",
     "bits": "bits {}",
     "powers_db": "powers {} dB",
     "understate_db": "noise understated by {} dB",
@@ -39,21 +44,18 @@ def make_link(
     modulation: str,
     channels: Any,
     correlation: Any,
-    code: str | None,
     layout: str | None = None,
 ) -> Link:
-    """With no `size`, that of the `channels`, or 4x4."""
-    uncoded = _channels(size, channels, correlation, layout), constellation(modulation)
-    if str(code).strip().lower() == "none":
-        return Link(*uncoded)
-    return CodedLink(*uncoded, named_code(str(code)), Decoder())
+    """Uncoded. With no `size`, that of the `channels`, or 4x4."""
+    return Link(_channels(size, channels, correlation, layout), constellation(modulation))
 
 
-def modulation_for(modulation: str | None, bits: Any) -> str:
-    """The one given, or else the least that holds `bits`, or else 16-QAM."""
+def modulation_for(modulation: str | None, bits: Any, mcs: Mcs | None) -> str:
+    """The one given, or else the least that holds `bits`, or else that of the `mcs`, or else 16-QAM."""
     if modulation is not None:
         return modulation
-    most = 4 if bits is None else as_numbers("bits", bits, "iuf").max(initial=0)
+    usual = mcs.bits if mcs else 4
+    most = usual if bits is None else as_numbers("bits", bits, "iuf").max(initial=0)
     return next((name for width, name in SQUARE_QAM.items() if width >= most), "qam256")
 
 
@@ -85,17 +87,6 @@ def with_conditions(
     return link
 
 
-def with_decoding(link: Link, decoder: str | None, passes: object) -> Link:
-    """`link` with that algorithm in its decoder, and so many passes of the detector."""
-    if not isinstance(link, CodedLink):
-        if decoder is not None or passes != 1:
-            raise PairbpError(f"{'passes' if decoder is None else 'a decoder'} needs a code, as in dvbs2-3/4")
-        return link
-    link = link if decoder is None else replace(link, decoder=replace(link.decoder, algorithm=decoder))
-    name = "passes, which share the decoder's iterations,"
-    return replace(link, passes=whole_number(name, passes, 1, link.decoder.iterations))
-
-
 def _per_stream(name: str, given: Any, tx: int) -> NDArray[Any]:
     values = as_numbers(name, given, "iuf")
     if values.shape not in ((), (1,), (tx,)):
@@ -104,7 +95,13 @@ def _per_stream(name: str, given: Any, tx: int) -> NDArray[Any]:
 
 
 def conditions(link: Link) -> dict[str, Any]:
-    """Its passes, and the arguments of `with_conditions`, where they are not the defaults."""
+    """The arguments that shaped it, other than its channels and its code, where they are not the defaults."""
+    coding: dict[str, Any] = {}
+    if link.channels.slots is not None:
+        coding["slot_length"] = link.channels.slots.shape[1]
+    if isinstance(link, NrLink):
+        coding |= {"mcs": link.mcs.number, "mcs_table": link.mcs.table} if link.mcs else {}
+        coding["block_size"] = link.code.k
     found = {
         "bits": list(link.stream_bits or ()),
         "powers_db": list(link.channels.powers_db or ()),
@@ -112,7 +109,7 @@ def conditions(link: Link) -> dict[str, Any]:
         "streams": list(link.streams or ()),
         "passes": link.passes if link.passes > 1 else None,
     }
-    return {name: value for name, value in found.items() if value}
+    return coding | {name: value for name, value in found.items() if value}
 
 
 def condition_words(settings: dict[str, Any]) -> list[str]:
@@ -161,22 +158,36 @@ def channels_from_file(
     path: Path, layout: str | None = None, size: tuple[int, int] | None = None, names: str | None = None
 ) -> Channels:
     """H from a file. `layout` and `names` are as their flags; `size`, (rx, tx), settles what is left open."""
-    H = read_channels(path, layout, size, names)
-    _question_the_order(H, str(path), layout, size)
-    return Channels.from_measured(H, str(path), path.name.encode(errors="replace").decode())
+    reading = channel_reading(path, layout, size, names)
+    _question_the_order(reading.H, str(path), layout, size)
+    name = path.name.encode(errors="replace").decode()
+    return replace(Channels.from_measured(reading.H, str(path), name), slots=_slots(reading))
 
 
 def _channels_from_array(H: NDArray[Any], layout: str | None, size: tuple[int, int] | None) -> Channels:
+    reading = Reading(H, None, H.shape[:-2], "numpy")
     if layout is not None or H.ndim == _SIONNA_AXES:
         axes = None if layout is None else parse_layout(layout)
-        H = arrange(H, None, "channels", axes, size, numpy=True).H
+        reading = arrange(H, None, "channels", axes, size, numpy=True)
     elif looks_count_last(H.shape):
         raise PairbpError(
             f"H in channels has shape {H.shape}, which looks like (rx, tx, count): it must be "
             "(count, rx, tx), as np.moveaxis(H, -1, 0) gives; or pass layout='rx,tx,count'"
         )
-    _question_the_order(H, "channels", layout, size)
-    return Channels.from_measured(H, "channels", "the channels given")
+    _question_the_order(reading.H, "channels", layout, size)
+    return replace(Channels.from_measured(reading.H, "channels", "the channels given"), slots=_slots(reading))
+
+
+def _slots(reading: Reading) -> Ints | None:
+    """Where several axes count the channels, the first counts slots, or in MATLAB's order the last."""
+    shape = reading.H.shape[:-2]
+    if len(shape) < 2:
+        return None
+    order = np.arange(math.prod(shape)).reshape(shape)
+    if reading.order == "sionna":  # each receiver has a slot of its own
+        return order.reshape(shape[0] * shape[1], -1)
+    order = order.T if reading.order == "last" else order
+    return order.reshape(len(order), -1)
 
 
 def _question_the_order(

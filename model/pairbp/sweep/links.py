@@ -1,8 +1,8 @@
-"""The two links that a sweep measures. Each sends trials, and counts a detector's bit errors in each."""
+"""The links that a sweep measures. Each sends trials, and counts a detector's bit errors in each."""
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,9 +10,12 @@ from numpy.typing import NDArray
 from ..arrays import Complexes, Floats, Ints
 from ..ldpc.code import Code
 from ..ldpc.decoder import Decoder
+from ..ldpc.names import Mcs
+from ..ldpc.nr import NrCode
 from ..mimo.channels import Channels, Received
 from ..mimo.constellations import Constellation
 from ..mimo.draws import Generators, Places, coins, count_errors, deinterleave, interleave, permutation
+from .thresholds import Target
 
 CHUNK = 2048
 _BATCH_ENTRIES = 1 << 19  # of H: 8 MB, which stays in the cache
@@ -52,6 +55,11 @@ class Link:
     """Trials drawn at a time."""
     step_db = 0.5
     """The finest spacing of a search for a target."""
+    close_ratio = 1.0
+    """A search puts no point between two whose rates are within this factor."""
+    usual_stop = 1000, 200_000
+    """The errors and the trials at which a point ends."""
+    usual_targets: ClassVar[tuple[Target, ...]] = ()
 
     @property
     def widths(self) -> Ints:
@@ -106,13 +114,29 @@ class Link:
 
 @dataclass(frozen=True)
 class CodedLink(Link):
-    """A trial is one codeword, under a new random interleaver. Random bits fill up its last vector."""
+    """A trial is one codeword. Random bits fill up its last vector."""
 
     code: Code
     decoder: Decoder
+    _: KW_ONLY
+    shuffled: bool = True
+    """Whether each codeword has a new random interleaver. If not, its symbols go to the streams in turn."""
 
     chunk = 1
     step_db = 0.05
+    usual_stop = 20, 1500
+    usual_targets = Target("fer", 0.5), Target("ber", 1e-4)
+    """Where a frame just decodes, and where the paper's curves are read."""
+    unit = "frame"
+
+    @property
+    def measure(self) -> str:
+        """The name of the rate at which its trials fail."""
+        return self.usual_targets[0].measure
+
+    def coding(self) -> dict[str, Any]:
+        """Its code and its decoder, as plain values."""
+        return {"name": self.code.name, "n": self.code.n, "k": self.code.k, "decoder": vars(self.decoder)}
 
     @property
     def bits(self) -> int:
@@ -145,7 +169,8 @@ class CodedLink(Link):
         """A message, and the places of its codeword's bits among the symbols, which go into `sent`."""
         measured = np.arange(self.symbols.bits) < self.widths[:, None]
         bits = coins(rng, self.vectors * measured.size)
-        message, places = coins(rng, self.code.k), permutation(rng, self.code.n)
+        message, n = coins(rng, self.code.k), self.code.n
+        places = permutation(rng, n) if self.shuffled else np.arange(n, dtype=np.uint32)
         if not measured.all():
             places = np.flatnonzero(np.tile(measured.ravel(), self.vectors)).astype(np.uint32)[places]
         interleave(sent.ravel(), bits, self.code.encode(message), places)
@@ -166,3 +191,21 @@ class CodedLink(Link):
             prior.reshape(-1)[places] = extrinsic
             llr = redetect(prior)
         return decoder.message
+
+
+@dataclass(frozen=True)
+class NrLink(CodedLink):
+    """A trial is one code block of 5G NR, and the link is judged by its block error rate."""
+
+    code: NrCode
+    _: KW_ONLY
+    mcs: Mcs | None = None
+
+    close_ratio = 2.5
+    """Short blocks and fading slots make curves so flat that `step_db` would waste most of the points."""
+    usual_stop = 100, 10_000
+    usual_targets = Target("bler", 0.1), Target("bler", 0.01)
+    unit = "block"
+
+    def coding(self) -> dict[str, Any]:
+        return super().coding() | {"base_graph": self.code.base_graph, "lifting_size": self.code.lifting_size}

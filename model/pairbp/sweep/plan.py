@@ -23,13 +23,13 @@ MAX_POINTS, MAX_DB = 1000, 200
 _CHECKPOINT = "ber-checkpoint.jsonl"
 
 
-def given_targets(fer: object, ber: object, prefix: str) -> list[Target]:
+def given_targets(fer: object, bler: object, ber: object, prefix: str) -> list[Target]:
     """In an error, a target is named by `prefix` and its measure."""
     return [
         Target(
             measure, real_number(prefix + measure, rate, f"between 0 and {most:g}", partial(_within, most))
         )
-        for measure, rate, most in (("fer", fer, 1.0), ("ber", ber, 0.5))
+        for measure, rate, most in (("fer", fer, 1.0), ("bler", bler, 1.0), ("ber", ber, 0.5))
         if rate is not None
     ]
 
@@ -50,11 +50,13 @@ def planned(
     x_axis: str = "snr",
 ) -> Sweep:
     """The sweep, with a default for each None."""
-    coded = isinstance(link, CodedLink)
+    if isinstance(link, CodedLink):  # FER and BLER are one measure, which goes by the code's name for it
+        named = (each if each.measure == "ber" else Target(link.measure, each.rate) for each in targets)
+        targets = [*dict.fromkeys(named)]
     if snrs_db is None:
-        targets = targets or (results.CODED_TARGETS if coded else ())
+        targets = targets or link.usual_targets
         snrs_db = [] if targets else [float(snr_db) for snr_db in range(0, 21, 2)]
-    errors, trials = errors or (20 if coded else 1000), trials or (1500 if coded else 200_000)
+    errors, trials = errors or link.usual_stop[0], trials or link.usual_stop[1]
     ebn0 = choose("x axis", x_axis, ("snr", "ebn0")) == "ebn0"
     return Sweep(link, curves, snrs_db, errors, trials, seed, targets, progress, ebn0)
 

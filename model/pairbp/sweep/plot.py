@@ -4,6 +4,7 @@ from typing import Any
 
 from .curves import Curve
 from .figures import add_legend, png, set_title
+from .links import CodedLink
 from .sweep import Sweep
 from .thresholds import Target
 
@@ -15,7 +16,8 @@ def plot(sweep: Sweep, title: str, mark: str) -> bytes:
     """A PNG of the bit error rates, and on a coded link of the frame error rates beside them."""
     from matplotlib.figure import Figure
 
-    measures = {"ber": "bit", "fer": "frame"} if sweep.coded else {"ber": "bit"}
+    link = sweep.link
+    measures = {"ber": "bit", "fer": link.unit} if isinstance(link, CodedLink) else {"ber": "bit"}
     figure = Figure(figsize=(9.6 if sweep.coded else 6.4, 4.4), layout="constrained")
     panels = figure.subplots(1, len(measures), squeeze=False)[0]
     xlabel = "Eb/N0 (dB)" if sweep.ebn0 else "SNR, 1/noise_var (dB)"

@@ -9,7 +9,7 @@ from ..disk.folders import replacing_results
 from .curves import Curve, reference_of
 from .floors import Floors
 from .given import condition_words, conditions
-from .links import CodedLink
+from .links import CodedLink, NrLink
 from .plot import plot
 from .statistics import Count, Loss, loss_at, losses
 from .sweep import Sweep
@@ -17,8 +17,6 @@ from .tables import as_csv
 from .thresholds import Target, threshold
 
 VERSION = 1
-CODED_TARGETS = (Target("fer", 0.5), Target("ber", 1e-4))
-"""Where a frame just decodes, and where the paper's curves are read."""
 _VERSION_COLUMN = "pairbp_ber_version"
 _HEADING = "pairbp ber: "
 _MARKS = {
@@ -47,11 +45,11 @@ def write_results(sweep: Sweep, directory: Path) -> None:
 
 def table(sweep: Sweep) -> str:
     """Every point, then each threshold, each fixed-point loss, and which engines were held equal."""
-    width = max(len(curve.label) for curve in sweep.curves)
-    trials = "frames" if sweep.coded else "vectors"
+    link, width = sweep.link, max(len(curve.label) for curve in sweep.curves)
+    trials = f"{link.unit}s" if isinstance(link, CodedLink) else "vectors"
     heading = f"{'':{width}}  SNR dB {trials:>9}    errors       BER  95% interval"
-    if sweep.coded:
-        heading += f"{'failed':>18}       FER  95% interval"
+    if isinstance(link, CodedLink):
+        heading += f"{'failed':>18}{link.measure.upper():>10}  95% interval"
     lines = [_HEADING + _title(sweep), "", heading]
     for curve in sweep.curves:
         for count in curve.counts:
@@ -60,7 +58,7 @@ def table(sweep: Sweep) -> str:
     notes = [_threshold_note(curve, target) for target in sweep.targets for curve in sweep.curves]
     notes += _engine_notes(sweep) + Floors(sweep).notes()
     if sweep.ebn0:
-        notes.append(f"Eb/N0 is the SNR {sweep.link.ebn0_over_snr_db:+.2f} dB")
+        notes.append(f"Eb/N0 is the SNR {link.ebn0_over_snr_db:+.2f} dB")
     return "\n".join([*lines, *([""] if notes else []), *notes, ""])
 
 
@@ -114,7 +112,7 @@ def _losses(sweep: Sweep, curve: Curve) -> list[tuple[str, Loss]]:
         return [("ber", loss) for loss in losses(reference.counts, curve.counts)]
     found = (
         (target.measure, loss_at(target.view(reference.counts), target.view(curve.counts), target.rate))
-        for target in sweep.targets or CODED_TARGETS
+        for target in sweep.targets or sweep.link.usual_targets
     )
     return [(measure, loss) for measure, loss in found if loss]
 
@@ -134,18 +132,22 @@ def _points(sweep: Sweep, curve: Curve) -> list[dict[str, Any]]:
                 "frame_errors": count.failures,
                 **rate("fer", count.of_frames()),
             }
+        if isinstance(sweep.link, NrLink):
+            point |= rate("bler", count.of_frames())
         if sweep.ebn0:
             point["ebn0_db"] = count.snr_db + sweep.link.ebn0_over_snr_db
         points.append(point)
     return points
 
 
+def _named_rate(measure: str, rate: float) -> dict[str, float]:
+    """A BLER is there as an FER too, so that one program reads the results of any code."""
+    return {"fer": rate, "bler": rate} if measure == "bler" else {measure: rate}
+
+
 def document(sweep: Sweep) -> dict[str, Any]:
     """What ber.json holds."""
-    link = sweep.link
-    coding, notes = None, Floors(sweep).notes()
-    if isinstance(link, CodedLink):
-        coding = {"name": link.code.name, "n": link.code.n, "k": link.code.k, "decoder": vars(link.decoder)}
+    link, notes = sweep.link, Floors(sweep).notes()
     return {
         "format": "pairbp-ber",
         "version": VERSION,
@@ -154,7 +156,7 @@ def document(sweep: Sweep) -> dict[str, Any]:
         "modulation": link.symbols.name,
         "channels": link.channels.name,
         **conditions(link),
-        "code": coding,
+        "code": link.coding() if isinstance(link, CodedLink) else None,
         "seed": sweep.seed,
         "stop": {"errors": sweep.errors, "frames" if sweep.coded else "vectors": sweep.trials},
         "curves": [
@@ -164,11 +166,11 @@ def document(sweep: Sweep) -> dict[str, Any]:
                 **curve.description(),
                 "points": _points(sweep, curve),
                 "thresholds": [
-                    {target.measure: target.rate, **threshold(curve.counts, target)._asdict()}
+                    {**_named_rate(*target), **threshold(curve.counts, target)._asdict()}
                     for target in sweep.targets
                 ],
                 "loss": [
-                    {measure: loss.rate, "db": loss.db, "margin_db": loss.margin_db}
+                    {**_named_rate(measure, loss.rate), "db": loss.db, "margin_db": loss.margin_db}
                     for measure, loss in _losses(sweep, curve)
                 ],
             }

@@ -111,8 +111,9 @@ class _Run:
         say(f"{first.detector} to {target}")
         start = locate(too_low, sweep.link.step_db)
         add(start)
+        spacing = sweep.link.step_db, sweep.link.close_ratio
         for k in group:
-            while (snr_db := next_snr(sweep.curves[k].counts, target, start, sweep.link.step_db)) is not None:
+            while (snr_db := next_snr(sweep.curves[k].counts, target, start, *spacing)) is not None:
                 add(snr_db)
 
     def _add_points(

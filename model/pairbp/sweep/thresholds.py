@@ -15,15 +15,17 @@ _FAR_BELOW = 20
 
 class Target(NamedTuple):
     measure: str
-    """``ber`` or ``fer``."""
+    """``ber``; or ``fer``, which for an NR code is called ``bler``."""
     rate: float
 
     def __str__(self) -> str:
+        if self.measure == "bler":
+            return f"BLER {100 * self.rate:g}%"
         return f"{self.measure.upper()} {self.rate:.1e}"
 
     def view(self, counts: Sequence[Count]) -> list[Count]:
         """The counts of bits or of frames."""
-        return [count.of_frames() if self.measure == "fer" else count for count in counts]
+        return [count if self.measure == "ber" else count.of_frames() for count in counts]
 
 
 class Threshold(NamedTuple):
@@ -75,28 +77,45 @@ def locate(too_low: Callable[[float], bool], step: float) -> float:
     return high
 
 
-def next_snr(counts: Sequence[Count], target: Target, start: float, step: float) -> float | None:
+def next_snr(
+    counts: Sequence[Count], target: Target, start: float, step: float, close_ratio: float = 1
+) -> float | None:
     """The next point to measure, until close points run from surely above the target to surely below it.
 
-    Strides grow with the distance from `start`, so that an error floor does not take for ever.
+    Strides grow with the distance from `start`, so that an error floor does not take for ever. Points are
+    also close if their rates are within a factor of `close_ratio`, and the strides then grow sooner.
     """
 
     def stride(count: Count) -> float:
         return step * max(1, int(abs(count.snr_db - start) / step / 3))
 
+    def beyond(end: Count, inner: Count) -> float:
+        gap = abs(end.snr_db - inner.snr_db)
+        gaps = 3 if _within(close_ratio**0.5, end, inner) else int(_within(close_ratio, end, inner))
+        return max(stride(end), min(gaps * gap, _STRIDE_DB))
+
     counts = target.view(counts)
     if counts[0].interval()[0] <= target.rate and counts[0].snr_db > LOWEST_DB:
-        return _on_grid(counts[0].snr_db - stride(counts[0]), step)
+        return _on_grid(counts[0].snr_db - beyond(counts[0], counts[:2][-1]), step)
     for here, after in zip_longest(counts, counts[1:]):
         if here.ber < target.rate / _FAR_BELOW or here.interval()[1] < target.rate:
             return None
         if after is None:
-            return _on_grid(here.snr_db + stride(here), step) if here.snr_db < HIGHEST_DB else None
+            return (
+                _on_grid(here.snr_db + beyond(here, counts[-2:][0]), step)
+                if here.snr_db < HIGHEST_DB
+                else None
+            )
         gap = after.snr_db - here.snr_db
         widest = step if here.ber > target.rate >= after.ber else stride(here)
-        if after.interval()[0] <= target.rate and gap > widest + 0.6 * step:
+        close = gap <= widest + 0.6 * step or _within(close_ratio, here, after)
+        if after.interval()[0] <= target.rate and not close:
             return _on_grid(here.snr_db + min(stride(here), gap / 2), step)
     return None
+
+
+def _within(ratio: float, a: Count, b: Count) -> bool:
+    return max(a.ber, b.ber) < ratio * min(a.ber, b.ber)
 
 
 def _on_grid(snr_db: float, step: float) -> float:

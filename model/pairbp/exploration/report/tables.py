@@ -28,7 +28,8 @@ def title(data: Data) -> str:
     detector = f"{d.rx}x{d.tx} {d.modulation} {d.detector} {d.interface.name}"
     if d.soft_input:
         detector += " with priors"
-    return ", ".join([detector, settings["channels"], *condition_words(settings)])
+    code = [settings["code"]] if "block_size" in settings else []
+    return ", ".join([detector, *code, settings["channels"], *condition_words(settings)])
 
 
 def faults(data: Data, row: Data) -> list[str]:
