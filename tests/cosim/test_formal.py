@@ -2,6 +2,8 @@
 
 import os
 import re
+import shlex
+import sys
 import sysconfig
 from pathlib import Path
 from typing import NamedTuple
@@ -71,7 +73,10 @@ def run(task, proof, directory, sources=None, only="c:*"):
         files="\n".join(sources),
     )
     (directory / "proof.sby").write_text(script)
-    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+    solver = shlex.join([sys.executable, str(FORMAL / "solver.py")])
+    (directory / "bitwuzla").write_text(f'#!/bin/sh\nexec {solver} "$@"\n')
+    (directory / "bitwuzla").chmod(0o755)
+    path = os.pathsep.join([str(directory), sysconfig.get_path("scripts"), os.environ["PATH"]])
     log = run_tool("SymbiYosys", [*SBY.split(), "proof.sby", task], directory, {"PATH": path})
     return re.search(r"DONE \((\w+)", log)[1], log
 
