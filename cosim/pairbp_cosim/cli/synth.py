@@ -58,7 +58,8 @@ def run(args: argparse.Namespace) -> None:
 
     design = arguments.resolve_design(args)
     top = make_top(design, args.part)
-    if args.mhz is not None and not 1 <= args.mhz <= (most := 10_000 if args.liberty else 1000):
+    most = 10_000 if args.liberty else 1000
+    if args.mhz is not None and not 1 <= args.mhz <= most:
         raise PairbpError(f"--mhz must be from 1 to {most}, not {args.mhz:g}")
     mhz = _in_cells(args, design, top) if args.liberty else _on_fpga(args, design, top)
     if args.check:
