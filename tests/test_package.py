@@ -43,16 +43,17 @@ def test_every_library_that_is_imported_is_declared():
         }:
             optional = name == "distributed" and path.parent.name == "parallel"
             optional |= name in ("sionna", "torch") and path.name == "sionna.py"
+            optional |= name == "pandas" and path.name == "dataframe.py"
             assert optional or plain(providers[name]) & required, f"{path} imports {name}"
 
 
-def run(*command, cwd):
+def run(*command, cwd, status=0):
     env = {
         name: value for name, value in os.environ.items() if not re.match("PYTHON|PYTEST|PAIRBP_RTL", name)
     }
     done = subprocess.run(list(map(str, command)), cwd=cwd, env=env, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+    assert done.returncode == status, done.stdout + done.stderr
+    return done.stdout + done.stderr * bool(status)
 
 
 @pytest.fixture(scope="module")
@@ -104,6 +105,20 @@ def test_the_wheel_walks_from_wrong_llrs_to_the_format(installed, tmp_path):
     for command in commands("", page):
         output += run(installed[0] / "pairbp", *command.words, cwd=tmp_path)
     assert "Try --set coefficient=s13/5" in output and "No saturation is seen to do harm" in output
+
+
+@pytest.mark.wheel
+def test_the_wheel_takes_another_rsqrt_from_python_to_matching_rtl(installed, icarus, tmp_path):
+    page, pairbp = PAGES["docs/own-arithmetic.md"], installed[0] / "pairbp"
+    for name, language in (("my_blocks.py", "python"), ("my_rsqrt.sv", "systemverilog")):
+        (tmp_path / name).write_text(re.search(rf"(?s)```{language}\n(.*?)```", page)[1], encoding="utf-8")
+    run(installed[0] / "python", "-c", python_blocks(page), cwd=tmp_path)
+    ber, cosim = (command.words for command in commands("", page))
+    assert "my_blocks" in run(pairbp, *ber, "--vectors", 100, cwd=tmp_path)
+    cosim += ["--sim", "icarus", "--vectors", "4"]
+    assert "3 passed, 0 failed" in run(pairbp, *cosim, cwd=tmp_path)
+    standard = [word for word in cosim if word not in ("--engine", "my_blocks.py", "--blocks", "rsqrt")]
+    assert "factor" in run(pairbp, *standard, "--stream-only", cwd=tmp_path, status=1)
 
 
 @pytest.mark.parametrize(

@@ -2,19 +2,16 @@
 
 import inspect
 import pickle
-import re
 import subprocess
 import sys
 import threading
-from pathlib import Path
 
 import numpy as np
 import pytest
 from fxpmath import Fxp
 
-from doc_examples import COMMANDS, PAGES, ROOT
+from doc_examples import PAGES, ROOT
 from pairbp import Design, PairbpError, detect, detect_words, quantise, spec_engine, trace
-from pairbp.cli import main
 from pairbp.design import ARCHITECTURES, INTERFACES
 from pairbp.fixed.engines import engine_name
 from pairbp.fixed.kernels import KERNELS
@@ -23,7 +20,6 @@ from pairbp.fixed.words import FORMS
 from support import link
 
 PAGE = PAGES["docs/own-arithmetic.md"]
-MY_BLOCKS, MY_RTL = (re.search(rf"(?s)```{kind}\n(.*?)```", PAGE)[1] for kind in ("python", "systemverilog"))
 SMALL = Design.default(2, 2, "qpsk")
 
 
@@ -205,16 +201,3 @@ def test_another_process_gets_lambdas_and_files_that_it_lacks(tmp_path):
     assert done.stdout.decode().strip() == f"{engines[1].replace('mine', 'moved')} {[expected] * 2}", (
         done.stderr
     )
-
-
-def test_the_manuals_rtl_equals_its_python_and_not_the_standard_block(icarus, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    Path("my_blocks.py").write_text(MY_BLOCKS, encoding="utf-8")
-    Path("my_rsqrt.sv").write_text(MY_RTL, encoding="utf-8")
-    (words,) = (w for place, w in COMMANDS if place.startswith("docs/own-arithmetic") and w[0] == "cosim")
-    words = [*words, "--size", "1x2", "--modulation", "bpsk", "--set", "clocks=12", "--sim", "icarus"]
-    words += ["--vectors", "4"]
-    assert main(words) == 0, capsys.readouterr()
-    standard = [word for word in words if word not in ("--engine", "my_blocks.py", "--blocks", "rsqrt")]
-    assert main([*standard, "--stream-only"]) == 1
-    assert "factor" in "".join(capsys.readouterr())
