@@ -52,7 +52,8 @@ def commands(name, text):
 
 def help_of(*words):
     with contextlib.redirect_stdout(io.StringIO()) as out, contextlib.suppress(SystemExit):
-        parse([*words, "--help"])
+        args = parse([*words, "--help"])
+        args.run(args)  # a subcommand that passes its flags on prints its help itself
     return out.getvalue()
 
 

@@ -102,7 +102,7 @@ def test_modulations_may_be_spelt_as_usual(spelling):
         ({"noise_var": [1, 1]}, "do not broadcast"),
         ({"noise_var": np.ones((3, 1))}, r"every variance with every vector: give it shape \(3,\)"),
         ({"modulation": "qam61"}, "unknown modulation 'qam61': did you mean"),
-        ({"detector": "zf"}, "unknown detector 'zf': choose from bp3, bp2, ml, mmse"),
+        ({"detector": "zf"}, "unknown detector 'zf': choose from bp3, bp2, layered, ml, mmse"),
         ({"iteration": 2}, "did you mean 'iterations'"),
         ({"iterations": 0}, "iterations must be a whole number"),
         ({"weight": -1}, "weight must be a positive number"),
@@ -168,6 +168,7 @@ def test_the_public_names_are_these():
         "operation_count",
         "quantise",
         "spec_engine",
+        "to_dataframe",
         "trace",
     ]
     assert [getattr(pairbp, name).__name__ for name in dir(pairbp) if name != "__version__"] == names

@@ -67,10 +67,10 @@ def test_the_first_wrong_stage_is_named(icarus, design, faults):
 
 
 def test_a_result_that_does_not_stand_still_is_laid_to_its_stage(icarus, edit):
+    """Where the next block is a user's own, it has no assertion to stop the run first."""
     edit("factor", "last = matrix[TX]", "last = valid_o ? matrix[TX] : '0")
-    found = first_difference(
-        *probed(icarus, Rtl(read_sources()).top(ARRAY), ARRAY), ARRAY, stimulus(ARRAY, 1, 0), 0
-    )
+    top = Rtl({"silent.sv": "`undef PAIRBP_ASSERT\n", **read_sources()}).top(ARRAY)
+    found = first_difference(*probed(icarus, top, ARRAY), ARRAY, stimulus(ARRAY, 1, 0), 0)
     assert "stage factor, vector 0: a few clocks after its pulse, signal factor" in found
 
 

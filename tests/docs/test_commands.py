@@ -16,9 +16,10 @@ from kits import QUICK_BUILD
 from pairbp import Design
 from pairbp.cli import arguments, main, parse
 from pairbp.exploration.request import PINNABLE
-from pairbp_cosim import hard_vectors, rtl_files
+from pairbp_cosim import hard_vectors
 from pairbp_cosim.benches.failures import Failure, Origin
 from pairbp_cosim.cli import matrix_arguments
+from pairbp_cosim.dut.sources import read_sources
 from pairbp_cosim.export.folder import export
 from pairbp_cosim.regression import matrix
 from pairbp_cosim.regression.checks import run_check
@@ -41,7 +42,7 @@ def absent(*paths):
 def supply_files(args):
     """What the reader is taken to have, under the names that the example gives."""
     given = vars(args).get
-    design = Design.default()
+    design = SIMULATED if args.command == "cosim" and given("capture") else Design.default()
     if given("bits"):
         design = Design.default(len(args.bits), len(args.bits), "qam64", preset="receiver")
     for path in absent(given("design"), *given("designs", ())):
@@ -62,9 +63,8 @@ def supply_files(args):
         if not path.suffix:
             path.mkdir()
         own = (OWN_RTL / "my_detector.sv").read_text().replace("my_detector", args.top or "")
-        (path if path.suffix else path / "mine.sv").write_text(
-            own if args.top else rtl_files()[-1].read_text()
-        )
+        pipe = read_sources()["pairbp_pipe.sv"]
+        (path if path.suffix else path / "mine.sv").write_text(own if args.top else pipe)
     for path in absent(given("directory")):
         assert main(["export", "--vectors", "4", "-o", str(path)]) == 0
     if "verilator.f" in given("words", ()):

@@ -38,10 +38,15 @@ def test_the_default_designs_have_the_same_parameters_and_latency(link):
 
 
 def test_instances_of_each_top_give_the_same_words_at_the_same_clock(icarus, tmp_path):
-    sources = [*pairbp_cosim.rtl_files(), RELEASE / "instances.sv", RELEASE.parent / "one_vector.sv"]
+    """One at a time, because Icarus takes four times as long to elaborate them together."""
+    text, printed = (RELEASE / "instances.sv").read_text(), []
+    sources = [*pairbp_cosim.rtl_files(), tmp_path / "instances.sv", RELEASE.parent / "one_vector.sv"]
     build = ["iverilog", "-g2012", "-s", "instances", "-o", tmp_path / "sim", *sources]
-    built = subprocess.run(build, capture_output=True, text=True)
-    # Icarus only warns of a parameter that is gone, and of a port of another width.
-    assert built.returncode == 0 and "instances.sv" not in built.stderr, built.stderr
-    printed = subprocess.run(["vvp", "-n", tmp_path / "sim"], capture_output=True, text=True).stdout
-    assert sorted(printed.splitlines()) == (RELEASE / "instances.txt").read_text().splitlines()
+    for instance in text.removeprefix("module instances;").removesuffix("endmodule\n").split("\n\n"):
+        (tmp_path / "instances.sv").write_text(f"module instances;{instance}\nendmodule\n")
+        built = subprocess.run(build, capture_output=True, text=True)
+        # Icarus only warns of a parameter that is gone, and of a port of another width.
+        assert built.returncode == 0 and "instances.sv" not in built.stderr, built.stderr
+        run = subprocess.run(["vvp", "-n", tmp_path / "sim"], capture_output=True, text=True)
+        printed += run.stdout.splitlines()
+    assert sorted(printed) == (RELEASE / "instances.txt").read_text().splitlines()

@@ -23,7 +23,7 @@ class Datapath(NamedTuple):
     folders: tuple[str, ...]
     """Those of rtl/ whose blocks take their defaults from it."""
     package: str = "pairbp_pkg"
-    """The one that has its formats' defaults. A user may replace a released package, so a new one has its own."""
+    """It has the defaults of its formats. A user may replace a released package, so a new one has its own."""
     chosen_by: str = ""
     """The condition on which a top that it shares with an earlier datapath builds this one."""
 

@@ -1,5 +1,7 @@
 """`hard_vectors`: the benches' stimulus, for users' own tests."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple, overload
 
