@@ -79,7 +79,7 @@ def root_search(numbers: Numbers, slope: Fxp, centre: Fxp, place: Place) -> tupl
         layer, error = place.at(_layers(tx)[:, k]), centre[:, :, k, :, None]
         for m, offset in enumerate(offsets):
             error = _cancel(error, slope[:, :, k, m], offset)
-        offset, cost = _decide(numbers, error, slope[:, :, k, k, :1, None], layer)
+        offset, cost = decide(numbers, error, slope[:, :, k, k, :1, None], layer)
         offsets.append(offset)
         chosen.append(layer.nearest[..., None] + offset)
         costs.append(total(cost, 2))
@@ -109,7 +109,7 @@ def _cancel(error: Fxp, slope: Fxp, offset: Ints) -> Fxp:
     return error - stack([slope_i * i + slope_q * q, slope_i * q - slope_q * i], -2)
 
 
-def _decide(numbers: Numbers, error: Fxp, step: Fxp, place: Place) -> tuple[Ints, Fxp]:
+def decide(numbers: Numbers, error: Fxp, step: Fxp, place: Place) -> tuple[Ints, Fxp]:
     """On each axis, the offset and the cost of the cheapest `nearest` level. The lower wins a tie."""
     reach, nearest = 1 << (offset_bits(numbers.design) - 1), place.nearest[..., None]
     lowest = np.maximum(-nearest, -reach)
