@@ -67,7 +67,7 @@ package pairbp_layered_pkg;
     end
   endfunction
 
-  localparam integer SHIFT = 2, SCALE = 3, RSQRT = 7, OWN_COSTS = 7;
+  localparam integer SHIFT = 2, SCALE = 3, RSQRT = 7, MAC = 5, OWN_COSTS = 7;
 
   // ---- Each channel -----------------------------------------------------------------------------
 
@@ -84,43 +84,78 @@ package pairbp_layered_pkg;
                       later(fold(2 * rx * tx, clocks, SHIFT), TO_SIGMA + fold(tx, clocks, SHIFT));
   endfunction
 
-  // From the start of layer k's step to its row of the triangle.
-  function automatic integer row_latency(input integer rx, input integer tx, input integer k, input integer clocks);
-    row_latency = bank(k + 1, clocks, rx + tx - k) + RSQRT + fold(2 * (rx + tx), clocks, SCALE);
+  // The clocks that a root has in a chain of Gram-Schmidt steps: for a column's words, and for the longest row's.
+  function automatic integer root_clocks(input integer rx, input integer tx);
+    root_clocks = 2 * (rx + tx) + 2 * tx;
   endfunction
 
-  // From the start of the last layer's step, which is the first, to layer k's row.
-  function automatic integer row_time(input integer rx, input integer tx, input integer k, input integer clocks);
+  // From a chain's first root to its last.
+  function automatic integer later_roots(input integer rx, input integer tx, input integer clocks);
+    later_roots = (beats(tx, clocks / root_clocks(rx, tx)) - 1) * root_clocks(rx, tx);
+  endfunction
+
+  localparam integer RING_COLUMNS = 3;
+
+  function automatic integer products_latency(input integer rx, input integer tx);
+    products_latency = 2 * (rx + tx) + 5;
+  endfunction
+
+  function automatic integer shared_rsqrt_latency(input integer count);
+    shared_rsqrt_latency = count + RSQRT + 2;
+  endfunction
+
+  // From the start of a step to its row of the triangle.
+  function automatic integer row_latency(input integer rx, input integer tx);
+    row_latency = products_latency(rx, tx) + shared_rsqrt_latency(tx) + 1 + SCALE;
+  endfunction
+
+  function automatic integer step_latency(input integer rx, input integer tx, input integer k);
+    step_latency = row_latency(rx, tx) + (2 * k + 1) + 2 + MAC;
+  endfunction
+
+  // From a balanced channel to layer k's row of root 0. The last layer goes first.
+  function automatic integer row_time(input integer rx, input integer tx, input integer k);
     integer layer;
     begin
-      row_time = row_latency(rx, tx, k, clocks);
-      for (layer = k + 1; layer < tx; layer = layer + 1)
-        row_time = row_time + row_latency(rx, tx, layer, clocks) + bank(layer * (rx + tx - layer), clocks, 1);
+      row_time = RING_COLUMNS + row_latency(rx, tx);
+      for (layer = k + 1; layer < tx; layer = layer + 1) row_time = row_time + step_latency(rx, tx, layer);
     end
   endfunction
 
-  function automatic integer triangles_latency(input integer rx, input integer tx, input integer clocks);
-    triangles_latency = row_time(rx, tx, 0, clocks / tx) + 2;
+  function automatic integer triangles_latency(input integer rx, input integer tx);
+    triangles_latency = row_time(rx, tx, 0) + 2 * (rx + tx);
   endfunction
 
   function automatic integer reorthogonalise_latency(input integer rx, input integer tx, input integer clocks);
     reorthogonalise_latency = bank(tx * (tx - 1) / 2, clocks, rx + tx - 1) + bank((tx - 1) * rx, clocks, tx - 1);
   endfunction
 
-  // When the first `rows` rows of the filter are done, with a clock to spare after each.
-  function automatic integer substitute_latency(input integer rx, input integer rows, input integer clocks);
-    integer k;
+  // From the last term of a word of the filter to that word.
+  localparam integer SUBSTITUTE_LOOP = 2 + MAC + SCALE;
+
+  // When row k of the filter starts: once the row before has had its terms, and its first tap will be there in time.
+  function automatic integer filter_row_time(input integer rx, input integer k);
+    integer row;
     begin
-      substitute_latency = 1 + rows * (fold(2 * rx, clocks, SCALE) + 1);
-      for (k = 1; k < rows; k = k + 1) substitute_latency = substitute_latency + bank(rx, clocks, k);
+      filter_row_time = 0;
+      for (row = 0; row < k; row = row + 1)
+        filter_row_time = filter_row_time + later(2 * rx * later(row, 1), 2 * later(row, 1) + SUBSTITUTE_LOOP - row);
     end
+  endfunction
+
+  function automatic integer substitute_unit_latency(input integer rx, input integer tx);
+    substitute_unit_latency = filter_row_time(rx, tx - 1) + 2 * rx * (tx - 1) + SUBSTITUTE_LOOP + 1;
+  endfunction
+
+  function automatic integer substitute_latency(input integer rx, input integer tx);
+    substitute_latency = substitute_unit_latency(rx, tx) + 2;
   endfunction
 
   // After root 0's triangle come the filter, and the other roots.
   function automatic integer triangle_path_latency(input integer rx, input integer tx, input integer clocks);
     triangle_path_latency =
-        balance_latency(rx, tx, clocks) + triangles_latency(rx, tx, clocks) +
-        later(reorthogonalise_latency(rx, tx, clocks) + substitute_latency(rx, tx, clocks), (tx - 1) * (clocks / tx));
+        balance_latency(rx, tx, clocks) + triangles_latency(rx, tx) +
+        later(reorthogonalise_latency(rx, tx, clocks) + substitute_latency(rx, tx), later_roots(rx, tx, clocks));
   endfunction
 
   // ---- Each vector ------------------------------------------------------------------------------
@@ -141,17 +176,19 @@ package pairbp_layered_pkg;
     total_width = depth(2 * tx * own_bound + 1) + 1;
   endfunction
 
-  function automatic integer layer_terms_latency(input integer tx, input integer clocks);
-    integer k;
-    begin
-      layer_terms_latency = fold(tx * tx * tx, clocks, SCALE);
-      for (k = 1; k <= tx; k = k + 1) layer_terms_latency = later(layer_terms_latency, bank(tx, clocks, k));
-    end
+  function automatic integer layer_terms_latency(input integer tx);
+    layer_terms_latency = later(fold(tx * tx, 2, SCALE), 4 + depth(tx));
   endfunction
 
-  // The latencies of pairbp_decide's offset and of its cost.
+  function automatic integer corner_latency(input integer tx, input integer slots);
+    corner_latency = depth(depth(slots) + tx - 1) + 4;
+  endfunction
+
+  localparam integer ROW_ERRORS = 2;
+
+  // The latencies of the top digit of pairbp_decide's offset, and of its cost.
   function automatic integer offset_latency(input integer bits, input integer nearest);
-    offset_latency = offset_bits(bits) + (nearest > 1 ? 5 : 0);
+    offset_latency = nearest > 1 ? offset_bits(bits) + 5 : 1;
   endfunction
 
   function automatic integer cost_latency(input integer bits, input integer nearest);
@@ -161,12 +198,13 @@ package pairbp_layered_pkg;
   // From a root's terms to the errors of its first row on layer k, from 1.
   function automatic integer layer_time(input integer k, input integer tx, input integer bits, input integer slots,
                                         input integer nearest);
-    layer_time = depth(tx) + 2 + depth(slots) + 2 + (k - 1) * (offset_latency(bits, nearest) + offset_bits(bits));
+    layer_time =
+        corner_latency(tx, slots) - 1 + ROW_ERRORS + (k - 1) * (offset_latency(bits, nearest) + offset_bits(bits));
   endfunction
 
   // To the sum of that row's costs on all those layers.
   function automatic integer sum_time(input integer tx, input integer bits, input integer slots, input integer nearest);
-    sum_time = layer_time(tx - 1, tx, bits, slots, nearest) + cost_latency(bits, nearest) + 1 + depth(tx - 1);
+    sum_time = layer_time(tx - 1, tx, bits, slots, nearest) + cost_latency(bits, nearest) + 2;
   endfunction
 
   function automatic integer root_unit_latency(input integer tx, input integer bits, input integer slots,
@@ -174,20 +212,43 @@ package pairbp_layered_pkg;
     root_unit_latency = sum_time(tx, bits, slots, nearest) + depth(slots) + slots + 2;
   endfunction
 
+  function automatic integer root_group_latency(input integer tx, input integer bits, input integer slots,
+                                                input integer nearest);
+    root_group_latency = layer_terms_latency(tx) + root_unit_latency(tx, bits, slots, nearest);
+  endfunction
+
+  // The most root units in a group. Each needs the group's shared work for two of its clocks.
+  function automatic integer group_units(input integer tx, input integer slots, input integer clocks);
+    begin
+      group_units = (tx + clocks / slots - 1) / (clocks / slots);
+      if (group_units > slots / 2) group_units = slots / 2;
+    end
+  endfunction
+
   function automatic integer root_search_latency(input integer tx, input integer bits, input integer slots,
                                                  input integer nearest, input integer clocks);
-    root_search_latency = root_unit_latency(tx, bits, slots, nearest) + (beats(tx, clocks / slots) - 1) * slots + 2;
+    root_search_latency = root_group_latency(tx, bits, slots, nearest) + (beats(tx, clocks / slots) - 1) * slots +
+                          2 * group_units(tx, slots, clocks);
   endfunction
 
-  function automatic integer axis_offers_latency(input integer bits);
-    axis_offers_latency = OWN_COSTS + bits / 2 + 6;
+  function automatic integer bit_offers_latency(input integer count);
+    bit_offers_latency = 2 * depth((count + 1) / 2) + 3;
   endfunction
 
-  // All that follows pairbp_equalise.
+  // When an axis has each bit's costs, both from its own window and from `count` offers.
+  function automatic integer bit_costs_time(input integer bits, input integer count);
+    bit_costs_time = later(OWN_COSTS + bits / 2, bit_offers_latency(count));
+  endfunction
+
+  function automatic integer axis_offers_latency(input integer bits, input integer count);
+    axis_offers_latency = bit_costs_time(bits, count) + 6;
+  endfunction
+
+  // All that follows pairbp_equalise. The places take the first clock.
   function automatic integer search_latency(input integer tx, input integer bits, input integer slots,
                                             input integer nearest, input integer clocks);
-    search_latency = layer_terms_latency(tx, clocks) + root_search_latency(tx, bits, slots, nearest, clocks) +
-                     fold(2 * tx, clocks, axis_offers_latency(bits));
+    search_latency = 1 + root_search_latency(tx, bits, slots, nearest, clocks) +
+                     fold(2 * tx, clocks, axis_offers_latency(bits, (tx - 1) * slots));
   endfunction
 
 endpackage

@@ -1,7 +1,7 @@
 `default_nettype none
 
 // The extrinsic LLRs of one axis of one stream, from its own window and the other roots' offers.
-// Latency axis_offers_latency(BITS).
+// Latency axis_offers_latency(BITS, COUNT).
 module pairbp_axis_offers #(
     parameter integer BITS = 8,  // the most bits a symbol
     parameter integer SLOTS = 4,  // levels of an axis in the window
@@ -29,7 +29,8 @@ module pairbp_axis_offers #(
 );
   localparam integer LEVEL_W = BITS / 2, LEVELS = 1 << LEVEL_W, W = TOTAL_W, OWN = pairbp_plan_pkg::OWN_COSTS_LATENCY;
   localparam integer OWN_W = pairbp_pkg::own_width(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT);
-  localparam integer OFFERED = $clog2((COUNT + 1) / 2) + 2;
+  localparam integer OFFERED = pairbp_layered_pkg::bit_offers_latency(COUNT);
+  localparam integer BOTH = pairbp_layered_pkg::bit_costs_time(BITS, COUNT);
   genvar k;
 
   wire [LEVELS*OWN_W-1:0] own;
@@ -37,7 +38,7 @@ module pairbp_axis_offers #(
   wire [LEVEL_W-1:0] first, top, late_top;
   wire [BITS*4-1:0] prior;
   wire [LEVELS*W-1:0] spread, belief;
-  wire [BITS*W-1:0] own_costs, offers, late_offers, costs;
+  wire [BITS*W-1:0] own_costs, late_own_costs, offers, late_offers, costs;
   pairbp_own_costs #(.BITS(BITS), .COUNT(LEVELS), .KNEE(KNEE), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT),
       .ERROR_FORMAT(ERROR_FORMAT), .COST_FORMAT(COST_FORMAT), .LLR_FORMAT(LLR_FORMAT)) u_own_costs (
       .clk_i, .r_i, .offset_i, .top_i(place_i[0+:LEVEL_W]), .nearest_i(place_i[LEVEL_W+:LEVEL_W]),
@@ -51,14 +52,15 @@ module pairbp_axis_offers #(
   );
   pairbp_pipe #(.WIDTH(LEVEL_W), .DEPTH(OWN)) u_top (.clk_i, .data_i(place_i[0+:LEVEL_W]), .data_o(top));
   pairbp_bit_costs #(.BITS(BITS), .WIDTH(W)) u_bit_costs (.clk_i, .belief_i(belief), .cost_o(own_costs));
-
-  pairbp_bit_offers #(.BITS(BITS), .COUNT(COUNT), .WIDTH(W)) u_bit_offers (.clk_i, .offer_i, .cost_o(offers));
-  pairbp_pipe #(.WIDTH(BITS * W), .DEPTH(OWN + LEVEL_W - OFFERED)) u_offers (
-      .clk_i, .data_i(offers), .data_o(late_offers)
+  pairbp_pipe #(.WIDTH(BITS * W), .DEPTH(BOTH - OWN - LEVEL_W)) u_own_wait (
+      .clk_i, .data_i(own_costs), .data_o(late_own_costs)
   );
 
-  pairbp_pipe #(.WIDTH(LEVEL_W), .DEPTH(LEVEL_W + 1)) u_late_top (.clk_i, .data_i(top), .data_o(late_top));
-  pairbp_pipe #(.WIDTH(BITS * 4), .DEPTH(OWN + LEVEL_W + 1)) u_prior (.clk_i, .data_i(prior_i), .data_o(prior));
+  pairbp_bit_offers #(.BITS(BITS), .COUNT(COUNT), .WIDTH(W)) u_bit_offers (.clk_i, .offer_i, .cost_o(offers));
+  pairbp_pipe #(.WIDTH(BITS * W), .DEPTH(BOTH - OFFERED)) u_offers (.clk_i, .data_i(offers), .data_o(late_offers));
+
+  pairbp_pipe #(.WIDTH(LEVEL_W), .DEPTH(BOTH + 1 - OWN)) u_late_top (.clk_i, .data_i(top), .data_o(late_top));
+  pairbp_pipe #(.WIDTH(BITS * 4), .DEPTH(BOTH + 1)) u_prior (.clk_i, .data_i(prior_i), .data_o(prior));
   pairbp_bit_llrs #(
       .BITS(BITS), .WIDTH(W), .LLR_SCALE(LLR_SCALE), .COST_FORMAT(COST_FORMAT), .LLR_FORMAT(LLR_FORMAT)
   ) u_bit_llrs (.clk_i, .cost_i(costs), .top_i(late_top), .prior_i(prior), .llr_o);
@@ -73,7 +75,7 @@ module pairbp_axis_offers #(
     end
     for (k = 0; k < BITS; k++) begin : g_side
       pairbp_tree #(.WIDTH(W), .COUNT(2), .MINIMUM(1)) u_least (
-          .clk_i, .words_i({late_offers[k*W+:W], own_costs[k*W+:W]}), .result_o(costs[k*W+:W])
+          .clk_i, .words_i({late_offers[k*W+:W], late_own_costs[k*W+:W]}), .result_o(costs[k*W+:W])
       );
     end
   endgenerate

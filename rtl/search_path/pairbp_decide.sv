@@ -3,7 +3,8 @@
 // One axis of a layer: for COUNT candidates a clock, the cheapest of the NEAREST levels to each error, and its cost.
 //
 // A digit of non-restoring division a clock finds the offset. A digit that would leave the stream's levels is forced.
-// The latencies are offset_latency(BITS, NEAREST) for offset_o, and cost_latency(BITS, NEAREST) for the others.
+// The latency is offset_latency(BITS, NEAREST) for offset_o's top digit, and a clock more for each digit below it.
+// That of the other outputs is cost_latency(BITS, NEAREST).
 module pairbp_decide #(
     parameter integer COUNT = 4,  // candidates
     parameter integer BITS = 8,  // the most bits a symbol
@@ -19,7 +20,8 @@ module pairbp_decide #(
     parameter integer LLR_FORMAT = pairbp_layered_pkg::LLR_FORMAT  // the output, and a receiver's priors
 ) (
     input wire clk_i,
-    input wire [pairbp_pkg::width(COEFFICIENT_FORMAT)-2:0] step_i,  // half the error from one level to the next; unsigned
+    // half the error from one level to the next; unsigned
+    input wire [pairbp_pkg::width(COEFFICIENT_FORMAT)-2:0] step_i,
     input wire [BITS/2-1:0] top_i,  // the highest level; 0 counts as 1
     input wire [BITS/2-1:0] nearest_i,  // the level that offsets are from
     input wire [BITS*4-1:0] prior_i,  // [BITS/2] by the bit of a level's Gray code, in LLR_FORMAT
@@ -30,7 +32,8 @@ module pairbp_decide #(
     // [COUNT], signed, with COST_FORMAT's fraction
     output logic [COUNT*pairbp_pkg::own_width(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT)-1:0] cost_o
 );
-  localparam integer LEVEL_W = BITS / 2, DIGITS = pairbp_layered_pkg::offset_bits(BITS), STEP_W = pairbp_pkg::width(COEFFICIENT_FORMAT) - 1;
+  localparam integer LEVEL_W = BITS / 2, DIGITS = pairbp_layered_pkg::offset_bits(BITS);
+  localparam integer STEP_W = pairbp_pkg::width(COEFFICIENT_FORMAT) - 1;
   localparam integer KNEE_W = pairbp_pkg::knee_width(ERROR_FORMAT, COST_FORMAT, KNEE);
   localparam integer W = pairbp_pkg::own_width(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT);
   localparam integer HALF = 1 << (DIGITS - 1), MOST = (1 << DIGITS) - NEAREST, SHARED_W = 2 * DIGITS + STEP_W;
@@ -110,7 +113,10 @@ module pairbp_decide #(
       wire [LEVEL_W-1:0] late_level;
       pairbp_pipe #(.WIDTH(LEVEL_W), .DEPTH(3)) u_level (.clk_i, .data_i(level), .data_o(late_level));
       if (NEAREST == 1) begin : g_only
-        assign offset_o[n*DIGITS+:DIGITS] = lower, level_o[n*LEVEL_W+:LEVEL_W] = late_level, cost_o[n*W+:W] = costs;
+        assign level_o[n*LEVEL_W+:LEVEL_W] = late_level, cost_o[n*W+:W] = costs;
+        for (k = 0; k < DIGITS; k++) begin : g_digit
+          assign offset_o[n*DIGITS+k] = offset[k][k];
+        end
       end else begin : g_cheaper
         wire [DIGITS-1:0] late_lower;
         wire upper = $signed(costs[W+:W]) < $signed(costs[0+:W]);
@@ -118,7 +124,12 @@ module pairbp_decide #(
         pairbp_pipe #(.WIDTH(DIGITS), .DEPTH(3)) u_offset (.clk_i, .data_i(lower), .data_o(late_lower));
         always_ff @(posedge clk_i)
           chosen_q <= {late_lower + DIGITS'(upper), late_level + LEVEL_W'(upper), upper ? costs[W+:W] : costs[0+:W]};
-        assign {offset_o[n*DIGITS+:DIGITS], level_o[n*LEVEL_W+:LEVEL_W], cost_o[n*W+:W]} = chosen_q;
+        assign {level_o[n*LEVEL_W+:LEVEL_W], cost_o[n*W+:W]} = chosen_q[0+:LEVEL_W+W];
+        for (k = 0; k < DIGITS; k++) begin : g_digit
+          pairbp_pipe #(.WIDTH(1), .DEPTH(DIGITS - 1 - k)) u_digit (
+              .clk_i, .data_i(chosen_q[LEVEL_W+W+k]), .data_o(offset_o[n*DIGITS+k])
+          );
+        end
       end
     end
   endgenerate

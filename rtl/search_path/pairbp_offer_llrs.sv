@@ -1,7 +1,7 @@
 `default_nettype none
 
 // Every stream's LLRs, from its own window and from the rows of the other roots. A stream that is off offers nothing.
-// Latency fold_latency(2 * TX, CLOCKS, axis_offers_latency(BITS)).
+// Latency fold_latency(2 * TX, CLOCKS, axis_offers_latency(BITS, (TX - 1) * SLOTS)).
 module pairbp_offer_llrs #(
     parameter integer TX = 4,  // streams
     parameter integer BITS = 8,  // the most bits a symbol
@@ -45,7 +45,8 @@ module pairbp_offer_llrs #(
   wire [LANES*LLRS_W-1:0] lane_llrs;
   wire [2*TX*LLRS_W-1:0] by_axis;
   pairbp_fold #(
-      .ITEMS(2 * TX), .CLOCKS(CLOCKS), .UNIT(pairbp_layered_pkg::axis_offers_latency(BITS)), .ITEM_W(ITEM_W), .RESULT_W(LLRS_W)
+      .ITEMS(2 * TX), .CLOCKS(CLOCKS), .UNIT(pairbp_layered_pkg::axis_offers_latency(BITS, COUNT)),
+      .ITEM_W(ITEM_W), .RESULT_W(LLRS_W)
   ) u_fold (
       .clk_i, .rst_i, .valid_i, .items_i(items), .tag_i(1'b0), .lanes_o(operands), .lanes_i(lane_llrs),
       .valid_o, .results_o(by_axis), .tag_o(unused_tag)

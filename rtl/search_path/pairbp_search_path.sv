@@ -46,16 +46,17 @@ module pairbp_search_path #(
     output logic [TX*BITS-1:0] nearest_o,  // [TX][2] levels
     output logic [TX*2*pairbp_pkg::width(NODE_FORMAT)-1:0] offset_o  // [TX][2], over sigma, in NODE_FORMAT
 );
-  localparam integer NODE_W = pairbp_pkg::width(NODE_FORMAT), C_W = pairbp_pkg::width(COEFFICIENT_FORMAT), INDEX_W = $clog2(TX);
-  localparam integer TOPS_W = TX * (BITS / 2), TRIANGLES_W = TX * TX * TX * pairbp_pkg::width(TRIANGLE_FORMAT);
-  localparam integer PLACES_W = TX * 3 * BITS, PRIORS_W = TX * BITS * 8, SLOTS = pairbp_plan_pkg::slots(BITS, WINDOW);
-  localparam integer TOTAL_W = pairbp_layered_pkg::total_width(TX, pairbp_pkg::own_bound(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT));
-  localparam integer EQUALISE = pairbp_plan_pkg::equalise_latency(RX, TX, BITS, CLOCKS), TERMS = pairbp_layered_pkg::layer_terms_latency(TX, CLOCKS);
+  localparam integer NODE_W = pairbp_pkg::width(NODE_FORMAT), C_W = pairbp_pkg::width(COEFFICIENT_FORMAT);
+  localparam integer TOPS_W = TX * (BITS / 2), PLACES_W = TX * 3 * BITS, PRIORS_W = TX * BITS * 8, INDEX_W = $clog2(TX);
+  localparam integer SLOTS = pairbp_plan_pkg::slots(BITS, WINDOW);
+  localparam integer TOTAL_W =
+      pairbp_layered_pkg::total_width(TX, pairbp_pkg::own_bound(BITS, KNEE, ERROR_FORMAT, COST_FORMAT, LLR_FORMAT));
+  localparam integer EQUALISE = pairbp_plan_pkg::equalise_latency(RX, TX, BITS, CLOCKS);
   localparam integer SEARCH = pairbp_layered_pkg::root_search_latency(TX, BITS, SLOTS, NEAREST, CLOCKS);
   genvar j;
 
-  wire node_valid, terms_valid, offer_valid;
-  wire [5:0] unused_valid;
+  wire node_valid, offer_valid;
+  wire [3:0] unused_valid;
   wire [TX*2*NODE_W-1:0] offset;
   wire [TX*BITS-1:0] nearest, first;
   pairbp_equalise #(.RX(RX), .TX(TX), .BITS(BITS), .WINDOW(WINDOW), .CLOCKS(CLOCKS), .H_FORMAT(H_FORMAT),
@@ -68,71 +69,54 @@ module pairbp_search_path #(
   wire [TX*NODE_W-1:0] r;
   wire [TX*3*NODE_W-1:0] node;
   wire [TOPS_W-1:0] top;
-  wire [TRIANGLES_W-1:0] triangle;
-  wire [TX*TX*TX*C_W-1:0] slope;
-  wire [TX*TX*2*C_W-1:0] centre;
-  pairbp_layer_terms #(.TX(TX), .CLOCKS(CLOCKS), .NODE_FORMAT(NODE_FORMAT), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT),
-      .TRIANGLE_FORMAT(TRIANGLE_FORMAT)) u_layer_terms (
-      .clk_i, .rst_i, .valid_i(node_valid), .triangle_i(triangle), .node_i(node),
-      .valid_o(terms_valid), .slope_o(slope), .centre_o(centre)
-  );
-
-  logic placed_q;
   wire [TX*INDEX_W-1:0] in_order;
-  wire [PLACES_W-1:0] early_place, place, late_place;
-  wire [PRIORS_W-1:0] stream_prior, early_prior, prior, late_prior;
+  wire [PLACES_W-1:0] place, late_place;
+  wire [PRIORS_W-1:0] stream_prior, prior, late_prior;
+  logic placed_q;
   always_ff @(posedge clk_i) placed_q <= node_valid && !rst_i;
   pairbp_places #(.TX(TX), .BITS(BITS)) u_places (
       .clk_i, .order_i(in_order), .top_i(top), .nearest_i(nearest), .first_i(first), .prior_i(stream_prior),
-      .place_o(early_place), .prior_o(early_prior)
+      .place_o(place), .prior_o(prior)
   );
 
-  wire [TX*3*C_W-1:0] anchor, late_anchor;
+  wire [TX*3*C_W-1:0] anchor;
   wire [TX*2*SLOTS*TOTAL_W-1:0] message;
   wire [TX*SLOTS*TOTAL_W-1:0] offer;
   wire [TX*SLOTS*(TX-1)*BITS-1:0] choice;
   pairbp_root_search #(
       .TX(TX), .BITS(BITS), .SLOTS(SLOTS), .NEAREST(NEAREST), .KNEE(KNEE), .SOFT_INPUT(SOFT_INPUT), .CLOCKS(CLOCKS),
-      .TOTAL_W(TOTAL_W), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT), .ERROR_FORMAT(ERROR_FORMAT), .COST_FORMAT(COST_FORMAT),
-      .LLR_FORMAT(LLR_FORMAT)
+      .LATE(EQUALISE + 1), .TOTAL_W(TOTAL_W), .NODE_FORMAT(NODE_FORMAT), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT),
+      .ERROR_FORMAT(ERROR_FORMAT), .COST_FORMAT(COST_FORMAT), .LLR_FORMAT(LLR_FORMAT), .TRIANGLE_FORMAT(TRIANGLE_FORMAT)
   ) u_root_search (
-      .clk_i, .rst_i, .valid_i(terms_valid), .slope_i(slope), .centre_i(centre), .place_i(place), .prior_i(prior),
-      .valid_o(offer_valid), .message_o(message), .offer_o(offer), .choice_o(choice)
+      .clk_i, .rst_i, .valid_i, .triangle_i, .node_i(node), .place_i(place), .prior_i(prior),
+      .valid_o(offer_valid), .anchor_o(anchor), .message_o(message), .offer_o(offer), .choice_o(choice)
   );
   pairbp_offer_llrs #(
       .TX(TX), .BITS(BITS), .SLOTS(SLOTS), .LLR_SCALE(LLR_SCALE), .KNEE(KNEE), .CLOCKS(CLOCKS), .TOTAL_W(TOTAL_W),
       .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT), .ERROR_FORMAT(ERROR_FORMAT), .COST_FORMAT(COST_FORMAT),
       .LLR_FORMAT(LLR_FORMAT)
   ) u_offer_llrs (
-      .clk_i, .rst_i, .valid_i(offer_valid), .anchor_i(late_anchor), .place_i(late_place), .prior_i(late_prior),
+      .clk_i, .rst_i, .valid_i(offer_valid), .anchor_i(anchor), .place_i(late_place), .prior_i(late_prior),
       .message_i(message), .offer_i(offer), .choice_i(choice), .valid_o, .llr_o
   );
 
-  pairbp_line #(.WIDTH(TRIANGLES_W + TOPS_W + TX * NODE_W), .LATENCY(EQUALISE), .CLOCKS(CLOCKS)) u_channel_line (
-      .clk_i, .rst_i, .valid_i, .data_i({triangle_i, top_i, r_i}), .valid_o(unused_valid[0]), .data_o({triangle, top, r})
+  pairbp_delay #(.WIDTH(TOPS_W + TX * NODE_W), .LATENCY(EQUALISE), .CLOCKS(CLOCKS)) u_streams_wait (
+      .clk_i, .rst_i, .valid_i, .data_i({top_i, r_i}), .valid_o(unused_valid[0]), .data_o({top, r})
   );
-  pairbp_delay #(.WIDTH(PLACES_W), .LATENCY(TERMS - 1), .CLOCKS(CLOCKS)) u_place_wait (
-      .clk_i, .rst_i, .valid_i(placed_q), .data_i(early_place), .valid_o(unused_valid[1]), .data_o(place)
-  );
-  pairbp_delay #(.WIDTH(PLACES_W + TX * 3 * C_W), .LATENCY(SEARCH), .CLOCKS(CLOCKS)) u_roots_wait (
-      .clk_i, .rst_i, .valid_i(terms_valid), .data_i({place, anchor}),
-      .valid_o(unused_valid[2]), .data_o({late_place, late_anchor})
+  pairbp_delay #(.WIDTH(PLACES_W), .LATENCY(SEARCH), .CLOCKS(CLOCKS)) u_place_wait (
+      .clk_i, .rst_i, .valid_i(placed_q), .data_i(place), .valid_o(unused_valid[1]), .data_o(late_place)
   );
   pairbp_line #(.WIDTH(PRIORS_W), .LATENCY(EQUALISE), .CLOCKS(CLOCKS), .PRESENT(SOFT_INPUT)) u_stream_prior_line (
-      .clk_i, .rst_i, .valid_i, .data_i(prior_i), .valid_o(unused_valid[3]), .data_o(stream_prior)
-  );
-  pairbp_line #(.WIDTH(PRIORS_W), .LATENCY(TERMS - 1), .CLOCKS(CLOCKS), .PRESENT(SOFT_INPUT)) u_prior_line (
-      .clk_i, .rst_i, .valid_i(placed_q), .data_i(early_prior), .valid_o(unused_valid[4]), .data_o(prior)
+      .clk_i, .rst_i, .valid_i, .data_i(prior_i), .valid_o(unused_valid[2]), .data_o(stream_prior)
   );
   pairbp_line #(.WIDTH(PRIORS_W), .LATENCY(SEARCH), .CLOCKS(CLOCKS), .PRESENT(SOFT_INPUT)) u_late_prior_line (
-      .clk_i, .rst_i, .valid_i(terms_valid), .data_i(prior), .valid_o(unused_valid[5]), .data_o(late_prior)
+      .clk_i, .rst_i, .valid_i(placed_q), .data_i(prior), .valid_o(unused_valid[3]), .data_o(late_prior)
   );
 
   generate
     for (j = 0; j < TX; j++) begin : g_stream
       assign in_order[j*INDEX_W+:INDEX_W] = INDEX_W'(j);
       assign node[j*3*NODE_W+:3*NODE_W] = {offset[j*2*NODE_W+:2*NODE_W], r[j*NODE_W+:NODE_W]};
-      assign anchor[j*3*C_W+:3*C_W] = {centre[j*TX*2*C_W+:2*C_W], slope[j*TX*TX*C_W+:C_W]};
     end
   endgenerate
 endmodule

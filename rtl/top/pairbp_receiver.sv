@@ -139,8 +139,8 @@ module pairbp_receiver #(
 
     if (CLOCKS < pairbp_plan_pkg::slots(BITS, WINDOW)) begin : g_bad_clocks
       pairbp_error_CLOCKS_must_cover_the_WINDOW u_error ();
-    end else if (BP == 0 && CHANNEL_CLOCKS < TX) begin : g_bad_channel_clocks
-      pairbp_error_CHANNEL_CLOCKS_must_cover_the_roots u_error ();
+    end else if (BP == 0 && CHANNEL_CLOCKS < pairbp_layered_pkg::root_clocks(RX, TX)) begin : g_bad_channel_clocks
+      pairbp_error_CHANNEL_CLOCKS_must_cover_a_root u_error ();
     end else if (pairbp_layered_pkg::layered_can_plan(RX, TX, BITS, BP, CLOCKS, WINDOW, CHANNEL_CLOCKS) != 0)
     begin : g_body
       localparam integer SEARCH =

@@ -33,7 +33,8 @@ module pairbp_balance #(
   localparam integer W = pairbp_pkg::width(FACTOR_FORMAT), GRAM_W = pairbp_pkg::width(GRAM_FORMAT);
   localparam integer LEVEL_W = BITS / 2, TOPS_W = TX * LEVEL_W, COLUMN_W = RX * 2 * H_W, REALS = RX * TX * 2;
   localparam integer SUM_W = 2 * H_W + 1 + $clog2(RX), SPAN = pairbp_pkg::column_bits(RX, H_FORMAT, NOISE_VAR_FORMAT);
-  localparam integer PIVOT_FLOOR = pairbp_layered_pkg::pivot_floor(NOISE_FLOOR), GAIN_W = pairbp_pkg::width(ROOT_FORMAT);
+  localparam integer PIVOT_FLOOR = pairbp_layered_pkg::pivot_floor(NOISE_FLOOR);
+  localparam integer GAIN_W = pairbp_pkg::width(ROOT_FORMAT);
   localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, PIVOT_FLOOR);
   // Left shifts that put both kinds of power on one binary point. Their sum always fits PEAK_W unsigned bits.
   localparam integer FRAC = pairbp_pkg::max(2 * pairbp_pkg::frac(H_FORMAT), pairbp_pkg::frac(NOISE_VAR_FORMAT));

@@ -7,7 +7,7 @@ module pairbp_triangle_path #(
     parameter integer TX = 4,  // streams
     parameter integer BITS = 8,  // the most bits a symbol
     parameter integer NOISE_FLOOR = 18,  // the scaled noise variance is at least 2**-NOISE_FLOOR
-    parameter integer CLOCKS = 96,  // the least clocks a channel; TX or more
+    parameter integer CLOCKS = 96,  // the least clocks a channel; root_clocks(RX, TX) or more
     parameter integer READ = CLOCKS,  // clocks for which the results must hold; fewer need fewer registers
     parameter integer H_FORMAT = pairbp_layered_pkg::H_FORMAT,  // the input H
     parameter integer NOISE_VAR_FORMAT = pairbp_layered_pkg::NOISE_VAR_FORMAT,  // the input sigma**2
@@ -40,21 +40,21 @@ module pairbp_triangle_path #(
   localparam integer LEVEL_W = BITS / 2, TOPS_W = TX * LEVEL_W, W = pairbp_pkg::width(FACTOR_FORMAT);
   localparam integer SIGMA_W = 5 + pairbp_pkg::width(ROOT_FORMAT), SPACING_W = pairbp_pkg::width(CORRELATION_FORMAT);
   localparam integer PIVOTS_W = TX * pairbp_pkg::root_width(ROOT_FORMAT, pairbp_layered_pkg::pivot_floor(NOISE_FLOOR));
-  localparam integer STEPS_W = TX * pairbp_pkg::width(ESTIMATE_FORMAT), R_W = TX * pairbp_pkg::width(NODE_FORMAT);
   localparam integer FILTER_W = TX * RX * 2 * pairbp_pkg::width(FILTER_FORMAT);
   localparam [SPACING_W-1:0] HALF = SPACING_W'(1) << (pairbp_pkg::frac(CORRELATION_FORMAT) - 1);
 
   // When each stage's result is valid.
   localparam integer BALANCED = pairbp_layered_pkg::balance_latency(RX, TX, CLOCKS);
-  localparam integer STEPS = BALANCED + pairbp_plan_pkg::lattice_steps_latency(TX, CLOCKS);
-  localparam integer UNIT = BALANCED + pairbp_layered_pkg::triangles_latency(RX, TX, CLOCKS);
+  localparam integer UNIT = BALANCED + pairbp_layered_pkg::triangles_latency(RX, TX);
   localparam integer BASIS = UNIT + pairbp_layered_pkg::reorthogonalise_latency(RX, TX, CLOCKS);
-  localparam integer FILTER = BASIS + pairbp_layered_pkg::substitute_latency(RX, TX, CLOCKS);
+  localparam integer FILTER = BASIS + pairbp_layered_pkg::substitute_latency(RX, TX);
   localparam integer LATENCY = pairbp_layered_pkg::triangle_path_latency(RX, TX, CLOCKS);
   localparam integer FILTER_READS = LATENCY > FILTER ? CLOCKS : READ;
+  localparam integer STEPS = pairbp_plan_pkg::lattice_steps_latency(TX, CLOCKS);
+  localparam integer OVERLAPS = pairbp_plan_pkg::bank_latency(pairbp_plan_pkg::pairs(TX), CLOCKS, RX + TX - 1, 1);
 
-  wire balanced_valid, unit_valid, basis_valid, filter_valid, steps_valid;
-  wire [2:0] unused_valid;
+  wire balanced_valid, unit_valid, basis_valid, filter_valid, steps_start, steps_valid;
+  wire [1:0] unused_valid;
   wire [TOPS_W-1:0] given_top, top;
   wire [RX*TX*2*W-1:0] balanced, basis;
   wire [TX*W-1:0] deviation;
@@ -73,8 +73,8 @@ module pairbp_triangle_path #(
   wire [PIVOTS_W-1:0] pivot, late_pivot;
   pairbp_triangles #(
       .RX(RX), .TX(TX), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .WAIT(LATENCY - UNIT), .READ(READ),
-      .ROOT_FORMAT(ROOT_FORMAT), .FACTOR_FORMAT(FACTOR_FORMAT), .TRIANGLE_FORMAT(TRIANGLE_FORMAT),
-      .GRAM_FORMAT(GRAM_FORMAT)
+      .UNIT_READ(pairbp_pkg::min(OVERLAPS, CLOCKS)), .ROOT_FORMAT(ROOT_FORMAT), .FACTOR_FORMAT(FACTOR_FORMAT),
+      .TRIANGLE_FORMAT(TRIANGLE_FORMAT), .GRAM_FORMAT(GRAM_FORMAT)
   ) u_triangles (
       .clk_i, .rst_i, .valid_i(balanced_valid), .balanced_i(balanced), .deviation_i(deviation),
       .valid_o(unit_valid), .unit_o(unit), .factor_o(factor), .pivot_o(pivot), .triangle_o
@@ -98,21 +98,27 @@ module pairbp_triangle_path #(
       .clk_i, .rst_i, .valid_i(filter_valid), .data_i(filter), .valid_o, .data_o(filter_o)
   );
 
+  // The lattice steps are made last, because what they are made of is narrower, and so waits in less RAM.
   // This filter leaves each stream at its balanced scale, which is a spacing of a half.
-  wire [STEPS_W-1:0] step;
-  wire [R_W-1:0] r;
+  wire [TOPS_W-1:0] late_top;
+  wire [TX*4-1:0] late_shift;
+  wire [SIGMA_W-1:0] late_root;
+  wire unused_steps_valid = steps_valid;  // it comes with valid_o
+  pairbp_line #(
+      .WIDTH(TOPS_W + TX * 4 + SIGMA_W), .LATENCY(LATENCY - BALANCED - STEPS), .CLOCKS(CLOCKS)
+  ) u_streams_line (
+      .clk_i, .rst_i, .valid_i(balanced_valid), .data_i({top, shift, root}),
+      .valid_o(steps_start), .data_o({late_top, late_shift, late_root})
+  );
   pairbp_lattice_steps #(.RX(RX), .TX(TX), .BITS(BITS), .CLOCKS(CLOCKS), .H_FORMAT(H_FORMAT),
       .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .CORRELATION_FORMAT(CORRELATION_FORMAT),
       .NODE_FORMAT(NODE_FORMAT), .ESTIMATE_FORMAT(ESTIMATE_FORMAT)) u_lattice_steps (
-      .clk_i, .rst_i, .valid_i(balanced_valid), .spacing_i({TX{HALF}}), .shift_i(shift), .top_i(top), .root_i(root),
-      .valid_o(steps_valid), .step_o(step), .r_o(r)
+      .clk_i, .rst_i, .valid_i(steps_start), .spacing_i({TX{HALF}}), .shift_i(late_shift), .top_i(late_top),
+      .root_i(late_root), .valid_o(steps_valid), .step_o, .r_o
   );
-  pairbp_line #(.WIDTH(R_W + STEPS_W), .LATENCY(LATENCY - STEPS), .CLOCKS(CLOCKS)) u_steps_line (
-      .clk_i, .rst_i, .valid_i(steps_valid), .data_i({r, step}), .valid_o(unused_valid[1]), .data_o({r_o, step_o})
-  );
-  pairbp_line #(.WIDTH(TOPS_W + SIGMA_W), .LATENCY(LATENCY - BALANCED), .CLOCKS(CLOCKS)) u_root_line (
-      .clk_i, .rst_i, .valid_i(balanced_valid), .data_i({top, root}),
-      .valid_o(unused_valid[2]), .data_o({top_o, root_o})
+  pairbp_delay #(.WIDTH(TOPS_W + SIGMA_W), .LATENCY(STEPS), .CLOCKS(CLOCKS), .READ(READ)) u_root_wait (
+      .clk_i, .rst_i, .valid_i(steps_start), .data_i({late_top, late_root}),
+      .valid_o(unused_valid[1]), .data_o({top_o, root_o})
   );
 endmodule
 

@@ -1,15 +1,16 @@
 `default_nettype none
 
-// Each root's triangle, by Gram-Schmidt on the balanced channel over its sigmas. One chain of steps takes the roots
-// in turn. The latency of root 0's results, from which the filter is made, is triangles_latency(RX, TX, CLOCKS).
-// triangle_o comes WAIT clocks after those.
+// Each root's triangle, by Gram-Schmidt on the balanced channel over its sigmas. As few chains of steps as CLOCKS
+// allows take the roots in turn. The latency of root 0's results, from which the filter is made, is
+// triangles_latency(RX, TX). triangle_o comes WAIT clocks after those.
 module pairbp_triangles #(
     parameter integer RX = 4,  // receive antennas
     parameter integer TX = 4,  // streams
     parameter integer NOISE_FLOOR = 18,  // the scaled noise variance is at least 2**-NOISE_FLOOR
-    parameter integer CLOCKS = 96,  // the least clocks a channel; TX or more
-    parameter integer WAIT = (TX - 1) * (CLOCKS / TX),  // it must be at least this, to let the last root finish
+    parameter integer CLOCKS = 96,  // the least clocks a channel; root_clocks(RX, TX) or more
+    parameter integer WAIT = pairbp_layered_pkg::later_roots(RX, TX, CLOCKS),  // it must be at least this
     parameter integer READ = CLOCKS,  // clocks for which triangle_o must hold; fewer need fewer registers
+    parameter integer UNIT_READ = CLOCKS,  // the same for unit_o
     parameter integer ROOT_FORMAT = pairbp_layered_pkg::ROOT_FORMAT,  // the mantissa of a reciprocal square root
     // the columns during Gram-Schmidt, and its results
     parameter integer FACTOR_FORMAT = pairbp_layered_pkg::FACTOR_FORMAT,
@@ -29,94 +30,112 @@ module pairbp_triangles #(
     output logic [TX*TX*TX*pairbp_pkg::width(TRIANGLE_FORMAT)-1:0] triangle_o  // [TX] by root, in TRIANGLE_FORMAT
 );
   localparam integer W = pairbp_pkg::width(FACTOR_FORMAT), OUT_W = pairbp_pkg::width(TRIANGLE_FORMAT);
-  localparam integer ROWS = RX + TX, COLUMN_W = ROWS * 2 * W, STREAM_W = (2 * RX + 1) * W, STRIDE = CLOCKS / TX;
   localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, pairbp_layered_pkg::pivot_floor(NOISE_FLOOR));
-  localparam integer LATENCY = pairbp_layered_pkg::triangles_latency(RX, TX, CLOCKS), TURNS = (TX - 1) * STRIDE;
-  localparam integer GATHER = LATENCY + WAIT - 1 - TURNS;  // when root 0's triangle is due
-  genvar k, n;
+  localparam integer GRAM_W = pairbp_pkg::width(GRAM_FORMAT);
+  localparam integer WORDS = 2 * (RX + TX), PERIOD = pairbp_layered_pkg::root_clocks(RX, TX), LONGEST = 2 * TX - 1;
+  localparam integer TURNS = pairbp_plan_pkg::beats(TX, CLOCKS / PERIOD), CHAINS = pairbp_pkg::ceil_div(TX, TURNS);
+  // When the first turn's rows start: all in step with layer 0's, and again after they have waited.
+  localparam integer ALIGNED = pairbp_layered_pkg::row_time(RX, TX, 0), LATENCY = ALIGNED + WORDS;
+  localparam integer LAST = LATENCY + WAIT - 1;
+  localparam integer DUE = LAST - pairbp_layered_pkg::later_roots(RX, TX, CLOCKS) - LONGEST;
+  genvar chain, k, n;
 
-  wire [LATENCY+WAIT-1:0] taps;
+  wire [LAST+1:0] taps;
+  wire [TURNS-1:0] turns;
+  wire [LONGEST-1:0] words;  // bit n is high with word n of each row that is due
   wire unused_taps = ^taps;
-  pairbp_pulse #(.DEPTH(LATENCY + WAIT - 1)) u_valid (.clk_i, .rst_i, .valid_i, .taps_o(taps));
+  pairbp_pulse #(.DEPTH(LAST + 1)) u_valid (.clk_i, .rst_i, .valid_i, .taps_o(taps));
+  pairbp_pulse #(.DEPTH(LONGEST - 1)) u_words (.clk_i, .rst_i, .valid_i(turns != '0), .taps_o(words));
+  assign valid_o = taps[LATENCY];
 
-  // The streams move down one place for each root.
-  wire [TX-1:0] turns;
-  wire [TX*STREAM_W-1:0] streams;
-  logic [TX*STREAM_W-1:0] streams_q;
-  logic started_q;
-  always_ff @(posedge clk_i) begin
-    if (turns != '0) streams_q <= valid_i ? streams : {streams_q[0+:STREAM_W], streams_q[TX*STREAM_W-1:STREAM_W]};
-    started_q <= turns != '0 && !rst_i;
-  end
-
-  // Element k + 1 goes into layer k's step.
-  wire valid[0:TX];
-  wire [TX*COLUMN_W-1:0] columns[0:TX];
-  wire [TX*COLUMN_W-1:0] first;
-  wire [TX-1:0] kept_valid;
-  wire unused_end = ^{valid[0], columns[0], kept_valid};
-  assign valid[TX] = started_q, columns[TX] = first, valid_o = kept_valid[0];
+  wire started;
+  wire [CHAINS*TX*W-1:0] first;
+  wire [CHAINS*TX*OUT_W-1:0] rounded, due;
+  pairbp_ring_columns #(.RX(RX), .TX(TX), .TURNS(TURNS), .WIDTH(W)) u_ring_columns (
+      .clk_i, .rst_i, .valid_i, .balanced_i, .deviation_i, .valid_o(started), .columns_o(first)
+  );
+  pairbp_long_pipe #(.WIDTH(CHAINS * TX * OUT_W), .DEPTH(DUE - ALIGNED)) u_wait (
+      .clk_i, .rst_i, .data_i(rounded), .data_o(due)
+  );
 
   generate
-    for (k = 0; k < TX; k++) begin : g_layer
-      localparam integer REALS = 2 * k + 1, DONE = 1 + pairbp_layered_pkg::row_time(RX, TX, k, STRIDE);
-      localparam integer KEPT_W = ROOT_W + REALS * W + (ROWS - k) * 2 * W - W;
-      assign turns[k] = taps[k*STRIDE];
-      assign streams[k*STREAM_W+2*RX*W+:W] = deviation_i[k*W+:W];
-      for (n = 0; n < RX; n++) begin : g_antenna
-        assign streams[k*STREAM_W+n*2*W+:2*W] = balanced_i[(n*TX+k)*2*W+:2*W];
-      end
-      assign first[k*COLUMN_W+:COLUMN_W] = COLUMN_W'(streams_q[k*STREAM_W+:2*RX*W]) |
-                                           (COLUMN_W'(streams_q[k*STREAM_W+2*RX*W+:W]) << ((ROWS - 1 - k) * 2 * W));
+    for (n = 0; n < TURNS; n++) begin : g_turn
+      assign turns[n] = taps[DUE+n*PERIOD];
+    end
+    for (chain = 0; chain < CHAINS; chain++) begin : g_chain
+      localparam integer ROOTS = pairbp_pkg::min(TX - chain * TURNS, TURNS);
+      // Element k + 1 goes into layer k's step.
+      wire valid[0:TX];
+      wire [TX*W-1:0] columns[0:TX];
+      wire unused_end = ^{valid[0], columns[0]};
+      assign valid[TX] = started, columns[TX] = first[chain*TX*W+:TX*W];
 
-      wire row_valid;
-      wire [REALS*W-1:0] row;
-      wire [COLUMN_W-1:0] unit;
-      wire [ROOT_W-1:0] root;
-      pairbp_gram_schmidt_step #(.RX(RX), .TX(TX), .K(k), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(STRIDE),
-          .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FACTOR_FORMAT(FACTOR_FORMAT)) u_step (
-          .clk_i, .rst_i, .valid_i(valid[k+1]), .columns_i(columns[k+1]), .row_valid_o(row_valid), .row_o(row),
-          .unit_o(unit), .root_o(root), .valid_o(valid[k]), .columns_o(columns[k])
-      );
+      wire [TX-1:0] pivots_valid;
+      wire [TX*GRAM_W-1:0] pivots;
+      wire [TX*ROOT_W-1:0] roots;
+      pairbp_shared_rsqrt #(
+          .COUNT(TX), .NOISE_FLOOR(NOISE_FLOOR), .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT)
+      ) u_rsqrt (.clk_i, .rst_i, .valid_i(pivots_valid), .value_i(pivots), .root_o(roots));
 
-      // Root 0's results are kept for the whole channel. The column's zeros are not.
-      logic [KEPT_W-1:0] kept_q;
-      wire [KEPT_W-1:0] kept;
-      wire unused_zeros = ^unit;
-      always_ff @(posedge clk_i) if (taps[DONE]) kept_q <= KEPT_W'({unit, row, root});
-      assign {unit_o[k*COLUMN_W+:COLUMN_W], factor_o[k*k*W+:REALS*W], pivot_o[k*ROOT_W+:ROOT_W]} =
-          (COLUMN_W + REALS * W + ROOT_W)'(kept);
-      if (k == 0) begin : g_last
-        assign kept_valid[k] = taps[LATENCY], kept = kept_q;
-      end else begin : g_early
-        pairbp_delay #(.WIDTH(KEPT_W), .LATENCY(LATENCY - DONE - 1), .CLOCKS(CLOCKS)) u_kept (
-            .clk_i, .rst_i, .valid_i(taps[DONE+1]), .data_i(kept_q), .valid_o(kept_valid[k]), .data_o(kept)
+      for (k = 0; k < TX; k++) begin : g_layer
+        localparam integer REALS = 2 * k + 1, ROW = pairbp_layered_pkg::row_time(RX, TX, k);
+        localparam integer AT = (chain * TX + k) * OUT_W;
+        wire [(k+1)*W-1:0] updated;
+        wire [W-1:0] scaled, aligned;
+        wire [ROOT_W-1:0] root;
+        wire unused_bits = ^{columns[k+1], root};
+        pairbp_gram_schmidt_step #(
+            .RX(RX), .TX(TX), .K(k), .NOISE_FLOOR(NOISE_FLOOR), .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT),
+            .FACTOR_FORMAT(FACTOR_FORMAT)
+        ) u_step (
+            .clk_i, .rst_i, .valid_i(valid[k+1]), .columns_i(columns[k+1][0+:(k+1)*W]), .scaled_o(scaled),
+            .pivot_valid_o(pivots_valid[k]), .pivot_o(pivots[k*GRAM_W+:GRAM_W]), .root_i(roots[k*ROOT_W+:ROOT_W]),
+            .root_o(root), .valid_o(valid[k]), .columns_o(updated)
         );
-      end
-
-      // Each root's row waits alone, so that the wait is one row wide and not TX.
-      wire [REALS*OUT_W-1:0] rounded, due;
-      wire [TX*REALS*OUT_W-1:0] by_root;
-      wire unused_valid;
-      logic [REALS*OUT_W-1:0] rounded_q;
-      logic rounded_valid_q;
-      always_ff @(posedge clk_i) begin
-        if (row_valid) rounded_q <= rounded;
-        rounded_valid_q <= row_valid && !rst_i;
-      end
-      for (n = 0; n < REALS; n++) begin : g_real
+        assign columns[k] = (TX * W)'(updated);
+        pairbp_long_pipe #(.WIDTH(W), .DEPTH(ALIGNED - ROW)) u_align (
+            .clk_i, .rst_i, .data_i(scaled), .data_o(aligned)
+        );
         pairbp_requantise #(.WIDTH(W), .FRAC(pairbp_pkg::frac(FACTOR_FORMAT)), .FORMAT(TRIANGLE_FORMAT)) u_round (
-            .value_i(row[n*W+:W]), .value_o(rounded[n*OUT_W+:OUT_W])
+            .value_i(aligned), .value_o(rounded[AT+:OUT_W])
         );
-      end
-      pairbp_line #(.WIDTH(REALS * OUT_W), .LATENCY(GATHER - DONE - 1), .CLOCKS(STRIDE)) u_row_line (
-          .clk_i, .rst_i, .valid_i(rounded_valid_q), .data_i(rounded_q), .valid_o(unused_valid), .data_o(due)
-      );
-      pairbp_gather #(
-          .WIDTH(REALS * OUT_W), .COUNT(TX), .TURNS(TX), .STRIDE(STRIDE), .SLACK(CLOCKS - READ)
-      ) u_roots (.clk_i, .taps_i(taps[GATHER+:TURNS+1]), .word_i(due), .words_o(by_root));
-      for (n = 0; n < TX; n++) begin : g_root
-        assign triangle_o[(n*TX*TX+k*k)*OUT_W+:REALS*OUT_W] = by_root[n*REALS*OUT_W+:REALS*OUT_W];
+
+        // A row comes with its diagonal first, and is kept with it last.
+        wire [REALS*OUT_W-1:0] row;
+        wire [ROOTS*REALS*OUT_W-1:0] by_root;
+        pairbp_gather #(.WIDTH(OUT_W), .COUNT(REALS), .TURNS(LONGEST), .STRIDE(1), .SLACK(LONGEST)) u_row (
+            .clk_i, .taps_i(words), .word_i(due[AT+:OUT_W]), .words_o(row)
+        );
+        pairbp_gather #(
+            .WIDTH(REALS * OUT_W), .COUNT(ROOTS), .TURNS(TURNS), .STRIDE(PERIOD), .SLACK(CLOCKS - READ)
+        ) u_roots (
+            .clk_i, .taps_i(taps[LAST:DUE+LONGEST]), .word_i((REALS * OUT_W)'({row, row} >> OUT_W)), .words_o(by_root)
+        );
+        for (n = 0; n < ROOTS; n++) begin : g_root
+          localparam integer WORD = (chain * TURNS + n) * TX * TX + k * k;
+          assign triangle_o[WORD*OUT_W+:REALS*OUT_W] = by_root[n*REALS*OUT_W+:REALS*OUT_W];
+        end
+
+        if (chain == 0) begin : g_root_0
+          localparam integer LIVE = WORDS - REALS;  // the unit column is zero below its sigma
+          wire [REALS*W-1:0] factor;
+          wire [LIVE*W-1:0] unit;
+          wire unused_valid;
+          logic [ROOT_W-1:0] root_q;
+          always_ff @(posedge clk_i) if (taps[ROW]) root_q <= root;
+          pairbp_delay #(.WIDTH(ROOT_W), .LATENCY(LATENCY - ROW - 1), .CLOCKS(CLOCKS)) u_pivot (
+              .clk_i, .rst_i, .valid_i(taps[ROW+1]), .data_i(root_q),
+              .valid_o(unused_valid), .data_o(pivot_o[k*ROOT_W+:ROOT_W])
+          );
+          pairbp_gather #(.WIDTH(W), .COUNT(REALS), .TURNS(WORDS), .STRIDE(1)) u_factor (
+              .clk_i, .taps_i(taps[ALIGNED+:WORDS]), .word_i(aligned), .words_o(factor)
+          );
+          pairbp_gather #(.WIDTH(W), .COUNT(LIVE), .TURNS(LIVE), .STRIDE(1), .SLACK(CLOCKS - UNIT_READ)) u_unit (
+              .clk_i, .taps_i(taps[ALIGNED+REALS+:LIVE]), .word_i(aligned), .words_o(unit)
+          );
+          assign factor_o[k*k*W+:REALS*W] = (REALS * W)'({factor, factor} >> W);
+          assign unit_o[k*WORDS*W+:WORDS*W] = (WORDS * W)'(unit);
+        end
       end
     end
   endgenerate

@@ -23,7 +23,7 @@ LINTED = [
     ("detector", Design.default(4, 4, "qam256", "layered")),
     (
         "detector",
-        Design.default(2, 3, "qam64", "layered", window=3, soft_input=True, clocks=3, channel_clocks=12),
+        Design.default(2, 3, "qam64", "layered", window=3, soft_input=True, clocks=3, channel_clocks=16),
     ),
     ("detector", Design.default(1, 2, "qpsk", preset="receiver", soft_input=True)),
 ]

@@ -16,6 +16,7 @@ from .architectures import ARCHITECTURES, Architecture, architecture_of
 from .defaults import SEARCHED, default_settings
 from .formats import FORMAT_NAMES
 from .interfaces import Interface
+from .layered_timing import root_clocks
 from .levels import slots
 from .options import DETECTORS, PRESETS, Options, preset_options
 from .settings import SETTINGS, Settings, checked_datapath, settings_at, with_role
@@ -57,8 +58,10 @@ class Design(Settings):
             raise PairbpError("bp2 has no ring: its schedule is 'flooding' and its order 'natural'")
         if self.architecture.per_axis and self.clocks < slots(self):
             raise PairbpError(f"a window of {slots(self)} levels needs clocks of at least {slots(self)}")
-        if self.nearest and self.channel_clocks < self.tx:
-            raise PairbpError(f"the {self.tx} roots need channel_clocks of at least {self.tx}")
+        if self.nearest and self.channel_clocks < (least := root_clocks(self)):
+            raise PairbpError(
+                f"the layered search needs channel_clocks of at least {least} at {self.rx}x{self.tx}"
+            )
         require_exact(self)
 
     @classmethod

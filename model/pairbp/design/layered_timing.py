@@ -4,11 +4,14 @@ from .layers import offset_bits
 from .levels import axis_bits, slots
 from .receiver_timing import OWN_COSTS, SHELL, equalise
 from .settings import Settings
-from .timing import RSQRT, SCALE, SHIFT, beats, dot_bank, fold, mac_bank, pairs
+from .timing import RSQRT, SCALE, SHIFT, beats, dot_bank, fold, lanes, pairs
 from .widths import clog2
 
 TO_SHIFTS, TO_SIGMA = 3, SHIFT + 1 + RSQRT + SCALE
 """From the columns' powers to their shifts, and from those to σ."""
+MAC_UNIT, OTHER_HALF, RING_COLUMNS, ROW_ERRORS = 5, 2, 3, 2
+SUBSTITUTE_LOOP = 2 + MAC_UNIT + SCALE
+"""From the last term of a word of the filter to that word."""
 
 
 def balance(d: Settings) -> int:
@@ -17,37 +20,68 @@ def balance(d: Settings) -> int:
     return dot_bank(d, d.tx, d.rx) + TO_SHIFTS + max(columns, deviations)
 
 
+def column_words(d: Settings) -> int:
+    return 2 * (d.rx + d.tx)
+
+
 def root_clocks(d: Settings) -> int:
-    """Those that each root has in the one chain of Gram-Schmidt steps."""
-    return d.channel_clocks // d.tx
+    """Those that a root has in a chain of Gram-Schmidt steps: for a column's words, and the longest row's."""
+    return column_words(d) + 2 * d.tx
 
 
-def gram_schmidt_row(d: Settings, k: int) -> int:
-    """From the start of layer k's step to its row of the triangle."""
-    rows, clocks = d.rx + d.tx, root_clocks(d)
-    return mac_bank(k + 1, clocks, rows - k) + RSQRT + fold(2 * rows, clocks, SCALE)
+def chain_turns(d: Settings) -> int:
+    """The roots that share a chain."""
+    return beats(d.tx, d.channel_clocks // root_clocks(d))
+
+
+def later_roots(d: Settings) -> int:
+    return (chain_turns(d) - 1) * root_clocks(d)
+
+
+def column_products(d: Settings) -> int:
+    return column_words(d) + 5
+
+
+def shared_rsqrt(d: Settings) -> int:
+    return d.tx + RSQRT + 2
+
+
+def gram_schmidt_row(d: Settings) -> int:
+    """From the start of a step to its row of the triangle."""
+    return column_products(d) + shared_rsqrt(d) + 1 + SCALE
 
 
 def gram_schmidt_step(d: Settings, k: int) -> int:
-    return gram_schmidt_row(d, k) + (mac_bank(k * (d.rx + d.tx - k), root_clocks(d), 1) if k else 0)
+    return gram_schmidt_row(d) + (2 * k + 1) + OTHER_HALF + MAC_UNIT
+
+
+def row_time(d: Settings, k: int) -> int:
+    """From a balanced channel to layer k's row of root 0. The last layer goes first."""
+    return RING_COLUMNS + gram_schmidt_row(d) + sum(gram_schmidt_step(d, m) for m in range(k + 1, d.tx))
 
 
 def triangles(d: Settings) -> int:
     """To root 0's results."""
-    return sum(gram_schmidt_step(d, k) for k in range(d.tx)) + 2
+    return row_time(d, 0) + column_words(d)
 
 
-def later_roots(d: Settings) -> int:
-    return (d.tx - 1) * root_clocks(d)
+def unit_reads(d: Settings) -> int:
+    """The clocks for which `reorthogonalise` reads the unit columns."""
+    return min(dot_bank(d, pairs(d.tx), d.rx + d.tx - 1), d.channel_clocks)
 
 
 def reorthogonalise(d: Settings) -> int:
     return dot_bank(d, pairs(d.tx), d.rx + d.tx - 1) + dot_bank(d, (d.tx - 1) * d.rx, d.tx - 1)
 
 
+def substitute_unit(d: Settings) -> int:
+    """A row starts once the one before has had its terms, and its first tap will be there in time."""
+    rows = (max(2 * d.rx * max(k, 1), 2 * max(k, 1) + SUBSTITUTE_LOOP - k) for k in range(d.tx - 1))
+    return sum(rows) + 2 * d.rx * (d.tx - 1) + SUBSTITUTE_LOOP + 1
+
+
 def substitute(d: Settings) -> int:
-    scaling = fold(2 * d.rx, d.channel_clocks, SCALE) + 1
-    return 1 + d.tx * scaling + sum(dot_bank(d, d.rx, k) for k in range(1, d.tx))
+    return substitute_unit(d) + 2
 
 
 def triangle_path(d: Settings) -> int:
@@ -55,29 +89,29 @@ def triangle_path(d: Settings) -> int:
 
 
 def layer_terms(d: Settings) -> int:
-    centres = (mac_bank(d.tx, d.clocks, k + 1) for k in range(d.tx))
-    return max(fold(d.tx**3, d.clocks, SCALE), *centres)
+    return max(fold(d.tx**2, 2, SCALE), 4 + clog2(d.tx))
+
+
+def corner_errors(d: Settings) -> int:
+    return clog2(clog2(slots(d)) + d.tx - 1) + 4
 
 
 def decided_offset(d: Settings) -> int:
-    return offset_bits(d) + (5 if d.nearest > 1 else 0)
+    """To its top digit."""
+    return offset_bits(d) + 5 if d.nearest > 1 else 1
 
 
 def decided_cost(d: Settings) -> int:
     return offset_bits(d) + (5 if d.nearest > 1 else 3)
 
 
-def row_errors(d: Settings) -> int:
-    return clog2(d.tx) + 2 + clog2(slots(d)) + 2
-
-
 def layer_start(d: Settings, k: int) -> int:
     """From a root's terms to the errors of its first row on layer k."""
-    return row_errors(d) + (k - 1) * (decided_offset(d) + offset_bits(d))
+    return corner_errors(d) - 1 + ROW_ERRORS + (k - 1) * (decided_offset(d) + offset_bits(d))
 
 
 def row_sums(d: Settings) -> int:
-    return layer_start(d, d.tx - 1) + decided_cost(d) + 1 + clog2(d.tx - 1)
+    return layer_start(d, d.tx - 1) + decided_cost(d) + 2
 
 
 def row_minima(d: Settings) -> int:
@@ -93,12 +127,31 @@ def turns(d: Settings) -> int:
     return beats(d.tx, d.clocks // slots(d))
 
 
+def root_group(d: Settings) -> int:
+    return layer_terms(d) + root_unit(d)
+
+
+def group_units(d: Settings) -> int:
+    """The most root units in a group. Each needs the group's shared work for two of its clocks."""
+    return min(lanes(d.tx, turns(d)), slots(d) // 2)
+
+
 def root_search(d: Settings) -> int:
-    return root_unit(d) + (turns(d) - 1) * slots(d) + 2
+    """From the places."""
+    return root_group(d) + (turns(d) - 1) * slots(d) + 2 * group_units(d)
+
+
+def offers(d: Settings) -> int:
+    """Those that each axis gets from the other roots."""
+    return (d.tx - 1) * slots(d)
+
+
+def bit_offers(d: Settings) -> int:
+    return 2 * clog2(lanes(offers(d), 2)) + 3
 
 
 def axis_offers(d: Settings) -> int:
-    return OWN_COSTS + axis_bits(d) + 6
+    return max(OWN_COSTS + axis_bits(d), bit_offers(d)) + 6
 
 
 def offer_llrs(d: Settings) -> int:
@@ -106,7 +159,7 @@ def offer_llrs(d: Settings) -> int:
 
 
 def search_path(d: Settings) -> int:
-    return equalise(d) + layer_terms(d) + root_search(d) + offer_llrs(d)
+    return equalise(d) + 1 + root_search(d) + offer_llrs(d)
 
 
 def receiver(d: Settings) -> int:

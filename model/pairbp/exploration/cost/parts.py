@@ -55,6 +55,12 @@ def line(width: int, latency: int, clocks: int) -> Floats:
     return block_ram(width, words) + REGISTER * (width + latency) + (ADDER + REGISTER) * 2 * clog2(words)
 
 
+def long_pipe(width: int, depth: int) -> Floats:
+    if depth <= 8:
+        return REGISTER * width * depth
+    return block_ram(width, depth) + REGISTER * width + SUM * 2 * clog2(depth - 1)
+
+
 def pick(width: int, count: int) -> Floats:
     return (MULTIPLEXER * (count - 1) + REGISTER) * width
 
@@ -125,12 +131,11 @@ class Dots(NamedTuple):
     read: int = 0
 
 
-def mac_bank(dots: Dots, clocks: int, tag: int) -> Floats:
-    items, terms, a, b, out, subtract, parts, choices, read = dots
-    each = timing.items_a_mac(items, clocks, terms)
-    lanes, product = timing.lanes(items, each), a.width + b.width
+def mac(terms: int, a: Format, b: Format, out: Format, subtract: bool) -> Floats:
+    """With the registers of its operands, and the exchange of b's halves."""
+    product = a.width + b.width
     total = product + 2 + clog2(terms)
-    mac = (
+    return (
         2 * (multiply(a.width, b.width) + 3 * REGISTER * product)
         + MULTIPLEXER * 2 * b.width
         + (ADDER + MULTIPLEXER + REGISTER) * product
@@ -138,10 +143,16 @@ def mac_bank(dots: Dots, clocks: int, tag: int) -> Floats:
         + REGISTER * 5 * out.width * subtract
         + requantise(a.frac + b.frac, out)
     )
+
+
+def mac_bank(dots: Dots, clocks: int, tag: int) -> Floats:
+    items, terms, a, b, out, subtract, parts, choices, read = dots
+    each = timing.items_a_mac(items, clocks, terms)
+    lanes, product, unit = timing.lanes(items, each), a.width + b.width, mac(terms, a, b, out, subtract)
     operands = 2 * product * (items * terms - lanes) * choices + subtract * (2 * items - lanes) * out.width
     gathering = gather(parts * items, out.width, lanes, terms, clocks - (read or clocks))
     latency = timing.mac_bank(items, clocks, terms)
-    return lanes * mac + MULTIPLEXER * operands + gathering + delay(tag, latency, clocks)
+    return lanes * unit + MULTIPLEXER * operands + gathering + delay(tag, latency, clocks)
 
 
 def dot_bank(d: Design, clocks: int, dots: Dots, operand: float, tag: int = 0) -> Floats:

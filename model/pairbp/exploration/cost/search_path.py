@@ -7,7 +7,6 @@ from ...design.design import Design
 from ...design.layers import offset_bits, total_format
 from ...design.levels import axis_bits, level_count, own_format, slots
 from ...design.widths import clog2
-from .channel_path import passed_on
 from .parts import (
     ADDER,
     LEAST,
@@ -16,13 +15,12 @@ from .parts import (
     NOTHING,
     REGISTER,
     SUM,
-    Dots,
     delay,
-    dot_bank,
     fold,
-    gather,
     line,
+    long_pipe,
     multiply,
+    pick,
     requantise,
     times,
     tree,
@@ -33,40 +31,36 @@ from .vector_path import axis_llrs, knee, level_bias, node_terms, own_costs, pri
 def search_path(d: Design) -> Floats:
     """What lies between the stages: `places`, and lines in which operands wait."""
     places, priors = 5 * d.tx * axis_bits(d), 2 * d.tx * prior_bits(d)
-    first, terms, search = receiver_timing.equalise(d), latency.layer_terms(d) - 1, latency.root_search(d)
-    used = line(passed_on(d)[1], first, d.clocks) + REGISTER * (places + priors)
-    used += delay(places, terms, d.clocks) + MULTIPLEXER * priors * (axis_bits(d) - 1) / 2
-    used += delay(places + 3 * d.tx * d.formats.coefficient.width, search, d.clocks)
-    return sum((line(priors, wait, d.clocks) for wait in (first, terms, search) if priors), used)
+    first, search = receiver_timing.equalise(d), latency.root_search(d)
+    used = delay(d.tx * (d.formats.node.width + axis_bits(d)), first, d.clocks) + REGISTER * (places + priors)
+    used += delay(places, search, d.clocks) + MULTIPLEXER * priors * (axis_bits(d) - 1) / 2
+    return sum((line(priors, wait, d.clocks) for wait in (first, search) if priors), used)
 
 
 def layer_terms(d: Design) -> Floats:
-    f, end, width = d.formats, latency.layer_terms(d), d.formats.coefficient.width
-    unit = multiply(f.triangle.width, f.node.width) + REGISTER * width
-    unit += requantise(f.triangle.frac + f.node.frac, f.coefficient)
-    used = fold(d.clocks, d.tx**3, unit, timing.SCALE, f.triangle.width, width)
-    used += line(d.tx**3 * width, end - timing.fold(d.tx**3, d.clocks, timing.SCALE), d.clocks)
-    for terms in range(1, d.tx + 1):
-        dots = Dots(d.tx, terms, f.triangle, f.node, f.coefficient, choices=0.8)
-        used += dot_bank(d, d.clocks, dots, 2 * terms * (f.triangle.width + f.node.width))
-        used += line(2 * d.tx * width, end - timing.mac_bank(d.tx, d.clocks, terms), d.clocks)
-    return used
+    f, words, product = d.formats, d.tx**2, d.formats.triangle.width + d.formats.node.width
+    rounded = requantise(f.triangle.frac + f.node.frac, f.coefficient)
+    slope = multiply(f.triangle.width, f.node.width) + REGISTER * f.coefficient.width + rounded
+    used = fold(2, words, slope, timing.SCALE, f.triangle.width, f.coefficient.width)
+    used += words * (multiply(f.triangle.width, f.node.width) + REGISTER * f.triangle.width)
+    return used + SUM * (words - d.tx) * (product + 1) + d.tx * (pick(2 * f.node.width, 2) + rounded)
+
+
+def corner_errors(d: Design) -> Floats:
+    slope, digits = d.formats.coefficient.width, clog2(slots(d))
+    layer = LIMITER * 2 * digits * slope + REGISTER * slope * (latency.corner_errors(d) + 2)
+    return sum((layer + tree(slope + 4, 2 * (digits + k)) for k in range(1, d.tx)), NOTHING)
 
 
 def cancel(d: Design, count: int, digits: int, width: int) -> Floats:
     term = d.formats.coefficient.width + 1
-    digit = (
-        2 * count * (SUM * (width - digits / 2) + MULTIPLEXER * term + REGISTER * digits)
-        + REGISTER * 2 * term
-    )
+    digit = 2 * count * (SUM * (width - digits / 2) + MULTIPLEXER * term) + REGISTER * 2 * term
     return ADDER * 2 * term + digits * digit
 
 
-def row_errors(d: Design, k: int, width: int) -> Floats:
-    slope, digits = d.formats.coefficient.width, clog2(slots(d)) + 1
-    used = 2 * (tree(slope + 2, k + 1) + SUM * 2 * width + REGISTER * slope * (2 * clog2(d.tx) + digits + 3))
+def row_errors(d: Design, width: int) -> Floats:
     columns = (2 * times(width, -2 * column, offset=True) for column in range(slots(d)))
-    return sum(columns, used + cancel(d, 1, digits, width))
+    return sum(columns, (SUM + MULTIPLEXER) * 2 * width)
 
 
 def decide(d: Design, width: int) -> Floats:
@@ -92,52 +86,52 @@ def row_minima(d: Design) -> Floats:
 
 def root_unit(d: Design) -> Floats:
     count, own, slope = slots(d), own_format(d).width, d.formats.coefficient.width
-    unit, owns = own_costs(d, count, moves=count < level_count(d)), timing.fold(2, count, latency.OWN_COSTS)
-    used = fold(count, 2, unit, latency.OWN_COSTS, node_terms(d), count * own) + row_minima(d)
-    used += delay(2 * count * own, latency.row_sums(d) - 1 - owns, count) + count * tree(
-        own + 2, 2 * d.tx - 2
-    )
+    used = row_minima(d) + (MULTIPLEXER + 2 * REGISTER) * count * own + REGISTER * d.tx**2 * slope
     for k in range(1, d.tx):
-        width = slope + clog2(4 * count + ((2 * k - 1) << offset_bits(d)))
-        start, to_sum = (
-            latency.layer_start(d, k),
-            latency.layer_start(d, d.tx - 1) - latency.layer_start(d, k),
-        )
-        used += row_errors(d, k, width) + 2 * decide(d, width) + delay(slope + 3 * axis_bits(d), start, count)
-        used += line(2 * prior_bits(d), start, count) if d.soft_input else NOTHING
-        used += REGISTER * count * to_sum * (own + 2 * axis_bits(d))
+        width, start = slope + clog2(4 * count + ((2 * k - 1) << offset_bits(d))), latency.layer_start(d, k)
+        used += row_errors(d, width) + delay(2 * slope, latency.corner_errors(d) - 1, count)
+        used += 2 * decide(d, width) + delay(slope + 3 * axis_bits(d), start - 1, count)
+        used += line(2 * prior_bits(d), start - 1, count) if d.soft_input else NOTHING
+        waits = latency.layer_start(d, d.tx - 1) - start + 2
+        used += count * (SUM * 2 * own + REGISTER * waits * (2 * axis_bits(d) + own / 2))
         for earlier in range(1, k):
-            used += delay(2 * slope, latency.layer_start(d, earlier) + latency.decided_offset(d) - 1, count)
-            used += REGISTER * 2 * count * width * latency.decided_offset(d) + cancel(
-                d, count, offset_bits(d), width
-            )
+            used += delay(2 * slope, latency.layer_start(d, earlier) + latency.decided_offset(d) - 2, count)
+            used += REGISTER * 2 * count * width * latency.decided_offset(d)
+            used += cancel(d, count, offset_bits(d), width)
     return used
 
 
+def root_group(d: Design) -> Floats:
+    """Without its units, and with what gives it its roots."""
+    f, count, streams = d.formats, slots(d), d.tx * (5 * axis_bits(d) + 2 * prior_bits(d))
+    used = layer_terms(d) + corner_errors(d) + own_costs(d, count, moves=count < level_count(d))
+    used += long_pipe(count * own_format(d).width, latency.row_sums(d) - 2 - receiver_timing.OWN_COSTS)
+    used += long_pipe(2 * f.coefficient.width, latency.root_unit(d) - 1)
+    used += long_pipe(d.tx**2 * f.triangle.width, receiver_timing.equalise(d) + 1)
+    return used + pick(3 * d.tx * f.node.width + streams, 2) + delay(streams, latency.layer_terms(d), 2)
+
+
 def root_search(d: Design) -> Floats:
-    lanes = timing.lanes(d.tx, latency.turns(d))
-    taken = d.tx * ((d.tx + 2) * d.formats.coefficient.width + 3 * axis_bits(d) + 2 * prior_bits(d))
-    given = slots(d) * (3 * total_format(d).width + _choice_width(d))
-    relay = (MULTIPLEXER * (d.tx - lanes) + REGISTER * lanes) * taken + gather(
-        d.tx, given, lanes, slots(d), 0
-    )
-    return lanes * root_unit(d) + relay
+    units = timing.lanes(d.tx, latency.turns(d))
+    groups, triangle = timing.lanes(units, latency.group_units(d)), d.tx**2 * d.formats.triangle.width
+    given = slots(d) * (3 * total_format(d).width + _choice_width(d)) + 3 * d.formats.coefficient.width
+    dealt = (MULTIPLEXER * (d.tx - groups) + REGISTER * groups) * triangle
+    return units * root_unit(d) + groups * root_group(d) + dealt + REGISTER * (2 * d.tx - groups) * given
 
 
 def offer_llrs(d: Design) -> Floats:
-    bits, count, total = axis_bits(d), slots(d), total_format(d).width
-    offers = (d.tx - 1) * count
+    bits, count, total, offers = axis_bits(d), slots(d), total_format(d).width, latency.offers(d)
     pairs = timing.lanes(offers, 2)
-    sides = 2 * bits * ((MULTIPLEXER + REGISTER) * pairs * total + tree(total, pairs + 1, minimum=True))
-    unit = axis_llrs(d, total, total) + (LEAST + MULTIPLEXER + REGISTER) * pairs * (total + bits) + sides
-    unit += REGISTER * total * (count * (latency.OWN_COSTS - 1) + 2 * bits * latency.OWN_COSTS)
+    unit = axis_llrs(d, total, total) + REGISTER * total * count * (receiver_timing.OWN_COSTS - 1)
+    unit += (LEAST + MULTIPLEXER + REGISTER * (1 + 2 * clog2(pairs))) * pairs * (total + bits)
+    unit += bits * ((MULTIPLEXER + REGISTER) * (pairs + 2) * total + tree(total, pairs + 2, minimum=True))
+    unit += tree(total + bits, pairs, minimum=True)
     operand = offers * (total / 4 + bits) + count * total + node_terms(d)
     return fold(d.clocks, 2 * d.tx, unit, latency.axis_offers(d), operand, bits * d.formats.llr.width)
 
 
 ESTIMATES = {
     "search_path": search_path,
-    "layer_terms": layer_terms,
     "root_search": root_search,
     "offer_llrs": offer_llrs,
 }

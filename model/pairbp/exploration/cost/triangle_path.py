@@ -11,8 +11,8 @@ from .channel_path import EXPONENT_BITS, SHIFT_BITS, sigma_width
 from .parts import (
     ADDER,
     LIMITER,
-    NOTHING,
     REGISTER,
+    SUM,
     TABLE,
     Dots,
     delay,
@@ -20,6 +20,10 @@ from .parts import (
     fold,
     gather,
     line,
+    long_pipe,
+    mac,
+    memory,
+    multiply,
     pick,
     requantise,
     root_width,
@@ -39,8 +43,7 @@ def triangle_path(d: Design) -> Floats:
         TABLE * 3 * tops
         + delay(factors, latency.reorthogonalise(d), clocks)
         + line(2 * d.tx * d.rx * f.filter.width, rest - filtered, clocks)
-        + line(d.tx * (f.estimate.width + f.node.width), rest - receiver_timing.lattice_steps(d), clocks)
-        + line(tops + sigma_width(d), rest, clocks)
+        + line(tops + d.tx * SHIFT_BITS + sigma_width(d), rest - receiver_timing.lattice_steps(d), clocks)
     )
 
 
@@ -66,30 +69,35 @@ def balance(d: Design) -> Floats:
 
 
 def gram_schmidt_step(d: Design, k: int) -> Floats:
-    f, clocks, live, width = d.formats, latency.root_clocks(d), d.rx + d.tx - k, d.formats.factor.width
-    columns = (k + 1) * (2 * live - 1) * width
-    products = Dots(k + 1, live, f.factor, f.factor, f.gram, parts=2 if k else 1, choices=0.5)
-    used = dot_bank(d, clocks, products, 2 * live * width, columns) + rsqrt(d, f.gram)
-    used += delay(columns + (2 * k + 1) * f.gram.width, timing.RSQRT, clocks)
-    kept = root_width(d) + columns * k // (k + 1)
-    used += fold(clocks, 2 * (d.rx + d.tx), scale(d, f.gram, f.factor), timing.SCALE, width, width, kept)
-    updates = Dots(k * live, 1, f.factor, f.factor, f.factor, subtract=True, choices=0.6)
-    return used + (dot_bank(d, clocks, updates, 4 * width, k * width) if k else NOTHING)
+    f, reals, width = d.formats, 2 * k + 1, d.formats.factor.width
+    total, rooted = 2 * width + clog2(latency.column_words(d)), latency.shared_rsqrt(d)
+    used = reals * (multiply(width, width) + SUM * total) + pick(f.gram.width + 4, reals) + pick(width, 2)
+    used += requantise(2 * f.factor.frac, f.gram) + REGISTER * (f.gram.width * rooted + 2 * (k + 1) * width)
+    used += long_pipe((k + 1) * width, latency.column_products(d) + rooted + reals - latency.OTHER_HALF)
+    used += pick(f.gram.width, 2) + REGISTER * root_width(d) + scale(d, f.gram, f.factor)
+    return used + k * (mac(1, f.factor, f.factor, f.factor, subtract=True) + REGISTER * 2 * width)
+
+
+def chain(d: Design) -> Floats:
+    """With the multiplexers that give it its roots."""
+    f, width = d.formats, d.formats.factor.width
+    used = rsqrt(d, f.gram) + pick(f.gram.width, d.tx) + REGISTER * d.tx * (f.gram.width + root_width(d))
+    for k in range(d.tx):
+        used += pick(2 * width, latency.chain_turns(d)) + pick(width, 2) + gram_schmidt_step(d, k)
+        used += long_pipe(width, latency.row_time(d, 0) - latency.row_time(d, k))
+        used += requantise(f.factor.frac, f.triangle) + REGISTER * 2 * k * f.triangle.width
+    return used
 
 
 def triangles(d: Design) -> Floats:
-    f, clocks, stride = d.formats, d.channel_clocks, latency.root_clocks(d)
+    f, words, chains = d.formats, latency.column_words(d), timing.lanes(d.tx, latency.chain_turns(d))
     rest = latency.triangle_path(d) - latency.balance(d)
-    used, done = pick(d.tx * (2 * d.rx + 1) * f.factor.width, 2) + REGISTER * rest, 2
-    for k in reversed(range(d.tx)):
-        reals, row = 2 * k + 1, done + latency.gram_schmidt_row(d, k)
-        kept, rounded = root_width(d) + (2 * (d.rx + d.tx) - 1) * f.factor.width, reals * f.triangle.width
-        used = (
-            used + gram_schmidt_step(d, k) + REGISTER * kept + delay(kept, latency.triangles(d) - row, clocks)
-        )
-        used += reals * requantise(f.factor.frac, f.triangle) + gather(d.tx, rounded, 1, stride, clocks)
-        used += line(rounded, rest - latency.later_roots(d) - row - 1, stride)
-        done += latency.gram_schmidt_step(d, k)
+    waits = rest - latency.later_roots(d) - 2 * d.tx - latency.row_time(d, 0)
+    used = chains * chain(d) + pick(d.tx * f.factor.width, 2 * d.rx) + REGISTER * rest
+    used += long_pipe(chains * d.tx * f.triangle.width, waits) + REGISTER * d.tx**3 * f.triangle.width
+    for k in range(d.tx):
+        used += gather(words - 2 * k - 1, f.factor.width, 1, 1, d.channel_clocks - latency.unit_reads(d))
+        used += REGISTER * (4 * k * f.factor.width + 2 * root_width(d))
     return used
 
 
@@ -103,21 +111,15 @@ def reorthogonalise(d: Design) -> Floats:
 
 
 def substitute(d: Design) -> Floats:
-    f, clocks, reals = d.formats, d.channel_clocks, 2 * d.rx
-    row, scaling = reals * f.filter.width, timing.fold(reals, clocks, timing.SCALE) + 1
-    used, start = NOTHING, 1
-    for k in range(d.tx):
-        used = used + delay(reals * f.factor.width + root_width(d), start, clocks, reals)
-        if k:
-            dots = Dots(d.rx, k, f.factor, f.filter, f.filter, subtract=True, choices=0.7, read=reals)
-            used += dot_bank(d, clocks, dots, 2 * k * f.filter.width)
-            start += timing.mac_bank(d.rx, clocks, k)
-        used += fold(
-            clocks, reals, scale(d, f.filter, f.filter), timing.SCALE, f.filter.width, f.filter.width
-        )
-        start += scaling
-        used += delay(row, latency.substitute(d) + 1 - start, clocks, 1)
-    return used
+    f, words = d.formats, 2 * d.rx * d.tx
+    units, pairs = timing.lanes(latency.substitute_unit(d), d.channel_clocks), timing.pairs(d.tx)
+    unit = pick(2 * f.factor.width, pairs) + pick(f.factor.width, words) + pick(root_width(d), d.tx)
+    unit += mac(d.tx - 1, f.factor, f.filter, f.filter, subtract=True) + scale(d, f.filter, f.filter)
+    unit += 2 * memory(f.filter.width, words // 2) + REGISTER * words * f.filter.width
+    if units == 1:
+        return unit
+    operands = (words + 2 * pairs) * f.factor.width + d.tx * root_width(d)
+    return units * (unit + REGISTER * operands) + pick(words * f.filter.width, units)
 
 
 ESTIMATES = {
