@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip compiles nothing here, so without a bytecode cache every bench would compile cocotb afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test test-long test-synth test-wheel test-sionna regress regress-detector regress-receiver formal lint tables pictures reports bench links
+.PHONY: help demo test test-long test-synth test-wheel test-sionna regress regress-detector regress-receiver regress-layered formal lint tables pictures reports bench links
 help:
 	@echo "make demo        floating point, the model and the RTL on one link"
 	@echo "make test        the tests, under Icarus and Verilator"
@@ -40,7 +40,7 @@ test-sionna: build/bench-env/.installed
 	build/bench-env/bin/python -m pytest --no-skips -m sionna tests/test_sionna.py tests/docs/test_python.py
 
 REGRESS := $(BIN)/pairbp cosim -o build/regress
-regress: regress-detector regress-receiver
+regress: regress-detector regress-receiver regress-layered
 
 regress-detector: .venv/.installed
 	$(REGRESS)/blocks --designs tests/corners --sim icarus --blocks
@@ -51,6 +51,11 @@ regress-receiver: .venv/.installed
 	$(REGRESS)/receiver-blocks --designs tests/corners/receiver --sim icarus --blocks
 	$(REGRESS)/receiver-coverage --designs tests/corners/receiver --coverage --vectors 2000
 	$(REGRESS)/receiver-volume --preset receiver --modulation qam256 --detector bp3,bp2 --random-designs 20 --seed 1 --stream-only --vectors 50000
+
+regress-layered: .venv/.installed
+	$(REGRESS)/layered-blocks --designs tests/corners/layered --sim icarus --blocks
+	$(REGRESS)/layered-coverage --designs tests/corners/layered --coverage --vectors 2000
+	$(REGRESS)/layered-volume --modulation qam256 --detector layered --random-designs 20 --seed 1 --stream-only --vectors 50000
 
 formal: .venv/.installed-synth
 	$(BIN)/python -m pytest -m formal

@@ -19,6 +19,8 @@ DEFAULT = Design.default()
 SMALL_RING = Design.default(2, 3, "qpsk", clocks=5)
 SMALL_ARRAY = Design.default(2, 3, "qpsk", "bp2", clocks=5)
 SMALL_RECEIVER = Design.default(2, 2, "qam64", preset="receiver", soft_input=True, clocks=8)
+SMALL_LAYERED = Design.default(2, 3, "qam16", "layered", soft_input=True, clocks=4, channel_clocks=32)
+LAYERED_ONLY = [b.__name__ for b in BENCHES["layered"] if b not in BENCHES["joint"] + BENCHES["receiver"]]
 # The blocks that only join others are tested whole, at full size, in the detector.
 SMALLER = {
     "factor": SMALL_RING,
@@ -31,12 +33,12 @@ SMALLER = {
 
 
 @cache
-def context(design):
-    return Context(design, 16, seed=1)
+def context(design, vectors=16):
+    return Context(design, vectors, seed=1)
 
 
 def test_every_module_has_a_bench():
-    no_logic = {"limits", "receiver_limits", "check", "check_held", "check_stream"}
+    no_logic = {"limits", "receiver_limits", "layered_limits", "check", "check_held", "check_stream"}
     tops = {"detector", "receiver", "front_end_axis", "core_axis"}
     assert BENCHES.keys() == ARCHITECTURES.keys()
     assert {path.stem.removeprefix("pairbp_") for path in rtl_files()} == set(BLOCKS) | tops | no_logic
@@ -53,9 +55,15 @@ def test_top(sim, part, design):
     run_axis_bench(sim, top, *top.buses(context(design).signals), seed=1)
 
 
-@pytest.mark.parametrize("block", BLOCKS)
+@pytest.mark.parametrize("block", [block for block in BLOCKS if block not in LAYERED_ONLY])
 def test_block(sim, block):
     run_block_bench(sim, BLOCKS[block](context(SMALLER.get(block, DEFAULT))))
+
+
+@pytest.mark.parametrize("block", LAYERED_ONLY)
+def test_a_block_of_the_layered_search(icarus, block):
+    """`make regress-layered` runs them on more designs, and under Verilator."""
+    run_block_bench(icarus, BLOCKS[block](context(SMALL_LAYERED, 6)))
 
 
 def test_requantise_equals_exact_integers_on_every_word_in_every_mode(sim):

@@ -32,7 +32,10 @@ def add(parser: argparse.ArgumentParser) -> None:
         "--designs", type=Path, nargs="+", default=[], metavar="FILE", help="files or directories"
     )
     matrix.add_argument(
-        "--random-designs", default=0, help="drawn from --seed; receivers with --preset receiver", **count
+        "--random-designs",
+        default=0,
+        help="drawn from --seed, of the kind that --preset receiver or --detector layered gives",
+        **count,
     )
     matrix.add_argument("--seed", type=arguments.seed, default=0, help="the first (default: 0)")
     matrix.add_argument("--seeds", default=1, help="how many (default: 1)", **count)
@@ -202,7 +205,8 @@ def _designs(args: argparse.Namespace, capture: "Capture | None") -> "dict[str, 
     for path in (file for named in args.designs for file in _files(named)):
         designs[str(path)] = with_arguments(design=path, preset=None, **dict.fromkeys(links))
     for index in range(whole_number("--random-designs", args.random_designs, 0, _MOST)):
-        design = random_design(args.seed, index, Design.default(preset=args.preset).messages)
+        like = Design.default(detector="layered" if args.detector == "layered" else "bp3", preset=args.preset)
+        design = random_design(args.seed, index, like.messages)
         designs[f"random {index}, {describe(design)}"] = design
     return designs
 

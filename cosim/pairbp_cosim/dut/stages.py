@@ -112,16 +112,18 @@ def _layered_nets(golden: Golden, design: Design) -> None:
     s, f = golden.signals, design.formats
     s["given_top"], s["column_shift"] = _tops(design, s["bits"]), s["shift"][:, :-1]
     s["top"] = s["given_top"] * s["H"].any((1, 3))
-    in_order = np.broadcast_to(np.arange(design.tx), s["top"].shape)
-    _axis_nets(golden, design, in_order, _root_words(design, s["gain"], s["gain_exponent"]))
+    s["order"] = np.broadcast_to(np.arange(design.tx), s["top"].shape)
+    s["spacing"] = np.full(s["top"].shape, 1 << (f.correlation.frac - 1))
+    _axis_nets(golden, design, s["order"], _root_words(design, s["gain"], s["gain_exponent"]))
     s["pivot_root"] = _root_words(design, s["pivot"], s["pivot_exponent"])
     s["anchor"] = np.concatenate([s["slope"][:, :, 0, 0, :1], s["centre"][:, :, 0]], -1)
     for name in ("factor", "triangle", "slope"):
         s[f"{name}_rows"], golden.formats[f"{name}_rows"] = triangle_rows(s[name]), golden.formats[name]
-    golden.formats |= {"anchor": f.coefficient, "pivot_root": f.root}
-    golden.formats |= {"given_top": golden.formats["top"], "column_shift": golden.formats["shift"]}
+    golden.formats |= {"anchor": f.coefficient, "pivot_root": f.root, "spacing": f.correlation}
+    golden.formats |= dict.fromkeys(("given_top", "order"), golden.formats["top"])
+    golden.formats["column_shift"] = golden.formats["shift"]
     golden.widths |= dict.fromkeys(("given_top", "choice"), golden.widths["top"])
-    golden.widths["pivot_root"] = _root_width(design)
+    golden.widths |= {"pivot_root": _root_width(design), "order": clog2(design.tx)}
 
 
 def triangle_rows(words: Ints) -> Ints:

@@ -10,6 +10,9 @@ from numpy.random import Generator
 
 from pairbp import Design, Format, PairbpError
 from pairbp.design import ARCHITECTURES, OVERFLOWS, ROUNDINGS, formats_at, settings_at
+from pairbp.design.layered_timing import chain_turns, turns
+from pairbp.design.levels import slots
+from pairbp.design.timing import lanes, pairs
 from pairbp.mimo import constellation
 
 # In each list, a value is as likely as its share. Build time grows quickly with the streams and the symbols.
@@ -31,6 +34,11 @@ _RECEIVER_LIKELY = _LIKELY | {
     "clocks": (3, 4, 4, 5, 6, 7, 8, 9, 12, 16, 21, 32),
     "channel_clocks": (2, 3, 5, 8, 12, 17, 24, 32, 48, 48, 64, 100),
 }
+_LAYERED_LIKELY = _RECEIVER_LIKELY | {
+    "window": (2, 2, 3, 4, 4, 4, 5, 6, 8),
+    "noise_floor": range(8, 21),
+    "channel_clocks": (10, 12, 17, 24, 32, 48, 48, 64, 96, 96, 150, 300),
+}
 _RING = ("schedule", "order")
 _FIRST_ROUNDINGS, _FIRST_OVERFLOWS = ("floor", "half_up", "half_even"), ("saturate", "wrap")
 """The other modes have draws of their own, so that a new one changes no seed's sizes, settings or widths."""
@@ -38,6 +46,8 @@ _MOST_ADDERS = 600
 """Add-compare-selects in a joint design's graph."""
 _MOST_TARGETS = 24
 """The pairs of levels that a receiver's graph tries in a clock."""
+_MOST_SLICINGS, _MOST_UPDATES = 12, 28
+"""The candidates that a layered search takes through a layer in a clock, and the columns that it updates."""
 
 
 class Space(NamedTuple):
@@ -72,9 +82,16 @@ def _is_small_receiver(design: Design) -> bool:
     return targets <= _MOST_TARGETS * design.clocks and _products(design) <= 12 * design.channel_clocks
 
 
+def _is_small_layered(design: Design) -> bool:
+    units, chains = lanes(design.tx, turns(design)), lanes(design.tx, chain_turns(design))
+    slicings = units * slots(design) * (design.tx - 1)
+    return slicings <= max(_MOST_SLICINGS, 2 * design.tx) and chains * pairs(design.tx) <= _MOST_UPDATES
+
+
 SPACES = {
     "joint": Space((2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 8), 192, _LIKELY, _is_small_joint),
     "receiver": Space((2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 5, 8), 2048, _RECEIVER_LIKELY, _is_small_receiver),
+    "layered": Space((2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 5, 8), 2048, _LAYERED_LIKELY, _is_small_layered),
 }
 
 
@@ -87,7 +104,9 @@ def random_design(seed: int, index: int, messages: str = "joint") -> Design:
     modulation = str(rng.choice([name for name in bits if tx * 2 ** bits[name] <= space.most_symbols]))
     while True:
         with suppress(PairbpError):  # formats that do not fit together
-            base = Design.default(rx, tx, modulation, _pick(rng, ("bp3", "bp2")), preset=architecture.preset)
+            base = Design.default(
+                rx, tx, modulation, _pick(rng, architecture.detectors), preset=architecture.preset
+            )
             design = base.replace(**_settings(rng, base, space), **_formats(rng, base))
             if space.builds_quickly(design):
                 return _with_other_modes(np.random.default_rng([seed, index, 1]), design)

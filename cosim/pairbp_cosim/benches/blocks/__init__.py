@@ -3,21 +3,39 @@
 from collections.abc import Callable
 from functools import partial
 
-from . import arithmetic, channel_path, core, front_end, packages, plumbing, queues, vector_path
+from . import (
+    arithmetic,
+    channel_path,
+    core,
+    front_end,
+    packages,
+    plumbing,
+    queues,
+    search_path,
+    triangle_path,
+    vector_path,
+)
 from .tables import Case, Context
 
 __all__ = ["BENCHES", "BLOCKS", "Case", "Context"]
 
 Bench = Callable[[Context], Case | None]
 
+_SHARING = (
+    plumbing.line,
+    plumbing.gather,
+    *queues.CASES,
+    arithmetic.add,
+    arithmetic.mac,
+    arithmetic.mac_bank,
+)
+"""What any design has whose vectors share channels."""
 BENCHES: dict[str, tuple[Bench, ...]] = {
     "joint": (*packages.CASES, *plumbing.CASES, *arithmetic.CASES, *front_end.CASES, *core.CASES),
-    "receiver": (
-        *packages.CASES,
-        *(plumbing.line, plumbing.gather, *queues.CASES),
-        *(arithmetic.add, arithmetic.mac, arithmetic.mac_bank),
-        *channel_path.CASES,
-        *vector_path.CASES,
+    "receiver": (*packages.CASES, *_SHARING, *channel_path.CASES, *vector_path.CASES),
+    "layered": (
+        *(packages.layered_pkg, *_SHARING, plumbing.long_pipe, arithmetic.shift_bank),
+        *(*channel_path.SHARED, *triangle_path.CASES, *vector_path.SHARED, *search_path.CASES),
     ),
 }
 """By architecture, those that its designs can run. Each is named as its module, without ``pairbp_``."""

@@ -125,6 +125,16 @@ def shift(c: Context) -> Case:
     return c.case("shift", clocks, "clk_i", WIDTH=24, FRAC=28, EXPONENT_W=4, **_codes(c, FORMAT="gram"))
 
 
+def shift_bank(c: Context) -> Case:
+    words, exponent, clear = c.words(Format(True, 24, 0), _ITEMS), c.draw(4, _ITEMS), c.draw(2, _ITEMS) == 0
+    items = (words % (1 << 24)) | (exponent << 24) | (clear.astype(np.int64) << 28)
+    outputs = {"results_o": _quantised(c, shifted(number(words * ~clear, 28), exponent), "gram")}
+    clocks = c.held(
+        {"items_i": bus((items, 29))}, outputs, timing.fold(_ITEMS, c.design.clocks, timing.SHIFT)
+    )
+    return c.case("shift_bank", clocks, ITEMS=_ITEMS, WIDTH=24, FRAC=28, **_codes(c, FORMAT="gram"))
+
+
 def _scales(c: Context, items: int) -> tuple[list[int], list[int], list[int], dict[str, int]]:
     """Values, roots, results and parameters of `items` products a vector."""
     f = c.design.formats

@@ -28,6 +28,13 @@ def _lower_triangle(c: Context, name: str) -> list[int]:
     return bus(*((row, c.formats[name].width) for row in rows))
 
 
+def tops(c: Context) -> Case:
+    """Every byte, on every stream."""
+    bits = (np.arange(256)[:, None] + np.arange(c.design.tx)) % 256
+    top = sum((bits == 2 * half) * (2**half - 1) for half in range(1, c.bits // 2 + 1))
+    return c.case("tops", pipelined({"bits_i": bus((bits, 8))}, {"top_o": bus((top, c.bits // 2))}, 0), None)
+
+
 def over_sigma(c: Context) -> Case:
     f = c.design.formats
     value, gain, exponent = (
@@ -65,4 +72,6 @@ def channel_path(c: Context) -> Case:
     return _case(c, "channel_path", inputs, c.ports("o", *STATE))
 
 
-CASES = (over_sigma, balanced_gram, lattice_steps, mmse_filter, channel_path)
+SHARED = (tops, over_sigma, lattice_steps)
+"""The layered search has these too."""
+CASES = (*SHARED, balanced_gram, mmse_filter, channel_path)

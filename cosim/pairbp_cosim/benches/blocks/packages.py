@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from pairbp import Design
-from pairbp.design import receiver_timing, timing
+from pairbp.design import layered_timing, levels, receiver_timing, timing
 
 from ...dut.sources import rtl_parameters
 from .tables import Case, Context
@@ -49,6 +49,21 @@ def plan_pkg(c: Context) -> Case:
         arguments = ", ".join(str(parameters[name]) for name in names.split())
         latencies[half.__name__] = f"{half.__name__}_latency({arguments})", half(c.design)
     return _constants("plan_pkg", latencies)
+
+
+def layered_pkg(c: Context) -> Case:
+    """The default formats, and the latencies that size the queues."""
+    d, default = c.design, rtl_parameters(Design.default(4, 4, "qam256", "layered"))
+    values = {name.lower(): (name, code) for name, code in default.items() if name.endswith("_FORMAT")}
+    values["triangle_path"] = (
+        f"triangle_path_latency({d.rx}, {d.tx}, {d.channel_clocks})",
+        layered_timing.triangle_path(d),
+    )
+    values["search"] = (
+        f"search_latency({d.tx}, {c.bits}, {levels.slots(d)}, {d.nearest}, {d.clocks})",
+        layered_timing.search_path(d) - receiver_timing.equalise(d),
+    )
+    return _constants("layered_pkg", values)
 
 
 CASES = (pkg, plan_pkg)

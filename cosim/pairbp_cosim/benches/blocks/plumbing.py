@@ -12,6 +12,13 @@ def pipe(c: Context) -> Case:
     return c.case("pipe", pipelined({"data_i": words}, {"data_o": words}, 3), WIDTH=_WIDTH, DEPTH=3)
 
 
+def long_pipe(c: Context) -> Case:
+    """The RAM, exactly full, from the first clock after a reset."""
+    words = c.draw(_WIDTH, 4).ravel().tolist()
+    clocks = pipelined({"data_i": words, "rst_i": [0] * len(words)}, {"data_o": words}, 17)
+    return c.case("long_pipe", [({"rst_i": 1}, {}), *clocks], WIDTH=_WIDTH, DEPTH=17)
+
+
 def pulse(c: Context) -> Case:
     clocks: list[Clock] = [({"rst_i": 1, "valid_i": 0}, {})]
     taps = 0

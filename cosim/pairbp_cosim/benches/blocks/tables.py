@@ -1,6 +1,6 @@
 """Builds a block bench's table of clocks from each vector's inputs and outputs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -79,7 +79,9 @@ class Context:
         """Uniform unsigned words, (vectors, *shape)."""
         return self.random.integers(0, 1 << width, (self.vectors, *shape))
 
-    def case(self, block: str, clocks: list[Clock], clock: str | None = "clk_i", **parameters: int) -> Case:
+    def case(
+        self, block: str, clocks: list[Clock], clock: str | None = "clk_i", /, **parameters: int
+    ) -> Case:
         module = f"pairbp_{block}"
         return Case(module, module_parameters(module, self.design) | parameters, clocks, clock)
 
@@ -105,19 +107,27 @@ class Context:
         if tag:
             tags = self.random.integers(0, 2, count).tolist()
             inputs, outputs = {**inputs, "tag_i": tags}, {**outputs, "tag_o": tags}
-        grid = 1 if self.design.interface.shares_channel else period
+        clocks = self.pulses(inputs, period, latency, valid=valid, count=count)
+        for vector, start in enumerate(starts(clocks)):
+            for port, word in at(inputs, vector).items():
+                for driven, _ in clocks[start + (late or {}).get(port, 0) :][:period]:
+                    driven[port] = word
+            for k in range(hold or period):
+                clocks[start + latency + k][1].update(at(outputs, vector))
+        return clocks
+
+    def pulses(
+        self, inputs: Iterable[str], period: int, latency: int, *, valid: bool = True, count: int = 0
+    ) -> list[Clock]:
+        """The pulses of `held`, with X on these inputs throughout. `drive` and `expect` add the words."""
+        grid, count = 1 if self.design.interface.shares_channel else period, count or self.vectors
         gaps = np.cumsum(self.random.random(count) < 0.2) * grid
         firsts = (1 + period * np.arange(count) + gaps).tolist()
         clocks = idle(firsts[-1] + latency + period + 1, inputs, valid)
-        for vector, start in enumerate(firsts):
+        for start in firsts:
             clocks[start][0]["valid_i"] = 1
             if valid:
                 clocks[start + latency][1]["valid_o"] = 1
-            for port, word in at(inputs, vector).items():
-                for drive, _ in clocks[start + (late or {}).get(port, 0) :][:period]:
-                    drive[port] = word
-            for k in range(hold or period):
-                clocks[start + latency + k][1].update(at(outputs, vector))
         return clocks
 
 
@@ -125,7 +135,7 @@ def at(ports: Ports, vector: int) -> dict[str, int]:
     return {name: words[vector] for name, words in ports.items()}
 
 
-def idle(length: int, inputs: Ports, valid: bool) -> list[Clock]:
+def idle(length: int, inputs: Iterable[str], valid: bool) -> list[Clock]:
     """One clock of reset, then nothing: X on the inputs, and with `valid`, valid_o low."""
     return [
         ({"rst_i": int(k == 0), "valid_i": 0, **dict.fromkeys(inputs)}, {"valid_o": 0} if k and valid else {})
@@ -134,7 +144,33 @@ def idle(length: int, inputs: Ports, valid: bool) -> list[Clock]:
 
 
 def starts(clocks: list[Clock]) -> list[int]:
-    return [k for k, (drive, _) in enumerate(clocks) if drive["valid_i"]]
+    return [k for k, (driven, _) in enumerate(clocks) if driven["valid_i"]]
+
+
+def _timed(clocks: list[Clock], delay: int, words: Ints, width: int) -> Iterable[tuple[int, int]]:
+    for start, each in zip(starts(clocks), words, strict=True):
+        yield from enumerate(bus((each, width)), start + delay)
+
+
+def drive(clocks: list[Clock], port: str, delay: int, words: Ints, width: int) -> None:
+    """Words (vectors, clocks, ...) with elements of this width, from `delay` clocks after each pulse."""
+    for clock, word in _timed(clocks, delay, words, width):
+        clocks[clock][0][port] = word
+
+
+def expect(clocks: list[Clock], port: str, delay: int, words: Ints, width: int) -> None:
+    """The same for an output. The table grows if it must."""
+    for clock, word in _timed(clocks, delay, words, width):
+        clocks += [({"valid_i": 0}, {}) for _ in range(clock + 1 - len(clocks))]
+        clocks[clock][1][port] = word
+
+
+def renamed(clocks: list[Clock], pulse: str) -> list[Clock]:
+    """For a block with no reset, whose pulse has this name."""
+    for driven, _ in clocks:
+        del driven["rst_i"]
+        driven[pulse] = driven.pop("valid_i")
+    return clocks
 
 
 def pipelined(

@@ -26,7 +26,7 @@ def _reversed_edges(c: Context) -> Ints:
     return c.signals["edge"][:, [ends.index([j, i]) for i, j in ends]]
 
 
-def _random_place(c: Context, *shape: int) -> spec.Place:
+def random_place(c: Context, *shape: int) -> spec.Place:
     """Any modulation or none, any level and window within it, and any priors."""
     top = (1 << (c.draw(8, *shape) % (c.bits // 2 + 1))) - 1
     count = (top | 1) + 1
@@ -36,7 +36,7 @@ def _random_place(c: Context, *shape: int) -> spec.Place:
     )
 
 
-def _flat(words: Any, width: int) -> list[int]:
+def flat(words: Any, width: int) -> list[int]:
     """A word for each place, where every vector has several."""
     return bus((words.reshape(-1, *words.shape[2:]), width))
 
@@ -47,7 +47,7 @@ def _incoming(c: Context, *shape: int) -> tuple[Ints, int]:
     return c.words(cost, *shape, levels.slots(c.design), feeds).sum(-1), cost.width + clog2(feeds)
 
 
-def _stream_priors(c: Context) -> list[int]:
+def stream_priors(c: Context) -> list[int]:
     return c.port("prior") if c.design.soft_input else [0] * c.vectors
 
 
@@ -55,11 +55,11 @@ def slicer(c: Context) -> Case:
     """Steps of 3 bits make ties common."""
     level_width = c.bits // 2
     form = Format(True, 4 + level_width, 0)
-    value, step, top = c.words(form, 16), c.draw(3, 16), _random_place(c, 16).top
+    value, step, top = c.words(form, 16), c.draw(3, 16), random_place(c, 16).top
     nearest, rest = spec.slicer(Numbers(c.design), number(value, 0), number(step, 0), top)
-    inputs = {"value_i": _flat(value, form.width), "step_i": _flat(step, 3), "top_i": _flat(top, level_width)}
-    outputs = {"nearest_o": _flat(nearest, level_width), "rest_o": _flat(raw(rest), form.width)}
-    outputs |= {"step_o": inputs["step_i"], "top_o": _flat(top | 1, level_width)}
+    inputs = {"value_i": flat(value, form.width), "step_i": flat(step, 3), "top_i": flat(top, level_width)}
+    outputs = {"nearest_o": flat(nearest, level_width), "rest_o": flat(raw(rest), form.width)}
+    outputs |= {"step_o": inputs["step_i"], "top_o": flat(top | 1, level_width)}
     return c.case("slicer", pipelined(inputs, outputs, level_width), WIDTH=form.width, STEP_W=3)
 
 
@@ -77,42 +77,42 @@ def knee(c: Context) -> Case:
 
 
 def level_bias(c: Context) -> Case:
-    place, width = _random_place(c, 16), c.formats["own"].width
+    place, width = random_place(c, 16), c.formats["own"].width
     bias = spec.level_bias(Numbers(c.design), place, place.nearest[..., None])
     inputs = {
-        "level_i": _flat(place.nearest, 4),
-        "top_i": _flat(place.top, 4),
-        "prior_i": _flat(place.prior, 8),
+        "level_i": flat(place.nearest, 4),
+        "top_i": flat(place.top, 4),
+        "prior_i": flat(place.prior, 8),
     }
-    return c.case("level_bias", pipelined(inputs, {"bias_o": _flat(raw(bias), width)}, 2), WIDTH=width)
+    return c.case("level_bias", pipelined(inputs, {"bias_o": flat(raw(bias), width)}, 2), WIDTH=width)
 
 
 def own_costs(c: Context) -> Case:
-    form, count, place = c.design.formats.coefficient, levels.slots(c.design), _random_place(c, 8, 1)
+    form, count, place = c.design.formats.coefficient, levels.slots(c.design), random_place(c, 8, 1)
     anchor = c.words(form, 8, 2) & [form.max, -1]  # r is never negative
     own = spec.own_costs(Numbers(c.design), number(anchor, form.frac), place, place.first, count)
-    inputs = {"r_i": _flat(anchor[..., 0], form.width), "offset_i": _flat(anchor[..., 1], form.width)}
-    inputs |= {"top_i": _flat(place.top, 4), "nearest_i": _flat(place.nearest, 4)}
-    inputs |= {"start_i": _flat(place.first, 4), "prior_i": _flat(place.prior, 8)}
-    outputs = {"own_o": _flat(raw(own), c.formats["own"].width)}
+    inputs = {"r_i": flat(anchor[..., 0], form.width), "offset_i": flat(anchor[..., 1], form.width)}
+    inputs |= {"top_i": flat(place.top, 4), "nearest_i": flat(place.nearest, 4)}
+    inputs |= {"start_i": flat(place.first, 4), "prior_i": flat(place.prior, 8)}
+    outputs = {"own_o": flat(raw(own), c.formats["own"].width)}
     return c.case("own_costs", pipelined(inputs, outputs, timing.OWN_COSTS), COUNT=count)
 
 
 def source_cost(c: Context) -> Case:
     """Centres lie among the levels, where no cost is at its limit, and also anywhere."""
-    f, form, place = c.design.formats, levels.centre_format(c.design), _random_place(c, 16)
+    f, form, place = c.design.formats, levels.centre_format(c.design), random_place(c, 16)
     s, (incoming, incoming_width) = c.words(f.coefficient, 16) & f.coefficient.max, _incoming(c, 16)
     among = s * (2 * place.nearest - place.top) + c.draw(form.frac + 3, 16) - (4 << form.frac)
     centre = np.where(c.draw(2, 16), among, c.words(form, 16) // 2)
     operands = number(centre[..., None], form.frac), number(s[..., None], form.frac)
     cost = spec.source_cost(Numbers(c.design), *operands, place, number(incoming, f.cost.frac))
-    inputs = {"centre_i": _flat(centre, form.width), "s_i": _flat(s, f.coefficient.width)}
-    inputs |= {"top_i": _flat(place.top, 4), "first_i": _flat(place.first, 4)}
-    later = {"incoming_i": _flat(incoming, incoming_width), "prior_i": _flat(place.prior, 8)}
+    inputs = {"centre_i": flat(centre, form.width), "s_i": flat(s, f.coefficient.width)}
+    inputs |= {"top_i": flat(place.top, 4), "first_i": flat(place.first, 4)}
+    later = {"incoming_i": flat(incoming, incoming_width), "prior_i": flat(place.prior, 8)}
     feeds, level_width = timing.feeds(c.design), c.bits // 2
     width = (levels.own_bound(c.design) + (feeds << f.cost.width) - 1).bit_length() + 1
     late = dict.fromkeys(later, level_width + 2)
-    clocks = pipelined(inputs | later, {"cost_o": _flat(raw(cost), width)}, level_width + 6, late)
+    clocks = pipelined(inputs | later, {"cost_o": flat(raw(cost), width)}, level_width + 6, late)
     return c.case("source_cost", clocks, FEEDS=feeds)
 
 
@@ -173,7 +173,7 @@ def equalise(c: Context) -> Case:
 
 
 def places(c: Context) -> Case:
-    inputs = {**c.ports("i", "order", "top", "nearest", "first"), "prior_i": _stream_priors(c)}
+    inputs = {**c.ports("i", "order", "top", "nearest", "first"), "prior_i": stream_priors(c)}
     return c.case(
         "places", pipelined(inputs, {"place_o": c.port("place"), "prior_o": c.port("node_prior")}, 1)
     )
@@ -187,6 +187,31 @@ def origins(c: Context) -> Case:
 def window_graph(c: Context) -> Case:
     inputs = {**c.ports("i", "anchor", "edge", "place"), "prior_i": c.port("node_prior")}
     return c.case("window_graph", c.held(inputs, c.ports("o", "message"), timing.window_graph(c.design)))
+
+
+def spread(c: Context) -> Case:
+    slots, place = levels.slots(c.design), random_place(c, 8)
+    message = c.draw(7, 8, slots)
+    each = raw(spec.spread(number(message, 0), place, np.arange(levels.level_count(c.design))))
+    inputs = {"first_i": flat(place.first, 4), "message_i": flat(message, 7)}
+    return c.case("spread", pipelined(inputs, {"message_o": flat(each, 7)}, 1), SLOTS=slots, WIDTH=7)
+
+
+def bit_costs(c: Context) -> Case:
+    belief = c.words(Format(True, 7, 0), 8, levels.level_count(c.design))
+    costs = np.stack([raw(side) for side in spec.bit_costs(Numbers(c.design), number(belief, 0))], -1)
+    clocks = pipelined({"belief_i": flat(belief, 7)}, {"cost_o": flat(costs, 7)}, c.bits // 2 - 1)
+    return c.case("bit_costs", clocks, WIDTH=7)
+
+
+def bit_llrs(c: Context) -> Case:
+    f, place = c.design.formats, random_place(c, 16)
+    form = Format(True, f.cost.width + 2, f.cost.frac)
+    costs = c.words(form, 16, c.bits // 2, 2)
+    one, zero = (number(costs[..., k], form.frac) for k in range(2))
+    llr = spec.bit_llrs(Numbers(c.design), one, zero, place)
+    inputs = {"cost_i": flat(costs, form.width), "top_i": flat(place.top, 4), "prior_i": flat(place.prior, 8)}
+    return c.case("bit_llrs", pipelined(inputs, {"llr_o": flat(raw(llr), f.llr.width)}, 5), WIDTH=form.width)
 
 
 def axis_llrs(c: Context) -> Case:
@@ -205,11 +230,14 @@ def level_llrs(c: Context) -> Case:
 
 
 def vector_path(c: Context) -> Case:
-    inputs = {**c.ports("i", "y", *STATE), "prior_i": _stream_priors(c)}
+    inputs = {**c.ports("i", "y", *STATE), "prior_i": stream_priors(c)}
     return c.case("vector_path", c.held(inputs, c.ports("o", "llr"), timing.vector_path(c.design)))
 
 
+SHARED = (slicer, knee, level_bias, own_costs, equalise, places, spread, bit_costs, bit_llrs)
+"""The layered search has these too."""
 CASES = (
-    *(slicer, knee, level_bias, own_costs, source_cost, weigh, window_element, window_step),
-    *(equalise, places, origins, window_graph, axis_llrs, level_llrs, vector_path),
+    *SHARED,
+    *(source_cost, weigh, window_element, window_step, origins, window_graph),
+    *(axis_llrs, level_llrs, vector_path),
 )
