@@ -13,6 +13,7 @@ import pytest
 
 from pairbp import Design, ber, detect, detect_words, quantise
 from pairbp.errors import MismatchError
+from pairbp_cosim.dut.sources import read_sources
 from pairbp_cosim.dut.tops import make_top
 from pairbp_cosim.regression.random_designs import random_design
 from pairbp_cosim.stimulus.constrained import stimulus
@@ -161,7 +162,7 @@ def test_a_fault_at_a_users_three_ports_is_named(icarus, cli, tmp_path, old, new
 def test_a_module_of_the_other_datapath_is_no_pass(icarus, cli, tmp_path):
     joint = ("cosim", "--sim", "icarus")
     for command, module in ((COSIM, "pairbp_detector"), (COSIM, "pairbp_gram"), (joint, "pairbp_receiver")):
-        (tmp_path / "mine.sv").write_text(f"module {module}; endmodule")
+        (tmp_path / "mine.sv").write_text(read_sources()[f"{module}.sv"])
         status, _, err = cli(*command, "--sources", tmp_path)
         assert status == 2 and f"no check would run your {module}" in err
     assert "not the top of every design" in cli(*joint, "--top", "pairbp_receiver")[2]
