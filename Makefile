@@ -4,11 +4,12 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip compiles nothing here, so without a bytecode cache every bench would compile cocotb afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test test-long test-synth test-wheel test-sionna regress regress-detector regress-receiver regress-layered formal lint tables pictures reports bench links
+.PHONY: help demo test test-quick test-long test-synth test-wheel test-sionna regress regress-detector regress-receiver regress-layered formal lint tables pictures reports bench links
 help:
 	@echo "make demo        floating point, the model and the RTL on one link"
 	@echo "make test        the tests, under Icarus and Verilator"
-	@echo "make test-long   the long Icarus runs, a Dask cluster on loopback, and the slower examples"
+	@echo "make test-quick  the model, its files and the released designs, with no simulator (a minute when warm)"
+	@echo "make test-long   the slower simulations and examples, and a Dask cluster on loopback"
 	@echo "make test-synth  synthesise a small design and simulate its netlist; the quick proofs"
 	@echo "make test-wheel  build a wheel, and run demo, cosim and export from it"
 	@echo "make test-sionna the Sionna blocks, in the environment of make bench"
@@ -24,17 +25,24 @@ help:
 demo: .venv/.installed
 	$(BIN)/pairbp demo -o build/demo
 
+PYTEST := $(BIN)/python -m pytest -n auto --dist worksteal
+USUAL := not synth and not long and not wheel and not sionna
+
 test: .venv/.installed-test
-	$(BIN)/python -m pytest -n auto --dist worksteal -m "not synth and not long and not wheel and not sionna"
+	$(PYTEST) -m "$(USUAL)"
+
+test-quick: .venv/.installed-test
+	$(PYTEST) -m "$(USUAL) and not simulates" tests/design tests/disk tests/files tests/fixed tests/mimo \
+		tests/reference tests/releases tests/test_detect.py tests/test_layers.py
 
 test-long: .venv/.installed-test
-	$(BIN)/python -m pytest -n auto --dist worksteal -m long
+	$(PYTEST) -m long
 
 test-synth: .venv/.installed-synth
-	$(BIN)/python -m pytest -m "synth and not formal"
+	$(PYTEST) -m "synth and not formal"
 
 test-wheel: .venv/.installed-test
-	$(BIN)/python -m pytest -m wheel tests/test_package.py
+	$(PYTEST) -m wheel tests/test_package.py
 
 test-sionna: build/bench-env/.installed
 	build/bench-env/bin/python -m pytest --no-skips -m sionna tests/test_sionna.py tests/docs/test_python.py
@@ -58,7 +66,7 @@ regress-layered: .venv/.installed
 	$(REGRESS)/layered-volume --modulation qam256 --detector layered --random-designs 20 --seed 1 --stream-only --vectors 50000
 
 formal: .venv/.installed-synth
-	$(BIN)/python -m pytest -m formal
+	$(PYTEST) -m formal
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -18,8 +18,14 @@ def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A second worker starts halfway down the list. In this order the two compile different kernels."""
+    for item in items:
+        if item.get_closest_marker("long_under_verilator") and "[verilator" in item.name:
+            item.add_marker("long")
+        if any(name in item.fixturenames or f"[{name}" in item.name for name in SIMULATORS):
+            item.add_marker("simulates")
+    # A second worker starts halfway down the list. In this order the two compile different kernels.
     items.sort(key=lambda item: {"cosim": 0, "fixed": 1, "cli": 2}.get(item.path.parent.name, 3))
 
 

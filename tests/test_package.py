@@ -3,6 +3,7 @@
 import ast
 import os
 import re
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -65,6 +66,11 @@ def installed(tmp_path_factory):
     run(*pip, "--python", home / "env/bin/python", "install", "--no-deps", *home.glob("*.whl"), cwd=home)
     (site,) = home.glob("env/lib/python*/site-packages")
     (site / "borrowed.pth").write_text(f"{sysconfig.get_path('purelib')}\n{sysconfig.get_path('platlib')}\n")
+    # The kernels' cache goes by their text, so the checkout's serves here and saves two minutes.
+    for compiled in (ROOT / "model").rglob("*.nb[ic]"):
+        copy = site / compiled.relative_to(ROOT / "model")
+        copy.parent.mkdir(exist_ok=True)
+        shutil.copy(compiled, copy)
     return home / "env" / "bin", site
 
 

@@ -49,12 +49,15 @@ def test_every_module_has_a_bench():
     [("detector", DEFAULT), ("front_end", Design.default(2, 2, clocks=9)), ("core", SMALL_ARRAY)],
 )
 def test_top(sim, part, design):
+    if design == DEFAULT and sim.name == "icarus":  # the resets of a 4x4 take it two minutes
+        design = SMALL_RING
     top = make_top(design, part)
     if design == DEFAULT:
         top = top._replace(parameters={})  # the RTL's own defaults must be the default design
     run_axis_bench(sim, top, *top.buses(context(design).signals), seed=1)
 
 
+@pytest.mark.long_under_verilator
 @pytest.mark.parametrize("block", [block for block in BLOCKS if block not in LAYERED_ONLY])
 def test_block(sim, block):
     run_block_bench(sim, BLOCKS[block](context(SMALLER.get(block, DEFAULT))))

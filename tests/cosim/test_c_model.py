@@ -161,6 +161,7 @@ def test_a_word_outside_its_format_is_refused_by_name(library):
     assert (detect(None, *right[1:])[0], detect(right[0], None, *right[2:])[0]) == (1, 2)
 
 
+@pytest.mark.long
 def test_the_scoreboard_passes_the_model_and_fails_each_fault(verilator, tmp_path):
     """One build holds both kinds of design, under different names, with both headers beside Verilator's."""
     files = ["headers.cpp"]

@@ -52,6 +52,7 @@ def planted(text, fault, switch):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("design", "faults"), [(RING, FAULTS[:-1]), (ARRAY, FAULTS[-1:])])
 def test_the_first_wrong_stage_is_named(icarus, design, faults):
     sources = read_sources()

@@ -66,6 +66,7 @@ def test_the_wrapper_has_no_lint_warning(verilator, kit):
     verilator.lint(Job("pairbp_ip", {}, sources, cocotb=False))
 
 
+@pytest.mark.long
 def test_the_amba_top_is_plain_verilog_and_passes_through_the_adapter(icarus, kit):
     assert shell("iverilog -g2001 -i -t null ip/pairbp_ip.v", kit).returncode == 0
     run = shell(readme_commands(kit, "iverilog")[1] + " +resets=0", kit)
@@ -111,6 +112,7 @@ def test_the_stages_of_a_ring_with_an_order_and_of_the_papers_array(icarus, tmp_
     assert not list(tmp_path.glob("vectors/ring_order.*"))
 
 
+@pytest.mark.long
 def test_fusesoc_passes_and_fails(icarus, kit):
     (command,) = readme_commands(kit, "fusesoc")
     run = shell(f"{command} --resets 0", kit)

@@ -84,11 +84,13 @@ def passes(run):
     return run.returncode == 0 and PASS in run.stdout
 
 
+@pytest.mark.long_under_verilator
 def test_our_design_passes_and_its_dump_checks(cli, ours):
     kit, run = ours
     assert passes(run("+dump=dump.hex")) and cli("check", kit, kit / "dump.hex")[0] == 0
 
 
+@pytest.mark.long_under_verilator
 @pytest.mark.parametrize(
     ("fault", "message"),
     [
@@ -102,6 +104,7 @@ def test_a_fault_in_our_rtl_fails(ours, fault, message):
     assert message in failure(ours[1](f"+seed={number(fault)}"))
 
 
+@pytest.mark.long_under_verilator
 def test_a_wrong_word_names_its_stage_its_signal_and_both_values(ours, tmp_path):
     kit, run = ours
     packing = json.loads((kit / "manifest.json").read_text())["stages"]
@@ -123,6 +126,7 @@ def test_a_wrong_word_names_its_stage_its_signal_and_both_values(ours, tmp_path)
         assert f": {name}{place} is {model} in the model and {rtl} in the RTL" in message
 
 
+@pytest.mark.long_under_verilator
 @pytest.mark.parametrize(
     "options",
     [
@@ -137,6 +141,7 @@ def test_a_right_design_passes(theirs, options):
     assert passes(theirs[1](options))
 
 
+@pytest.mark.long_under_verilator
 @pytest.mark.parametrize(
     ("fault", "message"),
     [
@@ -178,11 +183,13 @@ def test_a_wrong_design_fails(theirs, fault, message):
     assert re.search(message, failure(theirs[1](f"+fault={fault} +patience=500")))
 
 
+@pytest.mark.long_under_verilator
 def test_a_reset_meets_every_valid_bit(theirs):
     for stage in range(11):
         assert "reset in mid-stream" in failure(theirs[1](f"+unreset_stage={stage}"))
 
 
+@pytest.mark.long_under_verilator
 @pytest.mark.parametrize("name", [OUTPUTS, "vectors/detector.in.hex"])
 def test_a_vector_file_is_read_whole_or_fails(theirs, tmp_path, name):
     kit, run = theirs

@@ -51,6 +51,7 @@ def test_slang_accepts_two_whole_kits_at_once(chip, capfd):
     assert driver.parseAllSources() and driver.runFullCompilation(), capfd.readouterr().err
 
 
+@pytest.mark.long
 def test_a_named_kit_runs_with_its_assertions_and_is_checked(cli, icarus, chip, tmp_path):
     kit = shutil.copytree(chip / "narrow", tmp_path / "my kit")
     run = shell(readme_commands(kit, "iverilog")[0] + " +resets=0 +dump=dump.hex", kit)

@@ -26,6 +26,7 @@ def failure(design=TINY, sim="icarus", seed=0, check="detector"):
     return outcome["message"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(3))
 def test_a_valid_bit_with_no_reset_fails_on_any_seed(icarus, edit, seed):
     """It starts at 0, so only a reset on its one clock in twelve can show it."""
@@ -48,6 +49,7 @@ def test_a_fault_at_a_full_queue_or_a_handshake_fails(icarus, edit, old, new, me
     assert re.search(message, failure())
 
 
+@pytest.mark.long
 def test_a_register_that_needs_luck_at_power_up_fails(verilator, edit):
     """Only one state in 256 shows it."""
     edit("axis_shell", "M_DATA_W'(result_q);", "M_DATA_W'(result_q) ^ &luck;\nlogic [7:0] luck;")

@@ -40,6 +40,7 @@ def test_help_on_a_package_shows_every_name(package):
     assert [name for name in package.__all__ if f" {name}(" not in page] == []
 
 
+@pytest.mark.long
 def test_the_examples_that_are_cocotb_tests_pass_on_the_rtl(icarus, tmp_path, monkeypatch):
     scripts = [doctest.script_from_examples(thing.__doc__) for thing in PUBLIC.values()]
     benches = [script for script in scripts if "@cocotb.test" in script]

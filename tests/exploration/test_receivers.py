@@ -46,6 +46,7 @@ def over_float(design, snr_db, **link):
     return fixed / exact
 
 
+@pytest.mark.long
 def test_a_winner_tolerates_what_one_sized_for_its_own_link_alone_does_not():
     free = all_but("gram", "factor", "filter", "estimate")
     hardy, frail = (

@@ -65,6 +65,7 @@ def test_a_read_only_installation_caches_for_its_user(package, tmp_path):
     assert set(package.rglob("*")) == files and list((tmp_path / "home").rglob("*.nbc"))
 
 
+@pytest.mark.long
 def test_detect_works_with_nowhere_to_cache(package, tmp_path):
     close(package)
     (tmp_path / "home").touch()
@@ -78,6 +79,7 @@ def test_a_kernel_is_compiled_again_when_one_that_it_calls_has_changed(package, 
     assert run(package, tmp_path / "home") == [20, 0]
 
 
+@pytest.mark.long
 def test_a_damaged_cache_is_compiled_again_and_mended(package, tmp_path):
     def flip(data):
         at = data.index(b"\x7fELF") + 80 if b"\x7fELF" in data else len(data) // 2

@@ -95,12 +95,14 @@ def test_ber_resumes_to_the_counts_of_an_uninterrupted_run(run):
     assert columns(RELEASE / "ber/ber.csv") <= columns(Path("ber/ber.csv"))
 
 
+@pytest.mark.long
 def test_explore_replaces_the_results_of_a_search(run):
     run(f"{released.EXPLORE} --sweep cost=5")
     now, before = (json.loads((home / "explore/explore.json").read_text()) for home in (Path(), RELEASE))
     assert set(before) <= set(now) and len(now["sweep"]) == 1
 
 
+@pytest.mark.long
 def test_explore_resumes_with_what_it_had_measured(run):
     unfinished("explore")
     run(f"{released.SWEEP} --time-limit 1e-9")  # too short to judge anything that it has not stored

@@ -50,6 +50,7 @@ def test_each_pass_gets_the_decoders_extrinsic_llrs_and_they_share_its_iteration
         assert not np.delete(prior, places).any()
 
 
+@pytest.mark.long
 def test_the_rtl_equals_the_model_through_a_whole_loop(verilator):
     link = {"modulation": "qam16", "size": (2, 2), "engine": ["fixed", "verilator"], "trials": 1, **SHORT}
     assert points(pairbp.ber(10.9, **link | {"engine": "fixed"}, preset="receiver"), "fer") == [[1]]
