@@ -48,6 +48,7 @@ _SIZES: dict[str, Callable[[Design], int]] = {
     "codes": axis_bits,
     "L": level_count,
     "W": slots,
+    "W*W": lambda d: slots(d) ** 2,
 }
 
 

@@ -3,20 +3,23 @@
 A node is a stream. Layer k of a root is stream root + k.
 """
 
+from typing import Annotated
+
 import numpy as np
 
 from ...design.design import Design
-from ...jit import Rows, inner_kernel, lanes, pick, where
+from ...jit import Rows, inner_kernel, lanes, where
 from .arithmetic import product_i, product_q, requantise, times
-from .candidates import CandidatePlan, CandidateSignals, strays
+from .candidates import CandidatePlan, CandidateSignals, entries, strays
 from .lattice import equalise, estimates
+from .layout import i32
 from .levels import code_priors, level_bias, level_llrs, node_levels, own_costs
 from .tables import Tables
 from .triangles import TrianglePlan, TriangleSignals, triangle_path
 
 
 class SearchSignals(TriangleSignals, CandidateSignals):
-    pass
+    offered: Annotated[Rows, i32("tx-1 W 2")]
 
 
 class SearchPlan(TrianglePlan, CandidatePlan):
@@ -48,13 +51,16 @@ def before_search(s: SearchSignals, plan: SearchPlan, tables: Tables, soft: bool
     if soft or new_channel:
         code_priors(s.code_prior, s.prior, s.node_bits, s.order, soft)
         level_bias(s.bias, s.energy, s.code_prior, soft, plan)
+        entries(s.wide_entries, s.narrow_entries, s.bias, plan)
     own_costs(s.own, s.belief, s.anchor, s.bias, s.node_bits, s.nearest, s.first, plan)
 
 
 @inner_kernel
 def after_search(s: SearchSignals, plan: SearchPlan, tables: Tables) -> None:
     """The stages in turn, from the last root to the LLRs."""
-    offer_llrs(s, plan)
+    own_offers(s.belief, s.message, s.first, plan)
+    row_offers(s, plan)
+    level_llrs(s.stream_llr, s.gaps, s.belief, s.code_prior, s.node_bits, plan)
 
 
 @inner_kernel
@@ -91,24 +97,39 @@ def layer_terms(
 
 
 @inner_kernel
-def offer_llrs(s: SearchSignals, plan: SearchPlan) -> None:
-    """llr. `belief` comes with each level's own cost, and is left with its least offer."""
-    tx, _, levels = s.belief.shape
-    width = s.offer.shape[1]
+def own_offers(belief: Rows, message: Rows, first: Rows, plan: SearchPlan) -> None:
+    """Add each root's message to the own costs that `belief` holds. A level outside takes its edge's."""
+    for j in range(len(belief)):
+        for axis in range(2):
+            offers, slots = belief[j, axis], message[j, axis]
+            for level in range(len(offers)):
+                slot, least = level - first[j, axis], slots[0]
+                for later in range(1, len(slots)):
+                    least = where(slot < later, least, slots[later])
+                offers[level] = where(
+                    offers[level] == plan.no_level, plan.no_candidate, offers[level] + least
+                )
+
+
+@inner_kernel
+def row_offers(s: SearchSignals, plan: SearchPlan) -> None:
+    """Lower each level's `belief` to the least offer of the other roots' rows that chose it."""
+    (tx, _, levels), width = s.belief.shape, s.offer.shape[1]
     for j in range(tx):
         for axis in range(2):
-            offers = s.belief[j, axis]
-            for level in range(levels):
-                message = pick(s.message[j, axis], min(max(level - s.first[j, axis], 0), width - 1))
-                offers[level] = where(
-                    offers[level] == plan.no_level, plan.no_candidate, offers[level] + message
-                )
             for k in range(1, tx):
-                root = np.uint64((j + tx - k) % tx)
+                root = np.uint64(j - k if j >= k else j - k + tx)
                 for row in range(width):
                     # A stream that is off is no root.
-                    offer = where(s.node_bits[root] > 0, s.offer[root, row], plan.no_candidate)
-                    chosen = s.choice[root, row, k - 1, axis]
-                    for level in range(levels):
-                        offers[level] = where(chosen == level, min(offers[level], offer), offers[level])
-    level_llrs(s.stream_llr, s.gaps, s.belief, s.code_prior, s.node_bits, plan)
+                    chosen = lanes(s.choice[root, row, k - 1, axis], np.int32)
+                    s.offered[k - 1, row, 0] = where(s.node_bits[root] > 0, chosen, -1)
+                    s.offered[k - 1, row, 1] = s.offer[root, row]
+            for level in range(levels):
+                least = s.belief[j, axis, level]
+                for k in range(tx - 1):
+                    for row in range(width):
+                        least = min(
+                            least,
+                            where(s.offered[k, row, 0] == level, s.offered[k, row, 1], plan.no_candidate),
+                        )
+                s.belief[j, axis, level] = least

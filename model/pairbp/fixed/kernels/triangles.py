@@ -97,8 +97,9 @@ def triangles(s: TriangleSignals, plan: TrianglePlan, roots: Ints) -> None:
             for n in range(rx, rx + tx - k):
                 column[n, 0] = column[n, 1] = lanes(0, np.int64)
             column[rx + tx - 1 - k, 0] = s.deviation[stream]
+        kept = root == 0 or plan.unit.counting > 0
         for k in range(tx - 1, -1, -1):
-            s.pivot[k], s.pivot_exponent[k] = gram_schmidt_step(s.factor[k], s.unit, k, plan, roots)
+            s.pivot[k], s.pivot_exponent[k] = gram_schmidt_step(s.factor[k], s.unit, k, kept, plan, roots)
             for m in range(k + 1):
                 for part in range(2):
                     s.triangle[root, k, m, part] = requantise(s.factor[k, m, part], plan.triangle)
@@ -106,11 +107,11 @@ def triangles(s: TriangleSignals, plan: TrianglePlan, roots: Ints) -> None:
 
 @inline_kernel
 def gram_schmidt_step(
-    row: Rows, columns: Rows, k: int, plan: TrianglePlan, roots: Ints
+    row: Rows, columns: Rows, k: int, kept: bool, plan: TrianglePlan, roots: Ints
 ) -> tuple[Lanes, Lanes]:
     """Fill in row k of the factor, bring column k to unit length, and take it out of the earlier ones.
 
-    Returns 1 over the length that it had.
+    Returns 1 over the length that it had. Column 0 serves no other, so it is left as it is unless `kept`.
     """
     pivot, reached = columns[k], columns.shape[1] - k
     power = requantise(_inner_i(pivot, pivot, reached), plan.gram)
@@ -123,9 +124,9 @@ def gram_schmidt_step(
         row[m, 1] = scale(
             requantise(_inner_q(columns[m], pivot, reached - 1), plan.gram), gain, exponent, plan.factor
         )
-    for n in range(reached):
-        for part in range(2):
-            pivot[n, part] = scale(pivot[n, part], gain, exponent, plan.unit)
+    for n in range(reached if k or kept else 0):
+        pivot[n, 0] = scale(pivot[n, 0], gain, exponent, plan.unit)
+        pivot[n, 1] = scale(pivot[n, 1], gain, exponent, plan.unit)
     for m in range(k):
         a, column = row[m], columns[m]
         for n in range(reached):
