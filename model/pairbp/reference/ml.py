@@ -33,10 +33,11 @@ def ml(
     One that `options.clip` will limit is only sure to reach that limit.
     """
     (vectors, _, tx), maxlog = H.shape, options.maxlog
-    # A search starts from the last stream, and prunes sooner if that is the strongest.
-    orders = np.argsort(abs(H.view(np.float64)).sum(axis=1).reshape(vectors, tx, 2).sum(axis=2), axis=1)
-    r, placed = _triangles(whitened(y, H, noise_var), orders), (np.arange(vectors)[:, None], orders)
     bits, prior = streams.filled(vectors, tx, symbols.bits)
+    # A search starts from the last stream, and prunes sooner if that one's symbols arrive furthest apart.
+    strengths = abs(H.view(np.float64)).sum(axis=1).reshape(vectors, tx, 2).sum(axis=2)
+    orders = np.argsort(strengths / (1 << (bits // 2)), axis=1)
+    r, placed = _triangles(whitened(y, H, noise_var), orders), (np.arange(vectors)[:, None], orders)
     if streams.bits is None and streams.prior is None:
         priors = np.zeros((vectors, tx, len(symbols.points)))
     else:
