@@ -3,6 +3,7 @@
 from __future__ import annotations  # help() then shows ArrayLike by name
 
 import math
+from collections.abc import Collection
 from functools import lru_cache
 from typing import Any
 
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Complexes, Floats
 from .design import architecture_of
+from .design.defaults import design_options
 from .design.design import Design, options_of, require_agreement, require_design
 from .design.options import DETECTORS, Options, preset_options, with_changes
 from .errors import PairbpError, choose, warn
@@ -118,7 +120,7 @@ def detect(
             llr[span] = detect_float(*piece, symbols, detector, settings, batch.streams(span))
     else:
         if design is None:
-            design = _design_for(batch, symbols, detector, settings)
+            design = _design_for(batch, symbols, detector, settings, options)
         elif options:
             design = design.replace(**settings.taken_by(detector) | {"messages": settings.messages})
         require_streams(design, bits, prior)
@@ -154,9 +156,16 @@ def _empty_llrs(batch: Batch, symbols: Constellation) -> Floats:
         ) from None
 
 
-def _design_for(batch: Batch, symbols: Constellation, detector: str, settings: Options) -> Design:
-    """The default design for these options, with a port for any priors if it can have one."""
+def _design_for(
+    batch: Batch, symbols: Constellation, detector: str, settings: Options, given: Collection[str]
+) -> Design:
+    """The default design for these options, with a port for any priors if it can have one.
+
+    Options that were not `given` by name take the design's own defaults.
+    """
     changes = settings.taken_by(detector) | {"messages": settings.messages}
+    usual = design_options(settings.messages, batch.prior is not None)
+    changes |= {name: value for name, value in usual.items() if name not in given}
     if architecture_of(settings).interface.takes_priors:
         changes["soft_input"] = batch.prior is not None
     return _default_design(*batch.H.shape[-2:], symbols.name, detector, **changes)

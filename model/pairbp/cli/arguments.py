@@ -158,7 +158,7 @@ def resolve_design(args: argparse.Namespace, size: tuple[int, ...] | None = None
 
 
 def base_design(args: argparse.Namespace, size: tuple[int, ...] | None = None) -> "Design":
-    """That design before ``--set``."""
+    """That design before ``--set``, but for soft input, which other defaults follow."""
     from ..design.design import Design, options_of
     from ..design.options import with_changes
 
@@ -167,6 +167,8 @@ def base_design(args: argparse.Namespace, size: tuple[int, ...] | None = None) -
         link = (*link_size(args, size), args.modulation or "qam16", args.detector or "bp3")
         shaping = {name: given[name] for name in ("messages", "window") if name in given}
         design = Design.default(*link, preset=args.preset, **shaping)
+        if design.interface.takes_priors and given_settings(args).get("soft_input"):
+            design = Design.default(*link, preset=args.preset, **shaping, soft_input=True)
     elif args.detector is not None and args.detector.lower() != design.detector:
         raise PairbpError(f"--detector is {args.detector}, but {args.design} is for {design.detector}")
     with_changes(options_of(design), design.detector, given)  # names an option of another detector

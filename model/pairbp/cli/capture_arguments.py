@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import PairbpError
-from .arguments import given_settings, link_size, resolve_design
+from .arguments import link_size, resolve_design
 from .link_arguments import add_file_arguments, stated_design, stated_size
 
 if TYPE_CHECKING:
@@ -51,9 +51,12 @@ def open_capture(args: argparse.Namespace, path: Path) -> "Capture":
 
 def capture_design(args: argparse.Namespace, capture: "Capture") -> "Design":
     """The design that the arguments describe, at the capture's size, and with a port for any priors."""
-    design = resolve_design(args, link_size(args, capture.size))
+    size = link_size(args, capture.size)
+    design = resolve_design(args, size)
     if "prior" in capture.arguments and design.interface.takes_priors and args.design is None:
-        return design.replace(**{"soft_input": True} | given_settings(args))
+        return resolve_design(
+            argparse.Namespace(**vars(args) | {"set": ["soft_input=true", *args.set]}), size
+        )
     return design
 
 

@@ -143,7 +143,7 @@ def _flags(design: "Design") -> list[str]:
     preset = design.architecture.preset
     link = design.rx, design.tx, design.modulation, design.detector
     flags = "--size {}x{} --modulation {} --detector {} --preset {}".format(*link, preset).split()
-    usual = Design.default(*link, preset=preset)
+    usual = Design.default(*link, preset=preset, **{"soft_input": True} if design.soft_input else {})
     for name in ALGORITHM:
         if getattr(design, name) != getattr(usual, name):
             flags += [f"--{name.replace('_', '-')}", str(getattr(design, name))]

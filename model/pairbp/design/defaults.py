@@ -27,6 +27,16 @@ SEARCHED: dict[tuple[Any, ...], dict[str, str]] = {
 """By link, where the search beats the general formats for the tuned algorithm: reports/word-lengths.md."""
 
 
+def design_options(datapath: str, soft_input: object) -> dict[str, Any]:
+    """Where a default design's options are not floating point's. reports/layered.md has the measurements.
+
+    Only a prior makes a second level worth trying, and only a turbo loop gains from smaller LLRs.
+    """
+    if datapath != "none":
+        return {}
+    return {"llr_scale": 0.875} if soft_input else {"nearest": 1}
+
+
 def default_settings(tx: int, bits: int, detector: str, datapath: str, window: int = 4) -> dict[str, Any]:
     """Everything in a design but its link and its algorithm, with the general formats."""
     settings = {name: row.default for name, row in settings_at(datapath).items() if row.default is not None}

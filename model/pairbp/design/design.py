@@ -13,7 +13,7 @@ from ..errors import PairbpError, choose, unknown
 from ..mimo.constellations import constellation
 from . import design_file
 from .architectures import ARCHITECTURES, Architecture, architecture_of
-from .defaults import SEARCHED, default_settings
+from .defaults import SEARCHED, default_settings, design_options
 from .formats import FORMAT_NAMES
 from .interfaces import Interface
 from .layered_timing import root_clocks
@@ -89,8 +89,7 @@ class Design(Settings):
         as_searched = options == tuned and datapath == "joint"
         searched: dict[str, Any] = SEARCHED.get(tuple(link.values()), {}) if as_searched else {}
         settings["formats"] = dataclasses.replace(settings["formats"], **searched)
-        if not changes.get("soft_input"):  # only a prior makes a second level worth trying
-            options = dataclasses.replace(options, nearest=1)
+        options = dataclasses.replace(options, **design_options(datapath, changes.get("soft_input")))
         return cls(**link, **_algorithm(options, datapath), **settings).replace(**changes)
 
     def replace(self, **changes: Any) -> "Design":

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..design.architectures import architecture_of
+from ..design.defaults import design_options
 from ..design.design import FIXED_DETECTORS, Design, options_of
 from ..design.design_file import as_table
 from ..design.options import OPTIONS_OF, Options, preset_options, with_changes
@@ -148,15 +149,15 @@ class _Maker:
         if found:
             return found
         usual = preset_options(self.preset, detector, self.link.channels.tx, self.link.symbols.bits)
+        if set(self.engines) != {"float"}:  # a loss is against floating point with the design's options
+            changes = design_options(usual.messages, self._soft) | changes
         return {with_changes(usual, detector, changes): {"": None}}
 
     def _design(self, detector: str, options: Options, design: Design | None) -> Design:
         link, changes = self.link, self._changes(detector)
         if design is None:
             ports = (
-                {"soft_input": True}
-                if link.passes > 1 and architecture_of(options).interface.takes_priors
-                else {}
+                {"soft_input": True} if self._soft and architecture_of(options).interface.takes_priors else {}
             )
             rx, tx = link.channels.rx, link.channels.tx
             design = Design.default(
@@ -171,6 +172,10 @@ class _Maker:
         blank = make_batch(np.zeros(rx), np.zeros((rx, tx)), 1)
         sample = with_streams(blank, link.symbols, link.stream_bits, self._prior)
         require_suited(sample, link.symbols, detector, options)
+
+    @property
+    def _soft(self) -> bool:
+        return self.link.passes > 1 or bool(self.settings.get("soft_input"))
 
     @property
     def _prior(self) -> Floats | None:
