@@ -98,6 +98,19 @@ def test_with_no_output_the_next_command_saves_the_winner(cli, tmp_path, monkeyp
     assert Design.load("design.toml") == found.design != design
 
 
+def test_a_layered_search_is_narrowed_within_its_budget(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    soft = ("--detector", "layered", "--set", "soft_input=true", "--nearest", 1, "--bear", "none")
+    status, text, _ = cli("explore", *WORDS, *soft, "--pin", ",".join(all_but("triangle", "error")))
+    assert status == 0 and cli(*shlex.split(text.splitlines()[-1])[1:])[0] == 0
+    found, usual = Design.load("design.toml"), Design.default(2, 2, "qam16", "layered", soft_input=True)
+    assert found.replace(triangle=usual.formats.triangle, error=usual.formats.error) == usual.replace(
+        nearest=1
+    )
+    assert found.formats.triangle.width < usual.formats.triangle.width
+    assert over_float(found, 15, bits=[4, 2]) < 1.2
+
+
 def test_a_hard_link_is_estimated_as_ber_counts_it():
     design, hard_link = BASE.replace(error="s6/3 floor"), HardLink("understate_db", 20)
     judge = Judge(MIX, BASE, 0, 1 / 4, 1 / 100, Inline(), [hard_link])

@@ -128,13 +128,14 @@ class Sample(NamedTuple):
 def _extremes(design: Design, draws: Draws) -> Floats:
     """(kinds, vectors): how hard each vector presses on the range or the precision of a signal."""
     datapath = Datapath(with_default_formats(design), counting=False)
-    words, kinds = draws.words(datapath.design), []
+    words, hints, kinds = draws.words(datapath.design), hints_for(design), []
     for block in blocks(words):
         s = datapath.run(block)
-        of_y = [s[name][:, -1] for name in hints_for(design).with_y]
-        large = (*of_y, s["estimate"], s["node"], s["edge"], s["variance"][:-1])
+        of_y = [s[name][:, -1] for name in hints.with_y]
+        large = (*of_y, s["estimate"], s["node"], *(s[name][rows] for name, rows in hints.large.items()))
         peaks = [abs(signal).reshape(-1, len(block.y)).max(axis=0) for signal in large]
-        kinds.append([*peaks, -s["residual"].min(axis=0), np.atleast_2d(s["shift"])[-1]])
+        troughs = [-s[name].min(axis=0) for name in hints.small]
+        kinds.append([*peaks, *troughs, np.atleast_2d(s["shift"])[-1]])
     return np.concatenate(kinds, axis=1, dtype=np.float64)
 
 

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from ..design.design import Design
 
+_ALL = slice(None)
+
 
 class Hints(NamedTuple):
     more_range: Mapping[str, int]
@@ -17,6 +19,10 @@ class Hints(NamedTuple):
     """Formats whose range follows the noise floor."""
     with_y: tuple[str, ...] = ()
     """Signals whose last column is y's, and so can be larger than the channel allows."""
+    large: Mapping[str, slice] = {"edge": _ALL, "variance": slice(-1)}
+    """The rows of other signals whose greatest word marks a hard vector."""
+    small: tuple[str, ...] = ("residual",)
+    """Signals whose least word does."""
     hard_links: bool = False
     """Whether a winner must tolerate them by default."""
 
@@ -38,6 +44,8 @@ HINTS = {
         more_range=dict.fromkeys(("coefficient", "error", "node", "estimate"), 1),
         long_operands=("gram", "filter", "node"),
         spanning=("gram", "filter"),  # a nearly singular channel needs the bits
+        large=dict.fromkeys(("filter", "pivot_exponent", "slope", "centre"), _ALL),
+        small=(),
         hard_links=True,
     ),
 }
