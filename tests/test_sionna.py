@@ -121,6 +121,20 @@ def test_the_default_recovers_sionnas_bits(bits, streams, engine, torch, link):
 
 
 @real
+@pytest.mark.parametrize("engine", ["float", "fixed"])
+def test_the_layered_search_takes_one_stream_or_several_and_a_prior(engine, phy, torch, link):
+    """With two streams it is nearly exact, so it stays near Sionna's ML."""
+    ours = pairbp.sionna.Detector(4, detector="layered", engine=engine, llr_scale=1)
+    for streams in (1, 4):
+        *inputs, sent = link(4, streams, noise=1e-4)
+        assert torch.equal(ours(*inputs) > 0, sent > 0)
+    *inputs, sent = link(4, 2, noise=0.5)
+    prior = torch.randn_like(sent)
+    best = phy.mimo.MaximumLikelihoodDetector("bit", "maxlog", 2, "qam", 4)(*inputs, prior) - prior
+    assert (ours(*inputs, prior) - best)[best.abs() < 4].abs().median() < 0.15
+
+
+@real
 def test_the_default_is_the_receiver_and_leading_axes_broadcast(torch, link):
     y, h, s, _ = link(4, 4)
     h, s = h[:, :1].conj(), s[0, 0]  # a lazy conjugate, which numpy cannot view

@@ -247,10 +247,34 @@ def test_a_nearly_singular_channel_warns_just_where_fixed_point_fails(preset, ch
         (direct_path, 50),
         (lambda H: correlated(H, 0.95), 70),
         (loud(40), 20),
+        (antenna(0), 70),
+        (antenna(10 ** (30 / 20)), 20),
+        (antenna(100), 40),
+        (direct_path, 70),
+        (loud(40), 70),
     ],
 )
 def test_the_layered_search_has_no_cliff_there(channel, snr_db):
     rate, limit, messages = errors_and_warnings(*changed(6000, snr_db, channel=channel), **LAYERED)
+    assert rate <= limit and not messages
+
+
+def test_the_layered_search_has_no_cliff_with_an_interferer_or_understated_noise():
+    (y, H, noise_var), bits = link(4, 4, "qam16", 40, 6000)
+    direction = (1e5 * noise_var) ** 0.5 * H[::-1, :, :1]
+    jammed = y + direction[..., 0] * np.roll(H[:, 0, :1], 1, axis=0), H
+    noise_cov = direction @ direction.conj().mT + noise_var * np.eye(4)
+    rate, limit, messages = errors_and_warnings(jammed, bits, noise_cov=noise_cov, **LAYERED)
+    assert rate <= limit and not messages
+    (y, H, noise_var), bits = link(4, 4, "qam16", 20, 6000)
+    rate, limit, messages = errors_and_warnings((y, H, noise_var / 100), bits, **LAYERED)
+    assert rate <= limit and not messages
+
+
+@pytest.mark.parametrize("snr_db", [32, 70])
+def test_the_layered_search_tolerates_a_stream_30_db_louder_at_256_qam(snr_db):
+    data = changed(6000, snr_db, "qam256", channel=loud(30))
+    rate, limit, messages = errors_and_warnings(*data, modulation="qam256", **LAYERED)
     assert rate <= limit and not messages
 
 

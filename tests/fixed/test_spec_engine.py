@@ -61,6 +61,7 @@ def test_every_block_can_pass_through_a_users_function_and_changes_no_bit():
         Design.default(4, 4, "qpsk", iterations=1),
         Design.default(2, 2, "qpsk", "bp2", preset="paper", iterations=1),
         Design.default(2, 2, "qam16", preset="receiver", iterations=1),
+        Design.default(2, 2, "qam16", "layered", soft_input=True),
     ):
         words = words_for(design, 2)
         called.clear()
