@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip compiles nothing here, so without a bytecode cache every bench would compile cocotb afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test test-quick test-long test-synth test-wheel test-sionna regress regress-detector regress-receiver regress-layered formal lint tables pictures reports bench links
+.PHONY: help demo test test-quick test-long test-synth test-wheel test-sionna regress regress-detector regress-receiver regress-layered regress-uplink formal lint tables pictures reports bench links
 help:
 	@echo "make demo        floating point, the model and the RTL on one link"
 	@echo "make test        the tests, under Icarus and Verilator"
@@ -48,7 +48,7 @@ test-sionna: build/bench-env/.installed
 	build/bench-env/bin/python -m pytest --no-skips -m sionna tests/test_sionna.py tests/docs/test_python.py
 
 REGRESS := $(BIN)/pairbp cosim -o build/regress
-regress: regress-detector regress-receiver regress-layered
+regress: regress-detector regress-receiver regress-layered regress-uplink
 
 regress-detector: .venv/.installed
 	$(REGRESS)/blocks --designs tests/corners --sim icarus --blocks
@@ -64,6 +64,11 @@ regress-layered: .venv/.installed
 	$(REGRESS)/layered-blocks --designs tests/corners/layered --sim icarus --blocks
 	$(REGRESS)/layered-coverage --designs tests/corners/layered --coverage --vectors 2000
 	$(REGRESS)/layered-volume --modulation qam256 --detector layered --random-designs 20 --seed 1 --stream-only --vectors 50000
+
+regress-uplink: .venv/.installed
+	$(REGRESS)/uplink-blocks --designs tests/corners/uplink --sim icarus --blocks
+	$(REGRESS)/uplink-coverage --designs tests/corners/uplink --coverage --vectors 2000
+	$(REGRESS)/uplink-volume --preset uplink --modulation qam256 --detector layered --random-designs 20 --seed 1 --stream-only --vectors 50000
 
 formal: .venv/.installed-synth
 	$(PYTEST) -m formal

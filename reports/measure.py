@@ -26,6 +26,7 @@ from steps import (
     soundness,
     thresholds,
     turbo,
+    uplink,
     verification,
     word_lengths,
 )
@@ -46,6 +47,7 @@ def pages() -> None:
     replace_tables("paper.md", [*thresholds.tables(), *claims.tables()])
     ranges = *receiver_range.tables(), *hard_links.tables(), held_channels.table()
     replace_tables("receiver.md", [coded.table(), *ranges, *receiver_choices.tables()])
+    replace_tables("uplink.md", uplink.tables())
     replace_tables("turbo.md", turbo.tables())
     replace_tables("word-lengths.md", [*word_lengths.tables(), *defaults.tables()])
     replace_tables("verification.md", verification.tables())
@@ -66,6 +68,7 @@ if __name__ == "__main__":
         *(receiver_range.receiver_range, receiver_range.path_loss),
         *(hard_links.hard_links, held_channels.held_channels),
         *(receiver_choices.windows, receiver_choices.switched_off),
+        uplink.uplink,
         *(synthesis, hardware.receiver_synthesis, hardware.receiver_rate),
         *word_length_steps,
         word_lengths.intervals,

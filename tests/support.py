@@ -134,3 +134,32 @@ def receiver_designs(draw, most_antennas=16, most_streams=8, detectors=("bp3", "
         return base.replace(**changes)
     except PairbpError:
         reject()
+
+
+@st.composite
+def uplink_designs(draw):
+    """Any size and ports, with the uplink's own formats moved off their defaults."""
+    link = draw(st.integers(1, 6)), draw(st.integers(1, 4)), draw(st.sampled_from(list(ALL_BITS)[1:]))
+    ports = {name: draw(st.booleans()) for name in ("whiten", "symbols", "soft_input")}
+    base = Design.default(*link, draw(st.sampled_from(["bp3", "bp2", "layered"])), preset="uplink", **ports)
+    changes = {}
+    for name in (
+        "covariance",
+        "whitener",
+        "white_h",
+        "white_y",
+        "gap",
+        "ratio",
+        "reach",
+        "sinr",
+        "symbol",
+        "llr",
+    ):
+        form, fewer = getattr(base.formats, name), draw(st.integers(0, 1))
+        width = form.width - fewer - draw(st.integers(0, 2)) * (form.width > form.frac + 3)
+        modes = draw(st.sampled_from(ROUNDINGS)), draw(st.sampled_from(["saturate", "symmetric"]))
+        changes[name] = Format(form.signed, width, form.frac - max(fewer, name == "llr"), *modes)
+    try:
+        return base.replace(**changes)
+    except PairbpError:
+        reject()

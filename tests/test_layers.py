@@ -12,15 +12,17 @@ ROOT = Path(__file__).parents[1]
 # From the bottom. Each uses only those before it.
 LAYERS = {
     "pairbp": "errors arrays lazy version disk jit parallel mimo design reference fixed ldpc soundness "
-    "detection sionna files tracing sweep exploration cli",
+    "detection reception sionna files tracing sweep exploration cli",
     "pairbp_cosim": "dut stimulus simulators benches streaming regression export synth cli",
-    "rtl": "pkg check lib front_end core channel_path vector_path triangle_path search_path top",
+    "rtl": "pkg check lib front_end core channel_path vector_path triangle_path search_path uplink top",
 }
 OPEN_TO_COSIM = (
     "errors arrays lazy disk parallel mimo mimo.inputs design design.design_file design.timing "
     "design.levels design.receiver_timing fixed.c_model fixed.model fixed.words fixed.spec "
     "fixed.spec.channel_path fixed.spec.core fixed.spec.roots fixed.spec.vector_path cli.arguments "
-    "cli.capture_arguments files.capture_words fixed.engines fixed.spec.numbers fixed.spec.replacement"
+    "cli.capture_arguments files.capture_words fixed.engines fixed.spec.numbers fixed.spec.replacement "
+    "design.buses design.uplink design.uplink_timing fixed.frames fixed.uplink "
+    "fixed.spec.report fixed.spec.whitening"
 )
 
 

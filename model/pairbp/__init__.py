@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .fixed.words import Words, quantise
     from .ldpc.dvbs2 import dvbs2
     from .ldpc.nr import nr_ldpc
+    from .reception import Reception, receive
     from .reference.operations import operation_count
     from .sweep.api import ber
     from .version import __version__ as __version__
@@ -33,6 +34,7 @@ __all__ = [
     "Format",
     "PairbpError",
     "PairbpWarning",
+    "Reception",
     "Trace",
     "Words",
     "ber",
@@ -45,6 +47,7 @@ __all__ = [
     "nr_ldpc",
     "operation_count",
     "quantise",
+    "receive",
     "spec_engine",
     "to_dataframe",
     "trace",

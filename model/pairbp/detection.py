@@ -3,9 +3,9 @@
 from __future__ import annotations  # help() then shows ArrayLike by name
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterator
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +14,8 @@ from .arrays import Complexes, Floats
 from .design import architecture_of
 from .design.defaults import design_options
 from .design.design import Design, options_of, require_agreement, require_design
-from .design.options import DETECTORS, Options, preset_options, with_changes
+from .design.options import DETECTORS, PRESETS, Options, preset_options, with_changes
+from .design.uplink import UPLINK
 from .errors import PairbpError, choose, warn
 from .fixed.engines import engine_name
 from .fixed.model import detect_piece
@@ -22,7 +23,7 @@ from .fixed.words import float_pieces, require_streams, warn_of_saturation
 from .jit import LANES
 from .mimo.constellations import Constellation, constellation
 from .mimo.inputs import Batch, make_batch
-from .mimo.streams import with_streams
+from .mimo.streams import with_llr_gain, with_streams
 from .reference import detect_float, require_suited
 from .reference.gaussian import gaussian_beliefs
 from .reference.posterior import posterior
@@ -33,6 +34,7 @@ from .soundness import Watch
 _PIECES = {"float": 1 << 15, "fixed": 1 << 18}
 _SIMULATOR_PIECE = 1 << 20
 
+_PieceDetector: TypeAlias = Callable[[Design, Any, str, Floats], int | None]
 _default_design = lru_cache(maxsize=64)(Design.default)
 _options_of = lru_cache(maxsize=64)(options_of)
 
@@ -51,6 +53,7 @@ def detect(
     err_var: ArrayLike | None = None,
     bits: ArrayLike | None = None,
     prior: ArrayLike | None = None,
+    llr_gain: ArrayLike | None = None,
     **options: Any,
 ) -> Floats:
     """LLRs, ln P(0)/P(1), of the bits of x in y = Hx + n.
@@ -68,14 +71,17 @@ def detect(
             receiver design takes from H and the noise alone, so that it factors a shared channel once.
             Also a `spec_engine`, or the path of a Python file of its blocks.
         design: stands in for modulation, detector and preset, and sets the fixed-point formats.
-        preset: ``tuned`` (the default), ``paper``, or ``receiver`` (the default for ``qam256``).
-        noise_cov: E[n·nᴴ], (..., rx, rx), in place of `noise_var`. y and H are whitened first.
+        preset: ``tuned`` (the default), ``paper``, ``receiver`` (the default for ``qam256``), or ``uplink``.
+        noise_cov: E[n·nᴴ], (..., rx, rx), in place of `noise_var`. y and H are whitened first, which an
+            uplink does in fixed point.
         err_var: the variance of each entry of H's error, which broadcasts as H does. Its sum over the streams
             that are on is added to each antenna's noise.
         bits: each stream's bits a symbol, (..., tx): 2, 4, 6 or 8 up to the modulation's, or 0 for a stream
             that is off. For preset ``receiver``, ``layered``, ``ml`` and ``mmse``.
         prior: LLRs from a decoder, shaped as the result, which is then extrinsic. In fixed point it needs a
             receiver design with ``soft_input``, which the preset then gives.
+        llr_gain: (...), from 1/256 to 16. It multiplies the LLRs before they are rounded. In fixed point it
+            needs an uplink.
         **options: ``maxlog`` and ``llr_scale``; for any BP ``iterations`` and ``tolerance``; for BP2
             and BP3 ``rule``, ``weight``, ``messages``, ``window`` and ``knee``; for a ring ``schedule``; for
             BP3 ``order``; for BP1 ``degree``; for the MRF ``damping``; for the layered search ``window``,
@@ -100,7 +106,58 @@ def detect(
     """
     engine = engine_name(engine)
     batch = make_batch(y, H, noise_var, noise_cov, err_var=err_var, bits=bits, scan=engine != "fixed")
-    rx, tx = batch.H.shape[-2:]
+    call = make_call(batch, modulation, detector, engine, design, preset, (bits, prior, llr_gain), options)
+    if (llr := call.llrs()) is None:
+        make_batch(y, H, 1)  # names the entry that is not finite
+        raise PairbpError("y or H holds a number too large for double precision")
+    return llr
+
+
+class Call(NamedTuple):
+    """The checked arguments of `detect`. In floating point there is no `design`."""
+
+    batch: Batch
+    symbols: Constellation
+    detector: str
+    settings: Options
+    engine: str
+    design: Design | None
+
+    def llrs(self, detect_one: _PieceDetector = detect_piece) -> Floats | None:
+        """With any warnings. It is None if engine ``fixed`` finds that y or H is not finite."""
+        batch, symbols, detector, settings, engine, design = self
+        llr = _empty_llrs(batch, symbols)
+        watch = Watch(batch, symbols, design, llr)
+        if design is None:
+            for span, piece in watch.over(self.float_pieces()):
+                llr[span] = detect_float(*piece, symbols, detector, settings, batch.streams(span))
+                if batch.llr_gain is not None:
+                    llr[span] *= batch.take(batch.llr_gain, span, np.float64)[:, None, None]
+        elif (saturated := _detect_fixed(llr, batch, design, engine, watch, detect_one)) is None:
+            return None
+        elif watch.watching:
+            warn_of_saturation(design, saturated, len(llr))
+        if faults := watch.faults():
+            warn(". Also, ".join(faults))
+        return llr.reshape(*batch.shape, *llr.shape[1:])
+
+    def float_pieces(self) -> Iterator[tuple[slice, tuple[Complexes, Complexes, Floats]]]:
+        """y, H and σ², as the floating-point detectors take them."""
+        return self.batch.pieces(_piece("float", *self.batch.H.shape[-2:]))
+
+
+def make_call(
+    batch: Batch,
+    modulation: str | None,
+    detector: str | None,
+    engine: str,
+    design: Design | None,
+    preset: str | None,
+    streams: tuple[ArrayLike | None, ArrayLike | None, ArrayLike | None],
+    options: dict[str, Any],
+) -> Call:
+    """From the other arguments of `detect`. `streams` are its bits, prior and llr_gain."""
+    (bits, prior, llr_gain), (rx, tx) = streams, batch.H.shape[-2:]
     if design is None:
         symbols = constellation("qam16" if modulation is None else modulation)
         detector = choose("detector", "bp3" if detector is None else detector, DETECTORS)
@@ -111,28 +168,16 @@ def detect(
         symbols, detector, settings = constellation(design.modulation), design.detector, _options_of(design)
     if options:
         settings = with_changes(settings, detector, options)
-    batch = with_streams(batch, symbols, bits, prior)
-    llr = _empty_llrs(batch, symbols)
+    batch = with_llr_gain(with_streams(batch, symbols, bits, prior), llr_gain)
     if engine == "float":
         require_suited(batch, symbols, detector, settings)
-        watch = Watch(batch, symbols, None, llr)
-        for span, piece in watch.over(batch.pieces(_piece(engine, rx, tx))):
-            llr[span] = detect_float(*piece, symbols, detector, settings, batch.streams(span))
-    else:
-        if design is None:
-            design = _design_for(batch, symbols, detector, settings, options)
-        elif options:
-            design = design.replace(**settings.taken_by(detector) | {"messages": settings.messages})
-        require_streams(design, bits, prior)
-        watch = Watch(batch, symbols, design, llr)
-        if (saturated := _detect_fixed(llr, batch, design, engine, watch)) is None:
-            make_batch(y, H, 1)  # names the entry that is not finite
-            raise PairbpError("y or H holds a number too large for double precision")
-        if watch.watching:
-            warn_of_saturation(design, saturated, len(llr))
-    if faults := watch.faults():
-        warn(". Also, ".join(faults))
-    return llr.reshape(*batch.shape, tx, symbols.bits)
+        return Call(batch, symbols, detector, settings, engine, None)
+    if design is None:
+        design = _design_for(batch, symbols, detector, settings, preset, options)
+    elif options:
+        design = design.replace(**settings.taken_by(detector) | {"messages": settings.messages})
+    require_streams(design, bits, prior, llr_gain)
+    return Call(batch, symbols, detector, settings, engine, design)
 
 
 def range_faults(batch: Batch, design: Design) -> list[str]:
@@ -141,7 +186,7 @@ def range_faults(batch: Batch, design: Design) -> list[str]:
     llr = _empty_llrs(batch, symbols)
     watch = Watch(batch, symbols, design, llr)
     watch.watching = True
-    _detect_fixed(llr, batch, design, "fixed", watch)
+    _detect_fixed(llr, batch, design, "fixed", watch, detect_piece)
     return watch.faults(of_description=False)
 
 
@@ -157,7 +202,12 @@ def _empty_llrs(batch: Batch, symbols: Constellation) -> Floats:
 
 
 def _design_for(
-    batch: Batch, symbols: Constellation, detector: str, settings: Options, given: Collection[str]
+    batch: Batch,
+    symbols: Constellation,
+    detector: str,
+    settings: Options,
+    preset: str | None,
+    given: Collection[str],
 ) -> Design:
     """The default design for these options, with a port for any priors if it can have one.
 
@@ -168,16 +218,20 @@ def _design_for(
     changes |= {name: value for name, value in usual.items() if name not in given}
     if architecture_of(settings).interface.takes_priors:
         changes["soft_input"] = batch.prior is not None
+    if preset is not None and choose("preset", preset, PRESETS) == UPLINK:  # others differ only in options
+        changes["preset"] = UPLINK
     return _default_design(*batch.H.shape[-2:], symbols.name, detector, **changes)
 
 
-def _detect_fixed(llr: Floats, batch: Batch, design: Design, engine: str, watch: Watch) -> int | None:
+def _detect_fixed(
+    llr: Floats, batch: Batch, design: Design, engine: str, watch: Watch, detect_one: _PieceDetector
+) -> int | None:
     """Fill in `llr`. Returns how many words of y saturated, or None if y or H is not finite."""
     size, saturated = _piece(engine, design.rx, design.tx), 0
     if engine == "fixed" and design.interface.shares_channel:
         size *= min(batch.sharing, 4)  # shared channels are fewer entries, and quicker work
     for span, piece in watch.over(float_pieces(design, batch, size)):
-        if (count := detect_piece(design, piece, engine, llr[span])) is None:
+        if (count := detect_one(design, piece, engine, llr[span])) is None:
             return None
         saturated += count
     return saturated

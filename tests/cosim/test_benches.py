@@ -21,6 +21,8 @@ SMALL_ARRAY = Design.default(2, 3, "qpsk", "bp2", clocks=5)
 SMALL_RECEIVER = Design.default(2, 2, "qam64", preset="receiver", soft_input=True, clocks=8)
 SMALL_LAYERED = Design.default(2, 3, "qam16", "layered", soft_input=True, clocks=4, channel_clocks=32)
 LAYERED_ONLY = [b.__name__ for b in BENCHES["layered"] if b not in BENCHES["joint"] + BENCHES["receiver"]]
+SMALL_UPLINK = Design.default(2, 2, "qam16", "layered", preset="uplink", store=3, symbols=True)
+UPLINK_ONLY = [bench.__name__ for bench in BENCHES["uplink"]]
 # The blocks that only join others are tested whole, at full size, in the detector.
 SMALLER = {
     "factor": SMALL_RING,
@@ -40,6 +42,7 @@ def context(design, vectors=16):
 def test_every_module_has_a_bench():
     no_logic = {"limits", "receiver_limits", "layered_limits", "check", "check_held", "check_stream"}
     tops = {"detector", "receiver", "front_end_axis", "core_axis"}
+    tops |= {"uplink", "uplink_pkg", "uplink_limits", "layered_uplink_limits"}
     assert BENCHES.keys() == ARCHITECTURES.keys()
     assert {path.stem.removeprefix("pairbp_") for path in rtl_files()} == set(BLOCKS) | tops | no_logic
 
@@ -58,7 +61,7 @@ def test_top(sim, part, design):
 
 
 @pytest.mark.long_under_verilator
-@pytest.mark.parametrize("block", [block for block in BLOCKS if block not in LAYERED_ONLY])
+@pytest.mark.parametrize("block", [block for block in BLOCKS if block not in LAYERED_ONLY + UPLINK_ONLY])
 def test_block(sim, block):
     run_block_bench(sim, BLOCKS[block](context(SMALLER.get(block, DEFAULT))))
 
@@ -67,6 +70,12 @@ def test_block(sim, block):
 def test_a_block_of_the_layered_search(icarus, block):
     """`make regress-layered` runs them on more designs, and under Verilator."""
     run_block_bench(icarus, BLOCKS[block](context(SMALL_LAYERED, 6)))
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("block", UPLINK_ONLY)
+def test_a_block_of_the_uplink(icarus, block):
+    run_block_bench(icarus, BLOCKS[block](context(SMALL_UPLINK, 6)))
 
 
 def test_requantise_equals_exact_integers_on_every_word_in_every_mode(sim):

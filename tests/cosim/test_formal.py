@@ -94,6 +94,7 @@ THREE_PORTS = three_ports(3, 1, 4, 5, 1, 2)
 DELAY = held("delay", 12, LATENCY=8, CLOCKS=2)
 FOLD = held("fold", 12, ITEMS=5, CLOCKS=3, UNIT=2)
 LOOP = held("loop", 16, PASSES=2, CLOCKS=4, LEAST=4)
+FRAMES = Proof("frames_proof", ("frames_proof",), 2, {"STORE": 2, "SPARE": 1, "CLOCKS": 4})
 SMALL_ELEMENT = element("bpsk", "bp3", 2)
 
 
@@ -106,6 +107,7 @@ SMALL_ELEMENT = element("bpsk", "bp3", 2)
         slow("shell-default", shell(16, Design.default().latency - 3, 32)),
         quick("three-ports", THREE_PORTS),
         slow("three-ports-block-ram", three_ports(3, 6, 8, 2, 3, 8, USER_W=31)),
+        slow("frames", FRAMES),
         quick("delay-ram", DELAY),
         slow("delay-ram-every-clock", held("delay", 8, LATENCY=5, CLOCKS=1)),
         slow("delay-registers", held("delay", 12, LATENCY=7, CLOCKS=3)),
@@ -129,6 +131,7 @@ def test_no_word_is_lost_repeated_or_changed(proof, tmp_path):
     [
         quick("shell", SHELL, 4),
         slow("three-ports", THREE_PORTS, 6),
+        slow("frames", FRAMES, 3),
         slow("delay", DELAY, 1),
         slow("fold", FOLD, 1),
         slow("loop", LOOP, 1),
@@ -204,6 +207,11 @@ def fault(pace, label, proof, file, right, wrong):
         fault(slow, "keeps_the_pace", THREE_PORTS, "paced_queue", " && rest_q == '0", ""),
         fault(slow, "own_rate", THREE_PORTS, "paced_queue", "&& !full", "&& !full && !valid_i"),
         fault(slow, "steady_in_stall", THREE_PORTS, "paced_queue", "send = output_free &&", "send ="),
+        fault(slow, "has_its_own_frame", FRAMES, "frames", "ahead_q == '0", "ahead_q[6:0] == '0"),
+        fault(slow, "has_its_own_channel", FRAMES, "frames", "(take && ends_symbol)", "1'b0"),
+        fault(
+            slow, "channel_is_stored", FRAMES, "frames", "stored_q >= TALLY_W'(head.count)", "stored_q != '0"
+        ),
         fault(quick, "word_held", DELAY, "delay", "$clog2(WORDS)", "$clog2(WORDS) - 1"),
         fault(slow, "pulse_on_time", DELAY, "pulse", "rst_i ? '0 :", ""),
         fault(slow, "results_held", FOLD, "serialise", "COUNT_W'(BEATS - 1)", "COUNT_W'(BEATS)"),

@@ -51,6 +51,14 @@ def test_a_receiver_survives_resets_inside_packets(bench):
 
 
 @pytest.mark.long
+def test_an_uplink_takes_frames_between_stalls_and_resets(bench):
+    uplink = Design.default(
+        1, 1, "qpsk", preset="uplink", iterations=1, store=3, whiten=False, channel_clocks=6
+    )
+    assert bench(uplink)("resets_in_a_send_lose_no_vector", "it_takes_frames") == ["", ""]
+
+
+@pytest.mark.long
 def test_the_driver_follows_cocotbs_seed_unless_given_one(bench, tmp_path):
     run = bench(DETECTOR)
     for seed in (1, 2, 1):

@@ -55,6 +55,15 @@ async def resets_in_a_send_lose_no_vector(dut):
     assert hits == scoreboard.coverage and any(count for name, count in hits.items() if "vector:" in name)
 
 
+@cocotb.test()
+async def it_takes_frames(dut):
+    driver, scoreboard = await started(dut)
+    v = hard_vectors(DESIGN, 8, packets=True, snr_db=6, lengths=1)
+    await driver.send(pairbp.Words(v.y.reshape(2, 4, -1, 2), v.H[:4], v.noise_var[:4]), llr_gain=2, stall=0.3)
+    await scoreboard.drain()
+    assert scoreboard.checked == 8
+
+
 async def save_pauses(dut, **options):
     driver, _ = await started(dut, options)
     await driver.send(vectors(1), stall=0.5)

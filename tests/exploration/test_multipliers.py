@@ -3,7 +3,7 @@
 import pytest
 
 from pairbp import Design, PairbpError, estimate_cost
-from pairbp.design import ARCHITECTURES
+from pairbp.design import ARCHITECTURES, UPLINKS
 from pairbp.exploration.cost.parts import MULTIPLIER, MULTIPLIER_PORTS, multiply
 from pairbp.exploration.hints import HINTS
 from pairbp.exploration.multipliers import Multipliers
@@ -19,7 +19,7 @@ def request(design, width=18, most=None, pinned=()):
 
 
 def test_every_architecture_has_its_hints():
-    assert set(HINTS) == set(ARCHITECTURES)
+    assert set(HINTS) | set(UPLINKS) == set(ARCHITECTURES)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from fxpmath import Fxp
 
 from doc_examples import PAGES, ROOT
 from pairbp import Design, PairbpError, detect, detect_words, quantise, spec_engine, trace
-from pairbp.design import ARCHITECTURES, INTERFACES
+from pairbp.design import ARCHITECTURES, INTERFACES, UPLINKS
 from pairbp.fixed.engines import engine_name
 from pairbp.fixed.kernels import KERNELS
 from pairbp.fixed.spec import BLOCKS, SPECIFICATIONS
@@ -32,7 +32,7 @@ def run(**blocks):
 
 
 def test_every_architecture_and_interface_has_its_functions():
-    assert KERNELS.keys() == SPECIFICATIONS.keys() == ARCHITECTURES.keys()
+    assert KERNELS.keys() | UPLINKS.keys() == SPECIFICATIONS.keys() == ARCHITECTURES.keys()
     assert FORMS.keys() == INTERFACES.keys()
 
 

@@ -26,6 +26,8 @@ class Datapath(NamedTuple):
     """It has the defaults of its formats. A user may replace a released package, so a new one has its own."""
     chosen_by: str = ""
     """The condition on which a top that it shares with an earlier datapath builds this one."""
+    within: "Datapath | None" = None
+    """The receiver that it holds, whose formats are its own too unless it changes them."""
 
     def default_format(self, parameter: str) -> str:
         """Its name in the package."""
@@ -40,13 +42,22 @@ class Datapath(NamedTuple):
     @property
     def settings(self) -> dict[str, tuple[str, Setting]]:
         """Each setting's name and row, by its parameter."""
-        rows = settings_at(self.default.messages).items()
+        rows = settings_at(self.default.datapath).items()
         return {row.parameter or name.upper(): (name, row) for name, row in rows if row.parameter is not None}
 
     @property
     def formats(self) -> dict[str, FormatRow]:
         """By parameter."""
-        return {f"{name.upper()}_FORMAT": row for name, row in formats_at(self.default.messages).items()}
+        return {f"{name.upper()}_FORMAT": row for name, row in formats_at(self.default.datapath).items()}
+
+    @property
+    def own_formats(self) -> dict[str, FormatRow]:
+        """Those that it does not take from the receiver within it."""
+        theirs = self.within.formats if self.within else {}
+        said = {name: (row.default, row.meaning) for name, row in theirs.items()}
+        return {
+            name: row for name, row in self.formats.items() if said.get(name) != (row.default, row.meaning)
+        }
 
     @property
     def ranges(self) -> dict[str, list[int]]:
@@ -58,7 +69,12 @@ class Datapath(NamedTuple):
     def defaults(self) -> dict[str, str]:
         """As a module's header gives them."""
         numbers = {name: str(value) for name, value in rtl_parameters(self.default).items()}
-        return numbers | {name: f"{self.package}::{self.default_format(name)}" for name in self.formats}
+        theirs = {name: self.within.defaults.get(name, "") for name in self.formats} if self.within else {}
+        return (
+            numbers
+            | theirs
+            | {name: f"{self.package}::{self.default_format(name)}" for name in self.own_formats}
+        )
 
 
 def _default(architecture: str, modulation: str) -> Design:
@@ -76,6 +92,13 @@ DATAPATHS = [
         "pairbp_layered_pkg",
         "BP == 0",
     ),
+]
+DATAPATHS += [
+    Datapath(_default(name, "qam256"), prefix, folders, "pairbp_uplink_pkg", within.chosen_by, within)
+    for name, prefix, folders, within in (
+        ("uplink", "uplink_", ("uplink",), DATAPATHS[1]),
+        ("layered uplink", "layered_uplink_", (), DATAPATHS[2]),
+    )
 ]
 
 

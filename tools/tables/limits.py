@@ -33,8 +33,10 @@ def regions() -> dict[str, str]:
         "can_plan": "".join(map(_can_plan, released)),
     }
     for each in (each for each in DATAPATHS if each not in released):
-        name = each.default.architecture.name
-        found |= {f"{name} formats": _formats([each], _coded), f"{name} can_plan": _can_plan(each)}
+        name = each.package.split("_")[1]
+        formats = found.setdefault(f"{name} formats", _formats([each], _coded))
+        assert formats == _formats([each], _coded), "datapaths that share a package share its formats"
+        found[f"{name} can_plan"] = found.get(f"{name} can_plan", "") + _can_plan(each)
     return found
 
 
@@ -43,6 +45,7 @@ def _formats(datapaths: Iterable[Datapath], spelling: Callable[[Format], str]) -
         f"  localparam integer {each.default_format(f'{name.upper()}_FORMAT')} = {spelling(form)}\n"
         for each in datapaths
         for name, form in each.default.formats.items()
+        if f"{name.upper()}_FORMAT" in each.own_formats
     )
     off, on = (f"  /* verilator lint_{way} UNUSEDPARAM */\n" for way in ("off", "on"))
     return f"{off}{defaults}{on}"

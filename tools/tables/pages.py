@@ -3,9 +3,9 @@
 import inspect
 from collections.abc import Iterable, Iterator, Sequence
 
-from pairbp import Design, Format
+from pairbp import Format
 from pairbp.design.buses import BUSES, bus_fields
-from pairbp.design.formats import FORMATS, FormatRow, formats_at
+from pairbp.design.formats import FORMATS, FormatRow
 from pairbp.design.settings import SETTINGS, rows_of, settings_at
 from pairbp.fixed.spec.blocks import AS_NAMED, BLOCKS
 from pairbp_cosim.dut.sources import declared_parameters
@@ -13,16 +13,18 @@ from pairbp_cosim.dut.sources import declared_parameters
 from .datapaths import DATAPATHS, Datapath, in_words
 
 _Cells = Sequence[object]
-_DEFAULTS = {datapath.default.messages: datapath.default for datapath in DATAPATHS}
+_DEFAULTS = {datapath.default.datapath: datapath.default for datapath in DATAPATHS}
+# An uplink's tables have only what it adds to a receiver's, which is the same for both receivers.
+_SHOWN = [datapath for datapath in DATAPATHS if datapath.folders]
 
 
 def regions(texts: dict[str, str]) -> dict[str, str]:
     return {
         "settings": _table(["key", "range", "meaning", "since version"], map(_setting, SETTINGS)),
-        "formats": "\n".join(_formats(datapath.default) for datapath in DATAPATHS),
+        "formats": "\n".join(map(_formats, _SHOWN)),
         "buses": _table(["bus", "fields from bit 0", "width of a word", "bits by default"], _buses()),
-        "parameters": "\n".join(_parameters(datapath, texts) for datapath in DATAPATHS),
-        "stages": "\n".join(_stages(datapath.default) for datapath in DATAPATHS),
+        "parameters": "\n".join(_parameters(datapath, texts) for datapath in _SHOWN),
+        "stages": "\n".join(map(_stages, _SHOWN)),
         "blocks": _table(["block", "arguments after `numbers`", "results"], map(_block, sorted(BLOCKS))),
     }
 
@@ -48,13 +50,14 @@ def _setting(name: str) -> _Cells:
     return f"`{name}`", cell, SETTINGS[name].meaning, SETTINGS[name].since
 
 
-def _formats(design: Design) -> str:
-    rows = []
-    for name, row in formats_at(design.messages).items():
+def _formats(datapath: Datapath) -> str:
+    design, rows = datapath.default, []
+    for parameter, row in datapath.own_formats.items():
+        name = parameter.removesuffix("_FORMAT").lower()
         words = str(getattr(design.formats, name)).split()
         default = " ".join(word for word in words if word not in (Format.rounding, Format.overflow))
         rows.append((f"`{name}`", default, row.widest, _least_fraction(row), row.meaning))
-    heading = f"format of a {design.architecture.name} design"
+    heading = f"format of the {design.architecture.name} datapath"
     return _table([heading, "default", "widest", "least fraction", "holds"], rows)
 
 
@@ -81,9 +84,9 @@ def _block(name: str) -> _Cells:
 
 def _buses() -> Iterator[_Cells]:
     for name, bus in BUSES.items():
-        optional = {row.needs: True for row in bus.fields.values() if row.needs}
+        optional = {row.needs: True for row in bus.fields.values() if row.needs in SETTINGS}
         fields, lsb = bus_fields(_DEFAULTS[bus.datapath].replace(**optional), name), 0
-        for field, row in zip(fields, bus.fields.values(), strict=True):
+        for field, row in ((field, bus.fields[field.name]) for field in fields):
             shape = "".join(f"[{size}]" for size in row.axes.values())
             meaning = f": {row.meaning}" if row.meaning else ""
             count_width = "8" if bus.align > 1 else "⌈log₂ TX⌉"
@@ -92,7 +95,11 @@ def _buses() -> Iterator[_Cells]:
             yield (
                 "" if lsb else name,
                 f"`{field.name}{shape}`{meaning}",
-                f"`{row.format}`" if row.format else count_width,
+                f"`{row.format}`"
+                if isinstance(row.format, str)
+                else field.width
+                if row.format
+                else count_width,
                 f"{end - 1}:{lsb}{padded}",
             )
             lsb = end
@@ -106,8 +113,15 @@ def _parameters(datapath: Datapath, texts: dict[str, str]) -> str:
             rows[parameter][1] = f"`{name}`: " + ", ".join(f"{n} is `{v}`" for v, n in row.values.items())
         else:
             rows[parameter][1] = f"`{name}`" + (f" × {code / value:g}" if row.kind is float else "")
-    for name, _ in datapath.default.formats.items():
-        rows[f"{name.upper()}_FORMAT"] = ["[a format](fixed-point.md#formats)", f"`formats.{name}`"]
+    if within := datapath.within:
+        rows = {
+            name: cells for name, cells in rows.items() if datapath.ranges[name] != within.ranges.get(name)
+        }
+    for name in datapath.own_formats:
+        rows[name] = [
+            "[a format](fixed-point.md#formats)",
+            f"`formats.{name.removesuffix('_FORMAT').lower()}`",
+        ]
     declared = [declared_parameters(top, texts[f"rtl/top/{top}.sv"]) for top in datapath.tops.values()]
     lines = [
         (f"`{name}`", *cells, *("✓" if name in names else "" for names in declared))
@@ -117,7 +131,10 @@ def _parameters(datapath: Datapath, texts: dict[str, str]) -> str:
     return _table([heading, "range", "in a design", *datapath.tops], lines)
 
 
-def _stages(design: Design) -> str:
+def _stages(datapath: Datapath) -> str:
+    design, within = datapath.default, datapath.within and datapath.within.default
+    theirs = [stage.name for stage in within.architecture.stages(within)] if within else []
+
     def signals(names: Iterable[str]) -> str:
         return ", ".join(f"`{name}`" for name in names)
 
@@ -130,6 +147,7 @@ def _stages(design: Design) -> str:
             stage.latency or "",
         )
         for stage in design.architecture.stages(design)
+        if stage.name not in theirs
     ]
     return _table(
         [f"stage of the {design.architecture.name} datapath", "for each", "takes", "gives", "clocks"], rows

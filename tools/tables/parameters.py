@@ -78,7 +78,7 @@ def _declaring(text: str, path: str) -> str:
 def _commented(text: str, datapath: Datapath) -> str:
     """A format with this datapath's default has its meaning, so no comment is copied from another's."""
     defaults = datapath.defaults
-    for name, row in datapath.formats.items():
+    for name, row in datapath.own_formats.items():
         code = rf"    parameter integer {name} = {defaults[name]}"
         if found := re.search(rf"(?m)^(?:{code}(,?)  //.*|    //.*\n{code}(,?))$", text):
             last = not any(found.groups())

@@ -7,6 +7,7 @@ import cocotb
 from cocotb.triggers import ClockCycles
 
 from .covergroups import PAUSES, Coverage
+from .frames import frames_pair_by_their_numbers
 from .monitor import require
 from .pacing import require_channel_latency, require_timing
 from .plan import LONGEST_PACKET, load_plan
@@ -17,7 +18,9 @@ from .traffic import Sink, Source, send_packets
 _DEEP_QUEUES = (4200, 66_000)
 _LONGEST_IN_BACKLOG = 16
 _plan = load_plan()
-_coverage = Coverage(_plan["features"], len(_plan["fields"]) > 2, pauses=True)
+_coverage = Coverage(
+    _plan["features"], len(_plan["fields"]) > 2, pauses=True, has_frames=bool(_plan["store"])
+)
 
 
 async def _started(dut: Any) -> Rig:
@@ -61,6 +64,8 @@ async def idling_and_back_pressure_change_nothing(dut: Any) -> None:
     if rig.has_channels:
         await _channels_far_ahead_and_late(rig)
         await _a_channel_as_a_packet_ends(rig)
+    if rig.monitor.store:
+        await frames_pair_by_their_numbers(rig)
     await _full_queues(rig)
 
     sources = [Source(port, rig.clock, rig.random) for port in rig.controls.ports[:-1]]

@@ -7,6 +7,8 @@ from typing import Any
 
 from cocotb_coverage.coverage import CoverCross, CoverPoint, coverage_db
 
+from pairbp.design.uplink import FLAGS
+
 from .monitor import RESET_DELAYS, Monitor, Transfer, transfers_of
 from .plan import LONGEST_PACKET
 
@@ -23,7 +25,9 @@ _roots = (f"pairbp{number}" for number in itertools.count())
 class Coverage:
     """`features` are those that a vector can have. `pauses` adds bins that only a driver can hit."""
 
-    def __init__(self, features: Sequence[str], has_channels: bool, *, pauses: bool = False) -> None:
+    def __init__(
+        self, features: Sequence[str], has_channels: bool, *, pauses: bool = False, has_frames: bool = False
+    ) -> None:
         self._root, self._reported = next(_roots), list[str]()
         ports, resets = ["input", "output"], list(_RESETS)
         if has_channels:
@@ -40,11 +44,16 @@ class Coverage:
         if has_channels:
             self._packet = self._point("packet", _PACKETS)
             self._channel = cache(self._point("channel", _CHANNELS))
+        if has_frames:
+            of_framing = FLAGS[FLAGS.index("no_channel") :]
+            self._framing = self._point("frame", of_framing, rel=_is_raised, inj=False)
 
     def watch(self, monitor: Monitor) -> None:
         """Sample its handshakes, packets, channels and resets from now on."""
         monitor.on_clock.append(partial(self._sample_clock, monitor))
         monitor.on_reset.append(partial(self._sample_reset, monitor))
+        if monitor.store:
+            monitor.on_paired = lambda paired: self._framing(paired.flags)
 
     def hits(self) -> dict[str, int]:
         """By bin, with 0 for one that was missed."""
@@ -108,6 +117,10 @@ class Coverage:
                 sample(values[a], values[b])
 
         return sample_all
+
+
+def _is_raised(flags: int, name: str) -> bool:
+    return bool((flags >> FLAGS.index(name)) & 1)
 
 
 def _label(name: str, label: str | tuple[str, str]) -> str:

@@ -2,18 +2,21 @@
 
 import random
 from functools import cached_property
-from itertools import count, pairwise
+from itertools import count
 from typing import Any
 
 import cocotb
+import numpy as np
 from cocotb.triggers import Lock, RisingEdge, select
 
 from pairbp import Design, Words
 from pairbp.design import require_design
 from pairbp.errors import PairbpError, real_number
-from pairbp.fixed.words import flat_batch, word_batch
+from pairbp.fixed.frames import within_store
+from pairbp.fixed.words import Frames, flat_batch, word_batch
 
 from ..dut.inputs import Inputs, Traffic, input_signals
+from ..dut.inputs import select as select_vectors
 from ..dut.packing import to_integers
 from ..dut.tops import make_top
 from ..stimulus.vectors import Vectors, checked_inputs
@@ -92,11 +95,13 @@ class Driver:
         stall: float = 0,
         bits: Any = None,
         prior: Any = None,
+        llr_gain: Any = None,
     ) -> None:
         """Send raw words, as `pairbp.quantise` or `hard_vectors` gives them. Returns once all are accepted.
 
         With `Words`, a receiver design also takes `bits` and `prior`, as `pairbp.detect_words` does. Vectors
         that share a channel make one packet, as with H of (n, 1, rx, tx, 2) and y of (n, k, rx, 2).
+        An uplink also takes `llr_gain`, and gets its frames from the shapes, as `pairbp.receive` does.
 
         From now on each input pauses on the share `idle` of the clocks, and the output on the share `stall`.
         After a reset, it goes on from the first vector that was not accepted, and sends its channel again.
@@ -105,7 +110,9 @@ class Driver:
             real_number(name, share, "at least 0 and under 1", lambda x: 0 <= x < 1)
             for name, share in (("idle", idle), ("stall", stall))
         )
-        traffic = self._top.traffic(input_signals(self._design, self._checked(words, bits, prior)))
+        design, inputs = self._design, self._checked(words, bits, prior, llr_gain)
+        if design.interface.has_frames:
+            inputs, _ = within_store(design, Frames(*inputs))
         async with self._sending:
             while True:
                 await self._out_of_reset()
@@ -113,21 +120,24 @@ class Driver:
                 sink.share = stall
                 for source in sources:
                     source.share = idle
+                traffic = self._top.traffic(input_signals(design, inputs))
                 interrupted, accepted = await select(self._offer(traffic), self._accepted_until_reset())
                 if not interrupted:
                     return
                 for source in sources:
                     source.end.clear()
                     source.end.assert_reset()
-                traffic = traffic.between(accepted or 0, len(traffic.vectors))
-                if not len(traffic.vectors):
+                if accepted == len(inputs.y):
                     return
+                inputs = select_vectors(design, inputs, slice(accepted, None))
 
-    def _checked(self, words: Words | Vectors, bits: Any, prior: Any) -> Inputs:
+    def _checked(self, words: Words | Vectors, bits: Any, prior: Any, llr_gain: Any) -> Inputs:
         if not isinstance(words, Vectors):
-            return flat_batch(self._design, word_batch(self._design, *words, bits, prior))
-        if bits is not None or prior is not None:
-            raise PairbpError("Vectors hold their own bits and prior: change them with _replace")
+            return flat_batch(self._design, word_batch(self._design, *words, bits, prior, llr_gain))
+        if bits is not None or prior is not None or llr_gain is not None:
+            raise PairbpError(
+                "Vectors hold their own bits and prior, and any llr_gain: change them with _replace"
+            )
         return checked_inputs(self._design, words)
 
     @cached_property
@@ -137,11 +147,12 @@ class Driver:
         return sources, Sink(self._output, self._clock, self._random)
 
     async def _offer(self, traffic: Traffic) -> None:
-        ends = [0, *(traffic.last.nonzero()[0] + 1).tolist()]
-        lengths = [end - start for start, end in pairwise(ends)]
-        await send_packets(
-            self._ends[0], to_integers(traffic.channels), to_integers(traffic.vectors), lengths
+        lengths, widths = (
+            list[int]() if last is None else np.diff(np.flatnonzero(last), prepend=-1).tolist()
+            for last in (traffic.last, traffic.channel_last)
         )
+        words = to_integers(traffic.channels), to_integers(traffic.vectors)
+        await send_packets(self._ends[0], *words, lengths, widths)
 
     async def _accepted_until_reset(self) -> int:
         accepted, edge = 0, RisingEdge(self._clock)

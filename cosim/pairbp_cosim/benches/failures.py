@@ -105,6 +105,8 @@ def saved_words(design: Design, table: dict[str, Any]) -> Inputs:
     fields = [*top.inputs, *top.channel]
     if design.interface.shares_channel:
         fields.append(Field("last", 1, False))
+    if design.interface.has_frames:
+        fields.append(Field("width", design.store.bit_length(), False))
     for field in fields:
         words = signals[field.name] = as_numbers(field.name, table.get(field.name, ()))
         least = -(1 << (field.width - 1)) if field.signed else 0

@@ -12,7 +12,7 @@ from cocotb.triggers import ClockCycles
 from .controls import Controls
 from .monitor import Intake, Port
 from .plan import load_plan
-from .traffic import Offers
+from .traffic import Marked, Offers
 
 
 @cocotb.test()
@@ -20,9 +20,7 @@ async def play_the_files(dut: Any) -> None:
     plan = load_plan()
     controls = Controls(dut, plan)
     *inputs, taken = controls.ports
-    width = len(inputs[-1].data)
-    vectors = [(word & ((1 << width) - 1), word >> width) for word in _words("in.bin", width + 8)]
-    channels = [[(word, 1) for word in _words("channels.bin", len(port.data))] for port in inputs[:-1]]
+    vectors, channels = _words("in.bin", inputs[-1]), [_words("channels.bin", port) for port in inputs[:-1]]
     offers = [Offers(port, controls.clock, random.Random(0)) for port in inputs]
     taken.ready.value = 1
     await ClockCycles(controls.clock, plan["reset_clocks"])
@@ -44,15 +42,17 @@ async def play_the_files(dut: Any) -> None:
 
     lines = ("x" if "x" in bits else f"{int(bits, 2):0{len(bits) // 4}x}" for bits in outputs.values())
     Path("out.hex").write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
-    channel, given, out = (
-        min(some, default=0) for some in (intakes[0].accepted, intakes[-1].accepted, outputs)
-    )
+    marks = [mark for words in channels for _, mark in words]
+    ends = [clock for clock, mark in zip(intakes[0].accepted, marks, strict=False) if mark]
+    channel, given, out = (min(some, default=0) for some in (ends, intakes[-1].accepted, outputs))
     print(f"latency {out - given} span {clock - out} wait {given - channel}", flush=True)
 
 
-def _words(file: str, width: int) -> list[int]:
-    data, size = Path(file).read_bytes(), width // 8
-    return [int.from_bytes(data[start : start + size]) for start in range(0, len(data), size)]
+def _words(file: str, port: Port) -> list[Marked]:
+    data, size = Path(file).read_bytes(), len(port.data) // 8 + 1
+    return [
+        (int.from_bytes(data[start + 1 : start + size]), data[start]) for start in range(0, len(data), size)
+    ]
 
 
 def _output(port: Port) -> str:

@@ -9,6 +9,7 @@ import cocotb
 from cocotb.triggers import Event, RisingEdge
 
 from ..dut.compare import mismatches
+from ..dut.framing import NO_CHANNEL, Counting, Framing, Paired
 from ..dut.packing import Field, bus_bytes, from_integers
 from ..dut.ports import HANDSHAKE, QUALIFIERS, SIDEBANDS, Signals
 from .plan import changed_latency
@@ -83,7 +84,6 @@ class Intake:
 class _Owed(NamedTuple):
     number: int
     """The count of the vectors accepted before it."""
-    packet: int
     sent: dict[str, str]
 
 
@@ -91,6 +91,7 @@ class Monitor:
     """It only reads. A fault raises AssertionError in its task, which fails the running test.
 
     `ports` are a top's streams. `predict` takes a vector's count, its channel's word or 0, and its own word.
+    With `store`, the frames' numbers are cut from those words, and their flags join the answer.
     """
 
     def __init__(
@@ -100,12 +101,13 @@ class Monitor:
         ports: Sequence[Port],
         predict: Callable[[int, int, int], Answer],
         patience: int,
+        store: int = 0,
     ) -> None:
         self._clock, self._in_reset, self._predict, self._patience = clock, in_reset, predict, patience
         self._ports, self._source, self._sink = ports, ports[-2], ports[-1]
         self._channel = ports[0] if len(ports) > 2 else None
         self.clock = self.seen = self.checked = 0
-        self.has_channels = self._channel is not None
+        self.has_channels, self.store = self._channel is not None, store
         self.latency: int | None = None
         """While it is set, each output must be offered this many clocks after its vector was accepted."""
         self.context = ""
@@ -114,6 +116,7 @@ class Monitor:
         self.on_reset: list[Callable[[], None]] = []
         """Called on a reset's first clock, before what was in flight is forgotten."""
         self.on_output: Callable[[int], None] = lambda vector: None
+        self.on_paired: Callable[[Paired], None] = lambda paired: None
         self.on_mismatch: Callable[[str], None] = lambda message: require(False, message)
         """For LLRs that are wrong or unknown. If it returns, the monitor carries on."""
         self._awaited: list[tuple[Callable[[], bool], Event]] = []
@@ -129,6 +132,9 @@ class Monitor:
         """For each whole packet since the last reset, the vectors accepted up to its end."""
         self.delivered: list[int] = []
         self._words: dict[int, int] = {}
+        self._framing = Framing(self.store) if self.store else Counting()
+        self._unpaired, self._paired = deque[tuple[int, bool]](), deque[Paired]()
+        """Each vector that was offered, and is not yet answered, is in one of these."""
         self._held: dict[str, str] | None = None
         self._answer: Answer | None = None
         self._quiet = 0
@@ -162,8 +168,7 @@ class Monitor:
 
     @property
     def _lacks_channel(self) -> bool:
-        packet = self.pending[0].packet if self.pending else len(self.ends)
-        return bool(self._channel) and packet >= len(self.channels.offered)
+        return self.has_channels and not self._paired
 
     async def drain(self) -> None:
         """Wait until every accepted vector has been answered."""
@@ -206,14 +211,25 @@ class Monitor:
         *_, given, taken = self.states
         # A module may work from a channel that is on offer, and take it only as its packet ends.
         if self._channel and self.channels.note(self.clock, self.states[0]):
-            self._words[len(self.channels.offered) - 1] = int(self._read(self._channel)["tdata"], 2)
-        if self.vectors.note(self.clock, given) and given == "transfer":
-            self._accept()
+            word, number, last = self._parts(self._read(self._channel))
+            self._words[len(self.channels.offered) - 1] = word
+            if self.channels.offered[-1] == self.clock:
+                self._framing.channel(number, last)
+        if self.vectors.note(self.clock, given):
+            if self._channel and self.vectors.offered[-1] == self.clock:
+                self._unpaired.append(self._parts(self._read(self._source))[1:])
+            if given == "transfer":
+                self._accept()
+        while self._unpaired and (paired := self._framing.vector(*self._unpaired[0])):
+            self._unpaired.popleft()
+            self._paired.append(paired)
         self._check_output(self.clock, taken)
 
         keeps_used_channel = self.states[0] == "stall" and len(self.channels.accepted) < len(self.ends)
+        keeps_used_channel &= not self.store
         owes = given == "stall" or bool(self.pending) or keeps_used_channel
-        self._quiet = self._quiet + 1 if owes and taken == "idle" and not self.starved else 0
+        waits = self._lacks_channel and self.states[0] != "stall"
+        self._quiet = self._quiet + 1 if owes and taken == "idle" and not waits else 0
         if self._quiet > self._patience:
             self._require(not self.pending or self._lacks_channel, "the RTL gave no output")
             raise AssertionError(f"clock {self.clock}: the RTL has taken no input for {self._quiet} clocks")
@@ -224,9 +240,14 @@ class Monitor:
         require(_known(read), f"clock {self.clock}: a valid input has X or Z bits")
         return word
 
+    def _parts(self, word: dict[str, str]) -> tuple[int, int, bool]:
+        """An input's word less any frame number, that number, and its tlast."""
+        cut = 8 * bool(self.store)
+        return int(word["tdata"][cut:], 2), int(word["tdata"][:cut] or "0", 2), word.get("tlast") == "1"
+
     def _accept(self) -> None:
         word = self._read(self._source)
-        self.pending.append(_Owed(self.seen, len(self.ends), word))
+        self.pending.append(_Owed(self.seen, word))
         self.seen += 1
         if self._channel and word["tlast"] == "1":
             self.ends.append(len(self.vectors.accepted))
@@ -234,12 +255,20 @@ class Monitor:
     def _owed(self) -> Answer:
         """The answer to the oldest vector."""
         if not self._answer:
-            count, packet, sent = self.pending[0]
+            count, sent = self.pending[0]
             require(
                 not self._lacks_channel, f"clock {self.clock}: an output for a packet that has no channel yet"
             )
-            self._words.pop(packet - 1, None)
-            self._answer = self._predict(count, self._words.get(packet, 0), int(sent["tdata"], 2))
+            channel, flags = self._paired[0] if self._channel else Paired(None, 0)
+            while channel is not None and next(iter(self._words)) <= channel - max(self.store, 1):
+                del self._words[next(iter(self._words))]
+            channel_word = 0 if channel is None else self._words[channel]
+            vector, word = self._predict(count, channel_word, self._parts(sent)[0])
+            lsb = len(self._sink.data) - 8  # of the flags
+            # A vector that has no channel keeps only its flag `clipped`.
+            self._answer = Answer(
+                vector, (word & (1 << lsb) if flags & NO_CHANNEL else word) | (flags << lsb)
+            )
         return self._answer
 
     def _require(self, condition: bool, message: str) -> None:
@@ -262,6 +291,8 @@ class Monitor:
             self.checked += 1
             self.on_output(self._owed().vector)
             self.pending.popleft()
+            if self._channel:
+                self.on_paired(self._paired.popleft())
             self._answer = None
 
     def _compare(self, offer: dict[str, str]) -> None:

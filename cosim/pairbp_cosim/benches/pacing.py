@@ -36,7 +36,7 @@ def _require_vectors_pace(rig: Rig) -> None:
     vectors, channels, before = rig.monitor.vectors, rig.monitor.channels.accepted, -rig.clocks
     for k, (offered, taken) in enumerate(zip(vectors.offered, vectors.accepted, strict=True)):
         reasons = {
-            "it was offered": offered,
+            "it was offered": offered + _to_look(rig, k),
             f"{rig.clocks} clocks had passed since the last": before + rig.clocks,
             f"{rig.channel_latency} clocks had passed since its channel": rig.channel_latency
             + channels[bisect_right(rig.monitor.ends, k)],
@@ -44,6 +44,11 @@ def _require_vectors_pace(rig: Rig) -> None:
         reason, before = max(reasons, key=reasons.__getitem__), taken
         late = taken - reasons[reason]
         require(late == 0, f"clock {taken}: a vector was accepted {late:+} clocks from when {reason}")
+
+
+def _to_look(rig: Rig, vector: int) -> int:
+    """The clocks that an uplink needs to read a vector's frame number, and one more to find that frame."""
+    return 2 + (vector == 0 or vector in rig.monitor.ends) if rig.monitor.store else 0
 
 
 def _require_channels_pace(rig: Rig) -> None:

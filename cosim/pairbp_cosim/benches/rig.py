@@ -66,6 +66,7 @@ class Rig:
             controls.ports,
             lambda _, *pair: self._answers[pair],
             plan["patience"],
+            plan["store"],
         )
         self.monitor.on_output = lambda k: coverage.vector(plan["vectors"][k] if k < len(self.inputs) else [])
         coverage.watch(self.monitor)

@@ -60,7 +60,10 @@ def run_axis_bench(
     if not len(traffic.vectors):
         raise PairbpError(f"the bench of {top.module} has no vectors to compare")
     count = math.isqrt(len(expected)) if top.channel else len(expected)
-    inputs = zip(to_integers(traffic.channels), to_integers(traffic.vectors), strict=True)
+    ports = traffic.channels, traffic.vectors
+    if top.store:  # the bench numbers the frames itself
+        ports = traffic.channels[:, :-1], traffic.vectors[:, :-1]
+    inputs = zip(*map(to_integers, ports), strict=True)
     plan = {
         "inputs": [(f"{channel:x}", f"{word:x}") for channel, word in inputs],
         "expected": [f"{word:x}" for word in to_integers(expected)],
@@ -77,9 +80,9 @@ def run_axis_bench(
 
 def top_plan(top: Top) -> dict[str, Any]:
     """What a bench must know of a top."""
-    stated = ("latency", "clocks", "channel_latency", "channel_clocks", "timed", "patience", "reset_clocks")
+    stated = "latency clocks channel_latency channel_clocks store timed patience reset_clocks"
     ports = {"ports": top.ports or usual_ports(top.streams), "fields": [s.fields for s in top.streams]}
-    return ports | {name: getattr(top, name) for name in stated}
+    return ports | {name: getattr(top, name) for name in stated.split()}
 
 
 def prepared(sim: Simulator, job: Job, bench: str, plan: dict[str, Any]) -> Simulation:

@@ -17,8 +17,8 @@ from pairbp.design import require_design
 from pairbp.errors import PairbpError, true_or_false
 from pairbp.fixed.engines import SpecEngine, engine_name
 
-from ..dut.inputs import Inputs, as_inputs, golden_model, input_signals, model_llrs
-from ..dut.packing import bus_bytes, from_integers, pack, to_integers, unpack
+from ..dut.inputs import Inputs, as_inputs, golden_model, input_signals, model_outputs
+from ..dut.packing import bus_bytes, from_integers, to_integers, unpack
 from ..dut.ports import Wiring
 from ..dut.tops import OUR_TOPS, make_top
 from ..simulators.cache import cache_root
@@ -48,6 +48,7 @@ class Scoreboard:
     It also checks tlast and tuser if the ports have them, that an output is steady in a stall, and that
     outputs keep coming. A reset drops the vectors in flight. Make it during a reset, or after one.
     With a receiver design it pairs each packet, up to tlast, with the next word on the channel port.
+    With an uplink it pairs them as the RTL must, by their frames' numbers, and checks every output and flag.
 
     Wrong LLRs are reported with their inputs, and saved in a file that ``pairbp cosim --replay`` runs.
 
@@ -105,11 +106,12 @@ class Scoreboard:
         self._mismatches, self._first_mismatch, self._judged = 0, "", 0
 
         self._monitor = Monitor(
-            clock_of(dut, clock), found.is_active, ports, self._predict, self._top.patience
+            clock_of(dut, clock), found.is_active, ports, self._predict, self._top.patience, self._top.store
         )
         self._monitor.on_mismatch = self._mismatch
         self._monitor.on_reset.append(self._recent.clear)
-        self._coverage = Coverage(list(self._corners(_Vector(0, 0, 0, True))), self._monitor.has_channels)
+        corners, monitor = list(self._corners(_Vector(0, 0, 0, True))), self._monitor
+        self._coverage = Coverage(corners, monitor.has_channels, has_frames=bool(monitor.store))
         self._coverage.watch(self._monitor)
         if carry_on:
             cocotb.start_soon(self._judge_at_the_end())
@@ -145,8 +147,8 @@ class Scoreboard:
         vector = _Vector(count, channel, word, self._monitor.pending[0].sent.get("tlast") == "1")
         self._recent.append(vector)
         self._not_sampled.append(vector)
-        llr = model_llrs(self._design, self._inputs([vector]), self._engine)
-        return Answer(count, to_integers(pack(self._top.outputs, [llr]))[0])
+        outputs = model_outputs(self._design, self._inputs([vector]), self._engine)
+        return Answer(count, to_integers(self._top.results(outputs))[0])
 
     def _inputs(self, vectors: list[_Vector]) -> Inputs:
         top, signals = self._top, {}
@@ -154,6 +156,8 @@ class Scoreboard:
         if top.channel:
             buses.append((list(top.channel), [vector.channel for vector in vectors]))
             signals["last"] = np.array([vector.last for vector in vectors], np.int64)
+        if top.store:  # each vector becomes a frame
+            signals["last"] = signals["width"] = np.ones(len(vectors), np.int64)
         for fields, words in buses:
             arrays = unpack(fields, from_integers(words, bus_bytes(fields)))
             signals |= {field.name: array for field, array in zip(fields, arrays, strict=True)}
@@ -168,7 +172,8 @@ class Scoreboard:
         if self._mismatches > _MISMATCHES_SAVED:
             return
         inputs = input_signals(self._design, self._inputs([self._recent[-1]]))
-        lines = [f"  {name} = {words[0].tolist()}" for name, words in inputs.items() if name != "last"]
+        shown = (name for name in inputs if name not in ("last", "width", "frame"))
+        lines = [f"  {name} = {inputs[name][0].tolist()}" for name in shown]
         report = "\n".join([message, "its input words:", *lines, self._save(message)])
         self._first_mismatch = self._first_mismatch or report
         self._recent.clear()  # or the next file would show this mismatch again

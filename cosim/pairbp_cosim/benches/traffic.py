@@ -25,13 +25,22 @@ def hold_qualifiers(port: Port) -> None:
 
 
 async def send_packets(
-    sources: Sequence["Source"], channels: Sequence[int], vectors: Sequence[int], lengths: Sequence[int]
+    sources: Sequence["Source"],
+    channels: Sequence[int],
+    vectors: Sequence[int],
+    lengths: Sequence[int],
+    widths: Sequence[int] = (),
 ) -> None:
-    """Each port at its own pace. With one source there are no channels, and frames are of random length."""
+    """Each port at its own pace. With one source there are no channels, and packets are of random length.
+
+    `widths` are the channels in each of an uplink's frames.
+    """
     if len(sources) == 1:
         await sources[0].send(vectors)
     else:
-        await gather(sources[0].send(channels, [1] * len(channels)), sources[1].send(vectors, lengths))
+        await gather(
+            sources[0].send(channels, widths or [1] * len(channels)), sources[1].send(vectors, lengths)
+        )
 
 
 class Paused:

@@ -206,7 +206,7 @@ def _designs(args: argparse.Namespace, capture: "Capture | None") -> "dict[str, 
         designs[str(path)] = with_arguments(design=path, preset=None, **dict.fromkeys(links))
     for index in range(whole_number("--random-designs", args.random_designs, 0, _MOST)):
         like = Design.default(detector="layered" if args.detector == "layered" else "bp3", preset=args.preset)
-        design = random_design(args.seed, index, like.messages)
+        design = random_design(args.seed, index, like.datapath)
         designs[f"random {index}, {describe(design)}"] = design
     return designs
 

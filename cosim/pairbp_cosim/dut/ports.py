@@ -40,14 +40,11 @@ class Stream(NamedTuple):
     prefix: str
     is_input: bool
     fields: Sequence[Field]
+    sidebands: tuple[str, ...] = SIDEBANDS
 
     @property
     def width(self) -> int:
         return 8 * bus_bytes(self.fields)
-
-    @property
-    def sidebands(self) -> tuple[str, ...]:
-        return () if self.prefix == CHANNEL_PORT else SIDEBANDS
 
 
 class Wiring(NamedTuple):
@@ -167,6 +164,8 @@ def find_streams(
             raise MismatchError(f"{data} has {pins[data].width} bits, and the design {stream.width}")
         if stream.is_input and CHANNEL_PORT in found and "tlast" not in groups[prefix]:
             raise PairbpError(f"{data} has no tlast beside it, which a receiver needs to end a packet")
+        if stream.prefix == CHANNEL_PORT and stream.sidebands and "tlast" not in groups[prefix]:
+            raise PairbpError(f"{data} has no tlast beside it, which an uplink needs to end a frame")
         found[stream.prefix] = groups[prefix]
     return found
 

@@ -47,7 +47,7 @@ def rtl_parameters(design: Design) -> dict[str, int]:
         .RX(4), .TX(2), .BITS(2)
     """
     require_design(design)
-    rows = settings_at(design.messages).items()
+    rows = settings_at(design.datapath).items()
     return {
         row.parameter or name.upper(): row.values[getattr(design, name)]
         for name, row in rows

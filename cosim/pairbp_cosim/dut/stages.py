@@ -7,11 +7,14 @@ import numpy as np
 from pairbp import Design, Format
 from pairbp.arrays import Ints
 from pairbp.design import OUTPUT_PORT as OUTPUT_PORT
+from pairbp.design import UPLINKS, bus_fields, bus_formats, clog2, octaves, signal_formats
 from pairbp.design import Stage as Stage
-from pairbp.design import bus_formats, clog2, octaves, signal_formats
+from pairbp.design.uplink import detector_of, diagonal_format
+from pairbp.fixed.frames import receiver_packets
+from pairbp.fixed.uplink import report_operands
 from pairbp.mimo import constellation, make_graph
 
-from .inputs import Inputs, all_signals
+from .inputs import Inputs, all_signals, place_in_packet
 from .packing import Bytes, Field, pack
 
 _SIGMA_EXPONENT_BITS = 5
@@ -32,14 +35,18 @@ class Golden:
         self.signals = all_signals(design, words, engine)
         self.formats = bus_formats(design, "channel") | signal_formats(design)
         self.widths: dict[str, int] = {}
+        self._port = bus_fields(design, design.interface.output_bus)
         NETS[design.architecture.name](self, design)
 
     def vectors_of(self, stage: Stage) -> Ints:
         """For each of the stage's results, the first vector that has it."""
-        starts = (
-            np.append(1, self.signals["last"][:-1]) if stage.per_channel else np.ones(len(self.signals["y"]))
-        )
-        return np.flatnonzero(starts)
+        if not stage.per_channel:
+            return np.arange(len(self.signals["y"]))
+        return np.flatnonzero(place_in_packet(self.signals["last"]) < self.signals.get("width", 1))
+
+    def results(self, stage: Stage) -> list[Field]:
+        """The fields of what it gives."""
+        return self._port if stage == OUTPUT_PORT else self.fields(stage.gives)
 
     def fields(self, names: tuple[str, ...]) -> list[Field]:
         return [
@@ -126,6 +133,23 @@ def _layered_nets(golden: Golden, design: Design) -> None:
     golden.widths |= {"pivot_root": _root_width(design), "order": clog2(design.tx)}
 
 
+def _uplink_nets(golden: Golden, design: Design) -> None:
+    """The receiver within has its own nets, from the white words under the names of its ports."""
+    inner, s = detector_of(design), golden.signals
+    ports = {name: s[name] for name in ("H", "bits", "llr", "prior") if name in s}
+    white = (s[f"white_{name}"] for name in ("y", "prior", "h", "noise", "bits"))
+    within = receiver_packets(design, *white)
+    s |= {"H": within.H, "bits": within.bits, "llr": np.zeros((*within.bits.shape, s["llr"].shape[-1]), int)}
+    s |= {} if within.prior is None else {"prior": within.prior}
+    NETS[inner.architecture.name](golden, inner)
+    s |= ports | {
+        "whitener_rows": triangle_rows(s["whitener"]),
+        "diagonal": report_operands(design, s)["diagonal"],
+    }
+    golden.formats |= bus_formats(design, design.interface.channel_bus)
+    golden.formats |= {"whitener_rows": design.formats.whitener, "diagonal": diagonal_format(design)}
+
+
 def triangle_rows(words: Ints) -> Ints:
     """(..., tx, tx, 2) as the RTL packs it: by rows, each up to the I of its diagonal."""
     row, column, part = np.indices(words.shape[-3:])
@@ -136,6 +160,7 @@ NETS: dict[str, Callable[[Golden, Design], None]] = {
     "joint": _joint_nets,
     "receiver": _receiver_nets,
     "layered": _layered_nets,
+    **dict.fromkeys(UPLINKS, _uplink_nets),
 }
 """By architecture. Each adds what the RTL's nets hold beside the traced signals."""
 

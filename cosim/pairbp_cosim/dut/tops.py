@@ -8,7 +8,7 @@ from pairbp.arrays import Ints
 from pairbp.design import INTERFACES, bus_fields
 from pairbp.errors import PairbpError
 
-from .inputs import Traffic
+from .inputs import Traffic, place_in_packet
 from .inputs import all_signals as all_signals
 from .packing import Bytes, Field, pack
 from .ports import CHANNEL_PORT, Ports, Stream
@@ -41,17 +41,20 @@ class Top(NamedTuple):
     channel_latency: int = 0
     """From accepting a channel to accepting the first vector of its packet."""
     channel_clocks: int = 0
+    store: int = 0
+    """The most channels in a frame, where a packet uses a frame of them. Its channel port then has tlast."""
 
     @property
     def streams(self) -> list[Stream]:
         """The channel's, if it has one, then the input and the output."""
         ends = [Stream("s_axis", True, self.inputs), Stream("m_axis", False, self.outputs)]
-        return [Stream(CHANNEL_PORT, True, self.channel), *ends] if self.channel else ends
+        channel = Stream(CHANNEL_PORT, True, self.channel, ("tlast",) if self.store else ())
+        return [channel, *ends] if self.channel else ends
 
     @property
     def patience(self) -> int:
         """The clocks with no transfer after which a bench gives up."""
-        stated = self.latency + self.clocks + self.channel_latency + self.channel_clocks
+        stated = self.latency + self.clocks + self.channel_latency + self.channel_clocks * max(self.store, 1)
         return max(4 * stated, 0 if self.timed else _UNTIMED_PATIENCE)
 
     def traffic(self, signals: Mapping[str, Ints]) -> Traffic:
@@ -60,11 +63,19 @@ class Top(NamedTuple):
         if not self.channel:
             return Traffic.of(vectors)
         last = signals["last"] != 0
-        return Traffic(vectors, last, pack(self.channel, [signals[f.name][last] for f in self.channel]))
+        if not self.store:
+            return Traffic(vectors, last, pack(self.channel, [signals[f.name][last] for f in self.channel]))
+        after = signals["width"] - place_in_packet(signals["last"])
+        channels = pack(self.channel, [signals[field.name][after > 0] for field in self.channel])
+        return Traffic(vectors, last, channels, after[after > 0] == 1)
 
     def buses(self, signals: Mapping[str, Ints]) -> tuple[Traffic, Bytes]:
         """That, and m_axis_tdata for each vector."""
-        return self.traffic(signals), pack(self.outputs, [signals[field.name] for field in self.outputs])
+        return self.traffic(signals), self.results(signals)
+
+    def results(self, signals: Mapping[str, Ints]) -> Bytes:
+        """m_axis_tdata, from `model_outputs` or `all_signals`."""
+        return pack(self.outputs, [signals[field.name] for field in self.outputs])
 
 
 def make_top(design: Design, part: str = WHOLE) -> Top:
@@ -94,4 +105,5 @@ def make_top(design: Design, part: str = WHOLE) -> Top:
         channel=bus_fields(design, interface.channel_bus) if interface.shares_channel else (),
         channel_latency=architecture.channel_latency(design),
         channel_clocks=design.channel_clocks or 0,
+        store=design.store or 0,
     )

@@ -1,25 +1,28 @@
 """A kit's bench: its templates, with one design's widths, timing, stages and signals."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
 from pairbp import Design
 
 from ..dut.packing import Field, bus_bytes
 from ..dut.stages import Golden, Stage, inner_stages
-from ..dut.tops import WHOLE, make_top
+from ..dut.tops import WHOLE, Top, make_top
 from .texts import template
+from .vectors import Bus
 from .verilog import connections, stream_ports
 
 _MOST_AXES = 4
 
 
-def bench(design: Design, golden: Golden) -> str:
-    """pairbp_tb and its parts. It also checks each stage inside pairbp_top."""
+def bench(design: Design, golden: Golden, frames: Mapping[str, Bus]) -> str:
+    """pairbp_tb and its parts. It also checks each stage inside pairbp_top. Only an uplink has `frames`."""
     top, stages, shares_channel = make_top(design), inner_stages(design), design.interface.shares_channel
     traffic = top.traffic(golden.signals)
     results = {WHOLE: top.outputs} | {stage.name: golden.fields(stage.gives) for stage in stages}
+    results |= {"frames": top.outputs} if frames else {}
     values = {
+        "HAS_FRAMES": bool(frames),
         "SHARES_CHANNEL": shares_channel,
         "VECTORS": len(traffic.vectors),
         "LATENCY": top.latency,
@@ -40,7 +43,20 @@ def bench(design: Design, golden: Golden) -> str:
     names = ["pairbp_tb.v", "pairbp_tb_parts.v", "pairbp_tb_report.v"]
     if shares_channel:
         names.append("pairbp_tb_packets.v")
+    if frames:
+        names.append("pairbp_tb_frames.v")
+        values |= {f"FRAMES_{side.upper()}": len(bus.rows) for side, bus in frames.items()}
+        values |= _through_the_frames(top)
     return "\n".join(template(name, values) for name in names)
+
+
+def _through_the_frames(top: Top) -> dict[str, str]:
+    """The module's ports are on wires of their own, which pairbp_tb_frames drives or passes on."""
+    ports = [port._replace(name=f"top_{port.name}") for port in stream_ports(top)]
+    return {
+        "TOP_WIRES": "".join(f"  {port.wire};\n" for port in ports),
+        "CONNECTIONS": connections(top, "top_", clk="clk", rst="top_rst"),
+    }
 
 
 def _stage_check(stage: Stage, fields: Sequence[Field]) -> str:

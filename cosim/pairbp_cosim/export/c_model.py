@@ -1,5 +1,6 @@
 """The folder model/ of an export: the C model, and the ways to call it from SystemVerilog and MATLAB."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from pairbp import Design
@@ -12,20 +13,26 @@ from .verilog import with_timescale
 
 _C_FILES = ("pairbp_model.h", "pairbp_model.c", "pairbp_mex.c")
 _PACKAGES = ("pairbp_dpi_pkg.sv", "pairbp_scoreboard_pkg.sv")
+_MEX_CALL = "llr = pairbp_mex(y, H, noise_var, bits, prior)"
+_UPLINK_MEX_CALL = "[llr, sinr, symbol, flags] = pairbp_mex(y, H, noise_var, bits, prior, llr_gain)"
 _FRAMES_KIB = 8
 """The stack that its functions need beside the signals, with room to spare."""
 
 
 def model_files(design: Design) -> dict[str, str]:
     top, code = make_top(design), translate(design)
-    (llr,), interface = top.outputs, design.interface
-    forms = {name.upper(): getattr(design.formats, name) for name in ("y", "h", "noise_var", "llr")}
+    llr, interface = top.outputs[0], design.interface
+    names = ("y", "h", "noise_var", "llr", *(("sinr", "symbol") if interface.has_frames else ()))
+    forms = {name.upper(): getattr(design.formats, name) for name in names}
     values = {
         "TITLE": title(design),
         "RX": design.rx,
         "TX": design.tx,
         "BITS": llr.shape[1],
         "SHARES_CHANNEL": interface.shares_channel,
+        "HAS_FRAMES": interface.has_frames,
+        "WHITEN": design.whiten,
+        "MEX_CALL": _UPLINK_MEX_CALL if interface.has_frames else _MEX_CALL,
         "TAKES_BITS": int(interface.takes_bits),
         "SOFT_INPUT": int(bool(design.soft_input)),
         "FORMATS": "".join(
@@ -46,8 +53,20 @@ def model_files(design: Design) -> dict[str, str]:
         "CHANNEL_W": 8 * bus_bytes(top.channel),
         "LLR_W": llr.width,
         "UNPACK": "\n".join([*_unpacked("channel", top.channel), *_unpacked("data", top.inputs)]),
+        "PACK": "\n".join(_packed(top.outputs)),
         "NO_TLAST": "" if interface.shares_channel else " = 1'b0",
     }
+    if interface.has_frames:
+        values |= {
+            "STORE": design.store,
+            "NOISE_WORDS": design.rx**2 * 2 if design.whiten else 1,
+            "NOISE_COV": code.port("in_noise_cov", "n", "m", "part"),
+            "NOISE_VAR": code.port("in_noise_var"),
+            "LLR_GAIN": code.port("in_llr_gain"),
+            "SINR": code.port("out_sinr", "j"),
+            "SYMBOL": code.port("out_symbol", "j", "part"),
+            "FLAGS": code.port("out_flags"),
+        }
     files = {f"model/{name}": template(name, values) for name in _C_FILES}
     return files | {f"model/{name}": with_timescale(template(name, values)) for name in _PACKAGES}
 
@@ -60,10 +79,24 @@ def _unpacked(bus: str, fields: Sequence[Field]) -> Iterator[str]:
     """SystemVerilog that sets the variable of each field's name."""
     lsb = 0
     for field in fields:
+        if field.name == "frame":
+            continue
         if not field.shape:
-            yield f"    {field.name} = longint'({bus}[{lsb}+:{field.width}]);"
+            word = f"{bus}[{lsb}+:{field.width}]"
+            yield f"    {field.name} = longint'({f'$signed({word})' if field.signed else word});"
         else:
             word = f"{bus}[{lsb}+k*{field.width}+:{field.width}]"
             number = f"int'($signed({word}))" if field.signed else word
             yield f"    foreach ({field.name}[k]) {field.name}[k] = {number};"
         lsb += field.bits
+
+
+def _packed(fields: Sequence[Field]) -> Iterator[str]:
+    """The reverse, into the variable `result`."""
+    lsb = 0
+    for name, width, _, shape, _ in fields:
+        if shape:
+            yield f"    foreach ({name}[k]) result[{lsb}+k*{width}+:{width}] = {width}'({name}[k]);"
+        else:
+            yield f"    result[{lsb}+:{width}] = {name};"
+        lsb += width * math.prod(shape)

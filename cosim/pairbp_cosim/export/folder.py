@@ -22,9 +22,10 @@ from ..dut.tops import make_top
 from . import texts, verilog
 from .bench import bench
 from .c_model import model_files
+from .frames import frame_buses
 from .naming import BARE_NAME, DEFAULT_NAME, renamed, require_name
 from .readme import readme
-from .vectors import captured_inputs, generated_inputs, stage_buses
+from .vectors import Bus, captured_inputs, generated_inputs, stage_buses
 
 MANIFEST = RecordFormat("pairbp-export", 1)
 FILE_LIMIT = 1 << 28
@@ -49,12 +50,14 @@ def export(
     inputs = captured_inputs(design, vectors, capture) if capture else generated_inputs(design, vectors, seed)
     top, golden = make_top(design), Golden(design, inputs, engine)
     buses = stage_buses(design, golden)
+    if design.interface.has_frames:
+        buses["frames"] = frame_buses(design, inputs, seed, engine)
     words = {
         f"vectors/{stage}.{side}.hex": to_hex(bus.rows)
         for stage, sides in buses.items()
         for side, bus in sides.items()
     }
-    sources = _sources(design, golden, mhz, list(words)) | {"README.md": readme(design, engine)}
+    sources = _sources(design, golden, buses, mhz, list(words)) | {"README.md": readme(design, engine)}
     if not changes_bits(engine):  # the C model is translated from the kernels, and cannot follow other blocks
         sources |= model_files(design)
     files = words | renamed(sources, name)
@@ -78,14 +81,16 @@ def export(
     return len(inputs.y)
 
 
-def _sources(design: Design, golden: Golden, mhz: float, vectors: Sequence[str]) -> dict[str, str]:
+def _sources(
+    design: Design, golden: Golden, buses: Mapping[str, Mapping[str, Bus]], mhz: float, vectors: Sequence[str]
+) -> dict[str, str]:
     """The RTL, its bench, and what builds them."""
     rtl = {f"rtl/{file}": verilog.with_timescale(text) for file, text in read_sources().items()}
     rtl |= {texts.WRAPPER: verilog.wrapper(design), texts.AMBA_TOP: verilog.amba_top(design)}
     return {
         **rtl,
         **dict.fromkeys(texts.CONSTRAINTS, texts.constraint(mhz)),
-        texts.BENCH: bench(design, golden),
+        texts.BENCH: bench(design, golden, buses.get("frames", {})),
         texts.ADAPTER: verilog.adapter(design),
         "files.f": texts.as_lines(rtl),
         "verilator.f": texts.verilator_options(),

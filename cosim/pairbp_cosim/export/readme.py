@@ -20,6 +20,8 @@ def readme(design: Design, engine: str = "fixed") -> str:
         "TITLE": title(design),
         "NAME": BARE_NAME,
         "SHARES_CHANNEL": design.interface.shares_channel,
+        "HAS_FRAMES": design.interface.has_frames,
+        "STORE": design.store,
         "REPLACED": ", ".join(f"`{block}`" for block in replaced),
         "LATENCY": top.latency,
         "CLOCKS": top.clocks,

@@ -26,8 +26,10 @@ _VERILATOR_OPTIONS = [
 def template(name: str, values: Mapping[str, object]) -> str:
     """A file of templates/, with each @NAME@ filled in, and one side kept of each @IF_NAME@ @ELSE@ @END@."""
     text = (Path(__file__).with_name("templates") / name).read_text(encoding="utf-8")
-    choice = r"(?s)@IF_([A-Z_]+)@\n(.*?)(?:@ELSE@\n(.*?))?@END@\n"
-    text = re.sub(choice, lambda found: found[2] if values[found[1]] else (found[3] or ""), text)
+    side = "((?:(?!@IF_).)*?)"
+    while found := re.search(rf"(?s)@IF_([A-Z_]+)@\n{side}(?:@ELSE@\n{side})?@END@\n", text):  # the innermost
+        kept = found[2] if values[found[1]] else (found[3] or "")
+        text = text[: found.start()] + kept + text[found.end() :]
     return re.sub(r"@([A-Z_]+)@", lambda found: str(values[found[1]]), text)
 
 

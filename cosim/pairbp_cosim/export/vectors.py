@@ -8,6 +8,7 @@ import numpy as np
 from pairbp import Design
 from pairbp.errors import PairbpError, whole_number
 from pairbp.files.capture_words import Capture
+from pairbp.fixed.words import unshared
 
 from ..dut.inputs import Inputs, all_signals, join, select
 from ..dut.packing import Bytes, Field
@@ -29,7 +30,12 @@ class Bus(NamedTuple):
 def generated_inputs(design: Design, count: int | None, seed: int) -> Inputs:
     most = _most_vectors(design, stimulus(design, 1, 0))
     count = whole_number("--vectors, for this design,", USUAL_COUNT if count is None else count, 1, most)
-    return chosen_inputs(design, count, seed)
+    return _kits(design, chosen_inputs(design, count, seed))
+
+
+def _kits(design: Design, words: Inputs) -> Inputs:
+    """The bench mixes the packets freely, so an uplink's frames have one channel each."""
+    return unshared(design, words) if design.interface.has_frames else words
 
 
 def captured_inputs(design: Design, count: int | None, capture: Capture) -> Inputs:
@@ -50,7 +56,7 @@ def captured_inputs(design: Design, count: int | None, capture: Capture) -> Inpu
         pieces.append(words)
         if span.stop >= count:
             break
-    return select(design, join(design, *pieces), slice(count))
+    return _kits(design, select(design, join(design, *pieces), slice(count)))
 
 
 def _most_vectors(design: Design, one_vector: Inputs) -> int:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 from pairbp import Design
 
 from ..dut.packing import bus_bytes
-from ..dut.ports import CHANNEL_PORT
 from ..dut.tops import Top, make_top
 
 _USER_W = "#(\n    parameter integer USER_W = 1\n) "
@@ -42,11 +41,10 @@ def stream_ports(top: Top) -> list[Port]:
             Port(forward, "", f"{stream.prefix}_tvalid"),
             Port(back, "", f"{stream.prefix}_tready"),
         ]
-        if stream.prefix != CHANNEL_PORT:
-            ports += [
-                Port(forward, "", f"{stream.prefix}_tlast"),
-                Port(forward, "[USER_W-1:0]", f"{stream.prefix}_tuser"),
-            ]
+        ports += [
+            Port(forward, "[USER_W-1:0]" * (signal == "tuser"), f"{stream.prefix}_{signal}")
+            for signal in stream.sidebands
+        ]
     return ports
 
 
@@ -121,8 +119,8 @@ def _header(module: str, clock: str, reset: str, top: Top) -> str:
     return f"module {module} {_USER_W}(\n{_listed(f'    {port.direction} {port.wire}' for port in ports)}\n);"
 
 
-def connections(top: Top, **control: str) -> str:
-    return _named(control | {port.name: port.name for port in stream_ports(top)})
+def connections(top: Top, prefix: str = "", **control: str) -> str:
+    return _named(control | {port.name: prefix + port.name for port in stream_ports(top)})
 
 
 def _named(values: Mapping[str, object]) -> str:

@@ -140,7 +140,7 @@ def _in_stage(
 
 
 def _wrong_word(golden: Golden, stage: Stage, vector: int, bits: str) -> _Word | None:
-    fields = golden.fields(stage.gives)
+    fields = golden.results(stage)
     size, offset = bus_bytes(fields), 0
     bits = re.sub("[^01]", "x", bits[-8 * size :])
     ones, unknown = int(bits.replace("x", "0"), 2), int(bits.replace("1", "0").replace("x", "1"), 2)
@@ -159,7 +159,7 @@ def _wrong_word(golden: Golden, stage: Stage, vector: int, bits: str) -> _Word |
 
 def _widths(golden: Golden, stage: Stage, sample: Sample) -> str:
     """A remark, if the bus is not as wide as the design makes it."""
-    fields = golden.fields(stage.gives)
+    fields = golden.results(stage)
     bits = sum(field.bits for field in fields)
     if len(sample.bits) in (bits, 8 * bus_bytes(fields)):
         return ""

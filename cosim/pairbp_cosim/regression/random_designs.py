@@ -13,6 +13,7 @@ from pairbp.design import ARCHITECTURES, OVERFLOWS, ROUNDINGS, formats_at, setti
 from pairbp.design.layered_timing import chain_turns, turns
 from pairbp.design.levels import slots
 from pairbp.design.timing import lanes, pairs
+from pairbp.design.uplink import detector_of
 from pairbp.mimo import constellation
 
 # In each list, a value is as likely as its share. Build time grows quickly with the streams and the symbols.
@@ -39,6 +40,7 @@ _LAYERED_LIKELY = _RECEIVER_LIKELY | {
     "noise_floor": range(8, 21),
     "channel_clocks": (10, 12, 17, 24, 32, 48, 48, 64, 96, 96, 150, 300),
 }
+_UPLINK_LIKELY = {"store": (2, 3, 4, 7, 12, 33), "whiten": (True, True, False)}
 _RING = ("schedule", "order")
 _FIRST_ROUNDINGS, _FIRST_OVERFLOWS = ("floor", "half_up", "half_even"), ("saturate", "wrap")
 """The other modes have draws of their own, so that a new one changes no seed's sizes, settings or widths."""
@@ -88,19 +90,30 @@ def _is_small_layered(design: Design) -> bool:
     return slicings <= max(_MOST_SLICINGS, 2 * design.tx) and chains * pairs(design.tx) <= _MOST_UPDATES
 
 
+def _round_the(inner: Space) -> Space:
+    """Uplinks that hold a receiver of this space."""
+
+    def builds_quickly(design: Design) -> bool:
+        whitening = design.rx**3 if design.whiten else 0
+        return inner.builds_quickly(detector_of(design)) and whitening <= 4 * design.channel_clocks
+
+    return Space((1, 1, 2, 2, 2, 2, 3, 3, 4), 1024, {**inner.likely, **_UPLINK_LIKELY}, builds_quickly)
+
+
 SPACES = {
     "joint": Space((2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 8), 192, _LIKELY, _is_small_joint),
     "receiver": Space((2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 5, 8), 2048, _RECEIVER_LIKELY, _is_small_receiver),
     "layered": Space((2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 5, 8), 2048, _LAYERED_LIKELY, _is_small_layered),
 }
+SPACES |= {"uplink": _round_the(SPACES["receiver"]), "layered uplink": _round_the(SPACES["layered"])}
 
 
-def random_design(seed: int, index: int, messages: str = "joint") -> Design:
-    """The same for a seed and an index, whatever others are drawn. `messages` chooses the architecture."""
-    architecture = next(each for each in ARCHITECTURES.values() if each.messages == messages)
+def random_design(seed: int, index: int, datapath: str = "joint") -> Design:
+    """The same for a seed and an index, whatever others are drawn. `datapath` chooses the architecture."""
+    architecture = next(each for each in ARCHITECTURES.values() if each.datapath == datapath)
     space, rng = SPACES[architecture.name], np.random.default_rng([seed, index])
     rx, tx = int(rng.choice(_ANTENNAS)), int(rng.choice(space.streams))
-    bits = settings_at(messages)["modulation"].values
+    bits = settings_at(datapath)["modulation"].values
     modulation = str(rng.choice([name for name in bits if tx * 2 ** bits[name] <= space.most_symbols]))
     while True:
         with suppress(PairbpError):  # formats that do not fit together
@@ -118,7 +131,7 @@ def _pick(rng: Generator, choices: Iterable[Any]) -> Any:
 
 
 def _settings(rng: Generator, base: Design, space: Space) -> dict[str, Any]:
-    rows = settings_at(base.messages)
+    rows = settings_at(base.datapath)
     names = [name for name, row in rows.items() if row.role not in ("link", "datapath") and name not in _RING]
     if base.detector == "bp3":
         names += _RING
@@ -126,7 +139,7 @@ def _settings(rng: Generator, base: Design, space: Space) -> dict[str, Any]:
 
 
 def _formats(rng: Generator, base: Design) -> dict[str, Format]:
-    formats, rows = {}, formats_at(base.messages)
+    formats, rows = {}, formats_at(base.datapath)
     for name, form in base.formats.items():
         frac = max(form.frac + _pick(rng, (-4, -2, -1, 0, 0, 1)), 0)
         whole = max(form.width - form.frac + _pick(rng, (-2, -1, 0, 0, 0, 1)), form.signed)

@@ -70,7 +70,7 @@ def _shown(design: Design, pool: Inputs, piece: int) -> NDArray[np.bool_]:
         for start in range(0, len(pairs), piece):
             numbers, vectors = pairs[start : start + piece].T
             wrong = faulty_llrs(design, apart(vectors), [faults[k] for k in numbers]) != right[vectors]
-            shown[numbers, vectors] = wrong.any(axis=(1, 2))
+            shown[numbers, vectors] = wrong.any(axis=1)
     return shown
 
 

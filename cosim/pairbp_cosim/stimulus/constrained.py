@@ -10,14 +10,17 @@ from numpy.random import Generator
 
 from pairbp import Design, Format, Words, quantise
 from pairbp.arrays import Complexes, Floats, Ints
-from pairbp.fixed.words import Packets, quantise_packets
+from pairbp.design.buses import LLR_GAIN
+from pairbp.fixed.frames import quantise_frames
+from pairbp.fixed.words import Frames, Packets, quantise_packets
 from pairbp.mimo import constellation
 
-from ..dut.inputs import Inputs
+from ..dut.inputs import Inputs, as_inputs, input_signals
 
 KINDS = 16
 USUAL_SNR_DB = (-5, 40)
 LONGEST_PACKET = 200
+_MOST_SYMBOLS, _LEAST_FRAMES = 14, 8
 _LENGTHS = {
     (1, 1): 0.35,
     (2, 4): 0.25,
@@ -65,6 +68,8 @@ def stimulus(
 ) -> Inputs:
     """`count` vectors. Of every 16 channels, seven are ordinary and nine are each one hard kind."""
     rng = np.random.default_rng(seed)
+    if design.interface.has_frames:
+        return _frames(rng, design, count, longest)
     if design.interface.shares_channel:
         return _packets(rng, design, packet_lengths(rng, count, longest))
     kind, f = np.arange(count) % KINDS, design.formats
@@ -95,7 +100,8 @@ def _packets(rng: Generator, design: Design, lengths: Ints) -> Packets:
     bits[np.flatnonzero(kind == Kind.EVERY_STREAM_OFF)[3::4]] = 0
 
     y = received(rng, H[channel], qam_symbols(rng, bits[channel]), noise_var[channel])
-    words = quantise_packets(design, Packets(y, priors(rng, design, count), H, stated, bits, lengths))
+    link = Packets(y, priors(rng, design, count), H, stated, bits, lengths)
+    words = _raw_words(rng, design, link) if design.interface.has_frames else quantise_packets(design, link)
 
     # A stream that is off keeps a column that is not zero, and any byte may stand in `bits`.
     off = np.broadcast_to((bits == 0)[:, None, :, None], words.H.shape)
@@ -114,6 +120,52 @@ def _packets(rng: Generator, design: Design, lengths: Ints) -> Packets:
     if words.prior is not None:
         _spoil(rng, words.prior, f.llr, (np.arange(count) + channel + 3) % KINDS, weak[channel])
     return words
+
+
+def _frames(rng: Generator, design: Design, count: int, longest: int) -> Frames:
+    """Frames of 1 to `store` channels, as far as `count` has room. Some packets end inside a symbol."""
+    symbols, widths, room = packet_lengths(rng, count, min(longest, _MOST_SYMBOLS)), list[int](), count
+    for length in symbols:
+        most = min(design.store, max(count // (_LEAST_FRAMES * length), 1), -(-room // length))
+        widths.append(
+            int(rng.choice([1, min(2, most), int(rng.integers(most)) + 1, most])) if longest > 1 else 1
+        )
+        if (room := room - widths[-1] * length) <= 0:
+            break
+    width, symbols = np.array(widths), symbols[: len(widths)]
+    y, prior, H, noise, bits, _ = _packets(rng, design, np.repeat(symbols, width))
+    frames = Frames(y, prior, H, noise, bits, llr_gains(rng, len(H)), symbols * width, width)
+    signals = input_signals(design, frames)
+    by_frequency = np.argsort(np.argsort(frames.channel_of(), kind="stable"))
+    signals |= {name: signals[name][by_frequency] for name in ("y", "prior") if name in signals}
+    return Frames(*as_inputs({name: signal[:count] for name, signal in signals.items()}))
+
+
+def llr_gains(rng: Generator, count: int) -> Ints:
+    unit, any_word = 1 << LLR_GAIN.frac, rng.integers(LLR_GAIN.max, size=count) >> rng.integers(8, size=count)
+    return np.choose(rng.integers(8, size=count), [0, LLR_GAIN.max, *[unit] * 3, *[any_word] * 3])
+
+
+def _raw_words(rng: Generator, design: Design, link: Packets) -> Packets:
+    """At any level. Half have an interferer up to 40 dB over the noise, and junk below R's diagonal."""
+    count, f, channel = len(link.H), design.formats, np.repeat(np.arange(len(link.H)), link.lengths)
+    y, noise = link.y, link.noise_var
+    if design.whiten:
+        level = np.sqrt(noise) * 10 ** rng.uniform(0, 2, count) * rng.integers(2, size=count)
+        path = rayleigh(rng, design, count)[..., :1] * level[:, None, None]
+        y = y + path[channel, :, 0] * qam_symbols(rng, np.full((len(y), 1), 4))
+        noise = noise[:, None, None] * np.eye(design.rx) + path @ path.conj().swapaxes(1, 2)
+    ones = np.ones(count, np.int64)
+    words = quantise_frames(design, Frames(y, link.prior, link.H, noise, link.bits, ones, link.lengths, ones))
+    down = rng.integers(6, size=count) * rng.integers(2, size=count)
+    for array, shift in ((words.y, down[channel]), (words.H, down), (words.noise_var, 2 * down)):
+        array >>= shift.reshape(-1, *[1] * (array.ndim - 1))
+    if design.whiten:
+        unread = np.broadcast_to(
+            np.stack([np.tri(design.rx, k=k) for k in (-1, 0)], -1) > 0, (*noise.shape, 2)
+        )
+        words.noise_var[unread] = rng.integers(f.noise_var.min, f.noise_var.max, unread.sum())
+    return Packets(*words[:5], link.lengths)
 
 
 def packet_lengths(rng: Generator, count: int, longest: int = LONGEST_PACKET) -> Ints:

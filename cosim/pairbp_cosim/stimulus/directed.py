@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pairbp import Design
+from pairbp.design.uplink import FLAGS
 from pairbp.mimo import constellation
 
 from ..dut.inputs import Inputs, as_inputs, input_signals, join, model_trace, select
@@ -56,7 +57,7 @@ def features(design: Design, words: Inputs) -> dict[str, bool]:
         "every word of H is the least": H.max(axis=(1, 2, 3)) == f.h.min,
         "every word of H is the greatest": H.min(axis=(1, 2, 3)) == f.h.max,
         "a tie between bits": llr == 0,
-        "a tie between rings": np.ptp(model.signals["score"], axis=1) == 0,
+        **({"a tie between rings": np.ptp(model.signals["score"], axis=1) == 0} if f.score else {}),
         **{f"{name} saturates": np.array(count) for name, count in model.saturations.items()},
     }
     if design.interface.takes_bits:
@@ -65,6 +66,9 @@ def features(design: Design, words: Inputs) -> dict[str, bool]:
         found |= {f"a stream of {each} bits": bits == each for each in range(0, most + 1, 2)}
         found |= {"a bits byte that is not valid": off & (bits != 0), "every stream is off": off.all(axis=1)}
         found["a stream that is off has a column"] = off & ~zero_columns
+    if design.interface.has_frames:
+        found |= {name: (model.signals["flags"] >> bit) & 1 for bit, name in enumerate(FLAGS[:3])}
+        found["no flag"] = model.signals["flags"] == 0
     if design.soft_input:
         found["the least word of a prior"] = signals["prior"] == f.llr.min
         found["the greatest word of a prior"] = signals["prior"] == f.llr.max

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from pairbp import Design, Format
 from pairbp.arrays import Ints
+from pairbp.design import bus_fields
 from pairbp.fixed.spec import Numbers, run_blocks, words_of
 from pairbp.fixed.spec.numbers import number, quick_numbers, raw, rounded_and_limited
 
@@ -92,6 +93,9 @@ class _Faulty(Numbers):
         self.replaced = {}  # a user's own blocks do not change the choice of vectors
         self._at_entry, self._turns = at_entry, Counter[str]()
 
+    def within(self, view: Design, **names: str) -> Numbers:
+        return _Faulty(view, lambda name, turn, entry: self._at_entry(f"inner {name}", turn, entry))
+
     def quantise(self, value: Any, name: str) -> Any:
         form = self.format(name)
         rounded, limited = (words.astype(np.int64) for words in rounded_and_limited(value, form))
@@ -102,8 +106,11 @@ class _Faulty(Numbers):
 
 
 def _llrs(design: Design, words: Inputs, at_entry: Callable[[str, int, _Entry], None]) -> Ints:
+    """With any other fields of the output port after them: (vectors, words)."""
     with quick_numbers():
-        return words_of(run_blocks(_Faulty(design, at_entry), words)["llr"])
+        signals = run_blocks(_Faulty(design, at_entry), words)
+    fields = bus_fields(design, design.interface.output_bus)
+    return np.hstack([words_of(signals[field.name]).reshape(len(words.y), -1) for field in fields])
 
 
 def work_per_vector(design: Design, words: Inputs) -> int:

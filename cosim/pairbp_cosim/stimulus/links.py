@@ -14,7 +14,16 @@ from pairbp.errors import PairbpError, real_number, whole_number
 from pairbp.mimo import constellation
 
 from ..dut.inputs import Inputs, as_inputs
-from .constrained import USUAL_SNR_DB, modes, packet_lengths, priors, qam_symbols, rayleigh, received
+from .constrained import (
+    USUAL_SNR_DB,
+    llr_gains,
+    modes,
+    packet_lengths,
+    priors,
+    qam_symbols,
+    rayleigh,
+    received,
+)
 
 _LEAST_SPAN_DB = 0.2
 """A narrower range is widened to this, since rounding to words moves a link a little."""
@@ -61,7 +70,8 @@ def links(design: Design, count: int, seed: int | tuple[int, int], wanted: Const
     rng, kept = np.random.default_rng(seed), list[dict[str, Ints]]()
     for _ in range(_DRAWS):
         signals = drawn(rng, design, count, wanted)
-        fits = _within(design, signals["H"], signals["noise_var"], wanted)
+        noise_var = signals["noise_cov"][:, 0, 0, 0] if design.whiten else signals["noise_var"]
+        fits = _within(design, signals["H"], noise_var, wanted)
         kept.append({name: signal[fits] for name, signal in signals.items()})
         if sum(len(each["y"]) for each in kept) >= count:
             return as_inputs(
@@ -97,7 +107,18 @@ def drawn(rng: Generator, design: Design, count: int, wanted: Constraints) -> di
     if (prior := priors(rng, design, len(channel))) is not None:
         form = design.formats.llr
         signals["prior"] = np.rint(prior / form.lsb).clip(-form.max, form.max).astype(np.int64)
-    return signals | quantise(received(rng, H, sent, noise_var), H, noise_var, design)._asdict()
+    words = quantise(received(rng, H, sent, noise_var), H, noise_var, design)
+    if design.interface.has_frames:  # each of one channel
+        signals |= {
+            "llr_gain": llr_gains(rng, len(lengths))[channel],
+            "width": 1 + 0 * channel,
+            "frame": 0 * channel,
+        }
+    return signals | {
+        "y": words.y,
+        "H": words.H,
+        "noise_cov" if design.whiten else "noise_var": words.noise_var,
+    }
 
 
 def _lengths(rng: Generator, design: Design, count: int, wanted: Constraints) -> Ints:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pairbp import Design, Words
 from pairbp.arrays import Ints
 from pairbp.design import require_design
+from pairbp.design.buses import LLR_GAIN
 from pairbp.errors import PairbpError, true_or_false, whole_number
 from pairbp.fixed.words import require_streams, word_batch
 from pairbp.mimo import constellation
@@ -32,6 +33,9 @@ class Vectors(NamedTuple):
         bits: (count, tx), each stream's bits a symbol, or None if the design takes none.
         prior: (count, tx, bits) words of the ``llr`` format, or None without ``soft_input``.
         last: (count,), whether each vector ends a packet.
+        llr_gain: (count,) words, in which 4096 is 1, or None unless the design is an uplink.
+        width: (count,), the channels in each vector's frame, or None likewise. A packet's first vectors bring
+            them, and the others repeat them in turn.
 
     Example:
         >>> import pairbp, pairbp_cosim
@@ -49,6 +53,8 @@ class Vectors(NamedTuple):
     bits: Ints | None
     prior: Ints | None
     last: NDArray[np.bool_]
+    llr_gain: Ints | None = None
+    width: Ints | None = None
 
 
 @overload
@@ -133,31 +139,47 @@ def hard_vectors(
         values = bits if packets else constellation(design.modulation).bits
         wanted = Constraints.checked(design, snr_db, condition, values, lengths)
         signals = input_signals(design, links(design, count, seed, wanted))
-    words = Words(*(signals[name] for name in Words._fields))
+    words = Words(signals["y"], signals["H"], signals[_noise_name(design)])
     if not packets:
         return words
     last = signals.get("last", np.ones(count)) != 0
-    return Vectors(*words, signals.get("bits"), signals.get("prior"), last)
+    return Vectors(
+        *words, signals.get("bits"), signals.get("prior"), last, signals.get("llr_gain"), signals.get("width")
+    )
+
+
+def _noise_name(design: Design) -> str:
+    return "noise_cov" if design.whiten else "noise_var"
 
 
 def checked_inputs(design: Design, vectors: Vectors) -> Inputs:
     """What a user's `Vectors` send. The final vector ends a packet in any case."""
-    require_streams(design, vectors.bits, vectors.prior)
+    require_streams(design, vectors.bits, vectors.prior, vectors.llr_gain)
     batch = word_batch(design, vectors.y, vectors.H, vectors.noise_var, None, vectors.prior)
     if len(batch.shape) != 1:
         raise PairbpError(f"Vectors must have one leading axis, a row for each vector, not {batch.shape}")
-    given = {"y": batch.y, "H": batch.H, "noise_var": batch.noise_var, "prior": batch.prior}
+    given = {"y": batch.y, "H": batch.H, _noise_name(design): batch.noise_var, "prior": batch.prior}
     signals = {name: np.array(part, np.int64) for name, part in given.items() if part is not None}
     if design.interface.takes_bits:
         bits = constellation(design.modulation).bits if vectors.bits is None else vectors.bits
         signals["bits"] = _words("bits", bits, (*batch.shape, design.tx), 255)
+    if design.interface.has_frames:
+        gain = 1 << LLR_GAIN.frac if vectors.llr_gain is None else vectors.llr_gain
+        signals["llr_gain"] = _words("llr_gain", gain, batch.shape, LLR_GAIN.max)
+        signals["width"] = _words(
+            "width", 1 if vectors.width is None else vectors.width, batch.shape, design.store
+        )
     if design.interface.shares_channel:
         signals["last"] = _words("last", vectors.last, batch.shape, 1)
-        for name in ("H", "noise_var", "bits"):
-            moves = np.diff(signals[name], axis=0)[signals["last"][:-1] == 0]
-            if moves.any():
+        inside = np.flatnonzero(signals["last"][:-1] == 0)
+        if "width" in signals and np.diff(signals["width"])[inside].any():
+            raise PairbpError("width changes inside a packet: set last on the vector before each change")
+        sent = input_signals(design, as_inputs(signals))
+        for name in ("H", _noise_name(design), "bits", "llr_gain"):
+            if name in signals and (sent[name] != signals[name]).any():
+                shown = "noise_var" if name == "noise_cov" else name
                 raise PairbpError(
-                    f"{name} changes inside a packet: set last on the vector before each change"
+                    f"{shown} changes inside a packet: set last on the vector before each change"
                 )
     return as_inputs(signals)
 

@@ -3,9 +3,10 @@
 // Plays in.bin through the design that `PAIRBP_DUT names, at full rate, and writes out.hex.
 // With +idle=N, the source rests for N clocks after each word is taken.
 // Each word of in.bin has a byte above it, for tlast. With `PAIRBP_CHANNELS, channels.bin feeds the channel port.
+// Its words have such a byte too, which drives that port's tlast with `PAIRBP_FRAMES.
 // Input words are big-endian bytes, since parsing hex is slow. Output words are text, which shows X and Z.
 // It ends by printing the first word's latency, the clocks from the first output to the last, and the clocks from the
-// first channel to the first word.
+// first frame's last channel to the first word.
 module pairbp_harness #(
     parameter integer CHANNEL_W = 8,
     parameter integer S_DATA_W = 8,
@@ -26,15 +27,18 @@ module pairbp_harness #(
 `endif
 
   logic rst = 1, s_axis_tvalid = 0, s_axis_tlast, channel_tvalid = 0;
-  logic [CHANNEL_W-1:0] channel_tdata, channel;
+  logic [CHANNEL_W+7:0] channel_tdata, channel;
   logic [S_DATA_W-1:0] s_axis_tdata;
   logic [S_DATA_W+7:0] word;
   wire [M_DATA_W-1:0] m_axis_tdata;
   wire s_axis_tready, m_axis_tvalid, channel_tready;
   `PAIRBP_DUT dut (
 `ifdef PAIRBP_CHANNELS
-      .s_axis_channel_tdata(channel_tdata), .s_axis_channel_tvalid(channel_tvalid),
+      .s_axis_channel_tdata(channel_tdata[CHANNEL_W-1:0]), .s_axis_channel_tvalid(channel_tvalid),
       .s_axis_channel_tready(channel_tready),
+`endif
+`ifdef PAIRBP_FRAMES
+      .s_axis_channel_tlast(channel_tdata[CHANNEL_W]),
 `endif
       .clk(clk), .rst(rst), .s_axis_tdata(s_axis_tdata), .s_axis_tvalid(s_axis_tvalid),
       .s_axis_tready(s_axis_tready), .s_axis_tlast(s_axis_tlast), .s_axis_tuser(1'b0), .m_axis_tdata(m_axis_tdata),
@@ -67,7 +71,7 @@ module pairbp_harness #(
         end
       end
 `ifdef PAIRBP_CHANNELS
-      if (channel_tvalid && channel_tready && first_channel < 0) first_channel = clock;
+      if (channel_tvalid && channel_tready && channel_tdata[CHANNEL_W] && first_channel < 0) first_channel = clock;
       if (!channel_tvalid || channel_tready) begin
         status = $fread(channel, channels);
         channel_tvalid <= status > 0;

@@ -49,7 +49,7 @@ def build_harness(sim: Simulator, top: Top, monitors: str = "") -> Simulation:
         return prepared(sim, job, "harness", top_plan(top) | {"probe": bool(monitors)})
     settings = ", ".join(f".{name}({value})" for name, value in top.parameters.items())
     define = f"`define PAIRBP_DUT {top.module}{f' #({settings})' if settings else ''}\n"
-    define += "`define PAIRBP_CHANNELS\n" * bool(top.channel)
+    define += "`define PAIRBP_CHANNELS\n" * bool(top.channel) + "`define PAIRBP_FRAMES\n" * bool(top.store)
     harness = _HARNESS.read_text(encoding="utf-8").replace("endmodule", f"{monitors}endmodule")
     parameters = {
         "CHANNEL_W": 8 * max(bus_bytes(top.channel), 1),
@@ -68,7 +68,8 @@ def run_stream(simulation: Simulation, top: Top, inputs: Traffic, first: int = 0
     # Each piece has its own reset, so hit counts would depend on the machine's cores.
     cores = 1 if CODE_COVERAGE in simulation.records.wanted else core_count()
     pieces = min(cores, 1 + count * top.clocks // (4 * (top.latency + top.channel_latency)), count)
-    starts = [count * k // pieces for k in range(pieces + 1)]
+    cuts = inputs.symbol_starts()
+    starts = np.unique(cuts[(len(cuts) - 1) * np.arange(pieces + 1) // pieces]).tolist()
     with ThreadPoolExecutor(pieces) as pool:
         runs = list(
             pool.map(
@@ -82,7 +83,9 @@ def run_stream(simulation: Simulation, top: Top, inputs: Traffic, first: int = 0
 def play(simulation: Simulation, inputs: Traffic, arguments: Sequence[str] = ()) -> tuple[str, str]:
     """One run of the harness: its log, and the output words as lines of hex."""
     vectors = np.column_stack([inputs.vectors, inputs.last.view(np.uint8)])
-    files = {"in.bin": vectors[:, ::-1].tobytes(), "channels.bin": inputs.channels[:, ::-1].tobytes()}
+    ends = np.ones(len(inputs.channels), np.bool_) if inputs.channel_last is None else inputs.channel_last
+    channels = np.column_stack([inputs.channels, ends.view(np.uint8)])
+    files = {"in.bin": vectors[:, ::-1].tobytes(), "channels.bin": channels[:, ::-1].tobytes()}
     log, text = simulation.run("the simulation", files, "out.hex", [f"+count={len(vectors)}", *arguments])
     return log, text.decode()
 
@@ -113,8 +116,10 @@ def _mistimed(top: Top, inputs: Traffic, latency: int, span: int, wait: int) -> 
         return changed_latency("latency", top.latency, latency)
     ends = np.flatnonzero(inputs.last) + 1
     lengths, gaps = np.diff(ends, prepend=0), len(inputs.last) - 1
-    least = np.max(np.arange(len(ends)) * top.channel_clocks + (gaps - ends + lengths) * top.clocks)
-    most = np.maximum(lengths[:-1] * top.clocks, top.channel_clocks).sum() + (lengths[-1] - 1) * top.clocks
+    channels = np.arange(len(ends)) if inputs.channel_last is None else np.flatnonzero(inputs.channel_last)
+    due = (channels - channels[0]) * top.channel_clocks
+    least = np.max(due + (gaps - ends + lengths) * top.clocks)
+    most = np.maximum(lengths[:-1] * top.clocks, np.diff(due)).sum() + (lengths[-1] - 1) * top.clocks
     if least <= span <= most:
         return ""
     low, high, seen = (f"{clocks / max(gaps, 1):g}" for clocks in (least, most, span))

@@ -9,8 +9,7 @@ from pairbp import Design
 from pairbp.errors import MismatchError, PairbpError
 
 from ..dut.compare import mismatches
-from ..dut.inputs import Inputs, input_signals, model_llrs
-from ..dut.packing import pack
+from ..dut.inputs import Inputs, input_signals, model_outputs
 from ..dut.tops import Top, make_top
 from ..simulators import Simulation
 from ..stimulus.constrained import stimulus
@@ -67,7 +66,7 @@ def compare_chunks(
     with tqdm(total=vectors, unit=" vectors", disable=None if progress else True, leave=False) as bar:
         for words, start in chunks:
             run = run_stream(harness, top, top.traffic(input_signals(design, words)), start)
-            expected = pack(top.outputs, [model_llrs(design, words)])
+            expected = top.results(model_outputs(design, words))
             count, message = mismatches(top.outputs, expected, run.outputs, start)
             wrong, first = wrong + count, first or message
             runs.append(run[1:])
@@ -81,10 +80,7 @@ def compare_power_ups(
 ) -> None:
     """A few vectors from each state of the registers, after one reset. A wrong bit is a MismatchError."""
     top, words = make_top(design), stimulus(design, _AFTER_POWER_UP, seed)
-    inputs, expected = (
-        top.traffic(input_signals(design, words)),
-        pack(top.outputs, [model_llrs(design, words)]),
-    )
+    inputs, expected = top.traffic(input_signals(design, words)), top.results(model_outputs(design, words))
     for state in states:
         try:
             message = mismatches(top.outputs, expected, run_once(harness, top, inputs, 0, state).outputs)[1]

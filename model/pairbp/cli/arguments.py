@@ -57,7 +57,7 @@ def add_design_arguments(
         link.add_argument(
             f"--{name}", help=f"{anywhere}; in floating point also {in_float}" if floating else anywhere
         )
-    link.add_argument("--preset", help="tuned (default), paper or receiver")
+    link.add_argument("--preset", help="tuned (default), paper, receiver or uplink")
     link.add_argument(
         "--set",
         action="append",

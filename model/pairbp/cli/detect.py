@@ -9,7 +9,8 @@ from .arguments import add_command, add_design_arguments, given_options, link_si
 from .capture_arguments import add_capture_arguments, capture_design, open_capture
 
 if TYPE_CHECKING:
-    from ..arrays import Floats
+    from numpy.typing import NDArray
+
     from .arguments import Commands
 
 
@@ -25,6 +26,12 @@ def register(commands: "Commands") -> None:
         default="float",
         help="float (default), fixed, icarus, verilator, spec, or FILE.py of blocks",
     )
+    parser.add_argument(
+        "--llr-gain",
+        type=float,
+        metavar="GAIN",
+        help="a factor on the LLRs; in fixed point, only for an uplink",
+    )
     add_capture_arguments(parser)
     add_design_arguments(parser, floating=True)
 
@@ -37,13 +44,18 @@ def run(args: argparse.Namespace) -> None:
     require_writable(args.output)
     if args.output.exists() and args.input.exists() and args.output.samefile(args.input):
         raise PairbpError(f"{args.output} is the input: choose another output")
-    llr = _detect(args, engine)  # the input is freed before the output is written
-    write_llrs(args.output, llr)
-    print(f"wrote {args.output}: llr has shape {llr.shape}")
+    arrays = _detect(args, engine)  # the input is freed before the output is written
+    write_llrs(args.output, **arrays)
+    _, *report = arrays
+    beside = f", beside {', '.join(report)}" if report else ""
+    print(f"wrote {args.output}: llr has shape {arrays['llr'].shape}{beside}")
 
 
-def _detect(args: argparse.Namespace, engine: str) -> "Floats":
+def _detect(args: argparse.Namespace, engine: str) -> "dict[str, NDArray[Any]]":
+    """The LLRs, and from an uplink all else that `receive` gives."""
+    from ..design.uplink import UPLINK
     from ..detection import detect
+    from ..reception import receive
 
     capture = open_capture(args, args.input)
     if engine != "float":
@@ -53,6 +65,8 @@ def _detect(args: argparse.Namespace, engine: str) -> "Floats":
     else:
         choices = {"modulation": args.modulation, "detector": args.detector, "preset": args.preset}
         choices |= {"design": load_design(args, link_size(args, capture.size)), **given_options(args)}
-    arguments = capture.arguments
+    arguments, design = capture.arguments | choices | {"llr_gain": args.llr_gain}, choices["design"]
     del capture  # which may hold a whitened copy
-    return detect(**arguments, **choices)
+    if design.interface.has_frames if design else str(args.preset).lower() == UPLINK:
+        return {name: array for name, array in vars(receive(**arguments)).items() if array is not None}
+    return {"llr": detect(**arguments)}

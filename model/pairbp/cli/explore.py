@@ -147,7 +147,7 @@ def _flags(design: "Design") -> list[str]:
     for name in ALGORITHM:
         if getattr(design, name) != getattr(usual, name):
             flags += [f"--{name.replace('_', '-')}", str(getattr(design, name))]
-    settings = with_role("ports", "scaling", "folding", datapath=design.messages)
+    settings = with_role("ports", "scaling", "folding", datapath=design.datapath)
     for name, value in (*((name, getattr(design, name)) for name in settings), *design.formats.items()):
         flags += ["--set", assignment(name, value)]
     return flags

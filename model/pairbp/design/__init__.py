@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ..lazy import on_first_use
 
 if TYPE_CHECKING:
-    from .architectures import ARCHITECTURES, OUTPUT_PORT, Stage, architecture_of
+    from .architectures import ARCHITECTURES, OUTPUT_PORT, UPLINKS, Stage, architecture_of
     from .buses import BUSES, Field, bus_fields, bus_formats
     from .design import from_table, require_design, upgraded
     from .design_file import as_table

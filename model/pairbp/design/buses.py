@@ -12,13 +12,17 @@ from .widths import clog2
 
 
 class FieldRow(NamedTuple):
-    format: str | None
-    """The design's format of one word. None is a small count, such as the number of a stream."""
+    format: str | Format | None
+    """That of one word, or its name in the design. None is a small count, such as the number of a stream."""
     axes: Mapping[str, str | int]
     """The name and the size of each, slowest first."""
     meaning: str = ""
     needs: str = ""
-    """A setting without which the bus lacks this field."""
+    """A setting without which the bus lacks this field, or with "not " before it, one with which it does."""
+
+    def is_in(self, design: Settings) -> bool:
+        setting = self.needs.removeprefix("not ")
+        return not setting or bool(getattr(design, setting)) == (setting == self.needs)
 
 
 class Bus(NamedTuple):
@@ -29,6 +33,8 @@ class Bus(NamedTuple):
     datapath: str = "joint"
 
 
+BYTE, LLR_GAIN = Format(False, 8, 0), Format(False, 16, 12)
+_FRAME = FieldRow(BYTE, {}, "the frame's number")
 BUSES = {
     "channel": Bus(
         {
@@ -62,6 +68,41 @@ BUSES = {
         datapath="axis",
     ),
     "receiver LLRs": Bus({"llr": FieldRow("llr", {"stream": "TX", "bit": "BITS"})}, datapath="axis"),
+    "uplink channel": Bus(
+        {
+            "H": FieldRow("h", {"antenna": "RX", "stream": "TX", "part": 2}),
+            "noise_cov": FieldRow(
+                "noise_var",
+                {"row": "RX", "column": "RX", "part": 2},
+                "or without `whiten`, one `noise_var`",
+                "whiten",
+            ),
+            "noise_var": FieldRow("noise_var", {}, needs="not whiten"),
+            "bits": FieldRow(BYTE, {"stream": "TX"}, "bits a symbol; 0 is off"),
+            "llr_gain": FieldRow(LLR_GAIN, {}),
+            "frame": _FRAME,
+        },
+        datapath="axis uplink",
+    ),
+    "uplink data": Bus(
+        {
+            "y": FieldRow("y", {"antenna": "RX", "part": 2}),
+            "prior": FieldRow("llr", {"stream": "TX", "bit": "BITS"}, "only with `soft_input`", "soft_input"),
+            "frame": _FRAME,
+        },
+        align=8,
+        datapath="axis uplink",
+    ),
+    "uplink results": Bus(
+        {
+            "llr": FieldRow("llr", {"stream": "TX", "bit": "BITS"}),
+            "sinr": FieldRow("sinr", {"stream": "TX"}),
+            "symbol": FieldRow("symbol", {"stream": "TX", "part": 2}, "only with `symbols`", "symbols"),
+            "flags": FieldRow(BYTE, {}),
+        },
+        align=8,
+        datapath="axis uplink",
+    ),
 }
 
 
@@ -84,7 +125,7 @@ def bus_fields(design: Settings, bus: str) -> list[Field]:
     sizes = {"RX": design.rx, "TX": design.tx, "BITS": bits, "edges": design.tx * degree(design)}
     formats, fields = bus_formats(design, bus), []
     for name, row in BUSES[bus].fields.items():
-        if row.needs and not getattr(design, row.needs):
+        if not row.is_in(design):
             continue
         width, signed = (
             (formats[name].width, formats[name].signed) if row.format else (clog2(design.tx), False)
@@ -95,7 +136,9 @@ def bus_fields(design: Settings, bus: str) -> list[Field]:
 
 
 def bus_formats(design: Settings, bus: str) -> dict[str, Format]:
-    """Of each field that is in one of the design's formats."""
+    """Of each field that has one."""
     return {
-        name: getattr(design.formats, row.format) for name, row in BUSES[bus].fields.items() if row.format
+        name: getattr(design.formats, row.format) if isinstance(row.format, str) else row.format
+        for name, row in BUSES[bus].fields.items()
+        if row.format
     }

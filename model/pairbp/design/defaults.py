@@ -27,26 +27,31 @@ SEARCHED: dict[tuple[Any, ...], dict[str, str]] = {
 """By link, where the search beats the general formats for the tuned algorithm: reports/word-lengths.md."""
 
 
-def design_options(datapath: str, soft_input: object) -> dict[str, Any]:
+def design_options(messages: str, soft_input: object) -> dict[str, Any]:
     """Where a default design's options are not floating point's. reports/layered.md has the measurements.
 
     Only a prior makes a second level worth trying, and only a turbo loop gains from smaller LLRs.
     """
-    if datapath != "none":
+    if messages != "none":
         return {}
     return {"llr_scale": 0.875} if soft_input else {"nearest": 1}
 
 
-def default_settings(tx: int, bits: int, detector: str, datapath: str, window: int = 4) -> dict[str, Any]:
+def default_settings(
+    rx: int, tx: int, bits: int, detector: str, datapath: str, window: int = 4
+) -> dict[str, Any]:
     """Everything in a design but its link and its algorithm, with the general formats."""
     settings = {name: row.default for name, row in settings_at(datapath).items() if row.default is not None}
     formats: dict[str, Any] = {name: row.default for name, row in formats_at(datapath).items()}
-    if datapath == "axis":
+    messages, _, ports = datapath.partition(" ")
+    if messages == "axis":
         # An element takes a clock for each level of the window. Four streams on a ring get one an update.
         turns = (4 if tx > 4 else 1) * (3 if detector == "bp2" and tx > 3 else 1)
         settings["clocks"] = max(settings["clocks"], min(window, 1 << (bits // 2))) * turns
-        settings["channel_clocks"] = min(12 * settings["clocks"], 1024)  # a resource block's subcarriers
-    elif datapath == "none":
+        settings["channel_clocks"] = min(
+            12 * settings["clocks"], 1024
+        )  # a subcarrier's data symbols in a slot
+    elif messages == "none":
         # A search takes a clock for each row of the window. By default two of them share the roots.
         settings["clocks"] = max(min(window, 1 << (bits // 2)), 4) * lanes(tx, 2)
         settings["channel_clocks"] = min(12 * settings["clocks"], 1024)
@@ -56,4 +61,8 @@ def default_settings(tx: int, bits: int, detector: str, datapath: str, window: i
             formats["coefficient"] = "s17/7"  # its rounding is multiplied by levels of up to 7
         settings["headroom"] += tx > 4
         settings["clocks"] *= (4 if tx > 4 else 1) * (4 if bits == 6 else 1)
-    return settings | {"messages": datapath, "formats": Formats(**formats)}
+    if ports and messages == "none":
+        formats["coefficient"] = "s17/6"  # at a low code rate, the levels lie a fraction of σ apart
+    if ports and rx > 4:
+        formats["covariance"] = "s21/20"  # its rounding adds up over the antennas, beside a strong interferer
+    return settings | {"messages": messages, "ports": ports or None, "formats": Formats(**formats)}

@@ -20,6 +20,7 @@ from .layered_timing import root_clocks
 from .levels import slots
 from .options import DETECTORS, PRESETS, Options, preset_options
 from .settings import SETTINGS, Settings, checked_datapath, settings_at, with_role
+from .uplink import UPLINK, detector_of, require_uplink
 from .widths import require_exact
 
 FIXED_DETECTORS = tuple(dict.fromkeys(name for each in ARCHITECTURES.values() for name in each.detectors))
@@ -39,6 +40,7 @@ class Design(Settings):
         window, knee, soft_input, channel_clocks: only with per-axis messages, as preset ``receiver`` has,
             and in the layered search.
         nearest: only in the layered search: the levels of an axis that a layer tries.
+        ports, store, whiten, symbols: only in an uplink, as preset ``uplink`` gives.
         headroom, noise_floor: how the front end scales Hᴴy and σ² beside HᴴH.
         clocks: clocks a vector. More fold the RTL onto less logic, and change no output bit.
         formats: a `Format` for each place that loses bits. docs/fixed-point.md has every range.
@@ -51,18 +53,18 @@ class Design(Settings):
     """
 
     def __post_init__(self) -> None:
-        for name, value in _link(self.rx, self.tx, self.modulation, self.detector, self.messages).items():
+        for name, value in _link(self.rx, self.tx, self.modulation, self.detector, self.datapath).items():
             object.__setattr__(self, name, value)
         super().__post_init__()
         if self.detector == "bp2" and (self.schedule, self.order) != ("flooding", "natural"):
             raise PairbpError("bp2 has no ring: its schedule is 'flooding' and its order 'natural'")
         if self.architecture.per_axis and self.clocks < slots(self):
             raise PairbpError(f"a window of {slots(self)} levels needs clocks of at least {slots(self)}")
-        if self.nearest and self.channel_clocks < (least := root_clocks(self)):
+        if self.nearest and self.channel_clocks < (least := root_clocks(detector_of(self))):
             raise PairbpError(
                 f"the layered search needs channel_clocks of at least {least} at {self.rx}x{self.tx}"
             )
-        require_exact(self)
+        (require_uplink if self.ports else require_exact)(self)
 
     @classmethod
     def default(
@@ -78,18 +80,21 @@ class Design(Settings):
         """The default design for a link, after any `changes` as `replace` takes them."""
         bits = constellation(modulation).bits
         named = "layered" if choose("detector", detector, DETECTORS) == "layered" else "bp3"
-        if named == "layered" and preset is not None and choose("preset", preset, PRESETS) != "receiver":
-            raise PairbpError("in fixed point, layered needs preset 'receiver'")
-        datapath = checked_datapath(changes.get("messages", preset_options(preset, named, 2, bits).messages))
+        preset = None if preset is None else choose("preset", preset, PRESETS)
+        if named == "layered" and preset not in (None, "receiver", UPLINK):
+            raise PairbpError("in fixed point, layered needs preset 'receiver' or 'uplink'")
+        messages = changes.get("messages", preset_options(preset, named, 2, bits).messages)
+        datapath = checked_datapath(messages, UPLINK if preset == UPLINK else None)
         link = _link(rx, tx, modulation, detector, datapath)
         tx, detector = link["tx"], link["detector"]
         options, tuned = (preset_options(name, detector, tx, bits) for name in (preset, None))
         window = changes.get("window", options.window) if "window" in settings_at(datapath) else 2
-        settings = default_settings(tx, bits, detector, datapath, SETTINGS["window"].check("window", window))
+        window = SETTINGS["window"].check("window", window)
+        settings = default_settings(link["rx"], tx, bits, detector, datapath, window)
         as_searched = options == tuned and datapath == "joint"
         searched: dict[str, Any] = SEARCHED.get(tuple(link.values()), {}) if as_searched else {}
         settings["formats"] = dataclasses.replace(settings["formats"], **searched)
-        options = dataclasses.replace(options, **design_options(datapath, changes.get("soft_input")))
+        options = dataclasses.replace(options, **design_options(messages, changes.get("soft_input")))
         return cls(**link, **_algorithm(options, datapath), **settings).replace(**changes)
 
     def replace(self, **changes: Any) -> "Design":
@@ -121,7 +126,7 @@ class Design(Settings):
 
     @property
     def latency(self) -> int:
-        """Clocks from the RTL accepting a vector to its LLRs being valid, with no back-pressure."""
+        """Clocks from the RTL accepting a vector to its LLRs being valid, with no backpressure."""
         return self.architecture.latency(self)
 
     @property
@@ -164,13 +169,13 @@ def upgraded(record: Any) -> Any:
 def with_default_formats(design: Design) -> Design:
     """The same link, algorithm and folding, in the formats that suit any algorithm at that size."""
     bits, folding = constellation(design.modulation).bits, with_role("folding", "ports")
-    settings = default_settings(design.tx, bits, design.detector, design.messages)
+    settings = default_settings(design.rx, design.tx, bits, design.detector, design.datapath)
     return design.replace(**{name: value for name, value in settings.items() if name not in folding})
 
 
 def options_of(design: Design) -> Options:
     """The design's algorithm, as the floating-point detectors take it."""
-    return Options(messages=design.messages, **_algorithm(design, design.messages))
+    return Options(messages=design.messages, **_algorithm(design, design.datapath))
 
 
 def _algorithm(source: Design | Options, datapath: str) -> dict[str, Any]:
@@ -195,9 +200,9 @@ def require_agreement(design: Design, modulation: object, detector: object, pres
         raise PairbpError("a design spells out every option, so it cannot be given with a preset")
 
 
-def _link(rx: object, tx: object, modulation: object, detector: object, messages: object) -> dict[str, Any]:
+def _link(rx: object, tx: object, modulation: object, detector: object, datapath: str) -> dict[str, Any]:
     """Checked, and with a word of advice for what only floating point has."""
-    rows = settings_at(checked_datapath(messages))
+    rows = settings_at(datapath)
     names = {
         "modulation": constellation(modulation).name,
         "detector": choose("detector", detector, DETECTORS),
@@ -205,7 +210,7 @@ def _link(rx: object, tx: object, modulation: object, detector: object, messages
     for key, name in names.items():
         if name not in rows[key].values:
             for other in ARCHITECTURES.values():
-                if name in settings_at(other.messages)[key].values:
+                if name in settings_at(other.datapath)[key].values:
                     raise PairbpError(f"in fixed point, {name} needs preset {other.preset!r}")
             raise PairbpError(f"{name} runs on engine 'float' only: fixed point has {rows[key].span}")
     return {"rx": rows["rx"].check("rx", rx), "tx": rows["tx"].check("tx", tx), **names}

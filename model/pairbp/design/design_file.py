@@ -23,8 +23,8 @@ _MOST_DOTS, _MOST_DIGITS = 300, 100
 def as_table(design: Settings) -> dict[str, Any]:
     """The design as plain values, laid out as its file is. Its version is the first that has all its keys."""
     return {
-        "version": max(row.since for row in rows_of(design.messages).values()),
-        **{name: getattr(design, name) for name in settings_at(design.messages)},
+        "version": max(row.since for row in rows_of(design.datapath).values()),
+        **{name: getattr(design, name) for name in settings_at(design.datapath)},
         "formats": {name: str(form) for name, form in design.formats.items()},
     }
 
@@ -74,7 +74,7 @@ def arguments(table: Mapping[str, Any]) -> dict[str, Any]:
     version = table.get("version", VERSION)
     if type(version) is not int or not 1 <= version <= VERSION:
         raise PairbpError(f"format version {version!r} is not one that this pairbp reads (1 to {VERSION})")
-    datapath = checked_datapath(table.get("messages", SETTINGS["messages"].old))
+    datapath = checked_datapath(table.get("messages", SETTINGS["messages"].old), table.get("ports"))
     settings, formats = (
         [name for name, row in rows.items() if row.since <= version]
         for rows in (settings_at(datapath), formats_at(datapath))

@@ -150,6 +150,10 @@ class FormatRow(Row):
             raise PairbpError(f"format {name} must be {'signed' if self.signed else 'unsigned'}, not {form}")
         if self.narrowest == self.widest != form.width:
             raise PairbpError(f"format {name} must be {self.widest} bits wide, as its port is, not {form}")
+        if form.width < self.narrowest:
+            raise PairbpError(
+                f"format {name} must be {self.narrowest} to {self.widest} bits wide, not {form}"
+            )
         for mode, allowed in ((form.rounding, self.roundings), (form.overflow, self.overflows)):
             if mode not in allowed:
                 raise PairbpError(f"in this design, format {name} must {' or '.join(allowed)}, not {mode}")
@@ -182,6 +186,7 @@ def _port(default: str) -> dict[str, dict[str, Any]]:
 
 _AXIS: dict[str, Any] = {"only": ("axis", "none"), "since": 2, "on": _axis()}
 _BP: dict[str, Any] = {"only": ("joint", "axis")}
+_RAW: dict[str, Any] = {"only": ("uplink",), "since": 3, "overflows": ("saturate", "symmetric")}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -191,6 +196,26 @@ class Formats:
     h: Format = _row("s12/11", 32, "the input H", is_input=True, operand=True, on=_port("s16/15"))
     y: Format = _row("s14/11", 32, "the input y", is_input=True, operand=True, on=_port("s16/14"))
     noise_var: Format = _row("u20/18", 36, "the input σ²", is_input=True, on=_port("u32/32"))
+    covariance: Format = _row(
+        "s18/17",
+        26,
+        "the scaled covariance, and its elimination",
+        operand=True,
+        least_frac=16,
+        why="to hold the loading",
+        **_RAW,
+    )
+    whitener: Format = _row(
+        "s18/17",
+        24,
+        "the covariance's factor, and its inverse",
+        operand=True,
+        least_frac=8,
+        why="to hold the inverse",
+        **_RAW,
+    )
+    white_h: Format = _row("s16/15", 16, "H, whitened and scaled", operand=True, **_RAW)
+    white_y: Format = _row("s16/14", 16, "y, whitened and scaled", operand=True, **_RAW)
     gram: Format = _row(
         "s18/17",
         32,
@@ -283,6 +308,13 @@ class Formats:
             default="u10/3 floor", least_frac="llr", why="to hold a prior", meaning="costs and messages"
         ),
     )
+    gap: Format = _row(
+        "s12/3", 16, "an LLR before its gain", operand=True, least_frac="llr", why="to hold a prior", **_RAW
+    )
+    ratio: Format = _row("s24/12", 28, "a lattice step over σ, for the report", operand=True, **_RAW)
+    reach: Format = _row("s18/9", 20, "a stream's levels over its own σ", operand=True, **_RAW)
+    sinr: Format = _row("u28/12", 32, "the output SINR, as a ratio of powers", **_RAW)
+    symbol: Format = _row("s16/12", 16, "the output symbols", **_RAW)
     llr: Format = _row("s8/3", 24, "the output, and a receiver's priors", on=_port("s8/3"))
 
     def __post_init__(self) -> None:
@@ -314,13 +346,36 @@ _LAYERED: dict[str, dict[str, Any]] = {
     "cost": {"meaning": "costs, of which it sets only the fraction and the rounding"},
 }
 """Where the layered search's rows differ from those of per-axis messages."""
+_INT16: dict[str, Any] = {
+    "default": "s16/15",
+    "least_frac": 15,
+    "why": "as an int16",
+    "overflows": ("saturate",),
+}
+_UPLINK: dict[str, dict[str, Any]] = {
+    "h": _INT16,
+    "y": _INT16,
+    "noise_var": {
+        "default": "s32/30",
+        "meaning": "the input covariance, or σ²",
+        "least_frac": 30,
+        "least_whole": 1,
+        "why": "to be in the square of H's LSB",
+    },
+    "estimate": {"default": "s25/20"},
+    "cost": {"least_frac": "gap"},
+    "llr": {"narrowest": 4, "meaning": "the output, and the priors"},
+}
+"""Where an uplink's differ from those of the receiver within it."""
 
 
 @cache
 def formats_at(datapath: str) -> dict[str, FormatRow]:
     rows = rows_at(FORMATS, datapath)
-    if datapath == "none":
-        return {name: replace(row.at("axis"), **_LAYERED.get(name, {})) for name, row in rows.items()}
+    if "none" in datapath.split():
+        rows = {name: replace(row.at("axis"), **_LAYERED.get(name, {})) for name, row in rows.items()}
+    if "uplink" in datapath.split():
+        rows = {name: replace(row, **_UPLINK.get(name, {})) for name, row in rows.items()}
     return rows
 
 

@@ -16,6 +16,8 @@ class Interface(NamedTuple):
     """Whether each stream's modulation is chosen at run time."""
     takes_priors: bool = False
     """Whether it can be built with ``soft_input``."""
+    has_frames: bool = False
+    """Whether it takes raw samples, with channels in numbered frames, and reports on each vector."""
 
     @property
     def shares_channel(self) -> bool:
@@ -33,4 +35,14 @@ RECEIVER = Interface(
     takes_bits=True,
     takes_priors=True,
 )
-INTERFACES = {interface.name: interface for interface in (DETECTOR, RECEIVER)}
+UPLINK = Interface(
+    "uplink",
+    "pairbp_uplink",
+    "uplink data",
+    "uplink results",
+    "uplink channel",
+    takes_bits=True,
+    takes_priors=True,
+    has_frames=True,
+)
+INTERFACES = {interface.name: interface for interface in (DETECTOR, RECEIVER, UPLINK)}

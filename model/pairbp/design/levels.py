@@ -12,6 +12,8 @@ from .settings import Settings
 from .timing import degree
 from .widths import clog2
 
+PRIOR_BITS = 8
+
 
 def axis_bits(design: Settings) -> int:
     """Of the largest modulation."""
@@ -61,7 +63,7 @@ def centre_format(design: Settings) -> Format:
 def own_bound(design: Settings) -> int:
     """No level's own cost is further from zero than this, with or without priors."""
     f = design.formats
-    priors = axis_bits(design) << (f.llr.width - 1 + f.cost.frac - f.llr.frac)
+    priors = axis_bits(design) << (PRIOR_BITS - 1 + f.cost.frac - f.llr.frac)
     return knee_table(f.error, f.cost, design.knee)[-1] + (2 << f.cost.frac) + priors
 
 

@@ -9,7 +9,7 @@ from ..errors import PairbpError, choose, real_number, true_or_false, unknown, w
 from ..mimo.inputs import MAX_DIMENSION
 from .settings import SETTINGS
 
-PRESETS = ("tuned", "paper", "receiver")
+PRESETS = ("tuned", "paper", "receiver", "uplink")
 MESSAGES = ("joint", "axis", "none")
 MAX_ITERATIONS = 1000
 
@@ -88,6 +88,11 @@ class Options:
         """Whether costs are kept for each level of I and of Q, and not for each symbol."""
         return self.messages != "joint"
 
+    @property
+    def datapath(self) -> str:
+        """That of the plainest design with these options."""
+        return self.messages
+
     def taken_by(self, detector: str) -> dict[str, Any]:
         """The options that act on `detector`, where they are set. Joint messages go without saying."""
         names = (name for name in OPTIONS_OF[detector] if self.per_axis or name not in _AXIS)
@@ -110,7 +115,7 @@ def preset_options(preset: str | None, detector: str, streams: int, bits: int) -
         ring = 6 if bits >= 4 else 4
         iterations = {"bp3": ring, "bidiag": ring, "mrf": 6, "gbp2": 100, "gbp3": 100}
         return Options(iterations=iterations.get(detector, 4))
-    if preset == "receiver":
+    if preset in ("receiver", "uplink"):
         return replace(preset_options("tuned", detector, streams, bits), messages="axis")
     if streams <= 2:
         # One pair is the whole graph, so one exchange is exact. The ring holds that pair twice.

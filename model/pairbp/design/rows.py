@@ -11,7 +11,10 @@ from ..errors import PairbpError, choose, real_number, true_or_false, whole_numb
 
 @dataclass(frozen=True)
 class Row:
-    """A datapath is a value of the setting `messages`."""
+    """A datapath is a value of the setting `messages`, with " uplink" after it in an uplink.
+
+    `only` and `on` name either of those two traits.
+    """
 
     _: KW_ONLY
     only: tuple[str, ...] = ()
@@ -30,7 +33,8 @@ class Row:
         return field(metadata={Row: self})
 
     def at(self, datapath: str) -> Self:
-        return dataclasses.replace(self, **self.on.get(datapath, {}))
+        changes = (change for trait in datapath.split() for change in self.on.get(trait, {}).items())
+        return dataclasses.replace(self, **dict(changes))
 
     def old_value(self, values: Mapping[str, Any]) -> Any:
         return self.old(values) if callable(self.old) else self.old
@@ -48,7 +52,8 @@ def rows_in(table: type) -> dict[str, Any]:
 
 
 def rows_at(rows: Mapping[str, _Row], datapath: str) -> dict[str, _Row]:
-    return {name: row.at(datapath) for name, row in rows.items() if datapath in (row.only or [datapath])}
+    traits = set(datapath.split())
+    return {name: row.at(datapath) for name, row in rows.items() if not row.only or traits & set(row.only)}
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,8 @@ from .rows import Row, Setting, multiples, rows_at, rows_in, whole
 
 _PER_AXIS = ("axis", "none")
 _AXIS: dict[str, Any] = {"only": _PER_AXIS, "since": 2}
+_UPLINK: dict[str, Any] = {"only": ("uplink",), "since": 3}
+_SWITCH = {False: 0, True: 1}
 _BP: dict[str, Any] = {"only": ("joint", "axis")}
 
 
@@ -27,7 +29,7 @@ class Settings:
     """A design's values, each within its row's limits. `Design` adds the rules that join them."""
 
     rx: int = _row("link", whole(1, 16), "antennas")
-    tx: int = _row("link", whole(2, 8), "streams")
+    tx: int = _row("link", whole(2, 8), "streams", on={"uplink": {"values": whole(1, 8)}})
     modulation: str = _row(
         "link",
         {"bpsk": 1, "qpsk": 2, "qam16": 4, "qam64": 6},
@@ -51,6 +53,7 @@ class Settings:
         since=2,
         old="joint",
     )
+    ports: str = _row("interface", {"uplink": 0}, "raw samples in frames, and a report", None, **_UPLINK)
     iterations: int = _row("algorithm", whole(1, 16), "updates of every message", **_BP)
     rule: str = _row(
         "algorithm",
@@ -75,7 +78,10 @@ class Settings:
     nearest: int = _row(
         "algorithm", whole(1, 2), "levels of an axis that a layer tries", only=("none",), since=3
     )
-    soft_input: bool = _row("ports", {False: 0, True: 1}, "whether it takes priors", default=False, **_AXIS)
+    soft_input: bool = _row("ports", _SWITCH, "whether it takes priors", default=False, **_AXIS)
+    store: int = _row("ports", whole(1, 4096), "the most channels in a frame", default=612, **_UPLINK)
+    whiten: bool = _row("ports", _SWITCH, "whether it takes a covariance", default=True, **_UPLINK)
+    symbols: bool = _row("ports", _SWITCH, "whether it gives the symbols", default=True, **_UPLINK)
     headroom: int = _row(
         "scaling", whole(1, 8), "bits by which Hᴴy is carried below HᴴH", default=2, only=("joint",)
     )
@@ -94,6 +100,7 @@ class Settings:
         on={
             "axis": {"values": whole(3, 1024), "default": 4},
             "none": {"values": whole(3, 1024), "default": 8},
+            "uplink": {"values": whole(4, 1024)},
         },
     )
     channel_clocks: int = _row(
@@ -108,20 +115,25 @@ class Settings:
     def __post_init__(self) -> None:
         if not isinstance(self.formats, Formats):
             raise PairbpError("set formats one by one, by name: design.replace(cost='u7/3')")
-        values, datapath = vars(self) | vars(self.formats), checked_datapath(self.messages)
+        values, datapath = vars(self) | vars(self.formats), self.datapath
         rows = rows_of(datapath)
         for name in (*SETTINGS, *FORMATS):
             if name in rows:
                 value = rows[name].old_value(values) if values[name] is None else values[name]
                 values[name] = rows[name].check(name, value)
             elif values[name] is not None:
-                raise PairbpError(f"a design with {datapath} messages has no {name}")
+                raise PairbpError(_lacked(name, datapath))
         for name in SETTINGS:
             object.__setattr__(self, name, values[name])
         if filled := {
             name: values[name] for name, form in vars(self.formats).items() if form != values[name]
         }:
             object.__setattr__(self, "formats", dataclasses.replace(self.formats, **filled))
+
+    @property
+    def datapath(self) -> str:
+        """The key that selects its rows of the settings and the formats."""
+        return checked_datapath(self.messages, self.ports)
 
     def __repr__(self) -> str:
         """A later key shows only once it leaves its old value: checkpoints know a design by this text."""
@@ -132,7 +144,7 @@ class Settings:
             same = [n for n, old in olds.items() if old is not None and rows[n].check(n, old) == values[n]]
             return ", ".join(f"{name}={values[name]!r}" for name in rows if name not in same)
 
-        settings, formats = shown(settings_at(self.messages)), shown(formats_at(self.messages))
+        settings, formats = shown(settings_at(self.datapath)), shown(formats_at(self.datapath))
         return f"{type(self).__name__}({settings}, formats=Formats({formats}))"
 
 
@@ -140,8 +152,19 @@ SETTINGS: dict[str, Setting] = rows_in(Settings)
 """Of every datapath."""
 
 
-def checked_datapath(messages: object) -> str:
-    return str(SETTINGS["messages"].check("messages", messages))
+def checked_datapath(messages: object, ports: object = None) -> str:
+    messages = str(SETTINGS["messages"].check("messages", messages))
+    if ports is None:
+        return messages
+    if messages not in _PER_AXIS:
+        raise PairbpError("an uplink needs per-axis messages, or the layered search")
+    return f"{messages} {SETTINGS['ports'].check('ports', ports)}"
+
+
+def _lacked(name: str, datapath: str) -> str:
+    if "uplink" in (SETTINGS | FORMATS)[name].only:
+        return f"only preset 'uplink' has {name}"
+    return f"a design with {datapath.split()[0]} messages has no {name}"
 
 
 @cache

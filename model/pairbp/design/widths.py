@@ -95,10 +95,10 @@ def level_biases(design: Settings) -> dict[int, int]:
     return {x: ((top - x * x) * unit + symbols.energy // 2) // symbols.energy if x else 0 for x in levels}
 
 
-def require_exact(design: Settings) -> None:
-    """Refuse formats that cannot hold the datapath's constants, or that the model cannot run exactly."""
+def require_rows(design: Settings) -> None:
+    """Refuse formats that cannot hold the datapath's constants."""
     f, e = design.formats, octaves(design)
-    for name, row in formats_at(design.messages).items():
+    for name, row in formats_at(design.datapath).items():
         form, least = getattr(f, name), row.least_frac
         if isinstance(least, str):
             least = getattr(f, least).frac if hasattr(f, least) else getattr(design, least)
@@ -107,9 +107,13 @@ def require_exact(design: Settings) -> None:
         if integer_bits(form) < row.least_whole:
             raise PairbpError(f"format {name} needs an integer bit {row.why}")
 
-    total, bits = _sum_bits, partial(_product_bits, design)
+
+def require_exact(design: Settings) -> None:
+    """Refuse those, and formats that the model cannot run exactly."""
+    require_rows(design)
+    f, e, total, bits = design.formats, octaves(design), _sum_bits, partial(_product_bits, design)
     if design.messages == "none":
-        _require_within(_layered_widths(design))
+        require_within(_layered_widths(design))
         return
     if _joint(design):
         peak, unit = peak_bits(design), "factor"
@@ -145,7 +149,7 @@ def require_exact(design: Settings) -> None:
         "residual": total(bits("correlation", "correlation"), bits("residual"), count=3),
         "coefficient": total(bits("node", "root", shift=e), bits("coefficient")),
     }
-    _require_within(needs | own)
+    require_within(needs | own)
 
 
 def _sum_bits(*terms: tuple[int, int], count: int = 1) -> int:
@@ -196,7 +200,8 @@ def _estimate_width(design: Settings) -> int:
     )
 
 
-def _require_within(needs: dict[str, int]) -> None:
+def require_within(needs: dict[str, int]) -> None:
+    """Refuse a signal that needs more bits than the model holds exactly."""
     for name, width in needs.items():
         if width > EXACT_BITS:
             raise PairbpError(

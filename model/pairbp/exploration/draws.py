@@ -9,8 +9,7 @@ import numpy as np
 from ..arrays import Complexes, Floats
 from ..design.design import Design, with_default_formats
 from ..detection import detect
-from ..fixed.kernels import Datapath
-from ..fixed.model import blocks
+from ..fixed.model import blocks, make_datapath
 from ..fixed.words import Flat, float_pieces, piece_words, unshared
 from ..mimo.inputs import make_batch
 from ..mimo.streams import with_streams
@@ -127,7 +126,7 @@ class Sample(NamedTuple):
 
 def _extremes(design: Design, draws: Draws) -> Floats:
     """(kinds, vectors): how hard each vector presses on the range or the precision of a signal."""
-    datapath = Datapath(with_default_formats(design), counting=False)
+    datapath = make_datapath(with_default_formats(design), counting=False)
     words, hints, kinds = draws.words(datapath.design), hints_for(design), []
     for block in blocks(words):
         s = datapath.run(block)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..design.design import Design
+from ..design.uplink import detector_of
 
 _ALL = slice(None)
 
@@ -25,6 +26,8 @@ class Hints(NamedTuple):
     """Signals whose least word does."""
     hard_links: bool = False
     """Whether a winner must tolerate them by default."""
+    kept: tuple[str, ...] = ()
+    """Formats that it leaves alone, since its links and its measure would not show what they cost."""
 
 
 HINTS = {
@@ -49,7 +52,11 @@ HINTS = {
         hard_links=True,
     ),
 }
+_UPLINKS_OWN = ("covariance", "whitener", "ratio", "reach", "sinr", "symbol", "llr")
+"""The search's links have white noise, and it judges only the LLRs, at a gain of 1."""
 
 
 def hints_for(design: Design) -> Hints:
+    if design.interface.has_frames:
+        return HINTS[detector_of(design).architecture.name]._replace(kept=_UPLINKS_OWN)
     return HINTS[design.architecture.name]

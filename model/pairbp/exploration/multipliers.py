@@ -62,7 +62,7 @@ ANY_WIDTH = Multipliers(32)
 
 
 def most_folding(design: Design, settings: Sequence[str]) -> dict[str, int]:
-    return {name: max(settings_at(design.messages)[name].values) for name in settings}
+    return {name: max(settings_at(design.datapath)[name].values) for name in settings}
 
 
 def _ever_slower(design: Design, settings: Sequence[str]) -> Iterator[Design]:

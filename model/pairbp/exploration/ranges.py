@@ -31,5 +31,5 @@ def ranges(design: Design, draws: Iterable[Draws]) -> list[dict[str, Any]]:
             "histogram": tally.histogram,
         }
         for signal, tally in (*inputs.items(), *survey.signals.items())
-        if tally.format_name and tally.format_name not in ports(design.messages)
+        if tally.format_name and tally.format_name not in ports(design.datapath)
     ]

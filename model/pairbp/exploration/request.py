@@ -98,7 +98,7 @@ class Request:
     def free_folding(self) -> list[str]:
         """The settings that may rise to save multipliers."""
         return [
-            name for name in with_role("folding", datapath=self.design.messages) if name not in self.pinned
+            name for name in with_role("folding", datapath=self.design.datapath) if name not in self.pinned
         ]
 
     @property
@@ -154,7 +154,7 @@ class Request:
         if multipliers.suffice(found := smallest(free)):
             return multipliers.folded(found.replace(**{name: getattr(design, name) for name in free}), free)
         folding, problem = (
-            with_role("folding", datapath=design.messages),
+            with_role("folding", datapath=design.datapath),
             f"max_multipliers is {multipliers.most}",
         )
         if not multipliers.suffice(least := smallest(folding)):

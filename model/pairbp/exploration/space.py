@@ -57,8 +57,8 @@ def _noise_floor_changes(design: Design, changes: Mapping[str, Any], fixed: set[
     """The floor rises to what its formats hold. If it is fixed, they gain the bits for it."""
     formats, following = _formats_after(design, changes), dict[str, Any]()
     floor = changes.get("noise_floor", design.noise_floor)
-    floors = settings_at(design.messages)["noise_floor"].values
-    per_octave = {name: row.per_octave for name, row in formats_at(design.messages).items() if row.per_octave}
+    floors = settings_at(design.datapath)["noise_floor"].values
+    per_octave = {name: row.per_octave for name, row in formats_at(design.datapath).items() if row.per_octave}
     if "noise_floor" not in fixed:
         held = (2 * (formats[name].frac // bits) for name, bits in per_octave.items())
         floor = following["noise_floor"] = max(min(floor, *held), min(floors))
@@ -74,14 +74,14 @@ def _noise_floor_changes(design: Design, changes: Mapping[str, Any], fixed: set[
 def _fraction_changes(design: Design, changes: Mapping[str, Any], fixed: set[str]) -> dict[str, Format]:
     """Where one format needs another's fractional bits, the one that was not changed follows."""
     formats, following = _formats_after(design, changes), {}
-    for name, row in formats_at(design.messages).items():
+    for name, row in formats_at(design.datapath).items():
         held = str(row.least_frac)
         if held not in FORMATS or (short := formats[held].frac - formats[name].frac) <= 0:
             continue
         if held in changes and name not in fixed:
             following[name] = resized(formats[name], frac=short)
         elif held not in fixed:
-            whole = short if held in ports(design.messages) else 0
+            whole = short if held in ports(design.datapath) else 0
             following[held] = resized(formats[held], whole, -short)
     return following
 
@@ -95,13 +95,14 @@ class Space:
 
     def free(self, design: Design) -> list[str]:
         """The formats that may change. One that the RTL leaves out stays as it is."""
-        kept = {*self.pinned, *ports(design.messages), *([] if timing.ring_order(design) else ["score"])}
+        kept = {*self.pinned, *ports(design.datapath), *hints_for(design).kept}
+        kept |= set() if timing.ring_order(design) else {"score"}
         return [name for name, _ in design.formats.items() if name not in kept]
 
     def widest(self, design: Design, name: str, blocks: int = 2) -> int:
         """On at most so many multipliers. They are signed, so an unsigned operand needs one bit more."""
-        row, hints, width = formats_at(design.messages)[name], hints_for(design), self.multipliers.width
-        if not row.operand:
+        row, hints, width = formats_at(design.datapath)[name], hints_for(design), self.multipliers.width
+        if not row.operand or name in hints.kept:
             return row.widest
         if name in hints.long_operands:
             width = self.multipliers.long_width or width

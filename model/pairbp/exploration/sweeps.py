@@ -96,7 +96,7 @@ def _changes(base: Design, given: Mapping[str, Any]) -> dict[str, Any]:
         elif (form := changes.get(name, getattr(base.formats, name))) is None:
             raise PairbpError(f"this design has no format {name}")
         elif part:
-            changes[name] = _with_part(form, part, value, is_port=name in ports(base.messages))
+            changes[name] = _with_part(form, part, value, is_port=name in ports(base.datapath))
         else:
             changes[name] = _format(form, value)
     return changes

@@ -180,7 +180,7 @@ def changes_bits(engine: str) -> bool:
     return isinstance(engine, SpecEngine) and bool(engine.blocks)
 
 
-def load_engine(name: str) -> "Callable[[Design, Flat], Ints]":
-    """A plugged-in engine: it maps `Words`, or a receiver's `Packets`, to LLR words (vectors, tx, bits)."""
-    engine: Callable[[Design, Flat], Ints] = _plugins()[name].load()
+def load_engine(name: str) -> "Callable[[Design, Flat], Ints | Mapping[str, Ints]]":
+    """A plugged-in engine: from a flat batch to LLR words (vectors, tx, bits), or to each output by name."""
+    engine: Callable[[Design, Flat], Ints | Mapping[str, Ints]] = _plugins()[name].load()
     return engine

@@ -18,8 +18,10 @@ from ..errors import PairbpError, choose
 from ..mimo.constellations import constellation
 from .engines import SpecEngine, engine_name, load_engine
 from .kernels import Datapath, part_of
+from .uplink import RESULTS, UplinkDatapath
 from .words import (
     Flat,
+    Frames,
     as_packets,
     flat_batch,
     is_fxp,
@@ -28,6 +30,7 @@ from .words import (
     saturated_words,
     unshared,
     word_batch,
+    word_shapes,
 )
 
 if TYPE_CHECKING:
@@ -77,17 +80,20 @@ def detect_words(
     *,
     bits: Any = None,
     prior: Any = None,
+    llr_gain: Any = None,
 ) -> Any:
     """LLR words, (..., tx, bits), from input words, exactly as they cross the RTL's ports.
 
     Args:
         y: (..., rx, 2) integers in the design's ``y`` format, I then Q.
         H: (..., rx, tx, 2) integers in its ``h`` format.
-        noise_var: (...) integers in its ``noise_var`` format.
+        noise_var: (...) integers in its ``noise_var`` format. An uplink that whitens takes the covariance
+            here, (..., rx, rx, 2), and reads only its upper triangle.
         design: the detector.
         engine: ``fixed``, ``icarus``, ``verilator``, or a `spec_engine`.
         bits: as for `detect`, with a receiver design.
         prior: (..., tx, bits) integers in the ``llr`` format, for a receiver design with ``soft_input``.
+        llr_gain: as for `detect`, with an uplink. It is the factor itself, and not its word.
 
     Each input may instead be an `fxpmath.Fxp` in the same format; a complex one has no last axis of 2.
     If `y` is an Fxp, so is the result.
@@ -103,7 +109,7 @@ def detect_words(
     engine = engine_name(engine)
     if engine == "float":
         raise PairbpError("engine 'float' has no words: use pairbp.detect")
-    batch = word_batch(design, y, H, noise_var, bits, prior)
+    batch = word_batch(design, y, H, noise_var, bits, prior, llr_gain)
     llr = run_engine(design, flat_batch(design, batch), engine)
     llr = llr.reshape(batch.shape + llr.shape[1:])
     return _as_fxp(llr, design.formats.llr) if is_fxp(y) else llr
@@ -118,6 +124,7 @@ def trace(
     *,
     bits: Any = None,
     prior: Any = None,
+    llr_gain: Any = None,
 ) -> Trace:
     """Run the model on the inputs of `detect_words`, and keep every signal and saturation count.
 
@@ -125,7 +132,8 @@ def trace(
         y, H, noise_var: integer words, (..., rx, 2), (..., rx, tx, 2) and (...).
         design: the detector.
         engine: ``fixed``, or a `spec_engine`.
-        bits, prior: as for `detect_words`. Each vector counts its channel's saturations, shared or not.
+        bits, prior, llr_gain: as for `detect_words`. Each vector counts its channel's saturations,
+            shared or not.
 
     Example:
         >>> import pairbp
@@ -135,7 +143,7 @@ def trace(
         >>> signals["llr"].tolist() == pairbp.detect_words(*words, design).tolist()
         True
     """
-    batch = word_batch(design, y, H, noise_var, bits, prior)
+    batch = word_batch(design, y, H, noise_var, bits, prior, llr_gain)
     traced = _trace(design, flat_batch(design, batch), engine_name(engine))
     signals = {name: words.reshape(batch.shape + words.shape[1:]) for name, words in traced.signals.items()}
     return Trace(signals, traced.formats, traced.saturations)
@@ -166,9 +174,14 @@ def detect_piece(design: Design, piece: Flat, engine: str, llr: Floats) -> int |
 
 
 @lru_cache(maxsize=8)
-def _datapath(design: Design, thread: int) -> Datapath:
+def _datapath(design: Design, thread: int) -> Datapath | UplinkDatapath:
     """A sweep calls with one design many times. Each thread needs its own, for the memory that it holds."""
-    return Datapath(design, counting=False)
+    return make_datapath(design, counting=False)
+
+
+def make_datapath(design: Design, counting: bool) -> Datapath | UplinkDatapath:
+    """The design's kernels, for one thread. With `counting`, they count saturations."""
+    return (UplinkDatapath if design.interface.has_frames else Datapath)(design, counting)
 
 
 def _plain(design: Design, words: _Flat) -> _Flat:
@@ -177,9 +190,9 @@ def _plain(design: Design, words: _Flat) -> _Flat:
     plain: Any = type(words)(*parts)
     packets = as_packets(design, plain)
     require_streams(design, None, packets.prior)
-    rx, tx, bits = design.rx, design.tx, constellation(design.modulation).bits
+    (y, H, noise), tx, bits = word_shapes(design), design.tx, constellation(design.modulation).bits
     V, C = int(packets.lengths.sum()), len(packets.lengths)
-    shapes = (V, rx, 2), (V, tx, bits), (C, rx, tx, 2), (C,), (C, tx), (C,)
+    shapes = (V, *y), (V, tx, bits), (C, *H), (C, *noise), (C, tx), (C,)
     assert (packets.lengths >= 0).all()
     assert all(part is None or part.shape == shape for part, shape in zip(packets, shapes, strict=True))
     return plain  # type: ignore[no-any-return]
@@ -193,7 +206,7 @@ def _trace(design: Design, words: Flat, engine: str, observer: Observer | None =
         return Trace(signals, formats, {name: sum(count[name] for count in counts) for name in counts[0]})
     if engine != "fixed" and not isinstance(engine, SpecEngine):
         raise PairbpError(f"engine {engine!r} keeps no signals: trace with 'fixed', or with a spec_engine")
-    datapath = Datapath(design, counting=True)
+    datapath = make_datapath(design, counting=True)
     kept = [datapath.run(block) for block in blocks(words)]
     lanes = {
         name: np.concatenate([run.pop(name) for run in kept], axis=-1, dtype=np.int64) for name in formats
@@ -225,11 +238,27 @@ def run_engine(design: Design, words: Flat, engine: str) -> Ints:
     if not len(words.y):
         return np.empty((0, design.tx, constellation(design.modulation).bits), np.int64)
     if engine == "fixed":
-        return Datapath(design, counting=False).detect_words(words)
+        return make_datapath(design, counting=False).detect_words(words)
+    return _outputs(design, words, engine, ["llr"])["llr"]
+
+
+def uplink_results(design: Design, words: Flat, engine: str) -> Mapping[str, Ints]:
+    """The words of each of `RESULTS`, for a checked, flat batch that is not empty."""
+    if engine == "fixed":
+        return UplinkDatapath(design, counting=False).results(Frames(*words))
+    found = _outputs(design, words, engine, list(RESULTS))
+    if "flags" not in found:
+        raise PairbpError(f"engine {engine!r} gives only LLRs: use pairbp.detect")
+    return found
+
+
+def _outputs(design: Design, words: Flat, engine: str, wanted: list[str]) -> Mapping[str, Ints]:
+    """By name, from any engine but the kernels."""
     if isinstance(engine, SpecEngine):
-        runs = _specified(design, unshared(design, words), engine, ["llr"])
-        return np.concatenate([signals["llr"] for signals, _ in runs])
-    return load_engine(engine)(design, words)
+        runs = [signals for signals, _ in _specified(design, unshared(design, words), engine, wanted)]
+        return {name: np.concatenate([run[name] for run in runs]) for name in wanted}
+    found = load_engine(engine)(design, words)
+    return found if isinstance(found, Mapping) else {"llr": found}
 
 
 def blocks(words: _Flat, size: int = _PIECE) -> list[_Flat]:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..arrays import Complexes, Floats, Ints
 from ..design.buses import bus_fields, bus_formats
@@ -17,63 +17,19 @@ from ..errors import PairbpError, warn
 from ..jit import LANES
 from ..mimo.constellations import constellation
 from ..mimo.inputs import Batch, as_numbers, common_shape, make_batch, require_all
-from ..mimo.streams import with_streams
+from ..mimo.streams import with_llr_gain, with_streams
+from . import frames
+from .flat import Flat as Flat
+from .flat import Frames as Frames
+from .flat import Packets as Packets
+from .flat import Words as Words
+from .flat import saturated, y_words
 from .kernels.inputs import quantise_batch
 from .kernels.packets import quantise_channels
 
 _PIECE = 1 << 12
 _NOISE_TAIL = 1e-6
 """Of the words of y. Gain control leaves room for 4σ, which Gaussian noise exceeds in under 2e-8 of them."""
-
-
-class Words(NamedTuple):
-    """A detector's inputs as raw integers in the design's formats. A last axis of 2 holds I and Q.
-
-    Attributes:
-        y: (..., rx, 2).
-        H: (..., rx, tx, 2).
-        noise_var: (...).
-
-    Example:
-        >>> import pairbp
-        >>> design = pairbp.Design.default(2, 2, "qpsk")
-        >>> words = pairbp.quantise([0.7 + 0.7j, -0.7 + 0.7j], [[1, 0], [0, 1]], 0.5, design)
-        >>> words.y.shape, words.H.shape, words.noise_var.shape
-        ((2, 2), (2, 2, 2), ())
-    """
-
-    y: Ints
-    H: Ints
-    noise_var: Ints
-
-
-class Packets(NamedTuple):
-    """A receiver's flat batch: C channels, each of which serves the next `lengths[c]` of V vectors.
-
-    These are the shapes of words. Before gain control, y and H are complex, and lack the last axis.
-    """
-
-    y: NDArray[Any]
-    """(V, rx, 2)"""
-    prior: NDArray[Any] | None
-    """(V, tx, bits), or None for zeros."""
-    H: NDArray[Any]
-    """(C, rx, tx, 2)"""
-    noise_var: NDArray[Any]
-    """(C,)"""
-    bits: Ints
-    """(C, tx). As at the RTL's port, a value that is not valid is a stream that is off."""
-    lengths: Ints
-    """(C,)"""
-
-    def unshared(self) -> Packets:
-        """The same vectors, each with its own copy of its channel."""
-        H, noise_var, bits = (np.repeat(part, self.lengths, axis=0) for part in self[2:5])
-        return Packets(self.y, self.prior, H, noise_var, bits, np.ones(len(self.y), np.int64))
-
-
-Flat: TypeAlias = Words | Packets
-"""A batch with one leading axis, in the form that a design's ports take: as words, or before gain control."""
 
 
 def quantise(
@@ -93,6 +49,8 @@ def quantise(
 
     A receiver design finds that power from H and σ alone, and y then saturates. Its H and σ² keep their own
     leading axes, so that `detect_words` still factors each channel once.
+
+    An uplink does the same, but whitens nothing: its words have one LSB, and the third is the covariance.
 
     Args:
         y, H, noise_var, noise_cov: as for `detect`: (..., rx), (..., rx, tx), (...) and (..., rx, rx).
@@ -149,35 +107,14 @@ def _receiver_words(design: Design, batch: Batch, axes: int) -> Words:
             whole[span] = part
     shape = channels.shape[min(len(varies) - axes, [*varies, True].index(True)) :]
     H, noise_var, gain = (part.reshape(shape + part.shape[1:]) for part in found)
-    return Words(_y_words(design, batch.y, gain), H, noise_var)
-
-
-def _y_words(design: Design, y: NDArray[Any], gain: Floats) -> Ints:
-    with np.errstate(over="ignore"):
-        scaled = np.stack([y.real, y.imag], axis=-1, dtype=np.float64) * gain[..., None, None]
-    return _saturated(scaled, design.formats.y, lower_limit(design.formats.y))
-
-
-def _saturated(values: Floats, form: Format, least: int) -> Ints:
-    return round_floats(values.clip(least * form.lsb, form.max * form.lsb), form)
-
-
-def round_floats(values: Floats, form: Format) -> Ints:
-    """Values as words, rounded as the format says but not limited to its range."""
-    steps = values / form.lsb
-    if form.rounding == "half_even":
-        return np.rint(steps).astype(np.int64)
-    if form.rounding in ("toward_zero", "half_away"):  # which are floor and half_up of the magnitude
-        halves = np.floor(2 * abs(steps)).astype(np.int64)
-        return np.sign(steps).astype(np.int64) * ((halves + (form.rounding == "half_away")) >> 1)
-    return (np.floor(2 * steps).astype(np.int64) + (form.rounding == "half_up")) >> 1
+    return Words(y_words(design, batch.y, gain), H, noise_var)
 
 
 def quantise_packets(design: Design, packets: Packets) -> Packets:
     """Words from checked packets in floating point."""
     H, noise_var, gain = quantise_channels(design, packets.H, packets.noise_var, packets.bits)
-    y, form = _y_words(design, packets.y, np.repeat(gain, packets.lengths)), design.formats.llr
-    prior = None if packets.prior is None else _saturated(packets.prior, form, -form.max)
+    y, form = y_words(design, packets.y, np.repeat(gain, packets.lengths)), design.formats.llr
+    prior = None if packets.prior is None else saturated(packets.prior, form, -form.max)
     return packets._replace(y=y, prior=prior, H=H, noise_var=noise_var)
 
 
@@ -215,9 +152,13 @@ def _bits(design: Design, batch: Batch, span: slice) -> Ints:
     return batch.take(batch.bits, span, np.int64)
 
 
-def require_streams(design: Design, bits: object, prior: object) -> None:
-    """Refuse `bits` or a `prior`, unless it is None, that the design has no port for."""
+def require_streams(design: Design, bits: object, prior: object, llr_gain: object = None) -> None:
+    """Refuse `bits`, a `prior` or an `llr_gain`, unless it is None, that the design has no port for."""
     interface = design.interface
+    if llr_gain is not None and not interface.has_frames:
+        raise PairbpError(
+            "in fixed point, llr_gain needs preset 'uplink': other designs have a fixed llr_scale"
+        )
     for name, value, taken in (
         ("bits", bits, interface.takes_bits),
         ("prior", prior, interface.takes_priors),
@@ -305,6 +246,16 @@ FORMS = {
         as_packets=lambda _, packets: packets,
         scales_by_y=False,
     ),
+    "uplink": _Form(
+        quantise=frames.uplink_words,
+        float_pieces=frames.frames_of,
+        piece_words=frames.quantise_frames,
+        gains=frames.frame_gains,
+        flat_batch=frames.flat_frames,
+        unshared=Frames.unshared,
+        as_packets=frames.frames_as_packets,
+        scales_by_y=False,
+    ),
 }
 """By interface."""
 
@@ -362,11 +313,13 @@ def warn_of_saturation(design: Design, count: int, vectors: int) -> None:
         )
 
 
-def word_batch(design: Design, y: Any, H: Any, noise_var: Any, bits: Any = None, prior: Any = None) -> Batch:
+def word_batch(
+    design: Design, y: Any, H: Any, noise_var: Any, bits: Any = None, prior: Any = None, llr_gain: Any = None
+) -> Batch:
     """Check a user's raw words or Fxp arrays, and broadcast them."""
     require_design(design)
-    require_streams(design, bits, prior)
-    arrays, leading, tails = [], [], [field.shape for field in bus_fields(design, "channel")]
+    require_streams(design, bits, prior, llr_gain)
+    arrays, leading, tails = [], [], word_shapes(design)
     for (name, form), value, tail in zip(
         bus_formats(design, "channel").items(), (y, H, noise_var), tails, strict=True
     ):
@@ -380,7 +333,13 @@ def word_batch(design: Design, y: Any, H: Any, noise_var: Any, bits: Any = None,
     y, H, noise_var = (np.broadcast_to(a, shape + tail) for a, tail in zip(arrays, tails, strict=True))
     prior = None if prior is None else _raw("prior", prior, design.formats.llr)
     batch = with_streams(Batch(y, H[..., 0], noise_var, shape), constellation(design.modulation), bits, prior)
-    return batch._replace(H=H)
+    return with_llr_gain(batch._replace(H=H), llr_gain)
+
+
+def word_shapes(design: Design) -> list[tuple[int, ...]]:
+    """Of one vector's y, H and noise."""
+    y, H, noise_var = (field.shape for field in bus_fields(design, "channel"))
+    return [y, H, (design.rx, design.rx, 2) if design.whiten else noise_var]
 
 
 def is_fxp(value: object) -> bool:

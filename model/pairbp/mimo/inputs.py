@@ -43,6 +43,9 @@ class Batch(NamedTuple):
     shape: tuple[int, ...]
     bits: NDArray[Any] | None = None
     prior: NDArray[Any] | None = None
+    llr_gain: NDArray[Any] | None = None
+    unwhitened: tuple[NDArray[Any], NDArray[Any], NDArray[Any]] | None = None
+    """y, H and the covariance, if the noise was coloured."""
 
     @property
     def sharing(self) -> int:
@@ -51,7 +54,7 @@ class Batch(NamedTuple):
 
     def varies(self, axis: int) -> bool:
         """Whether the channel changes along a leading axis. An empty one counts."""
-        channel = (part for part in (self.H, self.noise_var, self.bits) if part is not None)
+        channel = (part for part in (self.H, self.noise_var, self.bits, self.llr_gain) if part is not None)
         return self.shape[axis] != 1 and (not self.shape[axis] or any(part.strides[axis] for part in channel))
 
     def channels(self) -> "Batch":
@@ -66,12 +69,12 @@ class Batch(NamedTuple):
         total = math.prod(self.shape)
         for start in range(0, total, size):
             span = slice(start, min(start + size, total))
-            piece = (
-                self.take(self.y, span, np.complex128),
-                self.take(self.H, span, np.complex128),
-                self.take(self.noise_var, span, np.float64),
-            )
-            yield span, piece
+            yield span, self.piece(span)
+
+    def piece(self, span: slice) -> tuple[Complexes, Complexes, Floats]:
+        """y, H and σ² of these vectors."""
+        y, H = (self.take(part, span, np.complex128) for part in (self.y, self.H))
+        return y, H, self.take(self.noise_var, span, np.float64)
 
     def streams(self, span: slice) -> Streams:
         """The bits and the priors of one of the `pieces`."""
@@ -179,13 +182,16 @@ def make_batch(
     if scan or coloured or 0 in shape:
         _require_finite("y", y)
         _require_finite("H", H)
+    unwhitened: Any = None
     if coloured:
+        unwhitened = tuple(
+            _spread(part, shape + part.shape[-tail:]) for part, tail in ((y, 1), (H, 2), (noise, 2))
+        )
         y, H, noise = whiten(y, _distinct(H, 2), _distinct(noise, 2))
         _require_finite("once whitened, y", y)
         _require_finite("once whitened, H", H)
-    return Batch(
-        _spread(y, shape + y.shape[-1:]), _spread(H, shape + H.shape[-2:]), _spread(noise, shape), shape
-    )
+    y, H = _spread(y, shape + y.shape[-1:]), _spread(H, shape + H.shape[-2:])
+    return Batch(y, H, _spread(noise, shape), shape, unwhitened=unwhitened)
 
 
 def _white(y: NDArray[Any], H: NDArray[Any], noise_var: NDArray[Any]) -> tuple[NDArray[Any], tuple[int, ...]]:

@@ -1,4 +1,4 @@
-"""Checks what a user says of each stream: its bits a symbol, and the priors of those bits."""
+"""Checks what a user says of each stream: its bits a symbol, their priors, and the gain on their LLRs."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,12 +29,22 @@ def with_streams(
     return batch
 
 
+def with_llr_gain(batch: Batch, llr_gain: ArrayLike | None) -> Batch:
+    """`batch` with the factor on each vector's LLRs, (...), checked and broadcast to its shape."""
+    if llr_gain is None:
+        return batch
+    llr_gain = as_numbers("llr_gain", llr_gain, "iuf")
+    _require_shape("llr_gain", llr_gain.shape, batch.shape, ())
+    require_all((llr_gain >= 1 / 256) & (llr_gain <= 16), "llr_gain", llr_gain, "from 1/256 to 16")
+    return batch._replace(llr_gain=np.broadcast_to(llr_gain, batch.shape))
+
+
 def _require_shape(name: str, shape: tuple[int, ...], batch: tuple[int, ...], tail: tuple[int, ...]) -> None:
-    leading = shape[: -len(tail)]
+    leading = shape[: max(len(shape) - len(tail), 0)]
     fits = len(leading) <= len(batch) and all(
         given in (1, needed) for given, needed in zip(leading[::-1], batch[::-1], strict=False)
     )
-    if not fits or shape[-len(tail) :] != tail:
+    if not fits or shape[len(leading) :] != tail:
         raise PairbpError(
             f"{name} must have shape {batch + tail}, or leading axes that broadcast to it, not {shape}"
         )

@@ -10,8 +10,10 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+from ..design.architectures import UPLINKS
 from ..design.design import Design
 from ..design.formats import Format
+from ..design.uplink import detector_of
 from ..design.widths import octaves
 
 MISFIT_LIMIT = 3.0
@@ -138,5 +140,6 @@ RANGES: dict[str, Callable[[Design], Range]] = {
     "joint": _joint_range,
     "receiver": _receiver_range,
     "layered": _layered_range,
+    **dict.fromkeys(UPLINKS, lambda design: range_of(detector_of(design))),
 }
 """By architecture."""

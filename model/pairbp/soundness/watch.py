@@ -67,7 +67,10 @@ class Watch:
         return [fault for fault in faults if fault]
 
     def _sample(self, span: slice, piece: Any) -> Sample:
-        if self._design is not None and self._design.interface.shares_channel:
+        interface = self._design.interface if self._design else None
+        if interface and interface.has_frames:  # whose pieces are not white
+            piece = self._batch.piece(span)
+        elif interface and interface.shares_channel:
             return piece.y, piece.H, piece.noise_var, piece.bits, piece.lengths
         y, H, noise_var = piece
         bits = self._batch.bits

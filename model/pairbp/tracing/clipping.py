@@ -6,7 +6,10 @@ from .tally import Tally
 COSTS = ("prior", "own", "incoming", "message", "offer", "belief")
 """The signals that have a cost for each symbol or level, on their last axis."""
 
-_LIKELIHOODS = {"error": 2, **dict.fromkeys(("square", "cost", "prior", "incoming", "message", "llr"), 1)}
+_LIKELIHOODS = {
+    "error": 2,
+    **dict.fromkeys(("square", "cost", "prior", "incoming", "message", "gap", "llr"), 1),
+}
 """What is clipped on purpose, and the power of it that is a cost."""
 _ENOUGH_NATS = 7.0  # odds of a thousand to one
 _ROUNDING_SHARE = 1 / 128  # of a format's range

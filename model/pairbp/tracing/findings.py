@@ -86,7 +86,7 @@ def _too_narrow(survey: Survey, row: Row, rows: list[Row]) -> str:
 
 def _imprecise(survey: Survey, rows: list[Row]) -> str:
     """Empty if the terms of the graph are near floating point's."""
-    coarse = (*COSTS, "score", "llr")
+    coarse = (*COSTS, "score", "gap", "llr")
     errors = {r["name"]: r["error_db"] for r in rows if r["error_db"] is not None and r["name"] not in coarse}
     if max(errors.values()) < _LARGE_ERROR_DB:
         return ""
@@ -107,7 +107,7 @@ def _clipped_costs(design: Design, rows: list[Row]) -> str:
         is_port = row["kind"] in ("input", "output")
         if row["saturated"] and not is_port and clips_by_design(row["name"], Format.parse(row["format"])):
             row["harmless"], row["harmful"] = None, True
-    limits = formats_at(design.messages)
+    limits = formats_at(design.datapath)
     room = {name: limits[name].widest - getattr(design.formats, name).width for name in _WIDER_COSTS}
     more = {name: min(bits, room[name]) for name, bits in _WIDER_COSTS.items() if room[name]}
     return (

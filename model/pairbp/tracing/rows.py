@@ -10,7 +10,10 @@ from .clipping import is_harmful, why_harmless
 from .survey import Survey
 from .tally import Tally
 
-_CHOICES = ("bits", "shift", "gain_exponent", "pivot_exponent", "order", "nearest", "first", "choice")
+_CHOICES = (
+    *("bits", "shift", "gain_exponent", "pivot_exponent", "order", "nearest", "first", "choice"),
+    *("loading_shift", "white_shift", "quiet", "white_bits", "flags"),
+)
 """Counts and indices, which have no error in dB."""
 
 

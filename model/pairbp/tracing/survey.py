@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 from ..arrays import Floats, Ints
 from ..design.design import Design, options_of
 from ..design.formats import Format, lower_limit
+from ..fixed.flat import round_floats
+from ..fixed.frames import scaled_noise
 from ..fixed.model import Trace, spec_piece, trace_flat
 from ..fixed.spec import Numbers
-from ..fixed.words import Flat, Packets, as_packets, float_pieces, gains, piece_words, round_floats
+from ..fixed.words import Flat, Packets, as_packets, float_pieces, gains, piece_words
 from ..mimo.constellations import constellation
 from ..mimo.inputs import Batch
 from ..reference import detect_float
@@ -86,7 +88,9 @@ class Survey:
         with np.errstate(over="ignore"):  # a receiver's gain control does not look at y
             y = (parts(link.y) * gain[:, None, None]).clip(-_LARGEST_WORD, _LARGEST_WORD) @ [1, 1j]
         H = link.H * (link.bits > 0)[:, None] * gain[:, None, None]
-        noise_var = np.maximum(link.noise_var * gain * gain, _LEAST_NOISE)
+        noise_var = scaled_noise(design, link.noise_var, gain)
+        if not design.whiten:
+            noise_var = np.maximum(noise_var, _LEAST_NOISE)
         ports = [("y", "y", parts(y), held.y), ("H", "h", parts(H), held.H)]
         ports.append(("noise_var", "noise_var", noise_var, held.noise_var))
         prior = link.prior

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
+from pairbp.design import UPLINKS
+
 from . import (
     arithmetic,
     channel_path,
@@ -13,6 +15,7 @@ from . import (
     queues,
     search_path,
     triangle_path,
+    uplink,
     vector_path,
 )
 from .tables import Case, Context
@@ -39,6 +42,7 @@ BENCHES: dict[str, tuple[Bench, ...]] = {
     ),
 }
 """By architecture, those that its designs can run. Each is named as its module, without ``pairbp_``."""
+BENCHES |= dict.fromkeys(UPLINKS, uplink.CASES)  # those of the receiver within run on a receiver's design
 
 
 def _if_it_has(bench: Bench, c: Context) -> Case | None:

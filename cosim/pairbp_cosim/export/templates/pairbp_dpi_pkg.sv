@@ -7,10 +7,18 @@ package pairbp_dpi_pkg;
 @END@
 
   // As in pairbp_model.h. In place of NULL, fill `bits` with BITS and `prior` with 0.
+@IF_HAS_FRAMES@
+  import "DPI-C" function int pairbp_receive(
+    input int y[RX*2], input int H[RX*TX*2], input int noise[@NOISE_WORDS@], input byte unsigned bits[TX],
+    input int llr_gain, input int prior[TX*BITS], output int llr[TX*BITS], output int unsigned sinr[TX],
+    output int symbol[TX*2], output byte unsigned flags
+  );
+@ELSE@
   import "DPI-C" function int pairbp_detect(
     input int y[RX*2], input int H[RX*TX*2], input longint noise_var, input byte unsigned bits[TX],
     input int prior[TX*BITS], output int llr[TX*BITS]
   );
+@END@
 
 @IF_SHARES_CHANNEL@
   // m_axis_tdata for a vector and its channel. As at the port, a stream whose bits are not valid is off.
@@ -20,7 +28,18 @@ package pairbp_dpi_pkg;
   function automatic bit [M_DATA_W-1:0] pairbp_expected(bit [S_DATA_W-1:0] data);
 @END@
     int y[RX*2], H[RX*TX*2], prior[TX*BITS], llr[TX*BITS];
+@IF_HAS_FRAMES@
+    int noise_cov[@NOISE_WORDS@], symbol[TX*2];
+    int unsigned sinr[TX];
+    byte unsigned flags;
+    longint llr_gain;
+@IF_WHITEN@
+@ELSE@
     longint noise_var;
+@END@
+@ELSE@
+    longint noise_var;
+@END@
     byte unsigned bits[TX];
     bit [M_DATA_W-1:0] result = '0;
 
@@ -31,9 +50,17 @@ package pairbp_dpi_pkg;
 @ELSE@
     foreach (bits[k]) bits[k] = 8'(BITS);
 @END@
+@IF_HAS_FRAMES@
+@IF_WHITEN@
+@ELSE@
+    noise_cov[0] = int'(noise_var);
+@END@
+    if (pairbp_receive(y, H, noise_cov, bits, int'(llr_gain), prior, llr, sinr, symbol, flags) != 0)
+@ELSE@
     if (pairbp_detect(y, H, noise_var, bits, prior, llr) != 0)
+@END@
       $fatal(1, "pairbp_model.c is not from the export that wrote pairbp_dpi_pkg.sv");
-    foreach (llr[k]) result[k*@LLR_W@+:@LLR_W@] = @LLR_W@'(llr[k]);
+@PACK@
     return result;
   endfunction
 endpackage

@@ -1,13 +1,23 @@
-/* llr = pairbp_mex(y, H, noise_var, bits, prior): pairbp's @TITLE@ in MATLAB or Octave.
+/* @MEX_CALL@: pairbp's @TITLE@ in MATLAB or Octave.
  *
  * All are raw words, in any numeric class. y and H have I as their real part and Q as their imaginary part.
  *
  *   y          RX x N
  *   H          RX x TX x N
+@IF_WHITEN@
+ *   noise_var  RX x RX x N: the covariance, which is complex
+@ELSE@
  *   noise_var  1 x N
+@END@
  *   bits       TX x N, or [] or left out
  *   prior      TX x BITS x N, or [] or left out
  *   llr        TX x BITS x N, as double
+@IF_HAS_FRAMES@
+ *   llr_gain   1 x N, where 4096 is 1, or [] or left out
+ *   sinr       TX x N
+ *   symbol     TX x N, complex
+ *   flags      1 x N
+@END@
  *
  * All but y may lack the last axis, and then serve every vector. pairbp_model.h has the sizes and formats.
  * Build it with `mex pairbp_mex.c pairbp_model.c`, or `mkoctfile --mex pairbp_mex.c pairbp_model.c`. */
@@ -27,7 +37,11 @@ typedef struct {
   const double *i, *q;
 } argument;
 
-enum { Y, H, NOISE_VAR, BITS, PRIOR, ARGUMENTS };
+@IF_HAS_FRAMES@
+enum { Y, H, NOISE_VAR, BITS, PRIOR, LLR_GAIN, ARGUMENTS, RESULTS = 4 };
+@ELSE@
+enum { Y, H, NOISE_VAR, BITS, PRIOR, ARGUMENTS, RESULTS = 1 };
+@END@
 
 static void take(argument *a, const mxArray *given) {
   mxArray *held = (mxArray *)given;
@@ -77,13 +91,20 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
   argument a[ARGUMENTS] = {
       {"y", PAIRBP_RX, 1, 1, PAIRBP_Y_MIN, PAIRBP_Y_MAX, 0, NULL, NULL},
       {"H", PAIRBP_RX, PAIRBP_TX, 1, PAIRBP_H_MIN, PAIRBP_H_MAX, 0, NULL, NULL},
+@IF_WHITEN@
+      {"noise_var", PAIRBP_RX, PAIRBP_RX, 1, PAIRBP_NOISE_VAR_MIN, PAIRBP_NOISE_VAR_MAX, 0, NULL, NULL},
+@ELSE@
       {"noise_var", 1, 1, 0, PAIRBP_NOISE_VAR_MIN, PAIRBP_NOISE_VAR_MAX, 0, NULL, NULL},
+@END@
       {"bits", PAIRBP_TX, 1, 0, PAIRBP_RECEIVER ? 0 : PAIRBP_BITS, PAIRBP_BITS, 0, NULL, NULL},
       {"prior", PAIRBP_TX, PAIRBP_BITS, 0, PAIRBP_SOFT_INPUT * PAIRBP_LLR_MIN, PAIRBP_SOFT_INPUT * PAIRBP_LLR_MAX, 0,
        NULL, NULL},
+@IF_HAS_FRAMES@
+      {"llr_gain", 1, 1, 0, 0, UINT16_MAX, 0, NULL, NULL},
+@END@
   };
-  if (nrhs <= NOISE_VAR || nrhs > ARGUMENTS || nlhs > 1)
-    mexErrMsgIdAndTxt("pairbp:arguments", "call it as llr = pairbp_mex(y, H, noise_var, bits, prior)");
+  if (nrhs <= NOISE_VAR || nrhs > ARGUMENTS || nlhs > RESULTS)
+    mexErrMsgIdAndTxt("pairbp:arguments", "call it as @MEX_CALL@");
   for (int k = 0; k < nrhs; k++) take(&a[k], prhs[k]);
   const size_t count = a[Y].count;
   for (int k = H; k < ARGUMENTS; k++) {
@@ -95,6 +116,12 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
   const mwSize shape[3] = {PAIRBP_TX, PAIRBP_BITS, (mwSize)count};
   plhs[0] = mxCreateNumericArray(3, shape, mxDOUBLE_CLASS, mxREAL);
   double *out = mxGetPr(plhs[0]);
+@IF_HAS_FRAMES@
+  mxArray *const report[] = {mxCreateDoubleMatrix(PAIRBP_TX, (mwSize)count, mxREAL),
+                             mxCreateDoubleMatrix(PAIRBP_TX, (mwSize)count, mxCOMPLEX),
+                             mxCreateDoubleMatrix(1, (mwSize)count, mxREAL)};
+  for (int k = 1; k < nlhs; k++) plhs[k] = report[k - 1];
+@END@
   for (size_t v = 0; v < count; v++) {
     int32_t y[PAIRBP_RX * 2], h[PAIRBP_RX * PAIRBP_TX * 2], prior[PAIRBP_TX * PAIRBP_BITS];
     int32_t llr[PAIRBP_TX * PAIRBP_BITS];
@@ -104,8 +131,25 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
     words(prior, &a[PRIOR], v);
     for (size_t j = 0; j < PAIRBP_TX; j++)
       bits[j] = (uint8_t)(a[BITS].count ? word(&a[BITS], a[BITS].i, v, j, 0) : PAIRBP_BITS);
+@IF_HAS_FRAMES@
+    int32_t noise[PAIRBP_NOISE_WORDS], symbol[PAIRBP_TX * 2];
+    uint32_t sinr[PAIRBP_TX];
+    uint8_t flags;
+    const int gain = a[LLR_GAIN].count ? (int)word(&a[LLR_GAIN], a[LLR_GAIN].i, v, 0, 0) : PAIRBP_UNIT_GAIN;
+    words(noise, &a[NOISE_VAR], v);
+    if (pairbp_receive(y, h, noise, bits, gain, prior, llr, sinr, symbol, &flags) != PAIRBP_OK)
+@ELSE@
     if (pairbp_detect(y, h, word(&a[NOISE_VAR], a[NOISE_VAR].i, v, 0, 0), bits, prior, llr) != PAIRBP_OK)
+@END@
       mexErrMsgIdAndTxt("pairbp:word", "bits must be even, and those of vector %.0f are not", (double)v + 1);
+@IF_HAS_FRAMES@
+    mxGetPr(report[2])[v] = flags;
+    for (size_t j = 0; j < PAIRBP_TX; j++) {
+      mxGetPr(report[0])[v * PAIRBP_TX + j] = sinr[j];
+      mxGetPr(report[1])[v * PAIRBP_TX + j] = symbol[2 * j];
+      mxGetPi(report[1])[v * PAIRBP_TX + j] = symbol[2 * j + 1];
+    }
+@END@
     for (size_t b = 0; b < PAIRBP_BITS; b++) {
       for (size_t j = 0; j < PAIRBP_TX; j++) *out++ = llr[j * PAIRBP_BITS + b];
     }

@@ -105,6 +105,24 @@ module pairbp_tb;
       .tdata(s_axis_channel_tdata), .tvalid(s_axis_channel_tvalid), .tready(s_axis_channel_tready)
   );
 @END@
+@IF_HAS_FRAMES@
+
+@TOP_WIRES@  wire top_rst;
+  pairbp_tb_frames #(
+      .CHANNEL_W(CHANNEL_W), .S_DATA_W(S_DATA_W), .M_DATA_W(M_DATA_W), .CHANNELS(@FRAMES_CHANNEL@), .VECTORS(@FRAMES_IN@)
+  ) u_frames (
+      .probe(probe), .clk(clk), .rst(top_rst),
+      .s_axis_channel_tdata(top_s_axis_channel_tdata), .s_axis_channel_tvalid(top_s_axis_channel_tvalid),
+      .s_axis_channel_tready(top_s_axis_channel_tready), .s_axis_channel_tlast(top_s_axis_channel_tlast),
+      .s_axis_tdata(top_s_axis_tdata), .s_axis_tvalid(top_s_axis_tvalid), .s_axis_tready(top_s_axis_tready),
+      .s_axis_tlast(top_s_axis_tlast),
+      .m_axis_tdata(top_m_axis_tdata), .m_axis_tvalid(top_m_axis_tvalid), .m_axis_tready(top_m_axis_tready)
+  );
+  assign {s_axis_channel_tready, s_axis_channel_tlast} = {top_s_axis_channel_tready, 1'b1};
+  assign {s_axis_tready, top_s_axis_tuser} = {top_s_axis_tready, s_axis_tuser};
+  assign {m_axis_tdata, m_axis_tlast, m_axis_tuser} = {top_m_axis_tdata, top_m_axis_tlast, top_m_axis_tuser};
+  assign m_axis_tvalid = top_m_axis_tvalid && !u_frames.playing;
+@END@
 
 `ifdef PAIRBP_DUT
   localparam IS_OURS = 0;
@@ -444,6 +462,15 @@ module pairbp_tb;
     drain;
     settle;
 
+@IF_HAS_FRAMES@
+    test = "frames, with the channels ahead";
+    {resetting, channel_pace} = {1'b1, NEVER};
+    repeat (reset_clocks + 2) @(posedge clk);
+    u_frames.play(ALWAYS, CLOCKS);
+    test = "frames, with the vectors ahead";
+    if (resets > 0) u_frames.play(CHANNEL_CLOCKS / 4 + 2, ALWAYS);
+
+@END@
     while (u_report.fault != 0) @(posedge clk);  // for its verdict
     if (dump != 0) $fclose(dump);
     $display("PASS: %0d vectors", VECTORS);

@@ -89,8 +89,8 @@ class Part(NamedTuple):
 class Architecture(NamedTuple):
     name: str
     """The key of the tables that upper layers hold."""
-    messages: str
-    """The value of that setting, which also selects the rows of the settings and the formats."""
+    datapath: str
+    """The key that selects its rows of the settings and the formats."""
     preset: str
     """The one that gives such a design by default."""
     per_axis: bool
@@ -115,7 +115,7 @@ class Architecture(NamedTuple):
     @property
     def detectors(self) -> tuple[str, ...]:
         """Those that it can be built as, the default first."""
-        return tuple(settings_at(self.messages)["detector"].values)
+        return tuple(settings_at(self.datapath)["detector"].values)
 
     def blocks(self, design: Settings) -> dict[str, str]:
         """The name under which each instance is synthesised and priced. A later one lies in an earlier."""

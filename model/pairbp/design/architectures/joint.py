@@ -106,7 +106,7 @@ def probes(d: Settings) -> list[Stage]:
 
 JOINT = Architecture(
     name="joint",
-    messages="joint",
+    datapath="joint",
     preset="tuned",
     per_axis=False,
     interface=DETECTOR,

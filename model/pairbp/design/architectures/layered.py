@@ -149,7 +149,7 @@ def probes(d: Settings) -> list[Stage]:
 
 LAYERED = Architecture(
     name="layered",
-    messages="none",
+    datapath="none",
     preset="receiver",
     per_axis=True,
     interface=interfaces.RECEIVER,

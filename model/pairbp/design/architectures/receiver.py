@@ -168,7 +168,7 @@ def probes(d: Settings) -> list[Stage]:
 
 RECEIVER = Architecture(
     name="receiver",
-    messages="axis",
+    datapath="axis",
     preset="receiver",
     per_axis=True,
     interface=interfaces.RECEIVER,

@@ -13,14 +13,15 @@ from typing import Any, NamedTuple, Self
 
 from ...arrays import Floats
 from ...design.design import Design, require_design
+from ...design.uplink import detector_of
 from ...errors import PairbpError, whole_number
-from . import channel_path, core, front_end, search_path, triangle_path, vector_path
+from . import channel_path, core, front_end, search_path, triangle_path, uplink, vector_path
 from .parts import BLOCK_RAM, ECP5_MULTIPLIER, LOGIC, MULTIPLIER, MULTIPLIER_PORTS, REGISTER
 
 ESTIMATES = front_end.ESTIMATES | core.ESTIMATES | channel_path.ESTIMATES | vector_path.ESTIMATES
 ESTIMATES |= triangle_path.ESTIMATES | search_path.ESTIMATES
 """By block."""
-SHELLS = {"detector": core.axis_shell, "receiver": channel_path.receiver_shell}
+SHELLS = {"detector": core.axis_shell, "receiver": channel_path.receiver_shell, "uplink": uplink.shell}
 """By interface."""
 
 
@@ -49,8 +50,12 @@ class Cost(_Counts):
 
 def resources(design: Design) -> dict[str, Floats]:
     """By block, under the names that `pairbp synth` gives them."""
-    estimates = ESTIMATES | {"axis_shell": SHELLS[design.interface.name]}
-    return {block: estimates[block](design) for block in design.architecture.blocks(design).values()}
+    own = uplink.ESTIMATES | {"axis_shell": SHELLS[design.interface.name]}
+    within = detector_of(design) if design.interface.has_frames else design
+    return {
+        block: own[block](design) if block in own else ESTIMATES[block](within)
+        for block in design.architecture.blocks(design).values()
+    }
 
 
 @cache
@@ -82,7 +87,10 @@ def estimate_cost(design: Design, multiplier: tuple[int, int] = ECP5_MULTIPLIER)
     one, other = (whole_number("each width of a multiplier", width, 8, 64) for width in multiplier)
     token = MULTIPLIER_PORTS.set((one, other))
     try:
-        return priced(design, _calibration()[design.interface.top])
+        within = (
+            detector_of(design) if design.interface.has_frames else design
+        )  # it takes a receiver's prices
+        return priced(design, _calibration()[within.interface.top])
     finally:
         MULTIPLIER_PORTS.reset(token)
 

@@ -55,7 +55,7 @@ class Datapath:
         self._tables = tables._replace(plan=tables.plan.copy()) if counting else tables
         self._counted = counted if counting else {}
         self._workspace = Workspace(self._layout)
-        self._saturations = dict.fromkeys(inner_formats(design.messages), 0)
+        self._saturations = dict.fromkeys(inner_formats(design.datapath), 0)
         self.saturated_words = 0
         """Of y, in the last call of `detect`."""
 

@@ -29,7 +29,7 @@ class Tables(NamedTuple):
 
 
 def make_tables(design: Design, plan: Plan) -> Tables:
-    graph, roots = graph_of(design), _chords(design.formats.root.frac)
+    graph, roots = graph_of(design), chords(design.formats.root.frac)
     links, reverse = _links(graph), np.empty(len(graph.edges), np.int64)
     reverse[links[:, 2:]] = links[:, :1:-1]
     return Tables(plan.as_array(), input_formats(design), roots, graph, links, reverse)
@@ -45,6 +45,6 @@ def _links(graph: Graph) -> Ints:
 
 
 @cache
-def _chords(root_frac: int) -> Ints:
+def chords(root_frac: int) -> Ints:
     ends = np.array(root_table(root_frac), np.int64)
     return np.ravel((ends[:, :-1] << 32) + ends[:, :-1] - ends[:, 1:])

@@ -10,11 +10,14 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Ints
+from ...design.architectures import UPLINKS
 from ...design.design import Design
 from ...design.levels import axis_bits
 from ...design.signals import format_names
-from ..words import Flat, Packets, Words
-from . import channel_path, core, front_end, roots, search, triangles, vector_path
+from ...design.uplink import detector_of
+from ..frames import receiver_packets
+from ..words import Flat, Frames, Packets, Words
+from . import channel_path, core, front_end, report, roots, search, triangles, vector_path, whitening
 from .blocks import BLOCKS, Numbers, Observer
 from .front_end import factor_step
 from .numbers import conjugate_product, number, raw, shift, total
@@ -46,10 +49,25 @@ def _layered(numbers: Numbers, packets: Packets) -> dict[str, Any]:
     return signals | search.search_path(numbers, y, prior, signals)
 
 
+def _uplink(numbers: Numbers, frames: Frames) -> dict[str, Any]:
+    y, prior, H, noise, bits, llr_gain, *_ = frames.unshared()
+    design, inner = numbers.design, numbers.within(detector_of(numbers.design), llr="gap")
+    s = whitening.white_channel(numbers, H, noise, bits)
+    s["white_y"] = whitening.white_vector(numbers, y, s["whitener"], s["white_shift"])
+    s["white_prior"] = whitening.white_prior(numbers, prior, len(y))
+    words = raw(s["white_y"]), s["white_prior"], raw(s["white_h"]), s["white_noise"], s["white_bits"]
+    within = SPECIFICATIONS[inner.design.architecture.name](inner, receiver_packets(design, *words))
+    s |= within | {"gap": within["llr"][:, : design.tx]}
+    s |= report.report(numbers, *report.operands(numbers, s))
+    s["flags"] = report.flags(numbers, y, H, raw(s["white_y"]), s["singular"], s["weak"], s["misfit"])
+    return s | {"llr": report.llr_gain(numbers, s["gap"], llr_gain)}
+
+
 SPECIFICATIONS: dict[str, Callable[[Numbers, Any], dict[str, Any]]] = {
     "joint": _joint,
     "receiver": _receiver,
     "layered": _layered,
+    **dict.fromkeys(UPLINKS, _uplink),
 }
 """By architecture."""
 

@@ -43,7 +43,8 @@ class Numbers:
 
     def __init__(self, design: Design, observer: Observer | None = None) -> None:
         self.design, self.replaced, self._observer = design, REPLACED.get() or {}, observer
-        self.saturations = dict.fromkeys(inner_formats(design.messages), 0)
+        self._outer: tuple[Numbers, Mapping[str, str]] | None = None
+        self.saturations = dict.fromkeys(inner_formats(design.datapath), 0)
         self.format_names = {name: name for name in self.saturations} | _BETWEEN_SIGNALS
         self.format_names |= {signal: name for signal, name in format_names(design).items() if name}
 
@@ -58,7 +59,17 @@ class Numbers:
         """`value` as this signal, or in the format of this name."""
         return requantise(self, value, name)
 
+    def within(self, view: Design, **names: str) -> "Numbers":
+        """For blocks that see the design as `view`. What they quantise counts here, under these names."""
+        inner = Numbers(view)
+        inner.replaced, inner._outer = self.replaced, (self, names)
+        return inner
+
     def count(self, name: str, value: Fxp, rounded: Ints, overflowed: NDArray[np.bool_]) -> None:
+        if self._outer:
+            outer, names = self._outer
+            outer.count(names.get(name, name), value, rounded, overflowed)
+            return
         self.saturations[self.format_names[name]] += int(np.count_nonzero(overflowed))
         if self._observer:
             self._observer(

@@ -80,6 +80,12 @@ def shift(value: Fxp, bits: Any) -> Fxp:
     return number(np.left_shift(raw(value), bits - least, order="F"), value.n_frac - least)
 
 
+def saturating_shift(value: Fxp, bits: Ints) -> Fxp:
+    """`shift` to the left, for a result that will saturate: it stops short of what fxpmath cannot hold."""
+    most = (1 << (EXACT_BITS - 3)) >> bits
+    return shift(number(raw(value).clip(-most, most), value.n_frac), bits)
+
+
 def floor(value: Fxp, frac: int) -> Fxp:
     """`value` with `frac` fractional bits. Any others are dropped."""
     drop = value.n_frac - frac

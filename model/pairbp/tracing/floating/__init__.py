@@ -6,16 +6,15 @@ give the one that floating point would have made. NaN marks a value that has no 
 is off. The LLRs are not here: theirs is the floating-point engine's.
 """
 
-from collections.abc import Callable, Mapping
+from functools import partial
 
-from ...arrays import Floats, Ints
-from ...design.design import Design
-from ...fixed.words import Packets
-from . import joint, layered, receiver
+from ...design.architectures import UPLINKS
+from . import joint, layered, receiver, uplink
 
-SIGNALS: dict[str, Callable[[Design, Packets, Mapping[str, Ints]], dict[str, Floats]]] = {
+SIGNALS: dict[str, uplink.Signals] = {
     "joint": joint.signals,
     "receiver": receiver.signals,
     "layered": layered.signals,
 }
 """By architecture: from the inputs after gain control, a channel to each vector, and the traced words."""
+SIGNALS |= dict.fromkeys(UPLINKS, partial(uplink.signals, SIGNALS))
