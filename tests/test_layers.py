@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[1]
 LAYERS = {
     "pairbp": "errors arrays lazy version disk jit parallel mimo design reference fixed ldpc soundness "
     "detection reception sionna files tracing sweep exploration cli",
-    "pairbp_cosim": "dut stimulus simulators benches streaming regression export synth cli",
+    "pairbp_cosim": "dut stimulus simulators benches streaming regression synth export cli",
     "rtl": "pkg check lib front_end core channel_path vector_path triangle_path search_path uplink top",
 }
 OPEN_TO_COSIM = (
@@ -22,7 +22,8 @@ OPEN_TO_COSIM = (
     "fixed.spec.channel_path fixed.spec.core fixed.spec.roots fixed.spec.vector_path cli.arguments "
     "cli.capture_arguments files.capture_words fixed.engines fixed.spec.numbers fixed.spec.replacement "
     "design.buses design.uplink design.uplink_timing fixed.frames fixed.uplink "
-    "fixed.spec.report fixed.spec.whitening"
+    "design.layered_timing design.layers "
+    "fixed.spec.report fixed.spec.search fixed.spec.triangles fixed.spec.whitening"
 )
 
 

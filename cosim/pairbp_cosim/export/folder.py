@@ -22,6 +22,7 @@ from ..dut.tops import make_top
 from . import texts, verilog
 from .bench import bench
 from .c_model import model_files
+from .ecp5 import ecp5_files
 from .frames import frame_buses
 from .naming import BARE_NAME, DEFAULT_NAME, renamed, require_name
 from .readme import readme
@@ -92,6 +93,7 @@ def _sources(
         **dict.fromkeys(texts.CONSTRAINTS, texts.constraint(mhz)),
         texts.BENCH: bench(design, golden, buses.get("frames", {})),
         texts.ADAPTER: verilog.adapter(design),
+        **ecp5_files(design, buses["detector"], mhz),
         "files.f": texts.as_lines(rtl),
         "verilator.f": texts.verilator_options(),
         f"{BARE_NAME}.core": texts.fusesoc_core(design, list(rtl), vectors),

@@ -10,12 +10,15 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import cg
 
-from pairbp.arrays import Floats, Ints
+# A kit has a copy of this file, so it takes nothing from pairbp.
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
 
 _DIE = np.array([124.0, 93.0])
 _GROUPS = (*range(4, 59, 9), *range(69, 115, 9))
