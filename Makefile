@@ -13,7 +13,8 @@ help:
 	@echo "make test-synth  synthesise a small design and simulate its netlist; the quick proofs"
 	@echo "make test-wheel  build a wheel, and run demo, cosim and export from it"
 	@echo "make test-sionna the Sionna blocks, in the environment of make bench"
-	@echo "make regress     the long regression: coverage, and 11 million vectors (over an hour)"
+	@echo "make regress     the long regression: coverage, and millions of vectors (hours)"
+	@echo "                 Its parts are regress-detector, regress-receiver, regress-layered and regress-uplink."
 	@echo "make formal      the slower proofs (minutes)"
 	@echo "make lint        ruff, mypy, verilator --lint-only -Wall, slang and the RTL's style"
 	@echo "make tables      rewrite what the RTL and the docs take from the tables in model/pairbp/design"
@@ -51,9 +52,9 @@ REGRESS := $(BIN)/pairbp cosim -o build/regress
 regress: regress-detector regress-receiver regress-layered regress-uplink
 
 regress-detector: .venv/.installed
-	$(REGRESS)/blocks --designs tests/corners --sim icarus --blocks
-	$(REGRESS)/coverage --designs tests/corners --blocks front_end_axis,core_axis --coverage --vectors 2000
-	$(REGRESS)/volume --modulation qpsk,qam16 --detector bp3,bp2 --random-designs 48 --stream-only --vectors 200000
+	$(REGRESS)/detector-blocks --designs tests/corners --sim icarus --blocks
+	$(REGRESS)/detector-coverage --designs tests/corners --blocks front_end_axis,core_axis --coverage --vectors 2000
+	$(REGRESS)/detector-volume --modulation qpsk,qam16 --detector bp3,bp2 --random-designs 48 --stream-only --vectors 200000
 
 regress-receiver: .venv/.installed
 	$(REGRESS)/receiver-blocks --designs tests/corners/receiver --sim icarus --blocks

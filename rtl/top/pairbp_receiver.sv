@@ -142,7 +142,7 @@ module pairbp_receiver #(
     end else if (BP == 0 && CHANNEL_CLOCKS < pairbp_layered_pkg::root_clocks(RX, TX)) begin : g_bad_channel_clocks
       pairbp_error_CHANNEL_CLOCKS_must_cover_a_root u_error ();
     end else if (pairbp_layered_pkg::layered_can_plan(RX, TX, BITS, BP, CLOCKS, WINDOW, CHANNEL_CLOCKS) != 0)
-    begin : g_body
+    begin : g_layered
       localparam integer SEARCH =
           pairbp_layered_pkg::search_latency(TX, BITS, pairbp_plan_pkg::slots(BITS, WINDOW), NEAREST, CLOCKS);
       layered_state_t made, kept;

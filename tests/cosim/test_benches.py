@@ -72,6 +72,11 @@ def test_a_block_of_the_layered_search(icarus, block):
     run_block_bench(icarus, BLOCKS[block](context(SMALL_LAYERED, 6)))
 
 
+def test_the_benches_that_it_shares_take_a_layered_design():
+    shared = [bench for bench in BENCHES["layered"] if bench.__name__ not in LAYERED_ONLY]
+    assert all(bench(context(SMALL_LAYERED, 6)).clocks for bench in shared)
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("block", UPLINK_ONLY)
 def test_a_block_of_the_uplink(icarus, block):

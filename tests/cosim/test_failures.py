@@ -31,15 +31,15 @@ COSIM = (
 
 def test_one_flipped_llr_exits_1_and_is_named(icarus, cli, monkeypatch):
     assert cli(*COSIM)[0] == 0
-    real, seen = volume.model_llrs, []
+    real, seen = volume.model_outputs, []
 
     def flipped(*arguments):
-        llr = real(*arguments)
+        llr = real(*arguments)["llr"]
         seen.append(llr[5, 1, 0].item())
         llr[5, 1, 0] = ~llr[5, 1, 0]
-        return llr
+        return {"llr": llr}
 
-    monkeypatch.setattr(volume, "model_llrs", flipped)
+    monkeypatch.setattr(volume, "model_outputs", flipped)
     status, out, err = cli(*COSIM)
     assert status == 1 and "16 vectors, 1 mismatches" in out
     assert f"vector 5, stream 1, bit 0: llr is {~seen[0]} in the model and {seen[0]} in the RTL" in err

@@ -186,7 +186,7 @@ def test_the_qam16_tables_are_exact_on_any_input(detector, axis, tmp_path):
     parameters = module_parameters("pairbp_squares", Design.default(4, 4, "qam16", detector)) | {"AXIS": axis}
     proof = element("qam16", detector, 1)._replace(top="pairbp_squares", parameters=parameters)
     verdict, log = run("exact", proof, tmp_path, only=TABLES)
-    assert verdict == "PASS" and "Checking assertions in step 6" in log, log
+    assert verdict == "PASS" and f"Checking assertions in step {proof.depth - 1}" in log, log
 
 
 def fault(pace, label, proof, file, right, wrong):

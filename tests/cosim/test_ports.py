@@ -150,6 +150,7 @@ def test_flags_name_the_rest_and_a_failure_replays_with_them(icarus, cli, cosim,
     assert status == 1 and cli(*replay)[0] == 1
     record = json.loads((tmp_path / replay[2]).read_text())
     assert cosim(*flags, changes=odd)[0] == 0 and not (tmp_path / replay[2]).exists()
+    (tmp_path / replay[2]).parent.mkdir(exist_ok=True)
     (tmp_path / replay[2]).write_text(json.dumps(record))
     assert cli(*replay)[0] == 0
 

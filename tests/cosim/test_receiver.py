@@ -39,7 +39,7 @@ def test_the_ports_hold_their_fields_as_the_data_sheet_says():
         "prior": np.array([[[1, -128], [3, 4]]] * 3),
         "last": np.array([0, 1, 1]),
     }
-    vectors, last, channels = make_top(TINY).traffic(signals)
+    vectors, last, channels, _ = make_top(TINY).traffic(signals)
     assert channels[0].tobytes().hex(" ") == "01 00 fe ff 03 00 04 00 04 03 02 01 02 ff"
     assert vectors[0].tobytes().hex(" ") == "ff ff 02 01 01 80 03 04"
     assert (len(channels), last.tolist()) == (2, [False, True, True])

@@ -42,7 +42,7 @@ def answers(design):
     """The model's LLRs for each word that the bench and the stream send."""
     top = make_top(design)
     words = join(design, crossed(design, checks._directed(design, 0)), stimulus(design, VECTORS, (0, 0)))
-    (vectors, last, channels), llrs = top.buses(all_signals(design, words))
+    (vectors, last, channels, _), llrs = top.buses(all_signals(design, words))
     *inputs, llrs_w = (stream.width for stream in top.streams)
     pairs = zip(to_integers(channels[last.cumsum() - last]), to_integers(vectors), strict=True)
     keys = ", ".join(f'{sum(inputs)}x"{channel << inputs[-1] | word:x}"' for channel, word in pairs)

@@ -110,9 +110,10 @@ async def _lead_up_to(rig: Rig, trial: Trial, period: int, channel_period: int) 
     traffic = _Traffic(rig, trial)
     await traffic.fill_the_queues(period, channel_period)
     await traffic.await_the_transfer(period)
-    for _ in range(trial.delay):
+    for clocks in range(trial.delay, 0, -1):
         await rig.controls.edge
-        rig.taken.ready.value = trial.outputs is Queue.EMPTY
+        # A queue in use gives a word on the reset's own clock, so that two handshakes meet it.
+        rig.taken.ready.value = trial.outputs is Queue.EMPTY or (trial.outputs, clocks) == (Queue.IN_USE, 1)
 
 
 class _Traffic:

@@ -34,7 +34,7 @@ def add(parser: argparse.ArgumentParser) -> None:
     matrix.add_argument(
         "--random-designs",
         default=0,
-        help="drawn from --seed, of the kind that --preset receiver or --detector layered gives",
+        help="drawn from --seed, of the architecture that --preset and --detector layered give",
         **count,
     )
     matrix.add_argument("--seed", type=arguments.seed, default=0, help="the first (default: 0)")

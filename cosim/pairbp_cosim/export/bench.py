@@ -65,7 +65,7 @@ def _stage_check(stage: Stage, fields: Sequence[Field]) -> str:
     if stage.per_channel:
         count, port = ".VECTORS(PACKETS), .CHANNELS(1)", ".sent(channels_sent), .given(channel_given)"
     return f"""\
-  pairbp_tb_stage #(.STAGE("{stage.name}"), .WIDTH({width}), {count}) u_{stage.name} (
+  pairbp_tb_stage #(.STAGE("{stage.name}"), .WIDTH({width}), {count}) u_stage_{stage.name} (
       .probe(probe), .rst(rst), {port}, .valid(top.{stage.valid}),
       .data({stage.bus.replace("dut.", "top.dut.")})
   );

@@ -120,7 +120,11 @@ def random_design(seed: int, index: int, datapath: str = "joint") -> Design:
             base = Design.default(
                 rx, tx, modulation, _pick(rng, architecture.detectors), preset=architecture.preset
             )
-            design = base.replace(**_settings(rng, base, space), **_formats(rng, base))
+            settings, formats = _settings(rng, base, space), _formats(rng, base)
+            if base.ports:  # it has too many formats for all of them to fit by chance
+                design = _with_those_that_fit(base.replace(**settings), formats)
+            else:
+                design = base.replace(**settings, **formats)
             if space.builds_quickly(design):
                 return _with_other_modes(np.random.default_rng([seed, index, 1]), design)
 
@@ -145,14 +149,22 @@ def _formats(rng: Generator, base: Design) -> dict[str, Format]:
         whole = max(form.width - form.frac + _pick(rng, (-2, -1, 0, 0, 0, 1)), form.signed)
         overflow = _pick(rng, [*["saturate"] * 7, "wrap"])
         rounding, row = _pick(rng, _FIRST_ROUNDINGS), rows[name]
+        width = form.width if row.narrowest == row.widest else whole + frac
         formats[name] = Format(
             form.signed,
-            form.width if row.narrowest == row.widest else whole + frac,
-            frac,
+            width,
+            min(frac, width - form.signed) if base.ports else frac,
             rounding if rounding in row.roundings else form.rounding,
             overflow if overflow in row.overflows else form.overflow,
         )
     return formats
+
+
+def _with_those_that_fit(design: Design, formats: Mapping[str, Format]) -> Design:
+    for name, form in formats.items():
+        with suppress(PairbpError):
+            design = design.replace(**{name: form})
+    return design
 
 
 def _with_other_modes(rng: Generator, design: Design) -> Design:

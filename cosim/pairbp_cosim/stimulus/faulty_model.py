@@ -16,7 +16,7 @@ from pairbp import Design, Format
 from pairbp.arrays import Ints
 from pairbp.design import bus_fields
 from pairbp.fixed.spec import Numbers, run_blocks, words_of
-from pairbp.fixed.spec.numbers import number, quick_numbers, raw, rounded_and_limited
+from pairbp.fixed.spec.numbers import number, quick_numbers, raw, rounded_and_limited, saturating_shift
 
 from ..dut.inputs import Inputs
 
@@ -85,12 +85,19 @@ class Fault(NamedTuple):
     kind: _Kind
 
 
+def _scale(numbers: Numbers, value: Any, gain: Any, exponent: Ints, name: str) -> Any:
+    """The layered search's products stay within the exact range only while its pivots are right."""
+    spread = (..., *[None] * (value.ndim - exponent.ndim))
+    return numbers.quantise(saturating_shift(value * gain[spread], exponent[spread]), name)
+
+
 class _Faulty(Numbers):
     """`at_entry` may change the limited words."""
 
     def __init__(self, design: Design, at_entry: Callable[[str, int, _Entry], None]) -> None:
         super().__init__(design)
-        self.replaced = {}  # a user's own blocks do not change the choice of vectors
+        # A user's own blocks do not change the choice of vectors.
+        self.replaced = {"scale": _scale} if design.nearest else {}
         self._at_entry, self._turns = at_entry, Counter[str]()
 
     def within(self, view: Design, **names: str) -> Numbers:

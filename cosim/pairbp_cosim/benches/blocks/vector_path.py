@@ -77,7 +77,7 @@ def knee(c: Context) -> Case:
 
 
 def level_bias(c: Context) -> Case:
-    place, width = random_place(c, 16), c.formats["own"].width
+    place, width = random_place(c, 16), levels.own_format(c.design).width
     bias = spec.level_bias(Numbers(c.design), place, place.nearest[..., None])
     inputs = {
         "level_i": flat(place.nearest, 4),
@@ -94,7 +94,7 @@ def own_costs(c: Context) -> Case:
     inputs = {"r_i": flat(anchor[..., 0], form.width), "offset_i": flat(anchor[..., 1], form.width)}
     inputs |= {"top_i": flat(place.top, 4), "nearest_i": flat(place.nearest, 4)}
     inputs |= {"start_i": flat(place.first, 4), "prior_i": flat(place.prior, 8)}
-    outputs = {"own_o": flat(raw(own), c.formats["own"].width)}
+    outputs = {"own_o": flat(raw(own), levels.own_format(c.design).width)}
     return c.case("own_costs", pipelined(inputs, outputs, timing.OWN_COSTS), COUNT=count)
 
 

@@ -119,7 +119,7 @@ module pairbp_tb;
       .m_axis_tdata(top_m_axis_tdata), .m_axis_tvalid(top_m_axis_tvalid), .m_axis_tready(top_m_axis_tready)
   );
   assign {s_axis_channel_tready, s_axis_channel_tlast} = {top_s_axis_channel_tready, 1'b1};
-  assign {s_axis_tready, top_s_axis_tuser} = {top_s_axis_tready, s_axis_tuser};
+  assign {s_axis_tready, top_s_axis_tuser} = {top_s_axis_tready, s_axis_tuser && !u_frames.playing};
   assign {m_axis_tdata, m_axis_tlast, m_axis_tuser} = {top_m_axis_tdata, top_m_axis_tlast, top_m_axis_tuser};
   assign m_axis_tvalid = top_m_axis_tvalid && !u_frames.playing;
 @END@
@@ -273,6 +273,7 @@ module pairbp_tb;
       end
       out_pace = outputs == EMPTY ? ALWAYS : NEVER;
       if (delay > 1) repeat (delay - 1) @(posedge clk);
+      if (delay > 0 && outputs == IN_USE) out_pace = ALWAYS;  // so that two handshakes meet the reset
       reset(reset_clocks);
       $sformat(test, "after a reset %0d clock(s) after %0s, with the queue of outputs %0s", delay,
                transfer_name(transfer), state_name(outputs));
