@@ -13,7 +13,7 @@ from pairbp_cosim.dut.stages import NETS
 DESIGNS = [
     Design.default(detector=detector, preset=architecture.preset)
     for architecture in ARCHITECTURES.values()
-    for detector in ("bp3", "bp2")
+    for detector in architecture.detectors
 ]
 
 

@@ -93,8 +93,11 @@ def test_past_the_deadline_only_what_was_measured_can_be_tried():
         trials(BASE.replace(cost="u7/3"))
 
 
+AFTER_THE_FACTORS = [name for name, _ in BASE.formats.items()][7:]
+
+
 @settings(max_examples=15)
-@given(st.sets(st.sampled_from(FORMAT_NAMES[7:])), st.integers(10, 24), st.randoms(use_true_random=False))
+@given(st.sets(st.sampled_from(AFTER_THE_FACTORS)), st.integers(10, 24), st.randoms(use_true_random=False))
 def test_no_walk_changes_a_pin_or_outgrows_the_multipliers(pinned, width, rng):
     space = Space(frozenset(pinned - {"correlation", "node", "residual"}), Multipliers(width))
     design = space.generous(BASE)

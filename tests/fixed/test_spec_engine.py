@@ -62,6 +62,7 @@ def test_every_block_can_pass_through_a_users_function_and_changes_no_bit():
         Design.default(2, 2, "qpsk", "bp2", preset="paper", iterations=1),
         Design.default(2, 2, "qam16", preset="receiver", iterations=1),
         Design.default(2, 2, "qam16", "layered", soft_input=True),
+        Design.default(2, 2, "qpsk", preset="uplink", iterations=1),
     ):
         words = words_for(design, 2)
         called.clear()

@@ -143,7 +143,8 @@ def test_the_layered_offers_give_the_floating_point_engines_llrs():
     offered = np.where(choice[..., None] == np.arange(4), offer[:, ::-1, :, None], np.inf).min(2)
     least = np.minimum(offer, offered)
     extrinsic = least[..., :2].min(-1) - least[..., 2:].min(-1) - given["prior"][..., 0]
-    assert extrinsic == pytest.approx(floating_llrs(design, given, np.array([[0, 1]]))[..., 0], abs=1e-7)
+    expected = floating_llrs(design, given, np.array([[0, 1]]))[..., 0]
+    assert extrinsic * design.llr_scale == pytest.approx(expected, abs=1e-7)
 
 
 def test_the_reference_keeps_its_digits_on_a_nearly_singular_channel():

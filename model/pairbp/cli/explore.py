@@ -3,7 +3,7 @@
 import argparse
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..errors import BudgetError, PairbpError
 from . import arguments, link_arguments
@@ -143,7 +143,8 @@ def _flags(design: "Design") -> list[str]:
     preset = design.architecture.preset
     link = design.rx, design.tx, design.modulation, design.detector
     flags = "--size {}x{} --modulation {} --detector {} --preset {}".format(*link, preset).split()
-    usual = Design.default(*link, preset=preset, **{"soft_input": True} if design.soft_input else {})
+    ports: dict[str, Any] = {"soft_input": True} if design.soft_input else {}
+    usual = Design.default(*link, preset=preset, **ports)
     for name in ALGORITHM:
         if getattr(design, name) != getattr(usual, name):
             flags += [f"--{name.replace('_', '-')}", str(getattr(design, name))]

@@ -76,7 +76,9 @@ def detect_float(
 ) -> Floats:
     """Extrinsic LLRs from one detector, on checked, contiguous inputs."""
     if detector == "layered" and not (received := H.any(axis=1)).all():  # it is no root, as in fixed point
-        streams = streams._replace(bits=received * (symbols.bits if streams.bits is None else streams.bits))
+        streams = streams._replace(
+            bits=np.where(received, symbols.bits if streams.bits is None else streams.bits, 0)
+        )
     if streams.bits is not None and not streams.bits.all():
         H = H * (streams.bits > 0)[:, None]
     if streams.prior is not None:

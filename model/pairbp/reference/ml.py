@@ -61,7 +61,7 @@ def ml(
 def _gaps(prior: Floats, options: Options) -> Floats:
     """For each value of each bit, how far above the best cost its extrinsic LLR reaches the clip."""
     clip = math.inf if options.clip is None else options.clip / options.llr_scale
-    return np.maximum(clip + np.stack([-prior, prior], -1), 0)
+    return np.asarray(np.maximum(clip + np.stack([-prior, prior], -1), 0))
 
 
 @kernel

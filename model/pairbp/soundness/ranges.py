@@ -2,7 +2,7 @@
 
 The constants are fitted. reports/steps/receiver_range.py holds them against the measured errors, a format at
 a time, and reports/steps/hard_links.py does so for nearly singular channels. For the layered search,
-reports/steps/layered_range.py does both.
+reports/steps/layered_range.py checks the default formats.
 """
 
 import math

@@ -26,7 +26,7 @@ _LEFT_ALIGNED = ("signal", "format", "saturation")
 
 
 def title(data: Mapping[str, Any]) -> str:
-    link = "{rx}x{tx} {modulation} {detector}, {messages} messages".format(**data["design"])
+    link = "{rx}x{tx} {modulation} {detector}".format(**data["design"])
     engine = "" if data["engine"] == "fixed" else f", engine {data['engine']}"
     return f"{data['capture']}: {data['vectors']} vectors, {link}{engine}"
 

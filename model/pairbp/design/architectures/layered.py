@@ -4,7 +4,7 @@ from .. import interfaces, layered_timing, layers, levels, receiver_timing
 from ..formats import Format
 from ..settings import Settings
 from ..widths import count_format, octaves
-from .base import BODY, OUTPUT_PORT, Architecture, Scope, Stage
+from .base import OUTPUT_PORT, Architecture, Scope, Stage
 
 SIGNALS = {
     "shift": None,
@@ -34,6 +34,8 @@ SIGNALS = {
     "llr": "llr",
 }
 """Those before `estimate` depend on the channel alone."""
+BODY = "dut.g_layered"
+"""Verilator cannot tell two branches of one name apart, so this is not the other receivers'."""
 _TRIANGLE_PATH = Scope(f"{BODY}.u_triangle_path", per_channel=True)
 _SEARCH_PATH = Scope(f"{BODY}.u_search_path")
 _STATE = "filter step r root top triangle_rows"

@@ -1,5 +1,6 @@
 """An uplink: whitening and gain control before a receiver of either architecture, and its report after."""
 
+import re
 from functools import partial
 
 from .. import interfaces, uplink, uplink_timing
@@ -51,7 +52,7 @@ def derived_formats(inner: Architecture, d: Settings) -> dict[str, Format]:
 def _within(stage: Stage, scope: str) -> Stage:
     """One of the receiver's stages, as the uplink holds it in that scope."""
     takes, gives = (tuple(RENAMED.get(name, name) for name in names) for names in stage[1:3])
-    valid, *nets = (net.replace(BODY, scope, 1) for net in (stage.valid, *stage.nets))
+    valid, *nets = (re.sub(r"^dut\.\w+", scope, net) for net in (stage.valid, *stage.nets))
     return stage._replace(takes=takes, gives=gives, valid=valid, nets=tuple(nets))
 
 

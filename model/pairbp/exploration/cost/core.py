@@ -8,6 +8,7 @@ from ...design.widths import LLR_SCALE_FRAC, WEIGHT_FRAC, belief_format, clog2
 from ...mimo.constellations import constellation
 from .parts import (
     ADDER,
+    BLOCK_RAM,
     LIMITER,
     MULTIPLEXER,
     NOTHING,
@@ -124,6 +125,15 @@ def priors(d: Design) -> Floats:
     return fold(d.clocks, d.tx, unit, latency, 3 * f.coefficient.width, f.cost.width << bits, tag)
 
 
+def _ring_rams(d: Design) -> int:
+    """A ring's state has unread words among the others, and a RAM goes only if none of its bits is read."""
+    costs, read = d.formats.cost.width << _bits(d), list[bool]()
+    for edge in range(d.tx * timing.degree(d)):
+        waits = d.schedule == "serial" and edge % d.tx != 0
+        read += [waits] * costs + [d.rule == "anchored"] * costs + [True] * 5 * d.formats.coefficient.width
+    return sum(any(read[start : start + 36]) for start in range(0, len(read), 36))
+
+
 def graph(d: Design) -> Floats:
     """The ring or the array."""
     f, serial, edges = d.formats, d.schedule == "serial", d.tx * timing.degree(d)
@@ -132,9 +142,10 @@ def graph(d: Design) -> Floats:
     nodes = d.tx * costs * (d.rule == "anchored")
     kept = edges * 5 * f.coefficient.width + (2 * nodes + (edges - 2) * costs if serial else nodes)
     state = kept + (2 if serial else edges) * costs
-    loop = (MULTIPLEXER * (passes > 1) + REGISTER) * state + (line if lap - 1 > 3 * slot else delay)(
-        kept, lap - 1, slot
-    )
+    aged = (line if lap - 1 > 3 * slot else delay)(kept, lap - 1, slot)
+    if d.detector == "bp3" and aged @ BLOCK_RAM:
+        aged = aged + BLOCK_RAM * (_ring_rams(d) - aged @ BLOCK_RAM)
+    loop = (MULTIPLEXER * (passes > 1) + REGISTER) * state + aged
     loop += (2 if serial else edges) * _processing_element(d, count, slot)
     return steps // passes * loop + REGISTER * (nodes + edges * costs)
 

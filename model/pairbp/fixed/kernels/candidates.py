@@ -178,8 +178,8 @@ def _search(kind: Any) -> Any:
         first_i, first_q = lanes(s.first[root, 0], kind), lanes(s.first[root, 1], kind)
         for row in range(width):
             for column in range(width):
-                c = np.uint64(row * width + column)
-                levels[c, 0, 0], levels[c, 0, 1], totals[c] = first_i + row, first_q + column, lanes(0, kind)
+                n = np.uint64(row * width + column)
+                levels[n, 0, 0], levels[n, 0, 1], totals[n] = first_i + row, first_q + column, lanes(0, kind)
         for k in range(1, tx):
             stream, pitch = np.uint64((root + k) % tx), lanes(s.slope[root, k, k, 0], kind) << 1
             for axis in range(2):

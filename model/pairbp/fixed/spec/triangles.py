@@ -10,14 +10,21 @@ import numpy as np
 from fxpmath import Fxp
 
 from ...arrays import Ints
-from ...design.formats import EXACT_BITS
 from ...design.widths import MAX_SHIFT, column_bits
 from .blocks import Numbers, block
 from .channel_path import lattice_steps
-from .numbers import arrange, bit_length, conjugate_product, number, raw, shift, stack, total
+from .numbers import (
+    arrange,
+    bit_length,
+    conjugate_product,
+    number,
+    raw,
+    saturating_shift,
+    shift,
+    stack,
+    total,
+)
 from .roots import rsqrt, scale
-
-_SATURATING = 1 << (EXACT_BITS - 3)
 
 
 @block()
@@ -88,7 +95,7 @@ def _gram_schmidt(numbers: Numbers, balanced: Fxp, deviation: Fxp) -> dict[str, 
     words = np.zeros((count, rx + tx, tx, 2), np.int64, order="F")
     words[:, :rx], words[:, rx + tx - 1 - layers, layers, 0] = raw(balanced), raw(deviation)
     triangle, unit = np.zeros((count, tx, tx, 2), np.int64, order="F"), np.zeros_like(words)
-    columns, pivots, exponents = number(words, balanced.n_frac), [], []
+    columns, pivots, exponents = number(words, balanced.n_frac), list[Fxp](), list[Ints]()
     for k in layers[::-1]:
         row, column, gain, exponent, columns = gram_schmidt_step(numbers, columns, k)
         triangle[:, k, : k + 1], unit[:, :, k] = raw(row), raw(column)
@@ -142,7 +149,5 @@ def substitute(numbers: Numbers, basis: Fxp, factors: Fxp, gain: Fxp, exponent: 
             conjugate = factors[:, k, :k, None] * number([1, -1], 0)
             rest = rest - total(conjugate_product(conjugate, stack(rows, 1)), 1)
         product, up = numbers.quantise(rest, "filter") * gain[:, k, None, None], exponent[:, k, None, None]
-        most = _SATURATING >> up  # any more would pass what fxpmath holds exactly
-        limited = number(raw(product).clip(-most, most), product.n_frac)
-        rows.append(numbers.quantise(shift(limited, up), "filter"))
+        rows.append(numbers.quantise(saturating_shift(product, up), "filter"))
     return stack(rows, 1)

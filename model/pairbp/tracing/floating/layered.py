@@ -23,7 +23,8 @@ def signals(design: Design, link: Packets, traced: Mapping[str, Ints]) -> dict[s
     units, triangle = _triangles((link.H * D[:, None])[..., layers].swapaxes(1, 2), deviation[:, layers])
     unit, factor = units[:, 0], triangle[:, 0]
     basis, pivots = unit[..., : design.rx], np.diagonal(factor, axis1=1, axis2=2).real ** 2
-    equalised, nodes = equalise(design, link, np.linalg.solve(factor, basis).conj(), 1 / D, traced)
+    taps = np.asarray(np.linalg.solve(factor, basis).conj(), np.complex128)
+    equalised, nodes = equalise(design, link, taps, 1 / D, traced)
     slope = triangle * nodes.r[:, layers][:, :, None]
     centre = (triangle.conj() @ (nodes.offset @ [1, 1j])[:, layers, None])[..., 0]
 

@@ -36,7 +36,7 @@ def balance(design: Design, link: Packets, traced: Mapping[str, Ints]) -> tuple[
     """``shift``, ``noise`` and ``balanced``, and D: the scale of each column."""
     span, power = column_bits(design), (abs(link.H) ** 2).sum(1) + link.noise_var[:, None]
     shifts = np.where(link.bits > 0, np.minimum((2 * span - np.frexp(power)[1]) // 2, MAX_SHIFT), 0)
-    scales = 2.0 ** (traced["shift"] - span)
+    scales: Floats = np.ldexp(1.0, traced["shift"] - span)
     signals = {
         "shift": np.column_stack([shifts, shifts.max(1)]).astype(float),
         "noise": link.noise_var * scales[:, -1] ** 2,

@@ -19,7 +19,9 @@ def signals(design: Design, link: Packets, traced: Mapping[str, Ints]) -> dict[s
     factored = factorise(design, link.H * D[:, None], np.zeros_like(link.y), sigmas, found["noise"], traced)
     taps = hermitian(factored.unit) @ factored.projection
     equalised, streams = equalise(design, link, taps, 1 / (factored.lengths * D), traced)
-    s, g, t = edge_terms(design, factored, streams.r, streams.offset @ [1, 1j], order)
+    s, g, t = edge_terms(
+        design, factored, streams.r, np.asarray(streams.offset @ [1, 1j], np.complex128), order
+    )
     found |= {
         **factored.signals,
         "spacing": 0.5 / factored.lengths,
