@@ -16,11 +16,16 @@ from steps import (
     correlated,
     defaults,
     exit_curves,
+    fault_tables,
+    faults,
     figures,
     fixed_point,
     hard_links,
     hardware,
     held_channels,
+    layered,
+    layered_range,
+    layered_rtl,
     receiver_choices,
     receiver_range,
     soundness,
@@ -33,10 +38,8 @@ from steps import (
 from steps.common import CHECKPOINTS, replace_tables
 from steps.cost import cost, fit
 from steps.experiments import paper
-from steps.faults import faults
 from steps.fixed_point import curves, loss, understated
 from steps.hardware import synthesis
-from steps.verification import receiver_regression, regression
 from steps.word_lengths import searches, winner
 
 
@@ -48,9 +51,10 @@ def pages() -> None:
     ranges = *receiver_range.tables(), *hard_links.tables(), held_channels.table()
     replace_tables("receiver.md", [coded.table(), *ranges, *receiver_choices.tables()])
     replace_tables("uplink.md", uplink.tables())
+    replace_tables("layered.md", [*layered.tables(), *layered_range.tables(), *layered_rtl.tables()])
     replace_tables("turbo.md", turbo.tables())
     replace_tables("word-lengths.md", [*word_lengths.tables(), *defaults.tables()])
-    replace_tables("verification.md", verification.tables())
+    replace_tables("verification.md", [*verification.tables(), *fault_tables.tables()])
     figures.draw_all()
     exit_curves.draw()
 
@@ -68,13 +72,14 @@ if __name__ == "__main__":
         *(receiver_range.receiver_range, receiver_range.path_loss),
         *(hard_links.hard_links, held_channels.held_channels),
         *(receiver_choices.windows, receiver_choices.switched_off),
+        *(layered.layered, layered.layered_correlated, layered.layered_sizes),
+        *(layered.layered_passes, layered.layered_options, layered_range.layered_range),
         uplink.uplink,
-        *(synthesis, hardware.receiver_synthesis, hardware.receiver_rate),
+        *(synthesis, hardware.receiver_synthesis, hardware.receiver_rate, layered_rtl.layered_synthesis),
         *word_length_steps,
         word_lengths.intervals,
-        regression,
-        receiver_regression,
-        faults,
+        *verification.steps(),
+        *faults.steps(),
         pages,
     )
     steps = {step.__name__: step for step in order}

@@ -2,8 +2,8 @@
 
 python -m reports.bench [STEP ...]      (default: all)
 
-The steps are detectors, thresholds, receiver, decoder, int16, sweeps, cores, simulator, growth, memory,
-start_up, csv_files, spec_engine, tracing, release and page.
+The steps are detectors, thresholds, receiver, layered, decoder, int16, sweeps, cores, simulator, growth,
+memory, start_up, csv_files, spec_engine, tracing, release and page.
 """
 
 import json
@@ -19,6 +19,7 @@ _STEPS = (
     "detectors",
     "thresholds",
     "receiver",
+    "layered",
     "decoder",
     "int16",
     "sweeps",

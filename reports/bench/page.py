@@ -15,7 +15,8 @@ def tables(figures: dict[str, Any]) -> list[str]:
             _detectors(modulation, rates, figures["thresholds"][modulation])
             for modulation, rates in figures["detectors"].items()
         ),
-        _receiver(figures["receiver"]),
+        _receiver(figures["receiver"], {"pairbp": "BP3 fixed", "sionna": "LMMSE"}),
+        _receiver(figures["layered"], {"pairbp": "layered fixed", "sionna": "LMMSE", "k_best": "K-best 64"}),
         _decoders(figures["decoder"]),
         _int16(figures["int16"]),
         _sweeps(figures["sweeps"]),
@@ -58,17 +59,19 @@ def _detectors(modulation: str, rates: dict[str, float], thresholds: dict[str, d
     return markdown([f"4x4 {modulation}", "vectors/s", "against LMMSE", "threshold, dB"], rows)
 
 
-def _receiver(found: dict[str, dict[str, float]]) -> str:
+def _receiver(found: dict[str, dict[str, float]], sides: dict[str, str]) -> str:
     ratios = receiver_ratios(found)
     rows = [
         [
             name,
-            *(_number(rates[side]) if side in rates else "" for side in ("pairbp", "sionna")),
+            *(_number(rates[side]) if side in rates else "" for side in sides),
             _number(ratio),
         ]
         for (name, rates), ratio in zip(found.items(), ratios, strict=True)
     ]
-    return markdown(["4x4", "BP3 fixed, vectors/s", "LMMSE, vectors/s", "against the first LMMSE"], rows)
+    return markdown(
+        ["4x4", *(f"{side}, vectors/s" for side in sides.values()), "against the first LMMSE"], rows
+    )
 
 
 def _decoders(found: dict[str, Any]) -> str:

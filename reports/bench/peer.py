@@ -23,6 +23,8 @@ DETECTORS: dict[str, Callable[[int], Any]] = {
     "Sionna EP": lambda bits: EPDetector("bit", bits, device="cpu"),
     "Sionna K-best, K = 16": lambda bits: KBestDetector("bit", CHANNELS.tx, 16, "qam", bits, device="cpu"),
 }
+K_BEST_64 = "Sionna K-best, K = 64"
+_ALL = DETECTORS | {K_BEST_64: lambda bits: KBestDetector("bit", CHANNELS.tx, 64, "qam", bits, device="cpu")}
 CHECK_RULES = ("boxplus", "boxplus-phi")
 """Its two forms of sum-product."""
 
@@ -31,7 +33,7 @@ def detection(
     name: str, modulation: str, y: Complexes, H: Complexes, noise_var: float, batch: int
 ) -> Callable[[], list[Any]]:
     """A call that detects the vectors, `batch` at a time. The tensors are made beforehand."""
-    detector = DETECTORS[name](constellation(modulation).bits)
+    detector = _ALL[name](constellation(modulation).bits)
     batches = [
         *zip(*(torch.tensor(part, dtype=torch.complex64).split(batch) for part in (y, H)), strict=True)
     ]

@@ -20,6 +20,15 @@ class Link(NamedTuple):
     snr_db: float
     prior: bool = False
 
+    @property
+    def has_peer(self) -> bool:
+        """Sionna's detectors take no prior, and their time does not depend on the SNR."""
+        return not self.prior and self.snr_db < 40
+
+
+Calls = dict[tuple[str, str, int, int], Work]
+"""By link, side, vectors and batch."""
+
 
 LINKS = {
     "16-QAM, a new channel with every vector": Link("qam16", 1, 10),
@@ -35,12 +44,16 @@ _BATCHES = 12 << 6, 12 << 8, 12 << 10
 
 
 def measure() -> dict[str, dict[str, float]]:
-    works: dict[tuple[str, str, int, int], Work] = {}
+    return best_rates(calls("bp3"), rounds=15)
+
+
+def calls(detector: str) -> Calls:
+    works: Calls = {}
     for name, link in LINKS.items():
-        y, H, noise_var = _received(link)
-        ours = partial(pairbp.detect, y, H, noise_var, link.modulation, engine="fixed", preset="receiver")
+        y, H, noise_var = received(link)
+        ours = partial(pairbp.detect, y, H, noise_var, link.modulation, detector, "fixed", preset="receiver")
         works[name, "pairbp", _VECTORS, 0] = partial(ours, prior=ours() / 4) if link.prior else ours
-        if link.prior or link.snr_db > 40:  # LMMSE takes no prior, and its time does not depend on the SNR
+        if not link.has_peer:
             continue
         count = _PEER_VECTORS if link.modulation == "qam16" else _BATCHES[1]
         some = y[: count // link.sharing], H[: count // link.sharing], noise_var
@@ -48,14 +61,18 @@ def measure() -> dict[str, dict[str, float]]:
             works[name, "sionna", count, batch] = peer.detection(
                 "Sionna LMMSE", link.modulation, *some, batch // link.sharing
             )
+    return works
+
+
+def best_rates(works: Calls, rounds: int) -> dict[str, dict[str, float]]:
     rates: dict[str, dict[str, float]] = {name: {} for name in LINKS}
     with on_cores(1):
-        for (name, side, count, _), time in best_times(works, rounds=15).items():
+        for (name, side, count, _), time in best_times(works, rounds).items():
             rates[name][side] = max(rates[name].get(side, 0), figure(count / time))
     return rates
 
 
-def _received(link: Link) -> tuple[Complexes, Complexes, float]:
+def received(link: Link) -> tuple[Complexes, Complexes, float]:
     """y, H and the noise variance. Vectors that share a channel have an axis of their own."""
     rng, noise_var = np.random.default_rng(0), 10 ** (-link.snr_db / 10)
     channels, rx, tx = _VECTORS // link.sharing, CHANNELS.rx, CHANNELS.tx

@@ -35,9 +35,12 @@ def _rates(figures: dict[str, Any]) -> Iterator[Headline]:
     for name in ("BP3 fixed", "BP2 fixed", "BP3 float", "BP2 float"):
         ratios = [against_lmmse(rates, name) for rates in figures["detectors"].values()]
         yield Headline(f"{name}, qpsk and qam16, against Sionna's LMMSE", "×", ratios)
-    alone, *shared = receiver_ratios(figures["receiver"])
-    yield Headline("receiver BP3 fixed, qam16, against Sionna's LMMSE", "×", [alone])
-    yield Headline("the same with 12 vectors a channel, qam16 to qam256, against LMMSE at qam16", "×", shared)
+    for step, name in (("receiver", "receiver BP3"), ("layered", "layered")):
+        alone, *shared = receiver_ratios(figures[step])
+        yield Headline(f"{name} fixed, qam16, against Sionna's LMMSE", "×", [alone])
+        yield Headline(
+            "the same with 12 vectors a channel, qam16 to qam256, against LMMSE at qam16", "×", shared
+        )
     decoder = figures["decoder"]["pairbp"] / max(figures["decoder"]["sionna"].values())
     yield Headline("DVB-S2 3/4 decoding, against Sionna's `LDPCBPDecoder`", "×", [decoder])
     alone, *coded = (times["sum-product"] / times["int16"] for times in figures["int16"].values())

@@ -14,6 +14,7 @@ from pairbp_cosim.synth.report import Flow, measure
 
 from .common import REPORTS, Row, design_of, load_rows, resumed, save, save_rows
 from .hardware import result_of
+from .layered_rtl import DEFAULT as LAYERED
 
 _CALIBRATION = REPORTS.parent / "model/pairbp/exploration/cost/calibration.json"
 _NARROW = {
@@ -92,8 +93,21 @@ def fit() -> None:
     calibration = {
         interface.top: _fitted([pair for pair in pairs if pair[0].interface == interface])
         for interface in INTERFACES.values()
+        if not interface.has_frames  # an uplink takes the prices of the receiver within it
     }
+    layered = result_of(LAYERED)
+    design = design_of(layered["design"])
+    _add_blocks(calibration[design.interface.top], design, layered["blocks"])
     save(_CALIBRATION, json.dumps(calibration, indent=1) + "\n")
+
+
+def _add_blocks(calibration: Row, design: Design, counts: Row) -> None:
+    """Factors for the blocks that only this design has. The prices, and so every other estimate, stay."""
+    prices = [calibration["luts_per_bit"][kind] for kind in LOGIC]
+    for block, used in resources(design).items():
+        if block not in calibration["luts"]:
+            calibration["luts"][block] = round(counts[block]["luts"] / (used[: len(LOGIC)] @ prices), 3)
+            calibration["flip_flops"][block] = round(counts[block]["flip_flops"] / (used @ REGISTER), 3)
 
 
 def _fitted(results: list[tuple[Design, Row]]) -> Row:

@@ -1,148 +1,161 @@
-"""Injects faults into the RTL, and gives each to the regression's checks and to the exported bench."""
+"""Injects faults into the RTL, and gives each to `pairbp cosim` and to the bench of an exported kit."""
 
-import hashlib
-import os
-import resource
-import subprocess
 import sys
-import tempfile
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache, partial
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import NamedTuple
 
-from pairbp_cosim.benches.blocks import BLOCKS, Context
-from pairbp_cosim.dut.own_rtl import Rtl
+from pairbp_cosim import rtl_files
 from pairbp_cosim.dut.sources import read_sources
-from pairbp_cosim.export.folder import export
-from pairbp_cosim.regression.checks import DETECTOR, PARTS, STREAM, Check, run_check
-from pairbp_cosim.regression.matrix import DEFAULT_VECTORS
+from pairbp_cosim.regression.checks import DETECTOR, STREAM
 
-from .common import CHECKPOINTS, Row, resumed, save_rows
-from .equivalence import same_logic, same_when_valid
-from .instances import CORNERS, instances
+from . import verdicts
+from .campaigns import CAMPAIGNS
+from .common import CHECKPOINTS, Row, resumed, save, save_rows
+from .equivalence import same_logic
+from .instances import built
 from .mutants import Mutant, mutants
+from .switches import refused, site_of, switched
 
-_SEED = 0
-_EACH, _MORE = 3, {"pairbp_axis_shell.sv": 10, "pairbp_requantise.sv": 6}
-_PACKAGES = ("pkg", "plan_pkg")
-_EXPORTED_VECTORS = 100
-_NO_FAULT = Mutant("pairbp_pkg.sv", "none", 0, 0, "")
-_CPU_SECONDS = 120
-_REFUSED = "pairbp_error_"
-"""pairbp_limits stops the compiler so. If a fault makes it refuse a good design, that is a catch."""
+_CHOICE = CHECKPOINTS / "fault.txt"
+_BEST = 2, True
 
 
-def faults() -> None:
-    modules = {module for corner in CORNERS for module in instances(corner)}
-    modules |= {f"pairbp_{name}" for name in (*_PACKAGES, *PARTS)}
-    files = [file for file in read_sources() if file.removesuffix(".sv") in modules]
-    save_rows("faults.jsonl", [row for file in files for row in _faults_in(file)])
+def steps() -> Iterator[Callable[[], None]]:
+    for name in CAMPAIGNS:
+        step = partial(run, name)
+        step.__name__ = f"{name}_faults"
+        yield step
 
 
-def _faults_in(file: str) -> Iterator[Row]:
-    """A fault that does not compile is not counted, and the next takes its place."""
-    text, wanted = read_sources()[file], _MORE.get(file, _EACH)
-    for mutant in mutants(file, text, _SEED):
-        if wanted and (result := _judged(mutant)):
-            wanted -= 1
-            yield mutant.described(text) | result
+def run(name: str) -> None:
+    """Every fault meets vectors at full rate. One of control that they miss then meets the whole benches."""
+    campaign, results = CAMPAIGNS[name], {each: Row() for each in _chosen(name)}
+
+    def keep() -> None:
+        save_rows(f"faults/{name}.jsonl", (each.described() | result for each, result in results.items()))
+
+    def meet(design: str, trial: Callable[[_Trial], Row], some: Iterable[Mutant]) -> None:
+        pending = [each for each in some if _in([design], each) and _strength(results[each]) < _BEST]
+        sources = switched(dict(enumerate(pending, 1)), _CHOICE)
+        for number, mutant in enumerate(pending, 1):
+            caught = trial(_Trial(mutant, design, sources, number))
+            results[mutant] = max(results[mutant], {"design": design} | caught, key=_strength)
+        keep()
+
+    for design in campaign.designs:
+        meet(design, _Trial.at_full_rate, results)
+    meet(campaign.smallest, _Trial.with_stalls_and_resets, filter(_is_control, results))
+    for mutant in (each for each, result in results.items() if not result):
+        if _is_reset(mutant) and _in([campaign.smallest], mutant):
+            results[mutant] = resumed(
+                f"{mutant.key()}: from power-up", partial(_from_power_up, mutant, campaign.smallest)
+            )
+    for mutant in (each for each, result in results.items() if not result):
+        prove = partial(same_logic, mutant, campaign.built)
+        results[mutant] = {"proof": resumed(f"{mutant.key()}: proof for {campaign.built}", prove)}
+    keep()
 
 
-def _judged(mutant: Mutant) -> Row | None:
-    """The cheapest check comes first, and the first catch ends the search."""
-    block = mutant.file.removeprefix("pairbp_").removesuffix(".sv")
-    homes = [corner for corner in CORNERS if block in _PACKAGES or f"pairbp_{block}" in instances(corner)]
-    streams, benches = ([(name, corner) for corner in homes] for name in (STREAM, DETECTOR))
-    found = _first_catch(mutant, [*((block, corner) for corner in _own_benches(block)), *streams[:1]])
-    if not found and (proof := _once(same_logic, mutant) or _once(same_when_valid, mutant)):
-        return {"caught_by": None, "proof": proof}
-    found = found or _first_catch(mutant, streams[1:] + benches[:1])
-    if found.get("status") == "uncompiled":
-        return None
-    result = {"caught_by": None} | found
-    # An export's bench has only the whole detector, so the other tops have no homes.
-    if not homes:
-        return result
-    corner = found["design"] if found.get("design") in homes else homes[0]
-    if (status := _checked(_exported, mutant, corner)) != "passed":
-        return None if status == "uncompiled" else result | {"exported": corner}
-    at_ports = _first_catch(mutant, [(STREAM, corner), (DETECTOR, corner)])
-    return result | {"exported": None, "caught_at_ports": bool(at_ports)}
+def _strength(result: Row) -> tuple[int, bool]:
+    """How many of the two see it, and whether the kit's bench needs only the ports."""
+    return bool(result.get("cosim")) + bool(result.get("kit")), result.get("kit") == "ports"
 
 
-@cache
-def _own_benches(block: str) -> list[str]:
-    """The corners at which the block's bench differs."""
-    if block not in BLOCKS:
-        return list(CORNERS)[:3] if block in PARTS else []
-    cases = {corner: BLOCKS[block](Context(design, 4, _SEED)) for corner, design in CORNERS.items()}
-    settings = {corner: (case.parameters, case.sources) for corner, case in cases.items() if case}
+def _from_power_up(mutant: Mutant, design: str) -> Row:
+    """A switch spares the first reset. So this is a build of its own, under Icarus, which starts at X."""
+    sources = mutant.sources()
+    cosim = next(
+        (each for each in (STREAM, DETECTOR) if verdicts.cosim(sources, design, "icarus", each)), None
+    )
+    kit = "ports" if verdicts.bench_under_icarus(sources, design) else None
+    return {"design": design, "cosim": cosim, "kit": kit} if cosim or kit else {}
+
+
+def _is_reset(mutant: Mutant) -> bool:
+    return mutant.kind == "reset" or "rst_i" in str(mutant.described()["before"]).replace(".rst_i,", "")
+
+
+def _is_control(mutant: Mutant) -> bool:
+    return _is_reset(mutant) or mutant.kind == "stall" or mutant.file.endswith(("queue.sv", "shell.sv"))
+
+
+def _in(designs: Iterable[str], mutant: Mutant) -> bool:
+    return any(built(design).has(mutant.file, mutant.start) for design in designs)
+
+
+def _chosen(name: str) -> list[Mutant]:
+    """The first of each file that can go behind a switch, and compile there."""
+    campaign, sources = CAMPAIGNS[name], read_sources()
+    every = [
+        each
+        for path in rtl_files()
+        if path.parent.name in campaign.folders
+        for each in mutants(path.name, sources[path.name], verdicts.SEED)
+        if site_of(each) and _in(campaign.designs[:1], each)
+    ]
+
+    def choose() -> list[int]:
+        bad = set[int]()
+        while True:
+            first = list[int]()
+            for file in sources:
+                here = [k for k, each in enumerate(every) if each.file == file and k not in bad]
+                first += here if file in campaign.whole else here[: campaign.each]
+            if not (more := refused({k: every[k] for k in first}, campaign.built)):
+                return first
+            bad |= more
+
     return [
-        corner for k, corner in enumerate(settings) if settings[corner] not in list(settings.values())[:k]
+        every[k]
+        for k in resumed(f"the faults {verdicts.digest((every, campaign.each, campaign.whole))}", choose)
     ]
 
 
-def _first_catch(mutant: Mutant, checks: list[tuple[str, str]]) -> Row:
-    for name, corner in checks:
-        if (status := _checked(_status, mutant, name, corner)) != "passed":
-            return {"caught_by": name, "design": corner, "status": status}
-    return {}
+class _Trial(NamedTuple):
+    """One fault in one design."""
 
+    mutant: Mutant
+    design: str
+    sources: dict[str, str]
+    number: int
+    """Of its switch."""
 
-def _checked(check, mutant: Mutant, *arguments: str) -> str:
-    """A catch counts only if the same check passes the RTL as it is."""
-    status = _once(check, mutant, *arguments)
-    if status not in ("passed", "uncompiled") and _once(check, _NO_FAULT, *arguments) != "passed":
-        sys.exit(f"{check.__name__} of {' '.join(arguments)} fails with no fault")
-    return status
+    def at_full_rate(self) -> Row:
+        early = bool(self._ask(verdicts.stream, "its end"))
+        if _is_control(self.mutant) and not early:
+            return {}
+        cosim = early or self._ask(verdicts.stream, "whole")
+        return {"cosim": STREAM if cosim else None, "kit": self._kit_needs(early, verdicts.FULL_RATE_ONLY)}
 
+    def with_stalls_and_resets(self) -> Row:
+        cosim = self._ask(verdicts.cosim, "verilator", DETECTOR)
+        return {"cosim": DETECTOR if cosim else None, "kit": self._kit_needs(True)}
 
-def _once(measure, mutant: Mutant, *arguments: str):
-    digest = hashlib.sha256(mutant.sources()[mutant.file].encode()).hexdigest()[:8]
-    key = " ".join((measure.__name__, mutant.file, digest, *arguments))
-    return resumed(key, partial(measure, mutant, *arguments))
+    def _kit_needs(self, try_the_ports: bool, *options: str) -> str | None:
+        """What its bench needs to see the fault: the ports alone, the stated timing, or the stages."""
+        if try_the_ports and self._bench("+ports_only", *options):
+            return "ports"
+        if not (failure := self._bench(*options)):
+            return None
+        return "stages" if failure.startswith("stage") else "timing"
 
+    def _bench(self, *options: str) -> str:
+        return self._ask(verdicts.bench, *options, version=verdicts.kit_digest(self.design, "tb", "vectors"))
 
-@contextmanager
-def _scratch() -> Iterator[Path]:
-    """Simulators inherit its limit on CPU time, so one that a fault sends into an endless loop fails."""
-    limits = resource.getrlimit(resource.RLIMIT_CPU)
-    resource.setrlimit(resource.RLIMIT_CPU, (int(time.process_time()) + _CPU_SECONDS, limits[1]))
-    try:
-        with tempfile.TemporaryDirectory() as directory:
-            os.environ["PAIRBP_CACHE"] = directory
-            yield Path(directory)
-    finally:
-        resource.setrlimit(resource.RLIMIT_CPU, limits)
-        del os.environ["PAIRBP_CACHE"]
+    def _ask(self, judge: Callable[..., str], *arguments: object, version: str = "") -> str:
+        """A build with switches must pass the same check when they are all off."""
+        question = " ".join(map(str, (judge.__name__, self.design, *arguments, version)))
 
+        def answer(number: int) -> str:
+            save(_CHOICE, str(number))
+            return judge(self.sources, self.design, *arguments)
 
-def _status(mutant: Mutant, name: str, corner: str) -> str:
-    check = Check(CORNERS[corner], "icarus", _SEED, name, DEFAULT_VECTORS["icarus"])
-    with _scratch():
-        outcome = run_check(Rtl(mutant.sources()), check, explain=False)
-    uncompiled = outcome["message"].startswith("compiling") and _REFUSED not in outcome["message"]
-    return "uncompiled" if uncompiled else outcome["status"]
+        def checked_answer() -> str:
+            if self.number and (
+                failure := resumed(f"{verdicts.digest(self.sources)}: {question}", partial(answer, 0))
+            ):
+                sys.exit(f"{question} fails with no fault: {failure}")
+            return answer(self.number)
 
-
-@cache
-def _kit(corner: str) -> Path:
-    export(CORNERS[corner], CHECKPOINTS / corner, _EXPORTED_VECTORS, _SEED)
-    return CHECKPOINTS / corner
-
-
-def _exported(mutant: Mutant, corner: str) -> str:
-    kit = _kit(corner)
-    with _scratch() as directory:
-        changed, program = directory / mutant.file, directory / "sim.vvp"
-        changed.write_text(mutant.sources()[mutant.file], encoding="utf-8")
-        listed = (kit / "files.f").read_text(encoding="utf-8").split()
-        files = [changed if name == f"rtl/{mutant.file}" else name for name in listed]
-        assert changed in files
-        run = partial(subprocess.run, cwd=kit, capture_output=True, text=True)
-        done = run(["iverilog", "-g2012", "-s", "pairbp_tb", "-o", program, *files, "tb/pairbp_tb.v"])
-        if done.returncode:
-            return "error" if _REFUSED in done.stderr else "uncompiled"
-        return "passed" if "PASS" in run(["vvp", "-n", program]).stdout else "failed"
+        return resumed(f"{self.mutant.key()}: {question}", checked_answer)

@@ -20,7 +20,7 @@ _VECTORS = 50_000
 _Change = Callable[[Complexes], Complexes]
 
 
-class _Link(NamedTuple):
+class Drawn(NamedTuple):
     y: Complexes
     H: Complexes
     noise: dict[str, Any]
@@ -42,20 +42,26 @@ def _kronecker(H: Complexes) -> Complexes:
     return np.asarray(rx @ H @ tx.T)
 
 
-_INTERFERER = "an interferer 50 dB over the noise"
+INTERFERER = "an interferer 50 dB over the noise"
 _CHANNELS: dict[str, _Change] = {
     "Rayleigh": lambda H: H,
     "a dead antenna": _antenna(0),
     **{f"an antenna {db} dB louder": _antenna(10 ** (db / 20)) for db in (15, 20, 25, 40)},
-    _INTERFERER: lambda H: H,
+    INTERFERER: lambda H: H,
     "Rician, K = 30 dB": _direct_path,
     "Kronecker 0.95": _kronecker,
 }
+_FURTHER: dict[str, _Change] = {
+    "an antenna 30 dB louder": _antenna(10**1.5),
+    "a stream 30 dB louder": lambda H: H * [10**1.5, 1, 1, 1],
+    "a stream 40 dB louder": lambda H: H * [100, 1, 1, 1],
+}
+"""For the layered search, which tolerates more."""
 _SINGULAR = [
     ("Rayleigh", 60, 0),
     *(("a dead antenna", snr_db, 0) for snr_db in (35, 40, 50)),
     *((f"an antenna {db} dB louder", 20, 0) for db in (15, 20, 25, 40)),
-    (_INTERFERER, 40, 0),
+    (INTERFERER, 40, 0),
     *(("Rician, K = 30 dB", snr_db, off) for snr_db, off in ((35, 0), (40, 0), (50, 0), (50, 2))),
     *(("Kronecker 0.95", snr_db, off) for snr_db, off in ((35, 0), (40, 0), (50, 0), (50, 1))),
 ]
@@ -67,29 +73,29 @@ _MISTAKES: dict[str, _Change] = {
 }
 
 
-def _draw(
+def draw(
     channels: str, modulation: str, snr_db: float, size: tuple[int, int], vectors: int, seed: int = 0
-) -> _Link:
+) -> Drawn:
     rng, symbols, noise_var = np.random.default_rng(seed), constellation(modulation), 10 ** (-snr_db / 10)
-    H = _CHANNELS[channels](Channels(*size).draw(rng, vectors))
+    H = (_CHANNELS | _FURTHER)[channels](Channels(*size).draw(rng, vectors))
     sent = rng.integers(1 << symbols.bits, size=(vectors, size[1]))
     y = H @ symbols.points[sent, None] + noise_var**0.5 * Channels(size[0], 1).draw(rng, vectors)
     noise: dict[str, Any] = {"noise_var": noise_var}
-    if channels == _INTERFERER:
+    if channels == INTERFERER:
         direction = (1e5 * noise_var) ** 0.5 * Channels(size[0], 1).draw(rng, vectors)
         y += direction * Channels(1, 1).draw(rng, vectors)
         noise = {"noise_cov": direction @ direction.conj().mT + noise_var * np.eye(size[0])}
-    return _Link(y[..., 0], H, noise, symbols.labels[sent])
+    return Drawn(y[..., 0], H, noise, symbols.labels[sent])
 
 
-def _detect(link: _Link, **options: Any) -> tuple[Floats, bool]:
+def detect_and_warn(link: Drawn, **options: Any) -> tuple[Floats, bool]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", PairbpWarning)
         return detect(link.y, link.H, **link.noise, **options), bool(caught)
 
 
 def _singular(channels: str, snr_db: float, off: int) -> Row:
-    link, on = _draw(channels, "qam16", snr_db, (4, 4 - off), _VECTORS), 4 - off
+    link, on = draw(channels, "qam16", snr_db, (4, 4 - off), _VECTORS), 4 - off
     link = link._replace(H=np.pad(link.H, [(0, 0), (0, 0), (0, off)]))
     receiver: dict[str, Any] = {"preset": "receiver", "bits": [4] * on + [0] * off}
     runs = {
@@ -102,7 +108,7 @@ def _singular(channels: str, snr_db: float, off: int) -> Row:
     row: Row = {"channels": channels, "snr_db": snr_db, "off": off}
     for name, options in runs.items():
         if not off or "bits" in options:
-            llr, warned = _detect(link, **options)
+            llr, warned = detect_and_warn(link, **options)
             row[name] = [float(((llr[:, :on] < 0) != link.sent).mean()), warned]
     return row
 
@@ -111,8 +117,10 @@ def _least_snr(mistake: str, size: tuple[int, int], modulation: str) -> int | No
     """From which, in steps of 2 dB up to 30, ten batches of 1,024 vectors all warn."""
 
     def warns(snr_db: int, seed: int) -> bool:
-        link = _draw("Rayleigh", modulation, snr_db, size, 1024, seed)
-        return _detect(link._replace(H=_MISTAKES[mistake](link.H)), modulation=modulation, detector="mmse")[1]
+        link = draw("Rayleigh", modulation, snr_db, size, 1024, seed)
+        return detect_and_warn(
+            link._replace(H=_MISTAKES[mistake](link.H)), modulation=modulation, detector="mmse"
+        )[1]
 
     least = None
     for snr_db in range(30, -1, -2):
@@ -134,7 +142,8 @@ def _false_alarms() -> Row:
     sizes = (1, 1), (1, 2), (2, 2), (2, 4), (4, 4), (8, 8), (16, 3)
     links = list(product(_CHANNELS, ("bpsk", *NAMES), (-10, 0, 10, 20, 40, 70), sizes, (1, 8, 100)))
     warned = sum(
-        _detect(_draw(*link, seed), modulation=link[1], detector="mmse")[1] for seed, link in enumerate(links)
+        detect_and_warn(draw(*link, seed), modulation=link[1], detector="mmse")[1]
+        for seed, link in enumerate(links)
     )
     return {"links": len(links), "warned": warned}
 

@@ -50,14 +50,14 @@ def synthesis_tables() -> tuple[str, str]:
         "DSPs",
         "block RAMs",
     ]
-    return markdown(heading, rows), _by_block(results["bp3_detector"])
+    return markdown(heading, rows), by_block(results["bp3_detector"])
 
 
 def result_of(name: str) -> Row:
     return json.loads((DATA / name / "synth.json").read_text(encoding="utf-8"))
 
 
-def _by_block(result: Row) -> str:
+def by_block(result: Row) -> str:
     rows = [[block, *row.values()] for block, row in result["blocks"].items()]
     return markdown(["block", "LUTs", "flip-flops", "DSPs", "LUT RAMs", "block RAMs"], rows)
 
@@ -88,7 +88,7 @@ def receiver_tables() -> tuple[str, str, str]:
     heading = ["flags", "clocks a vector", "MHz", "million vectors/s", "logic cells"]
     return (
         markdown([*heading, "LUTs", "flip-flops", "DSPs", "block RAMs"], rows),
-        _by_block(results["receiver_qam256"]),
+        by_block(results["receiver_qam256"]),
         _rate_table(),
     )
 

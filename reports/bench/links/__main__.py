@@ -2,7 +2,7 @@
 
 python -m reports.bench.links [STEP ...]      (default: all)
 
-The steps are errors, times and page.
+The steps are errors, holding and page.
 """
 
 import sys
@@ -10,18 +10,20 @@ import sys
 import torch
 from reports.steps.common import save_rows
 
-from . import measure, page
+from pairbp.soundness import unwatched
+
+from . import holding, measure, page
 
 
 def main(steps: list[str]) -> None:
-    if not set(steps) <= {"errors", "times", "page"}:
+    if not set(steps) <= {"errors", "holding", "page"}:
         sys.exit(__doc__)
     torch.set_num_threads(1)
-    with torch.inference_mode():
+    with torch.inference_mode(), unwatched():
         if "errors" in steps or not steps:
             save_rows("links.jsonl", measure.errors())
-        if "times" in steps or not steps:
-            save_rows("links-times.jsonl", measure.times())
+        if "holding" in steps or not steps:
+            save_rows("links-holding.jsonl", holding.losses())
     page.write()
     print("wrote reports/links.md")
 

@@ -1,60 +1,110 @@
-"""The receivers: each is an OFDM detector in a loop with Sionna's 5G decoder."""
+"""The receivers: each is a detector in a loop with pairbp's 5G decoder."""
 
+from collections.abc import Callable
+from functools import partial
 from time import process_time
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import torch
-from sionna.phy import ofdm
-from sionna.phy.fec.ldpc import LDPC5GDecoder
+from numpy.typing import NDArray
+from sionna.phy import mimo
 
-import pairbp.sionna
+import pairbp
+from pairbp.mimo.constellations import SQUARE_QAM
 
-from .uplink import STREAMS, Received, Uplink
+from .uplink import DATA_SYMBOLS, LAYERS, Received, Slots, Uplink
 
-_ITERATIONS = 18
+Detector = Callable[[Received, NDArray[Any] | None], NDArray[Any]]
+"""From any priors to extrinsic LLRs, in pairbp's sign."""
+_ITERATIONS, _WALKING_KM_H, _SLOTS_A_CALL = 18, 3, 25
 
 
-class Receiver:
-    """It feeds back the decoder's extrinsic LLRs, or with `posterior` its whole ones."""
+class Outcome(NamedTuple):
+    failed: NDArray[np.bool_]
+    """(slots, users)."""
+    seconds: float
+    """The processor's, in the detector."""
 
-    def __init__(self, link: Uplink, detector: Any, passes: int = 1, posterior: bool = False) -> None:
-        self._detector, self._passes, self._posterior = detector, passes, posterior
-        share = _ITERATIONS // passes
-        self._inner = LDPC5GDecoder(
-            link.encoder, num_iter=share, hard_out=False, return_infobits=False, return_state=True
-        )
-        self._last = LDPC5GDecoder(link.encoder, num_iter=share)
-        self._shape = link.grid.num_tx, link.grid.num_streams_per_tx, link.encoder.n
-        self.detecting = 0.0
-        """The processor's seconds in the detector, during the last call."""
 
-    def __call__(self, received: Received) -> Any:
-        """The message bits."""
-        self.detecting, state = 0.0, None
-        llr = self._detect(received, torch.zeros(len(received.y), *self._shape))
-        for _ in range(self._passes - 1):
-            belief, state = self._inner(llr, msg_v2c=state)
-            heard = llr.clamp(-self._inner.llr_max, self._inner.llr_max)
-            llr = self._detect(received, belief if self._posterior else belief - heard)
-        return self._last(llr, msg_v2c=state)
+class Receiver(NamedTuple):
+    link: Uplink
+    detector: Detector
+    symbols: int
+    """Those of a frame, which share a channel on each subcarrier."""
+    passes: int = 1
+    posterior: bool = False
+    """Whether it feeds back the decoder's whole LLRs, and not its extrinsic ones."""
 
-    def _detect(self, received: Received, prior: Any) -> Any:
-        start, (y, h_hat, *noise) = process_time(), received
-        llr = self._detector(y, h_hat, *([prior] if self._passes > 1 else []), *noise)
-        self.detecting += process_time() - start
-        return llr
+    def __call__(self, slots: Slots, snr_db: float, chosen: NDArray[Any]) -> Outcome:
+        calls = np.split(chosen, range(_SLOTS_A_CALL, len(chosen), _SLOTS_A_CALL))
+        found = [self._run(slots.at(snr_db, own, self.symbols), slots.sent[own]) for own in calls]
+        return Outcome(np.concatenate([own.failed for own in found]), sum(own.seconds for own in found))
+
+    def _run(self, received: Received, sent: NDArray[Any]) -> Outcome:
+        link, prior, seconds = self.link, None, 0.0
+        decoder = link.code.soft_decoder(algorithm="int16")
+        for _ in range(self.passes):
+            start = process_time()
+            detected = self.detector(received, prior)
+            seconds += process_time() - start
+            llr = link.by_block(detected)
+            if self.passes == 1:
+                message = link.code.decode(llr, algorithm="int16", iterations=_ITERATIONS)
+            else:
+                extrinsic, message = decoder.run(llr, _ITERATIONS // self.passes), decoder.message
+                prior = link.by_vector(extrinsic + llr if self.posterior else extrinsic, detected.shape)
+        return Outcome((message[..., : sent.shape[-1]] != sent).any(-1), seconds)
+
+
+def in_hardware(detector: str, bits: int, soft_input: bool = False) -> Detector:
+    """The default uplink for 256-QAM, in fixed point, with `bits` on every layer."""
+    design = pairbp.Design.default(LAYERS, LAYERS, "qam256", detector, preset="uplink", soft_input=soft_input)
+
+    def run(received: Received, prior: NDArray[Any] | None) -> NDArray[Any]:
+        y, H, noise_cov = received
+        if prior is not None:
+            prior = np.pad(prior, [(0, 0)] * (prior.ndim - 1) + [(0, 8 - bits)])
+        llr = pairbp.detect(y, H, noise_cov=noise_cov, design=design, engine="fixed", bits=bits, prior=prior)
+        return llr[..., :bits]
+
+    return run
+
+
+def _ml(bits: int, received: Received, _: None) -> NDArray[Any]:
+    y, H, noise_cov = received
+    return pairbp.detect(y, H, None, SQUARE_QAM[bits], "ml", noise_cov=noise_cov, maxlog=True, clip=20)
+
+
+def _in_sionna(block: Any, bits: int, slots_a_call: int, received: Received, prior: Any) -> NDArray[Any]:
+    """Only its linear detector broadcasts, and only MMSE-PIC takes priors."""
+    y, *known = (torch.tensor(part, dtype=torch.complex64) for part in received)
+    if not isinstance(block, mimo.LinearDetector):
+        known = [part.expand(*y.shape, LAYERS) for part in known]
+    if isinstance(block, mimo.MMSEPICDetector):
+        known.append(torch.zeros(*y.shape, bits) if prior is None else torch.tensor(-prior).float())
+    calls = zip(*(part.split(slots_a_call) for part in (y, *known)), strict=True)
+    return np.asarray(-torch.cat([block(*parts) for parts in calls]).numpy())
 
 
 def receivers(link: Uplink) -> dict[str, Receiver]:
-    layout, qam = (link.grid, link.streams), ("qam", link.bits)
-    ours = pairbp.sionna.OFDMDetector(link.bits, *layout, engine="fixed")
-    cancelling = ofdm.MMSEPICDetector("bit", "maxlog", *layout, 1, *qam)
+    """All get the slot's mean estimate. At speed, the layered search also tries shorter frames."""
+    bits, walking = link.bits, link.scenario.km_h <= _WALKING_KM_H
+    layered = in_hardware("layered", bits)
+
+    def rival(block: Any, slots_a_call: int = 4, **loop: Any) -> Receiver:
+        return Receiver(link, partial(_in_sionna, block, bits, slots_a_call), DATA_SYMBOLS, **loop)
+
     return {
-        "pairbp": Receiver(link, ours),
-        "pairbp, 3 passes": Receiver(link, ours, 3),
-        "LMMSE": Receiver(link, ofdm.LinearDetector("lmmse", "bit", "maxlog", *layout, *qam)),
-        "EP": Receiver(link, ofdm.EPDetector("bit", *layout, link.bits)),
-        "K-best 16": Receiver(link, ofdm.KBestDetector("bit", STREAMS, 16, *layout, *qam)),
-        "K-best 64": Receiver(link, ofdm.KBestDetector("bit", STREAMS, 64, *layout, *qam)),
-        "MMSE-PIC, 3 passes": Receiver(link, cancelling, 3, posterior=True),
+        "layered": Receiver(link, layered, DATA_SYMBOLS),
+        **({} if walking else {"layered, frames of 3": Receiver(link, layered, 3)}),
+        "layered, 3 passes": Receiver(link, in_hardware("layered", bits, soft_input=True), DATA_SYMBOLS, 3),
+        "BP3": Receiver(link, in_hardware("bp3", bits), DATA_SYMBOLS),
+        "LMMSE": rival(mimo.LinearDetector("lmmse", "bit", "maxlog", "qam", bits)),
+        "EP": rival(mimo.EPDetector("bit", bits)),
+        "K-best 64": rival(mimo.KBestDetector("bit", LAYERS, 64, "qam", bits), 1),
+        "MMSE-PIC, 3 passes": rival(
+            mimo.MMSEPICDetector("bit", "maxlog", 1, "qam", bits), passes=3, posterior=True
+        ),
+        "ML": Receiver(link, partial(_ml, bits), DATA_SYMBOLS),
     }
