@@ -15,7 +15,7 @@ help:
 	@echo "make test-sionna the Sionna blocks, in the environment of make bench"
 	@echo "make regress     the long regression: coverage, and millions of vectors (hours)"
 	@echo "                 Its parts are regress-detector, regress-receiver, regress-layered and regress-uplink."
-	@echo "make formal      the slower proofs (minutes)"
+	@echo "make formal      the slower proofs and netlists, and a bitstream (20 minutes of processor time)"
 	@echo "make lint        ruff, mypy, verilator --lint-only -Wall, slang and the RTL's style"
 	@echo "make tables      rewrite what the RTL and the docs take from the tables in model/pairbp/design"
 	@echo "make pictures    draw the diagrams in docs/pictures again"
