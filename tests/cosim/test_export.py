@@ -51,7 +51,8 @@ def spoil(path, line):
 
 def test_the_manifest_describes_the_files(kit, lines):
     manifest = json.loads((kit / "manifest.json").read_text())
-    files = {str(path.relative_to(kit)): path for path in kit.rglob("*.*") if path.name != "manifest.json"}
+    files = {str(path.relative_to(kit)): path for path in kit.rglob("*") if path.is_file()}
+    del files["manifest.json"]
     assert manifest["sha256"] == {
         name: hashlib.sha256(path.read_bytes()).hexdigest() for name, path in files.items()
     }

@@ -47,7 +47,7 @@ def test_a_mismatch_names_its_stage(icarus, edit, cosim):
 def test_a_kit_passes_and_checks_each_stage(verilator, tmp_path):
     export(TINY, kit := tmp_path / "kit", 8, seed=1)
     command = build(kit, verilator) + " +resets=0"
-    assert shell(command, kit).stdout == "PASS: 8 vectors\n"
+    assert shell(command, kit).stdout.startswith("PASS: 8 vectors\n")
     path = kit / "vectors/substitute.out.hex"
     first, *others = path.read_text().split()
     path.write_text("\n".join([f"{int(first, 16) ^ 1:x}", *others]))

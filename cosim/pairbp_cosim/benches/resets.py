@@ -38,6 +38,8 @@ class Trial(NamedTuple):
     """The clocks from that transfer to the reset."""
     outputs: Queue
     channels: Queue | None
+    with_an_output: bool = False
+    """Whether one is taken on the reset's own clock, so that two handshakes meet it."""
 
     def __str__(self) -> str:
         channels = f" and that of channels {self.channels.value}" if self.channels else ""
@@ -52,6 +54,7 @@ def trials(has_channels: bool, seed: int) -> Iterator[Trial]:
     ):
         for k, outputs in enumerate(states):
             yield Trial(transfer, delay, outputs, states[(k + turn) % len(states)] if has_channels else None)
+    yield Trial(Transfer.VECTOR, 1, Queue.IN_USE, Queue.EMPTY if has_channels else None, with_an_output=True)
 
 
 async def reset_at_each_phase(rig: Rig, length: int, period: int) -> int:
@@ -110,10 +113,9 @@ async def _lead_up_to(rig: Rig, trial: Trial, period: int, channel_period: int) 
     traffic = _Traffic(rig, trial)
     await traffic.fill_the_queues(period, channel_period)
     await traffic.await_the_transfer(period)
-    for clocks in range(trial.delay, 0, -1):
+    for _ in range(trial.delay):
         await rig.controls.edge
-        # A queue in use gives a word on the reset's own clock, so that two handshakes meet it.
-        rig.taken.ready.value = trial.outputs is Queue.EMPTY or (trial.outputs, clocks) == (Queue.IN_USE, 1)
+        rig.taken.ready.value = trial.outputs is Queue.EMPTY or trial.with_an_output
 
 
 class _Traffic:

@@ -36,7 +36,7 @@ module pairbp_tb;
   end
 
   // What the sequence asks for. A pace of N is one clock in N, at random.
-  reg resetting = 1, wait_for_valid = 0;
+  reg resetting = 1, wait_for_valid = 0, with_an_output = 0;
   integer limit = 0, in_pace = ALWAYS, out_pace = ALWAYS;
 @IF_SHARES_CHANNEL@
   integer channel_pace = NEVER, packet_pace = ALWAYS;  // the second is that of tlast
@@ -271,9 +271,8 @@ module pairbp_tb;
         @(negedge clk) #0.1 met = delay == 0 && transfers[transfer];
         if (!met) @(posedge clk) met = transferred[transfer];
       end
-      out_pace = outputs == EMPTY ? ALWAYS : NEVER;
+      out_pace = outputs == EMPTY || with_an_output ? ALWAYS : NEVER;
       if (delay > 1) repeat (delay - 1) @(posedge clk);
-      if (delay > 0 && outputs == IN_USE) out_pace = ALWAYS;  // so that two handshakes meet the reset
       reset(reset_clocks);
       $sformat(test, "after a reset %0d clock(s) after %0s, with the queue of outputs %0s", delay,
                transfer_name(transfer), state_name(outputs));
@@ -450,6 +449,9 @@ module pairbp_tb;
 @ELSE@
     for (k = 0; k < 2 * 9 && resets > 0; k = k + 1) reset_at(k / 9, k / 3 % 3, k % 3, EMPTY);
 @END@
+    with_an_output = 1;  // on the reset's own clock, so that two handshakes meet it
+    if (resets > 0) reset_at(VECTOR, 1, IN_USE, EMPTY);
+    with_an_output = 0;
 
     // Long resets that find each tready high, and then low. That of pairbp_top is checked after every reset.
     reset_clocks = reset_clocks + LONG_RESET;
