@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # pip compiles nothing here, so without a bytecode cache every bench would compile cocotb afresh.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help demo test test-quick test-long test-synth test-wheel test-sionna regress regress-detector regress-receiver regress-layered regress-uplink formal lint tables pictures reports bench links
+.PHONY: help demo test test-quick test-long test-synth test-wheel test-slow test-sionna regress regress-detector regress-receiver regress-layered regress-uplink formal lint tables pictures reports bench links
 help:
 	@echo "make demo        floating point, the model and the RTL on one link"
 	@echo "make test        the tests, under Icarus and Verilator"
@@ -12,6 +12,7 @@ help:
 	@echo "make test-long   the slower simulations and examples, and a Dask cluster on loopback"
 	@echo "make test-synth  synthesise a small design and simulate its netlist; the quick proofs"
 	@echo "make test-wheel  build a wheel, and run demo, cosim and export from it"
+	@echo "make test-slow   the last three in one run, which keeps every core busy"
 	@echo "make test-sionna the Sionna blocks, in the environment of make bench"
 	@echo "make regress     the long regression: coverage, and millions of vectors (hours)"
 	@echo "                 Its parts are regress-detector, regress-receiver, regress-layered and regress-uplink."
@@ -44,6 +45,9 @@ test-synth: .venv/.installed-synth
 
 test-wheel: .venv/.installed-test
 	$(PYTEST) -m wheel tests/test_package.py
+
+test-slow: .venv/.installed-synth
+	$(PYTEST) -m "long or wheel or (synth and not formal)"
 
 test-sionna: build/bench-env/.installed
 	build/bench-env/bin/python -m pytest --no-skips -m sionna tests/test_sionna.py tests/docs/test_python.py

@@ -97,6 +97,7 @@ def test_a_receivers_cells_equal_the_model(synth, icarus, flags):
     )
 
 
+@pytest.mark.long
 def test_delay_lines_of_registers_keep_the_bits_and_the_timing(icarus):
     design = Design.default(1, 2, "qpsk", preset="receiver", soft_input=True, clocks=3, channel_clocks=12)
     sources = {"defines.sv": "`define PAIRBP_REGISTER_DELAYS\n", **read_sources()}

@@ -119,6 +119,7 @@ def test_a_fault_in_the_framing_fails_cosim_and_the_kit(cli, kit, verilator, tmp
     assert cli("cosim", "--design", TINY_FILE, *options, "-o", tmp_path / "out")[0] == 1
 
 
+@pytest.mark.long
 def test_the_kits_scoreboard_follows_broken_frames(kit, verilator, tmp_path):
     flags = f"--cc --exe --main --build -Wall -Wno-DECLFILENAME -Wno-UNUSEDSIGNAL -o run {QUICK_BUILD}"
     for path in (*(kit / "model").iterdir(), HERE / "frames_bench.sv", *(kit / "vectors").glob("frames.*")):
