@@ -70,7 +70,7 @@ def input_signals(design: Design, words: Inputs) -> dict[str, Ints]:
         signals["bits"] = bits
     if interface.has_frames:
         signals |= _frame_signals(Frames(*words))
-        signals["noise_cov" if design.whiten else "noise_var"] = signals.pop("noise_var")
+        signals[noise_name(design)] = signals.pop("noise_var")
     elif interface.shares_channel:
         signals["last"] = np.zeros(len(y), np.int64)
         signals["last"][np.cumsum(packets.lengths[packets.lengths > 0]) - 1] = 1
@@ -78,6 +78,11 @@ def input_signals(design: Design, words: Inputs) -> dict[str, Ints]:
         shape = len(y), design.tx, constellation(design.modulation).bits
         signals["prior"] = np.zeros(shape, np.int64) if prior is None else prior
     return signals
+
+
+def noise_name(design: Design) -> str:
+    """That of the noise's field on the design's port."""
+    return "noise_cov" if design.whiten else "noise_var"
 
 
 def _frame_signals(frames: Frames) -> dict[str, Ints]:

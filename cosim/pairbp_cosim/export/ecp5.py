@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pairbp import Design
 
-from ..dut.packing import to_hex
+from ..dut.packing import to_integers
 from ..dut.ports import CHANNEL_PORT
 from ..dut.sources import read_sources, units_under
 from ..dut.tops import Top, make_top
@@ -49,10 +49,7 @@ def _script(name: str, module: str, parameters: Mapping[str, int], files: Iterab
 
 
 def _self_test(design: Design, top: Top, ports: Mapping[str, Bus]) -> str:
-    words = {
-        side: [int(word, 16) for word in to_hex(bus.rows[:_MOST_VECTORS]).split()]
-        for side, bus in ports.items()
-    }
+    words = {side: to_integers(bus.rows[:_MOST_VECTORS]) for side, bus in ports.items()}
     count, widths = len(words["in"]), {stream.prefix: stream.width for stream in top.streams}
     last = words.get("last", [1] * count)
     roms = {

@@ -13,7 +13,7 @@ from pairbp.arrays import Complexes, Floats, Ints
 from pairbp.errors import PairbpError, real_number, whole_number
 from pairbp.mimo import constellation
 
-from ..dut.inputs import Inputs, as_inputs
+from ..dut.inputs import Inputs, as_inputs, noise_name
 from .constrained import (
     USUAL_SNR_DB,
     llr_gains,
@@ -117,7 +117,7 @@ def drawn(rng: Generator, design: Design, count: int, wanted: Constraints) -> di
     return signals | {
         "y": words.y,
         "H": words.H,
-        "noise_cov" if design.whiten else "noise_var": words.noise_var,
+        noise_name(design): words.noise_var,
     }
 
 

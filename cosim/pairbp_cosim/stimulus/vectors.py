@@ -16,7 +16,7 @@ from pairbp.errors import PairbpError, true_or_false, whole_number
 from pairbp.fixed.words import require_streams, word_batch
 from pairbp.mimo import constellation
 
-from ..dut.inputs import Inputs, as_inputs, input_signals
+from ..dut.inputs import Inputs, as_inputs, input_signals, noise_name
 from .constrained import modes
 from .directed import hard_inputs
 from .links import Constraints, links
@@ -139,7 +139,7 @@ def hard_vectors(
         values = bits if packets else constellation(design.modulation).bits
         wanted = Constraints.checked(design, snr_db, condition, values, lengths)
         signals = input_signals(design, links(design, count, seed, wanted))
-    words = Words(signals["y"], signals["H"], signals[_noise_name(design)])
+    words = Words(signals["y"], signals["H"], signals[noise_name(design)])
     if not packets:
         return words
     last = signals.get("last", np.ones(count)) != 0
@@ -148,17 +148,13 @@ def hard_vectors(
     )
 
 
-def _noise_name(design: Design) -> str:
-    return "noise_cov" if design.whiten else "noise_var"
-
-
 def checked_inputs(design: Design, vectors: Vectors) -> Inputs:
     """What a user's `Vectors` send. The final vector ends a packet in any case."""
     require_streams(design, vectors.bits, vectors.prior, vectors.llr_gain)
     batch = word_batch(design, vectors.y, vectors.H, vectors.noise_var, None, vectors.prior)
     if len(batch.shape) != 1:
         raise PairbpError(f"Vectors must have one leading axis, a row for each vector, not {batch.shape}")
-    given = {"y": batch.y, "H": batch.H, _noise_name(design): batch.noise_var, "prior": batch.prior}
+    given = {"y": batch.y, "H": batch.H, noise_name(design): batch.noise_var, "prior": batch.prior}
     signals = {name: np.array(part, np.int64) for name, part in given.items() if part is not None}
     if design.interface.takes_bits:
         bits = constellation(design.modulation).bits if vectors.bits is None else vectors.bits
@@ -175,7 +171,7 @@ def checked_inputs(design: Design, vectors: Vectors) -> Inputs:
         if "width" in signals and np.diff(signals["width"])[inside].any():
             raise PairbpError("width changes inside a packet: set last on the vector before each change")
         sent = input_signals(design, as_inputs(signals))
-        for name in ("H", _noise_name(design), "bits", "llr_gain"):
+        for name in ("H", noise_name(design), "bits", "llr_gain"):
             if name in signals and (sent[name] != signals[name]).any():
                 shown = "noise_var" if name == "noise_cov" else name
                 raise PairbpError(

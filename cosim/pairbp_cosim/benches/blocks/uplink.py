@@ -12,6 +12,7 @@ from pairbp.fixed.spec import Numbers, number, raw, whitening
 from pairbp.fixed.spec import report as spec
 
 from ...dut.framing import Framing
+from ...dut.inputs import noise_name
 from ...dut.sources import format_code
 from ...dut.stages import triangle_rows
 from ...stimulus.framing import frames_after, slots
@@ -85,14 +86,10 @@ def _for_a_channel(c: Context, block: str, inputs: Ports, outputs: Ports, tag: b
     return c.case(block, c.held(inputs, outputs, latency, period=period, tag=tag), CLOCKS=period)
 
 
-def _noise(c: Context) -> str:
-    return "noise_cov" if c.design.whiten else "noise_var"
-
-
 def _whitened(c: Context) -> tuple[dict[str, list[int]], list[int]]:
     """What the whitener gives, and H through it."""
     numbers, f = Numbers(c.design), c.design.formats
-    found = whitening.whitener(numbers, c.signals[_noise(c)])
+    found = whitening.whitener(numbers, c.signals[noise_name(c.design)])
     columns = raw(whitening.whiten(numbers, found["whitener"], number(c.signals["H"], f.h.frac)))
     ports = {
         "whitener": bus((triangle_rows(raw(found["whitener"])), f.whitener.width)),
@@ -114,7 +111,7 @@ def load_covariance(c: Context) -> Case | None:
 
 def whitener(c: Context) -> Case:
     outputs = {f"{name}_o": words for name, words in _whitened(c)[0].items()}
-    return _for_a_channel(c, "whitener", {"noise_i": c.port(_noise(c))}, outputs)
+    return _for_a_channel(c, "whitener", {"noise_i": c.port(noise_name(c.design))}, outputs)
 
 
 def whiten(c: Context) -> Case:
@@ -139,7 +136,7 @@ def gain_control(c: Context) -> Case:
 
 def white_channel(c: Context) -> Case:
     (found, _), H, form = _whitened(c), c.signals["H"], c.design.formats.h
-    inputs = {"h_i": c.port("H"), "noise_i": c.port(_noise(c)), "bits_i": c.port("bits")}
+    inputs = {"h_i": c.port("H"), "noise_i": c.port(noise_name(c.design)), "bits_i": c.port("bits")}
     outputs = {
         "bits_o": c.port("white_bits"),
         "whitener_o": found["whitener"],
