@@ -20,6 +20,7 @@ from steps import (
     faults,
     figures,
     fixed_point,
+    gates,
     hard_links,
     hardware,
     held_channels,
@@ -32,6 +33,7 @@ from steps import (
     thresholds,
     turbo,
     uplink,
+    uplink_rtl,
     verification,
     word_lengths,
 )
@@ -50,7 +52,8 @@ def pages() -> None:
     replace_tables("paper.md", [*thresholds.tables(), *claims.tables()])
     ranges = *receiver_range.tables(), *hard_links.tables(), held_channels.table()
     replace_tables("receiver.md", [coded.table(), *ranges, *receiver_choices.tables()])
-    replace_tables("uplink.md", uplink.tables())
+    replace_tables("uplink.md", [*uplink.tables(), *uplink_rtl.tables()])
+    replace_tables("asic.md", gates.tables())
     replace_tables("layered.md", [*layered.tables(), *layered_range.tables(), *layered_rtl.tables()])
     replace_tables("turbo.md", turbo.tables())
     replace_tables("word-lengths.md", [*word_lengths.tables(), *defaults.tables()])
@@ -76,6 +79,8 @@ if __name__ == "__main__":
         *(layered.layered_passes, layered.layered_options, layered_range.layered_range),
         uplink.uplink,
         *(synthesis, hardware.receiver_synthesis, hardware.receiver_rate, layered_rtl.layered_synthesis),
+        *(uplink_rtl.uplink_synthesis, uplink_rtl.uplink_seven_series, uplink_rtl.uplink_rate),
+        gates.gates,
         *word_length_steps,
         word_lengths.intervals,
         *verification.steps(),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from pairbp import Design, detect, detect_words, estimate_cost, receive
+from pairbp import Design, detect, detect_words, receive
 from pairbp.arrays import Complexes, Floats, Ints
 from pairbp.mimo.constellations import constellation
 from pairbp.soundness import unwatched
@@ -194,14 +194,6 @@ def _by_snr(key: str, form: str) -> str:
     return markdown(heading, [[*link, *cells] for link, cells in rows.items()])
 
 
-def _size_table() -> str:
-    rows = []
-    for store in (612, 306):
-        cost = estimate_cost(Design.default(4, 4, "qam256", "layered", preset="uplink", store=store))
-        rows.append([store, *(f"{count:,}" for count in (*cost, cost.block_rams))])
-    return markdown(["`store`", "LUTs", "flip-flops", "multipliers", "block RAMs"], rows)
-
-
 def tables() -> list[str]:
     hard = [
         [
@@ -215,5 +207,4 @@ def tables() -> list[str]:
         _loss_table(),
         *(_by_snr("sinr_error", ".2f"), _by_snr("sound", ".1%"), _by_snr("wrong", ".0%")),
         markdown([*heading, "unflagged, float", "unflagged, fixed"], hard),
-        _size_table(),
     ]

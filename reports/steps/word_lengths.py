@@ -14,6 +14,7 @@ from pairbp.exploration.report import tables as report_tables
 
 from . import cost
 from .common import CHECKPOINTS, DATA, Row, design_of, load_rows, markdown, resumed, save_plot, save_rows
+from .cost_designs import FITTED
 from .hardware import result_of
 
 LINKS = {
@@ -175,9 +176,7 @@ def _accuracy(checked: list[Row]) -> list[str]:
             f"{total[theirs]}, {(getattr(guess, ours) - total[theirs]) / max(total[theirs], 1):+.1%}"
             for ours, theirs in _RESOURCES.items()
         ]
-        rows[design.messages].append(
-            [result["name"], "yes" if result["name"] in cost.FITTED else "no", *cells]
-        )
+        rows[design.messages].append([result["name"], "yes" if result["name"] in FITTED else "no", *cells])
     heading = ["fitted", "LUTs", "flip-flops", "multipliers", "block RAMs"]
     return [
         markdown(["design", *heading], rows["joint"]),

@@ -16,13 +16,16 @@ module pairbp_factor_step #(
     parameter integer TAG_W = 1,  // bits of the tag
     parameter integer SOLVE = 1,  // 0 ignores the last column, and gives zeros there
     parameter integer LEAN = 0,  // 1 time-shares the multipliers where CLOCKS leaves time, which changes the latency
-    parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
+    parameter integer READ = CLOCKS,  // clocks for which the results must hold; fewer need fewer registers
+    parameter integer ROOT_WAIT = 0  // if not 0, the root is root_i, and the latency is so many clocks more
 ) (
     input wire clk_i,
     input wire rst_i,
     input wire valid_i,
     // [TX][TX+1], complex, with the rows above K finished
     input wire [TX*(TX+1)*2*pairbp_pkg::wider(GRAM_FORMAT, FACTOR_FORMAT)-1:0] matrix_i,
+    // with ROOT_WAIT, pairbp_shared_rsqrt's result for the pivot
+    input wire [pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR)-1:0] root_i,
     // any data, carried beside the vector
     input wire [TAG_W-1:0] tag_i,
     output logic valid_o,
@@ -45,11 +48,18 @@ module pairbp_factor_step #(
   wire [MATRIX_W-1:0] waiting, passed, row_placed;
   wire [MATRIX_W-1:0] with_row = row_placed;  // a copy, which Icarus slices far faster
   wire [TAG_W-1:0] waiting_tag, passed_tag;
-  pairbp_rsqrt #(.NOISE_FLOOR(NOISE_FLOOR), .VALUE_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT)) u_root (
-      .clk_i, .value_i(matrix_i[K*ROW_W+K*2*W+:GRAM_W]), .root_o(root)
-  );
+  generate
+    if (ROOT_WAIT == 0) begin : g_root
+      wire unused_root = ^root_i;
+      pairbp_rsqrt #(.NOISE_FLOOR(NOISE_FLOOR), .VALUE_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT)) u_root (
+          .clk_i, .value_i(matrix_i[K*ROW_W+K*2*W+:GRAM_W]), .root_o(root)
+      );
+    end else begin : g_shared_root
+      assign root = root_i;
+    end
+  endgenerate
   pairbp_delay #(
-      .WIDTH(TAG_W + MATRIX_W), .LATENCY(pairbp_plan_pkg::RSQRT_LATENCY), .CLOCKS(CLOCKS),
+      .WIDTH(TAG_W + MATRIX_W), .LATENCY(pairbp_plan_pkg::RSQRT_LATENCY + ROOT_WAIT), .CLOCKS(CLOCKS),
       .READ(pairbp_plan_pkg::fold_latency(REALS, CLOCKS, pairbp_plan_pkg::SCALE_LATENCY))
   ) u_wait (
       .clk_i, .rst_i, .valid_i, .data_i({tag_i, matrix_i}), .valid_o(rooted), .data_o({waiting_tag, waiting})

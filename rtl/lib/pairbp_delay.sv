@@ -25,7 +25,9 @@ module pairbp_delay #(
     end
   endgenerate
 
+  // The words in flight, and the registers that keep each until its last read.
   localparam integer WORDS = pairbp_pkg::ceil_div(LATENCY, CLOCKS);
+  localparam integer REGISTERS = pairbp_pkg::ceil_div(LATENCY + pairbp_pkg::min(READ, CLOCKS), CLOCKS) - 1;
 `ifdef PAIRBP_REGISTER_DELAYS
   localparam integer MOST_REGISTERS = WORDS;
 `else
@@ -38,20 +40,20 @@ module pairbp_delay #(
   assign valid_o = valid[LATENCY];
 
   generate
-    if (LATENCY + READ <= CLOCKS) begin : g_still_there
+    if (REGISTERS == 0) begin : g_still_there
       wire unused_taps = ^valid;
       assign data_o = data_i;
-    end else if (WORDS <= MOST_REGISTERS) begin : g_registers
-      wire [WIDTH-1:0] tap[0:WORDS];
+    end else if (REGISTERS <= MOST_REGISTERS) begin : g_registers
+      wire [WIDTH-1:0] tap[0:REGISTERS];
       assign tap[0] = data_i;
-      for (k = 0; k < WORDS; k++) begin : g_word
-        localparam integer LOAD = (k + 1 < WORDS ? (k + 1) * CLOCKS : LATENCY) - 1;
+      for (k = 0; k < REGISTERS; k++) begin : g_word
+        localparam integer LOAD = pairbp_pkg::min((k + 1) * CLOCKS, LATENCY) - 1;
         logic [WIDTH-1:0] data_q;
         // With a word every clock, an enable would buy nothing.
         always_ff @(posedge clk_i) if (CLOCKS == 1 || valid[LOAD]) data_q <= tap[k];
         assign tap[k+1] = data_q;
       end
-      assign data_o = tap[WORDS];
+      assign data_o = tap[REGISTERS];
     end else begin : g_ram
       localparam integer ADDRESS_W = $clog2(WORDS);
       logic [ADDRESS_W-1:0] write_q, read_q;
@@ -70,7 +72,7 @@ module pairbp_delay #(
 `ifdef PAIRBP_ASSERT
   // A wire needs its input for as long as its output is read, a register until it loads, and a RAM only at the pulse.
   localparam integer INPUT_READ =
-      LATENCY + READ <= CLOCKS ? LATENCY + READ : (WORDS <= MOST_REGISTERS ? pairbp_pkg::min(LATENCY, CLOCKS) : 1);
+      REGISTERS == 0 ? LATENCY + READ : (REGISTERS <= MOST_REGISTERS ? pairbp_pkg::min(LATENCY, CLOCKS) : 1);
   pairbp_check_held #(.WIDTH(WIDTH), .CLOCKS(CLOCKS), .READ(INPUT_READ)) u_check (.*);
 `endif
 endmodule

@@ -21,16 +21,18 @@ module pairbp_divide #(
   localparam integer HIGH_W = pairbp_pkg::max(DIVIDEND_W - QUOTIENT_W, DIVISOR_W);
   genvar k;
 
-  // Long division. Each step shifts a bit of the dividend out of `digits`, and a bit of the quotient in.
-  wire [DIVISOR_W-1:0] rest[0:QUOTIENT_W], divisor[0:QUOTIENT_W];
+  // Each step shifts a bit of the dividend out of `digits`, and a bit of the quotient in. A rest that has gone negative
+  // is not restored: the next step adds the divisor.
+  wire [DIVISOR_W:0] rest[0:QUOTIENT_W];
+  wire [DIVISOR_W-1:0] divisor[0:QUOTIENT_W];
   wire [QUOTIENT_W-1:0] digits[0:QUOTIENT_W];
   wire [HIGH_W-1:0] high;
   wire [QUOTIENT_W-1:0] low;
   wire too_large;
   wire unused_remainder = ^{rest[QUOTIENT_W], divisor[QUOTIENT_W]};
   assign {high, low} = (HIGH_W + QUOTIENT_W)'(dividend_i);
-  pairbp_pipe #(.WIDTH(2 * DIVISOR_W + QUOTIENT_W), .DEPTH(1)) u_operands (
-      .clk_i, .data_i({divisor_i, high[DIVISOR_W-1:0], low}), .data_o({divisor[0], rest[0], digits[0]})
+  pairbp_pipe #(.WIDTH(2 * DIVISOR_W + 1 + QUOTIENT_W), .DEPTH(1)) u_operands (
+      .clk_i, .data_i({divisor_i, 1'b0, high[DIVISOR_W-1:0], low}), .data_o({divisor[0], rest[0], digits[0]})
   );
   pairbp_pipe #(.WIDTH(1), .DEPTH(QUOTIENT_W + 1)) u_too_large (
       .clk_i, .data_i(high >= HIGH_W'(divisor_i)), .data_o(too_large)
@@ -39,14 +41,17 @@ module pairbp_divide #(
 
   generate
     for (k = 0; k < QUOTIENT_W; k++) begin : g_step
-      wire [DIVISOR_W:0] trial = {rest[k], digits[k][QUOTIENT_W-1]};
-      wire [DIVISOR_W:0] less = trial - {1'b0, divisor[k]};
-      wire fits = !less[DIVISOR_W];
-      logic [DIVISOR_W-1:0] rest_q, divisor_q;
+      wire [DIVISOR_W:0] moved;
+      logic [DIVISOR_W:0] rest_q;
+      logic [DIVISOR_W-1:0] divisor_q;
       logic [QUOTIENT_W-1:0] digits_q;
+      pairbp_add #(.WIDTH(DIVISOR_W + 1)) u_move (
+          .a_i({rest[k][DIVISOR_W-1:0], digits[k][QUOTIENT_W-1]}), .b_i({1'b0, divisor[k]}),
+          .subtract_i(!rest[k][DIVISOR_W]), .sum_o(moved)
+      );
       always_ff @(posedge clk_i) begin
-        rest_q <= fits ? less[DIVISOR_W-1:0] : trial[DIVISOR_W-1:0];
-        digits_q <= {digits[k][QUOTIENT_W-2:0], fits};
+        rest_q <= moved;
+        digits_q <= {digits[k][QUOTIENT_W-2:0], !moved[DIVISOR_W]};
         divisor_q <= divisor[k];
       end
       assign rest[k+1] = rest_q, digits[k+1] = digits_q, divisor[k+1] = divisor_q;

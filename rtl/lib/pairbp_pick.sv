@@ -1,6 +1,6 @@
 `default_nettype none
 
-// One of COUNT words, by an index below COUNT. Latency 1.
+// pairbp_choose, with a register. Latency 1.
 module pairbp_pick #(
     parameter integer WIDTH `ifndef YOSYS = 0 `endif,  // bits of a word
     parameter integer COUNT = 0  // words to choose from
@@ -16,31 +16,9 @@ module pairbp_pick #(
     end
   endgenerate
 
-  localparam integer INDEX_W = pairbp_pkg::index_width(COUNT), LEAVES = 1 << INDEX_W;
-  genvar n;
-
-  wire [COUNT*WIDTH-1:0] words = words_i;  // a copy, which Icarus slices far faster than a port
-
-  // A heap of two-way multiplexers: node n chooses between nodes 2n and 2n + 1. Synthesis then
-  // merges the subtrees of words that repeat.
-  wire [WIDTH-1:0] node[1:2*LEAVES-1]  /* verilator split_var */;
-  wire unused_index = ^index_i;  // when COUNT is 1
-  generate
-    for (n = 1; n < 2 * LEAVES; n++) begin : g_node
-      localparam integer HEIGHT = INDEX_W + 1 - $clog2(n + 1);
-      localparam integer FIRST = (n << HEIGHT) - LEAVES;
-      if (FIRST >= COUNT) begin : g_empty
-        assign node[n] = '0;
-      end else if (HEIGHT == 0) begin : g_leaf
-        assign node[n] = words[FIRST*WIDTH+:WIDTH];
-      end else if (FIRST + (1 << HEIGHT) / 2 >= COUNT) begin : g_only
-        assign node[n] = node[2*n];
-      end else begin : g_choice
-        assign node[n] = index_i[HEIGHT-1] ? node[2*n+1] : node[2*n];
-      end
-    end
-  endgenerate
-  always_ff @(posedge clk_i) word_o <= node[1];
+  wire [WIDTH-1:0] word;
+  pairbp_choose #(.WIDTH(WIDTH), .COUNT(COUNT)) u_choose (.words_i, .index_i, .word_o(word));
+  always_ff @(posedge clk_i) word_o <= word;
 endmodule
 
 `default_nettype wire

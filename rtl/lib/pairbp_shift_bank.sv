@@ -8,7 +8,8 @@ module pairbp_shift_bank #(
     parameter integer WIDTH = 0,  // bits of a value, with its sign
     parameter integer FRAC = 0,  // its fractional bits
     parameter integer EXPONENT_W = 4,  // bits of a shift
-    parameter integer FORMAT = 0  // of a result
+    parameter integer FORMAT = 0,  // of a result
+    parameter integer READ = CLOCKS  // clocks for which the results must hold; fewer need fewer registers
 ) (
     input wire clk_i,
     input wire rst_i,
@@ -31,7 +32,8 @@ module pairbp_shift_bank #(
   wire [LANES*OUT_W-1:0] results;
   wire unused_tag;
   pairbp_fold #(
-      .ITEMS(ITEMS), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::SHIFT_LATENCY), .ITEM_W(ITEM_W), .RESULT_W(OUT_W)
+      .ITEMS(ITEMS), .CLOCKS(CLOCKS), .UNIT(pairbp_plan_pkg::SHIFT_LATENCY), .ITEM_W(ITEM_W), .RESULT_W(OUT_W),
+      .READ(READ)
   ) u_fold (.tag_i(1'b0), .lanes_o(operands), .lanes_i(results), .tag_o(unused_tag), .*);
 
   generate

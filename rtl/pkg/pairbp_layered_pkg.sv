@@ -84,6 +84,11 @@ package pairbp_layered_pkg;
                       later(fold(2 * rx * tx, clocks, SHIFT), TO_SIGMA + fold(tx, clocks, SHIFT));
   endfunction
 
+  // The clocks for which it reads H.
+  function automatic integer balance_reads(input integer rx, input integer tx, input integer clocks);
+    balance_reads = bank(tx, clocks, rx) + TO_SHIFTS + beats(2 * rx * tx, clocks);
+  endfunction
+
   // The clocks that a root has in a chain of Gram-Schmidt steps: for a column's words, and for the longest row's.
   function automatic integer root_clocks(input integer rx, input integer tx);
     root_clocks = 2 * (rx + tx) + 2 * tx;
@@ -222,6 +227,20 @@ package pairbp_layered_pkg;
     begin
       group_units = (tx + clocks / slots - 1) / (clocks / slots);
       if (group_units > slots / 2) group_units = slots / 2;
+    end
+  endfunction
+
+  // The most roots that a group searches, and when the nth of them has its turn.
+  function automatic integer group_roots(input integer tx, input integer slots, input integer clocks);
+    group_roots = group_units(tx, slots, clocks) * beats(tx, clocks / slots);
+  endfunction
+
+  function automatic integer turn_time(input integer n, input integer roots, input integer tx, input integer slots,
+                                       input integer clocks);
+    integer units;
+    begin
+      units = (roots + beats(tx, clocks / slots) - 1) / beats(tx, clocks / slots);
+      turn_time = (n / units) * slots + 2 * (n % units);
     end
   endfunction
 

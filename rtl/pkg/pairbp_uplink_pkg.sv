@@ -53,8 +53,6 @@ package pairbp_uplink_pkg;
   localparam integer POWER_W = 33;  // bits of the noise variance of such a word
   localparam integer UNBIAS_W = 16, UNBIAS_FRAC = 11;  // of 1 / SINR
 
-  // From the covariance to its shift, beside a tree of sums; and from whitened H to its gain's shift.
-  localparam integer TO_LOADING = 6, TO_SHIFT = 4;
   // A channel takes BEATS words of a store.
   localparam integer BEATS = 4, WRITE_LATENCY = BEATS, READ_LATENCY = BEATS + 3;
   // The times of pairbp_axis_report's ratio, reach, SINR and symbol.

@@ -14,6 +14,7 @@ module pairbp_root_search #(
     parameter integer SOFT_INPUT = 0,  // 1 if the priors count
     parameter integer CLOCKS = 8,  // the least clocks a vector; SLOTS or more
     parameter integer LATE = 34,  // clocks from the triangles to the other inputs
+    parameter integer IN_TURN = 0,  // 1 if each root's triangle comes only at its turn, as from pairbp_triangle_store
     parameter integer TOTAL_W = 15,  // bits of a candidate's cost: total_width(...)
     parameter integer NODE_FORMAT = pairbp_layered_pkg::NODE_FORMAT,  // a lattice unit and an offset, in units of sigma
     // slopes and centres, in units of sigma
@@ -49,6 +50,7 @@ module pairbp_root_search #(
   localparam integer SHARERS = pairbp_layered_pkg::group_units(TX, SLOTS, CLOCKS);
   localparam integer LATENCY = LATE + pairbp_layered_pkg::root_search_latency(TX, BITS, SLOTS, NEAREST, CLOCKS);
   localparam integer FIRST_DONE = LATE + 1 + pairbp_layered_pkg::root_group_latency(TX, BITS, SLOTS, NEAREST);
+  localparam integer WAIT = IN_TURN != 0 ? 0 : LATE;
   genvar group, n, turn;
 
   wire [LATENCY:0] taps;
@@ -56,7 +58,9 @@ module pairbp_root_search #(
   pairbp_pulse #(.DEPTH(LATENCY)) u_valid (.clk_i, .rst_i, .valid_i, .taps_o(taps));
   assign valid_o = taps[LATENCY];
 `ifdef PAIRBP_ASSERT
-  pairbp_check_held #(.WIDTH(TX * TRIANGLE_W), .CLOCKS(CLOCKS), .READ(TURNS * SLOTS)) u_check (.data_i(triangle_i), .*);
+  pairbp_check_held #(.WIDTH(TX * TRIANGLE_W), .CLOCKS(CLOCKS), .READ(IN_TURN != 0 ? 1 : TURNS * SLOTS)) u_check (
+      .data_i(triangle_i), .*
+  );
 `endif
 
   generate
@@ -72,7 +76,7 @@ module pairbp_root_search #(
       pairbp_pick #(.WIDTH(TRIANGLE_W), .COUNT(ROOTS)) u_triangle (
           .clk_i, .words_i(triangle_i[FIRST*TRIANGLE_W+:ROOTS*TRIANGLE_W]), .index_i(index_q), .word_o(early_triangle)
       );
-      pairbp_long_pipe #(.WIDTH(TRIANGLE_W), .DEPTH(LATE)) u_triangle_wait (
+      pairbp_long_pipe #(.WIDTH(TRIANGLE_W), .DEPTH(WAIT)) u_triangle_wait (
           .clk_i, .rst_i, .data_i(early_triangle), .data_o(triangle)
       );
 
@@ -109,8 +113,9 @@ module pairbp_root_search #(
         wire [COUNT-1:0] turns;
         assign unit_due[n] = turns != '0;
         for (turn = 0; turn < COUNT; turn++) begin : g_turn
-          localparam integer INDEX = turn * UNITS + n, ROOT = FIRST + INDEX, START = turn * SLOTS + 2 * n;
-          assign picked[INDEX] = taps[START+1], due[INDEX] = taps[LATE+START], turns[turn] = due[INDEX];
+          localparam integer INDEX = turn * UNITS + n, ROOT = FIRST + INDEX;
+          localparam integer START = pairbp_layered_pkg::turn_time(INDEX, ROOTS, TX, SLOTS, CLOCKS);
+          assign picked[INDEX] = taps[LATE-WAIT+START+1], due[INDEX] = taps[LATE+START], turns[turn] = due[INDEX];
           pairbp_gather #(
               .WIDTH(ANCHOR_W + 3 * OFFERS_W + CHOICES_W), .COUNT(1), .TURNS(LATENCY - FIRST_DONE - START), .STRIDE(1)
           ) u_gather (

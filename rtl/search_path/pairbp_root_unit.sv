@@ -134,18 +134,20 @@ module pairbp_root_unit #(
 
       // A candidate's cost grows from layer to layer, and waits for the next.
       wire [SLOTS*TOTAL_W-1:0] added;
-      pairbp_pipe #(.WIDTH(SLOTS * TOTAL_W), .DEPTH(k + 1 < TX ? OFFSET + DIGITS : 1)) u_sums (
-          .clk_i, .data_i(added), .data_o(sums[k])
+      wire [SLOTS*BITS-1:0] chosen, late_chosen;
+      pairbp_long_pipe #(.WIDTH(SLOTS * TOTAL_W), .DEPTH(k + 1 < TX ? OFFSET + DIGITS : 1), .BLOCK(0)) u_sums (
+          .clk_i, .rst_i, .data_i(added), .data_o(sums[k])
+      );
+      pairbp_long_pipe #(.WIDTH(SLOTS * BITS), .DEPTH(SUMMED - START - COST), .BLOCK(0)) u_chosen (
+          .clk_i, .rst_i, .data_i(chosen), .data_o(late_chosen)
       );
       for (column = 0; column < SLOTS; column++) begin : g_column
         wire signed [OWN_W-1:0] in_phase = costs[column*OWN_W+:OWN_W], quadrature = costs[(SLOTS+column)*OWN_W+:OWN_W];
         logic signed [OWN_W:0] both_q;
         always_ff @(posedge clk_i) both_q <= (OWN_W + 1)'(in_phase) + (OWN_W + 1)'(quadrature);
         assign added[column*TOTAL_W+:TOTAL_W] = sums[k-1][column*TOTAL_W+:TOTAL_W] + TOTAL_W'(both_q);
-        pairbp_pipe #(.WIDTH(BITS), .DEPTH(SUMMED - START - COST)) u_levels (
-            .clk_i, .data_i({levels[(SLOTS+column)*LEVEL_W+:LEVEL_W], levels[column*LEVEL_W+:LEVEL_W]}),
-            .data_o(choices[column*CHOICE_W+(k-1)*BITS+:BITS])
-        );
+        assign chosen[column*BITS+:BITS] = {levels[(SLOTS+column)*LEVEL_W+:LEVEL_W], levels[column*LEVEL_W+:LEVEL_W]};
+        assign choices[column*CHOICE_W+(k-1)*BITS+:BITS] = late_chosen[column*BITS+:BITS];
       end
     end
   endgenerate

@@ -12,6 +12,7 @@ module pairbp_search_path #(
     parameter integer NEAREST = 1,  // levels that a layer tries: 1 or 2
     parameter integer SOFT_INPUT = 0,  // 1 if vectors come with priors
     parameter integer CLOCKS = 8,  // the least clocks a vector
+    parameter integer IN_TURN = 0,  // 1 if each root's triangle comes only at its turn, as from pairbp_triangle_store
     parameter integer H_FORMAT = pairbp_layered_pkg::H_FORMAT,  // the input H
     parameter integer Y_FORMAT = pairbp_layered_pkg::Y_FORMAT,  // the input y
     parameter integer NOISE_VAR_FORMAT = pairbp_layered_pkg::NOISE_VAR_FORMAT,  // the input sigma**2
@@ -85,7 +86,8 @@ module pairbp_search_path #(
   wire [TX*SLOTS*(TX-1)*BITS-1:0] choice;
   pairbp_root_search #(
       .TX(TX), .BITS(BITS), .SLOTS(SLOTS), .NEAREST(NEAREST), .KNEE(KNEE), .SOFT_INPUT(SOFT_INPUT), .CLOCKS(CLOCKS),
-      .LATE(EQUALISE + 1), .TOTAL_W(TOTAL_W), .NODE_FORMAT(NODE_FORMAT), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT),
+      .IN_TURN(IN_TURN), .LATE(EQUALISE + 1), .TOTAL_W(TOTAL_W),
+      .NODE_FORMAT(NODE_FORMAT), .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT),
       .ERROR_FORMAT(ERROR_FORMAT), .COST_FORMAT(COST_FORMAT), .LLR_FORMAT(LLR_FORMAT), .TRIANGLE_FORMAT(TRIANGLE_FORMAT)
   ) u_root_search (
       .clk_i, .rst_i, .valid_i, .triangle_i, .node_i(node), .place_i(place), .prior_i(prior),

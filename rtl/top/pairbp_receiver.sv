@@ -166,6 +166,7 @@ module pairbp_receiver #(
           .channel_valid_o(channel_valid), .channel_o(channel), .state_valid_i(state_valid), .state_i(made),
           .state_o(kept), .valid_o(in_valid), .data_o(in), .valid_i(out_valid), .data_i(out), .*
       );
+      /* verilator lint_off PINCONNECTEMPTY */
       pairbp_triangle_path #(
           .RX(RX), .TX(TX), .BITS(BITS), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CHANNEL_CLOCKS), .READ(1),
           .H_FORMAT(H_FORMAT), .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .ROOT_FORMAT(ROOT_FORMAT),
@@ -176,9 +177,8 @@ module pairbp_receiver #(
           .clk_i(clk), .rst_i(rst), .valid_i(channel_valid),
           .h_i(channel[0+:H_W]), .noise_var_i(channel[H_W+:32]), .bits_i(channel[H_W+32+:TX*8]),
           .valid_o(state_valid), .filter_o(made.filter), .step_o(made.step), .r_o(made.r), .root_o(made.root),
-          .top_o(made.top), .triangle_o(made.triangle)
+          .top_o(made.top), .triangle_o(made.triangle), .coming_o(), .passing_o()
       );
-      /* verilator lint_off PINCONNECTEMPTY */
       pairbp_search_path #(
           .RX(RX), .TX(TX), .BITS(BITS), .LLR_SCALE(LLR_SCALE), .WINDOW(WINDOW), .KNEE(KNEE), .NEAREST(NEAREST),
           .SOFT_INPUT(SOFT_INPUT), .CLOCKS(CLOCKS), .H_FORMAT(H_FORMAT), .Y_FORMAT(Y_FORMAT),

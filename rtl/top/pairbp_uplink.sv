@@ -60,7 +60,7 @@ module pairbp_uplink #(
     parameter integer SCORE_FORMAT = pairbp_pkg::RECEIVER_SCORE_FORMAT,  // the ring order's scores
     // r, z and the terms of each edge, in units of sigma
     parameter integer COEFFICIENT_FORMAT =
-        BP == 0 ? pairbp_layered_pkg::COEFFICIENT_FORMAT : pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT,
+        BP == 0 ? 1101706 : pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT,
     // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer ERROR_FORMAT =
         BP == 0 ? pairbp_layered_pkg::ERROR_FORMAT : pairbp_pkg::RECEIVER_ERROR_FORMAT,
@@ -153,20 +153,14 @@ module pairbp_uplink #(
                  pairbp_uplink_pkg::layered_uplink_can_plan(RX, TX, BITS, BP, CLOCKS, WINDOW, CHANNEL_CLOCKS) != 0)
     begin : g_body
       // From a channel to its place in the stores, which have spare places for those on their way.
-      localparam integer CHANNEL_LATENCY = (WHITEN == 0 ? 1 :
-              $clog2(RX) + pairbp_uplink_pkg::TO_LOADING + pairbp_plan_pkg::lean_factor_latency(RX, CHANNEL_CLOCKS) +
-              pairbp_plan_pkg::fold_latency(RX * RX, CHANNEL_CLOCKS, pairbp_plan_pkg::SHIFT_LATENCY) +
-              pairbp_plan_pkg::bank_latency(RX * TX, CHANNEL_CLOCKS, RX, 1)) +
-          pairbp_uplink_pkg::TO_SHIFT + pairbp_plan_pkg::fold_latency(2 * RX * TX, CHANNEL_CLOCKS,
-          pairbp_plan_pkg::SHIFT_LATENCY) +
+      localparam integer CHANNEL_LATENCY = pairbp_plan_pkg::white_channel_latency(RX, TX, WHITEN, CHANNEL_CLOCKS) +
           (BP == 0 ? pairbp_layered_pkg::triangle_path_latency(RX, STREAMS, CHANNEL_CLOCKS) :
               pairbp_plan_pkg::channel_path_latency(BP, RX, STREAMS, BEST_ORDER, CHANNEL_CLOCKS)) +
-              pairbp_uplink_pkg::WRITE_LATENCY;
+          pairbp_uplink_pkg::WRITE_LATENCY;
       localparam integer SPARE = CHANNEL_LATENCY / CHANNEL_CLOCKS + 4, PLACES = 2 * STORE + SPARE;
       // When each of a vector's results is valid.
       localparam integer READ = pairbp_uplink_pkg::READ_LATENCY;
-      localparam integer WHITE = READ + WHITEN * pairbp_plan_pkg::bank_latency(RX, CLOCKS, RX, 1) +
-          pairbp_plan_pkg::fold_latency(2 * RX, CLOCKS, pairbp_plan_pkg::SHIFT_LATENCY);
+      localparam integer WHITE = READ + pairbp_plan_pkg::white_columns_latency(RX, 1, WHITEN, CLOCKS);
       localparam integer EQUALISED = WHITE + pairbp_plan_pkg::equalise_latency(RX, STREAMS, BITS, CLOCKS);
       localparam integer GAPS = BP == 0 ?
           EQUALISED + pairbp_layered_pkg::search_latency(STREAMS, BITS, pairbp_plan_pkg::slots(BITS, WINDOW), NEAREST,
@@ -219,7 +213,8 @@ module pairbp_uplink #(
       wire [15:0] made_gain;
       pairbp_white_channel #(
           .RX(RX), .TX(TX), .BITS(BITS), .WHITEN(WHITEN), .CLOCKS(CHANNEL_CLOCKS), .TAG_W(16),
-          .ROOT_FORMAT(ROOT_FORMAT),
+          .READ(BP == 0 ? pairbp_layered_pkg::balance_reads(RX, STREAMS, CHANNEL_CLOCKS) : CHANNEL_CLOCKS),
+          .WHITENER_READ(pairbp_uplink_pkg::BEATS), .ROOT_FORMAT(ROOT_FORMAT),
           .COVARIANCE_FORMAT(COVARIANCE_FORMAT), .WHITENER_FORMAT(WHITENER_FORMAT), .WHITE_H_FORMAT(WHITE_H_FORMAT),
           .WHITE_Y_FORMAT(WHITE_Y_FORMAT)
       ) u_white_channel (
@@ -303,7 +298,9 @@ module pairbp_uplink #(
           .offset_i(offset[0+:TX*2*NODE_W]), .valid_o(report_valid), .sinr_o(sinr), .symbol_o(symbol),
           .weak_o(is_weak), .misfit_o(misfit)
       );
-      pairbp_llr_gain #(.COUNT(LLRS), .CLOCKS(CLOCKS), .LLR_FORMAT(LLR_FORMAT), .GAP_FORMAT(GAP_FORMAT)) u_llr_gain (
+      pairbp_llr_gain #(
+          .COUNT(LLRS), .CLOCKS(CLOCKS), .READ(LATENCY - SCALED + 1), .LLR_FORMAT(LLR_FORMAT), .GAP_FORMAT(GAP_FORMAT)
+      ) u_llr_gain (
           .clk_i, .rst_i, .valid_i(gap_valid), .gap_i(gap[0+:LLRS*GAP_W]), .gain_i(gain), .valid_o(llr_valid),
           .llr_o(llr)
       );
@@ -318,7 +315,7 @@ module pairbp_uplink #(
       pairbp_delay #(.WIDTH(Y_W), .LATENCY(READ), .CLOCKS(CLOCKS)) u_y (
           .clk_i, .rst_i, .valid_i(in_valid), .data_i(in[0+:Y_W]), .valid_o(unused_valid[1]), .data_o(y)
       );
-      pairbp_delay #(.WIDTH($clog2(PLACES)), .LATENCY(WHITE - READ), .CLOCKS(CLOCKS), .READ(1)) u_place (
+      pairbp_delay #(.WIDTH($clog2(PLACES)), .LATENCY(WHITE - READ), .CLOCKS(CLOCKS)) u_place (
           .clk_i, .rst_i, .valid_i(in_valid), .data_i(place), .valid_o(place_valid), .data_o(late_place)
       );
       pairbp_line #(.WIDTH(LLRS * 8), .LATENCY(WHITE), .CLOCKS(CLOCKS), .PRESENT(SOFT_INPUT)) u_prior (

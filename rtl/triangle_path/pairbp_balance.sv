@@ -9,6 +9,7 @@ module pairbp_balance #(
     parameter integer BITS = 8,  // the most bits a symbol
     parameter integer NOISE_FLOOR = 18,  // the scaled noise variance is at least 2**-NOISE_FLOOR
     parameter integer CLOCKS = 96,  // the least clocks a channel
+    parameter integer READ = CLOCKS,  // clocks for which balanced_o must hold; fewer need fewer registers
     parameter integer H_FORMAT = pairbp_layered_pkg::H_FORMAT,  // the input H
     parameter integer NOISE_VAR_FORMAT = pairbp_layered_pkg::NOISE_VAR_FORMAT,  // the input sigma**2
     parameter integer GRAM_FORMAT = pairbp_layered_pkg::GRAM_FORMAT,  // the scaled noise, and the products of columns
@@ -99,7 +100,8 @@ module pairbp_balance #(
   wire [REALS*(5+H_W)-1:0] entries;
   wire [REALS*W-1:0] balanced;
   pairbp_shift_bank #(
-      .ITEMS(REALS), .CLOCKS(CLOCKS), .WIDTH(H_W), .FRAC(pairbp_pkg::frac(H_FORMAT) + SPAN), .FORMAT(FACTOR_FORMAT)
+      .ITEMS(REALS), .CLOCKS(CLOCKS), .WIDTH(H_W), .FRAC(pairbp_pkg::frac(H_FORMAT) + SPAN), .FORMAT(FACTOR_FORMAT),
+      .READ(LATENCY == BALANCED ? READ : CLOCKS)
   ) u_balanced (.clk_i, .rst_i, .valid_i(shifted), .items_i(entries), .valid_o(balanced_valid), .results_o(balanced));
   pairbp_line #(.WIDTH(REALS * W), .LATENCY(LATENCY - BALANCED), .CLOCKS(CLOCKS)) u_balanced_line (
       .clk_i, .rst_i, .valid_i(balanced_valid), .data_i(balanced), .valid_o, .data_o(balanced_o)
@@ -117,8 +119,8 @@ module pairbp_balance #(
   pairbp_rsqrt #(.NOISE_FLOOR(PIVOT_FLOOR), .VALUE_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT)) u_root (
       .clk_i, .value_i(noise_q), .root_o(root)
   );
-  pairbp_pipe #(.WIDTH(GRAM_W), .DEPTH(pairbp_plan_pkg::RSQRT_LATENCY)) u_late_noise (
-      .clk_i, .data_i(noise_q), .data_o(late_noise)
+  pairbp_long_pipe #(.WIDTH(GRAM_W), .DEPTH(pairbp_plan_pkg::RSQRT_LATENCY), .BLOCK(0)) u_late_noise (
+      .clk_i, .rst_i, .data_i(noise_q), .data_o(late_noise)
   );
   pairbp_scale #(.NOISE_FLOOR(PIVOT_FLOOR), .VALUE_FORMAT(GRAM_FORMAT), .FORMAT(FACTOR_FORMAT),
       .ROOT_FORMAT(ROOT_FORMAT)) u_sigma (

@@ -55,7 +55,9 @@ module pairbp_gram_schmidt_step #(
   pairbp_column_products #(
       .RX(RX), .TX(TX), .K(K), .GRAM_FORMAT(GRAM_FORMAT), .FACTOR_FORMAT(FACTOR_FORMAT)
   ) u_products (.clk_i, .rst_i, .valid_i, .columns_i, .product_o(product));
-  pairbp_pipe #(.WIDTH(GRAM_W), .DEPTH(ROOTED - SUMMED)) u_product (.clk_i, .data_i(product), .data_o(late_product));
+  pairbp_long_pipe #(.WIDTH(GRAM_W), .DEPTH(ROOTED - SUMMED), .BLOCK(0)) u_product (
+      .clk_i, .rst_i, .data_i(product), .data_o(late_product)
+  );
 
   // The columns start to wait from the registers that u_products has anyway.
   wire [(K+1)*W-1:0] entered, waited;
@@ -92,7 +94,9 @@ module pairbp_gram_schmidt_step #(
         if (taps[ROW+2*m+1]) in_phase_q <= scaled_o;
         if (taps[ROW+2*m+2]) quadrature_q <= scaled_o;
       end
-      pairbp_pipe #(.WIDTH(W), .DEPTH(ROW - ROOTED + HALF)) u_base (.clk_i, .data_i(waited[m*W+:W]), .data_o(base));
+      pairbp_long_pipe #(.WIDTH(W), .DEPTH(ROW - ROOTED + HALF), .BLOCK(0)) u_base (
+          .clk_i, .rst_i, .data_i(waited[m*W+:W]), .data_o(base)
+      );
       pairbp_mac #(
           .TERMS(1), .SUBTRACT(1), .A_FORMAT(FACTOR_FORMAT), .B_FORMAT(FACTOR_FORMAT), .BASE_FORMAT(FACTOR_FORMAT),
           .FORMAT(FACTOR_FORMAT)

@@ -35,7 +35,10 @@ module pairbp_triangle_path #(
     output logic [TX*pairbp_pkg::width(NODE_FORMAT)-1:0] r_o,  // [TX]: the step over sigma, in NODE_FORMAT
     output logic [5+pairbp_pkg::width(ROOT_FORMAT)-1:0] root_o,  // 1/sigma, as pairbp_over_sigma takes it
     output logic [TX*(BITS/2)-1:0] top_o,  // [TX]: the highest level of an axis; 0 for a stream that is off
-    output logic [TX*TX*TX*pairbp_pkg::width(TRIANGLE_FORMAT)-1:0] triangle_o  // [TX] by root, in TRIANGLE_FORMAT
+    output logic [TX*TX*TX*pairbp_pkg::width(TRIANGLE_FORMAT)-1:0] triangle_o,  // [TX] by root, in TRIANGLE_FORMAT
+    // The same triangles as they are made, one at a time, so that a store needs no registers for them.
+    output logic [TX-1:0] coming_o,  // [TX] pulses, each a clock before its root's triangle; root 0 is first
+    output logic [TX*TX*pairbp_pkg::width(TRIANGLE_FORMAT)-1:0] passing_o  // that triangle, for one clock
 );
   localparam integer LEVEL_W = BITS / 2, TOPS_W = TX * LEVEL_W, W = pairbp_pkg::width(FACTOR_FORMAT);
   localparam integer SIGMA_W = 5 + pairbp_pkg::width(ROOT_FORMAT), SPACING_W = pairbp_pkg::width(CORRELATION_FORMAT);
@@ -63,7 +66,7 @@ module pairbp_triangle_path #(
   pairbp_tops #(.TX(TX), .BITS(BITS)) u_tops (.bits_i, .top_o(given_top));
   pairbp_balance #(.RX(RX), .TX(TX), .BITS(BITS), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .H_FORMAT(H_FORMAT),
       .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT),
-      .FACTOR_FORMAT(FACTOR_FORMAT)) u_balance (
+      .FACTOR_FORMAT(FACTOR_FORMAT), .READ(pairbp_layered_pkg::later_roots(RX, TX, CLOCKS) + 2 * RX)) u_balance (
       .clk_i, .rst_i, .valid_i, .h_i, .noise_var_i, .top_i(given_top), .valid_o(balanced_valid),
       .balanced_o(balanced), .deviation_o(deviation), .shift_o(shift), .root_o(root), .top_o(top)
   );
@@ -77,7 +80,7 @@ module pairbp_triangle_path #(
       .TRIANGLE_FORMAT(TRIANGLE_FORMAT), .GRAM_FORMAT(GRAM_FORMAT)
   ) u_triangles (
       .clk_i, .rst_i, .valid_i(balanced_valid), .balanced_i(balanced), .deviation_i(deviation),
-      .valid_o(unit_valid), .unit_o(unit), .factor_o(factor), .pivot_o(pivot), .triangle_o
+      .valid_o(unit_valid), .unit_o(unit), .factor_o(factor), .pivot_o(pivot), .triangle_o, .coming_o, .passing_o
   );
   pairbp_reorthogonalise #(.RX(RX), .TX(TX), .CLOCKS(CLOCKS), .FACTOR_FORMAT(FACTOR_FORMAT),
       .CORRELATION_FORMAT(CORRELATION_FORMAT)) u_reorthogonalise (
@@ -104,9 +107,9 @@ module pairbp_triangle_path #(
   wire [TX*4-1:0] late_shift;
   wire [SIGMA_W-1:0] late_root;
   wire unused_steps_valid = steps_valid;  // it comes with valid_o
-  pairbp_line #(
+  pairbp_delay #(
       .WIDTH(TOPS_W + TX * 4 + SIGMA_W), .LATENCY(LATENCY - BALANCED - STEPS), .CLOCKS(CLOCKS)
-  ) u_streams_line (
+  ) u_streams_wait (
       .clk_i, .rst_i, .valid_i(balanced_valid), .data_i({top, shift, root}),
       .valid_o(steps_start), .data_o({late_top, late_shift, late_root})
   );

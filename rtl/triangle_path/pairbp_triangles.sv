@@ -27,7 +27,10 @@ module pairbp_triangles #(
     output logic [TX*TX*pairbp_pkg::width(FACTOR_FORMAT)-1:0] factor_o,  // root 0's triangle, in FACTOR_FORMAT
     // [TX]: 1 over its diagonal, as pairbp_rsqrt gives it
     output logic [TX*pairbp_pkg::root_width(ROOT_FORMAT, pairbp_layered_pkg::pivot_floor(NOISE_FLOOR))-1:0] pivot_o,
-    output logic [TX*TX*TX*pairbp_pkg::width(TRIANGLE_FORMAT)-1:0] triangle_o  // [TX] by root, in TRIANGLE_FORMAT
+    output logic [TX*TX*TX*pairbp_pkg::width(TRIANGLE_FORMAT)-1:0] triangle_o,  // [TX] by root, in TRIANGLE_FORMAT
+    // The same triangles as they are made, one at a time, so that a store needs no registers for them.
+    output logic [TX-1:0] coming_o,  // [TX] pulses, each a clock before its root's triangle; root 0 is first
+    output logic [TX*TX*pairbp_pkg::width(TRIANGLE_FORMAT)-1:0] passing_o  // that triangle, for one clock
 );
   localparam integer W = pairbp_pkg::width(FACTOR_FORMAT), OUT_W = pairbp_pkg::width(TRIANGLE_FORMAT);
   localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, pairbp_layered_pkg::pivot_floor(NOISE_FLOOR));
@@ -40,11 +43,11 @@ module pairbp_triangles #(
   localparam integer DUE = LAST - pairbp_layered_pkg::later_roots(RX, TX, CLOCKS) - LONGEST;
   genvar chain, k, n;
 
-  wire [LAST+1:0] taps;
+  wire [LAST+CHAINS:0] taps;
   wire [TURNS-1:0] turns;
   wire [LONGEST-1:0] words;  // bit n is high with word n of each row that is due
   wire unused_taps = ^taps;
-  pairbp_pulse #(.DEPTH(LAST + 1)) u_valid (.clk_i, .rst_i, .valid_i, .taps_o(taps));
+  pairbp_pulse #(.DEPTH(LAST + CHAINS)) u_valid (.clk_i, .rst_i, .valid_i, .taps_o(taps));
   pairbp_pulse #(.DEPTH(LONGEST - 1)) u_words (.clk_i, .rst_i, .valid_i(turns != '0), .taps_o(words));
   assign valid_o = taps[LATENCY];
 
@@ -58,9 +61,20 @@ module pairbp_triangles #(
       .clk_i, .rst_i, .data_i(rounded), .data_o(due)
   );
 
+  // After each turn the chains pass their triangles on, a clock apart.
+  wire [CHAINS*TX*TX*OUT_W-1:0] made;
+  logic [pairbp_pkg::index_width(CHAINS)-1:0] chain_q;
+  always_ff @(posedge clk_i) chain_q <= (CHAINS == 1 || coming_o[TURNS-1:0] != '0) ? '0 : chain_q + 1'b1;
+  pairbp_choose #(.WIDTH(TX * TX * OUT_W), .COUNT(CHAINS)) u_passing (
+      .words_i(made), .index_i(chain_q), .word_o(passing_o)
+  );
+
   generate
     for (n = 0; n < TURNS; n++) begin : g_turn
       assign turns[n] = taps[DUE+n*PERIOD];
+    end
+    for (n = 0; n < TX; n++) begin : g_coming
+      assign coming_o[n] = taps[DUE+LONGEST+(n%TURNS)*PERIOD+n/TURNS-1];
     end
     for (chain = 0; chain < CHAINS; chain++) begin : g_chain
       localparam integer ROOTS = pairbp_pkg::min(TX - chain * TURNS, TURNS);
@@ -74,7 +88,8 @@ module pairbp_triangles #(
       wire [TX*GRAM_W-1:0] pivots;
       wire [TX*ROOT_W-1:0] roots;
       pairbp_shared_rsqrt #(
-          .COUNT(TX), .NOISE_FLOOR(NOISE_FLOOR), .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT)
+          .COUNT(TX), .NOISE_FLOOR(pairbp_layered_pkg::pivot_floor(NOISE_FLOOR)), .VALUE_FORMAT(GRAM_FORMAT),
+          .ROOT_FORMAT(ROOT_FORMAT)
       ) u_rsqrt (.clk_i, .rst_i, .valid_i(pivots_valid), .value_i(pivots), .root_o(roots));
 
       for (k = 0; k < TX; k++) begin : g_layer
@@ -101,16 +116,15 @@ module pairbp_triangles #(
         );
 
         // A row comes with its diagonal first, and is kept with it last.
-        wire [REALS*OUT_W-1:0] row;
+        wire [REALS*OUT_W-1:0] row, kept;
         wire [ROOTS*REALS*OUT_W-1:0] by_root;
+        assign kept = (REALS * OUT_W)'({row, row} >> OUT_W), made[(chain*TX*TX+k*k)*OUT_W+:REALS*OUT_W] = kept;
         pairbp_gather #(.WIDTH(OUT_W), .COUNT(REALS), .TURNS(LONGEST), .STRIDE(1), .SLACK(LONGEST)) u_row (
             .clk_i, .taps_i(words), .word_i(due[AT+:OUT_W]), .words_o(row)
         );
         pairbp_gather #(
             .WIDTH(REALS * OUT_W), .COUNT(ROOTS), .TURNS(TURNS), .STRIDE(PERIOD), .SLACK(CLOCKS - READ)
-        ) u_roots (
-            .clk_i, .taps_i(taps[LAST:DUE+LONGEST]), .word_i((REALS * OUT_W)'({row, row} >> OUT_W)), .words_o(by_root)
-        );
+        ) u_roots (.clk_i, .taps_i(taps[LAST:DUE+LONGEST]), .word_i(kept), .words_o(by_root));
         for (n = 0; n < ROOTS; n++) begin : g_root
           localparam integer WORD = (chain * TURNS + n) * TX * TX + k * k;
           assign triangle_o[WORD*OUT_W+:REALS*OUT_W] = by_root[n*REALS*OUT_W+:REALS*OUT_W];

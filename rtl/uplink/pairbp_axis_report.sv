@@ -155,6 +155,7 @@ module pairbp_axis_report #(
       // A lattice unit, times the count of levels, by the bits of an axis.
       wire [UNIT_W-1:0] unit[0:7];
       wire [UNBIAS_W-1:0] inverse;
+      wire [1:0] spare_bits = 2'(3'd4 - bits_of(top[INVERSE+1]));
       logic [UNBIAS_W:0] unbias_q;
       for (k = 0; k < 8; k++) begin : g_mode
         localparam integer AXIS_BITS = pairbp_pkg::min(pairbp_pkg::max(k, 1), LEVEL_W);
@@ -172,9 +173,7 @@ module pairbp_axis_report #(
       pairbp_scale #(
           .NOISE_FLOOR(8), .OFFSET(-4), .VALUE_FORMAT(pairbp_pkg::exact(POSITION_W, FRAC)), .FORMAT(SYMBOL_FORMAT),
           .ROOT_FORMAT(pairbp_pkg::format(0, UNBIAS_W + 1, pairbp_uplink_pkg::UNBIAS_FRAC, 0, 0))
-      ) u_symbol (
-          .clk_i, .value_i(position), .root_i({2'(3'd4 - bits_of(top[INVERSE+1])), unbias_q}), .result_o(symbol_o)
-      );
+      ) u_symbol (.clk_i, .value_i(position), .root_i({spare_bits, unbias_q}), .result_o(symbol_o));
     end else begin : g_no_symbol
       wire unused_nearest = ^nearest_i;
       assign symbol_o = '0;

@@ -1,12 +1,13 @@
 `default_nettype none
 
 // The greatest power of two that leaves y room for the streams and for 4 sigma, with H and the noise variance at that
-// gain. Latency TO_SHIFT + fold_latency(2 * RX * TX, CLOCKS, SHIFT_LATENCY).
+// gain. Latency TO_GAIN + fold_latency(2 * RX * TX, CLOCKS, SHIFT_LATENCY).
 module pairbp_gain_control #(
     parameter integer RX = 4,  // receive antennas
     parameter integer TX = 4,  // streams
     parameter integer WHITEN = 1,  // 0 for a design that has no whitener
     parameter integer CLOCKS = 96,  // the least clocks a channel
+    parameter integer READ = CLOCKS,  // clocks for which h_o must hold; fewer need fewer registers
     parameter integer WHITENER_FORMAT = pairbp_uplink_pkg::WHITENER_FORMAT,  // the covariance's factor, and its inverse
     parameter integer WHITE_H_FORMAT = pairbp_uplink_pkg::WHITE_H_FORMAT,  // H, whitened and scaled
     parameter integer WHITE_Y_FORMAT = pairbp_uplink_pkg::WHITE_Y_FORMAT  // y, whitened and scaled
@@ -28,7 +29,7 @@ module pairbp_gain_control #(
   localparam integer POWER_W = pairbp_uplink_pkg::POWER_W;
   localparam integer REALS = RX * TX * 2, ITEM_W = 1 + 5 + W, LEAST_GAIN = pairbp_uplink_pkg::least_gain(TX);
   localparam integer SIGMA_FRAC = 15 + WHITEN * pairbp_uplink_pkg::WHITENER_OCTAVES;
-  localparam integer NOISE_DROP = 2 * (SIGMA_FRAC + LEAST_GAIN) - 32, TO_SHIFT = pairbp_uplink_pkg::TO_SHIFT;
+  localparam integer NOISE_DROP = 2 * (SIGMA_FRAC + LEAST_GAIN) - 32, TO_GAIN = pairbp_plan_pkg::TO_GAIN;
   localparam integer SCALING = pairbp_plan_pkg::fold_latency(REALS, CLOCKS, pairbp_plan_pkg::SHIFT_LATENCY);
   localparam [31:0] LEAST_NOISE = 32'd1 << pairbp_pkg::max(31 - 2 * pairbp_pkg::frac(WHITE_Y_FORMAT), 0);
   localparam integer MOST_WORDS = pairbp_pkg::max(2 * RX, TX);
@@ -68,7 +69,7 @@ module pairbp_gain_control #(
   logic [W-2:0] peak_q;
   logic [4:0] room_q, shift_q, quiet_q;
   wire faint;  // the rounding of the input words rivals the noise
-  pairbp_pipe #(.WIDTH(6), .DEPTH(TO_SHIFT - 1)) u_noise_room (
+  pairbp_pipe #(.WIDTH(6), .DEPTH(TO_GAIN - 1)) u_noise_room (
       .clk_i, .data_i({power_i <= POWER_W'(pairbp_uplink_pkg::FAINT_POWER), room_for_noise(power_i)}),
       .data_o({faint, noise_room})
   );
@@ -87,13 +88,13 @@ module pairbp_gain_control #(
   wire [POWER_W-1:0] power;
   wire [TX-1:0] on;
   pairbp_delay #(
-      .WIDTH(REALS * W), .LATENCY(TO_SHIFT), .CLOCKS(CLOCKS), .READ(pairbp_plan_pkg::beats(REALS, CLOCKS))
+      .WIDTH(REALS * W), .LATENCY(TO_GAIN), .CLOCKS(CLOCKS), .READ(pairbp_plan_pkg::beats(REALS, CLOCKS))
   ) u_columns (.clk_i, .rst_i, .valid_i, .data_i(columns_i), .valid_o(shift_valid), .data_o(columns));
-  pairbp_delay #(.WIDTH(TX + POWER_W), .LATENCY(TO_SHIFT), .CLOCKS(CLOCKS)) u_power (
+  pairbp_delay #(.WIDTH(TX + POWER_W), .LATENCY(TO_GAIN), .CLOCKS(CLOCKS)) u_power (
       .clk_i, .rst_i, .valid_i, .data_i({on_i, power_i}), .valid_o(unused_valid[0]), .data_o({on, power})
   );
   pairbp_shift_bank #(
-      .ITEMS(REALS), .CLOCKS(CLOCKS), .WIDTH(W), .EXPONENT_W(5), .FORMAT(WHITE_H_FORMAT),
+      .ITEMS(REALS), .CLOCKS(CLOCKS), .WIDTH(W), .EXPONENT_W(5), .FORMAT(WHITE_H_FORMAT), .READ(READ),
       .FRAC(pairbp_uplink_pkg::product_frac(WHITEN, WHITENER_FORMAT) + LEAST_GAIN)
   ) u_scale (.clk_i, .rst_i, .valid_i(shift_valid), .items_i(items), .valid_o, .results_o(h_o));
 

@@ -6,6 +6,7 @@
 module pairbp_load_covariance #(
     parameter integer RX = 4,  // receive antennas
     parameter integer CLOCKS = 96,  // the least clocks a channel
+    parameter integer READ = CLOCKS,  // clocks for which the covariance must hold; fewer need fewer registers
     // the scaled covariance, and its elimination
     parameter integer COVARIANCE_FORMAT = pairbp_uplink_pkg::COVARIANCE_FORMAT
 ) (
@@ -23,7 +24,7 @@ module pairbp_load_covariance #(
   localparam integer MEAN_BITS = 7, MEAN_WEIGHT = ((1 << MEAN_BITS) + RX / 2) / RX, MEAN_W = 32 + MEAN_BITS + 1;
   localparam integer TRACE_W = 32 + $clog2(RX), READS = pairbp_plan_pkg::beats(RX * RX, CLOCKS);
   // When the loading is known, then the loaded diagonal, and then the shift.
-  localparam integer SHIFT = $clog2(RX) + pairbp_uplink_pkg::TO_LOADING, LOADED = SHIFT - 2, LOADING = LOADED - 1;
+  localparam integer SHIFT = $clog2(RX) + pairbp_plan_pkg::TO_LOADING, LOADED = SHIFT - 2, LOADING = LOADED - 1;
   localparam integer SCALING = pairbp_plan_pkg::fold_latency(RX * RX, CLOCKS, pairbp_plan_pkg::SHIFT_LATENCY);
   genvar n, m;
 
@@ -68,7 +69,7 @@ module pairbp_load_covariance #(
     peak_q <= any_of(loaded_q);
     shift_q <= leading_zeros(peak_q);
   end
-  pairbp_delay #(.WIDTH(RX * 32), .LATENCY(LOADING), .CLOCKS(CLOCKS)) u_variances (
+  pairbp_delay #(.WIDTH(RX * 32), .LATENCY(LOADING), .CLOCKS(CLOCKS), .READ(SHIFT - LOADING + SCALING)) u_variances (
       .clk_i, .rst_i, .valid_i, .data_i(variances), .valid_o(loading_valid), .data_o(late_variances)
   );
   pairbp_delay #(.WIDTH(RX * 32), .LATENCY(SHIFT - LOADED), .CLOCKS(CLOCKS), .READ(READS)) u_loaded (
@@ -82,7 +83,7 @@ module pairbp_load_covariance #(
   wire [RX*RX*ITEM_W-1:0] items;
   wire [RX*RX*W-1:0] scaled;
   pairbp_shift_bank #(
-      .ITEMS(RX * RX), .CLOCKS(CLOCKS), .WIDTH(33), .FRAC(32), .EXPONENT_W(5), .FORMAT(COVARIANCE_FORMAT)
+      .ITEMS(RX * RX), .CLOCKS(CLOCKS), .WIDTH(33), .FRAC(32), .EXPONENT_W(5), .FORMAT(COVARIANCE_FORMAT), .READ(READ)
   ) u_scale (.clk_i, .rst_i, .valid_i(shift_valid), .items_i(items), .valid_o, .results_o(scaled));
   pairbp_delay #(.WIDTH(5), .LATENCY(SCALING), .CLOCKS(CLOCKS)) u_shift (
       .clk_i, .rst_i, .valid_i(shift_valid), .data_i(shift_q), .valid_o(unused_valid[1]), .data_o(shift_o)

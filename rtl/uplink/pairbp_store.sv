@@ -26,10 +26,9 @@ module pairbp_store #(
   wire [READ:0] reading;
   wire [BEAT_W-1:0] written, word;
   wire [BEATS*BEAT_W-1:0] words;
-  wire write = writing[BEATS:1] != '0;
-  wire unused_bits = ^{writing[0], reading, words};
+  wire unused_bits = ^{reading, words};
+  logic writing_q, reading_q;
   logic [ADDRESS_W-1:0] write_q, read_q;
-  logic [BEAT_W-1:0] word_q;  // a RAM's output is slow, so a register follows it
   pairbp_pulse #(.DEPTH(BEATS)) u_writing (.clk_i, .rst_i, .valid_i(write_i), .taps_o(writing));
   pairbp_pulse #(.DEPTH(READ)) u_reading (.clk_i, .rst_i, .valid_i(read_i), .taps_o(reading));
   assign written_o = writing[BEATS], valid_o = reading[READ], data_o = words[WIDTH-1:0];
@@ -37,19 +36,19 @@ module pairbp_store #(
   pairbp_serialise #(.WIDTH(BEAT_W), .BEATS(BEATS)) u_serialise (
       .clk_i, .rst_i, .valid_i(write_i), .words_i((BEATS * BEAT_W)'(data_i)), .beat_o(written)
   );
-  pairbp_ram #(.WIDTH(BEAT_W), .ADDRESS_W(ADDRESS_W), .DEPTH(DEPTH)) u_ram (
-      .clk_i, .write_i(write), .write_address_i(write_q), .data_i(written),
-      .read_i(reading[BEATS:1] != '0), .read_address_i(read_q), .data_o(word)
+  pairbp_banks #(.WIDTH(BEAT_W), .DEPTH(DEPTH)) u_banks (
+      .clk_i, .write_i(writing_q), .write_address_i(write_q), .data_i(written),
+      .read_i(reading_q), .read_address_i(read_q), .data_o(word)
   );
   pairbp_gather #(.WIDTH(BEAT_W), .COUNT(BEATS), .TURNS(BEATS), .STRIDE(1)) u_gather (
-      .clk_i, .taps_i(reading[READ-1-:BEATS]), .word_i(word_q), .words_o(words)
+      .clk_i, .taps_i(reading[READ-1-:BEATS]), .word_i(word), .words_o(words)
   );
 
   always_ff @(posedge clk_i) begin
-    if (rst_i || (write && write_q == ADDRESS_W'(DEPTH - 1))) write_q <= '0;
-    else if (write) write_q <= write_q + 1'b1;
+    {writing_q, reading_q} <= rst_i ? '0 : {writing[BEATS-1:0] != '0, reading[BEATS-1:0] != '0};
+    if (rst_i || (writing_q && write_q == ADDRESS_W'(DEPTH - 1))) write_q <= '0;
+    else if (writing_q) write_q <= write_q + 1'b1;
     read_q <= read_i ? ADDRESS_W'(place_i) << $clog2(BEATS) : read_q + 1'b1;
-    word_q <= word;
   end
 endmodule
 

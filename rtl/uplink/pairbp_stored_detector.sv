@@ -58,7 +58,7 @@ module pairbp_stored_detector #(
     output logic stored_o,  // a pulse, after which that channel may be read
 
     input wire read_i,  // a pulse, ahead of a vector
-    input wire [$clog2(PLACES)-1:0] place_i,  // that of its channel; read with the pulse
+    input wire [$clog2(PLACES)-1:0] place_i,  // that of its channel; held
     input wire [RX*2*pairbp_pkg::width(Y_FORMAT)-1:0] y_i,  // y[RX], complex, in Y_FORMAT
     input wire [TX*BITS*8-1:0] prior_i,  // [TX][BITS] bytes, with LLR_FORMAT's fraction; read only with SOFT_INPUT
 
@@ -78,8 +78,9 @@ module pairbp_stored_detector #(
   localparam integer STEPS_W = TX * pairbp_pkg::width(ESTIMATE_FORMAT), R_W = TX * pairbp_pkg::width(NODE_FORMAT);
   localparam integer TOPS_W = TX * (BITS / 2), TRIANGLE_W = TX * TX * pairbp_pkg::width(TRIANGLE_FORMAT);
   localparam integer CORRELATIONS_W = pairbp_plan_pkg::pairs(TX) * 2 * pairbp_pkg::width(CORRELATION_FORMAT);
-  // What only this architecture keeps: the triangles, or the order above the correlations.
-  localparam integer OWN_W = BP == 0 ? TX * TRIANGLE_W : TX * $clog2(TX) + CORRELATIONS_W;
+  // What only this architecture keeps: each root's first diagonal, or the order above the correlations.
+  localparam integer OWN_W = BP == 0 ? TX * DIAGONAL_W : TX * $clog2(TX) + CORRELATIONS_W;
+  localparam integer EQUALISE = pairbp_plan_pkg::equalise_latency(RX, TX, BITS, CLOCKS);
   genvar j;
 
   wire state_valid, vector_valid;
@@ -95,8 +96,7 @@ module pairbp_stored_detector #(
       .written_o(stored_o), .read_i, .place_i, .valid_o(vector_valid), .data_o({own, top, root, r, step, filter})
   );
   pairbp_delay #(
-      .WIDTH(TX * DIAGONAL_W + TOPS_W + ROOT_W + STEPS_W), .CLOCKS(CLOCKS),
-      .LATENCY(pairbp_plan_pkg::equalise_latency(RX, TX, BITS, CLOCKS))
+      .WIDTH(TX * DIAGONAL_W + TOPS_W + ROOT_W + STEPS_W), .LATENCY(EQUALISE), .CLOCKS(CLOCKS)
   ) u_for_the_report (
       .clk_i, .rst_i, .valid_i(vector_valid), .data_i({diagonal, top, root, step}),
       .valid_o(report_o), .data_o({diagonal_o, top_o, root_o, step_o})
@@ -106,33 +106,41 @@ module pairbp_stored_detector #(
     if (BP == 0) begin : g_search
       wire unused_parameters =
           ^{ITERATIONS, WEIGHT, SERIAL, BEST_ORDER, VARIANCE_FORMAT, RESIDUAL_FORMAT, SCORE_FORMAT};
+      wire [TX*TRIANGLE_W-1:0] made_triangle, triangle;
+      wire [TX-1:0] coming;
+      wire [TRIANGLE_W-1:0] passing;
+      wire unused_but_for_the_diagonals = ^made_triangle;
       pairbp_triangle_path #(
           .RX(RX), .TX(TX), .BITS(BITS), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CHANNEL_CLOCKS),
-          .READ(pairbp_uplink_pkg::BEATS),
-          .H_FORMAT(H_FORMAT), .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .GRAM_FORMAT(GRAM_FORMAT),
-          .ROOT_FORMAT(ROOT_FORMAT),
+          .READ(pairbp_uplink_pkg::BEATS), .H_FORMAT(H_FORMAT), .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT),
+          .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT),
           .FACTOR_FORMAT(FACTOR_FORMAT), .CORRELATION_FORMAT(CORRELATION_FORMAT), .NODE_FORMAT(NODE_FORMAT),
           .FILTER_FORMAT(FILTER_FORMAT), .ESTIMATE_FORMAT(ESTIMATE_FORMAT), .TRIANGLE_FORMAT(TRIANGLE_FORMAT)
       ) u_triangle_path (
           .valid_i(channel_i), .valid_o(state_valid), .filter_o(made_filter), .step_o(made_step), .r_o(made_r),
-          .root_o(made_root), .top_o(made_top), .triangle_o(made_own), .*
+          .root_o(made_root), .top_o(made_top), .triangle_o(made_triangle), .coming_o(coming), .passing_o(passing), .*
       );
+      pairbp_triangle_store #(
+          .TX(TX), .SLOTS(pairbp_plan_pkg::slots(BITS, WINDOW)), .CLOCKS(CLOCKS), .PLACES(PLACES),
+          .LATENCY(pairbp_uplink_pkg::READ_LATENCY + EQUALISE + 1), .TRIANGLE_FORMAT(TRIANGLE_FORMAT)
+      ) u_triangle_store (.coming_i(coming), .passing_i(passing), .triangle_o(triangle), .*);
       pairbp_search_path #(
           .RX(RX), .TX(TX), .BITS(BITS), .LLR_SCALE(LLR_SCALE), .WINDOW(WINDOW), .KNEE(KNEE), .NEAREST(NEAREST),
           .SOFT_INPUT(SOFT_INPUT), .CLOCKS(CLOCKS), .H_FORMAT(H_FORMAT), .Y_FORMAT(Y_FORMAT),
           .NOISE_VAR_FORMAT(NOISE_VAR_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .NODE_FORMAT(NODE_FORMAT),
           .COEFFICIENT_FORMAT(COEFFICIENT_FORMAT), .ERROR_FORMAT(ERROR_FORMAT), .COST_FORMAT(COST_FORMAT),
           .LLR_FORMAT(LLR_FORMAT), .FILTER_FORMAT(FILTER_FORMAT), .ESTIMATE_FORMAT(ESTIMATE_FORMAT),
-          .TRIANGLE_FORMAT(TRIANGLE_FORMAT)
+          .TRIANGLE_FORMAT(TRIANGLE_FORMAT), .IN_TURN(1)
       ) u_search_path (
           .valid_i(vector_valid), .filter_i(filter), .step_i(step), .r_i(r), .root_i(root), .top_i(top),
-          .triangle_i(own), .*
+          .triangle_i(triangle), .*
       );
       for (j = 0; j < TX; j++) begin : g_root
-        assign diagonal[j*DIAGONAL_W+:DIAGONAL_W] = own[j*TRIANGLE_W+:DIAGONAL_W];
+        assign made_own[j*DIAGONAL_W+:DIAGONAL_W] = made_triangle[j*TRIANGLE_W+:DIAGONAL_W];
       end
+      assign diagonal = own;
     end else begin : g_ring
-      wire unused_parameters = ^NEAREST;
+      wire unused_parameters = ^{NEAREST, TRIANGLE_W};
       pairbp_channel_path #(
           .RX(RX), .TX(TX), .BITS(BITS), .BP(BP), .BEST_ORDER(BEST_ORDER), .NOISE_FLOOR(NOISE_FLOOR),
           .CLOCKS(CHANNEL_CLOCKS), .READ(pairbp_uplink_pkg::BEATS), .H_FORMAT(H_FORMAT),

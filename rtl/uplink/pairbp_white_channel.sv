@@ -1,13 +1,15 @@
 `default_nettype none
 
 // From a channel's raw words to those that a receiver takes, and to what its vectors need. All are held.
-// Latency that of pairbp_whitener, pairbp_whiten and pairbp_gain_control in turn.
+// Latency white_channel_latency(RX, TX, WHITEN, CLOCKS).
 module pairbp_white_channel #(
     parameter integer RX = 4,  // receive antennas
     parameter integer TX = 4,  // streams
     parameter integer BITS = 8,  // the most bits a symbol
     parameter integer WHITEN = 1,  // 1 for a covariance, 0 for a variance
     parameter integer CLOCKS = 96,  // the least clocks a channel
+    parameter integer READ = CLOCKS,  // clocks for which h_o and bits_o must hold; fewer need fewer registers
+    parameter integer WHITENER_READ = CLOCKS,  // the same for whitener_o and singular_o
     parameter integer TAG_W = 1,  // bits of the tag
     // the scaled covariance, and its elimination
     parameter integer COVARIANCE_FORMAT = pairbp_uplink_pkg::COVARIANCE_FORMAT,
@@ -36,12 +38,8 @@ module pairbp_white_channel #(
 );
   localparam integer H_W = RX * TX * 32, WHITE_W = 2 * pairbp_pkg::width(WHITE_H_FORMAT);
   localparam integer WHITENER_W = RX * RX * pairbp_pkg::width(WHITENER_FORMAT), POWER_W = pairbp_uplink_pkg::POWER_W;
-  localparam integer WHITENER = WHITEN == 0 ? 1 :
-      $clog2(RX) + pairbp_uplink_pkg::TO_LOADING + pairbp_plan_pkg::lean_factor_latency(RX, CLOCKS) +
-      pairbp_plan_pkg::fold_latency(RX * RX, CLOCKS, pairbp_plan_pkg::SHIFT_LATENCY);
-  localparam integer PRODUCTS = WHITEN * pairbp_plan_pkg::bank_latency(RX * TX, CLOCKS, RX, 1);
-  localparam integer GAIN =
-      pairbp_uplink_pkg::TO_SHIFT + pairbp_plan_pkg::fold_latency(2 * RX * TX, CLOCKS, pairbp_plan_pkg::SHIFT_LATENCY);
+  localparam integer WHITENER = pairbp_plan_pkg::whitener_latency(RX, WHITEN, CLOCKS);
+  localparam integer LATENCY = pairbp_plan_pkg::white_channel_latency(RX, TX, WHITEN, CLOCKS);
   genvar j, n;
 
   wire whitener_valid, columns_valid, singular, clipped;
@@ -64,24 +62,27 @@ module pairbp_white_channel #(
       .valid_o(whitener_valid), .whitener_o(whitener), .power_o(power), .singular_o(singular)
   );
   pairbp_whiten #(
-      .RX(RX), .COLUMNS(TX), .WHITEN(WHITEN), .CLOCKS(CLOCKS), .TAG_W(TX + POWER_W), .WHITENER_FORMAT(WHITENER_FORMAT)
+      .RX(RX), .COLUMNS(TX), .WHITEN(WHITEN), .CLOCKS(CLOCKS), .TAG_W(TX + POWER_W), .WHITENER_FORMAT(WHITENER_FORMAT),
+      .READ(pairbp_plan_pkg::TO_GAIN + pairbp_plan_pkg::beats(2 * RX * TX, CLOCKS))
   ) u_whiten (
       .clk_i, .rst_i, .valid_i(whitener_valid), .whitener_i(whitener), .columns_i(h), .tag_i({on, power}),
       .valid_o(columns_valid), .products_o(columns), .tag_o({late_on, late_power})
   );
   pairbp_gain_control #(
-      .RX(RX), .TX(TX), .WHITEN(WHITEN), .CLOCKS(CLOCKS), .WHITENER_FORMAT(WHITENER_FORMAT),
+      .RX(RX), .TX(TX), .WHITEN(WHITEN), .CLOCKS(CLOCKS), .READ(READ), .WHITENER_FORMAT(WHITENER_FORMAT),
       .WHITE_H_FORMAT(WHITE_H_FORMAT), .WHITE_Y_FORMAT(WHITE_Y_FORMAT)
   ) u_gain_control (.valid_i(columns_valid), .columns_i(columns), .power_i(late_power), .on_i(late_on), .*);
 
   pairbp_delay #(.WIDTH(TX + H_W), .LATENCY(WHITENER), .CLOCKS(CLOCKS)) u_h (
       .clk_i, .rst_i, .valid_i, .data_i({given_on, h_i}), .valid_o(unused_valid[0]), .data_o({on, h})
   );
-  pairbp_delay #(.WIDTH(1 + WHITENER_W), .LATENCY(PRODUCTS + GAIN), .CLOCKS(CLOCKS)) u_late_whitener (
+  pairbp_delay #(
+      .WIDTH(1 + WHITENER_W), .LATENCY(LATENCY - WHITENER), .CLOCKS(CLOCKS), .READ(WHITENER_READ)
+  ) u_late_whitener (
       .clk_i, .rst_i, .valid_i(whitener_valid), .data_i({singular, whitener}),
       .valid_o(unused_valid[1]), .data_o({singular_o, whitener_o})
   );
-  pairbp_delay #(.WIDTH(TAG_W + 1 + TX * 8), .LATENCY(WHITENER + PRODUCTS + GAIN), .CLOCKS(CLOCKS)) u_tag (
+  pairbp_delay #(.WIDTH(TAG_W + 1 + TX * 8), .LATENCY(LATENCY), .CLOCKS(CLOCKS)) u_tag (
       .clk_i, .rst_i, .valid_i, .data_i({tag_i, clipped, bits_i}),
       .valid_o(unused_valid[2]), .data_o({tag_o, clipped_o, bits})
   );

@@ -7,6 +7,7 @@ module pairbp_whiten #(
     parameter integer COLUMNS = 1,  // of H or of y
     parameter integer WHITEN = 1,  // 0 for a design that has no whitener
     parameter integer CLOCKS = 8,  // the least clocks from one set of columns to the next
+    parameter integer READ = CLOCKS,  // clocks for which the products must hold; fewer need fewer registers
     parameter integer TAG_W = 1,  // bits of the tag
     parameter integer WHITENER_FORMAT = pairbp_uplink_pkg::WHITENER_FORMAT  // the covariance's factor, and its inverse
 ) (
@@ -33,7 +34,7 @@ module pairbp_whiten #(
       wire [ITEMS*2*OUT_W-1:0] exchanged;
       pairbp_dot_bank #(
           .ITEMS(ITEMS), .CLOCKS(CLOCKS), .TERMS(RX), .LEAN(1), .TAG_W(TAG_W), .A_FORMAT(WHITENER_FORMAT),
-          .B_FORMAT(pairbp_pkg::exact(16, 15)),
+          .B_FORMAT(pairbp_pkg::exact(16, 15)), .READ(READ),
           .FORMAT(pairbp_pkg::exact(OUT_W, pairbp_uplink_pkg::product_frac(WHITEN, WHITENER_FORMAT)))
       ) u_products (.items_i(items), .results_o(exchanged), .*);
       for (n = 0; n < ITEMS; n++) begin : g_item
@@ -47,7 +48,7 @@ module pairbp_whiten #(
         assign products_o[n*2*OUT_W+:2*OUT_W] = {exchanged[2*n*OUT_W+:OUT_W], exchanged[(2*n+1)*OUT_W+:OUT_W]};
       end
     end else begin : g_wider
-      wire unused_inputs = ^{clk_i, rst_i, whitener_i, CLOCKS, ITEM_W};
+      wire unused_inputs = ^{clk_i, rst_i, whitener_i, CLOCKS, READ, ITEM_W};
       assign valid_o = valid_i, tag_o = tag_i;
       for (n = 0; n < 2 * ITEMS; n++) begin : g_real
         assign products_o[n*OUT_W+:OUT_W] = OUT_W'($signed(columns_i[n*16+:16]));

@@ -1,7 +1,7 @@
 `default_nettype none
 
 // The matrix that whitens the noise, and the power of the noise that it leaves. Without WHITEN it loads a variance.
-// Latency that of pairbp_load_covariance and lean_factor_latency(RX, CLOCKS), or without WHITEN 1.
+// Latency whitener_latency(RX, WHITEN, CLOCKS).
 module pairbp_whitener #(
     parameter integer RX = 4,  // receive antennas
     parameter integer WHITEN = 1,  // 1 for a covariance, 0 for a variance
@@ -27,19 +27,24 @@ module pairbp_whitener #(
 
   generate
     if (WHITEN != 0) begin : g_covariance
+      localparam integer ROOT_WAIT = pairbp_plan_pkg::root_wait(RX, CLOCKS);
       wire loaded_valid, early_negative, negative;
       wire [RX*(RX+1)*2*pairbp_pkg::width(COVARIANCE_FORMAT)-1:0] covariance;
       wire [RX*(RX+1)*2*W-1:0] factor;
       wire [4:0] early_shift, shift;
       wire [RX-1:0] small_pivot;
       wire unused_factor = ^factor;
-      pairbp_load_covariance #(.RX(RX), .CLOCKS(CLOCKS), .COVARIANCE_FORMAT(COVARIANCE_FORMAT)) u_load_covariance (
+      pairbp_load_covariance #(
+          .RX(RX), .CLOCKS(CLOCKS), .READ(pairbp_plan_pkg::factor_step_reads(RX, CLOCKS) + ROOT_WAIT),
+          .COVARIANCE_FORMAT(COVARIANCE_FORMAT)
+      ) u_load_covariance (
           .clk_i, .rst_i, .valid_i, .noise_cov_i(noise_i),
           .valid_o(loaded_valid), .covariance_o(covariance), .shift_o(early_shift), .negative_o(early_negative)
       );
       pairbp_factor #(
           .TX(RX), .NOISE_FLOOR(2 * pairbp_uplink_pkg::WHITENER_OCTAVES), .CLOCKS(CLOCKS), .TAG_W(6), .SOLVE(0),
-          .LEAN(1), .GRAM_FORMAT(COVARIANCE_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FACTOR_FORMAT(WHITENER_FORMAT)
+          .LEAN(1), .ROOT_WAIT(ROOT_WAIT), .GRAM_FORMAT(COVARIANCE_FORMAT), .ROOT_FORMAT(ROOT_FORMAT),
+          .FACTOR_FORMAT(WHITENER_FORMAT)
       ) u_inverse (
           .clk_i, .rst_i, .valid_i(loaded_valid), .gram_i(covariance), .tag_i({early_negative, early_shift}),
           .valid_o, .factor_o(factor), .tag_o({negative, shift})

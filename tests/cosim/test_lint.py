@@ -25,7 +25,7 @@ LINTED = [
         "detector",
         Design.default(2, 3, "qam64", "layered", window=3, soft_input=True, clocks=3, channel_clocks=16),
     ),
-    ("detector", Design.default(2, 2, "qam256", "layered", preset="uplink")),
+    ("detector", Design.default(4, 4, "qam256", "layered", preset="uplink")),
     (
         "detector",
         Design.default(3, 1, "qam16", preset="uplink", whiten=False, symbols=False, soft_input=True),

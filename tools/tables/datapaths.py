@@ -68,13 +68,14 @@ class Datapath(NamedTuple):
     @property
     def defaults(self) -> dict[str, str]:
         """As a module's header gives them."""
-        numbers = {name: str(value) for name, value in rtl_parameters(self.default).items()}
-        theirs = {name: self.within.defaults.get(name, "") for name in self.formats} if self.within else {}
-        return (
-            numbers
-            | theirs
-            | {name: f"{self.package}::{self.default_format(name)}" for name in self.own_formats}
-        )
+        values = rtl_parameters(self.default)
+        found = {name: str(value) for name, value in values.items()}
+        if self.within:
+            same = (
+                name for name, value in rtl_parameters(self.within.default).items() if values[name] == value
+            )
+            found |= {name: self.within.defaults[name] for name in same}
+        return found | {name: f"{self.package}::{self.default_format(name)}" for name in self.own_formats}
 
 
 def _default(architecture: str, modulation: str) -> Design:

@@ -19,9 +19,9 @@ if TYPE_CHECKING:
 
 _MARK = b'"format": "pairbp-synth"'
 _DEFAULT_MHZ, _DEFAULT_ACTIVITY = 100.0, 0.1
-_CHECK_VECTORS = 16
+_CHECK_VECTORS, _MOST_THINNING = 16, 8
 _FPGA_FLAGS = ("target", "no_route", "no_block_ram", "seed", "router")
-_CELL_FLAGS = ("flip_flop_rams", "no_clock_gates", "smallest", "activity")
+_CELL_FLAGS = ("flip_flop_rams", "no_clock_gates", "smallest", "thin", "activity")
 
 
 def register(commands: "arguments.Commands") -> None:
@@ -47,6 +47,9 @@ def register(commands: "arguments.Commands") -> None:
     cells.add_argument("--flip-flop-rams", action="store_true", help="in place of black boxes")
     cells.add_argument("--no-clock-gates", action="store_true", help="make each enable a multiplexer")
     cells.add_argument("--smallest", action="store_true", help="ripple every carry, for a slower clock")
+    cells.add_argument(
+        "--thin", type=int, metavar="N", help="move registers over up to N stages, to need fewer"
+    )
     cells.add_argument(
         "--activity", type=float, help=f"each net's transitions a clock (default: {_DEFAULT_ACTIVITY:g})"
     )
@@ -103,7 +106,8 @@ def _in_cells(args: argparse.Namespace, design: "Design", top: "Top") -> float:
     from ..synth.asic import liberty, mapping, models, report, timing
 
     _refuse(args, _FPGA_FLAGS, "is for an FPGA, so it cannot go with --liberty")
-    choices = mapping.Choices(args.flip_flop_rams, not args.no_clock_gates, args.smallest)
+    thin = whole_number("--thin", args.thin or 0, 0, _MOST_THINNING)
+    choices = mapping.Choices(args.flip_flop_rams, not args.no_clock_gates, args.smallest, thin)
     activity = _DEFAULT_ACTIVITY if args.activity is None else args.activity
     if not 0 <= activity <= 1:
         raise PairbpError(f"--activity must be from 0 to 1 transitions a clock, not {activity:g}")

@@ -63,10 +63,10 @@ def _compare(args: argparse.Namespace) -> None:
 
 def _consequences(designs: "list[Design]") -> list[list[str]]:
     from ..exploration.cost import estimate_cost
-    from ..exploration.report.rows import RESOURCES
+    from ..exploration.report.rows import RESOURCES, shown
 
     costs = [estimate_cost(design) for design in designs]
     rows = [["latency, clocks", *(str(design.latency) for design in designs)]]
     for name, heading in RESOURCES.items():
-        rows.append([f"{heading}, estimated", *(str(getattr(cost, name)) for cost in costs)])
+        rows.append([f"{heading}, estimated", *(shown(name, getattr(cost, name)) for cost in costs)])
     return rows

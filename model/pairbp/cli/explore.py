@@ -43,7 +43,7 @@ def register(commands: "arguments.Commands") -> None:
         type=arguments.name_list,
         metavar="NAME=LEVEL",
         help="the hard links that the winner must tolerate: none, usual, or levels as in "
-        "correlation=0.9,spread_db=40,understate_db=20 (default: usual for a receiver, else none)",
+        "correlation=0.9,spread_db=40,understate_db=20 (default: usual for a receiver or an uplink)",
     )
     parser.add_argument(
         "--pin",
@@ -64,6 +64,12 @@ def register(commands: "arguments.Commands") -> None:
         type=arguments.positive_integer,
         metavar="N",
         help="the winner is folded to fit N, unless clocks is pinned",
+    )
+    parser.add_argument(
+        "--minimise",
+        default="luts",
+        metavar="SIZE",
+        help="luts (default) for an FPGA, or kge for standard cells",
     )
     parser.add_argument(
         "--time-limit", type=float, metavar="SECONDS", help="stop searching then, and confirm the best so far"
@@ -116,6 +122,7 @@ def run(args: argparse.Namespace) -> None:
         seed=args.seed,
         bear=hard_links.checked(hard_links.parse(args.bear), design),
         from_file=args.channels is not None,
+        minimise=args.minimise,
     )
     result = api.carry_out(request, args.output, args.cluster, progress=True)
     print(tables.summary(result.data), end="")

@@ -1,4 +1,4 @@
-"""The uplink's latencies in clocks, round its detector. pairbp_uplink.sv has the same sums."""
+"""The uplink's latencies in clocks, round its detector. The RTL has the same sums."""
 
 from . import timing
 from .levels import axis_bits
@@ -8,7 +8,7 @@ from .timing import SCALE, SHIFT, fold, mac_bank
 from .uplink import UNBIAS_BITS, detector_of, factoriser_of
 from .widths import clog2
 
-TO_LOADING, TO_SHIFT = 6, 4
+TO_LOADING, TO_GAIN = 6, 4
 """From R to its loaded diagonal's shift, beside a tree of sums; and from whitened H to the gain's shift."""
 BEATS = 4
 """The words of the store that a channel takes."""
@@ -21,8 +21,13 @@ def load_covariance(d: Settings) -> int:
     return clog2(d.rx) + TO_LOADING + fold(d.rx * d.rx, d.channel_clocks, SHIFT)
 
 
+def root_wait(d: Settings) -> int:
+    """The steps that factor R share one rsqrt if there is time, and then each waits so much longer."""
+    return d.rx + 2 if d.rx > 1 and d.channel_clocks >= 3 * d.rx else 0
+
+
 def whitener(d: Settings) -> int:
-    return load_covariance(d) + timing.factor(factoriser_of(d)) if d.whiten else 1
+    return load_covariance(d) + timing.factor(factoriser_of(d)) + d.rx * root_wait(d) if d.whiten else 1
 
 
 def whiten(d: Settings, columns: int, clocks: int) -> int:
@@ -30,7 +35,7 @@ def whiten(d: Settings, columns: int, clocks: int) -> int:
 
 
 def gain_control(d: Settings) -> int:
-    return TO_SHIFT + fold(2 * d.rx * d.tx, d.channel_clocks, SHIFT)
+    return TO_GAIN + fold(2 * d.rx * d.tx, d.channel_clocks, SHIFT)
 
 
 def white_channel(d: Settings) -> int:

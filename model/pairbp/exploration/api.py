@@ -56,6 +56,7 @@ def explore(
     pinned: Collection[str] | Mapping[str, Any] = (),
     multiplier_width: int | str | tuple[int, int] = 18,
     max_multipliers: int | None = None,
+    minimise: str = "luts",
     time_limit: float | None = None,
     sweep: Mapping[str, Any] | None = None,
     channels: ArrayLike | str | os.PathLike[str] | None = None,
@@ -89,6 +90,7 @@ def explore(
             ``"25x18"`` or ``(25, 18)``, which are then what is counted.
         max_multipliers: the most that the winner may take. It is folded further if need be, unless
             ``clocks`` is pinned.
+        minimise: ``"luts"`` for an FPGA, or ``"kge"`` for standard cells.
         time_limit: seconds after which the search stops, and its best design so far is confirmed.
         sweep: in place of a search, every combination of these values, as in ``{"cost": [5, 6, 7]}``.
         channels: measured channels, (..., rx, tx), or a file of them. The default is i.i.d. Rayleigh.
@@ -138,7 +140,18 @@ def explore(
         isinstance(channels, str | os.PathLike),
     )
     request = Request(
-        design, link, max_loss, max_floor, names, multipliers, time_limit, values, seed, hard, from_file
+        design,
+        link,
+        max_loss,
+        max_floor,
+        names,
+        multipliers,
+        time_limit,
+        values,
+        seed,
+        hard,
+        from_file,
+        minimise,
     )
     return carry_out(request, directory, cluster, progress)
 

@@ -17,6 +17,7 @@ from .hard_links import Levels
 from .judge import Score
 from .multipliers import ANY_WIDTH, Multipliers, most_folding
 from .space import SETTINGS, Space, fitted
+from .trials import AREAS
 
 USUAL_BUDGET = Score(0.1, 0.1, 1e-5, 1)
 PINNABLE = (*FORMAT_NAMES, *SETTINGS)
@@ -43,6 +44,7 @@ class Request:
     bear: Levels
     from_file: bool = False
     """Whether the channels came from a file, which may hold y and noise too."""
+    minimise: str = "luts"
 
     def __post_init__(self) -> None:
         require_design(self.design, (self.link.channels.rx, self.link.channels.tx))
@@ -53,6 +55,7 @@ class Request:
             ),
             "seed": whole_number("seed", self.seed, 0, 10**30),
             "pinned": pin_names(self.pinned),
+            "minimise": choose("minimise", self.minimise, AREAS),
         }
         if self.max_loss is not None:
             checked["max_loss"] = real_number(
@@ -184,4 +187,5 @@ class Request:
             "sweep": {name: list(map(str, values)) for name, values in self.sweep.items()},
             "seed": self.seed,
             **({"bear": self.bear} if self.bear else {}),
+            **({"minimise": self.minimise} if self.minimise != "luts" else {}),
         }

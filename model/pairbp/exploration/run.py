@@ -76,8 +76,8 @@ class _Run:
         self._workers, self._bar = workers, bar
         self._began, self._judges = time.monotonic(), dict[Options, Judge]()
         many = self.judge_many if workers.remote else None  # one design keeps a few local cores busy
-        cost = request.multipliers.cost
-        self.trials = Trials(lambda design: self.judge(design)(design), journal, bar.update, many, cost)
+        price = request.multipliers.cost, request.minimise
+        self.trials = Trials(lambda design: self.judge(design)(design), journal, bar.update, many, *price)
         self.aim = _aim(request.budget, Score(0, 0, 0))
         self.progress, self.confirmation = progress, Confirmation(request, workers, journal, progress)
 
@@ -218,7 +218,8 @@ class _Run:
         best, least_area = trials.nearest(r.budget), 0.0
         for attempt, growth in enumerate((*_BACK_OFF, float("inf"), float("inf"))):
             trial = next((t for t in trials.within(limits) if t.area >= least_area), best)
-            self.stage(f"confirmation of a design of {trial.cost.luts} LUTs")
+            size = f"{trial.cost.kge:.1f} kGE" if r.minimise == "kge" else f"{trial.cost.luts} LUTs"
+            self.stage(f"confirmation of a design of {size}")
             checks = self.confirmation.checks(trial.design, attempt, found.points, self.hard_links)
             found.attempts.append((trial, checks))
             found.chosen, found.met = trial, checks[-1].met and trial.score.waterfall_db <= r.budget.loss_db

@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..design.design import Design
 from .judge import Score
 from .space import Move, Space
-from .trials import Trial, Trials, area
+from .trials import Trial, Trials
 
 _PARTS = ("integer", "fraction", "rounding", "rounded", "value")
 _NOISE = 0.01
@@ -30,9 +30,6 @@ class Search:
     def _shares(self, trial: Trial) -> Floats:
         return np.divide(trial.score, self.limits)
 
-    def _area(self, design: Design) -> float:
-        return area(self.trials.cost(design))
-
     def descend(self, best: Trial) -> Trial:
         """Take the step that saves most for its harm, until none fits the limits."""
         while (better := self._pass(best)) is not best:  # a lower noise floor frees integer bits, for one
@@ -44,11 +41,11 @@ class Search:
         turn = count()
         queue = [(0.0, next(turn), move) for move in self.space.moves(best.design, _PARTS, (-1,))]
         first = (self.space.moved(best.design, move) for *_, move in queue)
-        self.trials.expect(design for design in first if design and self._area(design) < best.area)
+        self.trials.expect(design for design in first if design and self.trials.area(design) < best.area)
         while queue:
             *_, move = heapq.heappop(queue)
             design = self.space.moved(best.design, move)
-            if not design or (saving := best.area - self._area(design)) <= 0:
+            if not design or (saving := best.area - self.trials.area(design)) <= 0:
                 continue
             if not self.meets(trial := self.trials(design)):
                 continue

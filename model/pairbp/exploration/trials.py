@@ -11,6 +11,12 @@ from .cost import Cost, estimate_cost
 from .judge import Score
 
 _LUTS_A_MULTIPLIER = 100
+AREAS: dict[str, Callable[[Cost], float]] = {
+    # Flip-flops only break ties: an FPGA has one beside every LUT.
+    "luts": lambda cost: cost.luts + _LUTS_A_MULTIPLIER * cost.multipliers + cost.flip_flops / 1000,
+    "kge": lambda cost: 1000 * cost.kge,
+}
+"""What a search can make least, by the figure that its front is drawn against."""
 
 
 class OutOfTimeError(Exception):
@@ -21,15 +27,7 @@ class Trial(NamedTuple):
     design: Design
     score: Score
     cost: Cost
-
-    @property
-    def area(self) -> float:
-        return area(self.cost)
-
-
-def area(cost: Cost) -> float:
-    """What the search makes least. Flip-flops only break ties: an FPGA has one beside every LUT."""
-    return cost.luts + _LUTS_A_MULTIPLIER * cost.multipliers + cost.flip_flops / 1000
+    area: float
 
 
 def key_of(design: Design) -> str:
@@ -46,8 +44,9 @@ class Trials:
         tick: Callable[[], object],
         judge_many: Callable[[Iterator[Design]], Iterable[tuple[Design, Score]]] | None = None,
         cost: Callable[[Design], Cost] = estimate_cost,
+        minimise: str = "luts",
     ) -> None:
-        self.cost = cost
+        self._cost, self._minimise = cost, minimise
         self._judge, self._journal, self._tick, self._judge_many = judge, journal, tick, judge_many
         self.seen: dict[Design, Trial] = {}
         self.deadline = float("inf")
@@ -59,9 +58,13 @@ class Trials:
             if key not in self._journal and time.monotonic() > self.deadline:
                 raise OutOfTimeError
             score = Score(*self._journal.recall(key, lambda: self._judge(design)))
-            self.seen[design] = Trial(design, score, self.cost(design))
+            cost = self._cost(design)
+            self.seen[design] = Trial(design, score, cost, AREAS[self._minimise](cost))
             self._tick()
         return self.seen[design]
+
+    def area(self, design: Design) -> float:
+        return AREAS[self._minimise](self._cost(design))
 
     def expect(self, designs: Iterable[Design | None]) -> None:
         """Judge side by side what is about to be tried. Only the journal hears, so no result can change."""
@@ -78,9 +81,11 @@ class Trials:
         return min(self.seen.values(), key=lambda trial: (trial.score.usage(limits), trial.area))
 
     def front(self, limits: Score, discredited: Collection[Trial]) -> list[Trial]:
-        """Of the others that meet the limits, each that none matches in both LUTs and loss."""
+        """Of the others that meet the limits, each that none matches in both size and loss."""
         front: list[Trial] = []
-        for trial in sorted(self.within(limits), key=lambda t: (t.cost.luts, t.score.loss_db)):
+        for trial in sorted(
+            self.within(limits), key=lambda t: (getattr(t.cost, self._minimise), t.score.loss_db)
+        ):
             if trial not in discredited and (not front or trial.score.loss_db < front[-1].score.loss_db):
                 front.append(trial)
         return front

@@ -4,9 +4,11 @@ import numpy as np
 
 from pairbp.arrays import Ints
 from pairbp.design import layered_timing as timing
+from pairbp.design.widths import octaves
 from pairbp.fixed.spec import Numbers, conjugate_product, number, raw, roots, total
 from pairbp.fixed.spec import triangles as spec
 
+from ...dut.sources import format_code
 from .tables import Case, Context, Ports, drive, expect, renamed
 
 STATE = ("filter", "step", "r", "root", "top")
@@ -87,7 +89,9 @@ def shared_rsqrt(c: Context) -> Case:
     expect(clocks, "root_o", latency, (raw(gain) | (exponent << width))[:, None], width + c.exponent_width)
     for driven, _ in clocks:
         driven["valid_i"] = (1 << d.tx) - 1 if driven["valid_i"] else 0
-    return c.case("shared_rsqrt", clocks, COUNT=d.tx)
+    return c.case(
+        "shared_rsqrt", clocks, COUNT=d.tx, NOISE_FLOOR=2 * octaves(d), VALUE_FORMAT=format_code(form)
+    )
 
 
 def gram_schmidt_step(c: Context) -> Case:

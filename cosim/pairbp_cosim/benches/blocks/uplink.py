@@ -167,12 +167,13 @@ def stored_detector(c: Context) -> Case:
         sent, read = 1 + k * d.channel_clocks, first_read + (count - 1 - k) * d.clocks
         for start, period, ports in (
             (sent, d.channel_clocks, channel),
+            (read, d.clocks, {"place_i": list(range(count))}),
             (read + timing.READ, d.clocks, vector),
         ):
             for drive, _ in clocks[start : start + period]:
                 drive.update({port: words[k] for port, words in ports.items()})
         clocks[sent][0]["channel_i"] = clocks[sent + written][1]["stored_o"] = 1
-        clocks[read][0].update(read_i=1, place_i=k)
+        clocks[read][0]["read_i"] = 1
         clocks[read + latency][1].update(valid_o=1, llr_o=c.port("gap")[k])
     formats = {
         f"{name.upper()}_FORMAT": getattr(inner.formats, name) for name in ("h", "y", "noise_var", "llr")

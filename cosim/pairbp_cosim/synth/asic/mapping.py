@@ -17,7 +17,7 @@ from ...simulators.cache import cached
 from ..resources import LABEL
 from ..targets import Target
 from ..tools import read_netlist, run_yosys, synthesise
-from . import arithmetic
+from . import arithmetic, retiming
 from .liberty import FILE, READ, Library
 
 RAM = "pairbp_ram"
@@ -39,6 +39,10 @@ _WORDS = Target(
     ),
     cells={},
 )
+_TO_BITS = (
+    "read_json netlist.json; techmap t:$fa %n; "
+    "opt_expr -mux_bool; opt_merge; opt_dff -nosdff -nodffe; splitnets; opt_clean -purge"
+)
 
 
 class Choices(NamedTuple):
@@ -48,6 +52,8 @@ class Choices(NamedTuple):
     clock_gates: bool = True
     smallest: bool = False
     """Whether to give up the clock for area."""
+    thin: int = 0
+    """The most stages of logic that a register may move across."""
 
 
 def map_to_cells(top: Top, blocks: Mapping[str, str], library: Library, choices: Choices) -> Path:
@@ -62,14 +68,19 @@ def map_to_cells(top: Top, blocks: Mapping[str, str], library: Library, choices:
     def map_in(directory: Path) -> None:
         modules = _bare(read_netlist(words)["modules"], top.module)
         arithmetic.lower_arithmetic(modules[top.module], sys.maxsize if choices.smallest else _WIDEST_RIPPLE)
-        for name, text in (files | {"words.json": json.dumps({"modules": modules})}).items():
+        for name, text in (files | {"netlist.json": json.dumps({"modules": modules})}).items():
             (directory / name).write_text(text, encoding="utf-8")
+        if choices.thin:
+            run_yosys(directory, "-p", f"{_TO_BITS}; write_json netlist.json", strict=False)
+            bits = read_netlist(directory)
+            for _ in range(choices.thin):
+                retiming.thin(bits["modules"][top.module])
+            (directory / "netlist.json").write_text(json.dumps(bits), encoding="utf-8")
         library.write(directory)
         run_yosys(directory, "cells.ys", strict=False)
-        for name in (FILE, "words.json"):
-            (directory / name).unlink()
+        (directory / FILE).unlink()
 
-    recipe = [inspect.getsource(arithmetic), inspect.getsource(sys.modules[__name__])]
+    recipe = [inspect.getsource(each) for each in (arithmetic, retiming, sys.modules[__name__])]
     return cached("cells", [words.name, library.sha256, choices, files, recipe], map_in)
 
 
@@ -107,9 +118,7 @@ def _scripts(library: Library, choices: Choices) -> dict[str, str]:
     abc = f"strash;{mapper};&put;topo;buffer -p -N 10;upsize;dnsize".replace(" ", ",")
     steps = [
         READ.replace(" ", " -lib ", 1),
-        "read_json words.json",
-        "techmap t:$fa %n",
-        "opt_expr -mux_bool; opt_merge; opt_dff -nosdff -nodffe; splitnets; opt_clean -purge",
+        _TO_BITS,
         f"clockgate -pos {GATED} enable:clk:gated -min_net_size {_FEWEST_GATED}" if gates else "",
         "techmap a:unused_bits %ci1:+$fa[X,Y] t:$fa %i",  # with one output, a few gates are smaller
         "techmap -map cells.v",

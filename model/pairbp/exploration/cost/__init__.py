@@ -1,7 +1,7 @@
-"""A design's size on an ECP5, estimated in a millisecond.
+"""A design's size on an ECP5 and in standard cells, estimated in a millisecond.
 
 The estimates of each block follow the RTL, and count bits of each kind of logic. calibration.json, which is
-fitted to Yosys, turns them into LUTs and flip-flops.
+fitted to Yosys, turns them into LUTs, flip-flops and gates.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from ...design.design import Design, require_design
 from ...design.uplink import detector_of
 from ...errors import PairbpError, whole_number
 from . import channel_path, core, front_end, search_path, triangle_path, uplink, vector_path
-from .parts import BLOCK_RAM, ECP5_MULTIPLIER, LOGIC, MULTIPLIER, MULTIPLIER_PORTS, REGISTER
+from .parts import BLOCK_RAM, ECP5_MULTIPLIER, KINDS, LOGIC, MULTIPLIER, MULTIPLIER_PORTS, NOTHING, REGISTER
 
 ESTIMATES = front_end.ESTIMATES | core.ESTIMATES | channel_path.ESTIMATES | vector_path.ESTIMATES
 ESTIMATES |= triangle_path.ESTIMATES | search_path.ESTIMATES
@@ -34,24 +34,33 @@ class _Counts(NamedTuple):
 class Cost(_Counts):
     """The whole detector with its ports. A multiplier is a hard block, and a block RAM holds 18 kb.
 
-    It unpacks to three counts, so `block_rams` is read by name only.
+    It unpacks to three counts, so `block_rams` and `kge` are read by name only.
     """
 
-    def __new__(cls, luts: int, flip_flops: int, multipliers: int, block_rams: int = 0) -> Self:
+    def __new__(
+        cls, luts: int, flip_flops: int, multipliers: int, block_rams: int = 0, kge: float = 0
+    ) -> Self:
         cost = super().__new__(cls, luts, flip_flops, multipliers)
-        cost.block_rams = block_rams
+        cost.block_rams, cost.kge = block_rams, kge
         return cost
 
     block_rams: int = 0
+    kge: float = 0
 
     def __repr__(self) -> str:
         return super().__repr__()[:-1] + f", block_rams={self.block_rams}" * bool(self.block_rams) + ")"
 
 
+def _within(design: Design) -> Design:
+    return detector_of(design) if design.interface.has_frames else design
+
+
 def resources(design: Design) -> dict[str, Floats]:
     """By block, under the names that `pairbp synth` gives them."""
-    own = uplink.ESTIMATES | {"axis_shell": SHELLS[design.interface.name]}
-    within = detector_of(design) if design.interface.has_frames else design
+    own = {"axis_shell": SHELLS[design.interface.name]} | (
+        uplink.ESTIMATES if design.interface.has_frames else {}
+    )
+    within = _within(design)
     return {
         block: own[block](design) if block in own else ESTIMATES[block](within)
         for block in design.architecture.blocks(design).values()
@@ -71,7 +80,8 @@ def estimate_cost(design: Design, multiplier: tuple[int, int] = ECP5_MULTIPLIER)
 
     Returns:
         ``luts``, ``flip_flops`` and ``multipliers`` of the whole detector with its ports, and
-        by name only, ``block_rams``.
+        by name only, ``block_rams`` and ``kge``. That is the area in standard cells, as
+        ``pairbp synth --liberty FILE --flip-flop-rams`` counts it in the OSU 180 nm library.
 
     Example:
         >>> import pairbp
@@ -87,24 +97,34 @@ def estimate_cost(design: Design, multiplier: tuple[int, int] = ECP5_MULTIPLIER)
     one, other = (whole_number("each width of a multiplier", width, 8, 64) for width in multiplier)
     token = MULTIPLIER_PORTS.set((one, other))
     try:
-        within = (
-            detector_of(design) if design.interface.has_frames else design
-        )  # it takes a receiver's prices
-        return priced(design, _calibration()[within.interface.top])
+        return priced(design, _calibration())
     finally:
         MULTIPLIER_PORTS.reset(token)
 
 
-def priced(design: Design, calibration: Any) -> Cost:
-    """LUTs a bit of each kind of logic, then a factor for each block's LUTs and for its flip-flops.
+def corrected(design: Design, calibration: Any) -> dict[str, Floats]:
+    """`resources`, times each block's factor for its logic and for its registers.
 
-    A block that is newer than the calibration has factors of 1.
+    An uplink takes those of the receiver within it. A block that is newer than the calibration has 1.
     """
-    prices = [calibration["luts_per_bit"][kind] for kind in LOGIC]
-    luts = flip_flops = multipliers = block_rams = 0.0
-    for block, used in resources(design).items():
-        luts += float(used[: len(LOGIC)] @ prices) * calibration["luts"].get(block, 1)
-        flip_flops += float(used @ REGISTER) * calibration["flip_flops"].get(block, 1)
-        multipliers += float(used @ MULTIPLIER)
-        block_rams += float(used @ BLOCK_RAM)
-    return Cost(round(luts), round(flip_flops), round(multipliers), round(block_rams))
+    factors, found = calibration[_within(design).interface.top], resources(design)
+    for block, used in found.items():
+        logic, registers = (factors[name].get(block, 1) for name in ("luts", "flip_flops"))
+        found[block] = used * [
+            logic if kind in LOGIC else registers if kind == "register" else 1 for kind in KINDS
+        ]
+    return found
+
+
+def priced(design: Design, calibration: Any) -> Cost:
+    """At so many LUTs, and so many gates, for a bit of each kind."""
+    used = sum(corrected(design, calibration).values(), NOTHING)
+    luts, gates = (
+        float(used @ [prices.get(kind, 0) for kind in KINDS])
+        for prices in (
+            calibration[_within(design).interface.top]["luts_per_bit"],
+            calibration["gates_per_bit"],
+        )
+    )
+    flip_flops, multipliers, rams = (round(float(used @ kind)) for kind in (REGISTER, MULTIPLIER, BLOCK_RAM))
+    return Cost(round(luts), flip_flops, multipliers, rams, round(gates / 1000, 3))

@@ -14,6 +14,7 @@ from .parts import (
     REGISTER,
     TABLE,
     Dots,
+    addressed,
     block_ram,
     delay,
     dot_bank,
@@ -44,7 +45,8 @@ def passed_on(d: Design) -> tuple[int, int]:
 
 def paced_queue(taken: int, given: int, wait: int, clocks: int) -> Floats:
     places = timing.lanes(wait + 4, clocks) + 1
-    return REGISTER * taken + block_ram(given, places) + (ADDER + REGISTER) * 5 * (clog2(places) + 1)
+    kept = block_ram(given, places) + addressed(given, places)
+    return REGISTER * taken + kept + (ADDER + REGISTER) * 5 * (clog2(places) + 1)
 
 
 def receiver_shell(d: Design) -> Floats:

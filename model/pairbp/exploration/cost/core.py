@@ -14,6 +14,7 @@ from .parts import (
     NOTHING,
     REGISTER,
     TABLE,
+    addressed,
     delay,
     fold,
     line,
@@ -167,7 +168,8 @@ def axis_shell(d: Design) -> Floats:
     f = d.formats
     inputs = 2 * d.rx * (d.tx * f.h.width + f.y.width) + f.noise_var.width
     places = timing.lanes(d.latency + 1, d.clocks) + 1
-    return REGISTER * inputs + ADDER * 6 * clog2(places) + memory(d.tx * _bits(d) * f.llr.width, places)
+    given = d.tx * _bits(d) * f.llr.width
+    return REGISTER * inputs + ADDER * 6 * clog2(places) + memory(given, places) + addressed(given, places)
 
 
 ESTIMATES = {

@@ -15,10 +15,11 @@ from ...design.formats import Format
 from ...design.widths import clog2, octaves, segment_bits
 
 LOGIC = ("adder", "minimum", "multiplexer", "shifter", "limiter", "table", "ram")
-KINDS = (*LOGIC, "register", "multiplier", "block_ram")
-ADDER, MINIMUM, MULTIPLEXER, SHIFTER, LIMITER, TABLE, RAM, REGISTER, MULTIPLIER, BLOCK_RAM = np.eye(
-    len(KINDS)
-)
+KINDS = (*LOGIC, "register", "multiplier", "block_ram", "product", "delayed", "addressed")
+_UNITS = np.eye(len(KINDS))
+ADDER, MINIMUM, MULTIPLEXER, SHIFTER, LIMITER, TABLE, RAM, REGISTER, MULTIPLIER, BLOCK_RAM = _UNITS[:-3]
+PRODUCT, DELAYED, ADDRESSED = _UNITS[-3:]
+"""What standard cells have in place of multipliers and RAMs: partial products, and bits of either memory."""
 NOTHING = np.zeros(len(KINDS))
 SUM, LEAST = ADDER + REGISTER, ADDER + MINIMUM + REGISTER
 """One bit of each, with its register."""
@@ -44,21 +45,28 @@ def memory(width: int, words: int) -> Floats:
 
 def delay(width: int, latency: int, clocks: int, read: int = 0) -> Floats:
     """`read` is the RTL's READ, here and below. At 0 the result holds for all the `clocks`."""
-    words = 0 if read and latency + read <= clocks else timing.lanes(latency, clocks)
-    return REGISTER * latency + (REGISTER * width * words if words <= 3 else memory(width, words))
+    words = timing.lanes(latency + min(read or clocks, clocks), clocks) - 1
+    kept = REGISTER * width * words if words <= 3 else memory(width, words) + DELAYED * width * (words - 1)
+    return REGISTER * latency + kept
 
 
 def line(width: int, latency: int, clocks: int) -> Floats:
     words = timing.lanes(latency, clocks)
     if words <= 1 or words * width <= 64:
         return delay(width, latency, clocks)
-    return block_ram(width, words) + REGISTER * (width + latency) + (ADDER + REGISTER) * 2 * clog2(words)
+    kept = block_ram(width, words) + DELAYED * width * (words - 1)
+    return kept + REGISTER * (width + latency) + SUM * 2 * clog2(words)
 
 
-def long_pipe(width: int, depth: int) -> Floats:
-    if depth <= 8:
+def long_pipe(width: int, depth: int, block: bool = True) -> Floats:
+    if depth <= (8 if block else 4):
         return REGISTER * width * depth
-    return block_ram(width, depth) + REGISTER * width + SUM * 2 * clog2(depth - 1)
+    kept = block_ram(width, depth) + REGISTER * width if block else memory(width, depth)
+    return kept + DELAYED * width * (depth - 1) + SUM * 2 * clog2(depth - block)
+
+
+def addressed(width: int, words: int) -> Floats:
+    return ADDRESSED * width * (1 << clog2(words))
 
 
 def pick(width: int, count: int) -> Floats:
@@ -98,7 +106,7 @@ def multiply(a: int, b: int) -> Floats:
     """On as few hard multipliers as either way round allows."""
     one, other = MULTIPLIER_PORTS.get()
     tiles = min(timing.lanes(x, one) * timing.lanes(y, other) for x, y in ((a, b), (b, a)))
-    return MULTIPLIER * tiles + (ADDER * (tiles - 1) + REGISTER) * (a + b)
+    return MULTIPLIER * tiles + PRODUCT * a * b + (ADDER * (tiles - 1) + REGISTER) * (a + b)
 
 
 def tree(width: float, count: int, minimum: bool = False) -> Floats:

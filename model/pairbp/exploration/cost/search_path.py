@@ -93,7 +93,9 @@ def root_unit(d: Design) -> Floats:
         used += 2 * decide(d, width) + delay(slope + 3 * axis_bits(d), start - 1, count)
         used += line(2 * prior_bits(d), start - 1, count) if d.soft_input else NOTHING
         waits = latency.layer_start(d, d.tx - 1) - start + 2
-        used += count * (SUM * 2 * own + REGISTER * waits * (2 * axis_bits(d) + own / 2))
+        to_next = latency.layer_start(d, k + 1) - start if k + 1 < d.tx else 1
+        used += (SUM + ADDER) * count * own + long_pipe(count * (own + 2), to_next, block=False)
+        used += long_pipe(count * 2 * axis_bits(d), waits, block=False)
         for earlier in range(1, k):
             used += delay(2 * slope, latency.layer_start(d, earlier) + latency.decided_offset(d) - 2, count)
             used += REGISTER * 2 * count * width * latency.decided_offset(d)
@@ -107,15 +109,18 @@ def root_group(d: Design) -> Floats:
     used = layer_terms(d) + corner_errors(d) + own_costs(d, count, moves=count < level_count(d))
     used += long_pipe(count * own_format(d).width, latency.row_sums(d) - 2 - receiver_timing.OWN_COSTS)
     used += long_pipe(2 * f.coefficient.width, latency.root_unit(d) - 1)
-    used += long_pipe(d.tx**2 * f.triangle.width, receiver_timing.equalise(d) + 1)
     return used + pick(3 * d.tx * f.node.width + streams, 2) + delay(streams, latency.layer_terms(d), 2)
 
 
-def root_search(d: Design) -> Floats:
+def root_search(d: Design, in_turn: bool = False) -> Floats:
+    """`in_turn` is the RTL's IN_TURN."""
     units = timing.lanes(d.tx, latency.turns(d))
     groups, triangle = timing.lanes(units, latency.group_units(d)), d.tx**2 * d.formats.triangle.width
     given = slots(d) * (3 * total_format(d).width + _choice_width(d)) + 3 * d.formats.coefficient.width
-    dealt = (MULTIPLEXER * (d.tx - groups) + REGISTER * groups) * triangle
+    dealt = REGISTER * groups * triangle
+    if not in_turn:
+        dealt += MULTIPLEXER * (d.tx - groups) * triangle
+        dealt += groups * long_pipe(triangle, receiver_timing.equalise(d) + 1)
     return units * root_unit(d) + groups * root_group(d) + dealt + REGISTER * (2 * d.tx - groups) * given
 
 

@@ -10,6 +10,7 @@ from ...design.widths import clog2, column_bits, gram_frac
 from .channel_path import EXPONENT_BITS, SHIFT_BITS, sigma_width
 from .parts import (
     ADDER,
+    ADDRESSED,
     LIMITER,
     REGISTER,
     SUM,
@@ -43,7 +44,7 @@ def triangle_path(d: Design) -> Floats:
         TABLE * 3 * tops
         + delay(factors, latency.reorthogonalise(d), clocks)
         + line(2 * d.tx * d.rx * f.filter.width, rest - filtered, clocks)
-        + line(tops + d.tx * SHIFT_BITS + sigma_width(d), rest - receiver_timing.lattice_steps(d), clocks)
+        + delay(tops + d.tx * SHIFT_BITS + sigma_width(d), rest - receiver_timing.lattice_steps(d), clocks)
     )
 
 
@@ -55,13 +56,14 @@ def balance(d: Design) -> Floats:
     entry = shift(f.h.width, f.h.frac + span, SHIFT_BITS, f.factor) + LIMITER * f.h.width
     deviation = shift(f.factor.width, f.factor.frac + 15, SHIFT_BITS, f.factor)
     noise = shift(f.noise_var.width, f.noise_var.frac + 2 * span, EXPONENT_BITS, f.gram)
-    noise += (LIMITER + REGISTER * (timing.RSQRT + 1)) * f.gram.width
+    noise += (LIMITER + REGISTER) * f.gram.width + long_pipe(f.gram.width, timing.RSQRT, block=False)
+    reads = latency.later_roots(d) + 2 * d.rx
     balanced = shifted + timing.fold(reals, clocks, timing.SHIFT)
     return (
         dot_bank(d, clocks, powers, 2 * d.rx * f.h.width, f.noise_var.width)
         + delay(reals * f.h.width, shifted, clocks, timing.beats(reals, clocks))
         + (ADDER + LIMITER + REGISTER) * d.tx * (gram_frac(d) + 2 * span)  # each column's power and shift
-        + fold(clocks, reals, entry, timing.SHIFT, f.h.width + 1, f.factor.width)
+        + fold(clocks, reals, entry, timing.SHIFT, f.h.width + 1, f.factor.width, read=reads)
         + line(reals * f.factor.width, latency.balance(d) - balanced, clocks)
         + (noise + rsqrt(d, f.gram) + scale(d, f.gram, f.factor))
         + fold(clocks, d.tx, deviation, timing.SHIFT, SHIFT_BITS + 1, f.factor.width)
@@ -72,10 +74,12 @@ def gram_schmidt_step(d: Design, k: int) -> Floats:
     f, reals, width = d.formats, 2 * k + 1, d.formats.factor.width
     total, rooted = 2 * width + clog2(latency.column_words(d)), latency.shared_rsqrt(d)
     used = reals * (multiply(width, width) + SUM * total) + pick(f.gram.width + 4, reals) + pick(width, 2)
-    used += requantise(2 * f.factor.frac, f.gram) + REGISTER * (f.gram.width * rooted + 2 * (k + 1) * width)
+    used += requantise(2 * f.factor.frac, f.gram) + REGISTER * 2 * (k + 1) * width
+    used += long_pipe(f.gram.width, rooted, block=False)
     used += long_pipe((k + 1) * width, latency.column_products(d) + rooted + reals - latency.OTHER_HALF)
     used += pick(f.gram.width, 2) + REGISTER * root_width(d) + scale(d, f.gram, f.factor)
-    return used + k * (mac(1, f.factor, f.factor, f.factor, subtract=True) + REGISTER * 2 * width)
+    base = long_pipe(width, 1 + timing.SCALE + latency.OTHER_HALF, block=False)
+    return used + k * (mac(1, f.factor, f.factor, f.factor, subtract=True) + base)
 
 
 def chain(d: Design) -> Floats:
@@ -89,12 +93,13 @@ def chain(d: Design) -> Floats:
     return used
 
 
-def triangles(d: Design) -> Floats:
+def triangles(d: Design, held: bool = True) -> Floats:
+    """Unless they are `held`, a store takes them as they are made."""
     f, words, chains = d.formats, latency.column_words(d), timing.lanes(d.tx, latency.chain_turns(d))
     rest = latency.triangle_path(d) - latency.balance(d)
     waits = rest - latency.later_roots(d) - 2 * d.tx - latency.row_time(d, 0)
     used = chains * chain(d) + pick(d.tx * f.factor.width, 2 * d.rx) + REGISTER * rest
-    used += long_pipe(chains * d.tx * f.triangle.width, waits) + REGISTER * d.tx**3 * f.triangle.width
+    used += long_pipe(chains * d.tx * f.triangle.width, waits) + REGISTER * held * d.tx**3 * f.triangle.width
     for k in range(d.tx):
         used += gather(words - 2 * k - 1, f.factor.width, 1, 1, d.channel_clocks - latency.unit_reads(d))
         used += REGISTER * (4 * k * f.factor.width + 2 * root_width(d))
@@ -115,7 +120,7 @@ def substitute(d: Design) -> Floats:
     units, pairs = timing.lanes(latency.substitute_unit(d), d.channel_clocks), timing.pairs(d.tx)
     unit = pick(2 * f.factor.width, pairs) + pick(f.factor.width, words) + pick(root_width(d), d.tx)
     unit += mac(d.tx - 1, f.factor, f.filter, f.filter, subtract=True) + scale(d, f.filter, f.filter)
-    unit += 2 * memory(f.filter.width, words // 2) + REGISTER * words * f.filter.width
+    unit += 2 * memory(f.filter.width, words // 2) + (REGISTER + ADDRESSED) * words * f.filter.width
     if units == 1:
         return unit
     operands = (words + 2 * pairs) * f.factor.width + d.tx * root_width(d)

@@ -15,6 +15,7 @@ from .parts import (
     MULTIPLEXER,
     MULTIPLIER,
     NOTHING,
+    PRODUCT,
     REGISTER,
     SUM,
     TABLE,
@@ -95,7 +96,8 @@ def own_costs(d: Design, count: int, moves: bool) -> Floats:
     """Of `count` levels, from the lowest unless the start `moves`."""
     f, bits = d.formats, axis_bits(d)
     width, own = f.coefficient.width + bits + 1, own_format(d).width
-    shared = MULTIPLIER + REGISTER * (8 * f.coefficient.width + width + 4 * (2 * bits + prior_bits(d)))
+    shared = MULTIPLIER + PRODUCT * f.coefficient.width * (bits + 1)
+    shared += REGISTER * (8 * f.coefficient.width + width + 4 * (2 * bits + prior_bits(d)))
     level = SUM * (width + own) + knee(d, width) + level_bias(d, moves)
     return shared + SUM * (f.coefficient.width + 2 * width * timing.lanes(count, 4)) + count * level
 
@@ -139,7 +141,8 @@ def window_step(d: Design, count: int, heard: bool) -> Floats:
 
 def origins(d: Design) -> Floats:
     coefficient, centre = d.formats.coefficient.width, centre_format(d).width
-    unit = 2 * (3 * MULTIPLIER + (3 * SUM + 4 * REGISTER) * centre)
+    product = MULTIPLIER + PRODUCT * d.formats.coefficient.width * (axis_bits(d) + 1)
+    unit = 2 * (3 * product + (3 * SUM + 4 * REGISTER) * centre)
     return fold(d.clocks, _edges(d), unit, latency.ORIGIN, 5 * coefficient + 4 * axis_bits(d), 2 * centre)
 
 

@@ -3,7 +3,7 @@
 from itertools import groupby, takewhile
 
 from ...design.settings import with_role
-from .rows import RESOURCES, Data
+from .rows import RESOURCES, Data, shown, size_of
 from .tables import faults
 
 _MOST_NAMED = 6
@@ -105,12 +105,14 @@ def _saving(data: Data) -> str:
         return ""
     ours, given = data["chosen"], data["given"]
     counts = [
-        f"{ours[name]} {heading} ({ours[name] / given[name] - 1:+.0%})"
+        f"{shown(name, ours[name])} {heading} ({ours[name] / given[name] - 1:+.0%})"
         for name, heading in RESOURCES.items()
         if given[name]
     ]
-    saved = given["luts"] - ours["luts"]
-    change = f"saves about {saved} LUTs" if saved >= 0 else f"needs about {-saved} more LUTs"
+    size = size_of(data)
+    saved = given[size] - ours[size]
+    amount, unit = shown(size, abs(saved)), RESOURCES[size]
+    change = f"saves about {amount} {unit}" if saved >= 0 else f"needs about {amount} more {unit}"
     over = given["loss_db"] > data["settings"]["max_loss"] or faults(data, given)
     aside = ", which is over the budget" if over else ""
     return f"Against the design given{aside}, it {change}: it has {_listed(counts, 'and')}."

@@ -8,13 +8,14 @@ from ..confirm import Check
 from ..request import Request
 from ..run import Findings, SweepRow
 from ..trials import Trial
+from .rows import RESOURCES
 
 VERSION = 1
 
 
 def _figures(request: Request, trial: Trial) -> dict[str, Any]:
     """`hard` is there only with hard links."""
-    cost = trial.cost._asdict() | {"block_rams": trial.cost.block_rams}
+    cost = {name: getattr(trial.cost, name) for name in RESOURCES}
     score = {name: value for name, value in trial.score._asdict().items() if name != "hard" or request.bear}
     return {**cost, "loss_db": trial.score.loss_db, **score}
 

@@ -25,7 +25,7 @@ _SWEPT = (
     "stays or returns at high SNR, however small the loss. The SNR needed compares different algorithms."
 )
 _FRONT = (
-    "Each loses less than any other with no more LUTs. front.csv has their formats. They were picked on the "
+    "Each loses less than any other that is no larger. front.csv has their formats. They were picked on the "
     "draws that they are scored on, so their losses tend to read low. Only the winner is confirmed."
 )
 _STYLE = """

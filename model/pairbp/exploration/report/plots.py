@@ -9,7 +9,7 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullF
 
 from ...design.formats import Format, integer_bits
 from ...sweep.figures import add_legend, set_title
-from .rows import Data
+from .rows import RESOURCES, Data, size_of
 from .tables import faults, named_designs, title
 
 MARK = "pairbp explore: plot"
@@ -61,7 +61,7 @@ def _entries(panels: list[Any]) -> list[tuple[Any, str]]:
 def draw_front(axes: Any, data: Data) -> None:
     rows = data["front"]
     axes.step(
-        [row["luts"] for row in rows],
+        [row[size_of(data)] for row in rows],
         list(map(_loss, rows)),
         ".-",
         where="post",
@@ -70,16 +70,16 @@ def draw_front(axes: Any, data: Data) -> None:
     for (name, row), marker, colour in zip(
         named_designs(data).items(), "*s^", ("C3", "C2", "C1"), strict=False
     ):
-        axes.plot(row["luts"], _loss(row), marker, color=colour, markersize=9, label=name)
+        axes.plot(row[size_of(data)], _loss(row), marker, color=colour, markersize=9, label=name)
     if "loss_db" in (fresh := data.get("confirmed", {})):
         bars, label = (
             _bars([fresh], "loss_db", "loss_low_db", "loss_high_db"),
             "on fresh draws, with 95% interval",
         )
         style = {"color": "C3", "fillstyle": "none", "capsize": 3}
-        axes.errorbar(data["chosen"]["luts"], _loss(fresh), bars, fmt="D", label=label, **style)
+        axes.errorbar(data["chosen"][size_of(data)], _loss(fresh), bars, fmt="D", label=label, **style)
     axes.axhline(data["settings"]["max_loss"], color="k", linestyle="--", linewidth=0.8, label="loss allowed")
-    axes.set(yscale="log", xlabel="LUTs, estimated", ylabel="loss (dB)")
+    axes.set(yscale="log", xlabel=f"{RESOURCES[size_of(data)]}, estimated", ylabel="loss (dB)")
     axes.locator_params("x", nbins=5)
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
@@ -129,7 +129,7 @@ def sweep(data: Data) -> Figure:
     """The first name along the axis, and a line for each combination of the others."""
     first, *others = data["settings"]["sweep"]
     figure, panels = _panels(4, 2, 2.8, f"Sweep: {title(data)}")
-    loss, floor, snr, luts = panels
+    loss, floor, snr, size = panels
     values = list(dict.fromkeys(data["settings"]["sweep"][first]))
     lines: dict[str, list[Data]] = {}
     for row in data["sweep"]:
@@ -142,9 +142,9 @@ def sweep(data: Data) -> Figure:
         seen = [row["floor"] or math.nan for row in rows]
         floor.errorbar(places, seen, _bars(rows, "floor", "floor_low", "floor_high"), capsize=2, **style)
         snr.plot(places, [row["snr_db"] for row in rows], **style)
-        luts.plot(
+        size.plot(
             places,
-            [row["luts"] for row in rows],
+            [row[size_of(data)] for row in rows],
             label=label if len(lines) <= _MOST_IN_A_LEGEND else "",
             **style,
         )
@@ -166,7 +166,7 @@ def _label_sweep(data: Data, panels: list[Any], name: str, values: list[str]) ->
         "loss (dB), with 95% interval",
         "error floor (BER), if seen",
         "SNR needed at the waterfall (dB)",
-        "LUTs, estimated",
+        f"{RESOURCES[size_of(data)]}, estimated",
     )
     ticks = range(0, len(values), math.ceil(len(values) / 16))
     slant = {"rotation": 45, "ha": "right"} if sum(len(values[k]) + 2 for k in ticks) > 50 else {}

@@ -8,8 +8,18 @@ RESOURCES = {
     "flip_flops": "flip-flops",
     "multipliers": "multipliers",
     "block_rams": "block RAMs",
+    "kge": "kGE",
 }
 """The keys of a design's estimated cost, and their headings."""
+
+
+def shown(resource: str, count: float) -> str:
+    return f"{count:.1f}" if resource == "kge" else str(count)
+
+
+def size_of(data: Data) -> str:
+    """The resource that this run makes least."""
+    return str(data["settings"].get("minimise", "luts"))
 
 
 def flattened(row: Data) -> Data:

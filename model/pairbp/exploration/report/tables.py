@@ -7,9 +7,9 @@ from ...sweep.given import condition_words
 from ...sweep.tables import aligned
 from ..space import SETTINGS
 from ..sweeps import varied
-from .rows import RESOURCES, Data
+from .rows import RESOURCES, Data, shown, size_of
 
-_FIGURES = {name: (heading, "d") for name, heading in RESOURCES.items()} | {
+_FIGURES = {name: (heading, ".1f" if name == "kge" else "d") for name, heading in RESOURCES.items()} | {
     "waterfall_db": ("waterfall, dB", ".3f"),
     "low_db": ("low BER, dB", ".3f"),
     "floor": ("floor", ".1e"),
@@ -91,7 +91,7 @@ def formats(data: Data) -> Table:
 
 
 def confirmations(data: Data) -> Table:
-    rows = []
+    rows, size = [], size_of(data)
     for attempt in data["confirmations"]:
         for check in attempt["checks"]:
             style, unit = (".3f", " dB") if check["figure"].endswith("_db") else (".1e", "")
@@ -99,14 +99,23 @@ def confirmations(data: Data) -> Table:
             where = [check["name"], f"{check['snr_db']:.2f}", f"{check['rate']:.1e}", str(check["vectors"])]
             rows.append(
                 [
-                    str(attempt["luts"]),
+                    shown(size, attempt[size]),
                     *where,
                     value + unit,
                     f"{low} to {high}",
                     "met" if check["met"] else "missed",
                 ]
             )
-    heading = ["LUTs", "check", "SNR, dB", "float's rate", "vectors", "loss or added BER", "95% interval", ""]
+    heading = [
+        RESOURCES[size],
+        "check",
+        "SNR, dB",
+        "float's rate",
+        "vectors",
+        "loss or added BER",
+        "95% interval",
+        "",
+    ]
     return Table("Confirmation on fresh draws", heading, rows)
 
 

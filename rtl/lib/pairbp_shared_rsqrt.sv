@@ -2,22 +2,29 @@
 
 // One pairbp_rsqrt for COUNT users, whose pulses may fall anywhere. It visits their last values in turn, without end.
 //
-// A user's pulses are at least COUNT clocks apart. Latency shared_rsqrt_latency(COUNT). A result stays for one clock.
+// A user's pulses are at least COUNT clocks apart. Latency COUNT + RSQRT_LATENCY + 2. A result stays until
+// RSQRT_LATENCY + 3 clocks after its user's next pulse.
 module pairbp_shared_rsqrt #(
-    parameter integer COUNT = 4,  // users; 2 or more
-    parameter integer NOISE_FLOOR = 18,  // the scaled noise variance is at least 2**-NOISE_FLOOR
-    parameter integer GRAM_FORMAT = pairbp_layered_pkg::GRAM_FORMAT,  // the scaled noise, and the products of columns
-    parameter integer ROOT_FORMAT = pairbp_layered_pkg::ROOT_FORMAT  // the mantissa of a reciprocal square root
+    parameter integer COUNT `ifndef YOSYS = 0 `endif,  // users; 2 or more
+    parameter integer NOISE_FLOOR = 14,  // values are raised to 4**-octaves(NOISE_FLOOR)
+    parameter integer VALUE_FORMAT = 0,  // of a value
+    parameter integer ROOT_FORMAT = pairbp_pkg::ROOT_FORMAT  // the mantissa of a reciprocal square root
 ) (
     input wire clk_i,
     input wire rst_i,
     input wire [COUNT-1:0] valid_i,  // [COUNT] pulses
-    input wire [COUNT*pairbp_pkg::width(GRAM_FORMAT)-1:0] value_i,  // [COUNT], each with its pulse, in GRAM_FORMAT
+    input wire [COUNT*pairbp_pkg::width(VALUE_FORMAT)-1:0] value_i,  // [COUNT], each with its pulse, in VALUE_FORMAT
     // [COUNT], as pairbp_rsqrt gives them
-    output logic [COUNT*pairbp_pkg::root_width(ROOT_FORMAT, pairbp_layered_pkg::pivot_floor(NOISE_FLOOR))-1:0] root_o
+    output logic [COUNT*pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR)-1:0] root_o
 );
-  localparam integer W = pairbp_pkg::width(GRAM_FORMAT), PIVOT_FLOOR = pairbp_layered_pkg::pivot_floor(NOISE_FLOOR);
-  localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, PIVOT_FLOOR), TURN_W = $clog2(COUNT);
+  generate
+    if (COUNT < 2 || VALUE_FORMAT == 0) begin : g_bad
+      pairbp_error_unset_or_bad_parameter_of_shared_rsqrt u_error ();
+    end
+  endgenerate
+
+  localparam integer W = pairbp_pkg::width(VALUE_FORMAT);
+  localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR), TURN_W = $clog2(COUNT);
   genvar n;
 
   logic [TURN_W-1:0] turn_q;
@@ -27,7 +34,7 @@ module pairbp_shared_rsqrt #(
   wire [W-1:0] value;
   wire [ROOT_W-1:0] root;
   pairbp_pick #(.WIDTH(W), .COUNT(COUNT)) u_value (.clk_i, .words_i(values), .index_i(turn_q), .word_o(value));
-  pairbp_rsqrt #(.NOISE_FLOOR(PIVOT_FLOOR), .VALUE_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT)) u_root (
+  pairbp_rsqrt #(.NOISE_FLOOR(NOISE_FLOOR), .VALUE_FORMAT(VALUE_FORMAT), .ROOT_FORMAT(ROOT_FORMAT)) u_root (
       .clk_i, .value_i(value), .root_o(root)
   );
 
