@@ -9,14 +9,13 @@ DEFAULT = "uplink_qam256"
 _SUBCARRIERS, _SYMBOLS, _SLOT_US, _SLOTS = 612, 12, 500, 4
 _WIDE_CARRIER = 3276
 _SEVEN_SERIES = {
-    "uplink_xc7": ("20 MHz", _SUBCARRIERS, _SYMBOLS, ""),
     "uplink_100_mhz_xc7": (
         *("100 MHz", _WIDE_CARRIER, _SYMBOLS),
         f"--set store={_WIDE_CARRIER // 2} --set clocks=4 --set channel_clocks=48",
     ),
     "uplink_3_symbols_xc7": ("20 MHz", _SUBCARRIERS, 3, "--set channel_clocks=24"),
 }
-"""A carrier, its subcarriers, the symbols that share a channel, and what that changes in the default design."""
+"""A carrier, its subcarriers, the symbols that share a channel, and the flags that suit them."""
 _SYNTH = "synth --preset uplink --detector layered --modulation qam256"
 
 
@@ -62,7 +61,7 @@ def _seven_series() -> str:
         mhz = design.store * _SYMBOLS * max(design.clocks, design.channel_clocks / symbols) / _SLOT_US
         counts = (f"{total[key]:,}" for key in ("luts", "flip_flops", "dsps", "block_rams"))
         needs = subcarriers // design.store, f"{mhz:.0f}"
-        rows.append([carrier, symbols, f"`{flags}`" if flags else "none", *needs, *counts])
+        rows.append([carrier, symbols, f"`{flags}`", *needs, *counts])
     heading = ["carrier", "symbols a channel", "flags", "instances", "MHz needed"]
     return markdown([*heading, "LUTs", "flip-flops", "DSPs", "block RAMs"], rows)
 

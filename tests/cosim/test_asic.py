@@ -84,13 +84,13 @@ def test_a_clock_that_is_missed_is_a_failure(synth, cli, liberty, tmp_path):
 
 @pytest.mark.synth
 def test_the_other_choices_keep_the_bits(synth, icarus):
-    result, _ = synth("--flip-flop-rams", "--no-clock-gates", "--smallest", "--check")
+    result, _ = synth("--flip-flop-rams", "--no-clock-gates", "--smallest", "--thin", 2, "--check")
     assert result["blocks"]["total"]["ram_bits"] == 0 and "LATCH" not in result["cells"]
 
 
 @pytest.mark.synth
 @pytest.mark.formal
-@pytest.mark.parametrize("flags", [(), ("--flip-flop-rams", "--smallest")])
+@pytest.mark.parametrize("flags", [(), ("--flip-flop-rams", "--smallest", "--thin", "2")])
 def test_a_receivers_cells_equal_the_model(synth, icarus, flags):
     synth(
         *flags, "--check", design=Design.default(1, 2, "qpsk", preset="receiver", clocks=8), part="detector"
@@ -147,6 +147,7 @@ def test_a_file_that_is_no_library_is_refused(tmp_path, data, message):
     [
         ("--liberty a.lib", "apt install opensta"),
         ("--liberty a.lib --activity nan", "--activity must be"),
+        ("--liberty a.lib --thin -1", "--thin must be"),
         ("--liberty a.lib --target xc7", "--target is for an FPGA"),
         ("--activity 0", "needs --liberty"),
         ("--no-route", "PAIRBP_YOSYS failed: cannot run"),
