@@ -92,7 +92,7 @@ def test_the_wheel_holds_every_source_table_and_harness(installed, tmp_path):
 @pytest.mark.wheel
 def test_the_wheel_runs_demo_cosim_and_export(installed, icarus, tmp_path):
     pairbp, small = installed[0] / "pairbp", ("--size", "1x2", "--modulation", "bpsk", "--vectors", 16)
-    assert " 0 mismatches" in run(pairbp, "demo", "-o", "demo", cwd=tmp_path)
+    assert "RTL equals the model's" in run(pairbp, "demo", "-o", "demo", cwd=tmp_path)
     assert "2 passed, 0 failed" in run(pairbp, "cosim", *small, "--sim", "icarus", cwd=tmp_path)
     run(pairbp, "export", *small, "-o", "kit", cwd=tmp_path)
     bench = re.search(r"(?m)^    (iverilog .*)", (tmp_path / "kit/README.md").read_text())[1]

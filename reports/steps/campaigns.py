@@ -33,6 +33,12 @@ DESIGNS = {
         1, 2, "qam256", "layered", window=5, filter="s17/15", triangle="s12/11", **_NARROW
     ),
     "1x2 QPSK layered": Design.default(1, 2, "qpsk", "layered", **_SMALL),
+    "3x2 64-QAM layered uplink": Design.default(
+        3, 2, "qam64", "layered", preset="uplink", store=5, clocks=8, channel_clocks=32
+    ),
+    "2x1 QPSK layered uplink": Design.default(
+        2, 1, "qpsk", "layered", preset="uplink", store=3, clocks=4, channel_clocks=16
+    ),
 }
 
 
@@ -66,4 +72,5 @@ CAMPAIGNS = {
         ("triangle_path", "search_path"),
         5,
     ),
+    "uplink": Campaign(["3x2 64-QAM layered uplink"], "2x1 QPSK layered uplink", ("uplink",), 5),
 }

@@ -77,7 +77,11 @@ def _is_reset(mutant: Mutant) -> bool:
 
 
 def _is_control(mutant: Mutant) -> bool:
-    return _is_reset(mutant) or mutant.kind == "stall" or mutant.file.endswith(("queue.sv", "shell.sv"))
+    return (
+        _is_reset(mutant)
+        or mutant.kind == "stall"
+        or mutant.file.endswith(("queue.sv", "shell.sv", "frames.sv"))
+    )
 
 
 def _in(designs: Iterable[str], mutant: Mutant) -> bool:

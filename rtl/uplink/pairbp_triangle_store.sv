@@ -48,9 +48,10 @@ module pairbp_triangle_store #(
       assign bits[k*k*W-k+:(2*k+1)*W-1] = passing_i[k*k*W+:(2*k+1)*W-1];
     end
 
-    for (first = 0; first < TX; first += MOST_ROOTS) begin : g_group
+    for (first = 0; first < TX; first = first + MOST_ROOTS) begin : g_group
       localparam integer ROOTS = pairbp_pkg::min(TX - first, MOST_ROOTS), INDEX_W = pairbp_pkg::index_width(ROOTS);
-      wire [ROOTS-1:0] coming = coming_i[first+:ROOTS], turns;
+      wire [ROOTS-1:0] coming = coming_i[first+:ROOTS];
+      wire [ROOTS-1:0] turns;
       wire [TRIANGLE_W-TX-1:0] word;
       wire [TRIANGLE_W-1:0] triangle;
       logic writing_q, reading_q;

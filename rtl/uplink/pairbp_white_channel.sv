@@ -40,6 +40,7 @@ module pairbp_white_channel #(
   localparam integer WHITENER_W = RX * RX * pairbp_pkg::width(WHITENER_FORMAT), POWER_W = pairbp_uplink_pkg::POWER_W;
   localparam integer WHITENER = pairbp_plan_pkg::whitener_latency(RX, WHITEN, CLOCKS);
   localparam integer LATENCY = pairbp_plan_pkg::white_channel_latency(RX, TX, WHITEN, CLOCKS);
+  localparam integer H_READ = WHITEN != 0 ? pairbp_plan_pkg::bank_latency(RX * TX, CLOCKS, RX, 1) : CLOCKS;
   genvar j, n;
 
   wire whitener_valid, columns_valid, singular, clipped;
@@ -73,7 +74,7 @@ module pairbp_white_channel #(
       .WHITE_H_FORMAT(WHITE_H_FORMAT), .WHITE_Y_FORMAT(WHITE_Y_FORMAT)
   ) u_gain_control (.valid_i(columns_valid), .columns_i(columns), .power_i(late_power), .on_i(late_on), .*);
 
-  pairbp_delay #(.WIDTH(TX + H_W), .LATENCY(WHITENER), .CLOCKS(CLOCKS)) u_h (
+  pairbp_delay #(.WIDTH(TX + H_W), .LATENCY(WHITENER), .CLOCKS(CLOCKS), .READ(H_READ)) u_h (
       .clk_i, .rst_i, .valid_i, .data_i({given_on, h_i}), .valid_o(unused_valid[0]), .data_o({on, h})
   );
   pairbp_delay #(

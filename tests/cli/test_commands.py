@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -65,7 +66,9 @@ def test_design_writes_what_the_flags_say(cli, capture, tmp_path):
 def test_demo_reports_the_rtl_the_loss_and_a_plot(cli, verilator, tmp_path):
     status, out, _ = cli("demo", "-o", tmp_path)
     assert status == 0 and (tmp_path / "ber.png").exists()
-    assert f" 0 mismatches, latency {Design.default(4, 4, 'qam256').latency} clocks" in out
+    wrong = dict(re.findall(r"(\w+): (\d+) of 146880 bits wrong", out))
+    assert int(wrong["verilator"]) == int(wrong["fixed"]) < 1.2 * int(wrong["float"]) < 2000
+    assert "flag of the RTL equals the model's" in out
     assert "dB at BER 6.0e-02" in out and "dB at BER 1.0e-03" in out
 
 

@@ -14,6 +14,7 @@ from . import (
     plumbing,
     queues,
     search_path,
+    stores,
     triangle_path,
     uplink,
     vector_path,
@@ -42,7 +43,8 @@ BENCHES: dict[str, tuple[Bench, ...]] = {
     ),
 }
 """By architecture, those that its designs can run. Each is named as its module, without ``pairbp_``."""
-BENCHES |= dict.fromkeys(UPLINKS, uplink.CASES)  # those of the receiver within run on a receiver's design
+# Those of the receiver within an uplink run on a receiver's design.
+BENCHES |= dict.fromkeys(UPLINKS, (*stores.CASES, *uplink.CASES))
 
 
 def _if_it_has(bench: Bench, c: Context) -> Case | None:

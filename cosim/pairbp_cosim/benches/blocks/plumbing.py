@@ -55,6 +55,13 @@ def delay(c: Context) -> Case:
     )
 
 
+def choose(c: Context) -> Case:
+    words, index = c.draw(_WIDTH, 5), c.random.integers(5, size=c.vectors)
+    inputs = {"words_i": bus((words, _WIDTH)), "index_i": index.tolist()}
+    clocks = pipelined(inputs, {"word_o": words[range(c.vectors), index].tolist()}, 0)
+    return c.case("choose", clocks, None, WIDTH=_WIDTH, COUNT=5)
+
+
 def pick(c: Context) -> Case:
     words, index = c.draw(_WIDTH, 5), (c.draw(8) % 5).tolist()
     picked = [int(row[k]) for row, k in zip(words, index, strict=True)]
@@ -175,4 +182,4 @@ def gather(c: Context) -> Case:
     return c.case("gather", clocks, WIDTH=_WIDTH, COUNT=3, TURNS=3, STRIDE=2)
 
 
-CASES = (pipe, pulse, ram, delay, pick, serialise, fold, loop, axis_shell)
+CASES = (pipe, pulse, ram, delay, choose, pick, serialise, fold, loop, axis_shell)

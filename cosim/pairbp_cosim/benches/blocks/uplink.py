@@ -38,21 +38,6 @@ def divide(c: Context) -> Case:
     return c.case("divide", clocks, DIVIDEND_W=6, DIVISOR_W=3, QUOTIENT_W=4)
 
 
-def store(c: Context) -> Case:
-    """Round a ring of three places. Each write is followed by a read of any place that has a word."""
-    period, words = timing.WRITE + timing.READ + 1, c.draw(10).tolist()
-    rest = {"rst_i": 0, "write_i": 0, "read_i": 0, "data_i": None, "place_i": None}
-    clocks = list[Clock]([(rest | {"rst_i": 1}, {})])
-    for k, word in enumerate(words):
-        wanted = int(c.random.integers(max(k - 2, 0), k + 1))
-        for clock in range(period):
-            drive = rest | {"write_i": int(clock == 0), "data_i": word if clock < timing.BEATS else None}
-            drive |= {"read_i": 1, "place_i": wanted % 3} if clock == timing.WRITE else {}
-            expect = {"written_o": int(clock == timing.WRITE), "valid_o": int(clock == period - 1)}
-            clocks.append((drive, expect | ({"data_o": words[wanted]} if clock == period - 1 else {})))
-    return c.case("store", clocks, WIDTH=10, PLACES=3)
-
-
 def frames(c: Context) -> Case:
     """Each port goes at a pace at which the block must be ready. Places are counted here, in a ring."""
     most, spare, period, rng = 3, 2, 4, random.Random(int(c.random.integers(1 << 30)))
@@ -230,7 +215,7 @@ def llr_gain(c: Context) -> Case:
 
 
 CASES = (
-    *(at_rail, divide, store, frames),
+    *(at_rail, divide, frames),
     *(load_covariance, whitener, whiten, gain_control, white_channel, white_vector),
     *(stored_detector, axis_report, report, llr_gain),
 )
