@@ -44,7 +44,7 @@ test-synth: .venv/.installed-synth
 	$(PYTEST) -m "synth and not formal"
 
 test-wheel: .venv/.installed-test
-	$(PYTEST) -m wheel tests/test_package.py
+	$(PYTEST) -m "wheel and not synth" tests/test_package.py
 
 test-slow: .venv/.installed-synth
 	$(PYTEST) -m "long or wheel or (synth and not formal)"

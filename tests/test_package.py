@@ -21,6 +21,7 @@ from nightly_job import check_nightly_job
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+CORE = pairbp.Design.default(2, 2, "bpsk", "bp2", preset="paper", iterations=1, clocks=2, coefficient="s8/3")
 HOMES = {"model/pairbp": "pairbp", "cosim/pairbp_cosim": "pairbp_cosim", "rtl": "pairbp_cosim/rtl"}
 
 
@@ -97,6 +98,17 @@ def test_the_wheel_runs_demo_cosim_and_export(installed, icarus, tmp_path):
     run(pairbp, "export", *small, "-o", "kit", cwd=tmp_path)
     bench = re.search(r"(?m)^    (iverilog .*)", (tmp_path / "kit/README.md").read_text())[1]
     assert run("sh", "-c", bench, cwd=tmp_path / "kit") == "PASS: 16 vectors\n"
+
+
+@pytest.mark.wheel
+@pytest.mark.synth
+def test_the_wheel_maps_to_cells_and_runs_a_boards_self_test(installed, icarus, liberty, tmp_path):
+    pairbp, design = installed[0] / "pairbp", ("--design", "small.toml")
+    CORE.save(tmp_path / "small.toml")
+    cells = "--part", "core", "--liberty", liberty, "--check"
+    assert "the netlist equals the model" in run(pairbp, "synth", *design, *cells, cwd=tmp_path)
+    run(pairbp, "export", *design, "--vectors", 4, "-o", "kit", cwd=tmp_path)
+    assert "green light is on" in run("make", "-f", "ecp5/Makefile", "simulate", cwd=tmp_path / "kit")
 
 
 @pytest.mark.wheel

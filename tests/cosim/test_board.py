@@ -9,7 +9,9 @@ import pytest
 
 from kits import shell
 from pairbp import Design
+from pairbp_cosim.dut.tops import make_top
 from pairbp_cosim.export.folder import export
+from pairbp_cosim.synth.report import Flow, measure
 
 DETECTOR = Design.default(1, 2, "bpsk", iterations=1, clocks=32)
 RECEIVER = Design.default(1, 2, "qpsk", preset="receiver", iterations=1, clocks=4, channel_clocks=10)
@@ -56,11 +58,22 @@ def test_the_red_light_comes_on_for(icarus, fault, make, tmp_path):
 
 @pytest.mark.synth
 @pytest.mark.formal
-def test_a_small_design_routes_alone_and_reaches_a_bitstream(make, tmp_path):
+def test_the_kit_repeats_the_routed_figure(make, tmp_path, monkeypatch):
+    monkeypatch.delenv("PAIRBP_YOSYS", raising=False)
     export(DETECTOR, tmp_path, 6, seed=1)
-    done = make("route bitstream")
+    done = make("route MHZ=100")
     assert done.returncode == 0, done.stderr
-    (clock,) = json.loads((tmp_path / "build/route.json").read_text())["fmax"].values()
-    assert clock["achieved"] > 50
+    report = json.loads((tmp_path / "build/route.json").read_text())
+    (clock,), cells = report["fmax"].values(), report["utilization"]["TRELLIS_COMB"]["used"]
+    ours = measure(DETECTOR, make_top(DETECTOR), Flow(router="router1")).result["routed"]
+    assert (round(clock["achieved"], 2), cells) == (ours["mhz"], ours["logic_cells"])
+
+
+@pytest.mark.synth
+@pytest.mark.formal
+def test_a_small_design_reaches_a_bitstream(make, tmp_path):
+    export(DETECTOR, tmp_path, 6, seed=1)
+    done = make("bitstream")
+    assert done.returncode == 0, done.stderr
     assert "PASS at 50.00 MHz" in (tmp_path / "build/board.log").read_text()
     assert b"Part: LFE5U-85F-6CABGA381" in (tmp_path / "build/ulx3s.bit").read_bytes()

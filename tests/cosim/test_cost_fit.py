@@ -4,6 +4,9 @@ import pytest
 
 from pairbp import Design, estimate_cost
 from pairbp_cosim.dut.tops import make_top
+from pairbp_cosim.synth.asic import report as cells
+from pairbp_cosim.synth.asic.liberty import read_library
+from pairbp_cosim.synth.asic.mapping import Choices
 from pairbp_cosim.synth.report import Flow, measure
 
 pytestmark = pytest.mark.synth
@@ -25,3 +28,10 @@ def test_the_estimate_is_near_what_yosys_counts(design):
     assert estimate.luts == pytest.approx(counted["luts"], rel=0.15)
     assert estimate.flip_flops == pytest.approx(counted["flip_flops"], rel=0.15)
     assert (estimate.multipliers, estimate.block_rams) == (counted["dsps"], counted["block_rams"])
+
+
+def test_the_estimate_in_gates_is_near_what_the_cells_come_to(liberty):
+    mapped = cells.measure(
+        DETECTOR, make_top(DETECTOR), read_library(liberty), Choices(flip_flop_rams=True), 0.1
+    )
+    assert estimate_cost(DETECTOR).kge == pytest.approx(mapped.result["blocks"]["total"]["kge"], rel=0.15)

@@ -113,6 +113,15 @@ def test_the_cost_model_is_within_15_percent_of_every_recorded_synthesis():
             assert cost.block_rams == pytest.approx(total["block_rams"], rel=0.15)
 
 
+def test_the_estimate_in_gates_is_near_every_recorded_mapping():
+    rows = [json.loads(line) for line in (DATA / "gates.jsonl").read_text().splitlines()]
+    priced = {"flip_flop_rams": True, "clock_gates": True, "smallest": False, "thin": 0}
+    pairs = [(from_table(row["design"]), row["blocks"]["total"]) for row in rows if row["choices"] == priced]
+    assert len(pairs) >= 10
+    for design, total in pairs:
+        assert estimate_cost(design).kge == pytest.approx(total["kge"], rel=0.15)
+
+
 def test_a_default_is_the_recorded_search_result_or_the_general_formats():
     rows = [json.loads(line) for line in (DATA / "explore" / "defaults.jsonl").read_text().splitlines()]
     for row in rows:

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import shlex
 import warnings
 
@@ -153,6 +154,20 @@ def test_ports_keep_their_widths_and_only_two_operands_span_two_multipliers():
 def test_block_rams_go_with_a_cost_by_name():
     cost = pickle.loads(pickle.dumps(pairbp.estimate_cost(BASE)))
     assert len(cost) == 3 and cost.block_rams > 0 and f"block_rams={cost.block_rams})" in repr(cost)
+    assert cost.kge == pairbp.estimate_cost(BASE).kge > 0
+
+
+def test_a_search_for_standard_cells_goes_by_gates(tmp_path):
+    design = Design.default(2, 2, "qpsk")
+    rest = [name for name, _ in design.formats.items() if name not in ("root", "cost")]
+    quick = {"max_floor": 1e-3, "pinned": rest, "code": None, "progress": False}
+    found = pairbp.explore(design, 0.5, minimise="kge", output=tmp_path, **quick)
+    gates = [row["kge"] for row in found.data["front"]]
+    assert found.met and gates == sorted(gates) and gates[0] < pairbp.estimate_cost(design).kge
+    assert found.data["chosen"]["kge"] == pairbp.estimate_cost(found.design).kge
+    assert re.search(r"saves about [\d.]+ kGE", (tmp_path / "report.html").read_text())
+    with pytest.raises(PairbpError, match="minimise"):
+        pairbp.explore(design, minimise="watts")
 
 
 @pytest.mark.parametrize(

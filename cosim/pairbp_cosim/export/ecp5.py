@@ -24,13 +24,13 @@ _MOST_VECTORS = 255
 def ecp5_files(design: Design, ports: Mapping[str, Bus], mhz: float) -> dict[str, str]:
     """`ports` has the words of the kit's vectors."""
     top, units = make_top(design), units_under(design.interface.top)
-    rtl = [f"rtl/{name}" for name in read_sources() if Path(name).stem in units]
-    board = [*rtl, WRAPPER, "ecp5/pairbp_self_test.v", "ecp5/pairbp_ulx3s.v"]
+    rtl = [f"./{name}" for name in read_sources() if Path(name).stem in units]
+    board = [*rtl, Path(WRAPPER).name, "pairbp_self_test.v", "pairbp_ulx3s.v"]
     files = {
         "Makefile": template("ecp5.mk", {"MHZ": f"{mhz:g}", "DEVICE_FLAGS": " ".join(DEVICE_FLAGS)}),
-        "alone.ys": _script("alone", top.module, top.parameters, rtl),
+        "alone.ys": _script("alone", top.module, top.parameters, rtl, design.architecture.blocks(design)),
         "board.ys": "read_verilog -lib +/lattice/cells_bb_ecp5.v\n"
-        + _script("board", "pairbp_ulx3s", {}, board),
+        + _script("board", "pairbp_ulx3s", {}, board, {}),
         **hints(),
         "prepare.py": template("prepare.py.txt", {}),
         "floorplan.py": inspect.getsource(floorplan),
@@ -43,9 +43,11 @@ def ecp5_files(design: Design, ports: Mapping[str, Bus], mhz: float) -> dict[str
     }
 
 
-def _script(name: str, module: str, parameters: Mapping[str, int], files: Iterable[str]) -> str:
-    steps = yosys_steps(module, parameters, files, ECP5, {}, hints_in="ecp5/")
-    return as_lines([*steps, f"write_json build/{name}.json"])
+def _script(
+    name: str, module: str, parameters: Mapping[str, int], files: Iterable[str], blocks: Mapping[str, str]
+) -> str:
+    steps = yosys_steps(module, parameters, files, ECP5, blocks)
+    return as_lines([*steps, f"write_json {name}.json"])
 
 
 def _self_test(design: Design, top: Top, ports: Mapping[str, Bus]) -> str:

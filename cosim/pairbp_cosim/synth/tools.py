@@ -70,7 +70,6 @@ def yosys_steps(
     files: Iterable[str],
     target: Target,
     blocks: Mapping[str, str],
-    hints_in: str = "",
 ) -> list[str]:
     """From the sources to the target's cells.
 
@@ -79,7 +78,7 @@ def yosys_steps(
     settings = " ".join(f"-chparam {name} {value}" for name, value in parameters.items())
     return [
         " ".join(["read_verilog -sv -defer", *(f"-D{define}" for define in target.defines), *files]),
-        f"read_verilog -sv -defer -icells -overwrite {hints_in}add.v",
+        "read_verilog -sv -defer -icells -overwrite add.v",
         f"hierarchy -check -top {module} {settings}",
         f"rename -top {module}",
         *(f"blackbox *{each}*" for each in target.black_boxes),
@@ -89,7 +88,7 @@ def yosys_steps(
         # Mapping keeps a register's src attribute, so that is where its block's name goes.
         *(f'setattr -set src "{LABEL}{block}" c:*{instance}.*' for instance, block in blocks.items()),
         "opt_clean -purge",  # dropping the aliases of wide buses makes every later pass several times faster
-        *(step.replace("mux4.v", f"{hints_in}mux4.v") for step in target.mapping),
+        *target.mapping,
         "check -assert",
     ]
 

@@ -9,14 +9,15 @@ SEED ?= 1
 
 RTL := $(wildcard rtl/*)
 BOARD := ecp5/pairbp_self_test.v ecp5/pairbp_ulx3s.v
+ALONE = @DEVICE_FLAGS@ --freq $(MHZ) --seed $(SEED) --timing-allow-fail --quiet
 
 .PHONY: route simulate bitstream
 .DELETE_ON_ERROR:
 
 # The design alone, with no pins and no clock tree. build/route.log ends with its clock rate.
 route: build/alone.placeable
-	$(NEXTPNR) @DEVICE_FLAGS@ --freq $(MHZ) --seed $(SEED) --timing-allow-fail \
-		--placer $$(cat $<) --json build/alone.json --report build/route.json --log build/route.log --quiet
+	$(NEXTPNR) $(ALONE) --placer $$(cat $<) --no-route --json build/alone.json --write build/placed.json --log build/place.log
+	$(NEXTPNR) $(ALONE) --no-pack --no-place --json build/placed.json --report build/route.json --log build/route.log
 
 simulate: | build
 	iverilog -g2012 -s pairbp_ulx3s_tb -o build/board.vvp -f files.f $(BOARD) ecp5/pairbp_ulx3s_tb.v
@@ -29,7 +30,8 @@ bitstream: build/board.placeable ecp5/ulx3s.lpf
 	$(ECPPACK) --compress build/board.config build/ulx3s.bit
 
 build/%.placeable: ecp5/%.ys $(RTL) $(BOARD) | build
-	$(YOSYS) -q -l build/$*.yosys.log $<
+	$(PYTHON) ecp5/prepare.py sources
+	cd build && $(YOSYS) -q -l $*.yosys.log $*.ys
 	$(PYTHON) ecp5/prepare.py build/$*.json $(SEED) > $@
 
 build:
