@@ -39,11 +39,14 @@ module pairbp_decide #(
   localparam integer HALF = 1 << (DIGITS - 1), MOST = (1 << DIGITS) - NEAREST, SHARED_W = 2 * DIGITS + STEP_W;
   genvar k, n, side;
 
-  // The least and the greatest offset. Of two levels, they bound the lower.
+  // The least and the greatest offset, below their top digits. Of two levels, they bound the lower.
   wire signed [6:0] below = 7'(HALF) - 7'(nearest_i);
   wire signed [6:0] above = below + 7'({top_i | LEVEL_W'(1)}) - 7'(NEAREST - 1);
-  wire [DIGITS-1:0] lowest = below < 0 ? '0 : below[DIGITS-1:0];
-  wire [DIGITS-1:0] highest = above > 7'(MOST) ? DIGITS'(MOST) : above[DIGITS-1:0];
+  wire [DIGITS-2:0] lowest = below < 0 ? '0 : below[DIGITS-2:0];
+  wire [DIGITS-2:0] highest = above > 7'(MOST) ? (DIGITS - 1)'(MOST) : above[DIGITS-2:0];
+
+  // The top digits are needed at once, and take no adder: `nearest` is never above `top`.
+  wire starts_high = nearest_i == '0, may_go_high = NEAREST == 1 || nearest_i != (top_i | LEVEL_W'(1));
 
   // Element k is what the candidates share once the digits from k up are known.
   wire [SHARED_W-1:0] shared[0:DIGITS];
@@ -51,7 +54,7 @@ module pairbp_decide #(
   wire [BITS*4-1:0] prior;
   wire [WIDTH-1:0] step = WIDTH'(shared[0][0+:STEP_W]);
   wire unused_bounds = ^{shared[0], step};
-  assign shared[DIGITS] = {highest, lowest, step_i};
+  assign shared[DIGITS] = {may_go_high, highest, starts_high, lowest, step_i};
   pairbp_pipe #(.WIDTH(BITS * 5), .DEPTH(DIGITS + NEAREST - 1)) u_stream (
       .clk_i, .data_i({prior_i, top_i, nearest_i}), .data_o({prior, top, nearest})
   );

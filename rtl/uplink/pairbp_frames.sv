@@ -106,7 +106,8 @@ module pairbp_frames #(
   // ---- Packets -----------------------------------------------------------------------------------
 
   logic deciding_q, in_packet_q, using_q, was_cut_q, has_matched_q, expected_q;
-  logic [7:0] packet_q, matched_q, ahead_q;  // ahead_q is the head's number less the packet's
+  logic matches_q, older_q, far_q;  // the head's number, beside the packet's
+  logic [7:0] packet_q, matched_q;
   logic [1:0] doubts_q;  // since the last match, 1 once a packet was doubted, and 2 once a frame was
   logic [COUNT_W-1:0] left_q;  // channels of the head that this symbol has yet to use
   logic [PLACE_W-1:0] place_q;
@@ -117,19 +118,19 @@ module pairbp_frames #(
   wire starts = looking && !in_packet_q && has_head_q && stored_q >= TALLY_W'(head.count);
   wire take = offered_i && ready_i, ends_symbol = left_q == COUNT_W'(1);
 
-  wire matches_head = ahead_q == '0, far = !is_near(ahead_q);
-  wire doubts_packet = far && doubts_q == 2'd0 && !expected_q;
-  wire doubts_frame = far && doubts_q != 2'd2 && !doubts_packet;
-  wire drop = deciding_q && (doubts_frame || (ahead_q[7] && !doubts_packet));
+  wire [7:0] ahead = head.number - number_i;
+  wire doubts_packet = far_q && doubts_q == 2'd0 && !expected_q;
+  wire doubts_frame = far_q && doubts_q != 2'd2 && !doubts_packet;
+  wire drop = deciding_q && (doubts_frame || (older_q && !doubts_packet));
   assign free = drop || (using_q && (changes || (take && last_i)));
 
   always_ff @(posedge clk_i) begin
     if (starts) begin
       packet_q <= number_i;
-      ahead_q <= head.number - number_i;
+      {matches_q, older_q, far_q} <= {head.number == number_i, ahead[7], !is_near(ahead)};
       expected_q <= has_matched_q && is_near(number_i - matched_q);
     end
-    if (deciding_q && matches_head) matched_q <= packet_q;
+    if (deciding_q && matches_q) matched_q <= packet_q;
     if (deciding_q || (take && ends_symbol)) {left_q, place_q} <= {head.count, tail_q};
     else if (take) {left_q, place_q} <= {left_q - 1'b1, place_q == PLACE_W'(PLACES - 1) ? '0 : place_q + 1'b1};
     if (take) begin
@@ -149,8 +150,8 @@ module pairbp_frames #(
       if (changes || take) was_cut_q <= changes;
       if (changes || (take && last_i)) {in_packet_q, using_q} <= '0;
       if (deciding_q) begin
-        {in_packet_q, using_q} <= {!drop, matches_head};
-        if (matches_head) {has_matched_q, doubts_q} <= {1'b1, 2'd0};
+        {in_packet_q, using_q} <= {!drop, matches_q};
+        if (matches_q) {has_matched_q, doubts_q} <= {1'b1, 2'd0};
         else if (doubts_packet || doubts_frame) doubts_q <= {doubts_frame, doubts_packet};
       end
     end

@@ -44,7 +44,7 @@ module pairbp_white_channel #(
   genvar j, n;
 
   wire whitener_valid, columns_valid, singular, clipped;
-  wire [2:0] unused_valid;
+  wire [3:0] unused_valid;
   wire [H_W-1:0] h;
   wire [WHITENER_W-1:0] whitener;
   wire [POWER_W-1:0] power, late_power;
@@ -83,9 +83,17 @@ module pairbp_white_channel #(
       .clk_i, .rst_i, .valid_i(whitener_valid), .data_i({singular, whitener}),
       .valid_o(unused_valid[1]), .data_o({singular_o, whitener_o})
   );
-  pairbp_delay #(.WIDTH(TAG_W + 1 + TX * 8), .LATENCY(LATENCY), .CLOCKS(CLOCKS)) u_tag (
-      .clk_i, .rst_i, .valid_i, .data_i({tag_i, clipped, bits_i}),
-      .valid_o(unused_valid[2]), .data_o({tag_o, clipped_o, bits})
+  pairbp_delay #(.WIDTH(TAG_W + TX * 8), .LATENCY(LATENCY), .CLOCKS(CLOCKS)) u_tag (
+      .clk_i, .rst_i, .valid_i, .data_i({tag_i, bits_i}), .valid_o(unused_valid[2]), .data_o({tag_o, bits})
+  );
+  // H is wide, so its flag takes a clock.
+  wire [1:0] taps;
+  wire unused_tap = taps[0];
+  logic clipped_q;
+  pairbp_pulse #(.DEPTH(1)) u_valid (.clk_i, .rst_i, .valid_i, .taps_o(taps));
+  always_ff @(posedge clk_i) clipped_q <= clipped;
+  pairbp_delay #(.WIDTH(1), .LATENCY(LATENCY - 1), .CLOCKS(CLOCKS)) u_late_clipped (
+      .clk_i, .rst_i, .valid_i(taps[1]), .data_i(clipped_q), .valid_o(unused_valid[3]), .data_o(clipped_o)
   );
 
   generate

@@ -110,7 +110,7 @@ def test_the_kit_passes_its_bench_and_its_dump_is_checked(cli, kit, verilator):
 def test_a_fault_in_the_framing_fails_cosim_and_the_kit(cli, kit, verilator, tmp_path):
     """It keeps a frame that is one behind."""
     source = read_sources()["pairbp_frames.sv"]
-    right, wrong = "(ahead_q[7] && !doubts_packet)", "(ahead_q[7] && ahead_q != 8'hff && !doubts_packet)"
+    right, wrong = "number_i, ahead[7],", "number_i, ahead[7] && ahead != 8'hff,"
     assert source.count(right) == 1
     copy = shutil.copytree(kit, tmp_path / "kit", ignore=shutil.ignore_patterns("obj_dir"))
     (copy / "rtl" / "pairbp_frames.sv").write_text(source.replace(right, wrong))

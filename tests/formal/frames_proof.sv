@@ -90,7 +90,7 @@ module frames_proof #(
       if (was_taken) place_is_given : assert (place_o == meant);
       if (valid_o) none_overwritten : assert (used < PLACES);
       if (dut.push) no_overrun : assert (waiting < QUEUE);
-      if (dut.deciding_q && dut.head.number == number_i) equal_frame_is_used : assert (dut.matches_head && !dut.drop);
+      if (dut.deciding_q && dut.head.number == number_i) equal_frame_is_used : assert (dut.matches_q && !dut.drop);
 
       full_store : cover (used == PLACES && take && dut.using_q);
       frame_dropped : cover (dut.drop);
@@ -105,7 +105,8 @@ module frames_proof #(
       if (dut.deciding_q || allow_o) lemma_offer : assert (waits && offer[7:0] == dut.packet_q);
       if (allow_o) lemma_allowed : assert (dut.in_packet_q);
       if (dut.deciding_q)
-        lemma_deciding : assert (is_ready && !dut.in_packet_q && dut.ahead_q == 8'(dut.head.number - dut.packet_q));
+        lemma_deciding : assert (is_ready && !dut.in_packet_q && dut.matches_q == (dut.head.number == dut.packet_q) &&
+                                 !(dut.matches_q && (dut.older_q || dut.far_q)));
       if (dut.using_q) begin
         lemma_using : assert (is_ready && dut.in_packet_q && dut.head.number == dut.packet_q);
         lemma_index : assert (index < dut.head.count && index + dut.left_q == dut.head.count);

@@ -1,6 +1,5 @@
 """A kit's folder ecp5/: the flow of `pairbp synth` as scripts, and a self-test for the ULX3S board."""
 
-import inspect
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -10,9 +9,8 @@ from ..dut.packing import to_integers
 from ..dut.ports import CHANNEL_PORT
 from ..dut.sources import read_sources, units_under
 from ..dut.tops import Top, make_top
-from ..synth import floorplan, hard_registers
 from ..synth.targets import ECP5
-from ..synth.tools import DEVICE_FLAGS, hints, yosys_steps
+from ..synth.tools import DEVICE_FLAGS, hints, placer_files, yosys_steps
 from .texts import WRAPPER, as_lines, template
 from .vectors import Bus
 from .verilog import connections, with_timescale
@@ -33,8 +31,7 @@ def ecp5_files(design: Design, ports: Mapping[str, Bus], mhz: float) -> dict[str
         + _script("board", "pairbp_ulx3s", {}, board, {}),
         **hints(),
         "prepare.py": template("prepare.py.txt", {}),
-        "floorplan.py": inspect.getsource(floorplan),
-        "hard_registers.py": inspect.getsource(hard_registers),
+        **placer_files(),
         "pairbp_self_test.v": _self_test(design, top, ports),
         **{name: template(name, {}) for name in ("pairbp_ulx3s.v", "pairbp_ulx3s_tb.v", "ulx3s.lpf")},
     }
