@@ -8,7 +8,7 @@ from pairbp_cosim.dut.sources import read_sources
 from pairbp_cosim.dut.tops import make_top
 from pairbp_cosim.simulators import Job
 from pairbp_cosim.synth import netlist, tools
-from pairbp_cosim.synth.hard_registers import absorb_registers
+from pairbp_cosim.synth.placement.hard_registers import absorb_registers
 from pairbp_cosim.synth.resources import count_by_block
 from pairbp_cosim.synth.targets import ECP5
 

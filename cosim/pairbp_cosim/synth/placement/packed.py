@@ -26,6 +26,7 @@ HARD_SITES = {
         y * ROW + (x + 2 * k) * TILE: f"EBR{k}" for y in (22, 46, 70, 82) for x in _GROUPS for k in range(4)
     },
 }
+_LOCKED = 5
 _DEDICATED = ("FCI", "F1", "FXA", "FXB")
 """Pins whose wire runs inside a slice or to the next, and so takes no routing."""
 
@@ -158,3 +159,8 @@ def pin(module: dict[str, Any], listed: list[Any], cells: Cells, sites: Ints) ->
         if cell["type"] == "TRELLIS_RAMW":
             below = module["cells"][name.replace("$RAMW_SLICE", "$RAMW_BLOCK0")]["attributes"]["BEL"]
             cell["attributes"]["BEL"] = below.replace(".K0", ".RAMW")
+    for attributes in (
+        cell["attributes"] for cell in module["cells"].values() if "BEL" in cell["attributes"]
+    ):
+        attributes |= {"NEXTPNR_BEL": attributes.pop("BEL"), "BEL_STRENGTH": f"{_LOCKED:032b}"}
+    module["settings"]["placer"] = "sa"  # with no cell to move, it only checks that every tile is legal
