@@ -6,7 +6,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: help demo test test-quick test-long test-synth test-wheel test-slow test-sionna regress regress-detector regress-receiver regress-layered regress-uplink formal lint tables pictures reports bench links
 help:
-	@echo "make demo        floating point, the model and the RTL on one link"
+	@echo "make demo        floating point, the model and the RTL on one 5G slot"
 	@echo "make test        the tests, under Icarus and Verilator"
 	@echo "make test-quick  the model, its files and the released designs, with no simulator (a minute when warm)"
 	@echo "make test-long   the slower simulations and examples, and a Dask cluster on loopback"

@@ -38,6 +38,7 @@ def _slot(
     samples: int = 0,
     bits: tuple[int, ...] = (8,) * 4,
     shaped: Callable[[Complexes], Complexes] = lambda H: H,
+    fades: bool = True,
 ) -> Slot:
     """The same draws at every SNR. The axes are symbols and subcarriers."""
     rng, noise_var, symbols = np.random.default_rng(0), 10 ** (-snr_db / 10), constellation("qam256")
@@ -46,7 +47,9 @@ def _slot(
         return np.asarray(rng.normal(size=(*shape, 2)) @ [1, 1j] / 2**0.5)
 
     H = shaped(gaussian(1, _CHANNELS, rx, len(bits)))
-    path = gaussian(1, _CHANNELS, rx, 1) * (0 if interferer_db is None else 10 ** (interferer_db / 20))
+    path = gaussian(1, _CHANNELS, rx, 1)
+    path = path if fades else path / np.sqrt(np.mean(abs(path) ** 2, axis=2, keepdims=True))
+    path *= 0 if interferer_db is None else 10 ** (interferer_db / 20)
     sent = rng.integers(1 << np.array(bits), size=(_SYMBOLS, _CHANNELS, len(bits)))
     x = symbols.points_by_bits[np.array(bits), sent]
     noise = path * gaussian(_SYMBOLS, _CHANNELS, 1, 1) + gaussian(_SYMBOLS, _CHANNELS, rx, 1)
@@ -97,8 +100,8 @@ def _losses(rx: int, interferer_db: float | None, samples: int, bits: int, rate:
     return link | {"snr": snr_db} | row
 
 
-def _report(bits: tuple[int, ...], interferer_db: float | None, snr_db: float) -> Row:
-    slot = _slot(snr_db, 4, interferer_db, bits=bits)
+def _report(bits: tuple[int, ...], interferer_db: float | None, fades: bool, snr_db: float) -> Row:
+    slot = _slot(snr_db, 4, interferer_db, bits=bits, fades=fades)
     link = {"noise_cov": slot.R, "design": _design(slot), "bits": bits}
     got, true = (receive(slot.y, slot.H, engine=engine, **link) for engine in ("fixed", "float"))
     wrong = receive(slot.y, np.roll(slot.H, 1, axis=1), engine="fixed", **link)
@@ -106,6 +109,7 @@ def _report(bits: tuple[int, ...], interferer_db: float | None, snr_db: float) -
     return {
         "bits": bits,
         "interferer": interferer_db,
+        "fades": fades,
         "snr": snr_db,
         "sinr_error": float(np.max(abs(got.sinr_db - true.sinr_db)[within], initial=0)),
         "sound": float((got.clipped | got.out_of_range | got.misfit).mean()),
@@ -142,13 +146,14 @@ def uplink() -> None:
     cases: dict[str, list[Callable[[], Row]]] = {
         "loss": [partial(_losses, *link, *mode) for link in _LINKS for mode in _MODES],
         "report": [
-            partial(_report, bits, interferer, snr)
-            for bits, interferer in (
-                ((8,) * 4, None),
-                ((8,) * 4, 30),
-                ((4,) * 4, None),
-                ((8, 8), None),
-                ((8,), None),
+            partial(_report, *link, snr)
+            for link in (
+                ((8,) * 4, None, True),
+                ((8,) * 4, 30, False),
+                ((8,) * 4, 30, True),
+                ((4,) * 4, None, True),
+                ((8, 8), None, True),
+                ((8,), None, True),
             )
             for snr in _SNRS_DB
         ],
@@ -161,7 +166,9 @@ def uplink() -> None:
 
 
 def _interferer(row: Row) -> str:
-    return "none" if row["interferer"] is None else f"{row['interferer']} dB"
+    if row["interferer"] is None:
+        return "none"
+    return f"{row['interferer']} dB" + ", not fading" * (not row.get("fades", True))
 
 
 def _loss_table() -> str:
