@@ -59,7 +59,7 @@ def wrapper(design: Design) -> str:
     if design.interface.shares_channel:
         timing += (
             f"\n// A channel has a latency of {top.channel_latency} clocks, "
-            f"and its packet takes at least {top.channel_clocks}, however few vectors it has."
+            f"and takes at least {top.channel_clocks}, however few vectors use it."
         )
     return with_timescale(f"""`default_nettype none
 

@@ -149,6 +149,10 @@ def pin(module: dict[str, Any], listed: list[Any], cells: Cells, sites: Ints) ->
         piece = f"SLICE{'ABCD'[site % TILE // 2]}.{'K' if kind == LUT else 'FF'}{site % 2}"
         name = HARD_SITES[kind][site] if kind in HARD_SITES else piece
         cell["attributes"]["BEL"] = f"X{site % ROW // TILE}/Y{site // ROW}/{name}"
+        if kind == MULTIPLIER:  # nextpnr's check needs all these pins, and drops those that have no signal
+            for control in (f"{name}{k}" for name in ("CLK", "RST", "CE") for k in range(4)):
+                cell["connections"][control] = cell["connections"].get(control) or ["x"]
+                cell["port_directions"][control] = "input"
         if kind == FLIP_FLOP:
             beside, ports = source >= 0 and sites[source] == site, cell["connections"]
             net = ports.get("DI") or ports.get("M", [])
