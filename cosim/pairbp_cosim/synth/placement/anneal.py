@@ -10,6 +10,7 @@ import numpy as np
 from numba import njit
 from scipy.optimize import linear_sum_assignment
 
+from .congestion import MOST_DEMAND, demand, pins
 from .legalise import ABSENT, is_legal
 from .packed import ANYWHERE, HARD_SITES, LUT, ROW, TILE, Cells, Ints, Wires
 from .timing import allowances, longest_paths, spans
@@ -18,8 +19,8 @@ _UNIT = 64
 """The cost of a tile of wire with one reader. Costs are integers, so that every machine finds the same sites."""
 _APART = 3 * _UNIT // 2
 """That of a flip-flop which is not beside the LUT that drives it."""
-_HEATS = np.geomspace(2.5, 0.12, 120) * _UNIT
-_SWEEPS = 60
+_HEATS = np.geomspace(2.5, 0.12, 90) * _UNIT
+_SWEEPS = 45
 """At each heat, so many moves for each site."""
 _MARGIN = 0.88
 """The share of the period that paths aim at, which leaves the router room for detours."""
@@ -35,6 +36,10 @@ class _Ties(NamedTuple):
     """Where those of each cell start."""
     rows: Ints
     """The cell at the other end, the cost of a tile, the tiles allowed, the cost of each one more, and _APART or 0."""
+    loads: Ints
+    """By cell, the signals that it reads, in sixteenths."""
+    prices: Ints
+    """By tile, what each costs there, in sixteenths too. It rises for as long as the tile would be hard to route."""
 
 
 def anneal(grid: Ints, cells: Cells, wires: Wires, sites: Ints, period: float, seed: int) -> None:
@@ -47,12 +52,16 @@ def anneal(grid: Ints, cells: Cells, wires: Wires, sites: Ints, period: float, s
     )
     weight, apart = _UNIT * wires.fanout**-0.5, _APART * (cells.source[wires.end] == wires.start)
     goal, urgency, reach = _MARGIN * period, np.ones(len(wires.start)), 6.0
+    loads = np.bincount(wires.end, 16 * pins(wires), len(sites)).astype(np.int32)
+    prices = np.zeros(len(grid) // TILE)
     for step, heat in enumerate(_HEATS):
         is_late = longest_paths(wires, sites) > goal
         urgency = np.where(is_late, np.minimum(urgency + 0.15, 8), 1 + 0.95 * (urgency - 1))
         allowed = allowances(wires, sites, goal).clip(0, 250)
         columns = (each[wire] for each in (weight, allowed, _UNIT * urgency * wires.fanout**-0.2, apart))
-        ties = _Ties(starts, np.stack([other[order], *columns], axis=1).astype(np.int32))
+        prices = np.clip(prices + 0.08 * (demand(wires, sites) - MOST_DEMAND) * (heat < 2 * _UNIT), 0, 16)
+        rows = np.stack([other[order], *columns], axis=1).astype(np.int32)
+        ties = _Ties(starts, rows, loads, (16 * prices).astype(np.int32))
         _move_hard_blocks(cells, sites, ties)
         taken = _sweeps(grid, cells, sites, ties, heat, round(reach), seed * len(_HEATS) + step)
         reach = min(max(reach * (0.85 + taken), 2), 12)
@@ -148,6 +157,7 @@ def _change(
                 cell = grid[here, layer]
                 if cell < 0:
                     continue
+                change += ties.loads[cell] * (ties.prices[there // TILE] - ties.prices[here // TILE]) // 16
                 for tie in range(ties.starts[cell], ties.starts[cell + 1]):
                     other = ties.rows[tie, 0]
                     was = now = sites[other]

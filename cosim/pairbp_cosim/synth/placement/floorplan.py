@@ -1,7 +1,7 @@
 """A rough place for every cell, and a site for each multiplier and block RAM.
 
 By turns, the wires are made short as springs, and the cells are spread evenly over the die. Those places then
-pull on the springs a little harder. A wire on a slow path grows stiffer.
+pull on the springs a little harder. A wire on a slow path grows stiffer, and a cell among too many wires grows larger.
 """
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import cg
 
+from .congestion import MOST_DEMAND, demand
 from .packed import COLUMNS, HARD_SITES, ROW, ROWS, TILE, Cells, Floats, Ints, Wires
 from .timing import longest_paths, spans
 
@@ -18,7 +19,7 @@ _AREAS = (0.3, 1, 0, 0)
 """By kind. It is the flip-flops that run out."""
 _NEAR = 3
 """In tiles. A shorter wire counts as this long, so that no spring grows infinitely stiff."""
-_STARTS = 8
+_STARTS = 6
 _PULLS = np.geomspace(0.02, 0.5, 40)
 
 
@@ -29,7 +30,8 @@ def floorplan(cells: Cells, wires: Wires, period: float, seed: int) -> Ints:
     def cost(sites: Ints) -> float:
         lengths = sum(spans(sites[wires.start], sites[wires.end]))
         lateness = np.maximum(longest_paths(wires, sites) - period, 0)
-        return float(lengths @ wires.fanout**-0.5 + 20 * lateness.sum())
+        excess = np.maximum(demand(wires, sites) - MOST_DEMAND, 0)
+        return float(lengths @ wires.fanout**-0.5 + 20 * lateness.sum() + 5 * excess @ excess)
 
     starts = np.random.default_rng(seed).random((_STARTS, node.max() + 1, 2)) * _DIE
     return min((_place(start, node, cells, wires, period) for start in starts), key=cost)
@@ -54,13 +56,18 @@ def _place(places: Floats, node: Ints, cells: Cells, wires: Wires, period: float
     held = sum(np.bincount(each, stiffness, len(places)) for each in ends) + np.zeros(len(places))
     # A hard block's site holds it against all its wires, so that it is the logic that moves.
     grip = np.where(areas > 0, areas, 5 * held) + 0.1
+    swelling = np.ones(len(places))
     for pull in _PULLS:
-        wanted = _spread(places, areas) + _CORNER
+        wanted = _spread(places, areas * swelling) + _CORNER
         for kind, numbers in HARD_SITES.items():
             nodes, free = node[cells.kind == kind], np.array([(s % ROW // TILE, s // ROW) for s in numbers])
             costs = held[nodes, None] * ((wanted[nodes, None] - free) ** 2).sum(axis=2)
             wanted[nodes] = free[linear_sum_assignment(costs)[1]]
-        sites = (wanted.astype(int) @ [TILE, ROW])[node].astype(np.int32)
+        at = wanted.astype(int) @ [TILE, ROW]
+        sites = at[node].astype(np.int32)
+        crowding = demand(wires, sites)[at // TILE]
+        limit = max(MOST_DEMAND, np.quantile(crowding, 0.85))
+        swelling = np.clip(swelling * (crowding / limit) ** 0.25, 1, 1.6)
         paths = longest_paths(wires, sites)[apart]
         urgency = 0.9 * urgency + np.clip(paths / max(period, np.quantile(paths, 0.95)) - 0.9, 0, 0.3)
         springs = sparse.coo_array((stiffness + urgency * fanout**-0.2, ends), size)
