@@ -65,7 +65,8 @@ module pairbp_frames #(
   wire [PLACE_W:0] after_head = {1'b0, tail_q} + (PLACE_W + 1)'(head.count);
   // One word can end two frames: the one before it, and its own.
   wire has_room = used_q != TALLY_W'(PLACES) && waiting < (QUEUE_W + 1)'((1 << QUEUE_W) - 1);
-  assign valid_o = taken_q && (fresh || filling_q.count != COUNT_W'(STORE));
+  // valid_o starts the channel's whole path, so it is decided as the word is accepted, and comes from a register.
+  wire fits = !open_q || channel_data_i[CHANNEL_W+:8] != filling_q.number || filling_q.count != COUNT_W'(STORE);
 
   pairbp_ram #(.WIDTH(COUNT_W + 10), .ADDRESS_W(QUEUE_W)) u_queue (
       .clk_i, .write_i(push), .write_address_i(pushed_q[QUEUE_W-1:0]), .data_i(filling_q),
@@ -85,12 +86,12 @@ module pairbp_frames #(
 
   always_ff @(posedge clk_i) begin
     if (rst_i) begin
-      {channel_ready_o, taken_q, open_q, ending_q, has_head_q} <= '0;
+      {channel_ready_o, valid_o, taken_q, open_q, ending_q, has_head_q} <= '0;
       {rest_q, pushed_q, popped_q, used_q, stored_q, tail_q} <= '0;
     end else begin
       rest_q <= accept ? REST_W'(CLOCKS - 2) : rest_q - REST_W'(rest_q != '0);
       channel_ready_o <= !accept && rest_q == '0 && has_room;
-      taken_q <= accept;
+      {taken_q, valid_o} <= {accept, accept && fits};
       ending_q <= taken_q && last_q;
       if (taken_q) open_q <= !last_q;
       if (push) pushed_q <= pushed_q + 1'b1;

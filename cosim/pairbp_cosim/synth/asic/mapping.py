@@ -33,6 +33,7 @@ _WORDS = Target(
     mapping=(
         "simplemap c:*u_valid.*",  # chains of pulses merge a stage a pass, so that is best done early
         "opt_expr -mux_undef; opt_reduce; opt_clean -purge; memory_map",
+        "setundef -undriven -undef",  # the words that a memory lacks, if their count is no power of two
         # Each round takes constants through one register. `opt` would go on for a few last bits, slowly.
         *[_ROUND, "opt_clean -purge", _ROUND, _ROUND, "wreduce; peepopt", _ROUND, _ROUND] * 2,
         "opt_clean -purge",

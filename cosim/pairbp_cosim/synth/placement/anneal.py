@@ -56,7 +56,7 @@ def anneal(grid: Ints, cells: Cells, wires: Wires, sites: Ints, period: float, s
     prices = np.zeros(len(grid) // TILE)
     for step, heat in enumerate(_HEATS):
         is_late = longest_paths(wires, sites) > goal
-        urgency = np.where(is_late, np.minimum(urgency + 0.15, 8), 1 + 0.95 * (urgency - 1))
+        urgency = np.where(is_late, np.minimum(urgency + 0.3, 16), 1 + 0.95 * (urgency - 1))
         allowed = allowances(wires, sites, goal).clip(0, 250)
         columns = (each[wire] for each in (weight, allowed, _UNIT * urgency * wires.fanout**-0.2, apart))
         prices = np.clip(prices + 0.08 * (demand(wires, sites) - MOST_DEMAND) * (heat < 2 * _UNIT), 0, 16)

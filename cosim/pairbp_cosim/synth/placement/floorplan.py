@@ -31,7 +31,9 @@ def floorplan(cells: Cells, wires: Wires, period: float, seed: int) -> Ints:
         lengths = sum(spans(sites[wires.start], sites[wires.end]))
         lateness = np.maximum(longest_paths(wires, sites) - period, 0)
         excess = np.maximum(demand(wires, sites) - MOST_DEMAND, 0)
-        return float(lengths @ wires.fanout**-0.5 + 20 * lateness.sum() + 5 * excess @ excess)
+        return float(
+            lengths @ wires.fanout**-0.5 + 20 * lateness.sum() + 20_000 * lateness.max() + 5 * excess @ excess
+        )
 
     starts = np.random.default_rng(seed).random((_STARTS, node.max() + 1, 2)) * _DIE
     return min((_place(start, node, cells, wires, period) for start in starts), key=cost)
