@@ -207,7 +207,7 @@ def fault(pace, label, proof, file, right, wrong):
         fault(slow, "keeps_the_pace", THREE_PORTS, "paced_queue", " && rest_q == '0", ""),
         fault(slow, "own_rate", THREE_PORTS, "paced_queue", "&& !full", "&& !full && !valid_i"),
         fault(slow, "steady_in_stall", THREE_PORTS, "paced_queue", "send = output_free &&", "send ="),
-        fault(slow, "has_its_own_frame", FRAMES, "frames", "ahead_q == '0", "ahead_q[6:0] == '0"),
+        fault(slow, "has_its_own_frame", FRAMES, "frames", "head.number == number_i,", "ahead[6:0] == '0,"),
         fault(slow, "has_its_own_channel", FRAMES, "frames", "(take && ends_symbol)", "1'b0"),
         fault(
             slow, "channel_is_stored", FRAMES, "frames", "stored_q >= TALLY_W'(head.count)", "stored_q != '0"

@@ -37,7 +37,7 @@ def ready(module: dict[str, Any]) -> None:
 
 
 def place(netlist: Any, mhz: float, seed: int, nextpnr: Callable[[Any, list[str]], Any]) -> bool:
-    """`nextpnr` takes a netlist and more flags, and gives what it wrote. False if the cells do not all fit."""
+    """`nextpnr` takes a netlist and flags, and gives what it wrote. False if the cells do not all fit."""
     steps = ["--no-route"]
     if is_crowded(top_of(netlist)):
         netlist, steps = nextpnr(netlist, ["--pack-only"]), ["--no-pack", *steps]

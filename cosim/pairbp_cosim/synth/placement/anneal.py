@@ -1,7 +1,7 @@
 """Shortens a legal placement's wires by simulated annealing.
 
-Every move trades the cells of two equal windows of sites: their LUTs, their flip-flops, or both. A window grows
-until it cuts no run of LUTs, so carry chains and multiplexers move whole.
+Every move trades the cells of two equal windows of sites: their LUTs, their flip-flops, or both. A window
+grows until it cuts no run of LUTs, so carry chains and multiplexers move whole.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from .packed import ANYWHERE, HARD_SITES, LUT, ROW, TILE, Cells, Ints, Wires
 from .timing import allowances, longest_paths, spans
 
 _UNIT = 64
-"""The cost of a tile of wire with one reader. Costs are integers, so that every machine finds the same sites."""
+"""The cost of a tile of wire with one reader. Costs are integers, so that every machine adds alike."""
 _APART = 3 * _UNIT // 2
 """That of a flip-flop which is not beside the LUT that drives it."""
 _HEATS = np.geomspace(2.5, 0.12, 90) * _UNIT
@@ -35,11 +35,11 @@ class _Ties(NamedTuple):
     starts: Ints
     """Where those of each cell start."""
     rows: Ints
-    """The cell at the other end, the cost of a tile, the tiles allowed, the cost of each one more, and _APART or 0."""
+    """The other cell, the cost of a tile, the tiles allowed, the cost of each one more, and _APART or 0."""
     loads: Ints
     """By cell, the signals that it reads, in sixteenths."""
     prices: Ints
-    """By tile, what each costs there, in sixteenths too. It rises for as long as the tile would be hard to route."""
+    """By tile, sixteen times what each costs there. It rises while the tile would be hard to route."""
 
 
 def anneal(grid: Ints, cells: Cells, wires: Wires, sites: Ints, period: float, seed: int) -> None:
@@ -115,7 +115,7 @@ def _sweeps(grid: Ints, cells: Cells, sites: Ints, ties: _Ties, heat: float, rea
 
 @_compiled
 def _target(site: int, cell: int, sites: Ints, ties: _Ties, reach: int, dice: int) -> int:
-    """A site within `reach`. One time in four it is by a cell that this one is wired to, however far that is."""
+    """A site within `reach`. One time in four it is by any cell that this one is wired to."""
     count = ties.starts[cell + 1] - ties.starts[cell] if cell >= 0 else 0
     across, down, place = (dice >> 5) & 255, (dice >> 13) & 255, (dice >> 21) & 7
     if dice >> 46 == 0 and count:

@@ -1,7 +1,7 @@
 """How hard each tile of a placement will be to route.
 
-The weights follow the wires that nextpnr overused in a 4x4 uplink. Most were short ones, round tiles that read
-many signals.
+The weights follow the wires that nextpnr overused in a 4x4 uplink. Most were short ones, round tiles that
+read many signals.
 """
 
 import numpy as np

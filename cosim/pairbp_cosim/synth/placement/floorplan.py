@@ -1,7 +1,7 @@
 """A rough place for every cell, and a site for each multiplier and block RAM.
 
 By turns, the wires are made short as springs, and the cells are spread evenly over the die. Those places then
-pull on the springs a little harder. A wire on a slow path grows stiffer, and a cell among too many wires grows larger.
+pull on the springs a little harder. A wire on a slow path grows stiffer, and a crowded cell grows larger.
 """
 
 import numpy as np

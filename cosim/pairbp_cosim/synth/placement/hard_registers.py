@@ -56,7 +56,8 @@ def _one_register(cells: dict[str, Any], names: list[str]) -> bool:
 def unshare_reset(module: dict[str, Any]) -> None:
     """Give each flip-flop on the widest reset a LUT for that reset and its enable.
 
-    A tile's flip-flops must share their reset. This one reaches a few in every block, and would claim a tile for each.
+    A tile's flip-flops must share their reset. This one reaches a few in every block, and would claim
+    a tile for each few.
     """
     cells = module["cells"]
     registers = {name: cell for name, cell in cells.items() if cell["type"] == "TRELLIS_FF"}

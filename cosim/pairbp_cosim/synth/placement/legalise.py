@@ -72,7 +72,7 @@ def is_legal(grid: Ints, cells: Cells, tile: int) -> bool:
 def _settle(grid: Ints, cells: Cells, sites: Ints, run: Ints, thrift: tuple[int, int]) -> bool:
     """Put a run of LUTs, or one flip-flop, on the nearest free sites.
 
-    A flip-flop goes `thrift` tiles further to share a slice, and a tile, so as to leave whole ones for others.
+    A flip-flop goes `thrift` tiles further to share a slice, and a tile, which leaves whole ones for others.
     """
     layer, x, y, best, least = (
         cells.kind[run[0]],

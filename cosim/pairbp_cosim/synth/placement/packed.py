@@ -1,7 +1,7 @@
 """nextpnr's packed netlist as arrays: what may sit where on an ECP5-85F, and what is wired to what.
 
-A site is a number: its row, then seven bits for its column, and three for its place in the tile. Each place has a LUT
-and a flip-flop, and two places are a slice.
+A site is a number: its row, then seven bits for its column, and three for its place in the tile. Each place
+has a LUT and a flip-flop, and two places are a slice.
 """
 
 from typing import Any, NamedTuple

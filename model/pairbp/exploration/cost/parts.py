@@ -16,7 +16,7 @@ from ...design.widths import clog2, octaves, segment_bits
 
 LOGIC = ("adder", "minimum", "multiplexer", "shifter", "limiter", "table", "ram")
 KINDS = (*LOGIC, "register", "multiplier", "block_ram", "product", "delayed", "addressed")
-_UNITS = np.eye(len(KINDS))
+_UNITS: list[Floats] = [*np.eye(len(KINDS))]
 ADDER, MINIMUM, MULTIPLEXER, SHIFTER, LIMITER, TABLE, RAM, REGISTER, MULTIPLIER, BLOCK_RAM = _UNITS[:-3]
 PRODUCT, DELAYED, ADDRESSED = _UNITS[-3:]
 """What standard cells have in place of multipliers and RAMs: partial products, and bits of either memory."""
