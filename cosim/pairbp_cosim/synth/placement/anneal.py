@@ -7,10 +7,10 @@ grows until it cuts no run of LUTs, so carry chains and multiplexers move whole.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.optimize import linear_sum_assignment
 
 from .congestion import MOST_DEMAND, demand, pins
+from .jit import compiled_in_place
 from .legalise import ABSENT, is_legal
 from .packed import ANYWHERE, HARD_SITES, LUT, ROW, TILE, Cells, Ints, Wires
 from .timing import allowances, longest_paths, spans
@@ -26,7 +26,6 @@ _MARGIN = 0.88
 """The share of the period that paths aim at, which leaves the router room for detours."""
 _LONGEST = 64
 """The most sites in a window."""
-_compiled = njit(_nrt=False)  # nothing here allocates, and counting references would double the time
 
 
 class _Ties(NamedTuple):
@@ -79,7 +78,7 @@ def _move_hard_blocks(cells: Cells, sites: Ints, ties: _Ties) -> None:
         sites[blocks] = free[linear_sum_assignment(costs)[1]]
 
 
-@_compiled
+@compiled_in_place
 def _sweeps(grid: Ints, cells: Cells, sites: Ints, ties: _Ties, heat: float, reach: int, seed: int) -> float:
     """Returns the share of moves that were taken."""
     state, taken, tried = np.uint64(2 * seed + 1), 0, 1
@@ -113,20 +112,20 @@ def _sweeps(grid: Ints, cells: Cells, sites: Ints, ties: _Ties, heat: float, rea
     return taken / tried
 
 
-@_compiled
+@compiled_in_place
 def _target(site: int, cell: int, sites: Ints, ties: _Ties, reach: int, dice: int) -> int:
     """A site within `reach`. One time in four it is by any cell that this one is wired to."""
-    count = ties.starts[cell + 1] - ties.starts[cell] if cell >= 0 else 0
+    count = int(ties.starts[cell + 1] - ties.starts[cell]) if cell >= 0 else 0
     across, down, place = (dice >> 5) & 255, (dice >> 13) & 255, (dice >> 21) & 7
     if dice >> 46 == 0 and count:
-        site, reach = sites[ties.rows[ties.starts[cell] + ((dice >> 30) & 0xFFFF) % count, 0]], 1
+        site, reach = int(sites[ties.rows[ties.starts[cell] + ((dice >> 30) & 0xFFFF) % count, 0]]), 1
         if (dice >> 45) & 1:
             return site
     columns, rows = ((across * (2 * reach + 1)) >> 8) - reach, ((down * (2 * reach + 1)) >> 8) - reach
     return (site & -TILE) + rows * ROW + columns * TILE + place
 
 
-@_compiled
+@compiled_in_place
 def _whole_runs(grid: Ints, cells: Cells, a: int, b: int, length: int) -> tuple[int, int]:
     """b, in step with any run that starts at a, and a length that cuts none. That is 0 if there is none."""
     lut = grid[a, LUT]
@@ -140,12 +139,12 @@ def _whole_runs(grid: Ints, cells: Cells, a: int, b: int, length: int) -> tuple[
     return b, length * fits
 
 
-@_compiled
+@compiled_in_place
 def _runs_on(grid: Ints, cells: Cells, site: int) -> bool:
     return bool(grid[site, LUT] >= 0 and cells.follower[grid[site, LUT]] >= 0)
 
 
-@_compiled
+@compiled_in_place
 def _change(
     grid: Ints, cells: Cells, sites: Ints, ties: _Ties, a: int, b: int, length: int, layers: tuple[int, int]
 ) -> int:
@@ -170,14 +169,14 @@ def _change(
     return change
 
 
-@_compiled
+@compiled_in_place
 def _cost(rows: Ints, tie: int, a: int, b: int) -> int:
     tiles = abs((a >> 10) - (b >> 10)) + abs(((a >> 3) & 127) - ((b >> 3) & 127))
     over = max(tiles - rows[tie, 2], 0)
     return int(rows[tie, 1] * (tiles + (tiles > 0)) + rows[tie, 3] * over + rows[tie, 4] * (a != b))
 
 
-@_compiled
+@compiled_in_place
 def _trade(grid: Ints, sites: Ints, a: int, b: int, length: int, layers: tuple[int, int]) -> None:
     for k in range(length):
         for layer in range(layers[0], layers[1]):
@@ -189,7 +188,7 @@ def _trade(grid: Ints, sites: Ints, a: int, b: int, length: int, layers: tuple[i
                 sites[other] = a + k
 
 
-@_compiled
+@compiled_in_place
 def _are_legal(grid: Ints, cells: Cells, start: int, length: int) -> bool:
     for tile in range(start & -TILE, start + length, TILE):  # noqa: SIM110, since numba has no generators
         if not is_legal(grid, cells, tile):

@@ -4,8 +4,8 @@ A grid has the LUT and the flip-flop of each site.
 """
 
 import numpy as np
-from numba import njit
 
+from .jit import compiled, compiled_in_place
 from .packed import ANYWHERE, COLUMNS, FLIP_FLOP, LUT, ROW, ROWS, TILE, Cells, Ints, runs
 
 EMPTY, ABSENT = -1, -2
@@ -49,7 +49,7 @@ def legalise(cells: Cells, sites: Ints) -> Ints | None:
     return grid
 
 
-@njit(_nrt=False)
+@compiled_in_place
 def is_legal(grid: Ints, cells: Cells, tile: int) -> bool:
     reset = enable = -1
     for place in range(TILE):
@@ -68,7 +68,7 @@ def is_legal(grid: Ints, cells: Cells, tile: int) -> bool:
     return True
 
 
-@njit
+@compiled
 def _settle(grid: Ints, cells: Cells, sites: Ints, run: Ints, thrift: tuple[int, int]) -> bool:
     """Put a run of LUTs, or one flip-flop, on the nearest free sites.
 

@@ -1,8 +1,8 @@
 """A rough timing analysis of a placement, in ns. It only steers the placer: the figures are nextpnr's."""
 
 import numpy as np
-from numba import njit
 
+from .jit import compiled
 from .packed import ROW, TILE, Floats, Ints, Wires
 
 _BESIDE, _ANY_WIRE, _A_TILE, _SHORT = 0.1, 0.45, 0.06, 5
@@ -31,7 +31,7 @@ def allowances(wires: Wires, sites: Ints, period: float) -> Floats:
     return np.asarray((sum(spans(sites[wires.start], sites[wires.end])) + 1) * ratio - 1)
 
 
-@njit
+@compiled
 def _through(wires: Wires, delays: Floats, cells: int) -> Floats:
     before, after = np.zeros(cells), np.zeros(cells)
     for _ in range(_DEEPEST):
