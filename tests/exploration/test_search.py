@@ -15,7 +15,7 @@ from pairbp.exploration.judge import Score
 from pairbp.exploration.multipliers import Multipliers
 from pairbp.exploration.search import Search
 from pairbp.exploration.space import SETTINGS, Space, fitted
-from pairbp.exploration.trials import OutOfTimeError, Trial, Trials, area
+from pairbp.exploration.trials import AREAS, OutOfTimeError, Trial, Trials
 
 BASE = with_default_formats(Design.default(4, 4, "qpsk"))
 LIMITS = Score(0.1, 0.1, 1e-5, 1)
@@ -48,7 +48,7 @@ def test_it_comes_within_a_percent_of_the_cheapest_of_all(cost, node, factor):
     for c, n, f, mode in itertools.product(range(4), range(2, 8), range(8, 16), ("floor", "half_up")):
         design = BASE.replace(cost=f"u{4 + c}/{c} {mode}", node=f"s{9 + n}/{n}", factor=f"s{1 + f}/{f}")
         if judge(design).usage(LIMITS) <= 1:
-            areas.append(area(estimate_cost(design)))
+            areas.append(AREAS["luts"](estimate_cost(design)))
     assert best.score.usage(LIMITS) <= 1 and best.area <= 1.01 * min(areas)
 
 

@@ -93,7 +93,7 @@ def _sweeps(grid: Ints, cells: Cells, sites: Ints, ties: _Ties, heat: float, rea
             layers = (1, 2) if shape < 9 or 22 <= shape < 25 else (0, 1) if shape < 13 else (0, 2)
             a, b = (
                 site & -length,
-                _target(site, grid[site, layers[1] - 1], sites, ties, reach, dice) & -length,
+                _target(site, grid[site, layers[1] - 1], sites, ties, reach, int(dice)) & -length,
             )
             if not 0 <= b < len(grid) or grid[b, LUT] == ABSENT:
                 continue
