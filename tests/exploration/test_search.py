@@ -63,7 +63,9 @@ def test_of_designs_with_as_many_luts_the_front_keeps_the_one_that_loses_least()
     trials = search_of({"cost": 1}).trials
     for clocks, luts, flip_flops, loss in ((1, 900, 10, 0.05), (2, 900, 20, 0.04), (3, 901, 0, 0.04)):
         design = BASE.replace(clocks=clocks)
-        trials.seen[design] = Trial(design, Score(loss, loss, 0), Cost(luts, flip_flops, 8))
+        trials.seen[design] = Trial(
+            design, Score(loss, loss, 0), Cost(luts, flip_flops, 8), luts + flip_flops
+        )
     assert [trial.design.clocks for trial in trials.front(LIMITS, [])] == [2]
 
 

@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from pairbp import Design
 
 _TABLE_LIMIT = 1 << 16
-_BITS, _SNRS = [8, 6, 4, 2], [14, 18, 22, 26, 30]
+_BITS, _SNRS = [8, 6, 4, 2], [10, 15, 20, 25, 30]
 _SYMBOLS, _SUBCARRIERS, _ANTENNAS = 12, 612, 4
-_STREAM_LSBS, _INTERFERER_LSBS, _NOISE_LSBS = 1500, 150, 15
+_STREAM_LSBS, _INTERFERER_LSBS, _NOISE_LSBS = 1500, 300, 30
 
 
 def register(commands: "arguments.Commands") -> None:

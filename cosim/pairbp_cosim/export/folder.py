@@ -130,7 +130,7 @@ def _write(directory: Path, files: dict[str, str], manifest: dict[str, Any]) -> 
         known = [table[name] for table in (before, manifest["sha256"]) if name in table]
         return bool(known) and checksum(read_text(file, FILE_LIMIT)) in known
 
-    ours: Ours = {path.name: MANIFEST.mark, "*": is_unedited, "*/*": is_unedited}
+    ours: Ours = {path.name: MANIFEST.mark, **dict.fromkeys(("*", "*/*", "*/*/*"), is_unedited)}
     with replacing_results(directory, ours) as new:
         for name, text in files.items():
             write_output(new / name, text.encode(), ANY_FILE)
