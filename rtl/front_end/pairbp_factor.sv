@@ -32,7 +32,6 @@ module pairbp_factor #(
   localparam integer REALS = TX * (TX + 1) * 2, GRAM_W = pairbp_pkg::width(GRAM_FORMAT);
   localparam integer FACTOR_W = pairbp_pkg::width(FACTOR_FORMAT);
   localparam integer W = pairbp_pkg::wider(GRAM_FORMAT, FACTOR_FORMAT);
-  localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR);
   localparam integer READS = pairbp_pkg::min(pairbp_plan_pkg::factor_step_reads(TX, CLOCKS) + ROOT_WAIT, CLOCKS);
   genvar n, k;
 
@@ -50,30 +49,37 @@ module pairbp_factor #(
   assign valid_o = valid[TX], last = matrix[TX], tag_o = tag[TX];
   wire unused_signs = ^last;
 
-  wire [TX*ROOT_W-1:0] roots;
   generate
     if (ROOT_WAIT == 0) begin : g_own_roots
-      assign roots = '0;
+      for (k = 0; k < TX; k++) begin : g_step
+        pairbp_factor_step #(
+            .TX(TX), .K(k), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .TAG_W(TAG_W), .SOLVE(SOLVE), .LEAN(LEAN),
+            .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FACTOR_FORMAT(FACTOR_FORMAT),
+            .READ(k == TX - 1 ? CLOCKS : READS)
+        ) u_step (
+            .clk_i, .rst_i, .valid_i(valid[k]), .matrix_i(matrix[k]), .tag_i(tag[k]),
+            .valid_o(valid[k+1]), .matrix_o(matrix[k+1]), .tag_o(tag[k+1])
+        );
+      end
     end else begin : g_shared_root
+      localparam integer ROOT_W = pairbp_pkg::root_width(ROOT_FORMAT, NOISE_FLOOR);
       wire [TX-1:0] starts;
       wire [TX*GRAM_W-1:0] pivots;
-      for (k = 0; k < TX; k++) begin : g_pivot
-        assign starts[k] = valid[k], pivots[k*GRAM_W+:GRAM_W] = matrix[k][k*(TX+2)*2*W+:GRAM_W];
-      end
+      wire [TX*ROOT_W-1:0] roots;
       pairbp_shared_rsqrt #(
           .COUNT(TX), .NOISE_FLOOR(NOISE_FLOOR), .VALUE_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT)
       ) u_roots (.clk_i, .rst_i, .valid_i(starts), .value_i(pivots), .root_o(roots));
-    end
-
-    for (k = 0; k < TX; k++) begin : g_step
-      pairbp_factor_step #(
-          .TX(TX), .K(k), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .TAG_W(TAG_W), .SOLVE(SOLVE), .LEAN(LEAN),
-          .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FACTOR_FORMAT(FACTOR_FORMAT),
-          .READ(k == TX - 1 ? CLOCKS : READS), .ROOT_WAIT(ROOT_WAIT)
-      ) u_step (
-          .clk_i, .rst_i, .valid_i(valid[k]), .matrix_i(matrix[k]), .root_i(roots[k*ROOT_W+:ROOT_W]), .tag_i(tag[k]),
-          .valid_o(valid[k+1]), .matrix_o(matrix[k+1]), .tag_o(tag[k+1])
-      );
+      for (k = 0; k < TX; k++) begin : g_step
+        assign starts[k] = valid[k], pivots[k*GRAM_W+:GRAM_W] = matrix[k][k*(TX+2)*2*W+:GRAM_W];
+        pairbp_eliminate #(
+            .TX(TX), .K(k), .NOISE_FLOOR(NOISE_FLOOR), .CLOCKS(CLOCKS), .TAG_W(TAG_W), .SOLVE(SOLVE), .LEAN(LEAN),
+            .GRAM_FORMAT(GRAM_FORMAT), .ROOT_FORMAT(ROOT_FORMAT), .FACTOR_FORMAT(FACTOR_FORMAT),
+            .READ(k == TX - 1 ? CLOCKS : READS), .ROOT_WAIT(ROOT_WAIT)
+        ) u_step (
+            .clk_i, .rst_i, .valid_i(valid[k]), .matrix_i(matrix[k]), .root_i(roots[k*ROOT_W+:ROOT_W]), .tag_i(tag[k]),
+            .valid_o(valid[k+1]), .matrix_o(matrix[k+1]), .tag_o(tag[k+1])
+        );
+      end
     end
   endgenerate
 endmodule

@@ -386,32 +386,4 @@ package pairbp_plan_pkg;
         window_graph_latency(bp, tx, bits, iterations, serial, window, clocks) + level_llrs_latency(tx, bits, clocks);
   endfunction
 
-  // ---- An uplink's whitening ---------------------------------------------------------------------
-
-  // From the covariance to its shift, beside a tree of sums; and from whitened H to its gain's shift.
-  localparam integer TO_LOADING = 6, TO_GAIN = 4;
-
-  // The steps that factor the covariance share one rsqrt if there is time, and then each waits so much longer.
-  function automatic integer root_wait(input integer rx, input integer clocks);
-    root_wait = (rx > 1 && clocks >= 3 * rx) ? rx + 2 : 0;
-  endfunction
-
-  function automatic integer whitener_latency(input integer rx, input integer whiten, input integer clocks);
-    whitener_latency = whiten == 0 ? 1 : depth(rx) + TO_LOADING + fold_latency(rx * rx, clocks, SHIFT_LATENCY) +
-        lean_factor_latency(rx, clocks) + rx * root_wait(rx, clocks);
-  endfunction
-
-  // The whitener times so many columns, and then their gain.
-  function automatic integer white_columns_latency(input integer rx, input integer columns, input integer whiten,
-                                                   input integer clocks);
-    white_columns_latency =
-        whiten * bank_latency(rx * columns, clocks, rx, 1) + fold_latency(2 * rx * columns, clocks, SHIFT_LATENCY);
-  endfunction
-
-  function automatic integer white_channel_latency(input integer rx, input integer tx, input integer whiten,
-                                                   input integer clocks);
-    white_channel_latency =
-        whitener_latency(rx, whiten, clocks) + TO_GAIN + white_columns_latency(rx, tx, whiten, clocks);
-  endfunction
-
 endpackage

@@ -53,6 +53,8 @@ package pairbp_uplink_pkg;
   localparam integer POWER_W = 33;  // bits of the noise variance of such a word
   localparam integer UNBIAS_W = 16, UNBIAS_FRAC = 11;  // of 1 / SINR
 
+  // From the covariance to its shift, beside a tree of sums; and from whitened H to its gain's shift.
+  localparam integer TO_LOADING = 6, TO_GAIN = 4;
   // A channel takes BEATS words of a store.
   localparam integer BEATS = 4, WRITE_LATENCY = BEATS, READ_LATENCY = BEATS + 3;
   // The times of pairbp_axis_report's ratio, reach, SINR and symbol.
@@ -77,6 +79,11 @@ package pairbp_uplink_pkg;
   // Bits of the covariance, or of the variance, on the channel port.
   function automatic integer noise_width(input integer rx, input integer whiten);
     noise_width = whiten != 0 ? rx * rx * 64 : 32;
+  endfunction
+
+  // The steps that factor the covariance share one rsqrt if there is time, and then each waits so much longer.
+  function automatic integer root_wait(input integer rx, input integer clocks);
+    root_wait = (rx > 1 && clocks >= 3 * rx) ? rx + 2 : 0;
   endfunction
 
   function automatic integer axis_report_latency(input integer symbols);

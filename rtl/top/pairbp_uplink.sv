@@ -153,14 +153,21 @@ module pairbp_uplink #(
                  pairbp_uplink_pkg::layered_uplink_can_plan(RX, TX, BITS, BP, CLOCKS, WINDOW, CHANNEL_CLOCKS) != 0)
     begin : g_body
       // From a channel to its place in the stores, which have spare places for those on their way.
-      localparam integer CHANNEL_LATENCY = pairbp_plan_pkg::white_channel_latency(RX, TX, WHITEN, CHANNEL_CLOCKS) +
+      localparam integer WHITENER = WHITEN == 0 ? 1 :
+          $clog2(RX) + pairbp_uplink_pkg::TO_LOADING + RX * pairbp_uplink_pkg::root_wait(RX, CHANNEL_CLOCKS) +
+          pairbp_plan_pkg::fold_latency(RX * RX, CHANNEL_CLOCKS, pairbp_plan_pkg::SHIFT_LATENCY) +
+          pairbp_plan_pkg::lean_factor_latency(RX, CHANNEL_CLOCKS);
+      localparam integer CHANNEL_LATENCY = WHITENER + pairbp_uplink_pkg::TO_GAIN +
+          WHITEN * pairbp_plan_pkg::bank_latency(RX * TX, CHANNEL_CLOCKS, RX, 1) +
+          pairbp_plan_pkg::fold_latency(2 * RX * TX, CHANNEL_CLOCKS, pairbp_plan_pkg::SHIFT_LATENCY) +
           (BP == 0 ? pairbp_layered_pkg::triangle_path_latency(RX, STREAMS, CHANNEL_CLOCKS) :
               pairbp_plan_pkg::channel_path_latency(BP, RX, STREAMS, BEST_ORDER, CHANNEL_CLOCKS)) +
           pairbp_uplink_pkg::WRITE_LATENCY;
       localparam integer SPARE = CHANNEL_LATENCY / CHANNEL_CLOCKS + 4, PLACES = 2 * STORE + SPARE;
       // When each of a vector's results is valid.
       localparam integer READ = pairbp_uplink_pkg::READ_LATENCY;
-      localparam integer WHITE = READ + pairbp_plan_pkg::white_columns_latency(RX, 1, WHITEN, CLOCKS);
+      localparam integer WHITE = READ + WHITEN * pairbp_plan_pkg::bank_latency(RX, CLOCKS, RX, 1) +
+          pairbp_plan_pkg::fold_latency(2 * RX, CLOCKS, pairbp_plan_pkg::SHIFT_LATENCY);
       localparam integer EQUALISED = WHITE + pairbp_plan_pkg::equalise_latency(RX, STREAMS, BITS, CLOCKS);
       localparam integer GAPS = BP == 0 ?
           EQUALISED + pairbp_layered_pkg::search_latency(STREAMS, BITS, pairbp_plan_pkg::slots(BITS, WINDOW), NEAREST,

@@ -29,7 +29,7 @@ module pairbp_gain_control #(
   localparam integer POWER_W = pairbp_uplink_pkg::POWER_W;
   localparam integer REALS = RX * TX * 2, ITEM_W = 1 + 5 + W, LEAST_GAIN = pairbp_uplink_pkg::least_gain(TX);
   localparam integer SIGMA_FRAC = 15 + WHITEN * pairbp_uplink_pkg::WHITENER_OCTAVES;
-  localparam integer NOISE_DROP = 2 * (SIGMA_FRAC + LEAST_GAIN) - 32, TO_GAIN = pairbp_plan_pkg::TO_GAIN;
+  localparam integer NOISE_DROP = 2 * (SIGMA_FRAC + LEAST_GAIN) - 32, TO_GAIN = pairbp_uplink_pkg::TO_GAIN;
   localparam integer SCALING = pairbp_plan_pkg::fold_latency(REALS, CLOCKS, pairbp_plan_pkg::SHIFT_LATENCY);
   localparam [31:0] LEAST_NOISE = 32'd1 << pairbp_pkg::max(31 - 2 * pairbp_pkg::frac(WHITE_Y_FORMAT), 0);
   localparam integer MOST_WORDS = pairbp_pkg::max(2 * RX, TX);

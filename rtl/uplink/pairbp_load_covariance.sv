@@ -24,7 +24,7 @@ module pairbp_load_covariance #(
   localparam integer MEAN_BITS = 7, MEAN_WEIGHT = ((1 << MEAN_BITS) + RX / 2) / RX, MEAN_W = 32 + MEAN_BITS + 1;
   localparam integer TRACE_W = 32 + $clog2(RX), READS = pairbp_plan_pkg::beats(RX * RX, CLOCKS);
   // When the loading is known, then the loaded diagonal, and then the shift.
-  localparam integer SHIFT = $clog2(RX) + pairbp_plan_pkg::TO_LOADING, LOADED = SHIFT - 2, LOADING = LOADED - 1;
+  localparam integer SHIFT = $clog2(RX) + pairbp_uplink_pkg::TO_LOADING, LOADED = SHIFT - 2, LOADING = LOADED - 1;
   localparam integer SCALING = pairbp_plan_pkg::fold_latency(RX * RX, CLOCKS, pairbp_plan_pkg::SHIFT_LATENCY);
   genvar n, m;
 

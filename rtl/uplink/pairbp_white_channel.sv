@@ -1,7 +1,7 @@
 `default_nettype none
 
 // From a channel's raw words to those that a receiver takes, and to what its vectors need. All are held.
-// Latency white_channel_latency(RX, TX, WHITEN, CLOCKS).
+// Latency that of pairbp_whitener, pairbp_whiten and pairbp_gain_control in turn.
 module pairbp_white_channel #(
     parameter integer RX = 4,  // receive antennas
     parameter integer TX = 4,  // streams
@@ -38,8 +38,13 @@ module pairbp_white_channel #(
 );
   localparam integer H_W = RX * TX * 32, WHITE_W = 2 * pairbp_pkg::width(WHITE_H_FORMAT);
   localparam integer WHITENER_W = RX * RX * pairbp_pkg::width(WHITENER_FORMAT), POWER_W = pairbp_uplink_pkg::POWER_W;
-  localparam integer WHITENER = pairbp_plan_pkg::whitener_latency(RX, WHITEN, CLOCKS);
-  localparam integer LATENCY = pairbp_plan_pkg::white_channel_latency(RX, TX, WHITEN, CLOCKS);
+  localparam integer WHITENER = WHITEN == 0 ? 1 :
+      $clog2(RX) + pairbp_uplink_pkg::TO_LOADING + RX * pairbp_uplink_pkg::root_wait(RX, CLOCKS) +
+      pairbp_plan_pkg::fold_latency(RX * RX, CLOCKS, pairbp_plan_pkg::SHIFT_LATENCY) +
+      pairbp_plan_pkg::lean_factor_latency(RX, CLOCKS);
+  localparam integer LATENCY = WHITENER + pairbp_uplink_pkg::TO_GAIN +
+      WHITEN * pairbp_plan_pkg::bank_latency(RX * TX, CLOCKS, RX, 1) +
+      pairbp_plan_pkg::fold_latency(2 * RX * TX, CLOCKS, pairbp_plan_pkg::SHIFT_LATENCY);
   localparam integer H_READ = WHITEN != 0 ? pairbp_plan_pkg::bank_latency(RX * TX, CLOCKS, RX, 1) : CLOCKS;
   genvar j, n;
 
@@ -64,7 +69,7 @@ module pairbp_white_channel #(
   );
   pairbp_whiten #(
       .RX(RX), .COLUMNS(TX), .WHITEN(WHITEN), .CLOCKS(CLOCKS), .TAG_W(TX + POWER_W), .WHITENER_FORMAT(WHITENER_FORMAT),
-      .READ(pairbp_plan_pkg::TO_GAIN + pairbp_plan_pkg::beats(2 * RX * TX, CLOCKS))
+      .READ(pairbp_uplink_pkg::TO_GAIN + pairbp_plan_pkg::beats(2 * RX * TX, CLOCKS))
   ) u_whiten (
       .clk_i, .rst_i, .valid_i(whitener_valid), .whitener_i(whitener), .columns_i(h), .tag_i({on, power}),
       .valid_o(columns_valid), .products_o(columns), .tag_o({late_on, late_power})

@@ -1,7 +1,7 @@
 `default_nettype none
 
 // y, through its channel's whitener and gain. All words are held.
-// Latency white_columns_latency(RX, 1, WHITEN, CLOCKS).
+// Latency that of pairbp_whiten, and fold_latency(2 * RX, CLOCKS, SHIFT_LATENCY).
 module pairbp_white_vector #(
     parameter integer RX = 4,  // receive antennas
     parameter integer TX = 4,  // streams

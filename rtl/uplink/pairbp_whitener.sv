@@ -1,7 +1,7 @@
 `default_nettype none
 
 // The matrix that whitens the noise, and the power of the noise that it leaves. Without WHITEN it loads a variance.
-// Latency whitener_latency(RX, WHITEN, CLOCKS).
+// Latency that of pairbp_load_covariance and pairbp_factor, or without WHITEN 1.
 module pairbp_whitener #(
     parameter integer RX = 4,  // receive antennas
     parameter integer WHITEN = 1,  // 1 for a covariance, 0 for a variance
@@ -27,7 +27,7 @@ module pairbp_whitener #(
 
   generate
     if (WHITEN != 0) begin : g_covariance
-      localparam integer ROOT_WAIT = pairbp_plan_pkg::root_wait(RX, CLOCKS);
+      localparam integer ROOT_WAIT = pairbp_uplink_pkg::root_wait(RX, CLOCKS);
       wire loaded_valid, early_negative, negative;
       wire [RX*(RX+1)*2*pairbp_pkg::width(COVARIANCE_FORMAT)-1:0] covariance;
       wire [RX*(RX+1)*2*W-1:0] factor;

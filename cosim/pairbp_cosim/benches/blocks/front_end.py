@@ -4,10 +4,10 @@ import numpy as np
 
 from pairbp.design import clog2, timing
 from pairbp.fixed import spec
-from pairbp.fixed.spec import Numbers, number, raw
+from pairbp.fixed.spec import Numbers, number, raw, roots
 from pairbp.mimo import stream_pairs
 
-from .tables import Case, Context, Ports, bus, pipelined
+from .tables import Case, Clock, Context, Ports, bus, pipelined
 
 
 def _channel(c: Context) -> Ports:
@@ -23,13 +23,24 @@ def gram(c: Context) -> Case:
     return c.case("gram", c.held(_channel(c), outputs, timing.gram(c.design)))
 
 
-def factor_step(c: Context) -> Case:
+def _first_step(c: Context, **root: list[int]) -> list[Clock]:
     f, matrix = c.design.formats, c.signals["gram"]
     row, rest = spec.factor_step(Numbers(c.design), number(matrix, f.gram.frac), 0)
     width = max(f.gram.width, f.factor.width)
+    inputs = {"matrix_i": bus((matrix, width)), **root}
     outputs = {"matrix_o": bus((raw(row), width), (raw(rest)[:, 1:], width))}
-    clocks = c.held({"matrix_i": bus((matrix, width))}, outputs, timing.factor_step(c.design, 0), tag=True)
-    return c.case("factor_step", clocks, K=0)
+    late = dict.fromkeys(root, timing.RSQRT)
+    return c.held(inputs, outputs, timing.factor_step(c.design, 0), tag=True, late=late)
+
+
+def eliminate(c: Context) -> Case:
+    pivot = number(c.signals["gram"][:, 0, 0, 0], c.design.formats.gram.frac)
+    gain, exponent = roots.rsqrt(Numbers(c.design), pivot)
+    return c.case("eliminate", _first_step(c, root_i=c.roots(raw(gain), exponent)), K=0)
+
+
+def factor_step(c: Context) -> Case:
+    return c.case("factor_step", _first_step(c), K=0)
 
 
 def factor(c: Context) -> Case:
@@ -114,6 +125,6 @@ def front_end(c: Context) -> Case:
 
 
 CASES = (
-    *(gram, factor_step, factor, normalise, correlate, node_coefficients),
+    *(gram, eliminate, factor_step, factor, normalise, correlate, node_coefficients),
     *(residual, ring_insert, ring_order, edge, edge_coefficients, front_end),
 )

@@ -4,7 +4,6 @@ import numpy as np
 
 from pairbp.arrays import Ints
 from pairbp.design import layered_timing as timing
-from pairbp.design.widths import octaves
 from pairbp.fixed.spec import Numbers, conjugate_product, number, raw, roots, total
 from pairbp.fixed.spec import triangles as spec
 
@@ -90,7 +89,7 @@ def shared_rsqrt(c: Context) -> Case:
     for driven, _ in clocks:
         driven["valid_i"] = (1 << d.tx) - 1 if driven["valid_i"] else 0
     return c.case(
-        "shared_rsqrt", clocks, COUNT=d.tx, NOISE_FLOOR=2 * octaves(d), VALUE_FORMAT=format_code(form)
+        "shared_rsqrt", clocks, COUNT=d.tx, NOISE_FLOOR=d.noise_floor + 4, VALUE_FORMAT=format_code(form)
     )
 
 
