@@ -32,6 +32,7 @@ endmodule
 def nextpnr_in(folder):
     def run(netlist, flags):
         flags = [*tools.DEVICE_FLAGS, *flags, "--write", "netlist.json"]
+        (folder / "given.json").write_text(json.dumps(netlist))
         tools._nextpnr(folder, json.dumps(netlist).encode(), flags)
         return tools.read_netlist(folder)
 
@@ -73,7 +74,7 @@ def test_nextpnr_routes_the_placement_and_its_wires_are_short(placed, tmp_path):
 
 @pytest.mark.synth
 def test_nextpnr_would_refuse_two_enables_in_a_slice(placed, tmp_path):
-    netlist = tools.read_netlist(placed)
+    netlist = json.loads((placed / "given.json").read_text())
     loose = [
         cell for cell in placement.top_of(netlist)["cells"].values() if cell["parameters"].get("SD") == "0 "
     ]

@@ -55,8 +55,12 @@ def thin(module: dict[str, Any]) -> None:
             "port_directions": {"C": "input", "D": "input", "Q": "output"},
             "connections": {"C": [*module["ports"]["clk"]["bits"]], "D": [before], "Q": [net]},
         }
-    for name in module["ports"]:  # an output may now be another net
-        module["netnames"].pop(name, None)
+    # An output may now be another net. And Yosys, which names the new nets, would use its own names again.
+    module["netnames"] = {
+        f"{name}$" if name.startswith("$auto$jsonparse") else name: net
+        for name, net in module["netnames"].items()
+        if name not in module["ports"]
+    }
 
 
 def _q(register: dict[str, Any]) -> Any:
