@@ -110,14 +110,15 @@ def synthesise(top: Top, target: Target, blocks: Mapping[str, str], block_ram: b
         *yosys_steps(top.module, top.parameters, job.compiled, target, blocks),
         "write_json netlist.json",
     ]
+    hinted = hints()
 
     def synthesise_in(directory: Path) -> None:
         job.write_sources(directory)
-        for name, text in (hints() | {"synth.ys": "\n".join([*steps, ""])}).items():
+        for name, text in (hinted | {"synth.ys": "\n".join([*steps, ""])}).items():
             (directory / name).write_text(text, encoding="utf-8")
         run_yosys(directory, "synth.ys")
 
-    return cached("yosys", [yosys_version(), steps, job, hints()], synthesise_in)
+    return cached("yosys", [yosys_version(), steps, job, hinted], synthesise_in)
 
 
 def as_placed(top: Top, mapped: Path) -> Path:

@@ -29,10 +29,7 @@ def thin(module: dict[str, Any]) -> None:
         bits[k]: node for name, node in gates.items() for bits, k, _ in _pins(cells[name], "output", node)
     }
     # Paths from a port or a black box are not timed, so the register at the end of one must stay there.
-    timed = {
-        *drivers,
-        *(cell["connections"]["Q"][0] for cell in cells.values() if "Q" in cell["connections"]),
-    }
+    timed = {*drivers, *(_q(cell) for cell in cells.values() if "Q" in cell["connections"])}
     plain = (cell["connections"] for cell in cells.values() if cell["type"] == _PLAIN)
     registers = {ports["Q"][0]: ports for ports in plain if ports["D"][0] in timed}
     drivers |= dict.fromkeys(registers, _MOVES)

@@ -92,12 +92,16 @@ def level_bias(d: Design, table: bool = True) -> Floats:
     return used + priors * d.soft_input
 
 
+def _by_a_level(d: Design) -> Floats:
+    """The multiplier of a coefficient."""
+    return MULTIPLIER + PRODUCT * d.formats.coefficient.width * (axis_bits(d) + 1)
+
+
 def own_costs(d: Design, count: int, moves: bool) -> Floats:
     """Of `count` levels, from the lowest unless the start `moves`."""
     f, bits = d.formats, axis_bits(d)
     width, own = f.coefficient.width + bits + 1, own_format(d).width
-    shared = MULTIPLIER + PRODUCT * f.coefficient.width * (bits + 1)
-    shared += REGISTER * (8 * f.coefficient.width + width + 4 * (2 * bits + prior_bits(d)))
+    shared = _by_a_level(d) + REGISTER * (8 * f.coefficient.width + width + 4 * (2 * bits + prior_bits(d)))
     level = SUM * (width + own) + knee(d, width) + level_bias(d, moves)
     return shared + SUM * (f.coefficient.width + 2 * width * timing.lanes(count, 4)) + count * level
 
@@ -141,8 +145,7 @@ def window_step(d: Design, count: int, heard: bool) -> Floats:
 
 def origins(d: Design) -> Floats:
     coefficient, centre = d.formats.coefficient.width, centre_format(d).width
-    product = MULTIPLIER + PRODUCT * d.formats.coefficient.width * (axis_bits(d) + 1)
-    unit = 2 * (3 * product + (3 * SUM + 4 * REGISTER) * centre)
+    unit = 2 * (3 * _by_a_level(d) + (3 * SUM + 4 * REGISTER) * centre)
     return fold(d.clocks, _edges(d), unit, latency.ORIGIN, 5 * coefficient + 4 * axis_bits(d), 2 * centre)
 
 
