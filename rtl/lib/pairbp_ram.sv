@@ -25,20 +25,16 @@ module pairbp_ram #(
     end
   endgenerate
 
-`ifdef PAIRBP_NO_BLOCK_RAM
-  localparam integer LUTS_ONLY = 1;
-`else
-  localparam integer LUTS_ONLY = 0;
-`endif
-
-  // The three differ only in the attribute, which not every tool lets a parameter set.
+  // The two differ only in the attribute, which not every tool lets a parameter set.
   generate
-    if (LUTS_ONLY != 0) begin : g_array
-      (* ram_style = "distributed", no_rw_check *) logic [WIDTH-1:0] words[0:DEPTH-1];
-      always_ff @(posedge clk_i) if (write_i) words[write_address_i] <= data_i;
-      always_ff @(posedge clk_i) if (read_i) data_o <= words[read_address_i];
-    end else if (BLOCK != 0) begin : g_array
-      (* ram_style = "block", no_rw_check *) logic [WIDTH-1:0] words[0:DEPTH-1];
+`ifdef PAIRBP_NO_BLOCK_RAM
+    if (BLOCK >= 0) begin : g_array  // always
+      (* ram_style = "distributed", no_rw_check *)
+`else
+    if (BLOCK != 0) begin : g_array
+      (* ram_style = "block", no_rw_check *)
+`endif
+      logic [WIDTH-1:0] words[0:DEPTH-1];
       always_ff @(posedge clk_i) if (write_i) words[write_address_i] <= data_i;
       always_ff @(posedge clk_i) if (read_i) data_o <= words[read_address_i];
     end else begin : g_array

@@ -41,7 +41,8 @@ module pairbp_layered_uplink_limits #(
     // the filter's output and a lattice step, in y's unit
     parameter integer ESTIMATE_FORMAT = pairbp_uplink_pkg::ESTIMATE_FORMAT,
     parameter integer NODE_FORMAT = pairbp_layered_pkg::NODE_FORMAT,  // a lattice unit and an offset, in units of sigma
-    parameter integer COEFFICIENT_FORMAT = 1101706,  // slopes and centres, in units of sigma
+    // slopes and centres, in units of sigma
+    parameter integer COEFFICIENT_FORMAT = pairbp_uplink_pkg::COEFFICIENT_FORMAT,
     // one axis of a layer's error, in units of sigma
     parameter integer ERROR_FORMAT = pairbp_layered_pkg::ERROR_FORMAT,
     // costs, of which it sets only the fraction and the rounding

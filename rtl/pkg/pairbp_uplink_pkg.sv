@@ -20,6 +20,7 @@ package pairbp_uplink_pkg;
   localparam integer SINR_FORMAT = 102812;  // u28/12 half_up saturate
   localparam integer SYMBOL_FORMAT = 1101612;  // s16/12 half_up saturate
   localparam integer LLR_FORMAT = 1100803;  // s8/3 half_up saturate
+  localparam integer COEFFICIENT_FORMAT = 1101706;  // s17/6 half_up saturate
   /* verilator lint_on UNUSEDPARAM */
   // end of what it writes
 

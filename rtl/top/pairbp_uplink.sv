@@ -60,7 +60,7 @@ module pairbp_uplink #(
     parameter integer SCORE_FORMAT = pairbp_pkg::RECEIVER_SCORE_FORMAT,  // the ring order's scores
     // r, z and the terms of each edge, in units of sigma
     parameter integer COEFFICIENT_FORMAT =
-        BP == 0 ? 1101706 : pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT,
+        BP == 0 ? pairbp_uplink_pkg::COEFFICIENT_FORMAT : pairbp_pkg::RECEIVER_COEFFICIENT_FORMAT,
     // one axis of s*xj - g*xi - t, in units of sigma
     parameter integer ERROR_FORMAT =
         BP == 0 ? pairbp_layered_pkg::ERROR_FORMAT : pairbp_pkg::RECEIVER_ERROR_FORMAT,

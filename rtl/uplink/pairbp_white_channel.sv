@@ -42,10 +42,10 @@ module pairbp_white_channel #(
       $clog2(RX) + pairbp_uplink_pkg::TO_LOADING + RX * pairbp_uplink_pkg::root_wait(RX, CLOCKS) +
       pairbp_plan_pkg::fold_latency(RX * RX, CLOCKS, pairbp_plan_pkg::SHIFT_LATENCY) +
       pairbp_plan_pkg::lean_factor_latency(RX, CLOCKS);
-  localparam integer LATENCY = WHITENER + pairbp_uplink_pkg::TO_GAIN +
-      WHITEN * pairbp_plan_pkg::bank_latency(RX * TX, CLOCKS, RX, 1) +
+  localparam integer PRODUCTS = WHITEN * pairbp_plan_pkg::bank_latency(RX * TX, CLOCKS, RX, 1);
+  localparam integer LATENCY = WHITENER + PRODUCTS + pairbp_uplink_pkg::TO_GAIN +
       pairbp_plan_pkg::fold_latency(2 * RX * TX, CLOCKS, pairbp_plan_pkg::SHIFT_LATENCY);
-  localparam integer H_READ = WHITEN != 0 ? pairbp_plan_pkg::bank_latency(RX * TX, CLOCKS, RX, 1) : CLOCKS;
+  localparam integer H_READ = WHITEN != 0 ? PRODUCTS : CLOCKS;
   genvar j, n;
 
   wire whitener_valid, columns_valid, singular, clipped;

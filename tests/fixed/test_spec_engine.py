@@ -39,8 +39,10 @@ def test_every_architecture_and_interface_has_its_functions():
 def test_each_module_of_a_datapath_is_a_block_that_the_manual_lists():
     modules = {path.stem.removeprefix("pairbp_"): path.parent.name for path in ROOT.glob("rtl/*/*.sv")}
     datapaths = {"front_end", "core", "channel_path", "vector_path"}
-    lossless = {"spread", "tops"}
-    assert {name for name, folder in modules.items() if folder in datapaths} - BLOCKS.keys() == lossless
+    lossless, within_a_block = {"spread", "tops"}, {"eliminate"}
+    assert {
+        name for name, folder in modules.items() if folder in datapaths
+    } - BLOCKS.keys() == lossless | within_a_block
     assert BLOCKS.keys() <= modules.keys()
     for name, block in BLOCKS.items():
         arguments = ", ".join(list(inspect.signature(block.function).parameters)[1:])

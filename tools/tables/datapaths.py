@@ -53,11 +53,15 @@ class Datapath(NamedTuple):
     @property
     def own_formats(self) -> dict[str, FormatRow]:
         """Those that it does not take from the receiver within it."""
-        theirs = self.within.formats if self.within else {}
-        said = {name: (row.default, row.meaning) for name, row in theirs.items()}
+        theirs = self.within.described() if self.within else {}
         return {
-            name: row for name, row in self.formats.items() if said.get(name) != (row.default, row.meaning)
+            name: self.formats[name] for name, said in self.described().items() if theirs.get(name) != said
         }
+
+    def described(self) -> dict[str, tuple[int, str]]:
+        """Each format's default code, and its meaning."""
+        codes = rtl_parameters(self.default)
+        return {name: (codes[name], row.meaning) for name, row in self.formats.items()}
 
     @property
     def ranges(self) -> dict[str, list[int]]:

@@ -34,21 +34,22 @@ def regions() -> dict[str, str]:
     }
     for each in (each for each in DATAPATHS if each not in released):
         name = each.package.split("_")[1]
-        formats = found.setdefault(f"{name} formats", _formats([each], _coded))
-        assert formats == _formats([each], _coded), "datapaths that share a package share its formats"
-        found[f"{name} can_plan"] = found.get(f"{name} can_plan", "") + _can_plan(each)
+        sharers = [other for other in DATAPATHS if other.package == each.package]
+        found[f"{name} formats"] = _formats(sharers, _coded)
+        found[f"{name} can_plan"] = "".join(map(_can_plan, sharers))
     return found
 
 
 def _formats(datapaths: Iterable[Datapath], spelling: Callable[[Format], str]) -> str:
-    defaults = "".join(
+    """Datapaths may share a line. If they gave one name two values, the package would not compile."""
+    defaults = dict.fromkeys(
         f"  localparam integer {each.default_format(f'{name.upper()}_FORMAT')} = {spelling(form)}\n"
         for each in datapaths
         for name, form in each.default.formats.items()
         if f"{name.upper()}_FORMAT" in each.own_formats
     )
     off, on = (f"  /* verilator lint_{way} UNUSEDPARAM */\n" for way in ("off", "on"))
-    return f"{off}{defaults}{on}"
+    return "".join([off, *defaults, on])
 
 
 def modules() -> dict[str, str]:
