@@ -22,7 +22,7 @@ OPEN_TO_COSIM = (
     "fixed.spec.channel_path fixed.spec.core fixed.spec.roots fixed.spec.vector_path cli.arguments "
     "cli.capture_arguments files.capture_words fixed.engines fixed.spec.numbers fixed.spec.replacement "
     "design.buses design.uplink design.uplink_timing fixed.frames fixed.uplink "
-    "design.layered_timing design.layers "
+    "design.layered_timing design.layers design.widths "
     "fixed.spec.report fixed.spec.search fixed.spec.triangles fixed.spec.whitening"
 )
 

@@ -36,6 +36,9 @@ DESIGNS = {
     "3x2 64-QAM layered uplink": Design.default(
         3, 2, "qam64", "layered", preset="uplink", store=5, clocks=8, channel_clocks=32
     ),
+    "1x2 16-QAM BP3 uplink, symmetric": Design.default(
+        1, 2, "qam16", preset="uplink", store=2, whiten=False, white_y="s16/14 half_up symmetric"
+    ),
     "2x1 QPSK layered uplink": Design.default(
         2, 1, "qpsk", "layered", preset="uplink", store=3, clocks=4, channel_clocks=16
     ),
@@ -72,5 +75,10 @@ CAMPAIGNS = {
         ("triangle_path", "search_path"),
         5,
     ),
-    "uplink": Campaign(["3x2 64-QAM layered uplink"], "2x1 QPSK layered uplink", ("uplink",), 5),
+    "uplink": Campaign(
+        ["3x2 64-QAM layered uplink", "1x2 16-QAM BP3 uplink, symmetric"],
+        "2x1 QPSK layered uplink",
+        ("uplink",),
+        5,
+    ),
 }

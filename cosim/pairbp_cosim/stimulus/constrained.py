@@ -93,7 +93,10 @@ def _packets(rng: Generator, design: Design, lengths: Ints) -> Packets:
     H[unequal] *= 10 ** rng.uniform(-1, 2, (unequal.sum(), 1, tx))  # up to 60 dB apart
     common = 2 * H[correlated].mean(axis=1, keepdims=True) + 2 * H[correlated].mean(axis=2, keepdims=True)
     H[correlated] += common
-    stated = noise_var * np.where(kind == Kind.MISJUDGED_NOISE, 10 ** rng.uniform(-4, 1, len(kind)), 1)
+    misjudged = kind == Kind.MISJUDGED_NOISE
+    if design.interface.has_frames:  # `out_of_range` rises where such a channel meets the floor on σ²
+        misjudged |= np.isin(kind, (Kind.EQUAL_COLUMNS, Kind.NEARLY_RANK_ONE))
+    stated = noise_var * np.where(misjudged, 10 ** rng.uniform(-4, 1, len(kind)), 1)
     bits = 2 * rng.integers(1, most // 2, (len(kind), tx), endpoint=True)
     bits[(rng.random(bits.shape) < 0.15) & np.isin(kind, _SOME_STREAMS_OFF)[:, None]] = 0
     bits[kind == Kind.LARGEST_MODULATION] = most
@@ -134,11 +137,20 @@ def _frames(rng: Generator, design: Design, count: int, longest: int) -> Frames:
             break
     width, symbols = np.array(widths), symbols[: len(widths)]
     y, prior, H, noise, bits, _ = _packets(rng, design, np.repeat(symbols, width))
+    for words, form in ((y, design.formats.y), (H, design.formats.h)):
+        _plant_edges(rng, words, form)
     frames = Frames(y, prior, H, noise, bits, llr_gains(rng, len(H)), symbols * width, width)
     signals = input_signals(design, frames)
     by_frequency = np.argsort(np.argsort(frames.channel_of(), kind="stable"))
     signals |= {name: signals[name][by_frequency] for name in ("y", "prior") if name in signals}
     return Frames(*as_inputs({name: signal[:count] for name, signal in signals.items()}))
+
+
+def _plant_edges(rng: Generator, array: Ints, form: Format) -> None:
+    """One row in 32 gets a lone word at a rail or beside it, so that `clipped` hangs on that word."""
+    rows = np.flatnonzero(rng.integers(32, size=len(array)) == 0)
+    places = rng.integers(array.shape[1:], size=(len(rows), array.ndim - 1)).T
+    array[rows, *places] = rng.choice([form.min, form.min + 1, form.max - 1, form.max], len(rows))
 
 
 def llr_gains(rng: Generator, count: int) -> Ints:

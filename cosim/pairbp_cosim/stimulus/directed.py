@@ -3,9 +3,13 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pairbp import Design
-from pairbp.design.uplink import FLAGS
+from pairbp.arrays import Ints
+from pairbp.design.uplink import FLAGS, detector_of, least_span, nearly_singular
+from pairbp.design.widths import column_bits
+from pairbp.fixed.uplink import report_operands
 from pairbp.mimo import constellation
 
 from ..dut.inputs import Inputs, as_inputs, input_signals, join, model_trace, select
@@ -67,12 +71,31 @@ def features(design: Design, words: Inputs) -> dict[str, bool]:
         found |= {"a bits byte that is not valid": off & (bits != 0), "every stream is off": off.all(axis=1)}
         found["a stream that is off has a column"] = off & ~zero_columns
     if design.interface.has_frames:
-        found |= {name: (model.signals["flags"] >> bit) & 1 for bit, name in enumerate(FLAGS[:3])}
-        found["no flag"] = model.signals["flags"] == 0
+        found |= _flag_corners(design, {**signals, **model.signals})
     if design.soft_input:
         found["the least word of a prior"] = signals["prior"] == f.llr.min
         found["the greatest word of a prior"] = signals["prior"] == f.llr.max
     return {name: bool(np.any(where)) for name, where in found.items()}
+
+
+def _flag_corners(design: Design, s: dict[str, Ints]) -> dict[str, NDArray[np.bool_]]:
+    """Each of an uplink's flags, and the vectors on either side of the limits that raise them."""
+    raised = {name: (s["flags"] >> bit) & 1 == 1 for bit, name in enumerate(FLAGS[:3])}
+    found = raised | {"no flag": s["flags"] == 0}
+    for name, form in (("y", design.formats.y), ("H", design.formats.h)):
+        for end, word in (("least", form.min + 1), ("greatest", form.max - 1)):
+            beside = (s[name] == word).reshape(len(s[name]), -1).any(1)
+            found[f"{name} is one from its {end}, unclipped"] = beside & ~raised["clipped"]
+    octaves = report_operands(design, s)["sigma"][:, 1] - column_bits(detector_of(design)) - s["quiet"]
+    levels = s["white_bits"] // 2
+    crowded = ((s["reach"] >> (design.formats.reach.frac + levels) == 0) & (levels > 0)).any(1)
+    rounded = ((s["step"][:, : design.tx] << levels < least_span(design)) & (levels > 0)).any(1)
+    pivots = np.diagonal(s["whitener"][..., 0], 0, 1, 2).max(1)
+    alone = ~rounded & (pivots < nearly_singular(design)) & ~raised["clipped"] & ~raised["misfit"]
+    return found | {
+        "crowded levels, with σ above its floor": crowded & (octaves == 0) & ~raised["out_of_range"],
+        "crowded levels, with σ an octave under its floor": crowded & (octaves == -1) & alone,
+    }
 
 
 def each_vectors_features(design: Design, words: Inputs) -> Iterator[dict[str, bool]]:

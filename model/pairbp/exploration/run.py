@@ -20,6 +20,7 @@ from .confirm import Check, Confirmation
 from .hard_links import HardLink, settled
 from .judge import ORDER_BIAS_DB, Interval, Judge, Points, Score
 from .ranges import ranges
+from .report.rows import RESOURCES, shown
 from .request import Request
 from .search import Search
 from .sensitivity import PARTS, Series, series, trimmed
@@ -218,8 +219,8 @@ class _Run:
         best, least_area = trials.nearest(r.budget), 0.0
         for attempt, growth in enumerate((*_BACK_OFF, float("inf"), float("inf"))):
             trial = next((t for t in trials.within(limits) if t.area >= least_area), best)
-            size = f"{trial.cost.kge:.1f} kGE" if r.minimise == "kge" else f"{trial.cost.luts} LUTs"
-            self.stage(f"confirmation of a design of {size}")
+            size = shown(r.minimise, getattr(trial.cost, r.minimise))
+            self.stage(f"confirmation of a design of {size} {RESOURCES[r.minimise]}")
             checks = self.confirmation.checks(trial.design, attempt, found.points, self.hard_links)
             found.attempts.append((trial, checks))
             found.chosen, found.met = trial, checks[-1].met and trial.score.waterfall_db <= r.budget.loss_db

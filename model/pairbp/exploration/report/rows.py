@@ -13,8 +13,12 @@ RESOURCES = {
 """The keys of a design's estimated cost, and their headings."""
 
 
+def style_of(resource: str) -> str:
+    return ".1f" if resource == "kge" else "d"
+
+
 def shown(resource: str, count: float) -> str:
-    return f"{count:.1f}" if resource == "kge" else str(count)
+    return format(count, style_of(resource))
 
 
 def size_of(data: Data) -> str:

@@ -7,9 +7,9 @@ from ...sweep.given import condition_words
 from ...sweep.tables import aligned
 from ..space import SETTINGS
 from ..sweeps import varied
-from .rows import RESOURCES, Data, shown, size_of
+from .rows import RESOURCES, Data, shown, size_of, style_of
 
-_FIGURES = {name: (heading, ".1f" if name == "kge" else "d") for name, heading in RESOURCES.items()} | {
+_FIGURES = {name: (heading, style_of(name)) for name, heading in RESOURCES.items()} | {
     "waterfall_db": ("waterfall, dB", ".3f"),
     "low_db": ("low BER, dB", ".3f"),
     "floor": ("floor", ".1e"),
