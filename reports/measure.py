@@ -79,7 +79,7 @@ if __name__ == "__main__":
         *(layered.layered_passes, layered.layered_options, layered_range.layered_range),
         uplink.uplink,
         *(synthesis, hardware.receiver_synthesis, hardware.receiver_rate, layered_rtl.layered_synthesis),
-        *(uplink_rtl.uplink_synthesis, uplink_rtl.uplink_rate),
+        *(uplink_rtl.uplink_synthesis, uplink_rtl.uplink_seven_series, uplink_rtl.uplink_rate),
         gates.gates,
         *word_length_steps,
         word_lengths.intervals,

@@ -9,7 +9,7 @@ from pairbp_cosim.streaming.rate import measure_rate
 from .common import DATA, Row, load_rows, markdown, run_pairbp, save_rows
 
 SYNTHESIS = {
-    "bp3_detector": "--modulation qam16 --detector bp3 --mhz 80",
+    "bp3_detector": "--modulation qam16 --detector bp3 --mhz 150",
     "bp2_detector": "--modulation qpsk --detector bp2 --mhz 80",
     "bp3_ring": "--modulation qpsk --detector bp3 --part core --set clocks=1 --mhz 100",
     "bp2_array": "--modulation qpsk --detector bp2 --preset paper --part core --set clocks=4 --mhz 100",
@@ -17,8 +17,8 @@ SYNTHESIS = {
 _CARRIERS = (16.8, 92)
 """The millions of vectors a second of a 20 MHz carrier, and of a 100 MHz one."""
 RECEIVERS = {
-    "receiver_qam256": "--size 4x4 --modulation qam256 --mhz 80",
-    "receiver_qam16": "--size 4x4 --modulation qam16 --mhz 100",
+    "receiver_qam256": "--size 4x4 --modulation qam256 --mhz 120",
+    "receiver_qam16": "--size 4x4 --modulation qam16 --mhz 135",
     "receiver_bp2": "--size 4x4 --modulation qam256 --detector bp2 --no-route",
     "receiver_qam256_xc7": "--size 4x4 --modulation qam256 --target xc7",
     "receiver_qam16_xc7": "--size 4x4 --modulation qam16 --target xc7",

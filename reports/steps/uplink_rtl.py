@@ -6,11 +6,26 @@ from .common import design_of, load_rows, markdown, run_pairbp, save_rows
 from .hardware import by_block, result_of
 
 DEFAULT = "uplink_qam256"
-_SUBCARRIERS, _SYMBOLS, _SLOTS = 612, 12, 4
+_SUBCARRIERS, _SYMBOLS, _SLOT_US, _SLOTS = 612, 12, 500, 4
+_WIDE_CARRIER = 3276
+_SEVEN_SERIES = {
+    "uplink_100_mhz_xc7": (
+        *("100 MHz", _WIDE_CARRIER, _SYMBOLS),
+        f"--set store={_WIDE_CARRIER // 2} --set clocks=4 --set channel_clocks=48",
+    ),
+    "uplink_3_symbols_xc7": ("20 MHz", _SUBCARRIERS, 3, "--set channel_clocks=24"),
+}
+"""A carrier, its subcarriers, the symbols that share a channel, and the flags that suit them."""
+_SYNTH = "synth --preset uplink --detector layered --modulation qam256"
 
 
 def uplink_synthesis() -> None:
-    run_pairbp("synth --preset uplink --detector layered --modulation qam256 --mhz 120", DEFAULT)
+    run_pairbp(f"{_SYNTH} --mhz 120", DEFAULT)
+
+
+def uplink_seven_series() -> None:
+    for name, (*_, flags) in _SEVEN_SERIES.items():
+        run_pairbp(f"{_SYNTH} --target xc7 {flags}", name)
 
 
 def uplink_rate() -> None:
@@ -39,5 +54,17 @@ def _routed() -> str:
     return markdown([*figures], [[*figures.values()]])
 
 
+def _seven_series() -> str:
+    rows = []
+    for name, (carrier, subcarriers, symbols, flags) in _SEVEN_SERIES.items():
+        design, total = design_of(result_of(name)["design"]), result_of(name)["blocks"]["total"]
+        mhz = design.store * _SYMBOLS * max(design.clocks, design.channel_clocks / symbols) / _SLOT_US
+        counts = (f"{total[key]:,}" for key in ("luts", "flip_flops", "dsps", "block_rams"))
+        needs = subcarriers // design.store, f"{mhz:.0f}"
+        rows.append([carrier, symbols, f"`{flags}`", *needs, *counts])
+    heading = ["carrier", "symbols a channel", "flags", "instances", "MHz needed"]
+    return markdown([*heading, "LUTs", "flip-flops", "DSPs", "block RAMs"], rows)
+
+
 def tables() -> list[str]:
-    return [_routed(), by_block(result_of(DEFAULT))]
+    return [_routed(), by_block(result_of(DEFAULT)), _seven_series()]
