@@ -24,7 +24,8 @@ def test_the_blocks_run(page, request, workspace, monkeypatch):
     Design.default().save("design.toml")
     if "dask_jobqueue" in PROGRAMS[page]:
         farm = request.getfixturevalue("loopback_cluster")
-        monkeypatch.setattr(farm, "scale", lambda jobs: None)
+        # Closing calls `scale(0)`. Without that, the worker outlives its scheduler, and closing may hang.
+        monkeypatch.setattr(farm, "scale", lambda n=1, jobs=None, scale=farm.scale: scale(n))
         monkeypatch.setitem(
             sys.modules, "dask_jobqueue", SimpleNamespace(SLURMCluster=lambda **_: nullcontext(farm))
         )
