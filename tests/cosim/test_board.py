@@ -63,7 +63,7 @@ def test_the_kit_repeats_the_routed_figure(make, tmp_path, monkeypatch):
     export(DETECTOR, tmp_path, 6, seed=1)
     done = make("route MHZ=100")
     assert done.returncode == 0, done.stderr
-    report = json.loads((tmp_path / "build/route.json").read_text())
+    report = json.loads((tmp_path / "build/report.json").read_text())
     (clock,), cells = report["fmax"].values(), report["utilization"]["TRELLIS_COMB"]["used"]
     ours = measure(DETECTOR, make_top(DETECTOR), Flow(router="router1")).result["routed"]
     assert (round(clock["achieved"], 2), cells) == (ours["mhz"], ours["logic_cells"])

@@ -9,17 +9,19 @@ SEED ?= 1
 
 RTL := $(wildcard rtl/*)
 BOARD := ecp5/pairbp_self_test.v ecp5/pairbp_ulx3s.v
-ALONE = $(NEXTPNR) @DEVICE_FLAGS@ --freq $(MHZ) --seed $(SEED) --timing-allow-fail --quiet
+ALONE = $(NEXTPNR) @DEVICE_FLAGS@ --freq $(MHZ) --seed $(SEED) --timing-allow-fail
 # The board's device is of speed grade 6, and its PLL gives 50 MHz.
 ON_BOARD = $(NEXTPNR) --85k --speed 6 --package CABGA381 --lpf ecp5/ulx3s.lpf --seed $(SEED) --quiet
 
 .PHONY: route simulate bitstream
 .DELETE_ON_ERROR:
 
-# The design alone, with no pins and no clock tree. build/route.log ends with its clock rate.
+# The design alone, with no pins and no clock tree. build/nextpnr.log ends with its clock rate.
+# The routes change with the very names in the last line, and with the folders that the router sees.
 route: build/alone.json
-	$(PYTHON) ecp5/prepare.py alone $(MHZ) $(SEED) $(ALONE)
-	$(ALONE) --no-pack --no-place --json build/alone.placed --report build/route.json --log build/route.log
+	$(PYTHON) ecp5/prepare.py alone $(MHZ) $(SEED) $(ALONE) --quiet
+	cp build/alone.placed build/in.json
+	cd build && YOWASP_MOUNT=/=. $(ALONE) --no-pack --no-place --report report.json --json in.json --log nextpnr.log
 
 simulate: | build
 	iverilog -g2012 -s pairbp_ulx3s_tb -o build/board.vvp -f files.f $(BOARD) ecp5/pairbp_ulx3s_tb.v
