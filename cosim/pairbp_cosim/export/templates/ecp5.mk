@@ -10,8 +10,8 @@ SEED ?= 1
 RTL := $(wildcard rtl/*)
 BOARD := ecp5/pairbp_self_test.v ecp5/pairbp_ulx3s.v
 ALONE = $(NEXTPNR) @DEVICE_FLAGS@ --freq $(MHZ) --seed $(SEED) --timing-allow-fail
-# The board's device is of speed grade 6, and its PLL gives 50 MHz.
-ON_BOARD = $(NEXTPNR) --85k --speed 6 --package CABGA381 --lpf ecp5/ulx3s.lpf --seed $(SEED) --quiet
+# The board's device is of speed grade 6, and its PLL gives 50 MHz. The router takes that from the placed netlist.
+ON_BOARD = $(NEXTPNR) --85k --speed 6 --package CABGA381 --lpf ecp5/ulx3s.lpf --freq 50 --seed $(SEED) --quiet
 
 .PHONY: route simulate bitstream
 .DELETE_ON_ERROR:
@@ -30,7 +30,7 @@ simulate: | build
 # It stops if the design misses the PLL's clock.
 bitstream: build/board.json ecp5/ulx3s.lpf
 	$(PYTHON) ecp5/prepare.py board 75 $(SEED) $(ON_BOARD)
-	$(ON_BOARD) --freq 50 --no-pack --no-place --json build/board.placed --textcfg build/board.config --log build/board.log
+	$(ON_BOARD) --no-pack --no-place --json build/board.placed --textcfg build/board.config --log build/board.log
 	$(ECPPACK) --compress build/board.config build/ulx3s.bit
 
 build/%.json: ecp5/%.ys $(RTL) $(BOARD) | build
