@@ -47,7 +47,7 @@ def _routed() -> str:
         "million vectors/s": f"{routed['mhz'] / rate['clocks']:.1f}",
         "latency in clocks": rate["latency"],
         "logic cells": f"{routed['logic_cells']:,}",
-        "flip-flops": f"{routed['flip_flops']:,}",
+        "placed flip-flops": f"{routed['flip_flops']:,}",
         "multipliers": total["dsps"],
         "block RAMs": total["block_rams"],
     }
