@@ -16,7 +16,7 @@ from pairbp.exploration.hard_links import HardLink, checked, settled
 from pairbp.exploration.judge import Judge
 from pairbp.exploration.multipliers import Multipliers
 from pairbp.exploration.request import PINNABLE, Request
-from pairbp.exploration.space import Space, fitted
+from pairbp.exploration.space import Move, Space, fitted
 from pairbp.mimo.channels import Channels
 from pairbp.mimo.constellations import constellation
 from pairbp.parallel.workers import Inline
@@ -149,6 +149,18 @@ def test_ports_keep_their_widths_and_only_two_operands_span_two_multipliers():
     wide = Space(frozenset(), Multipliers(18)).generous(BASE).formats
     assert (wide.h, wide.y, wide.llr) == (BASE.formats.h, BASE.formats.y, BASE.formats.llr)
     assert wide.gram.width > 18 and max(wide.filter.width, wide.node.width, wide.root.width + 1) == 18
+
+
+@pytest.mark.parametrize("own", [{}, {"llr": "s6/1", "sinr": "u20/8", "whitener": "s16/15"}])
+def test_a_search_keeps_the_formats_of_an_uplink_that_it_cannot_judge(own):
+    design = Design.default(2, 2, "qam16", preset="uplink", **own)
+    request = Request(design, MIX, 0.1, 1e-5, (), Multipliers(18), None, {}, 0, {})
+    found = request.start()
+    while narrower := request.space.moved(found, Move("gap", "fraction", -1)):
+        found = narrower
+    assert found.formats.gap.frac == design.formats.llr.frac
+    for name in ("llr", "sinr", "whitener"):
+        assert getattr(found.formats, name) == getattr(design.formats, name)
 
 
 def test_block_rams_go_with_a_cost_by_name():

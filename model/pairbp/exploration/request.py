@@ -14,6 +14,7 @@ from ..fixed.words import require_streams
 from ..sweep.given import link_settings
 from ..sweep.links import Link
 from .hard_links import Levels
+from .hints import hints_for
 from .judge import Score
 from .multipliers import ANY_WIDTH, Multipliers, most_folding
 from .space import SETTINGS, Space, fitted
@@ -57,6 +58,8 @@ class Request:
             "pinned": pin_names(self.pinned),
             "minimise": choose("minimise", self.minimise, AREAS),
         }
+        if self.searching:
+            checked["pinned"] = sorted({*checked["pinned"], *hints_for(self.design).kept})
         if self.max_loss is not None:
             checked["max_loss"] = real_number(
                 "max_loss", self.max_loss, "above 0, up to 3 dB", lambda x: 0 < x <= 3
