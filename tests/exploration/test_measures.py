@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -127,5 +128,6 @@ def test_a_default_is_the_recorded_search_result_or_the_general_formats():
     for row in rows:
         link = [row["given"]["design"][key] for key in ("rx", "tx", "modulation", "detector")]
         general, found = (Formats(**row[key]["design"]["formats"]) for key in ("given", "chosen"))
-        assert Design.default(*link).formats == (found if row["name"] == "BP3, QPSK" else general)
+        released = replace(found, node="s15/7")  # a default keeps its bits when the cost model is refitted
+        assert Design.default(*link).formats == (released if row["name"] == "BP3, QPSK" else general)
         assert Design.default(*link, preset="paper").formats == general
