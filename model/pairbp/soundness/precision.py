@@ -96,11 +96,12 @@ class Decisions:
         worse = np.tanh((fixed_costs - float_costs) / 2)  # from −1 to 1
         bits_a_failure = differing.sum() / max(np.count_nonzero(differing), 1)
         doubts = (1 - np.tanh(abs(floating[floating != 0]) / 2)) / 2  # each bit's chance of being wrong
+        # No `@`: on a long batch it wakes BLAS's threads, which then spin for longer than detection takes.
         return _Comparison(
-            extra_errors=float(differing @ worse),
+            extra_errors=float((differing * worse).sum()),
             float_errors=max(doubts.sum(), bits_a_failure * np.count_nonzero(float_costs > self._sure)),
             bits_a_failure=bits_a_failure,
-            significant=worse.sum() > 1.7 * math.sqrt(worse @ worse),
+            significant=worse.sum() > 1.7 * math.sqrt((worse**2).sum()),
         )
 
     def _costs(
